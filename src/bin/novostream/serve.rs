@@ -1,0 +1,8 @@
+//! The `serve` command.
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_arguments: Arguments) -> anyhow::Result<()> {
+    anyhow::bail!("serve is not written yet")
+}

@@ -1,0 +1,1 @@
+//! Precursor features of data-independent acquisition and their co-eluting fragments.

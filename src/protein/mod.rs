@@ -1,0 +1,1 @@
+//! Protein databases: the FASTA index, sequence-tag search and peptide origin.

@@ -1,0 +1,1 @@
+//! The gRPC server and client, with authentication, metrics and configuration.

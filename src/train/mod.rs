@@ -1,0 +1,3 @@
+//! Data sets, networks, the training loop and export.
+
+pub mod psms;

@@ -1,0 +1,1 @@
+//! Labels for spectra, from the tables that database searches write.
