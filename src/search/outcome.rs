@@ -1,6 +1,10 @@
 //! The answer for one spectrum.
 
-use crate::{chemistry::Peptidoform, spectrum::Defect};
+use crate::{
+    chemistry::Peptidoform,
+    protein::{DatabaseMatch, Tag},
+    spectrum::Defect,
+};
 
 /// What became of a spectrum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,6 +59,10 @@ pub struct Peptide {
     /// The precursor against the peptide, after allowing for the isotope error.
     pub ppm_error: f32,
     pub isotope_error: u8,
+    /// The peptide with its doubtful stretches as masses. `None` if under four residues are left.
+    pub tag: Option<Tag>,
+    /// `None` unless a database was searched.
+    pub database: Option<Box<DatabaseMatch>>,
 }
 
 /// The answer for one spectrum.

@@ -1,0 +1,109 @@
+//! What a protein database says about a peptide. `protein` fills these in.
+
+use crate::chemistry::Peptidoform;
+
+/// How many distinct sequences fit a tag, with I equal to L.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum MatchKind {
+    #[default]
+    None,
+    Unique,
+    Multiple,
+}
+
+impl MatchKind {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Unique => "unique",
+            Self::Multiple => "multiple",
+        }
+    }
+}
+
+/// Where a peptide may come from, simplest explanation first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Origin {
+    Proteome,
+    /// One residue away from a stretch of a protein.
+    Substitution,
+    /// In one of the six frames of a nucleotide sequence.
+    ReadingFrame,
+    /// Two pieces of one protein, joined.
+    Spliced,
+    /// None of those.
+    Unknown,
+}
+
+impl Origin {
+    pub const ALL: [Self; 5] = [Self::Proteome, Self::Substitution, Self::ReadingFrame, Self::Spliced, Self::Unknown];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Proteome => "proteome",
+            Self::Substitution => "substitution",
+            Self::ReadingFrame => "reading_frame",
+            Self::Spliced => "spliced",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// One place of a peptide in a protein.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Location {
+    /// The first word of the FASTA header.
+    pub accession: String,
+    /// The first and the last residue, counted from 1.
+    pub start: u32,
+    pub end: u32,
+    pub protein_length: u32,
+    /// The neighbouring residues, or `-` at the protein's end.
+    pub before: char,
+    pub after: char,
+}
+
+/// The database sequence that explains a spectrum best.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct DatabasePeptide {
+    /// With the database's own I and L.
+    pub peptidoform: Peptidoform,
+    /// On the scale of the de novo peptide's score.
+    pub score: f32,
+    pub charge: u8,
+    pub ppm_error: f32,
+    pub isotope_error: u8,
+    /// In database order.
+    pub locations: Vec<Location>,
+}
+
+/// The result of looking up one peptide's tag.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct DatabaseMatch {
+    pub kind: MatchKind,
+    /// `None` exactly when `kind` is.
+    pub best: Option<DatabasePeptide>,
+    /// The score of the best match among the reversed proteins, if there is one.
+    pub decoy_score: Option<f32>,
+    /// `None` for an unmatched peptide that is too short or too doubtful to trace.
+    pub origin: Option<Origin>,
+    /// The place of any origin but the proteome, such as `sp|P01116|RASK_HUMAN:6-16 G12D`.
+    pub origin_detail: String,
+    /// The origin of an unmatched peptide in the reversed database: what chance alone would say.
+    pub decoy_origin: Option<Origin>,
+}
+
+impl DatabaseMatch {
+    /// The distinct accessions of the best match, in database order.
+    pub fn accessions(&self) -> Vec<&str> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let locations = self.best.iter().flat_map(|best| &best.locations);
+        locations.map(|location| location.accession.as_str()).filter(|accession| seen.insert(*accession)).collect()
+    }
+
+    /// Whether a reversed protein explains the spectrum at least as well as any real one.
+    pub fn decoy_wins(&self) -> bool {
+        self.decoy_score.is_some_and(|decoy| self.best.as_ref().is_none_or(|best| decoy >= best.score))
+    }
+}
