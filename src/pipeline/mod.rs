@@ -1,1 +1,23 @@
-//! Admission, batching and the worker pool.
+//! The one queue and worker pool that the command line and the server share.
+//!
+//! A caller opens a [`Lane`] on the [`Pool`] and submits [`Task`]s, and each comes back as one [`Answer`]. Nothing
+//! here knows of files or gRPC, and nothing needs an async runtime.
+
+mod in_order;
+mod pool;
+mod queue;
+mod task;
+mod worker;
+
+pub use in_order::{Feed, RunError, run_in_order};
+pub use pool::{Pool, WorkerPlan};
+pub use queue::{Lane, Priority};
+pub use task::{Answer, Fault, NamedModel, Search, Task, footprint};
+pub use worker::{EngineWorker, Worker, worker_engines};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is still sound.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,148 @@
+//! A blocking run over a stream of spectra, with outcomes in input order and bounded memory.
+//!
+//! The input is read on a thread of its own, so results keep flowing while a pipe is silent.
+
+use std::{
+    sync::{Condvar, Mutex, PoisonError, mpsc},
+    thread,
+};
+
+use rustc_hash::FxHashMap;
+
+use super::{Answer, Fault, footprint, lock};
+use crate::{search::Outcome, spectrum::Spectrum};
+
+const MAX_BYTES_IN_FLIGHT: usize = 32 << 20;
+
+/// The run cannot go on.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct RunError(pub String);
+
+/// What has been fed and not yet consumed. This is what bounds the channels of a run.
+#[derive(Default)]
+struct Load {
+    spectra: usize,
+    bytes: usize,
+    feed_waits: bool,
+    stopped: bool,
+}
+
+struct Gate {
+    load: Mutex<Load>,
+    eased: Condvar,
+    window: usize,
+}
+
+impl Gate {
+    fn enter(&self, bytes: usize) -> bool {
+        let mut load = lock(&self.load);
+        load.feed_waits = load.spectra >= self.window || load.bytes >= MAX_BYTES_IN_FLIGHT;
+        let waits = |load: &mut Load| load.feed_waits && !load.stopped;
+        let mut load = self.eased.wait_while(load, waits).unwrap_or_else(PoisonError::into_inner);
+        load.spectra += 1;
+        load.bytes += bytes;
+        !load.stopped
+    }
+
+    fn leave(&self, bytes: usize) {
+        let mut load = lock(&self.load);
+        load.spectra -= 1;
+        load.bytes -= bytes;
+        // The feed wakes for many spectra at a time, as each wake-up takes a core from a worker.
+        if load.feed_waits && load.spectra <= self.window * 3 / 4 && load.bytes <= MAX_BYTES_IN_FLIGHT * 3 / 4 {
+            load.feed_waits = false;
+            self.eased.notify_one();
+        }
+    }
+}
+
+/// Releases the feed however the consumer ends.
+struct StopOnDrop<'a>(&'a Gate);
+
+impl Drop for StopOnDrop<'_> {
+    fn drop(&mut self) {
+        lock(&self.0.load).stopped = true;
+        self.0.eased.notify_one();
+    }
+}
+
+struct Place<T> {
+    tag: T,
+    bytes: usize,
+    answered: Option<(Spectrum, Outcome)>,
+}
+
+/// Where the input goes. Each spectrum carries a tag of the caller's choice, which comes back with it.
+pub struct Feed<'a, T> {
+    gate: &'a Gate,
+    order: mpsc::Sender<Place<T>>,
+    submit: &'a (dyn Fn(u64, Spectrum) + Sync),
+    submitted: u64,
+}
+
+impl<T> Feed<'_, T> {
+    /// Blocks while the run is full. An error means that the run has ended: return it.
+    pub fn push(&mut self, tag: T, spectrum: Spectrum) -> Result<(), RunError> {
+        self.enter(Place { tag, bytes: footprint(&spectrum), answered: None })?;
+        (self.submit)(self.submitted, spectrum);
+        self.submitted += 1;
+        Ok(())
+    }
+
+    /// Keeps the place of a spectrum that needs no search, such as an unreadable one.
+    pub fn push_answered(&mut self, tag: T, spectrum: Spectrum, outcome: Outcome) -> Result<(), RunError> {
+        self.enter(Place { tag, bytes: footprint(&spectrum), answered: Some((spectrum, outcome)) })
+    }
+
+    fn enter(&self, place: Place<T>) -> Result<(), RunError> {
+        let entered = self.gate.enter(place.bytes) && self.order.send(place).is_ok();
+        if entered { Ok(()) } else { Err(RunError("the run has ended".into())) }
+    }
+}
+
+/// Runs `produce` on another thread and `consume` on this one. `submit` starts on a numbered spectrum, whose answer
+/// must arrive in `answers`. All that was fed before `produce` failed is consumed before its error is returned.
+pub fn run_in_order<T: Send, E: From<RunError> + Send>(
+    window: usize,
+    submit: impl Fn(u64, Spectrum) + Sync,
+    answers: &mpsc::Receiver<Answer>,
+    produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,
+    mut consume: impl FnMut(T, Spectrum, Outcome) -> Result<(), E>,
+) -> Result<(), E> {
+    let gate = Gate { load: Mutex::default(), eased: Condvar::new(), window };
+    let (order, places) = mpsc::channel();
+    let mut feed = Feed { gate: &gate, order, submit: &submit, submitted: 0 };
+    thread::scope(|scope| {
+        let _stop = StopOnDrop(&gate);
+        let producer = scope.spawn(move || produce(&mut feed));
+        let mut sorter = Sorter { answers, early: FxHashMap::default(), due: 0 };
+        for place in places {
+            let (spectrum, outcome) = place.answered.map_or_else(|| sorter.next(), Ok)?;
+            gate.leave(place.bytes);
+            consume(place.tag, spectrum, outcome)?;
+        }
+        producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// Puts answers back in the order of their numbers.
+struct Sorter<'a> {
+    answers: &'a mpsc::Receiver<Answer>,
+    early: FxHashMap<u64, (Spectrum, Outcome)>,
+    due: u64,
+}
+
+impl Sorter<'_> {
+    fn next(&mut self) -> Result<(Spectrum, Outcome), RunError> {
+        loop {
+            if let Some(answer) = self.early.remove(&self.due) {
+                self.due += 1;
+                return Ok(answer);
+            }
+            let answer = self.answers.recv().map_err(|_| RunError("the workers have stopped".into()))?;
+            let outcome = answer.result.or_else(Fault::into_outcome).map_err(RunError)?;
+            self.early.insert(answer.index, (answer.spectrum, outcome));
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! What goes into the queue and what comes out.
+
+use std::sync::Arc;
+
+use crate::{
+    model::Model,
+    search::{Options, Outcome, Plan, Status},
+    spectrum::Spectrum,
+};
+
+/// A model under the name that callers know it by. Workers free their copies once nobody holds this.
+#[derive(Debug)]
+pub struct NamedModel {
+    pub name: String,
+    pub model: Arc<Model>,
+}
+
+/// All that a call chose. Its spectra share one.
+#[derive(Clone, Debug)]
+pub struct Search {
+    pub model: Arc<NamedModel>,
+    pub plan: Arc<Plan>,
+}
+
+impl Search {
+    pub fn new(name: &str, model: Model, options: Options) -> Self {
+        let model = Arc::new(NamedModel { name: name.into(), model: Arc::new(model) });
+        Self { model, plan: Arc::new(Plan::new(options)) }
+    }
+}
+
+/// One spectrum to sequence.
+pub struct Task {
+    /// The caller's number for it.
+    pub index: u64,
+    pub spectrum: Spectrum,
+    pub search: Arc<Search>,
+}
+
+/// Why a task has no outcome.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Fault {
+    /// A sound worker failed on this spectrum alone.
+    #[error("the engine failed on this spectrum: {0}")]
+    Spectrum(String),
+    /// Nothing can be sequenced here, whatever the spectrum.
+    #[error("{0}")]
+    Outage(String),
+}
+
+/// A task's spectrum, handed back with what became of it.
+pub struct Answer {
+    pub index: u64,
+    pub spectrum: Spectrum,
+    pub result: Result<Outcome, Fault>,
+}
+
+impl Fault {
+    /// The outcome that stands for a fault of one spectrum. An outage has none.
+    pub fn into_outcome(self) -> Result<Outcome, String> {
+        match self {
+            Self::Spectrum(_) => Ok(Outcome::unanswered(Status::Invalid, self.to_string())),
+            Self::Outage(cause) => Err(cause),
+        }
+    }
+}
+
+/// About how many bytes of memory a spectrum holds.
+pub fn footprint(spectrum: &Spectrum) -> usize {
+    size_of::<Spectrum>()
+        + spectrum.id.len()
+        + size_of_val(&spectrum.charges[..])
+        + size_of_val(&spectrum.mz[..])
+        + size_of_val(&spectrum.intensity[..])
+        + size_of_val(&spectrum.elution[..])
+}

@@ -1,0 +1,74 @@
+//! What one worker thread does with a batch.
+
+use std::{
+    num::NonZeroUsize,
+    sync::{Arc, Weak},
+};
+
+use super::{NamedModel, Search, Task};
+use crate::{
+    chemistry::{AminoAcid, mass},
+    model::{Device, Engine, EngineError},
+    search::{Job, Outcome, Sequencer},
+    spectrum::Spectrum,
+};
+
+/// While one worker's call runs on a GPU, the other builds its next input.
+const WORKERS_PER_GPU: usize = 2;
+
+pub trait Worker {
+    /// One outcome for each task, in order. The tasks share a model. After an error the worker is thrown away.
+    fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError>;
+}
+
+/// The engine of each worker. Without a count, a CPU gets a worker for each core.
+pub fn worker_engines(engines: &[Engine], threads: Option<usize>) -> Vec<Engine> {
+    let usual = |engine: &Engine| match engine {
+        Engine::Torch(Device::Cuda(_)) => WORKERS_PER_GPU,
+        _ => std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
+    };
+    match threads {
+        Some(threads) => engines.iter().copied().cycle().take(threads.max(engines.len())).collect(),
+        None => engines.iter().flat_map(|engine| std::iter::repeat_n(*engine, usual(engine))).collect(),
+    }
+}
+
+/// The worker that sequences, with a sequencer for each model in use.
+pub struct EngineWorker {
+    engine: Engine,
+    sequencers: Vec<(Weak<NamedModel>, Sequencer)>,
+}
+
+impl EngineWorker {
+    /// Sequences one spectrum with each search, which warms the worker up and proves that its device works.
+    pub fn warmed_up(engine: Engine, searches: &[Arc<Search>]) -> Result<Self, EngineError> {
+        let mut worker = Self { engine, sequencers: Vec::new() };
+        for search in searches {
+            worker.sequence(&[Task { index: 0, spectrum: warm_up_spectrum(), search: Arc::clone(search) }])?;
+        }
+        Ok(worker)
+    }
+}
+
+impl Worker for EngineWorker {
+    fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError> {
+        let Some(model) = tasks.first().map(|task| &task.search.model) else { return Ok(Vec::new()) };
+        self.sequencers.retain(|(owner, _)| owner.strong_count() > 0);
+        let known = self.sequencers.iter().position(|(owner, _)| owner.as_ptr() == Arc::as_ptr(model));
+        if known.is_none() {
+            self.sequencers.insert(0, (Arc::downgrade(model), Sequencer::new(Arc::clone(&model.model), self.engine)?));
+        }
+        let jobs: Vec<_> = tasks.iter().map(|task| Job { spectrum: &task.spectrum, plan: &task.search.plan }).collect();
+        self.sequencers[known.unwrap_or(0)].1.sequence(&jobs)
+    }
+}
+
+/// The b and y ions of a short peptide.
+fn warm_up_spectrum() -> Spectrum {
+    let residues: Vec<f64> = "SAMPLEK".chars().filter_map(AminoAcid::from_letter).map(AminoAcid::mass).collect();
+    let whole = residues.iter().sum::<f64>() + mass::WATER;
+    let prefixes = (1..residues.len()).map(|length| residues[..length].iter().sum::<f64>());
+    let mz: Vec<f64> = prefixes.flat_map(|prefix| [mass::mz(prefix, 1), mass::mz(whole - prefix, 1)]).collect();
+    let intensity = vec![1.0; mz.len()];
+    Spectrum::new(mass::mz(whole, 2), vec![2], mz, intensity)
+}
