@@ -1,1 +1,20 @@
-//! Precursor features of data-independent acquisition and their co-eluting fragments.
+//! Data-independent acquisition: precursor features, and the fragments that elute with them.
+//!
+//! A DIA scan mixes many peptides and names no precursor. A [`Feature`] supplies the precursor, and becomes an
+//! ordinary [`Spectrum`](crate::spectrum::Spectrum), so that the rest of the way is the same as for any other.
+
+mod envelope;
+mod feature;
+mod fragments;
+mod run;
+mod scan;
+mod simulate;
+mod table;
+mod trace;
+
+pub use feature::{Feature, MAX_FEATURE_SCANS};
+pub use fragments::Method;
+pub use run::{FeatureFinder, RunError};
+pub use scan::{Peaks, Scan, Window};
+pub use simulate::simulate;
+pub use table::{FeatureRow, FeatureTable, TableError, TableFeatures, labelled_features};

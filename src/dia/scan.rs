@@ -1,0 +1,89 @@
+//! The scans of a DIA run, with their peaks in m/z order.
+
+/// How far one ion's m/z may stray from scan to scan. Wide enough for weak peaks on a TOF.
+pub(super) const SAME_ION: f64 = 20e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Peak {
+    pub mz: f64,
+    pub intensity: f32,
+}
+
+/// Centroided peaks in rising m/z, all finite and positive.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Peaks(pub(super) Vec<Peak>);
+
+impl Peaks {
+    /// Leaves out whatever is not a peak, such as zero intensities.
+    pub fn new(mz: &[f64], intensity: &[f32]) -> Self {
+        let peaks = mz.iter().zip(intensity).map(|(&mz, &intensity)| Peak { mz, intensity });
+        let sound =
+            |peak: &Peak| peak.mz.is_finite() && peak.mz > 0.0 && peak.intensity.is_normal() && peak.intensity > 0.0;
+        let mut peaks: Vec<Peak> = peaks.filter(sound).collect();
+        peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        Self(peaks)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The nearest peak that may be this ion.
+    pub(super) fn find(&self, mz: f64) -> Option<Peak> {
+        let above = self.0.partition_point(|peak| peak.mz < mz);
+        let distance = |peak: &Peak| (peak.mz - mz).abs();
+        let neighbours = self.0.iter().skip(above.saturating_sub(1)).take(2).copied();
+        neighbours.filter(|peak| distance(peak) <= mz * SAME_ION).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// The chance that [`Self::find`] meets an unrelated peak near this m/z.
+    pub(super) fn chance_of_peak(&self, mz: f64) -> f64 {
+        const REACH: f64 = 10.0;
+        let rank = |bound: f64| self.0.partition_point(|peak| peak.mz < bound);
+        (rank(mz + REACH) - rank(mz - REACH)) as f64 / REACH * mz * SAME_ION
+    }
+
+    /// Adds another view of the same moment. An ion that is in both keeps its stronger peak.
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.0.extend(other.0);
+        self.0.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        self.0.dedup_by(|next, kept| {
+            let same = next.mz - kept.mz <= kept.mz * SAME_ION;
+            if same && next.intensity > kept.intensity {
+                *kept = *next;
+            }
+            same
+        });
+    }
+}
+
+/// A range of precursor m/z that was isolated for fragmentation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    pub low: f64,
+    pub high: f64,
+}
+
+/// One MS2 scan.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Scan {
+    /// The scan number, or else the id.
+    pub name: String,
+    /// In seconds.
+    pub time: f64,
+    /// Several for a multiplexed scan. Empty where the features come with their scans.
+    pub windows: Vec<Window>,
+    pub peaks: Peaks,
+}
+
+impl Scan {
+    /// How far this m/z lies from the nearer edge of a window that holds it.
+    pub(super) fn margin(&self, mz: f64) -> Option<f64> {
+        let margins = self.windows.iter().map(|window| (mz - window.low).min(window.high - mz));
+        margins.filter(|&margin| margin >= 0.0).max_by(f64::total_cmp)
+    }
+}

@@ -1,0 +1,242 @@
+//! DeepNovo-DIA's input: a table of features found by another program, whose rows name scans of an MGF.
+
+use std::{io::Read, sync::Arc};
+
+use rustc_hash::FxHashMap;
+
+use super::{Feature, MAX_FEATURE_SCANS, Method, Peaks, Scan};
+use crate::spectrum::Spectrum;
+
+/// Far above a row with the most scans allowed.
+const MAX_LINE_BYTES: usize = 1 << 20;
+const MAX_TABLE_BYTES: u64 = 4 << 30;
+/// Each column's spellings, as [`normal_name`] leaves them. The first is for messages.
+const ID: &[&str] = &["spec_group_id", "spec_group", "feature_id", "id"];
+const MZ: &[&str] = &["m/z", "mz", "precursor_mz"];
+const CHARGE: &[&str] = &["z", "charge"];
+const APEX: &[&str] = &["rt_mean", "rt"];
+const LABEL: &[&str] = &["seq", "sequence", "peptide"];
+const SCANS: &[&str] = &["scans", "scan"];
+const PROFILE: &[&str] = &["profile"];
+const AREA: &[&str] = &["feature_area", "area"];
+
+#[derive(Debug, thiserror::Error)]
+pub enum TableError {
+    #[error("no header row with the columns m/z, rt_mean and scans")]
+    NoHeader,
+    #[error("line {0} is above the limit of {MAX_LINE_BYTES} bytes, or the table above {MAX_TABLE_BYTES}")]
+    TooLarge(u64),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error(transparent)]
+    Csv(#[from] csv::Error),
+}
+
+/// One row: a feature, and why it cannot be sequenced if that is so.
+#[derive(Clone, Debug, Default)]
+pub struct FeatureRow {
+    pub feature: Feature,
+    pub defect: Option<String>,
+    line: u64,
+    scan_names: String,
+}
+
+/// The rows of a feature table, before they have their scans.
+#[derive(Debug)]
+pub struct FeatureTable {
+    rows: Vec<FeatureRow>,
+}
+
+impl FeatureTable {
+    /// Takes commas, semicolons or tabs, in UTF-8 or UTF-16, and skips whatever is above the header.
+    pub fn read(input: impl Read) -> Result<Self, TableError> {
+        let text = bounded_text(input)?;
+        let mut offset = 0;
+        for (line, header) in text.split_inclusive(['\n', '\r']).enumerate().take(100) {
+            for delimiter in [b',', b'\t', b';'] {
+                let names: Vec<String> = header.split(char::from(delimiter)).map(normal_name).collect();
+                if [MZ, APEX, SCANS].iter().all(|column| names.iter().any(|name| column.contains(&name.as_str()))) {
+                    let lines_above = if text.contains('\n') { text[..offset].matches('\n').count() } else { line };
+                    return Self::parse(&text[offset..], delimiter, &names, lines_above as u64);
+                }
+            }
+            offset += header.len();
+        }
+        Err(TableError::NoHeader)
+    }
+
+    fn parse(text: &str, delimiter: u8, names: &[String], lines_above: u64) -> Result<Self, TableError> {
+        let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text.as_bytes());
+        let mut rows = Vec::new();
+        for record in reader.records() {
+            let record = record?;
+            if record.iter().all(|cell| cell.trim().is_empty()) {
+                continue;
+            }
+            let cell = |column: &[&str]| {
+                let place = column.iter().find_map(|spelling| names.iter().position(|name| name == spelling));
+                place.and_then(|place| record.get(place)).unwrap_or_default().trim()
+            };
+            // The position is that of the previous row's end, which with CRLF is ahead of its line feed.
+            let start = record.position().map_or((0, 0), |position| (position.line(), position.byte() as usize));
+            let skipped = text.bytes().skip(start.1).take_while(|byte| matches!(byte, b'\r' | b'\n'));
+            let line = lines_above + start.0 + skipped.filter(|&byte| byte == b'\n').count() as u64;
+            let mut row = FeatureRow { line, scan_names: cell(SCANS).into(), ..FeatureRow::default() };
+            row.feature.id = cell(ID).into();
+            row.feature.label = Some(cell(LABEL).to_owned()).filter(|label| !label.is_empty());
+            row.defect = match record.iter().skip(names.len()).all(|cell| cell.trim().is_empty()) {
+                true => read_numbers(&mut row.feature, cell).err(),
+                false => Some("more cells than columns; quote the cells that hold the delimiter".into()),
+            };
+            rows.push(row);
+        }
+        Ok(Self { rows })
+    }
+
+    /// Gives each row its scans, in the table's order. `spectra` is read only as far as needed, and a scan is held
+    /// only while a later row names it.
+    pub fn join<I, E>(self, spectra: I) -> TableFeatures<I::IntoIter>
+    where
+        I: IntoIterator<Item = Result<Spectrum, E>>,
+    {
+        let mut wanted: FxHashMap<String, Wanted> = FxHashMap::default();
+        for name in self.rows.iter().flat_map(|row| items(&row.scan_names)) {
+            wanted.entry(name.into()).or_default().uses += 1;
+        }
+        TableFeatures { rows: self.rows.into_iter(), spectra: spectra.into_iter().fuse(), wanted }
+    }
+}
+
+fn bounded_text(input: impl Read) -> Result<String, TableError> {
+    let mut input = encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
+    let (mut bytes, mut line_start) = (Vec::new(), 0);
+    loop {
+        let known = bytes.len();
+        if input.by_ref().take(MAX_LINE_BYTES as u64 / 4).read_to_end(&mut bytes)? == 0 {
+            return Ok(
+                String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
+            );
+        }
+        line_start = memchr::memrchr2(b'\n', b'\r', &bytes[known..]).map_or(line_start, |at| known + at);
+        if bytes.len() - line_start > MAX_LINE_BYTES || bytes.len() as u64 > MAX_TABLE_BYTES {
+            return Err(TableError::TooLarge(memchr::memchr_iter(b'\n', &bytes).count() as u64 + 1));
+        }
+    }
+}
+
+fn normal_name(name: &str) -> String {
+    name.trim().trim_matches('"').trim().to_lowercase().replace([' ', '-'], "_")
+}
+
+fn items(list: &str) -> impl Iterator<Item = &str> {
+    list.split(';').map(str::trim).filter(|item| !item.is_empty())
+}
+
+fn read_numbers<'a>(feature: &mut Feature, cell: impl Fn(&[&str]) -> &'a str) -> Result<(), String> {
+    let number = |column: &[&str], text: &str| {
+        let value = text.trim().replacen(',', ".", 1).parse::<f64>().ok().filter(|value| value.is_finite());
+        value.ok_or_else(|| format!("{} is \"{text:.40}\", not a number", column[0]))
+    };
+    let optional = |column: &[&str], text: &str| if text.is_empty() { Ok(0.0) } else { number(column, text) };
+    feature.precursor_mz = number(MZ, cell(MZ))?;
+    feature.apex = number(APEX, cell(APEX))?;
+    feature.area = optional(AREA, cell(AREA))?;
+    match optional(CHARGE, cell(CHARGE).trim_end_matches('+'))? {
+        0.0 => {}
+        charge if charge.fract() == 0.0 => feature.charges = vec![charge as i32],
+        charge => return Err(format!("z is {charge}, not a whole number")),
+    }
+    for point in items(cell(PROFILE)).take(MAX_FEATURE_SCANS + 1) {
+        let (time, intensity) = point.split_once(':').ok_or("profile is not a list of time:intensity pairs")?;
+        feature.profile.push((number(PROFILE, time)?, number(PROFILE, intensity)? as f32));
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Wanted {
+    uses: usize,
+    scan: Option<Arc<Scan>>,
+}
+
+/// The rows of a table with their scans. An error is that of the spectra's reader.
+pub struct TableFeatures<I> {
+    rows: std::vec::IntoIter<FeatureRow>,
+    spectra: std::iter::Fuse<I>,
+    wanted: FxHashMap<String, Wanted>,
+}
+
+impl<I: Iterator<Item = Result<Spectrum, E>>, E> TableFeatures<I> {
+    fn take_scan(&mut self, name: &str) -> Result<Option<Arc<Scan>>, E> {
+        while self.wanted.get(name).is_some_and(|wanted| wanted.scan.is_none()) {
+            let Some(spectrum) = self.spectra.next().transpose()? else { break };
+            let scan = spectrum.scan.as_deref().unwrap_or_default();
+            // A converter writes 101 where a table of one fraction has F1:101, and the reverse happens too.
+            let names = [scan, &spectrum.id, &format!("F1:{scan}"), scan.strip_prefix("F1:").unwrap_or_default()];
+            for name in names {
+                if let Some(wanted) = self.wanted.get_mut(name).filter(|wanted| wanted.scan.is_none()) {
+                    let (time, peaks) = (spectrum.retention_time, Peaks::new(&spectrum.mz, &spectrum.intensity));
+                    let scan = Scan { name: name.into(), time: time.unwrap_or(f64::NAN), windows: Vec::new(), peaks };
+                    wanted.scan = Some(Arc::new(scan));
+                }
+            }
+        }
+        Ok(self.wanted.get_mut(name).and_then(|wanted| {
+            wanted.uses -= 1;
+            if wanted.uses == 0 { wanted.scan.take() } else { wanted.scan.clone() }
+        }))
+    }
+
+    fn complete(&mut self, mut row: FeatureRow) -> Result<FeatureRow, E> {
+        for name in items(&row.scan_names) {
+            match self.take_scan(name)? {
+                Some(scan) => row.feature.scans.push(scan),
+                None => drop(row.defect.get_or_insert_with(|| format!("scan {name:.40} is not among the spectra"))),
+            }
+        }
+        let defect = row.defect.take().or_else(|| {
+            align_times(&mut row.feature);
+            row.feature.check().err()
+        });
+        Ok(FeatureRow { defect: defect.map(|cause| format!("line {} of the features: {cause}", row.line)), ..row })
+    }
+}
+
+impl<I: Iterator<Item = Result<Spectrum, E>>, E> Iterator for TableFeatures<I> {
+    type Item = Result<FeatureRow, E>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = self.rows.next()?;
+        Some(self.complete(row))
+    }
+}
+
+/// The spectra to train on. A row that has no label or is faulty gives the reason in its place.
+pub fn labelled_features<E>(
+    table: impl Read,
+    scans: impl IntoIterator<Item = Result<Spectrum, E>>,
+) -> Result<impl Iterator<Item = Result<Result<Spectrum, String>, E>>, TableError> {
+    let spectrum = |row: FeatureRow| match row.defect {
+        Some(defect) => Err(defect),
+        None if row.feature.label.is_none() => Err(format!("line {} of the features: seq is empty", row.line)),
+        None => Ok(row.feature.spectrum(Method::Profile)),
+    };
+    Ok(FeatureTable::read(table)?.join(scans).map(move |row| row.map(spectrum)))
+}
+
+/// Brings the table's times, which may be minutes, onto the scans' clock. The profile has one point for each scan,
+/// so it supplies the times that the scans lack or contradict.
+fn align_times(feature: &mut Feature) {
+    let mean = feature.scans.iter().map(|scan| scan.time).sum::<f64>() / feature.scans.len() as f64;
+    if (feature.apex * 60.0 - mean).abs() < (feature.apex - mean).abs() {
+        feature.apex *= 60.0;
+        feature.profile.iter_mut().for_each(|point| point.0 *= 60.0);
+    }
+    let (first, last) = (feature.profile.first(), feature.profile.last());
+    let covered = first.zip(last).is_some_and(|(first, last)| (first.0..=last.0).contains(&mean));
+    if !covered && feature.profile.len() == feature.scans.len() {
+        for (scan, point) in feature.scans.iter_mut().zip(&feature.profile) {
+            Arc::make_mut(scan).time = point.0;
+        }
+    }
+}

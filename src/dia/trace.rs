@@ -1,0 +1,133 @@
+//! One ion's intensity over successive MS1 scans, and the elution peak in it.
+
+use std::ops::Range;
+
+use super::Peaks;
+
+/// Two maxima are two peaks if the trace between them falls under this share of the lower one.
+const VALLEY: f32 = 0.6;
+/// A peak ends where it falls under this share of its apex.
+const FOOT: f32 = 0.02;
+
+/// The MS1 peaks of one cycle.
+#[derive(Debug)]
+pub(super) struct Survey {
+    pub time: f64,
+    pub peaks: Peaks,
+}
+
+/// One value a survey; zero where the ion was not seen.
+pub(super) fn intensities(surveys: &[Survey], mz: f64) -> Vec<f32> {
+    surveys.iter().map(|survey| survey.peaks.find(mz).map_or(0.0, |peak| peak.intensity)).collect()
+}
+
+/// An ion's elution peak. Places count surveys.
+pub(super) struct Trace {
+    /// One value a survey, with single dropouts filled in.
+    pub intensities: Vec<f32>,
+    pub apex: usize,
+    pub extent: Range<usize>,
+    /// In how many surveys of the extent the ion was seen.
+    pub sightings: usize,
+}
+
+impl Trace {
+    /// The elution peak of this ion, if its apex is in this very survey. So each peak is found once.
+    pub fn peaking_at(surveys: &[Survey], apex: usize, mz: f64) -> Option<Self> {
+        // Most ions are on a flank, which the nearest surveys show at a fraction of the cost.
+        let near = apex.saturating_sub(3)..(apex + 4).min(surveys.len());
+        let nearby = intensities(&surveys[near.clone()], mz);
+        let (smooth, middle) = (smoothed(&filled(&nearby)), apex - near.start);
+        if (middle.saturating_sub(1)..nearby.len().min(middle + 2))
+            .any(|at| nearby[at] > 0.0 && smooth[at] > smooth[middle])
+        {
+            return None;
+        }
+        let raw = intensities(surveys, mz);
+        let intensities = filled(&raw);
+        let smooth = smoothed(&intensities);
+        let reach = |places: &mut dyn Iterator<Item = usize>, wins_ties: bool| {
+            let (top, mut valley, mut steps) = (smooth[apex], smooth[apex], 0);
+            for (step, at) in places.enumerate() {
+                let parted = valley < VALLEY * top && VALLEY * smooth[at] > valley;
+                let higher = raw[at] > 0.0 && (smooth[at] > top || (smooth[at] == top && !wins_ties));
+                if intensities[at] == 0.0 || smooth[at] < FOOT * top || parted {
+                    break;
+                } else if higher {
+                    return None;
+                } else if smooth[at] <= valley {
+                    (valley, steps) = (smooth[at], step + 1);
+                }
+            }
+            Some(steps)
+        };
+        let before = reach(&mut (0..apex).rev(), false)?;
+        let after = reach(&mut (apex + 1..surveys.len()), true)?;
+        let extent = apex - before..apex + after + 1;
+        let sightings = raw[extent.clone()].iter().filter(|&&value| value > 0.0).count();
+        Some(Self { intensities, apex, extent, sightings })
+    }
+
+    /// The part of the extent within this many surveys of the apex.
+    pub fn core(&self, reach: usize) -> Range<usize> {
+        self.apex.saturating_sub(reach).max(self.extent.start)..(self.apex + reach + 1).min(self.extent.end)
+    }
+
+    /// The mean of a quantity near the apex, weighted by intensity.
+    pub fn weighted_mean(&self, reach: usize, quantity: impl Fn(usize) -> Option<f64>) -> f64 {
+        let terms = self.core(reach).filter_map(|at| Some((quantity(at)?, f64::from(self.intensities[at]))));
+        let (sum, total) =
+            terms.fold((0.0, 0.0), |(sum, total), (value, weight)| (sum + value * weight, total + weight));
+        sum / total
+    }
+
+    /// In intensity times seconds.
+    pub fn area(&self, surveys: &[Survey]) -> f64 {
+        let width =
+            |at: usize| (surveys[(at + 1).min(surveys.len() - 1)].time - surveys[at.saturating_sub(1)].time) / 2.0;
+        self.extent.clone().map(|at| f64::from(self.intensities[at]) * width(at)).sum()
+    }
+}
+
+/// A weak ion drops out of single scans.
+fn filled(values: &[f32]) -> Vec<f32> {
+    let mut result = values.to_vec();
+    for (at, trio) in values.windows(3).enumerate() {
+        if trio[1] == 0.0 {
+            result[at + 1] = trio[0].min(trio[2]);
+        }
+    }
+    result
+}
+
+fn smoothed(values: &[f32]) -> Vec<f32> {
+    let neighbours = |at: usize| values[at.saturating_sub(1)] + values[(at + 1).min(values.len() - 1)];
+    (0..values.len()).map(|at| 0.5 * values[at] + 0.25 * neighbours(at)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn apexes(values: &[f32]) -> Vec<usize> {
+        let survey = |(at, &value)| Survey { time: at as f64, peaks: Peaks::new(&[500.0], &[value]) };
+        let surveys: Vec<Survey> = values.iter().enumerate().map(survey).collect();
+        (0..values.len()).filter(|&at| values[at] > 0.0 && Trace::peaking_at(&surveys, at, 500.0).is_some()).collect()
+    }
+
+    #[test]
+    fn a_ragged_or_flat_peak_is_found_once() {
+        assert_eq!(apexes(&[0.0, 2.0, 8.0, 9.0, 6.0, 7.0, 10.0, 9.0, 0.0, 3.0, 1.0, 0.0]).len(), 1);
+        assert_eq!(apexes(&[5.0; 9]).len(), 1);
+    }
+
+    #[test]
+    fn a_deep_valley_parts_two_peaks() {
+        assert_eq!(apexes(&[1.0, 6.0, 10.0, 6.0, 1.0, 1.0, 1.0, 4.0, 7.0, 4.0, 1.0]), [2, 8]);
+    }
+
+    #[test]
+    fn a_peak_cut_by_the_start_of_the_run_counts() {
+        assert_eq!(apexes(&[10.0, 6.0, 2.0, 0.0, 0.0]), [0]);
+    }
+}

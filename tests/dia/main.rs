@@ -1,0 +1,4 @@
+//! DIA runs and feature tables.
+
+mod finder;
+mod table;
