@@ -1,0 +1,89 @@
+//! Where a peptide that is in no protein may come from. The first explanation that fits wins.
+
+use std::ops::Range;
+
+use memchr::memmem::Finder;
+
+use super::{Database, Origin, Query, Strand, index::Index, readings::Readings};
+use crate::chemistry::Peptidoform;
+
+/// A shorter peptide is one substitution away from any proteome.
+const MIN_LENGTH: usize = 7;
+/// As in SMSNet (Karunratanakul et al., 2019).
+const MIN_PIECE: usize = 3;
+
+impl Database {
+    /// The origin and its place. A tag suffices for a reading frame; the other classes need the `whole` peptide.
+    pub(super) fn trace(
+        &self,
+        query: Query,
+        whole: Option<&Peptidoform>,
+        readings: &Readings,
+        strand: Strand,
+    ) -> Option<(Origin, String)> {
+        let letters = whole.filter(|peptide| peptide.residues.len() >= MIN_LENGTH).map(|peptide| {
+            let letters = peptide.residues.iter().map(|residue| residue.amino_acid.reported().letter() as u8);
+            if strand == Strand::Decoy { letters.rev().collect() } else { letters.collect::<Vec<u8>>() }
+        });
+        let letters = letters.as_deref();
+        let in_frame = || {
+            let frames = self.frames.as_ref()?;
+            let window = query.fits(frames, readings, strand).first()?.windows.first()?.clone();
+            let residues: String = window.clone().map(|at| frames.sequences.letter(at)).collect();
+            Some((Origin::ReadingFrame, format!("{} {residues}", place(frames, &window))))
+        };
+        letters
+            .and_then(|letters| Some((Origin::Substitution, substitution(&self.proteins, letters)?)))
+            .or_else(in_frame)
+            .or_else(|| Some((Origin::Spliced, splice(&self.proteins, letters?)?)))
+            .or_else(|| letters.map(|_| (Origin::Unknown, String::new())))
+    }
+}
+
+fn place(index: &Index, window: &Range<usize>) -> String {
+    let location = index.sequences.location(window);
+    format!("{}:{}-{}", location.accession, location.start, location.end)
+}
+
+/// The first stretch that differs in exactly one residue. One half of the peptide must then be there unchanged.
+fn substitution(index: &Index, letters: &[u8]) -> Option<String> {
+    let text = index.sequences.text();
+    let (front, back) = letters.split_at(letters.len() / 2);
+    let starts = index.occurrences(front).chain(index.occurrences(back).filter_map(|at| at.checked_sub(front.len())));
+    let only_difference = |start: usize| {
+        let stretch = text.get(start..start + letters.len())?;
+        let mut differences = (0..letters.len()).filter(|&offset| stretch[offset] != letters[offset]);
+        let offset = differences.next()?;
+        (differences.next().is_none() && stretch[offset].is_ascii_uppercase()).then_some((start, offset))
+    };
+    let (start, offset) = starts.filter_map(only_difference).min()?;
+    let position = index.sequences.location(&(start + offset..start + offset + 1)).start;
+    let (old, new) = (index.sequences.letter(start + offset), char::from(letters[offset]));
+    Some(format!("{} {old}{position}{new}", place(index, &(start..start + letters.len()))))
+}
+
+/// Two pieces of one protein that do not overlap, in either order. The closest pair is the likeliest.
+fn splice(index: &Index, letters: &[u8]) -> Option<String> {
+    let sequences = &index.sequences;
+    let mut best: Option<(usize, [usize; 2], usize)> = None;
+    for cut in MIN_PIECE..=letters.len() - MIN_PIECE {
+        let (front, back) = letters.split_at(cut);
+        // The longer piece is rare enough to look up, and the other is then sought in those proteins alone.
+        let (long, short) = if front.len() >= back.len() { (front, back) } else { (back, front) };
+        let finder = Finder::new(short);
+        for at in index.occurrences(long) {
+            let protein = sequences.extent(sequences.owner(at));
+            let (before, after) = (protein.start..at, at + long.len()..protein.end);
+            let earlier = finder.find_iter(&sequences.text()[before.clone()]).last().map(|found| before.start + found);
+            let later = finder.find(&sequences.text()[after.clone()]).map(|found| after.start + found);
+            for other in earlier.into_iter().chain(later) {
+                let starts = if front.len() >= back.len() { [at, other] } else { [other, at] };
+                let pair = (at.abs_diff(other), starts, cut);
+                best = Some(best.map_or(pair, |best| best.min(pair)));
+            }
+        }
+    }
+    let (_, [first, second], cut) = best?;
+    let second = sequences.location(&(second..second + letters.len() - cut));
+    Some(format!("{}+{}-{}", place(index, &(first..first + cut)), second.start, second.end))
+}

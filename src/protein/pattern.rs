@@ -1,0 +1,182 @@
+//! Finds the stretches of a database that may fit a tag.
+//!
+//! This is the quick, generous half of a match: a gap fits if some set of modifications could close it, whichever
+//! residues it has. [`Readings::spell`] then decides exactly.
+
+use std::ops::Range;
+
+use super::{
+    Tag, TagPart,
+    index::{Index, Word},
+    readings::Readings,
+};
+
+/// Trying every filling of a gap narrows a short run's places, at a cost that rises steeply with the gap's mass.
+/// Each pair is a number of places, and the heaviest gap worth filling when there are more.
+const GAPS_WORTH_FILLING: [(usize, f64); 3] = [(0, 0.0), (400, 265.0), (10_000, 390.0)];
+const PLAIN_LETTERS: &[u8] = b"GASPVTCLNDQKEMHFRYW";
+
+#[derive(Clone, Copy)]
+enum Step<'a> {
+    /// The residue's letter, and the database letters that it matches as one bit each.
+    Letter(u8, u32),
+    Gap(Gap<'a>),
+}
+
+#[derive(Clone, Copy)]
+struct Gap<'a> {
+    mass: f64,
+    tolerance: f64,
+    shifts: &'a [f64],
+}
+
+impl Gap<'_> {
+    fn closed_by(self, plain_mass: f64) -> bool {
+        let (low, high) = (self.mass - plain_mass - self.tolerance, self.mass - plain_mass + self.tolerance);
+        self.shifts.last().is_some_and(|&highest| highest >= low)
+            && self.shifts[self.shifts.partition_point(|&shift| shift < low)] <= high
+    }
+
+    fn overfilled_by(self, plain_mass: f64) -> bool {
+        self.shifts.first().is_none_or(|lowest| plain_mass + lowest > self.mass + self.tolerance)
+    }
+}
+
+pub(super) struct Pattern<'a> {
+    /// In the direction of the database's text.
+    steps: Vec<Step<'a>>,
+    readings: &'a Readings,
+}
+
+impl<'a> Pattern<'a> {
+    /// A `reversed` pattern finds what the tag would find in the reversed database, which so needs no index.
+    pub fn new(tag: &Tag, readings: &'a Readings, tolerance: f64, reversed: bool) -> Self {
+        let step = |(place, part): (usize, &TagPart)| match *part {
+            // The shifts are rounded, and this half must never be the stricter one.
+            TagPart::Gap(mass) => {
+                Step::Gap(Gap { mass, tolerance: tolerance + 1e-5, shifts: readings.shifts(place == 0) })
+            }
+            TagPart::Residue(residue) => {
+                let letter = residue.reported().amino_acid.letter() as u8;
+                let others: &[u8] = match letter {
+                    b'D' | b'N' => b"NB",
+                    b'E' | b'Q' => b"QZ",
+                    _ => b"",
+                };
+                Step::Letter(letter, others.iter().fold(bit(letter), |bits, &other| bits | bit(other)))
+            }
+        };
+        let mut steps: Vec<Step> = tag.parts.iter().enumerate().map(step).collect();
+        if reversed {
+            steps.reverse();
+        }
+        Self { steps, readings }
+    }
+
+    /// Every stretch that may fit, in the order of the text.
+    pub fn windows(&self, index: &Index) -> Vec<Range<usize>> {
+        let text = index.sequences.text();
+        let (anchor, ranks) = self.narrowest_seed(index);
+        let (before, after) = self.steps.split_at(anchor);
+        let (mut starts, mut ends, mut scratch, mut windows) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for place in ranks.into_iter().flat_map(|ranks| index.places(ranks)) {
+            // The text starts and ends with a stop, which no step passes, so neither walk leaves it.
+            if self.walk(text, after.iter(), place, 1, &mut ends, &mut scratch)
+                && self.walk(text, before.iter().rev(), place - 1, -1, &mut starts, &mut scratch)
+            {
+                windows.extend(starts.iter().flat_map(|start| ends.iter().map(move |&end| start + 1..end)));
+            }
+        }
+        windows.sort_unstable_by_key(|window| (window.start, window.end));
+        windows.dedup();
+        windows
+    }
+
+    /// Follows the steps from a place, and leaves in `reached` each place just past them. False if there is none.
+    fn walk<'s>(
+        &'s self,
+        text: &[u8],
+        steps: impl Iterator<Item = &'s Step<'s>>,
+        from: usize,
+        direction: isize,
+        reached: &mut Vec<usize>,
+        scratch: &mut Vec<usize>,
+    ) -> bool {
+        reached.clear();
+        reached.push(from);
+        for step in steps {
+            match *step {
+                Step::Letter(_, matching) => reached.retain_mut(|place| {
+                    let letter = text[*place];
+                    *place = place.wrapping_add_signed(direction);
+                    letter.is_ascii_uppercase() && matching & bit(letter) != 0
+                }),
+                Step::Gap(gap) => {
+                    std::mem::swap(reached, scratch);
+                    reached.clear();
+                    for mut place in scratch.drain(..) {
+                        let mut mass = self.readings.plain_mass(text[place]);
+                        while !gap.overfilled_by(mass) {
+                            place = place.wrapping_add_signed(direction);
+                            if gap.closed_by(mass) && !reached.contains(&place) {
+                                reached.push(place);
+                            }
+                            mass += self.readings.plain_mass(text[place]);
+                        }
+                    }
+                }
+            }
+            if reached.is_empty() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The step from which the fewest places must be tried, and the ranks of those places.
+    fn narrowest_seed(&self, index: &Index) -> (usize, Vec<Range<usize>>) {
+        let mut best = (usize::MAX, 0, Vec::new());
+        for (too_many, max_gap) in GAPS_WORTH_FILLING {
+            for anchor in 0..self.steps.len() {
+                if best.0 <= too_many {
+                    break;
+                }
+                let mut ranks = Vec::new();
+                self.seeds(&self.steps[anchor..], Word::default(), 0.0, max_gap, &mut |word| {
+                    ranks.push(index.ranks(word))
+                });
+                ranks.sort_unstable_by_key(|ranks| (ranks.start, ranks.end));
+                ranks.dedup();
+                let count = ranks.iter().map(Range::len).sum();
+                if count < best.0 {
+                    best = (count, anchor, ranks);
+                }
+            }
+        }
+        (best.1, best.2)
+    }
+
+    /// Gives words such that every fit of the steps starts with one. `filled` is the mass so far of a leading gap.
+    fn seeds(&self, steps: &[Step], word: Word, filled: f64, max_gap: f64, found: &mut dyn FnMut(Word)) {
+        match steps.split_first().filter(|_| !word.is_full()) {
+            Some((&Step::Letter(letter, _), later)) => self.seeds(later, word.then(letter), 0.0, max_gap, found),
+            Some((&Step::Gap(gap), later)) if gap.overfilled_by(max_gap) => {
+                for &letter in PLAIN_LETTERS {
+                    let filled = filled + self.readings.plain_mass(letter);
+                    if gap.overfilled_by(filled) {
+                        continue;
+                    }
+                    if gap.closed_by(filled) {
+                        self.seeds(later, word.then(letter), 0.0, max_gap, found);
+                    }
+                    self.seeds(steps, word.then(letter), filled, max_gap, found);
+                }
+            }
+            _ => found(word),
+        }
+    }
+}
+
+fn bit(letter: u8) -> u32 {
+    1 << (letter - b'A')
+}

@@ -1,0 +1,146 @@
+//! What a database letter may stand for under a search's modifications, and so which peptides spell a tag.
+
+use super::{Tag, TagPart};
+use crate::chemistry::{Alphabet, AminoAcid, Modification, Peptidoform, Residue, Token};
+
+/// Variable modifications and deamidations in one gap. With more, nearly any stretch would fit nearly any mass.
+pub const MAX_CHANGES_IN_GAP: usize = 3;
+/// For one stretch of the database. They differ only in where the modifications sit.
+const MAX_SPELLINGS: usize = 256;
+const MAX_SPELLING_STEPS: usize = 200_000;
+
+#[derive(Clone, Copy, Debug)]
+struct Reading {
+    residue: Residue,
+    n_terminal: Option<Modification>,
+    mass: f64,
+    /// Whether the residue is other than the letter's plain reading.
+    changed: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Readings {
+    /// By letter from A: for any position but the first, and for the first.
+    by_letter: [[Vec<Reading>; 2]; 26],
+    /// By byte: the mass of the plain reading, or infinity.
+    plain_masses: [f64; 256],
+    /// What the changes in an inner gap, and in an N-terminal one, may add to the plain masses. Sorted.
+    shifts: [Vec<f64>; 2],
+}
+
+impl Readings {
+    pub fn new(alphabet: &Alphabet) -> Self {
+        let by_letter: [[Vec<Reading>; 2]; 26] = std::array::from_fn(|place| {
+            [alphabet.inner(), alphabet.first()].map(|tokens| readings_of(char::from(b'A' + place as u8), tokens))
+        });
+        let mut plain_masses = [f64::INFINITY; 256];
+        let (mut steps, mut terminal_steps) = (vec![0.0], Vec::new());
+        for (letter, [inner, first]) in (usize::from(b'A')..).zip(&by_letter) {
+            let Some(plain) = inner.first() else { continue };
+            plain_masses[letter] = plain.mass;
+            steps.extend(inner.iter().map(|reading| reading.mass - plain.mass));
+            terminal_steps.extend(first.iter().map(|reading| reading.n_terminal.map_or(0.0, Modification::mass)));
+        }
+        let steps = sums(&steps, &[0.0]);
+        let inner = (0..MAX_CHANGES_IN_GAP).fold(vec![0.0], |shifts, _| sums(&shifts, &steps));
+        let terminal = sums(&inner, &sums(&terminal_steps, &[0.0]));
+        Self { by_letter, plain_masses, shifts: [inner, terminal] }
+    }
+
+    pub fn plain_mass(&self, letter: u8) -> f64 {
+        self.plain_masses[usize::from(letter)]
+    }
+
+    pub fn shifts(&self, n_terminal: bool) -> &[f64] {
+        &self.shifts[usize::from(n_terminal)]
+    }
+
+    fn of(&self, letter: u8, n_terminal: bool) -> &[Reading] {
+        let lists = self.by_letter.get(usize::from(letter.wrapping_sub(b'A')));
+        lists.map_or(&[], |lists| &lists[usize::from(n_terminal)])
+    }
+
+    /// The peptides with these letters that have the tag's residues, and its gaps within `tolerance` daltons.
+    pub fn spell(&self, tag: &Tag, letters: &[u8], tolerance: f64) -> Vec<Peptidoform> {
+        let mut speller =
+            Speller { readings: self, tag, letters, tolerance, path: Vec::new(), found: Vec::new(), steps: 0 };
+        speller.extend(&tag.parts, 0.0, 0);
+        speller.found
+    }
+}
+
+/// The plain reading comes first.
+fn readings_of(letter: char, tokens: &[Token]) -> Vec<Reading> {
+    let (plain, acid) = match letter {
+        'N' | 'B' => ('N', Some('D')),
+        'Q' | 'Z' => ('Q', Some('E')),
+        _ => (letter, None),
+    };
+    let mut readings = Vec::new();
+    for token in tokens.iter().filter(|token| token.residue.amino_acid.letter() == plain) {
+        let Token { residue, n_terminal, mass, variable_residue: changed, .. } = *token;
+        readings.push(Reading { residue, n_terminal, mass, changed });
+    }
+    for token in tokens.iter().filter(|token| Some(token.residue.amino_acid.letter()) == acid) {
+        let residue = match AminoAcid::from_letter(letter) {
+            None => token.residue,
+            Some(_) if token.residue.modification.is_some() => continue,
+            Some(amino_acid) => Residue { amino_acid, modification: Modification::named("Deamidated") },
+        };
+        readings.push(Reading { residue, n_terminal: token.n_terminal, mass: token.mass, changed: true });
+    }
+    readings
+}
+
+/// Every distinct sum of one of each, sorted.
+fn sums(left: &[f64], right: &[f64]) -> Vec<f64> {
+    let mut sums: Vec<f64> = left.iter().flat_map(|a| right.iter().map(move |b| a + b)).collect();
+    sums.sort_by(f64::total_cmp);
+    sums.dedup_by(|a, b| *a - *b < 1e-6);
+    sums
+}
+
+struct Speller<'a> {
+    readings: &'a Readings,
+    tag: &'a Tag,
+    letters: &'a [u8],
+    tolerance: f64,
+    path: Vec<Reading>,
+    found: Vec<Peptidoform>,
+    steps: usize,
+}
+
+impl Speller<'_> {
+    /// `filled` and `changes` describe the residues so far of the gap that `parts` may start with.
+    fn extend(&mut self, parts: &[TagPart], filled: f64, changes: usize) {
+        self.steps += 1;
+        let (part, later, letter) = match (parts.split_first(), self.letters.get(self.path.len())) {
+            _ if self.found.len() == MAX_SPELLINGS || self.steps > MAX_SPELLING_STEPS => return,
+            (Some((&part, later)), Some(&letter)) => (part, later, letter),
+            (None, None) => {
+                let n_terminal = self.path.first().and_then(|reading| reading.n_terminal);
+                let residues = self.path.iter().map(|reading| reading.residue).collect();
+                return self.found.push(Peptidoform { n_terminal, residues });
+            }
+            _ => return,
+        };
+        let first = self.path.is_empty();
+        for &reading in self.readings.of(letter, first) {
+            self.path.push(reading);
+            let (filled, changes) = (filled + reading.mass, changes + usize::from(reading.changed));
+            match part {
+                TagPart::Residue(shown) => {
+                    let same_terminus = !first || reading.n_terminal == self.tag.n_terminal;
+                    if same_terminus && reading.residue.reported() == shown.reported() {
+                        self.extend(later, 0.0, 0);
+                    }
+                }
+                TagPart::Gap(_) if changes > MAX_CHANGES_IN_GAP => {}
+                TagPart::Gap(mass) if (filled - mass).abs() <= self.tolerance => self.extend(later, 0.0, 0),
+                TagPart::Gap(mass) if filled < mass => self.extend(parts, filled, changes),
+                TagPart::Gap(_) => {}
+            }
+            self.path.pop();
+        }
+    }
+}

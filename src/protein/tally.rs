@@ -1,0 +1,145 @@
+//! A whole run against its database: the error rate that the decoys show, the origins, and each protein's coverage.
+
+use std::{collections::BTreeMap, fmt};
+
+use rustc_hash::FxHashMap;
+
+use super::{MatchKind, Origin};
+use crate::search::Peptide;
+
+/// From this confidence a de novo peptide is called confident.
+pub const CONFIDENT: f32 = 0.9;
+/// Shorter sequences are in a proteome by chance too often to serve as labels.
+const MIN_LABEL_LENGTH: usize = 7;
+
+impl Peptide {
+    /// Confident, and yet in no protein of the database that was searched.
+    pub fn is_novel(&self) -> bool {
+        self.confidence >= CONFIDENT
+            && self.tag.is_some()
+            && self.database.as_ref().is_some_and(|found| found.best.is_none())
+    }
+
+    /// The database peptide, if it is sure enough to train on: the only fit, with no decoy near it.
+    pub fn confident_match(&self) -> Option<&super::DatabasePeptide> {
+        let found = self.database.as_ref().filter(|found| found.kind == MatchKind::Unique && !found.decoy_wins())?;
+        found.best.as_ref().filter(|best| best.peptidoform.residues.len() >= MIN_LABEL_LENGTH)
+    }
+}
+
+/// What was seen of one protein.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Coverage {
+    pub accession: String,
+    pub length: u32,
+    pub spectra: usize,
+    /// The first and last residue of each distinct peptide, and whether the peptide is in no other protein.
+    pub peptides: BTreeMap<(u32, u32), bool>,
+    /// The highest score among its matches.
+    pub best_score: f32,
+}
+
+impl Coverage {
+    /// The stretches under any peptide, counted from 1.
+    pub fn stretches(&self) -> Vec<(u32, u32)> {
+        let mut stretches: Vec<(u32, u32)> = Vec::new();
+        for &(start, end) in self.peptides.keys() {
+            match stretches.last_mut() {
+                Some(last) if start <= last.1.saturating_add(1) => last.1 = last.1.max(end),
+                _ => stretches.push((start, end)),
+            }
+        }
+        stretches
+    }
+
+    /// The share of its residues under any peptide.
+    pub fn share(&self) -> f64 {
+        let covered: f64 = self.stretches().iter().map(|&(start, end)| f64::from(end) - f64::from(start) + 1.0).sum();
+        covered / f64::from(self.length.max(1))
+    }
+}
+
+/// Counts over each spectrum's best peptide. Its size follows the proteins seen, not the spectra.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub unique: usize,
+    pub multiple: usize,
+    pub none: usize,
+    pub novel: usize,
+    /// Spectra that a reversed protein explains at least as well as any real one.
+    pub decoy_wins: usize,
+    /// For each origin: how many peptides have it, and how many have it in the reversed database.
+    origins: BTreeMap<Origin, (usize, usize)>,
+    proteins: FxHashMap<(String, u32), Coverage>,
+}
+
+impl Tally {
+    pub fn add(&mut self, peptide: &Peptide) {
+        let Some(found) = &peptide.database else { return };
+        *match found.kind {
+            MatchKind::Unique => &mut self.unique,
+            MatchKind::Multiple => &mut self.multiple,
+            MatchKind::None => &mut self.none,
+        } += 1;
+        self.novel += usize::from(peptide.is_novel());
+        self.decoy_wins += usize::from(found.decoy_wins());
+        if let Some(origin) = found.origin {
+            self.origins.entry(origin).or_default().0 += 1;
+        }
+        if let Some(origin) = found.decoy_origin.or(found.decoy_wins().then_some(Origin::Proteome)) {
+            self.origins.entry(origin).or_default().1 += 1;
+        }
+        let Some(best) = &found.best else { return };
+        let exclusive = found.accessions().len() == 1;
+        for locations in
+            best.locations.chunk_by(|a, b| (&a.accession, a.protein_length) == (&b.accession, b.protein_length))
+        {
+            let (accession, length) = (&locations[0].accession, locations[0].protein_length);
+            let fresh =
+                || Coverage { accession: accession.clone(), length, best_score: best.score, ..Coverage::default() };
+            let coverage = self.proteins.entry((accession.clone(), length)).or_insert_with(fresh);
+            coverage.spectra += 1;
+            coverage.best_score = coverage.best_score.max(best.score);
+            coverage.peptides.extend(locations.iter().map(|location| ((location.start, location.end), exclusive)));
+        }
+    }
+
+    /// Whether no peptide was looked up.
+    pub fn is_empty(&self) -> bool {
+        self.unique + self.multiple + self.none == 0
+    }
+
+    /// The estimated share of matches that are chance: one is as likely among the reversed proteins as the real.
+    pub fn error_rate(&self) -> Option<f64> {
+        let matches = self.unique + self.multiple;
+        (matches > 0).then(|| (self.decoy_wins as f64 / matches as f64).min(1.0))
+    }
+
+    /// Each explanation, with its count in the real database and in the reversed one.
+    pub fn origins(&self) -> impl Iterator<Item = (Origin, usize, usize)> + '_ {
+        let explained = self.origins.iter().filter(|(origin, _)| **origin != Origin::Unknown);
+        explained.map(|(&origin, &(found, by_chance))| (origin, found, by_chance))
+    }
+
+    /// Those with the most distinct peptides first.
+    pub fn proteins(&self) -> Vec<&Coverage> {
+        let mut proteins: Vec<&Coverage> = self.proteins.values().collect();
+        proteins.sort_by_key(|protein| (std::cmp::Reverse(protein.peptides.len()), &protein.accession, protein.length));
+        proteins
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { unique, multiple, none, novel, decoy_wins, .. } = self;
+        write!(out, "database: {unique} unique, {multiple} multiple, {none} none ({novel} of them confident)")?;
+        if let Some(rate) = self.error_rate() {
+            write!(out, "; {decoy_wins} decoy matches, so about {:.1}% of the matches are chance", rate * 100.0)?;
+        }
+        for (place, (origin, found, by_chance)) in self.origins().enumerate() {
+            let lead = if place == 0 { "\norigin: " } else { ", " };
+            write!(out, "{lead}{} {found} ({by_chance} by chance)", origin.as_str())?;
+        }
+        Ok(())
+    }
+}

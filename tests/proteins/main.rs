@@ -1,0 +1,3 @@
+//! Tags, database matches and origins.
+
+mod brute_force;
