@@ -1,1 +1,17 @@
 //! Readers and writers, one file a format.
+//!
+//! Every input passes through [`Text`], so each reader sees UTF-8 with `\n` line ends, whatever was on the disk.
+
+mod error;
+mod lines;
+mod output;
+mod read;
+mod source;
+mod text;
+
+pub use error::ReadError;
+pub use lines::{Lines, MAX_LINE_BYTES};
+pub use output::{Output, is_same_file, write_atomically};
+pub use read::{InputFormat, Inputs, Reader, Record, fields, open};
+pub use source::{BytesRead, Source};
+pub use text::Text;

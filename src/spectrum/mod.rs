@@ -1,5 +1,6 @@
 //! A tandem mass spectrum as callers give it, and the checks that it must pass.
 
+mod centroid;
 mod checks;
 
 pub use checks::{Defect, MAX_CHARGE, MAX_PEAKS, MAX_PRECURSOR_MASS};

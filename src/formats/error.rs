@@ -1,0 +1,38 @@
+//! Why an input cannot be read any further.
+
+use std::{fmt, io};
+
+/// It prints as `run7.mgf, line 5120: the cause`.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub struct ReadError {
+    pub file: String,
+    pub line: Option<u64>,
+    pub cause: String,
+}
+
+impl ReadError {
+    pub fn new(file: &str, line: Option<u64>, cause: impl Into<String>) -> Self {
+        Self { file: file.into(), line, cause: cause.into() }
+    }
+
+    pub fn from_io(file: &str, line: Option<u64>, error: &io::Error) -> Self {
+        Self::new(file, line, error.to_string())
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(out, "{}, line {line}: {}", self.file, self.cause),
+            None => write!(out, "{}: {}", self.file, self.cause),
+        }
+    }
+}
+
+/// A user's text as a message may show it: short, in quotes, with control characters escaped.
+pub(super) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

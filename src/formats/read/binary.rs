@@ -1,0 +1,110 @@
+//! The Base64 arrays of numbers inside mzML and mzXML.
+
+use std::io::Read;
+
+use base64::{
+    Engine, alphabet,
+    engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
+};
+use flate2::bufread::ZlibDecoder;
+
+use super::numpress;
+
+/// Of one scan before centroiding. A TOF profile or a mobility frame has up to a million or so.
+pub(super) const MAX_POINTS: usize = 4_000_000;
+
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &alphabet::STANDARD,
+    GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true),
+);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NumberType {
+    Float32,
+    Float64,
+    Integer32,
+    Integer64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Numpress {
+    Linear,
+    PositiveIntegers,
+    ShortLoggedFloats,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Encoding {
+    pub number_type: Option<NumberType>,
+    pub numpress: Option<Numpress>,
+    pub zlib: bool,
+    pub big_endian: bool,
+}
+
+impl Encoding {
+    /// `declared` is how many numbers the file promises. Nothing is unpacked beyond that.
+    pub fn decode(self, text: &str, declared: Option<usize>) -> Result<Vec<f64>, String> {
+        let most = declared.unwrap_or(MAX_POINTS);
+        let bytes = self.unpack(text, most)?;
+        if bytes.is_empty() && declared.is_none_or(|count| count == 0) {
+            return Ok(Vec::new());
+        }
+        let values = match self.numpress {
+            Some(Numpress::Linear) => numpress::linear(&bytes),
+            Some(Numpress::PositiveIntegers) => numpress::positive_integers(&bytes),
+            Some(Numpress::ShortLoggedFloats) => numpress::short_logged_floats(&bytes),
+            None => match self.number_type.ok_or("does not state a number type of 32 or 64 bits")? {
+                NumberType::Float32 => self.numbers(&bytes, |word| f32::from_le_bytes(word).into()),
+                NumberType::Float64 => self.numbers(&bytes, f64::from_le_bytes),
+                NumberType::Integer32 => self.numbers(&bytes, |word| i32::from_le_bytes(word).into()),
+                NumberType::Integer64 => self.numbers(&bytes, |word| i64::from_le_bytes(word) as f64),
+            },
+        };
+        let values = values.ok_or("is corrupt: its bytes are not a whole list of numbers")?;
+        match declared {
+            Some(count) if count != values.len() => {
+                Err(format!("holds {} numbers, not the stated {count}", values.len()))
+            }
+            _ => Ok(values),
+        }
+    }
+
+    fn unpack(self, text: &str, most: usize) -> Result<Vec<u8>, String> {
+        let bytes = BASE64
+            .decode(text.trim())
+            .or_else(|_| BASE64.decode(text.split_ascii_whitespace().collect::<String>()))
+            .map_err(|_| "is not valid Base64")?;
+        // Numpress adds a scale, and its worst case is under 8 bytes a number.
+        let limit = most * 8 + 16;
+        let mut unpacked = Vec::new();
+        if self.zlib && !bytes.is_empty() {
+            let mut decoder = ZlibDecoder::new(&bytes[..]).take(limit as u64 + 1);
+            decoder.read_to_end(&mut unpacked).map_err(|error| format!("has corrupt zlib data ({error})"))?;
+        } else {
+            unpacked = bytes;
+        }
+        if unpacked.len() > limit { Err(format!("expands beyond its limit of {most} numbers")) } else { Ok(unpacked) }
+    }
+
+    fn numbers<const N: usize>(self, bytes: &[u8], from_little_endian: impl Fn([u8; N]) -> f64) -> Option<Vec<f64>> {
+        let (words, []) = bytes.as_chunks::<N>() else { return None };
+        let number = |&(mut word): &[u8; N]| {
+            if self.big_endian {
+                word.reverse();
+            }
+            from_little_endian(word)
+        };
+        Some(words.iter().map(number).collect())
+    }
+}
+
+/// Reads a stated count of points.
+pub(super) fn point_count(text: &str) -> Result<usize, String> {
+    match text.trim().parse::<u64>() {
+        Ok(count) if count <= MAX_POINTS as u64 => Ok(count as usize),
+        Ok(count) => Err(format!("{count} points are above the limit of {MAX_POINTS}")),
+        Err(_) => Err(format!("cannot read {} as a number of points", crate::formats::error::quoted(text))),
+    }
+}

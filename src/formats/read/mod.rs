@@ -1,0 +1,96 @@
+//! Streaming readers of spectra. The format is told from the content.
+
+mod binary;
+mod detect;
+pub mod fields;
+mod inputs;
+mod mgf;
+mod ms2;
+mod mzml;
+mod mzxml;
+mod numpress;
+mod peak_list;
+mod record;
+mod xml;
+
+use std::path::Path;
+
+pub use detect::InputFormat;
+pub use inputs::Inputs;
+use record::Draft;
+pub use record::Record;
+
+use super::{BytesRead, Lines, ReadError, Source, Text};
+
+/// Opens a file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Reader, ReadError> {
+    detect::refuse_vendor_folder(path)?;
+    Reader::new(Source::open(path)?)
+}
+
+trait Parser: Send {
+    /// The next scan of any level. Unless `all_scans` is set, only MS2 scans need their peaks.
+    fn next_scan(&mut self, all_scans: bool) -> Result<Option<Draft>, ReadError>;
+}
+
+/// Yields every MS2 spectrum, centroided, in file order. A bad spectrum is a [`Record`] with a defect. An error means
+/// that the rest of the file is lost, and is the last item.
+pub struct Reader {
+    parser: Option<Box<dyn Parser>>,
+    format: InputFormat,
+    bytes_read: BytesRead,
+    all_scans: bool,
+    left_out: u64,
+}
+
+impl Reader {
+    pub fn new(source: Source) -> Result<Self, ReadError> {
+        let mut text = Text::new(source)?;
+        let format = detect::format_of(&mut text)?;
+        let bytes_read = text.bytes_read();
+        let parser: Box<dyn Parser> = match format {
+            InputFormat::Mgf => Box::new(mgf::Mgf::new(Lines::new(text))),
+            InputFormat::Ms2 => Box::new(ms2::Ms2::new(Lines::new(text))),
+            InputFormat::MzMl => Box::new(mzml::MzMl::new(text)),
+            InputFormat::MzXml => Box::new(mzxml::MzXml::new(text)),
+        };
+        Ok(Self { parser: Some(parser), format, bytes_read, all_scans: false, left_out: 0 })
+    }
+
+    /// Yields scans of every level, as DIA needs. They are not checked as spectra to sequence: one may be empty or
+    /// lack a precursor, and the points of a mobility frame are not merged.
+    pub fn with_all_scans(self) -> Self {
+        Self { all_scans: true, ..self }
+    }
+
+    pub fn format(&self) -> InputFormat {
+        self.format
+    }
+
+    pub fn bytes_read(&self) -> BytesRead {
+        self.bytes_read.clone()
+    }
+
+    /// How many scans so far were not MS2.
+    pub fn left_out(&self) -> u64 {
+        self.left_out
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<Record, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            match self.parser.as_mut()?.next_scan(self.all_scans) {
+                Ok(Some(draft)) if self.all_scans => return Some(Ok(draft.into_scan())),
+                Ok(Some(draft)) if draft.record.level == 2 => return Some(Ok(draft.into_spectrum())),
+                Ok(Some(_)) => self.left_out += 1,
+                end => {
+                    self.parser = None;
+                    return end.err().map(Err);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! mzML, read from start to end. An index is not needed, so a stale one does no harm.
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    Draft, Parser,
+    binary::{self, Encoding, NumberType, Numpress},
+    fields,
+    xml::{Element, Tag, Xml},
+};
+use crate::formats::{ReadError, Text, error::quoted};
+
+const MAX_SHARED_BYTES: usize = 4 << 20;
+
+/// A `cvParam`.
+struct Term {
+    /// The number after `MS:`.
+    accession: u32,
+    name: String,
+    value: String,
+    unit: String,
+}
+
+impl Term {
+    fn of(element: &Element) -> Option<Self> {
+        let accession = element.get("accession")?.strip_prefix("MS:")?.parse().ok()?;
+        let text = |key| element.get(key).unwrap_or_default();
+        let unit = match text("unitAccession").as_str() {
+            "UO:0000031" | "MS:1000038" => "minute".into(),
+            _ => text("unitName").to_ascii_lowercase(),
+        };
+        Some(Self { accession, name: text("name"), value: text("value"), unit })
+    }
+}
+
+pub(super) struct MzMl {
+    xml: Xml,
+    /// The terms of each `referenceableParamGroup`.
+    groups: FxHashMap<String, Vec<Term>>,
+    shared_bytes: usize,
+}
+
+impl MzMl {
+    pub fn new(text: Text) -> Self {
+        Self { xml: Xml::new(text), groups: FxHashMap::default(), shared_bytes: 0 }
+    }
+
+    fn read_group(&mut self, id: String) -> Result<(), ReadError> {
+        let (depth, mut terms) = (self.xml.depth(), Vec::new());
+        let mut added = id.len();
+        loop {
+            self.shared_bytes += size_of::<Term>() + added;
+            if self.shared_bytes > MAX_SHARED_BYTES {
+                return Err(self.xml.error("the parameter groups are above the limit of 4 MiB"));
+            }
+            let Some(element) = self.xml.next_within(depth)? else { break };
+            let term = Term::of(&element);
+            added = term.as_ref().map_or(0, |term| term.name.len() + term.value.len() + term.unit.len());
+            terms.extend(term);
+        }
+        self.groups.insert(id, terms);
+        Ok(())
+    }
+
+    fn read_spectrum(&mut self, start: &Element, all_scans: bool) -> Result<Draft, ReadError> {
+        let mut scan = Scan { draft: Draft::at(start.line), ..Scan::default() };
+        let spectrum = &mut scan.draft.record.spectrum;
+        spectrum.id = start.get("id").unwrap_or_default();
+        spectrum.scan = fields::scan_number(&spectrum.id);
+        self.xml.inside = Some(scan.draft.name());
+        let default_length = start.get("defaultArrayLength");
+        let depth = self.xml.depth();
+        while let Some(element) = self.xml.next_within(depth)? {
+            let line = element.line;
+            match element.name() {
+                "cvParam" => Term::of(&element).iter().for_each(|term| scan.apply(term, line)),
+                "referenceableParamGroupRef" => match self.groups.get(&element.get("ref").unwrap_or_default()) {
+                    Some(terms) => terms.iter().for_each(|term| scan.apply(term, line)),
+                    None => scan.draft.fail(line, "it refers to a parameter group that the file does not define"),
+                },
+                "precursor" | "product" => {
+                    scan.close_window();
+                    scan.in_product = element.name() == "product";
+                    scan.has_precursor = true;
+                }
+                "selectedIon" => scan.selected_ions += 1,
+                "binaryDataArray" => {
+                    let length = element.get("arrayLength").or_else(|| default_length.clone());
+                    scan.array = Array { length, ..Array::default() };
+                }
+                "binary" if scan.array.kind.is_some() && (all_scans || scan.level() == 2) => {
+                    scan.read_array(&self.xml.content()?, line);
+                }
+                "binary" => self.xml.skip_content()?,
+                "spectrum" => return Err(self.xml.error("the XML is corrupt: a spectrum begins inside another")),
+                _ => {}
+            }
+        }
+        self.xml.inside = None;
+        Ok(scan.finish())
+    }
+}
+
+impl Parser for MzMl {
+    fn next_scan(&mut self, all_scans: bool) -> Result<Option<Draft>, ReadError> {
+        while let Some(tag) = self.xml.next_tag()? {
+            let Tag::Open(element) = tag else { continue };
+            match element.name() {
+                "spectrum" => return self.read_spectrum(&element, all_scans).map(Some),
+                "referenceableParamGroup" => self.read_group(element.get("id").unwrap_or_default())?,
+                "binary" => self.xml.skip_content()?,
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum ArrayKind {
+    Mz,
+    Intensity,
+}
+
+#[derive(Default)]
+struct Array {
+    kind: Option<ArrayKind>,
+    encoding: Encoding,
+    length: Option<String>,
+    unknown_compression: Option<String>,
+}
+
+/// The state inside one `spectrum` element.
+#[derive(Default)]
+struct Scan {
+    draft: Draft,
+    stated_level: Option<u8>,
+    has_precursor: bool,
+    in_product: bool,
+    selected_ions: usize,
+    /// The target, and the offsets below and above it.
+    window: [Option<f64>; 3],
+    first_target: Option<f64>,
+    possible_charges: Vec<i32>,
+    array: Array,
+}
+
+impl Scan {
+    fn level(&self) -> u8 {
+        self.stated_level.unwrap_or(if self.has_precursor { 2 } else { 0 })
+    }
+
+    fn apply(&mut self, term: &Term, line: u64) {
+        let (draft, value) = (&mut self.draft, term.value.as_str());
+        let is_first_ion = self.selected_ions <= 1;
+        match term.accession {
+            1000511 => {
+                self.stated_level = draft.require(value.trim().parse().ok(), line, value, "an MS level").or(Some(2))
+            }
+            1000579 => self.stated_level = self.stated_level.or(Some(1)),
+            1000127 => draft.is_profile = Some(false),
+            1000128 => draft.is_profile = draft.is_profile.or(Some(true)),
+            1000129 => draft.mark_negative_mode(),
+            // ECD, ETD, EThcD, negative ETD, EAD, ETciD
+            1000250 | 1000598 | 1002631 | 1003247 | 1003294 | 1003182 => draft.mark_electron_activation(),
+            1000512 => draft.read_scan_filter(value),
+            1000016 if draft.record.spectrum.retention_time.is_none() && !fields::is_missing(value) => {
+                let seconds = fields::seconds(value, fields::unit_of(&term.unit).unwrap_or(1.0));
+                draft.record.spectrum.retention_time = draft.require(seconds, line, value, "a retention time");
+            }
+            // The title and the scans of the peak list that this file was made from
+            1000796 if draft.record.spectrum.scan.is_none() => draft.record.spectrum.scan = fields::scan_number(value),
+            1000797 if !value.is_empty() => draft.record.spectrum.scan = Some(value.into()),
+            1000744 | 1000040 if draft.precursor_mz.is_none() && self.selected_ions > 0 => {
+                draft.precursor_mz = draft.require(fields::number(value), line, value, "a precursor m/z");
+            }
+            1000041 | 1000633 if is_first_ion => {
+                let charges = draft.require(fields::charges(value), line, value, "a charge").unwrap_or_default();
+                match term.accession {
+                    1000041 => draft.add_charges(charges),
+                    _ if self.possible_charges.len() < 64 => self.possible_charges.extend(charges),
+                    _ => {}
+                }
+            }
+            1000827..=1000829 if !self.in_product => {
+                let number = draft.require(fields::number(value), line, value, "the m/z of an isolation window");
+                self.window[(term.accession - 1000827) as usize] = number;
+            }
+            // Drift time, inverse reduced mobility
+            1002476 | 1002815 => draft.record.ion_mobility = true,
+            // The arrays of those
+            1002477 | 1002816 | 1002893 | 1003006..=1003008 | 1003153..=1003156 => {
+                draft.record.ion_mobility = true;
+                draft.has_mobility_array = true;
+            }
+            _ => self.array.apply(term),
+        }
+    }
+
+    fn close_window(&mut self) {
+        let [target, below, above] = std::mem::take(&mut self.window);
+        self.first_target = self.first_target.or(target);
+        if let (Some(target), Some(below), Some(above)) = (target.or(self.draft.precursor_mz), below, above) {
+            self.draft.add_window(target - below.abs(), target + above);
+        }
+    }
+
+    fn read_array(&mut self, text: &str, line: u64) {
+        let spectrum = &mut self.draft.record.spectrum;
+        match (self.array.decode(text), self.array.kind) {
+            (Ok(values), Some(ArrayKind::Mz)) => spectrum.mz = values,
+            (Ok(values), _) => spectrum.intensity = values.into_iter().map(|value| value as f32).collect(),
+            (Err(cause), _) => self.draft.fail(line, cause),
+        }
+    }
+
+    fn finish(mut self) -> Draft {
+        self.close_window();
+        self.draft.record.level = self.level();
+        self.draft.precursor_mz = self.draft.precursor_mz.or(self.first_target);
+        if self.draft.record.spectrum.charges.is_empty() {
+            self.draft.add_charges(self.possible_charges);
+        }
+        self.draft
+    }
+}
+
+impl Array {
+    fn apply(&mut self, term: &Term) {
+        let encoding = &mut self.encoding;
+        match term.accession {
+            1000514 => self.kind = Some(ArrayKind::Mz),
+            1000515 => self.kind = Some(ArrayKind::Intensity),
+            1000519 => encoding.number_type = Some(NumberType::Integer32),
+            1000521 => encoding.number_type = Some(NumberType::Float32),
+            1000522 => encoding.number_type = Some(NumberType::Integer64),
+            1000523 => encoding.number_type = Some(NumberType::Float64),
+            1000574 | 1000576 => {}
+            1002312 | 1002746 => encoding.numpress = Some(Numpress::Linear),
+            1002313 | 1002747 => encoding.numpress = Some(Numpress::PositiveIntegers),
+            1002314 | 1002748 => encoding.numpress = Some(Numpress::ShortLoggedFloats),
+            _ if term.name.contains("compression") || term.name.contains("zstd") => {
+                self.unknown_compression = Some(term.name.clone());
+            }
+            _ => {}
+        }
+        encoding.zlib |= matches!(term.accession, 1000574 | 1002746..=1002748);
+    }
+
+    fn decode(&self, text: &str) -> Result<Vec<f64>, String> {
+        if let Some(name) = &self.unknown_compression {
+            return Err(format!("{} is not read: convert the file again with zlib", quoted(name)));
+        }
+        let declared = self.length.as_deref().map(binary::point_count).transpose()?;
+        let name = if matches!(self.kind, Some(ArrayKind::Mz)) { "m/z" } else { "intensity" };
+        self.encoding.decode(text, declared).map_err(|cause| format!("the {name} array {cause}"))
+    }
+}
