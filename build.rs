@@ -1,10 +1,20 @@
-//! Tells the binaries where libtorch is.
+//! Generates the gRPC messages and client, with no need for protoc, and tells the binaries where libtorch is.
 
-use std::env;
+use std::{env, error::Error, fs, path::Path};
 
-fn main() {
+fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo:rerun-if-changed=build.rs");
     link_libtorch();
+    compile_proto()
+}
+
+fn compile_proto() -> Result<(), Box<dyn Error>> {
+    println!("cargo:rerun-if-changed=proto/novostream/v1/sequencer.proto");
+    let mut compiler = protox::Compiler::new(["proto"])?;
+    compiler.include_source_info(true).open_file("novostream/v1/sequencer.proto")?;
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    // The server reads requests itself, so that it can refuse one before holding it: see service/server/inbox.rs.
+    Ok(tonic_prost_build::configure().build_server(false).compile_fds(compiler.file_descriptor_set())?)
 }
 
 fn link_libtorch() {
@@ -12,7 +22,7 @@ fn link_libtorch() {
     let (Some(_), Ok(root)) = (env::var_os("CARGO_FEATURE_TORCH"), env::var("LIBTORCH")) else { return };
     // An rpath, unlike a runpath, also serves the libraries that libtorch itself loads.
     println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{root}/lib");
-    if std::path::Path::new(&root).join("lib/libtorch_cuda.so").exists() {
+    if Path::new(&root).join("lib/libtorch_cuda.so").exists() {
         // Nothing names a symbol of torch_cuda, so the linker would drop it and CUDA would look absent.
         println!("cargo:rustc-link-arg=-Wl,--no-as-needed,-L{root}/lib,-ltorch_cuda,--as-needed");
     }

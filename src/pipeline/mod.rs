@@ -10,6 +10,7 @@ mod task;
 mod worker;
 
 pub use in_order::{Feed, RunError, run_in_order};
+pub(crate) use pool::contain;
 pub use pool::{Pool, WorkerPlan};
 pub use queue::{Lane, Priority};
 pub use task::{Answer, Fault, NamedModel, Search, Task, footprint};

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, mpsc};
 
-use super::Settings;
+use super::{Settings, client::Client};
 use crate::{
     model::Model,
     pipeline::{Feed, Pool, Priority, RunError, Search, Task, WorkerPlan, run_in_order},
@@ -19,6 +19,7 @@ pub struct ModelIdentity {
 
 enum Backend {
     Local(Pool, Arc<Search>),
+    Remote(Box<Client>),
 }
 
 pub struct Runner {
@@ -30,7 +31,11 @@ pub struct Runner {
 impl Runner {
     /// Reaches the servers of the settings, or starts workers here if they name none.
     pub fn start(settings: &Settings) -> anyhow::Result<Self> {
-        anyhow::ensure!(settings.server.is_empty(), "the client is not written yet");
+        if !settings.server.is_empty() {
+            let client = Client::connect(settings)?;
+            let (model, options) = (client.model().clone(), client.options().clone());
+            return Ok(Self { backend: Backend::Remote(Box::new(client)), model, options });
+        }
         let engines = settings.worker_engines()?;
         let chosen = settings.model.as_deref().unwrap_or("default");
         let (name, model) = match settings.models.get(chosen) {
@@ -70,6 +75,10 @@ impl Runner {
                 let lane = pool.open(Priority::Bulk, 0, move |answer| drop(deliver.send(answer)));
                 let submit = |index, spectrum| lane.submit([Task { index, spectrum, search: Arc::clone(search) }]);
                 run_in_order(pool.window(), submit, &answers, produce, consume)
+            }
+            Backend::Remote(client) => {
+                let run = client.begin(deliver);
+                run_in_order(client.window(), |index, spectrum| run.submit(index, spectrum), &answers, produce, consume)
             }
         }
     }

@@ -1,8 +1,20 @@
 //! The `serve` command.
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+use novostream::{
+    search::OptionChanges,
+    service::{EngineFlags, ServerFlags, Settings, server},
+};
 
-pub fn run(_arguments: Arguments) -> anyhow::Result<()> {
-    anyhow::bail!("serve is not written yet")
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    server: ServerFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    search: OptionChanges,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    server::run(Settings::load(&arguments.engine, &arguments.server, &arguments.search)?)
 }

@@ -51,7 +51,10 @@ pub struct ClientFlags {
     /// The name that the server's certificate must hold [default: the URL's host]
     #[arg(long, value_name = "NAME")]
     pub tls_server_name: Option<String>,
-    /// Give up when no server has answered for this long [default: 30]
+    /// Wait this long for the first server to appear [default: 5]
+    #[arg(long, value_name = "SECONDS")]
+    pub connect_seconds: Option<f64>,
+    /// Give up when every server has been lost for this long [default: 30]
     #[arg(long, value_name = "SECONDS")]
     pub retry_seconds: Option<f64>,
 }

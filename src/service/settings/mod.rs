@@ -9,6 +9,7 @@ use std::{collections::BTreeMap, env, path::PathBuf};
 
 pub use flags::{ClientFlags, EngineFlags, ServerFlags};
 use layer::Layer;
+pub(super) use layer::read_text;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -46,6 +47,7 @@ pub struct Settings {
     pub server: Vec<String>,
     pub tls_ca: Option<PathBuf>,
     pub tls_server_name: Option<String>,
+    pub connect_seconds: f64,
     pub retry_seconds: f64,
 
     pub listen: String,
@@ -58,6 +60,7 @@ pub struct Settings {
     pub max_admitted_bytes: usize,
     pub max_calls: usize,
     pub max_live_calls: usize,
+    pub max_connections: usize,
     pub queue_capacity: usize,
     pub stall_timeout_seconds: f64,
     pub max_connection_age_seconds: f64,
@@ -88,6 +91,7 @@ impl Default for Settings {
             server: Vec::new(),
             tls_ca: None,
             tls_server_name: None,
+            connect_seconds: 5.0,
             retry_seconds: 30.0,
             listen: "127.0.0.1:50051".into(),
             metrics_listen: "127.0.0.1:9090".into(),
@@ -97,8 +101,9 @@ impl Default for Settings {
             log_level: "info".into(),
             max_request_bytes: 128 << 20,
             max_admitted_bytes: 256 << 20,
-            max_calls: 128,
-            max_live_calls: 64,
+            max_calls: 256,
+            max_live_calls: 128,
+            max_connections: 1000,
             queue_capacity: 4096,
             stall_timeout_seconds: 60.0,
             max_connection_age_seconds: 300.0,
@@ -180,6 +185,8 @@ impl Settings {
             ("max_calls", self.max_calls as f64, 1.0, 65_536.0),
             ("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0),
             ("queue_capacity", self.queue_capacity as f64, 1.0, 1e7),
+            ("max_connections", self.max_connections as f64, 1.0, 1e6),
+            ("connect_seconds", self.connect_seconds, 0.0, YEAR),
             ("retry_seconds", self.retry_seconds, 0.0, YEAR),
             ("stall_timeout_seconds", self.stall_timeout_seconds, 0.1, YEAR),
             ("max_connection_age_seconds", self.max_connection_age_seconds, 0.0, YEAR),

@@ -1,0 +1,209 @@
+//! One sequencing call: spectra go into the queue as it has room, and results go out as they finish.
+//!
+//! Nothing new is queued while a response waits for its reader, so a slow caller slows only itself. Dropping the call
+//! withdraws its waiting spectra.
+
+use std::{collections::VecDeque, sync::Arc, time::Duration};
+
+use futures_util::{StreamExt, stream::BoxStream};
+use prost::Message;
+use tokio::{sync::mpsc, time::Instant};
+use tonic::Status;
+
+use super::{
+    Backend, State,
+    batch::{Batch, Unreadable},
+    metrics::record_spectrum,
+};
+use crate::{
+    pipeline::{Answer, Fault, Lane, Priority, Search, Task, footprint},
+    search::{self, Outcome},
+    service::proto,
+};
+
+/// Far below the 4 MiB that gRPC clients take by default.
+const RESPONSE_BYTES: usize = 256 << 10;
+/// Each response costs two wake-ups on cores that the workers need, so a busy bulk call lets results gather.
+const GATHERING_TIME: Duration = Duration::from_millis(8);
+const GATHERS_FROM: usize = 32;
+
+pub type Batches = BoxStream<'static, Result<Batch, Status>>;
+
+pub struct Call<'a> {
+    state: &'a State,
+    backend: &'a Backend,
+    priority: Priority,
+    responses: &'a mpsc::Sender<proto::SequenceResponse>,
+    lane: Lane,
+    /// Never holds more than the spectra that are unanswered.
+    answers: mpsc::UnboundedReceiver<Answer>,
+    chosen: Option<(proto::Options, Arc<Search>)>,
+    /// When each spectrum from `oldest` on was queued, or `None` once it is answered.
+    queued_at: VecDeque<Option<Instant>>,
+    oldest: u64,
+    unanswered: usize,
+    unanswered_bytes: usize,
+    finished: Vec<proto::SpectrumResult>,
+    sent: &'a mut u64,
+}
+
+impl<'a> Call<'a> {
+    /// `sent` counts the results that have gone out.
+    pub fn new(
+        state: &'a State,
+        backend: &'a Backend,
+        (priority, caller): (Priority, u64),
+        responses: &'a mpsc::Sender<proto::SequenceResponse>,
+        sent: &'a mut u64,
+    ) -> Self {
+        let (deliver, answers) = mpsc::unbounded_channel();
+        Self {
+            state,
+            backend,
+            priority,
+            responses,
+            lane: backend.pool.open(priority, caller, move |answer| drop(deliver.send(answer))),
+            answers,
+            chosen: None,
+            queued_at: VecDeque::new(),
+            oldest: 0,
+            unanswered: 0,
+            unanswered_bytes: 0,
+            finished: Vec::new(),
+            sent,
+        }
+    }
+
+    /// Whatever ends the input, the spectra accepted before it are answered first.
+    pub async fn run(mut self, mut batches: Batches) -> Result<(), Status> {
+        // The last batch stays until the next, as its permit also stands for its spectra in the queue.
+        let mut last = None;
+        let end = loop {
+            tokio::select! {
+                biased;
+                Some(answer) = self.answers.recv() => self.forward(answer).await?,
+                () = std::future::ready(()), if self.unanswered == 0 && last.is_some() => last = None,
+                next = batches.next() => match next {
+                    Some(Ok(batch)) => last = Some(self.feed(batch).await?),
+                    Some(Err(status)) => break Err(status),
+                    None => break Ok(()),
+                },
+            }
+        };
+        self.settle().await?;
+        end
+    }
+
+    async fn feed(&mut self, mut batch: Batch) -> Result<Batch, Status> {
+        let search = self.choose(batch.options.take()).await?;
+        while !batch.is_empty() {
+            self.submit(&mut batch, &search);
+            if !self.finished.is_empty() {
+                self.send().await?;
+            } else if !batch.is_empty() {
+                self.await_answers().await?;
+            }
+        }
+        Ok(batch)
+    }
+
+    /// A call keeps its model through a reload, unless it changes its options.
+    async fn choose(&mut self, options: Option<proto::Options>) -> Result<Arc<Search>, Status> {
+        match &self.chosen {
+            Some((current, search)) if options.as_ref().is_none_or(|new| new == current) => Ok(Arc::clone(search)),
+            _ => {
+                // A response names one model, so the earlier spectra go out first.
+                self.settle().await?;
+                let options = options.unwrap_or_default();
+                let search = Arc::new(self.backend.catalog.search(&options).await?);
+                self.chosen = Some((options, Arc::clone(&search)));
+                Ok(search)
+            }
+        }
+    }
+
+    fn submit(&mut self, batch: &mut Batch, search: &Arc<Search>) {
+        let room = self.lane.room(self.unanswered).min(self.backend.pool.window().saturating_sub(self.unanswered));
+        let byte_limit = if self.priority == Priority::Live { 2 << 20 } else { 16 << 20 };
+        let (now, mut tasks) = (Instant::now(), Vec::new());
+        for _ in 0..room {
+            let Some(next) = (self.unanswered_bytes < byte_limit).then(|| batch.pop()).flatten() else { break };
+            let index = self.oldest + self.queued_at.len() as u64;
+            self.queued_at.push_back(Some(now));
+            match next {
+                Ok(spectrum) => {
+                    self.unanswered += 1;
+                    self.unanswered_bytes += footprint(&spectrum);
+                    tasks.push(Task { index, spectrum, search: Arc::clone(search) });
+                }
+                Err(Unreadable { id, cause }) => {
+                    self.finish(index, id, Outcome::unanswered(search::Status::Invalid, cause));
+                }
+            }
+        }
+        self.lane.submit(tasks);
+    }
+
+    async fn settle(&mut self) -> Result<(), Status> {
+        while self.unanswered > 0 {
+            self.await_answers().await?;
+        }
+        Ok(())
+    }
+
+    async fn await_answers(&mut self) -> Result<(), Status> {
+        if self.priority == Priority::Bulk && self.unanswered >= GATHERS_FROM && *self.sent > 0 {
+            tokio::time::sleep(GATHERING_TIME).await;
+        }
+        let answer = self.answers.recv().await.ok_or_else(|| Status::unavailable("the workers have stopped"))?;
+        self.forward(answer).await
+    }
+
+    /// Sends this answer and all others that have arrived.
+    async fn forward(&mut self, first: Answer) -> Result<(), Status> {
+        let mut next = Some(first);
+        while let Some(Answer { index, spectrum, result }) = next {
+            self.unanswered -= 1;
+            self.unanswered_bytes -= footprint(&spectrum);
+            self.finish(index, spectrum.id, result.or_else(Fault::into_outcome).map_err(Status::unavailable)?);
+            next = self.answers.try_recv().ok();
+        }
+        self.send().await
+    }
+
+    fn finish(&mut self, index: u64, id: String, outcome: Outcome) {
+        let queued_at = self.queued_at.get_mut((index - self.oldest) as usize).and_then(Option::take);
+        while self.queued_at.pop_front_if(|time| time.is_none()).is_some() {
+            self.oldest += 1;
+        }
+        if let (Some(queued_at), Some((_, search))) = (queued_at, &self.chosen) {
+            record_spectrum(&search.model.name, self.priority, &outcome, queued_at.elapsed());
+        }
+        self.finished.push(proto::SpectrumResult::new(index, id, outcome));
+    }
+
+    async fn send(&mut self) -> Result<(), Status> {
+        let Some((_, search)) = &self.chosen else { return Ok(()) };
+        while !self.finished.is_empty() {
+            let mut bytes = 0;
+            let fitting = self.finished.iter().take_while(|result| {
+                bytes += result.encoded_len();
+                bytes <= RESPONSE_BYTES
+            });
+            let count = fitting.count().max(1);
+            let response = proto::SequenceResponse {
+                results: self.finished.drain(..count).collect(),
+                model: search.model.name.clone(),
+                model_checksum: search.model.model.checksum().into(),
+            };
+            self.responses.send_timeout(response, self.state.stall_timeout()).await.map_err(|error| match error {
+                mpsc::error::SendTimeoutError::Timeout(_) => {
+                    Status::aborted("the caller read no results within the limit of stall_timeout_seconds")
+                }
+                mpsc::error::SendTimeoutError::Closed(_) => Status::cancelled("the caller has gone"),
+            })?;
+            *self.sent += count as u64;
+        }
+        Ok(())
+    }
+}
