@@ -1,8 +1,64 @@
 //! The `evaluate` command.
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+use std::{
+    io::{self, Write},
+    path::PathBuf,
+};
 
-pub fn run(_arguments: Arguments) -> anyhow::Result<()> {
-    anyhow::bail!("evaluate is not written yet")
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use novostream::{
+    formats::Inputs,
+    search::OptionChanges,
+    service::{ClientFlags, EngineFlags, Runner, Settings},
+    train::{
+        evaluation::{Evaluation, StressFlags},
+        psms::LabelFlags,
+    },
+};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// MGF files with SEQ= lines, runs to go with --psms, folders of them, or - for standard input
+    #[arg(required = true, value_name = "LABELLED")]
+    inputs: Vec<PathBuf>,
+    /// Print JSON, which also has the precision-recall and calibration curves
+    #[arg(long)]
+    json: bool,
+    /// Count only the peptides that novostream-train never trains on
+    #[arg(long)]
+    held_out: bool,
+    #[command(flatten)]
+    search: OptionChanges,
+    #[command(flatten)]
+    stress: StressFlags,
+    #[command(flatten)]
+    labels: LabelFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    client: ClientFlags,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
+    settings.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let inputs = Inputs::find(&arguments.inputs)?;
+    inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));
+    let runner = Runner::start(&settings)?;
+    let evaluation = Evaluation {
+        files: &inputs.files,
+        labels: &arguments.labels,
+        held_out_only: arguments.held_out,
+        stress_tests: &arguments.stress.tests(),
+        seed: arguments.stress.seed,
+    };
+    let style = ProgressStyle::with_template("{spinner} {human_pos} spectra in {elapsed}")?;
+    let progress = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+    let (findings, account) = evaluation.run(&runner, move || progress.inc(1))?;
+    eprintln!("model: {}\n{account}", findings.model);
+    let text = if arguments.json { serde_json::to_string(&findings)? + "\n" } else { findings.to_string() };
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => Ok(written?),
+    }
 }
