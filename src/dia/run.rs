@@ -27,6 +27,8 @@ pub enum RunError {
     NoSurveys,
     #[error("the run has no MS2 scans")]
     NoFragments,
+    #[error("the run has ion mobility, as in diaPASEF, which --dia does not support")]
+    IonMobility,
     #[error("scan {0} states no isolation window, so its precursors are unknown")]
     NoWindow(String),
     #[error("scan {0} has no retention time, which --dia needs")]

@@ -103,7 +103,7 @@ impl FeatureTable {
         for name in self.rows.iter().flat_map(|row| items(&row.scan_names)) {
             wanted.entry(name.into()).or_default().uses += 1;
         }
-        TableFeatures { rows: self.rows.into_iter(), spectra: spectra.into_iter().fuse(), wanted }
+        TableFeatures { rows: self.rows.into_iter(), spectra: spectra.into_iter(), exhausted: false, wanted }
     }
 }
 
@@ -162,14 +162,22 @@ struct Wanted {
 /// The rows of a table with their scans. An error is that of the spectra's reader.
 pub struct TableFeatures<I> {
     rows: std::vec::IntoIter<FeatureRow>,
-    spectra: std::iter::Fuse<I>,
+    spectra: I,
+    exhausted: bool,
     wanted: FxHashMap<String, Wanted>,
 }
 
 impl<I: Iterator<Item = Result<Spectrum, E>>, E> TableFeatures<I> {
+    pub fn spectra(&self) -> &I {
+        &self.spectra
+    }
+
     fn take_scan(&mut self, name: &str) -> Result<Option<Arc<Scan>>, E> {
-        while self.wanted.get(name).is_some_and(|wanted| wanted.scan.is_none()) {
-            let Some(spectrum) = self.spectra.next().transpose()? else { break };
+        while !self.exhausted && self.wanted.get(name).is_some_and(|wanted| wanted.scan.is_none()) {
+            let Some(spectrum) = self.spectra.next().transpose()? else {
+                self.exhausted = true;
+                break;
+            };
             let scan = spectrum.scan.as_deref().unwrap_or_default();
             // A converter writes 101 where a table of one fraction has F1:101, and the reverse happens too.
             let names = [scan, &spectrum.id, &format!("F1:{scan}"), scan.strip_prefix("F1:").unwrap_or_default()];

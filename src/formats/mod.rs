@@ -3,6 +3,7 @@
 //! Every input passes through [`Text`], so each reader sees UTF-8 with `\n` line ends, whatever was on the disk.
 
 mod error;
+mod features;
 mod lines;
 mod output;
 mod read;
@@ -10,6 +11,7 @@ mod source;
 mod text;
 
 pub use error::ReadError;
+pub use features::Features;
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};
 pub use read::{InputFormat, Inputs, Reader, Record, fields, open};
