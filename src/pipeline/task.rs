@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::{
     model::Model,
+    protein::Database,
     search::{Options, Outcome, Plan, Status},
     spectrum::Spectrum,
 };
@@ -20,12 +21,13 @@ pub struct NamedModel {
 pub struct Search {
     pub model: Arc<NamedModel>,
     pub plan: Arc<Plan>,
+    pub database: Option<Arc<Database>>,
 }
 
 impl Search {
     pub fn new(name: &str, model: Model, options: Options) -> Self {
         let model = Arc::new(NamedModel { name: name.into(), model: Arc::new(model) });
-        Self { model, plan: Arc::new(Plan::new(options)) }
+        Self { model, plan: Arc::new(Plan::new(options)), database: None }
     }
 }
 

@@ -9,6 +9,7 @@ use super::{NamedModel, Search, Task};
 use crate::{
     chemistry::{AminoAcid, mass},
     model::{Device, Engine, EngineError},
+    protein::annotate,
     search::{Job, Outcome, Sequencer},
     spectrum::Spectrum,
 };
@@ -59,7 +60,12 @@ impl Worker for EngineWorker {
             self.sequencers.insert(0, (Arc::downgrade(model), Sequencer::new(Arc::clone(&model.model), self.engine)?));
         }
         let jobs: Vec<_> = tasks.iter().map(|task| Job { spectrum: &task.spectrum, plan: &task.search.plan }).collect();
-        self.sequencers[known.unwrap_or(0)].1.sequence(&jobs)
+        let sequencer = &mut self.sequencers[known.unwrap_or(0)].1;
+        let mut outcomes = sequencer.sequence(&jobs)?;
+        for ((task, job), outcome) in tasks.iter().zip(jobs).zip(&mut outcomes) {
+            annotate(sequencer, job, task.search.database.as_deref(), outcome)?;
+        }
+        Ok(outcomes)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod client;
 mod convert;
+mod databases;
 pub mod proto;
 mod runner;
 pub mod server;

@@ -23,7 +23,7 @@ use tokio::{
     task::{AbortHandle, JoinSet},
 };
 
-use super::{ModelIdentity, Settings, UsageError, proto};
+use super::{ModelIdentity, Settings, UsageError, databases::NO_DATABASE, proto};
 use crate::{
     pipeline::Answer,
     search::{OptionError, Options},
@@ -41,6 +41,7 @@ struct Terms {
     request: proto::Options,
     options: Options,
     model: ModelIdentity,
+    database: Option<String>,
 }
 
 impl Terms {
@@ -51,8 +52,20 @@ impl Terms {
             let names: Vec<_> = listing.models.iter().map(|model| model.name.as_str()).collect();
             format!("the server has no model named {name:?}; it has {}", names.join(", "))
         })?;
+        // With a FASTA file of this machine, the server's matches would be thrown away.
+        let asked = if settings.fasta.is_empty() { settings.database.as_deref() } else { Some(NO_DATABASE) };
+        let database = Some(asked.unwrap_or(&defaults.database)).filter(|name| !["", NO_DATABASE].contains(name));
+        let names: Vec<_> = listing.databases.iter().map(|database| database.name.as_str()).collect();
+        if let Some(name) = database.filter(|name| !names.contains(name)) {
+            anyhow::bail!("the server has no database named {name:?}; it has {names:?}");
+        }
         let mut terms = Self {
-            request: proto::Options::new(settings.model.as_deref().unwrap_or_default(), &settings.search),
+            request: proto::Options {
+                model: settings.model.clone().unwrap_or_default(),
+                database: database.unwrap_or(NO_DATABASE).into(),
+                ..(&settings.search).into()
+            },
+            database: database.map(String::from),
             options: Options::default(),
             model: ModelIdentity { name: name.clone(), checksum: model.checksum.clone() },
         };
@@ -93,6 +106,10 @@ impl Client {
 
     pub fn options(&self) -> &Options {
         &self.terms.options
+    }
+
+    pub fn database_name(&self) -> Option<&str> {
+        self.terms.database.as_deref()
     }
 
     pub fn window(&self) -> usize {

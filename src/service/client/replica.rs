@@ -98,7 +98,11 @@ impl Replica {
     async fn call(&self, mut loan: Loan<'_>, answered: &AtomicBool) -> Result<(), Failure> {
         // Results are matched by their place, so the ids can stay here.
         let spectra = loan.unanswered().map(|spectrum| proto::Spectrum { id: String::new(), ..spectrum.into() });
-        let request = proto::SequenceRequest { spectra: spectra.collect(), options: Some(self.terms.request.clone()) };
+        let request = proto::SequenceRequest {
+            spectra: spectra.collect(),
+            options: Some(self.terms.request.clone()),
+            features: Vec::new(),
+        };
         let mut responses = self.stub.clone().sequence(request).await?.into_inner();
         while let Some(response) = responses.message().await? {
             answered.store(true, Ordering::Relaxed);

@@ -62,6 +62,7 @@ impl Access {
     /// On an error the earlier certificates stay.
     pub fn load_tls(&self, settings: &Settings) -> anyhow::Result<()> {
         let (Some(chain), Some(key)) = (&settings.tls_cert, &settings.tls_key) else { return Ok(()) };
+        #[allow(deprecated, reason = "the post-quantum provider needs a long C build, and the client uses this one")]
         let provider = Arc::new(crypto::ring::default_provider());
         let builder =
             ServerConfig::builder_with_provider(Arc::clone(&provider)).with_safe_default_protocol_versions()?;

@@ -12,6 +12,7 @@ use tonic::Status;
 
 use super::admission::{Permit, too_large};
 use crate::{
+    dia::{Feature, MAX_FEATURE_SCANS, Method},
     service::proto,
     spectrum::{MAX_PEAKS, Spectrum},
 };
@@ -25,12 +26,20 @@ const MAX_ID_BYTES: usize = 4096;
 /// The field numbers of `SequenceRequest`.
 const SPECTRA: u32 = 1;
 const OPTIONS: u32 = 2;
+const FEATURES: u32 = 3;
 
-/// A `Spectrum` of which only the id is read.
+/// A `Spectrum` or a `Feature` of which only the id is read.
 #[derive(prost::Message)]
 struct Named {
     #[prost(bytes = "bytes", tag = "1")]
     id: Bytes,
+}
+
+/// A `Feature` whose scans are only counted.
+#[derive(prost::Message)]
+struct Counted {
+    #[prost(message, repeated, tag = "7")]
+    scans: Vec<()>,
 }
 
 /// A spectrum that cannot go into the queue.
@@ -41,6 +50,7 @@ pub struct Unreadable {
 
 pub struct Batch {
     pub options: Option<proto::Options>,
+    pub holds_features: bool,
     rest: Bytes,
     remaining: usize,
     _permit: Option<Permit>,
@@ -51,6 +61,7 @@ impl Batch {
     pub fn new(message: Bytes, permit: Option<Permit>) -> Result<Self, Status> {
         let malformed = |error| Status::invalid_argument(format!("the request is not a SequenceRequest: {error}"));
         let (mut rest, mut remaining, mut options, mut options_bytes) = (message.clone(), 0, None, 0);
+        let mut kind = None;
         while let Some((number, field)) = next_field(&mut rest).map_err(malformed)? {
             if number == OPTIONS {
                 options_bytes += field.len() + 1;
@@ -60,6 +71,8 @@ impl Batch {
                     )));
                 }
                 options.get_or_insert_with(proto::Options::default).merge(field).map_err(malformed)?;
+            } else if *kind.get_or_insert(number) != number {
+                return Err(Status::invalid_argument("a request holds spectra or features, not both"));
             } else if remaining == MAX_SPECTRA {
                 return Err(too_large(format!("the request is above the limit of {MAX_SPECTRA} spectra")));
             } else {
@@ -67,19 +80,19 @@ impl Batch {
             }
         }
         gauge!("novostream_backlog_spectra").increment(remaining as f64);
-        Ok(Self { options, rest: message, remaining, _permit: permit })
+        Ok(Self { options, holds_features: kind == Some(FEATURES), rest: message, remaining, _permit: permit })
     }
 
     pub fn is_empty(&self) -> bool {
         self.remaining == 0
     }
 
-    pub fn pop(&mut self) -> Option<Result<Spectrum, Unreadable>> {
+    pub fn pop(&mut self, method: Method) -> Option<Result<Spectrum, Unreadable>> {
         self.remaining = self.remaining.checked_sub(1)?;
         gauge!("novostream_backlog_spectra").decrement(1);
         let mut fields = std::iter::from_fn(|| next_field(&mut self.rest).ok().flatten());
-        let (_, field) = fields.find(|(number, _)| *number == SPECTRA)?;
-        Some(decode(field.clone()).map_err(|cause| {
+        let (number, field) = fields.find(|(number, _)| *number != OPTIONS)?;
+        Some(decode(number, field.clone(), method).map_err(|cause| {
             let id = Named::decode(field).unwrap_or_default().id;
             Unreadable { id: String::from_utf8_lossy(&id[..id.len().min(MAX_ID_BYTES)]).into(), cause }
         }))
@@ -92,22 +105,30 @@ impl Drop for Batch {
     }
 }
 
-fn decode(field: Bytes) -> Result<Spectrum, String> {
+fn decode(number: u32, field: Bytes, method: Method) -> Result<Spectrum, String> {
     if field.len() > MAX_SPECTRUM_BYTES {
         let length = field.len();
         return Err(format!("{length} bytes are above the limit of {MAX_SPECTRUM_BYTES} bytes or {MAX_PEAKS} peaks"));
     }
-    match proto::Spectrum::decode(field).map_err(|error| error.to_string())? {
-        message if message.id.len() > MAX_ID_BYTES => Err(format!("the id is above the limit of {MAX_ID_BYTES} bytes")),
-        message => Ok(message.into()),
+    let unreadable = |error: DecodeError| error.to_string();
+    let spectrum = if number == SPECTRA {
+        proto::Spectrum::decode(field).map_err(unreadable)?.try_into()?
+    } else if Counted::decode(field.clone()).map_err(unreadable)?.scans.len() > MAX_FEATURE_SCANS {
+        return Err(format!("the feature is above the limit of {MAX_FEATURE_SCANS} scans"));
+    } else {
+        Feature::try_from(proto::Feature::decode(field).map_err(unreadable)?)?.spectrum(method)
+    };
+    if spectrum.id.len() > MAX_ID_BYTES {
+        return Err(format!("the id is above the limit of {MAX_ID_BYTES} bytes"));
     }
+    Ok(spectrum)
 }
 
-/// The next spectrum or options, with its field number. Fields of a newer client are passed over.
+/// The next spectrum, feature or options, with its field number. Fields of a newer client are passed over.
 fn next_field(rest: &mut Bytes) -> Result<Option<(u32, Bytes)>, DecodeError> {
     while rest.has_remaining() {
         let (number, wire_type) = encoding::decode_key(rest)?;
-        if matches!(number, SPECTRA | OPTIONS) {
+        if matches!(number, SPECTRA | OPTIONS | FEATURES) {
             let mut field = Bytes::new();
             encoding::bytes::merge(wire_type, &mut field, rest, DecodeContext::default())?;
             return Ok(Some((number, field)));

@@ -16,6 +16,7 @@ use super::{
     metrics::record_spectrum,
 };
 use crate::{
+    dia::Method,
     pipeline::{Answer, Fault, Lane, Priority, Search, Task, footprint},
     search::{self, Outcome},
     service::proto,
@@ -26,8 +27,18 @@ const RESPONSE_BYTES: usize = 256 << 10;
 /// Each response costs two wake-ups on cores that the workers need, so a busy bulk call lets results gather.
 const GATHERING_TIME: Duration = Duration::from_millis(8);
 const GATHERS_FROM: usize = 32;
+/// How long a call may decode before the other calls of its thread get a turn.
+const TURN: Duration = Duration::from_millis(1);
 
 pub type Batches = BoxStream<'static, Result<Batch, Status>>;
+
+/// What the caller's options came to.
+struct Choice {
+    options: proto::Options,
+    for_features: bool,
+    method: Method,
+    search: Arc<Search>,
+}
 
 pub struct Call<'a> {
     state: &'a State,
@@ -37,7 +48,7 @@ pub struct Call<'a> {
     lane: Lane,
     /// Never holds more than the spectra that are unanswered.
     answers: mpsc::UnboundedReceiver<Answer>,
-    chosen: Option<(proto::Options, Arc<Search>)>,
+    chosen: Option<Choice>,
     /// When each spectrum from `oldest` on was queued, or `None` once it is answered.
     queued_at: VecDeque<Option<Instant>>,
     oldest: u64,
@@ -95,11 +106,13 @@ impl<'a> Call<'a> {
     }
 
     async fn feed(&mut self, mut batch: Batch) -> Result<Batch, Status> {
-        let search = self.choose(batch.options.take()).await?;
+        let (search, method) = self.choose(&mut batch).await?;
         while !batch.is_empty() {
-            self.submit(&mut batch, &search);
-            if !self.finished.is_empty() {
+            let started = Instant::now();
+            self.submit(&mut batch, &search, method);
+            if !self.finished.is_empty() || started.elapsed() >= TURN {
                 self.send().await?;
+                tokio::task::yield_now().await;
             } else if !batch.is_empty() {
                 self.await_answers().await?;
             }
@@ -108,26 +121,31 @@ impl<'a> Call<'a> {
     }
 
     /// A call keeps its model through a reload, unless it changes its options.
-    async fn choose(&mut self, options: Option<proto::Options>) -> Result<Arc<Search>, Status> {
-        match &self.chosen {
-            Some((current, search)) if options.as_ref().is_none_or(|new| new == current) => Ok(Arc::clone(search)),
-            _ => {
-                // A response names one model, so the earlier spectra go out first.
-                self.settle().await?;
-                let options = options.unwrap_or_default();
-                let search = Arc::new(self.backend.catalog.search(&options).await?);
-                self.chosen = Some((options, Arc::clone(&search)));
-                Ok(search)
-            }
+    async fn choose(&mut self, batch: &mut Batch) -> Result<(Arc<Search>, Method), Status> {
+        let earlier = self.chosen.as_ref();
+        let options = batch.options.take().or_else(|| earlier.map(|choice| choice.options.clone())).unwrap_or_default();
+        let for_features = batch.holds_features;
+        if let Some(same) = earlier.filter(|choice| choice.options == options && choice.for_features == for_features) {
+            return Ok((Arc::clone(&same.search), same.method));
         }
+        // A response names one model, so the earlier spectra go out first.
+        self.settle().await?;
+        let method: Method = match options.dia_method.as_str() {
+            "" => Method::default(),
+            name => name.parse().map_err(Status::invalid_argument)?,
+        };
+        let search = Arc::new(self.backend.catalog.search(&options, for_features.then(|| method.model())).await?);
+        self.chosen = Some(Choice { options, for_features, method, search: Arc::clone(&search) });
+        Ok((search, method))
     }
 
-    fn submit(&mut self, batch: &mut Batch, search: &Arc<Search>) {
+    fn submit(&mut self, batch: &mut Batch, search: &Arc<Search>, method: Method) {
         let room = self.lane.room(self.unanswered).min(self.backend.pool.window().saturating_sub(self.unanswered));
         let byte_limit = if self.priority == Priority::Live { 2 << 20 } else { 16 << 20 };
         let (now, mut tasks) = (Instant::now(), Vec::new());
         for _ in 0..room {
-            let Some(next) = (self.unanswered_bytes < byte_limit).then(|| batch.pop()).flatten() else { break };
+            let may_go_on = self.unanswered_bytes < byte_limit && now.elapsed() < TURN;
+            let Some(next) = may_go_on.then(|| batch.pop(method)).flatten() else { break };
             let index = self.oldest + self.queued_at.len() as u64;
             self.queued_at.push_back(Some(now));
             match next {
@@ -176,14 +194,14 @@ impl<'a> Call<'a> {
         while self.queued_at.pop_front_if(|time| time.is_none()).is_some() {
             self.oldest += 1;
         }
-        if let (Some(queued_at), Some((_, search))) = (queued_at, &self.chosen) {
+        if let (Some(queued_at), Some(Choice { search, .. })) = (queued_at, &self.chosen) {
             record_spectrum(&search.model.name, self.priority, &outcome, queued_at.elapsed());
         }
         self.finished.push(proto::SpectrumResult::new(index, id, outcome));
     }
 
     async fn send(&mut self) -> Result<(), Status> {
-        let Some((_, search)) = &self.chosen else { return Ok(()) };
+        let Some(Choice { search, .. }) = &self.chosen else { return Ok(()) };
         while !self.finished.is_empty() {
             let mut bytes = 0;
             let fitting = self.finished.iter().take_while(|result| {

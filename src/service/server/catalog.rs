@@ -1,4 +1,4 @@
-//! The models that a server offers by name, and the searches that callers make of them.
+//! The models and databases that a server offers by name, and the searches that callers make of them.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -13,8 +13,13 @@ use super::metrics::record_model;
 use crate::{
     model::{Engine, Model},
     pipeline::{EngineWorker, NamedModel, Search, contain, lock},
+    protein::Database,
     search::Plan,
-    service::{Settings, proto},
+    service::{
+        Settings,
+        databases::{DatabaseSources, NO_DATABASE},
+        proto,
+    },
 };
 
 /// Plans kept for callers that come back with the same options. Any other lives only as long as its call.
@@ -24,6 +29,8 @@ pub struct Catalog {
     models: Mutex<BTreeMap<String, Arc<NamedModel>>>,
     folders: BTreeMap<String, PathBuf>,
     default_name: String,
+    databases: Mutex<BTreeMap<String, Arc<Database>>>,
+    pub sources: DatabaseSources,
     default_plan: Arc<Plan>,
     /// The latest used comes first.
     plans: Mutex<VecDeque<Arc<Plan>>>,
@@ -54,14 +61,37 @@ impl Catalog {
             models.into_iter().map(|(name, model)| (name.clone(), named(name, model))).collect();
         models.values().for_each(|model| record_model(model, true));
         let default_plan = Arc::new(Plan::new(settings.options()?));
-        Ok(Self { models: Mutex::new(models), folders, default_name, default_plan, plans: Mutex::default() })
+        let (databases, plans) = Default::default();
+        let sources = DatabaseSources::new(settings)?;
+        let catalog =
+            Self { models: Mutex::new(models), folders, default_name, databases, sources, default_plan, plans };
+        catalog.sources.paths.keys().try_for_each(|name| catalog.load_database(name))?;
+        Ok(catalog)
+    }
+
+    /// Open calls keep an earlier database of this name, and so does the server on an error.
+    pub fn load_database(&self, name: &str) -> anyhow::Result<()> {
+        let database = self.sources.open(name)?;
+        tracing::info!(database = name, contents = %database.contents(), "indexed");
+        lock(&self.databases).insert(name.into(), database);
+        Ok(())
+    }
+
+    pub fn list_databases(&self) -> Vec<proto::Database> {
+        let describe = |(name, database): (&String, &Arc<Database>)| proto::Database {
+            name: name.clone(),
+            proteins: database.contents().proteins as u64,
+            residues: database.contents().residues as u64,
+            nucleotide_sequences: database.contents().nucleotide_sequences as u64,
+        };
+        lock(&self.databases).iter().map(describe).collect()
     }
 
     pub fn default_name(&self) -> &str {
         &self.default_name
     }
 
-    pub fn list(&self) -> Vec<proto::Model> {
+    pub fn list_models(&self) -> Vec<proto::Model> {
         let describe = |NamedModel { name, model }: &NamedModel| proto::Model {
             name: name.clone(),
             checksum: model.checksum().into(),
@@ -77,18 +107,25 @@ impl Catalog {
     }
 
     fn default_search(&self, model: &Arc<NamedModel>) -> Arc<Search> {
-        Arc::new(Search { model: Arc::clone(model), plan: Arc::clone(&self.default_plan) })
+        Arc::new(Search { model: Arc::clone(model), plan: Arc::clone(&self.default_plan), database: None })
     }
 
-    /// The caller's model name is only ever a key here, so it cannot reach the file system.
-    pub async fn search(&self, options: &proto::Options) -> Result<Search, Status> {
-        let name = if options.model.is_empty() { &self.default_name } else { &options.model };
-        let model = lock(&self.models).get(name).cloned();
-        let model = model.ok_or_else(|| {
-            let names: Vec<_> = lock(&self.models).keys().cloned().collect();
-            Status::not_found(format!("no model is named {:?}; this server has {}", shortened(name), names.join(", ")))
-        })?;
-        Ok(Search { model, plan: self.plan(options).await? })
+    /// `suited` is the model for a caller that names none, if that is not the server's own.
+    pub async fn search(&self, options: &proto::Options, suited: Option<&str>) -> Result<Search, Status> {
+        let model = match options.model.as_str() {
+            "" => suited.unwrap_or(&self.default_name),
+            name => name,
+        };
+        let database = match options.database.as_str() {
+            "" => self.sources.chosen.as_deref(),
+            NO_DATABASE => None,
+            name => Some(name),
+        };
+        Ok(Search {
+            model: find("model", &self.models, model)?,
+            database: database.map(|name| find("database", &self.databases, name)).transpose()?,
+            plan: self.plan(options).await?,
+        })
     }
 
     async fn plan(&self, options: &proto::Options) -> Result<Arc<Plan>, Status> {
@@ -136,6 +173,11 @@ fn named(name: String, model: Model) -> Arc<NamedModel> {
     Arc::new(NamedModel { name, model: Arc::new(model) })
 }
 
-fn shortened(text: &str) -> String {
-    text.chars().take(80).collect()
+/// A caller's name is only ever a key, so it cannot reach the file system.
+fn find<T>(kind: &str, offered: &Mutex<BTreeMap<String, Arc<T>>>, name: &str) -> Result<Arc<T>, Status> {
+    let offered = lock(offered);
+    offered.get(name).cloned().ok_or_else(|| {
+        let (name, names): (String, Vec<_>) = (name.chars().take(80).collect(), offered.keys().collect());
+        Status::not_found(format!("no {kind} is named {name:?}; this server has {names:?}"))
+    })
 }

@@ -29,7 +29,7 @@ const COUNTERS: &[(&str, &str)] = &[
     ("novostream_calls_total", "Calls that have ended, by method and gRPC code."),
     ("novostream_spectra_total", "Spectra answered, by model and status."),
     ("novostream_worker_failures_total", "Workers replaced after a panic or a device error."),
-    ("novostream_reloads_total", "Tries to read a model, the tokens or the certificates again."),
+    ("novostream_reloads_total", "Tries to read a model, a database, the tokens or the certificates again."),
     ("novostream_connections_refused_total", "Connections closed at the limit, or by a failed TLS handshake."),
 ];
 const GAUGES: &[(&str, &str)] = &[
@@ -45,7 +45,7 @@ const GAUGES: &[(&str, &str)] = &[
     ("novostream_admitted_bytes", "Request bytes that are held."),
     ("novostream_admitted_bytes_limit", "The most request bytes that may be held."),
     ("novostream_connections", "Open gRPC connections."),
-    ("novostream_reloads_failing", "Models, token files and certificates whose latest version was refused."),
+    ("novostream_reloads_failing", "Models, databases, token files and certificates whose latest version was refused."),
     ("novostream_resident_memory_bytes", "Memory that the process holds. Linux only."),
 ];
 const HISTOGRAMS: &[(&str, &str, &[f64])] = &[
@@ -87,7 +87,7 @@ pub fn install() -> anyhow::Result<PrometheusHandle> {
     }
     for outcome in ["loaded", "refused"] {
         let reloads = |kind| counter!("novostream_reloads_total", "kind" => kind, "outcome" => outcome);
-        let _ = ["model", "tokens", "tls"].map(reloads);
+        let _ = ["model", "database", "tokens", "tls"].map(reloads);
     }
     let _ = ["limit", "handshake"].map(|reason| counter!("novostream_connections_refused_total", "reason" => reason));
     Ok(handle)

@@ -1,4 +1,4 @@
-//! Reads models, tokens and certificates again when their files change, or on request.
+//! Reads models, databases, tokens and certificates again when their files change, or on request.
 //!
 //! It polls: file events are not sent for network volumes, nor for the symbolic links that Kubernetes swaps.
 
@@ -11,11 +11,12 @@ use std::{
 use metrics::{counter, gauge};
 
 use super::{Backend, State};
-use crate::service::Settings;
+use crate::service::{Settings, databases::DatabaseSources};
 
 #[derive(PartialEq)]
 enum Subject {
     Model(String, PathBuf),
+    Database(String),
     Tokens,
     Tls,
 }
@@ -51,6 +52,8 @@ impl Reloader {
             Watch::new(Subject::Tokens, settings.token_file.iter().cloned().collect()),
             Watch::new(Subject::Tls, tls.into_iter().flatten().cloned().collect()),
         ];
+        let databases = DatabaseSources::new(settings).map(|sources| sources.paths).unwrap_or_default();
+        watches.extend(databases.into_iter().map(|(name, paths)| Watch::new(Subject::Database(name), paths)));
         watches.retain(|watch| !watch.paths.is_empty());
         let folders = settings.models.values().cloned().chain(settings.model.iter().map(PathBuf::from));
         let at_start = folders.map(|folder| (folder.clone(), fingerprint(&[folder]))).collect();
@@ -80,6 +83,7 @@ impl Reloader {
             watch.seen = now;
             let (kind, result) = match &watch.subject {
                 Subject::Model(name, folder) => ("model", backend.catalog.reload(name, folder, &backend.engines)),
+                Subject::Database(name) => ("database", backend.catalog.load_database(name)),
                 Subject::Tokens => ("tokens", state.access.load_tokens(&state.settings)),
                 Subject::Tls => ("tls", state.access.load_tls(&state.settings)),
             };

@@ -72,8 +72,13 @@ async fn list_models(state: Arc<State>, request: Request, record: CallRecord) ->
         Err(status) => return record.refuse(status),
     };
     let listing = proto::ListModelsResponse {
-        models: backend.catalog.list(),
-        default_options: Some(proto::Options::new(backend.catalog.default_name(), &state.settings.search)),
+        models: backend.catalog.list_models(),
+        databases: backend.catalog.list_databases(),
+        default_options: Some(proto::Options {
+            model: backend.catalog.default_name().into(),
+            database: backend.catalog.sources.chosen.clone().unwrap_or_default(),
+            ..(&state.settings.search).into()
+        }),
         max_request_bytes: state.max_request_bytes() as u64,
         saturating_spectra: backend.pool.window().try_into().unwrap_or(u32::MAX),
         server_version: env!("CARGO_PKG_VERSION").into(),

@@ -16,6 +16,12 @@ pub struct EngineFlags {
     /// A built-in model or an artifact folder; with --server, one of the server's names [default: default]
     #[arg(long, value_name = "NAME|DIR")]
     pub model: Option<String>,
+    /// Match the peptides' tags against this protein or nucleotide FASTA file; repeat it for several
+    #[arg(long, value_name = "FILE")]
+    pub fasta: Vec<PathBuf>,
+    /// Match them against a named database: one of the settings' or, with --server, of the server's; or "none"
+    #[arg(long, value_name = "NAME")]
+    pub database: Option<String>,
     /// auto, native or torch [default: auto]
     #[arg(long, value_name = "ENGINE")]
     pub engine: Option<String>,
@@ -71,6 +77,9 @@ pub struct ServerFlags {
     /// Also serve the artifact in DIR to callers that ask for NAME; repeat it for several
     #[arg(long = "named-model", value_name = "NAME=DIR")]
     pub models: Vec<String>,
+    /// Load a FASTA file, or a folder of them, for callers that ask for NAME; repeat it for several
+    #[arg(long = "named-database", value_name = "NAME=PATH")]
+    pub databases: Vec<String>,
     /// Require one of this file's bearer tokens, one a line
     #[arg(long, value_name = "FILE")]
     pub token_file: Option<PathBuf>,

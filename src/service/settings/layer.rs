@@ -127,7 +127,8 @@ fn shaped(key: &str, value: Value, default: &Json) -> Result<Value, String> {
     let separates = |c: char| c == ';' || (c == ',' && !key.ends_with("_mods"));
     let items = match (&value.kind, default) {
         (ValueKind::String(text), Json::Array(_) | Json::Object(_)) => {
-            let parts = text.split(|c: char| separates(c) || (c.is_whitespace() && default.is_array()));
+            let parts =
+                text.split(|c: char| separates(c) || (c.is_whitespace() && default.is_array() && key != "fasta"));
             parts.map(str::trim).filter(|part| !part.is_empty()).map(String::from).collect()
         }
         (ValueKind::Array(items), Json::Object(_)) => items.iter().map(Value::to_string).collect::<Vec<_>>(),

@@ -35,6 +35,9 @@ pub enum LogFormat {
 pub struct Settings {
     pub model: Option<String>,
     pub models: BTreeMap<String, PathBuf>,
+    pub fasta: Vec<PathBuf>,
+    pub database: Option<String>,
+    pub databases: BTreeMap<String, PathBuf>,
     pub engine: String,
     pub device: Vec<String>,
     pub threads: Option<usize>,
@@ -81,6 +84,9 @@ impl Default for Settings {
         Self {
             model: None,
             models: BTreeMap::new(),
+            fasta: Vec::new(),
+            database: None,
+            databases: BTreeMap::new(),
             engine: "auto".into(),
             device: Vec::new(),
             threads: None,

@@ -1,72 +1,9 @@
-//! Between the crate's types and the gRPC messages. An outcome that goes there and back prints as it did before.
+//! Results and their peptides.
 
-use super::proto;
 use crate::{
-    search::{OptionChanges, Outcome, Peptide, ResidueScore, Status},
-    spectrum::Spectrum,
+    search::{Outcome, Peptide, ResidueScore, Status},
+    service::proto,
 };
-
-impl From<proto::Spectrum> for Spectrum {
-    fn from(message: proto::Spectrum) -> Self {
-        let proto::Spectrum { id, precursor_mz, charges, mz, intensity, retention_time_seconds } = message;
-        Self { id, retention_time: retention_time_seconds, ..Self::new(precursor_mz, charges, mz, intensity) }
-    }
-}
-
-impl From<&Spectrum> for proto::Spectrum {
-    fn from(spectrum: &Spectrum) -> Self {
-        Self {
-            id: spectrum.id.clone(),
-            precursor_mz: spectrum.precursor_mz,
-            charges: spectrum.charges.clone(),
-            mz: spectrum.mz.clone(),
-            intensity: spectrum.intensity.clone(),
-            retention_time_seconds: spectrum.retention_time,
-        }
-    }
-}
-
-impl proto::Options {
-    pub fn new(model: &str, changes: &OptionChanges) -> Self {
-        // Naming every field makes a new option a compile error here, not one that --server drops.
-        let OptionChanges {
-            preset,
-            beam,
-            top,
-            precursor_tolerance,
-            max_isotope_error,
-            fixed_mods,
-            variable_mods,
-            enzyme,
-        } = changes.clone();
-        Self {
-            model: model.into(),
-            preset: preset.unwrap_or_default(),
-            beam: beam.unwrap_or_default(),
-            top: top.unwrap_or_default(),
-            precursor_tolerance: precursor_tolerance.unwrap_or_default(),
-            max_isotope_error,
-            fixed_mods,
-            variable_mods,
-            enzyme: enzyme.unwrap_or_default(),
-        }
-    }
-
-    pub fn changes(&self) -> OptionChanges {
-        let text = |text: &String| (!text.is_empty()).then(|| text.clone());
-        let count = |count: u32| (count != 0).then_some(count);
-        OptionChanges {
-            preset: text(&self.preset),
-            beam: count(self.beam),
-            top: count(self.top),
-            precursor_tolerance: text(&self.precursor_tolerance),
-            max_isotope_error: self.max_isotope_error,
-            fixed_mods: self.fixed_mods.clone(),
-            variable_mods: self.variable_mods.clone(),
-            enzyme: text(&self.enzyme),
-        }
-    }
-}
 
 impl proto::SpectrumResult {
     pub fn new(index: u64, id: String, outcome: Outcome) -> Self {
@@ -119,6 +56,7 @@ impl From<&Peptide> for proto::Peptide {
             ppm_error: peptide.ppm_error,
             isotope_error: peptide.isotope_error.into(),
             tag: peptide.tag.as_ref().map(ToString::to_string).unwrap_or_default(),
+            database_match: peptide.database.as_deref().map(Into::into),
         }
     }
 }
@@ -141,7 +79,7 @@ impl TryFrom<proto::Peptide> for Peptide {
             ppm_error: message.ppm_error,
             isotope_error: message.isotope_error.try_into()?,
             tag: (!message.tag.is_empty()).then(|| message.tag.parse()).transpose()?,
-            database: None,
+            database: message.database_match.map(|found| found.try_into().map(Box::new)).transpose()?,
         };
         let scored = peptide.residues.len();
         anyhow::ensure!(scored == peptide.peptidoform.residues.len(), "{scored} scores for {}", peptide.peptidoform);
