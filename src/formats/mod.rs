@@ -9,6 +9,7 @@ mod output;
 mod read;
 mod source;
 mod text;
+mod write;
 
 pub use error::ReadError;
 pub use features::Features;
@@ -17,3 +18,4 @@ pub use output::{Output, is_same_file, write_atomically};
 pub use read::{InputFormat, Inputs, Reader, Record, fields, open};
 pub use source::{BytesRead, Source};
 pub use text::Text;
+pub use write::{FeatureFacts, OutputFormat, Place, Results, Row, Run, Summary, spreadsheet_text};

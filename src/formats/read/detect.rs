@@ -85,7 +85,7 @@ fn why_unknown(head: &str, name: &str) -> String {
 }
 
 /// In lower case, looking past `.gz`.
-pub(super) fn extension_of(path: &Path) -> String {
+pub fn extension_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension.into()).unwrap_or_default()
 }

@@ -16,6 +16,7 @@ mod xml;
 use std::path::Path;
 
 pub use detect::InputFormat;
+pub(super) use detect::extension_of;
 pub use inputs::Inputs;
 use record::Draft;
 pub use record::Record;

@@ -186,6 +186,7 @@ impl Scan {
                 let number = draft.require(fields::number(value), line, value, "the m/z of an isolation window");
                 self.window[(term.accession - 1000827) as usize] = number;
             }
+            1001581 => draft.record.faims_voltage = fields::number(value),
             // Drift time, inverse reduced mobility
             1002476 | 1002815 => draft.record.ion_mobility = true,
             // The arrays of those

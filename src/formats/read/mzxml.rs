@@ -78,6 +78,7 @@ fn open_scan(scan: &Element) -> Draft {
     }
     draft.read_scan_filter(&scan.get("filterLine").unwrap_or_default());
     draft.set_activation(&scan.get("activationMethod").unwrap_or_default());
+    draft.record.faims_voltage = scan.get("compensationVoltage").as_deref().and_then(fields::number);
     draft.is_profile = scan.get("centroided").map(|flag| matches!(flag.as_str(), "0" | "false"));
     draft
 }

@@ -22,6 +22,8 @@ pub struct Record {
     pub windows: Vec<(f64, f64)>,
     /// Whether ions were also separated by mobility. A FAIMS voltage does not count.
     pub ion_mobility: bool,
+    /// The FAIMS compensation voltage.
+    pub faims_voltage: Option<f64>,
 }
 
 /// A record while it is being parsed.

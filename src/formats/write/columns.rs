@@ -1,0 +1,92 @@
+//! The columns that TSV and JSON Lines share. Released columns keep their names and order: add new ones at the end.
+
+use std::borrow::Cow;
+
+use super::{Row, Run};
+use crate::{protein::DatabaseMatch, search::Peptide};
+
+pub(super) const CONFIDENCE_DECIMALS: usize = 4;
+
+pub(super) enum Cell<'a> {
+    Empty,
+    Text(Cow<'a, str>),
+    Integer(i64),
+    /// Printed with all its digits, as the input gave it.
+    Exact(f64),
+    /// With the number of decimals.
+    Rounded(f64, usize),
+    /// With the separator for a table.
+    List(Vec<Cell<'a>>, &'static str),
+    /// Several integers where a column usually holds one. JSON keeps the column's type, and gives null.
+    Undecided(&'a [i32]),
+}
+
+impl<'a> Cell<'a> {
+    fn text(text: impl Into<Cow<'a, str>>) -> Option<Self> {
+        Some(text.into()).filter(|text| !text.is_empty()).map(Self::Text)
+    }
+
+    fn confidence(confidence: f32) -> Self {
+        Self::Rounded(confidence.into(), CONFIDENCE_DECIMALS)
+    }
+}
+
+/// One line of the table: a spectrum with one of its peptides, or with none.
+pub(super) struct Line<'a> {
+    pub run: &'a Run,
+    pub row: &'a Row,
+    pub candidate: Option<(usize, &'a Peptide)>,
+}
+
+impl<'a> Line<'a> {
+    fn peptide(&self) -> Option<&'a Peptide> {
+        self.candidate.map(|(_, peptide)| peptide)
+    }
+
+    fn database(&self) -> Option<&'a DatabaseMatch> {
+        self.peptide()?.database.as_deref()
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = (&'static str, Cell<'a>)> {
+        columns(self.run).map(|(name, value)| (*name, value(self).unwrap_or(Cell::Empty)))
+    }
+}
+
+type Column = (&'static str, for<'a> fn(&Line<'a>) -> Option<Cell<'a>>);
+
+pub(super) fn columns(_run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
+    COLUMNS.iter()
+}
+
+const COLUMNS: &[Column] = &[
+    ("file", |line| Cell::text(line.run.path(line.row.place.file).to_string_lossy())),
+    ("index", |line| Some(Cell::Integer(line.row.place.index as i64))),
+    ("spectrum_id", |line| Cell::text(&line.row.spectrum.id)),
+    ("scan", |line| Cell::text(line.row.spectrum.scan.as_ref()?)),
+    // Minutes times 60 would otherwise show their rounding noise.
+    ("retention_time", |line| Some(Cell::Exact((line.row.spectrum.retention_time? * 1e9).round() / 1e9))),
+    ("precursor_mz", |line| Some(Cell::Exact(line.row.spectrum.precursor_mz))),
+    ("charge", |line| match (line.peptide(), &line.row.spectrum.charges[..]) {
+        (Some(peptide), _) => Some(Cell::Integer(peptide.charge.into())),
+        (None, &[charge]) => Some(Cell::Integer(charge.into())),
+        (None, charges) => Some(Cell::Undecided(charges)),
+    }),
+    ("status", |line| Cell::text(line.row.outcome.status.as_str())),
+    ("message", |line| Cell::text(&line.row.outcome.message)),
+    ("rank", |line| Some(Cell::Integer(line.candidate?.0 as i64))),
+    ("peptidoform", |line| Cell::text(line.peptide()?.peptidoform.to_string())),
+    ("score", |line| Some(Cell::Rounded(line.peptide()?.score.into(), 4))),
+    ("confidence", |line| Some(Cell::confidence(line.peptide()?.confidence))),
+    ("residue_confidence", |line| {
+        let residues = line.peptide()?.residues.iter();
+        Some(Cell::List(residues.map(|residue| Cell::confidence(residue.confidence)).collect(), ","))
+    }),
+    ("ppm_error", |line| Some(Cell::Rounded(line.peptide()?.ppm_error.into(), 2))),
+    ("isotope_error", |line| Some(Cell::Integer(line.peptide()?.isotope_error.into()))),
+    ("tag", |line| Cell::text(line.peptide()?.tag.as_ref()?.to_string())),
+    ("database_match", |line| Cell::text(line.database()?.kind.as_str())),
+    ("database_peptide", |line| Cell::text(line.database()?.best.as_ref()?.peptidoform.to_string())),
+    ("proteins", |line| {
+        Some(Cell::List(line.database()?.accessions().into_iter().filter_map(Cell::text).collect(), ";"))
+    }),
+];

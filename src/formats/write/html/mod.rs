@@ -1,0 +1,152 @@
+//! The report: one HTML file that needs no network.
+//!
+//! The page is fixed, and a run only adds data to it as JSON, which the script shows as text. The summary counts
+//! every spectrum; the table and the plots keep the most confident, so that the file stays small enough to open.
+
+mod annotation;
+mod histogram;
+
+use std::{
+    cmp::Reverse,
+    collections::BTreeMap,
+    io::{self, Write},
+};
+
+use histogram::Histogram;
+use serde_json::json;
+
+use super::{
+    Row, Run, Summary, Writer,
+    columns::{Line, columns},
+};
+
+const MAX_ROWS: usize = 100_000;
+const MAX_PLOTS: usize = 10_000;
+
+/// The best items so far, as JSON. Items of one merit are kept in the order that they came.
+struct Best {
+    capacity: usize,
+    items: BTreeMap<(i32, Reverse<u64>), String>,
+}
+
+impl Best {
+    fn new(capacity: usize) -> Self {
+        Self { capacity, items: BTreeMap::new() }
+    }
+
+    fn offer(&mut self, merit: i32, number: u64, json: impl FnOnce() -> serde_json::Result<String>) -> io::Result<()> {
+        let key = (merit, Reverse(number));
+        if self.items.len() == self.capacity {
+            if self.items.first_key_value().is_some_and(|(worst, _)| *worst > key) {
+                return Ok(());
+            }
+            self.items.pop_first();
+        }
+        self.items.insert(key, json()?);
+        Ok(())
+    }
+
+    /// In input order, each with its number.
+    fn in_order(&self) -> Vec<(u64, &str)> {
+        let mut items: Vec<_> = self.items.iter().map(|((_, number), json)| (number.0, json.as_str())).collect();
+        items.sort_unstable();
+        items
+    }
+}
+
+pub(super) struct Report {
+    count: u64,
+    rows: Best,
+    plots: Best,
+    confidence: Histogram,
+    ppm_error: Histogram,
+    length: Histogram,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self {
+            count: 0,
+            rows: Best::new(MAX_ROWS),
+            plots: Best::new(MAX_PLOTS),
+            confidence: Histogram::new(0.0, 0.05, 20),
+            ppm_error: Histogram::new(-20.5, 1.0, 41),
+            length: Histogram::new(3.5, 1.0, 37),
+        }
+    }
+}
+
+impl Writer for Report {
+    fn needs_peaks(&self) -> bool {
+        true
+    }
+
+    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
+        let merit = row.best().map_or(-1, |best| (best.confidence * 1e6) as i32);
+        self.count += 1;
+        self.rows.offer(merit, self.count, || {
+            let line = Line { run, row, candidate: row.best().map(|best| (1, best)) };
+            // The page looks a file up by its number, as a path on every row would be most of the report.
+            let cells: Vec<_> = line.cells().skip(1).map(|(_, cell)| cell).collect();
+            serde_json::to_string(&(self.count, row.place.file, cells))
+        })?;
+        let Some(best) = row.best() else { return Ok(()) };
+        let is_confident = best.confidence >= Summary::CONFIDENT;
+        self.confidence.add(best.confidence.into(), is_confident);
+        self.ppm_error.add(best.ppm_error.into(), is_confident);
+        self.length.add(best.residues.len() as f64, is_confident);
+        let tolerance = annotation::tolerance(&run.model);
+        self.plots.offer(merit, self.count, || serde_json::to_string(&annotation::plot(&row.spectrum, best, tolerance)))
+    }
+
+    fn finish(&mut self, out: &mut dyn Write, run: &Run, summary: &Summary) -> io::Result<()> {
+        let facts = json!({
+            "version": env!("CARGO_PKG_VERSION"),
+            "files": run.files.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+            "settings": run.settings(),
+            "columns": columns(run).skip(1).map(|(name, _)| name).collect::<Vec<_>>(),
+            "spectra": summary.spectra,
+            "statuses": summary.statuses.iter().map(|(status, count)| (status.as_str(), count)).collect::<Vec<_>>(),
+            "confident": summary.confident,
+            "confidentFrom": Summary::CONFIDENT.to_string(),
+            "warnings": summary.warnings(run),
+            "failures": summary.failures,
+            "histograms": { "confidence": self.confidence, "ppmError": self.ppm_error, "length": self.length },
+            "plots": self.plots.items.len(),
+            "peaksShown": annotation::STRONGEST_PEAKS,
+            "tolerance": annotation::tolerance(&run.model).to_string(),
+            "hasAlternatives": run.options.top > 1,
+        });
+        out.write_all(include_str!("page.html").replace("/* style */", include_str!("page.css")).as_bytes())?;
+        write_data(out, "run", [facts.to_string().as_str()])?;
+        let rows = self.rows.in_order();
+        let listed = rows.iter().enumerate().flat_map(|(at, (_, json))| [if at == 0 { "" } else { ",\n" }, json]);
+        write_data(out, "rows", ["["].into_iter().chain(listed).chain(["]"]))?;
+        // One element each, so that the page parses only the plot that it shows.
+        for (number, json) in self.plots.in_order() {
+            write_data(out, &format!("plot-{number}"), [json])?;
+        }
+        writeln!(out, "<script>\n{}{}</script>\n</body>\n</html>", include_str!("charts.js"), include_str!("page.js"))
+    }
+}
+
+fn write_data<'a>(out: &mut dyn Write, id: &str, json: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
+    write!(out, "<script type=\"application/json\" id=\"{id}\">")?;
+    // With no `<` left, no text can end the element.
+    json.into_iter().try_for_each(|piece| out.write_all(piece.replace('<', "\\u003c").as_bytes()))?;
+    writeln!(out, "</script>")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_best_items_are_kept_in_input_order() {
+        let mut best = Best::new(3);
+        for (number, merit) in (1..).zip([5, 9, -1, 5, 7, 5]) {
+            best.offer(merit, number, || Ok(merit.to_string())).unwrap();
+        }
+        assert_eq!(best.in_order(), [(1, "5"), (2, "9"), (5, "7")]);
+    }
+}

@@ -1,0 +1,32 @@
+//! The sequenced spectra as MGF, each labelled with its best peptide. The trainer and `evaluate` read this.
+
+use std::io::{self, Write};
+
+use super::{Row, Run, Writer, delimited::on_one_line};
+
+pub(super) struct Mgf;
+
+impl Writer for Mgf {
+    fn needs_peaks(&self) -> bool {
+        true
+    }
+
+    fn write(&mut self, out: &mut dyn Write, _run: &Run, row: &Row) -> io::Result<()> {
+        let Some(best) = row.best() else { return Ok(()) };
+        let spectrum = &row.spectrum;
+        let title =
+            if spectrum.id.is_empty() { format!("index={}", row.place.index) } else { on_one_line(&spectrum.id) };
+        writeln!(out, "BEGIN IONS\nTITLE={title}\nPEPMASS={}\nCHARGE={}+", spectrum.precursor_mz, best.charge)?;
+        if let Some(seconds) = spectrum.retention_time {
+            writeln!(out, "RTINSECONDS={seconds}")?;
+        }
+        if let Some(scan) = &spectrum.scan {
+            writeln!(out, "SCANS={}", on_one_line(scan))?;
+        }
+        writeln!(out, "SEQ={}", best.peptidoform)?;
+        let mut peaks: Vec<_> = spectrum.mz.iter().zip(&spectrum.intensity).collect();
+        peaks.sort_by(|a, b| a.0.total_cmp(b.0));
+        peaks.iter().try_for_each(|(mz, intensity)| writeln!(out, "{mz} {intensity}"))?;
+        writeln!(out, "END IONS\n")
+    }
+}

@@ -1,0 +1,95 @@
+//! The de novo table of PEAKS X+. Stitch reads it by position, so the columns never move and nothing is quoted.
+
+use std::io::{self, Write};
+
+use super::{
+    Row, Run, Writer,
+    delimited::{joined, on_one_line, spreadsheet_text},
+};
+use crate::{
+    chemistry::{Modification, Peptidoform},
+    search::Peptide,
+};
+
+const HEADER: &str = "Fraction,Source File,Feature,Peptide,Scan,Tag Length,Denovo Score,ALC (%),length,m/z,z,RT,\
+                      Predict RT,Area,Mass,ppm,PTM,local confidence (%),tag (>=0%),mode";
+
+pub(super) struct Peaks;
+
+impl Writer for Peaks {
+    fn start(&mut self, out: &mut dyn Write, _run: &Run) -> io::Result<()> {
+        writeln!(out, "{HEADER}")
+    }
+
+    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
+        row.outcome.peptides.iter().try_for_each(|peptide| writeln!(out, "{}", fields(run, row, peptide).join(",")))
+    }
+}
+
+fn fields(run: &Run, row: &Row, peptide: &Peptide) -> [String; 20] {
+    let percent = |confidence: f32| format!("{:.0}", confidence * 100.0);
+    let confidences = || peptide.residues.iter().map(|residue| residue.confidence);
+    let length = peptide.residues.len();
+    let average = percent(confidences().sum::<f32>() / length as f32);
+    let sequence = spelled(&peptide.peptidoform);
+    let file = run.path(row.place.file).file_name().unwrap_or_default().to_string_lossy();
+    [
+        (row.place.file + 1).to_string(),
+        spreadsheet_text(&on_one_line(&file).replace([',', ';', '"'], "_")).into_owned(),
+        row.in_fraction(row.place.index),
+        sequence.clone(),
+        row.in_fraction(row.scan_number()),
+        length.to_string(),
+        average.clone(),
+        average,
+        length.to_string(),
+        format!("{:.4}", row.spectrum.precursor_mz),
+        peptide.charge.to_string(),
+        format!("{:.2}", row.minutes().unwrap_or(0.0)),
+        "-".into(),
+        row.place.feature.as_ref().map_or("0".into(), |feature| format!("{:.4E}", feature.area)),
+        format!("{:.4}", peptide.peptidoform.mass()),
+        format!("{:.1}", peptide.ppm_error),
+        modification_names(&peptide.peptidoform),
+        joined(confidences().map(percent), " "),
+        sequence,
+        "HCD".into(),
+    ]
+}
+
+/// `M(+42.01)(+15.99)PEK`: an N-terminal shift follows the first residue.
+fn spelled(peptide: &Peptidoform) -> String {
+    let mut terminal = peptide.n_terminal;
+    let mut text = String::new();
+    for residue in &peptide.residues {
+        text.push(residue.amino_acid.letter());
+        text.extend(
+            terminal.take().into_iter().chain(residue.modification).map(|shift| format!("({:+.2})", shift.mass())),
+        );
+    }
+    text
+}
+
+fn modification_names(peptide: &Peptidoform) -> String {
+    let on_residues =
+        peptide.residues.iter().filter_map(|residue| name(residue.modification?, residue.amino_acid.letter()));
+    let mut names: Vec<&str> =
+        peptide.n_terminal.and_then(|shift| name(shift, '-')).into_iter().chain(on_residues).collect();
+    names.sort_unstable();
+    names.dedup();
+    names.join("; ")
+}
+
+/// `site` is the residue's letter, or `-` for the N terminus.
+fn name(modification: Modification, site: char) -> Option<&'static str> {
+    Some(match (modification.name()?, site) {
+        ("Carbamidomethyl", 'C') => "Carbamidomethylation",
+        ("Oxidation", 'M') => "Oxidation (M)",
+        ("Deamidated", 'N' | 'Q') => "Deamidation (NQ)",
+        ("Phospho", 'S' | 'T' | 'Y') => "Phosphorylation (STY)",
+        ("Acetyl", '-') => "Acetylation (N-term)",
+        ("Gln->pyro-Glu", _) => "Pyro-glu from Q",
+        ("Glu->pyro-Glu", _) => "Pyro-glu from E",
+        (unimod, _) => unimod,
+    })
+}

@@ -1,0 +1,78 @@
+//! The table that PointNovo and DeepNovo write.
+
+use std::io::{self, Write};
+
+use super::{
+    Row, Run, Writer,
+    delimited::{joined, write_line},
+    row::first_scan,
+};
+use crate::chemistry::{Modification, Peptidoform};
+
+const HEADER: [&str; 11] = [
+    "feature_id",
+    "feature_area",
+    "predicted_sequence",
+    "predicted_score",
+    "predicted_position_score",
+    "precursor_mz",
+    "precursor_charge",
+    "protein_access_id",
+    "scan_list_middle",
+    "scan_list_original",
+    "predicted_score_max",
+];
+
+pub(super) struct PointNovo;
+
+impl Writer for PointNovo {
+    fn start(&mut self, out: &mut dyn Write, _run: &Run) -> io::Result<()> {
+        write_line(out, '\t', HEADER)
+    }
+
+    fn write(&mut self, out: &mut dyn Write, _run: &Run, row: &Row) -> io::Result<()> {
+        let Some(best) = row.best() else { return Ok(()) };
+        let log_probabilities = || best.residues.iter().map(|residue| residue.log_probability);
+        let score = format!("{:.2}", log_probabilities().sum::<f32>() / best.residues.len() as f32);
+        let scan = row.in_fraction(row.scan_number());
+        let (id, area, scans) = match &row.place.feature {
+            None => (scan.clone(), 1.0, scan),
+            Some(feature) => {
+                let scans = feature.scans.iter().filter_map(|name| first_scan(name)).map(|scan| row.in_fraction(scan));
+                (row.in_fraction(row.place.index), feature.area, joined(scans, ";"))
+            }
+        };
+        let fields = [
+            id,
+            format!("{area:.1}"),
+            spelled(&best.peptidoform),
+            score.clone(),
+            joined(log_probabilities().map(|value| format!("{value:.2}")), ","),
+            row.spectrum.precursor_mz.to_string(),
+            best.charge.to_string(),
+            "DENOVO".into(),
+            scans.clone(),
+            scans,
+            score,
+        ];
+        write_line(out, '\t', fields)
+    }
+}
+
+/// `C(Carbamidomethylation),M(Oxidation),K`. What PointNovo has no word for is a mass, and an N-terminal shift
+/// follows the first residue.
+fn spelled(peptide: &Peptidoform) -> String {
+    let word = |modification: Modification| match modification.name() {
+        Some("Carbamidomethyl") => "(Carbamidomethylation)".into(),
+        Some("Oxidation") => "(Oxidation)".into(),
+        Some("Deamidated") => "(Deamidation)".into(),
+        Some("Phospho") => "(Phosphorylation)".into(),
+        _ => format!("({:+.4})", modification.mass()),
+    };
+    let mut terminal = peptide.n_terminal;
+    let residues = peptide.residues.iter().map(|residue| {
+        let shifts: String = terminal.take().into_iter().chain(residue.modification).map(word).collect();
+        format!("{}{shifts}", residue.amino_acid.letter())
+    });
+    joined(residues, ",")
+}

@@ -1,0 +1,118 @@
+//! What a writer is given: the facts of the run once, then each spectrum with its outcome.
+
+use std::{
+    borrow::Cow,
+    path::{Path, PathBuf},
+};
+
+use crate::{
+    chemistry::mass,
+    formats::InputFormat,
+    search::{Options, Outcome, Peptide},
+    spectrum::Spectrum,
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    /// As the user named them. `-` is standard input.
+    pub files: Vec<PathBuf>,
+    pub model: String,
+    pub model_checksum: String,
+    pub options: Options,
+    pub fdr: Option<f64>,
+}
+
+impl Run {
+    pub(super) fn path(&self, file: usize) -> &Path {
+        self.files.get(file).map_or(Path::new("-"), PathBuf::as_path)
+    }
+
+    /// For formats whose readers look for the spectra from another folder.
+    pub(super) fn absolute_path(&self, file: usize) -> Cow<'_, Path> {
+        let path = self.path(file);
+        std::path::absolute(path).ok().filter(|_| path != Path::new("-")).map_or(path.into(), Cow::Owned)
+    }
+
+    /// The name and value of all that shaped the results.
+    pub(super) fn settings(&self) -> Vec<(&'static str, String)> {
+        let options = &self.options;
+        let listed = |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(" ") };
+        let mut settings = vec![
+            ("model", self.model.clone()),
+            ("model_checksum", self.model_checksum.clone()),
+            ("beam", options.beam.to_string()),
+            ("top", options.top.to_string()),
+            ("precursor_tolerance", options.precursor_tolerance.to_string()),
+            ("max_isotope_error", options.max_isotope_error.to_string()),
+            ("fixed_mods", listed(options.fixed.iter().map(ToString::to_string).collect())),
+            ("variable_mods", listed(options.variable.iter().map(ToString::to_string).collect())),
+            ("enzyme", listed(options.enzyme.iter().map(ToString::to_string).collect())),
+        ];
+        settings.extend(self.fdr.map(|rate| ("fdr", rate.to_string())));
+        settings
+    }
+}
+
+/// Where a spectrum came from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    /// An index into [`Run::files`].
+    pub file: usize,
+    pub format: InputFormat,
+    /// Among the file's MS2 spectra or features, from 0.
+    pub index: u64,
+    /// Among the file's scans of any level, from 0.
+    pub position: u64,
+    /// Only in a DIA run.
+    pub feature: Option<FeatureFacts>,
+}
+
+/// What a DIA feature adds to its spectrum, whose retention time is the apex.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FeatureFacts {
+    pub area: f64,
+    pub scans: Vec<String>,
+}
+
+/// One spectrum and what became of it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub place: Place,
+    pub spectrum: Spectrum,
+    pub outcome: Outcome,
+}
+
+impl Row {
+    pub(super) fn best(&self) -> Option<&Peptide> {
+        self.outcome.peptides.first()
+    }
+
+    /// Each peptide with its rank. A spectrum without any gives one `None`.
+    pub(super) fn candidates(&self) -> impl Iterator<Item = Option<(usize, &Peptide)>> {
+        (1..).zip(&self.outcome.peptides).map(Some).chain(self.outcome.peptides.is_empty().then_some(None))
+    }
+
+    /// For formats that need one whole number: the first scan, or else the spectrum's position.
+    pub(super) fn scan_number(&self) -> u64 {
+        self.spectrum.scan.as_deref().and_then(first_scan).unwrap_or(self.place.position)
+    }
+
+    /// `F1:101` is scan 101 of the first file, as PEAKS and its relatives write it.
+    pub(super) fn in_fraction(&self, number: u64) -> String {
+        format!("F{}:{number}", self.place.file + 1)
+    }
+
+    pub(super) fn minutes(&self) -> Option<f64> {
+        self.spectrum.retention_time.map(|seconds| seconds / 60.0)
+    }
+}
+
+/// Of `101`, `101-105`, `101,103` or `F1:101`.
+pub(super) fn first_scan(scans: &str) -> Option<u64> {
+    let first = scans.split([';', ',', '-']).next()?.rsplit(':').next()?;
+    first.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
+}
+
+pub(super) fn calculated_mz(peptide: &Peptide) -> f64 {
+    mass::mz(peptide.peptidoform.mass(), peptide.charge)
+}

@@ -1,0 +1,67 @@
+//! What a whole run came to.
+
+use std::collections::BTreeMap;
+
+use super::{Row, Run};
+use crate::search::Status;
+
+/// Fewer spectra say too little about an instrument.
+const MIN_SPECTRA_TO_JUDGE: u64 = 5;
+
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    pub spectra: u64,
+    pub statuses: BTreeMap<Status, u64>,
+    /// Spectra whose best peptide reaches [`Self::CONFIDENT`].
+    pub confident: u64,
+    /// The sum of one minus the confidence of each best peptide.
+    pub expected_wrong: f64,
+    /// Why inputs were not read to their end, or why the run stopped.
+    pub failures: Vec<String>,
+    /// The file and the message of the first spectrum of each status that means a problem.
+    first_problems: BTreeMap<Status, (usize, String)>,
+    /// For each file, how many spectra were searched and how many of those looked coarse.
+    resolution: BTreeMap<usize, (u64, u64)>,
+}
+
+impl Summary {
+    pub const CONFIDENT: f32 = 0.9;
+
+    pub(super) fn add(&mut self, row: &Row) {
+        let outcome = &row.outcome;
+        self.spectra += 1;
+        *self.statuses.entry(outcome.status).or_default() += 1;
+        if let Some(best) = row.best() {
+            self.confident += u64::from(best.confidence >= Self::CONFIDENT);
+            self.expected_wrong += 1.0 - f64::from(best.confidence);
+        }
+        if matches!(outcome.status, Status::Invalid | Status::Skipped) {
+            self.first_problems.entry(outcome.status).or_insert_with(|| (row.place.file, outcome.message.clone()));
+        } else {
+            let (searched, coarse) = self.resolution.entry(row.place.file).or_default();
+            *searched += 1;
+            *coarse += u64::from(outcome.looks_low_resolution);
+        }
+    }
+
+    pub fn count(&self, status: Status) -> u64 {
+        self.statuses.get(&status).copied().unwrap_or(0)
+    }
+
+    /// What the user should know before trusting the results.
+    pub fn warnings(&self, run: &Run) -> Vec<String> {
+        let problems = self.first_problems.iter().map(|(&status, (file, message))| {
+            let (count, file) = (self.count(status), run.path(*file).display());
+            format!("{count} {}, the first in {file}: {message}", status.as_str())
+        });
+        let is_coarse = |(searched, coarse): (u64, u64)| searched >= MIN_SPECTRA_TO_JUDGE && 2 * coarse > searched;
+        let coarse_files = self.resolution.iter().filter(|(_, counts)| is_coarse(**counts)).map(|(&file, _)| {
+            format!(
+                "the fragments in {} look low-resolution, as from an ion trap, which this model was not made for. \
+                 Try --model ion-trap",
+                run.path(file).display()
+            )
+        });
+        problems.chain(coarse_files).collect()
+    }
+}
