@@ -66,7 +66,11 @@ impl FeatureFinder {
                 last.peaks.absorb(peaks);
                 self.held_peaks += last.peaks.len();
             }
-            _ => self.surveys.push_back(Survey { time, peaks }),
+            _ => self.surveys.push_back(Survey::new(time, peaks)),
+        }
+        if let [.., previous, last] = self.surveys.make_contiguous() {
+            last.fit_tolerance(&previous.peaks);
+            previous.tolerance = previous.tolerance.min(last.tolerance);
         }
         (self.last_was_survey, self.any_survey) = (true, true);
         Ok(())
@@ -154,7 +158,7 @@ impl FeatureFinder {
 /// The feature with its apex at this peak, if there is one and a window holds it.
 fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>]) -> Option<Feature> {
     let trace = Trace::peaking_at(surveys, apex, peak_mz)?;
-    let mz = trace.weighted_mean(2, |at| surveys[at].peaks.find(peak_mz).map(|peak| peak.mz));
+    let mz = trace.weighted_mean(2, |at| surveys[at].find(peak_mz).map(|peak| peak.mz));
     let charges = envelope::charges(surveys, &trace, mz)?;
     let apex = trace.weighted_mean(1, |at| Some(surveys[at].time));
     let (start, end) = (surveys[trace.extent.start].time, surveys[trace.extent.end - 1].time);

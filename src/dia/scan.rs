@@ -32,19 +32,22 @@ impl Peaks {
         self.0.is_empty()
     }
 
-    /// The nearest peak that may be this ion.
-    pub(super) fn find(&self, mz: f64) -> Option<Peak> {
+    /// The nearest peak within this share of the m/z.
+    pub(super) fn find(&self, mz: f64, tolerance: f64) -> Option<Peak> {
         let above = self.0.partition_point(|peak| peak.mz < mz);
         let distance = |peak: &Peak| (peak.mz - mz).abs();
         let neighbours = self.0.iter().skip(above.saturating_sub(1)).take(2).copied();
-        neighbours.filter(|peak| distance(peak) <= mz * SAME_ION).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        neighbours.filter(|peak| distance(peak) <= mz * tolerance).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    /// The chance that [`Self::find`] meets an unrelated peak near this m/z.
-    pub(super) fn chance_of_peak(&self, mz: f64) -> f64 {
+    /// Around this m/z: the number of peaks for each unit of m/z, and the intensity of the weakest of the nearest.
+    pub(super) fn surroundings(&self, mz: f64) -> (f64, f32) {
         const REACH: f64 = 10.0;
+        const NEAREST: usize = 40;
         let rank = |bound: f64| self.0.partition_point(|peak| peak.mz < bound);
-        (rank(mz + REACH) - rank(mz - REACH)) as f64 / REACH * mz * SAME_ION
+        let nearest = self.0.iter().skip(rank(mz).saturating_sub(NEAREST / 2)).take(NEAREST);
+        let floor = nearest.map(|peak| peak.intensity).fold(f32::MAX, f32::min);
+        ((rank(mz + REACH) - rank(mz - REACH)) as f64 / (2.0 * REACH), floor)
     }
 
     /// Adds another view of the same moment. An ion that is in both keeps its stronger peak.

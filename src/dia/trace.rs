@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-use super::Peaks;
+use super::{
+    Peaks,
+    scan::{Peak, SAME_ION},
+};
 
 /// Two maxima are two peaks if the trace between them falls under this share of the lower one.
-const VALLEY: f32 = 0.6;
+const VALLEY: f32 = 0.75;
 /// A peak ends where it falls under this share of its apex.
 const FOOT: f32 = 0.02;
 
@@ -14,11 +17,37 @@ const FOOT: f32 = 0.02;
 pub(super) struct Survey {
     pub time: f64,
     pub peaks: Peaks,
+    /// How far an ion may stray in it, as a share of the m/z.
+    pub tolerance: f64,
+}
+
+impl Survey {
+    pub fn new(time: f64, peaks: Peaks) -> Self {
+        Self { time, peaks, tolerance: SAME_ION }
+    }
+
+    pub fn find(&self, mz: f64) -> Option<Peak> {
+        self.peaks.find(mz, self.tolerance)
+    }
+
+    /// Narrows the tolerance to what the instrument needs, as seen against a neighbouring survey. That keeps the
+    /// ions of a crowded scan apart.
+    pub fn fit_tolerance(&mut self, neighbour: &Peaks) {
+        const MIN_PAIRS: usize = 50;
+        const MEDIANS: f64 = 4.0;
+        let error = |peak: &Peak| Some((neighbour.find(peak.mz, SAME_ION)?.mz / peak.mz - 1.0).abs());
+        let mut errors: Vec<f64> = self.peaks.0.iter().filter_map(error).collect();
+        if errors.len() >= MIN_PAIRS {
+            let middle = errors.len() / 2;
+            let median = *errors.select_nth_unstable_by(middle, f64::total_cmp).1;
+            self.tolerance = (MEDIANS * median).clamp(SAME_ION / 2.0, SAME_ION);
+        }
+    }
 }
 
 /// One value a survey; zero where the ion was not seen.
-pub(super) fn intensities(surveys: &[Survey], mz: f64) -> Vec<f32> {
-    surveys.iter().map(|survey| survey.peaks.find(mz).map_or(0.0, |peak| peak.intensity)).collect()
+fn intensities(surveys: &[Survey], mz: f64) -> Vec<f32> {
+    surveys.iter().map(|survey| survey.find(mz).map_or(0.0, |peak| peak.intensity)).collect()
 }
 
 /// An ion's elution peak. Places count surveys.
@@ -110,7 +139,7 @@ mod tests {
     use super::*;
 
     fn apexes(values: &[f32]) -> Vec<usize> {
-        let survey = |(at, &value)| Survey { time: at as f64, peaks: Peaks::new(&[500.0], &[value]) };
+        let survey = |(at, &value)| Survey::new(at as f64, Peaks::new(&[500.0], &[value]));
         let surveys: Vec<Survey> = values.iter().enumerate().map(survey).collect();
         (0..values.len()).filter(|&at| values[at] > 0.0 && Trace::peaking_at(&surveys, at, 500.0).is_some()).collect()
     }

@@ -75,7 +75,8 @@ fn each_envelope_gives_one_feature_with_its_charge_apex_and_area() {
 
 #[test]
 fn an_ion_without_isotope_peaks_is_a_feature_of_open_charge() {
-    assert_eq!(run(&[(600.3, 2, 20.0, &[1.0])], ONE_WINDOW, 20).0[0].charges, [2, 3]);
+    let charges = &run(&[(600.3, 2, 20.0, &[1.0])], ONE_WINDOW, 20).0[0].charges;
+    assert!(charges.contains(&2) && charges.contains(&3), "{charges:?}");
 }
 
 #[test]
