@@ -1,0 +1,148 @@
+//! Tokens, TLS and client certificates, on the server and on the command line.
+
+use std::{fs, path::Path, process::Output};
+
+use novostream::service::proto::ListModelsRequest;
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use tonic::{
+    Code, Request, Status,
+    transport::{Certificate, Channel, ClientTlsConfig, Identity},
+};
+use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
+
+use crate::{
+    caller::*,
+    process::{Process, eventually, novostream},
+};
+
+/// Writes `NAME-ca.pem`, and `NAME.pem` and `NAME.key` for localhost signed by it.
+fn issue(folder: &Path, name: &str) {
+    let mut authority = CertificateParams::default();
+    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    authority.distinguished_name.push(DnType::CommonName, name);
+    let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
+    let key = KeyPair::generate().unwrap();
+    let leaf = CertificateParams::new(["localhost".into()]).unwrap().signed_by(&key, &authority).unwrap();
+    for (ending, text) in [("-ca.pem", authority.pem()), (".pem", leaf.pem()), (".key", key.serialize_pem())] {
+        fs::write(folder.join(format!("{name}{ending}")), text).unwrap();
+    }
+}
+
+fn bearing<T>(message: T, header: Option<&str>) -> Request<T> {
+    let mut request = Request::new(message);
+    header.map(|header| request.metadata_mut().insert("authorization", header.parse().unwrap()));
+    request
+}
+
+/// How each of the three RPCs ends.
+async fn try_all(mut client: Client, header: Option<&str>) -> [Result<(), Status>; 3] {
+    let live = tokio_stream::iter([blanks("", 1)]);
+    [
+        client.sequence(bearing(blanks("", 1), header)).await.map(drop),
+        client.sequence_live(bearing(live, header)).await.map(drop),
+        client.list_models(bearing(ListModelsRequest {}, header)).await.map(drop),
+    ]
+}
+
+fn sequence_in(folder: &Path, arguments: &str) -> Output {
+    fs::write(folder.join("run.mgf"), mgf(0..1)).unwrap();
+    let mut command = novostream();
+    command.current_dir(folder).args(["sequence", "run.mgf", "--connect-seconds", "0"]).args(arguments.split(' '));
+    command.output().unwrap()
+}
+
+#[track_caller]
+fn assert_fails(output: Output, status: i32, words: &str) {
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(status) && errors.contains(words), "{:?}: {errors}", output.status);
+}
+
+#[tokio::test]
+async fn every_rpc_but_health_needs_one_of_the_tokens_and_none_is_logged() {
+    let folder = tempfile::tempdir().unwrap();
+    let tokens = folder.path().join("tokens");
+    fs::write(&tokens, "\u{feff}# lab\r\nsecret-one\r\n\r\n  secret-two \r\n").unwrap();
+    let server = Process::serve(&["--token-file", tokens.to_str().unwrap(), "--log-level", "debug"], &[]);
+    let client = connect(&server.url()).await;
+    for header in [
+        None,
+        Some("Bearer secret"),
+        Some("Bearer secret-one2"),
+        Some("Bearer "),
+        Some("secret-one"),
+        Some("Bearer # lab"),
+    ] {
+        for result in try_all(client.clone(), header).await {
+            assert_refused(result, Code::Unauthenticated, "bearer token");
+        }
+    }
+    for header in ["Bearer secret-one", "bearer secret-two"] {
+        assert!(try_all(client.clone(), Some(header)).await.iter().all(Result::is_ok));
+    }
+    let channel = Channel::from_shared(server.url()).unwrap().connect_lazy();
+    HealthClient::new(channel).check(HealthCheckRequest::default()).await.unwrap();
+    assert!(sequence_in(folder.path(), &format!("--server {} --token-file tokens", server.address)).status.success());
+    assert_fails(sequence_in(folder.path(), &format!("--server {}", server.address)), 1, "needs a bearer token");
+
+    // An emptied file must not open the server, and a rewritten one revokes.
+    for (text, outcome, still_works) in [("", "refused", true), ("secret-three", "loaded", false)] {
+        fs::write(folder.path().join("next"), text).unwrap();
+        fs::rename(folder.path().join("next"), &tokens).unwrap();
+        server.signal("HUP");
+        eventually("the tokens are read", || server.metric("novostream_reloads_total", outcome) > 0.0);
+        assert_eq!(try_all(client.clone(), Some("Bearer secret-one")).await[0].is_ok(), still_works);
+        assert!(try_all(client.clone(), None).await[0].is_err());
+    }
+    assert!(server.log().contains("UNAUTHENTICATED") && !server.log().contains("secret"));
+}
+
+#[tokio::test]
+async fn mutual_tls_refuses_an_untrusted_certificate_on_every_rpc() {
+    let folder = tempfile::tempdir().unwrap();
+    ["server", "lab", "stranger"].into_iter().for_each(|name| issue(folder.path(), name));
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let (chain, key, authority) = (path("server.pem"), path("server.key"), path("lab-ca.pem"));
+    let server = Process::serve(&["--tls-cert", &chain, "--tls-key", &key, "--tls-client-ca", &authority], &[]);
+    let client_as = |name: Option<&str>| {
+        let read = |name: &str| fs::read(path(name)).unwrap();
+        let mut tls = ClientTlsConfig::new()
+            .domain_name("localhost")
+            .ca_certificate(Certificate::from_pem(read("server-ca.pem")));
+        if let Some(name) = name {
+            tls = tls.identity(Identity::from_pem(read(&format!("{name}.pem")), read(&format!("{name}.key"))));
+        }
+        let endpoint = Channel::from_shared(format!("https://{}", server.address)).unwrap();
+        Client::new(endpoint.tls_config(tls).unwrap().connect_lazy())
+    };
+    assert!(try_all(client_as(Some("lab")), None).await.iter().all(Result::is_ok));
+    let plaintext = Client::new(Channel::from_shared(server.url()).unwrap().connect_lazy());
+    for client in [client_as(Some("stranger")), client_as(None), plaintext] {
+        assert!(try_all(client, None).await.iter().all(Result::is_err));
+    }
+    let channel = Channel::from_shared(format!("http://{}", server.metrics_address)).unwrap().connect_lazy();
+    HealthClient::new(channel).check(HealthCheckRequest::default()).await.unwrap();
+
+    let url = format!("https://localhost:{}", server.address.rsplit(':').next().unwrap());
+    let run = |trusted: &str, name: &str| {
+        let flags = format!("--tls-ca {trusted}-ca.pem --tls-cert {name}.pem --tls-key {name}.key");
+        sequence_in(folder.path(), &format!("--server {url} {flags}"))
+    };
+    assert!(run("server", "lab").status.success());
+    assert_fails(run("server", "stranger"), 1, "TLS");
+    assert_fails(run("stranger", "lab"), 1, "certificate");
+
+    issue(folder.path(), "server");
+    server.signal("HUP");
+    eventually("the renewed certificate is served", || run("server", "lab").status.success());
+}
+
+#[test]
+fn listening_beyond_loopback_needs_access_control() {
+    let folder = tempfile::tempdir().unwrap();
+    issue(folder.path(), "server");
+    // It is refused before any port is bound. TLS alone does not say who calls.
+    for more in [&[][..], &["--tls-cert", "server.pem", "--tls-key", "server.key"]] {
+        let output = novostream().current_dir(&folder).args(["serve", "--listen", "0.0.0.0:0"]).args(more).output();
+        assert_fails(output.unwrap(), 2, "allow_anonymous");
+    }
+}

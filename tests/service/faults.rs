@@ -1,0 +1,73 @@
+//! Warm-up, failing workers and shutdown.
+
+use std::sync::atomic::Ordering;
+
+use novostream::service::{Settings, proto};
+use tonic::Code;
+
+use crate::{caller::*, process::eventually, rig::Rig};
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_call_during_warm_up_waits_while_the_server_is_not_ready() {
+    let rig = Rig::cold(Settings::default()).await;
+    let responses = connect(&rig.url).await.sequence(blanks("", 2)).await.unwrap().into_inner();
+    assert!(!rig.is_ready());
+    rig.controls.hold(false);
+    assert_each_answered_once(&results(responses).await.unwrap(), 2);
+    assert!(rig.is_ready());
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_panic_or_a_device_error_fails_only_the_spectrum_at_fault() {
+    let rig = Rig::warm(Settings::default()).await;
+    let client = connect(&rig.url).await;
+    let expected = sequence(&client, spectra(4)).await.unwrap();
+    for cue in ["panic", "device error"] {
+        let mut batch = spectra(4);
+        batch.spectra[2].id = cue.into();
+        let results = sequence(&client, batch).await.unwrap();
+        assert!(results[2].status() == proto::Status::Invalid && results[2].message.contains("the engine failed"));
+        assert!([0, 1, 3].into_iter().all(|at| results[at] == expected[at]));
+    }
+    assert!(rig.is_ready());
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_lost_device_fails_calls_and_readiness_until_it_returns() {
+    let rig = Rig::warm(Settings::default()).await;
+    let client = connect(&rig.url).await;
+    assert_refused(sequence(&client, blanks("break", 9)).await, Code::Unavailable, "there is no device");
+    assert!(!rig.is_ready());
+    assert_refused(sequence(&client, blanks("", 1)).await, Code::Unavailable, "no worker can run");
+    rig.controls.broken.store(false, Ordering::SeqCst);
+    eventually("the worker is replaced", || rig.is_ready());
+    assert_each_answered_once(&sequence(&client, blanks("", 9)).await.unwrap(), 9);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn shutdown_answers_what_was_accepted_and_then_ends_live_calls() {
+    let mut rig = Rig::held(Settings::default()).await;
+    let mut client = connect(&rig.url).await;
+    let bulk = client.sequence(blanks("", 500)).await.unwrap().into_inner();
+    rig.await_first_batch();
+    let (sender, mut live) = open_live(&client).await.unwrap();
+    sender.send(blanks("accepted", 1)).unwrap();
+    rig.await_gauge("queue_depth", "live", 1);
+
+    rig.stop();
+    eventually("the port closes", || std::net::TcpStream::connect(&rig.url["http://".len()..]).is_err());
+    assert!(!rig.is_ready());
+    rig.controls.hold(false);
+    assert_each_answered_once(&results(bulk).await.unwrap(), 500);
+    assert_eq!(live.message().await.unwrap().unwrap().results[0].id, "accepted");
+    assert_refused(results(live).await, Code::Unavailable, "shutting down");
+    (&mut rig.ended).await.unwrap().unwrap();
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_call_that_outlasts_the_drain_ends_in_an_error() {
+    let mut rig = Rig::held(Settings { drain_timeout_seconds: 0.0, ..Settings::default() }).await;
+    let responses = connect(&rig.url).await.sequence(blanks("", 9)).await.unwrap().into_inner();
+    rig.stop();
+    assert_refused(results(responses).await, Code::Unavailable, "shutting down");
+}

@@ -1,0 +1,74 @@
+//! The settings file as editors save it, and the order of the layers.
+
+use std::{fs, path::Path};
+
+use novostream::{
+    search::OptionChanges,
+    service::{EngineFlags, ServerFlags, Settings, proto::ListModelsRequest},
+};
+
+use crate::{caller::connect, process::Process};
+
+const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/settings-v1/server.toml");
+
+fn load(path: &Path) -> anyhow::Result<Settings> {
+    let flags = EngineFlags { config: Some(path.into()), ..Default::default() };
+    Settings::load(&flags, &ServerFlags::default(), &OptionChanges::default())
+}
+
+fn load_bytes(bytes: impl AsRef<[u8]>) -> anyhow::Result<Settings> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, bytes).unwrap();
+    load(file.path())
+}
+
+#[test]
+fn the_first_format_is_read_in_any_encoding_and_with_any_line_ends() {
+    let expected = load(Path::new(FIXTURE)).unwrap();
+    assert_eq!((expected.max_calls, expected.max_connection_age_seconds), (7, 120.5));
+    assert_eq!((expected.options().unwrap().beam, expected.options().unwrap().fixed.len()), (3, 2));
+    let text = fs::read_to_string(FIXTURE).unwrap();
+    let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let variants = [
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.replace('\n', "\r").into_bytes(),
+        [b"# K\xf6ln\n", text.as_bytes()].concat(),
+    ];
+    for bytes in variants {
+        assert_eq!(load_bytes(bytes).unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_mistake_in_the_file_is_named() {
+    let mistakes: [(&[u8], _); 5] = [
+        (b"max_cals = 3", "unknown key \"max_cals\""),
+        (b"threads = 2.5", "threads"),
+        (b"max_calls = 0", "max_calls: 0 is outside the limits"),
+        (b"\nbeam = ", "line 2"),
+        (b"model = \"K\xf6ln\"", "line 1: the text is not UTF-8"),
+    ];
+    for (bytes, words) in mistakes {
+        let error = load_bytes(bytes).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn flags_override_variables_which_override_the_file() {
+    let variables = [
+        ("NOVOSTREAM_BEAM", "4"),
+        ("NOVOSTREAM_TOP", "5"),
+        // Kubernetes adds such variables for a Service named novostream.
+        ("NOVOSTREAM_PORT", "tcp://127.0.0.1:50051"),
+    ];
+    let server = Process::serve(&["--config", FIXTURE, "--top", "6"], &variables);
+    let listing = connect(&server.url()).await.list_models(ListModelsRequest {}).await.unwrap().into_inner();
+    let defaults = listing.default_options.unwrap();
+    assert_eq!((defaults.model.as_str(), defaults.beam, defaults.top), ("pointnovo", 4, 6));
+    assert_eq!(listing.max_request_bytes, 70_000_000);
+    assert!(server.log().contains("NOVOSTREAM_PORT is not a setting"));
+}
