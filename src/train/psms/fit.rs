@@ -11,8 +11,8 @@ use crate::{
 
 const MAX_ISOTOPE_ERROR: u8 = 3;
 /// Weaker peaks would let a wrong label match by chance.
-const PEAKS_CONSIDERED: usize = 200;
-const MIN_FRAGMENT_COVERAGE: f64 = 0.2;
+const PEAKS_CONSIDERED: usize = 100;
+const MIN_FRAGMENT_COVERAGE: f64 = 0.33;
 
 /// How closely a label must fit its spectrum.
 #[derive(Clone, Copy, Debug)]
@@ -90,7 +90,7 @@ fn fragment_coverage(peptide: &Peptidoform, charge: u8, spectrum: &Spectrum, tol
     let is_phosphorylated = peptide.residues.iter().any(|r| r.modification.is_some_and(|m| m.is_phospho()));
     let losses: &[f64] = if is_phosphorylated { &[0.0, PHOSPHORIC_ACID] } else { &[0.0] };
     let is_seen = |neutral: f64| {
-        losses.iter().any(|loss| (1..=charge.clamp(1, 2)).any(|charge| has_peak(mass::mz(neutral - loss, charge))))
+        losses.iter().any(|loss| (1..=charge.clamp(2, 3) - 1).any(|charge| has_peak(mass::mz(neutral - loss, charge))))
     };
     let (total, bonds) = (peptide.mass(), peptide.residues.len().saturating_sub(1));
     let mut prefix = 0.0;

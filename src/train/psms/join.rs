@@ -59,9 +59,10 @@ pub fn with_matches(
             Err(cause) => (Dropped::UnreadableLabel, cause.clone()),
         }));
     }
-    for (index, record) in (0..).zip(formats::open(path)?) {
-        let record = record?;
-        let locators = Locator::all_for(&record.spectrum, index);
+    let mut reader = formats::open(path)?;
+    for index in 0.. {
+        let Some(record) = reader.next().transpose()? else { break };
+        let locators = Locator::all_for(&record.spectrum, index + reader.left_out(), reader.format());
         let mut numbers: Vec<usize> = locators.iter().filter_map(|l| pointing.get(l)).flatten().copied().collect();
         numbers.sort_unstable();
         let mut is_labelled = false;

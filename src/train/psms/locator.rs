@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{formats::fields, spectrum::Spectrum};
+use crate::{
+    formats::{InputFormat, fields},
+    spectrum::Spectrum,
+};
 
 const FILE_ENDINGS: &[&str] = &[
     ".gz",
@@ -41,7 +44,7 @@ pub fn run_name(path: &str) -> String {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Locator {
     Scan(u64),
-    /// The place among the run's MS2 spectra, from 0.
+    /// The place among all spectra of the run, MS1 too, from 0.
     Index(u64),
     /// A title, a native id, or a scan that is not a number.
     Name(String),
@@ -58,13 +61,16 @@ impl Locator {
     }
 
     /// Every way in which a table may point at this spectrum.
-    pub fn all_for(spectrum: &Spectrum, index: u64) -> Vec<Self> {
+    pub fn all_for(spectrum: &Spectrum, index: u64, format: InputFormat) -> Vec<Self> {
         let stated = spectrum.scan.as_deref().map(|scan| {
             let first_of_range = scan.split(['-', ',']).next().and_then(whole_number);
             first_of_range.map_or_else(|| Self::read(scan), Self::Scan)
         });
-        // Engines number the spectra of a file without scans from 1.
-        let counted = (spectrum.scan.is_none()).then_some(Self::Scan(index + 1));
+        // Engines number the spectra of a file without scans from 1. Comet does so even if a title says `scan=7`.
+        let may_be_from_title = format == InputFormat::Mgf
+            && spectrum.scan == fields::scan_number(&spectrum.id)
+            && spectrum.id.split(' ').next().and_then(split_dotted).is_none();
+        let counted = (spectrum.scan.is_none() || may_be_from_title).then_some(Self::Scan(index + 1));
         let mut all = vec![Self::Index(index)];
         for other in [stated, counted, Some(Self::read(&spectrum.id))].into_iter().flatten() {
             if !all.contains(&other) {

@@ -1,8 +1,8 @@
 //! Lines of delimited text, as programs write them and as spreadsheets save them again.
 
-use std::io::{BufRead, Read};
+use std::io::{BufRead, Cursor, Read, SeekFrom};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::{
     formats::{MAX_LINE_BYTES, fields},
@@ -10,9 +10,9 @@ use crate::{
 };
 
 pub const DELIMITERS: [u8; 3] = *b"\t,;";
+const MAX_LINES_IN_CELL: u64 = 20;
 
 /// The trimmed cells of one line.
-#[derive(Default)]
 pub struct Line {
     pub number: u64,
     pub cells: Vec<String>,
@@ -60,41 +60,52 @@ impl Line {
     }
 }
 
-/// The lines that are not blank. Each is split by itself, so that a stray quote cannot swallow those after it.
+/// The rows that are not blank. The `csv` reader gets one at a time, as it would let a stray quote swallow a file.
 pub struct Lines<R> {
     text: R,
-    splitter: csv::Reader<std::io::Cursor<Vec<u8>>>,
-    number: u64,
+    splitter: csv::Reader<Cursor<Vec<u8>>>,
+    lines_read: u64,
 }
 
 impl<R: BufRead> Lines<R> {
     pub fn new(text: R, delimiter: u8) -> Self {
         let mut builder = csv::ReaderBuilder::new();
-        let splitter = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(Default::default());
-        Self { text, splitter, number: 0 }
+        let splitter = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(Cursor::default());
+        Self { text, splitter, lines_read: 0 }
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line>> {
-        let mut record = csv::ByteRecord::new();
-        while let Some(bytes) = self.next_bytes()? {
-            self.number += 1;
-            *self.splitter.get_mut().get_mut() = bytes;
-            self.splitter.seek_raw(std::io::SeekFrom::Start(0), csv::Position::new())?;
-            self.splitter.read_byte_record(&mut record)?;
+        loop {
+            let number = self.lines_read + 1;
+            self.splitter.get_mut().get_mut().clear();
+            let Some(mut record) = self.read_further()? else { return Ok(None) };
+            // A note in a spreadsheet may have several lines. One that holds a tab has taken in another row.
+            while record.iter().next_back().is_some_and(|cell| cell.ends_with(b"\n")) {
+                let further = self.read_further()?.filter(|record| {
+                    self.lines_read - number < MAX_LINES_IN_CELL && !record.iter().any(|cell| cell.contains(&b'\t'))
+                });
+                record = further.with_context(|| format!("line {number}: a quote never closes"))?;
+            }
             // A spreadsheet user puts an apostrophe before `-.PEPTIDE.R` to keep it from being a formula.
             let cell = |bytes| String::from_utf8_lossy(bytes).trim().trim_start_matches('\'').to_owned();
             let cells: Vec<String> = record.iter().map(cell).collect();
             if cells.iter().any(|cell| !cell.is_empty()) {
-                return Ok(Some(Line { number: self.number, cells }));
+                return Ok(Some(Line { number, cells }));
             }
         }
-        Ok(None)
     }
 
-    fn next_bytes(&mut self) -> Result<Option<Vec<u8>>> {
-        let mut bytes = Vec::new();
-        self.text.by_ref().take(MAX_LINE_BYTES as u64).read_until(b'\n', &mut bytes)?;
-        ensure!(bytes.len() < MAX_LINE_BYTES, "line {} is longer than the limit of 1 MiB", self.number + 1);
-        Ok(Some(bytes).filter(|bytes| !bytes.is_empty()))
+    /// Adds a line of the text to the current row, and splits that row.
+    fn read_further(&mut self) -> Result<Option<csv::ByteRecord>> {
+        let row = self.splitter.get_mut().get_mut();
+        if self.text.by_ref().take(MAX_LINE_BYTES as u64).read_until(b'\n', row)? == 0 {
+            return Ok(None);
+        }
+        self.lines_read += 1;
+        ensure!(row.len() < MAX_LINE_BYTES, "line {} is longer than the limit of 1 MiB", self.lines_read);
+        let mut record = csv::ByteRecord::new();
+        self.splitter.seek_raw(SeekFrom::Start(0), csv::Position::new())?;
+        self.splitter.read_byte_record(&mut record)?;
+        Ok(Some(record))
     }
 }

@@ -101,7 +101,10 @@ impl Columns {
             None => None,
         };
         let rank = line.number(self.rank)?.or(parts.and_then(|parts| parts.2).map(|rank| rank as f64));
-        let is_negative = |cell: &str| cell.starts_with(['-', '\u{2212}']) || cell.eq_ignore_ascii_case("false");
+        let is_negative = |cell: &str| {
+            ["-1", "\u{2212}1", "(1", "1-"].iter().any(|start| cell.starts_with(start))
+                || cell.eq_ignore_ascii_case("false")
+        };
         let row = Row {
             run: line.get(self.run).or(parts.map(|parts| parts.0)).or(run_of_table).map(str::to_owned),
             label: self.label(line),
@@ -169,7 +172,7 @@ fn is_comet_banner(line: &Line) -> bool {
 /// The delimiter under which the start of a file has a header.
 pub fn delimiter(head: &str) -> Result<u8> {
     for delimiter in DELIMITERS {
-        if find_header(&mut Lines::new(head.as_bytes(), delimiter))?.is_some() {
+        if find_header(&mut Lines::new(head.as_bytes(), delimiter)).is_ok_and(|found| found.is_some()) {
             return Ok(delimiter);
         }
     }

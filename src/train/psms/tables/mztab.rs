@@ -12,7 +12,7 @@ use super::{
 use crate::{
     chemistry::Peptidoform,
     train::psms::{
-        evidence::Scale,
+        evidence::{Measure, Scale},
         label::{modify, parse_label},
         locator::Locator,
     },
@@ -43,7 +43,12 @@ impl Columns {
             |name: &str| header.column(&[&name.replace('_', "")]).with_context(|| format!("PSH has no column {name}"));
         let scale = |name: &str| match metadata.get(&format!("psm_{name}")) {
             // A parameter is `[vocabulary, accession, name, value]`.
-            Some(parameter) => Scale::named(parameter.split(',').nth(2)?),
+            Some(parameter) => {
+                let name = parameter.split(',').nth(2)?.trim();
+                Scale::named(name).or_else(|| {
+                    Scale::named(name.rsplit(' ').next()?).filter(|scale| scale.measure() != Measure::Score)
+                })
+            }
             None => Scale::named(name.split_once("_cv_").map_or(Some(name), |cv| Some(cv.1.split_once('_')?.1))?),
         };
         Ok(Self {

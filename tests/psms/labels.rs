@@ -1,0 +1,94 @@
+//! The spellings of a peptide.
+
+use novostream::train::psms::parse_label;
+use proptest::{prelude::*, test_runner::RngSeed};
+
+#[track_caller]
+fn assert_all_read_as(expected: &str, spellings: &[&str]) {
+    for spelling in spellings {
+        assert_eq!(parse_label(spelling).map(|peptide| peptide.to_string()), Ok(expected.into()), "{spelling}");
+    }
+}
+
+#[test]
+fn flanks_and_padding_are_dropped() {
+    let spellings =
+        ["K.PEPTIDE.R", "-.PEPTIDE.-", "[K].PEPTIDE.[R]", "_PEPTIDE_", " peptide ", "PEPTIDE/2", "n[1]PEPTIDEc[17]"];
+    assert_all_read_as("PEPTIDE", &spellings);
+}
+
+#[test]
+fn oxidation_is_read_in_every_spelling() {
+    let marks = [
+        "(ox)",
+        "(+15.99)",
+        "+15.995",
+        "[147]",
+        "[147.0354]",
+        "[15.9949]",
+        "[+16]",
+        "[UNIMOD:35]",
+        "(UniMod:35)",
+        "(Oxidation (M))",
+        "(+15,99)",
+    ];
+    for mark in marks {
+        assert_all_read_as("AM[Oxidation]K", &[&format!("AM{mark}K"), &format!("R.AM{mark}K.-")]);
+        assert_all_read_as("AM[Oxidation]", &[&format!("AM{mark}"), &format!("_AM{mark}_")]);
+    }
+}
+
+#[test]
+fn an_n_terminal_modification_is_found_wherever_it_is_written() {
+    let spellings = [
+        "_(ac)M(ox)EK_",
+        "_(Acetyl (Protein N-term))M(Oxidation (M))EK_",
+        "n[43]M[147]EK",
+        "-.n[42.0106]M[15.9949]EK.A",
+        "+42.011M+15.995EK",
+        "[+42.0106]-M[+15.9949]EK",
+        "M(+42.01)(+15.99)EK",
+        ".(Acetyl)M(Oxidation)EK",
+    ];
+    assert_all_read_as("[Acetyl]-M[Oxidation]EK", &spellings);
+    assert_all_read_as("[Gln->pyro-Glu]-QEK", &["Q(-17.03)EK", "(gl)QEK", "Q[111]EK", "-17.027QEK"]);
+    assert_all_read_as("[Ammonia-loss]-NEK", &["-17.027NEK"]);
+}
+
+#[test]
+fn near_masses_are_told_apart_by_the_digits_given() {
+    assert_all_read_as("AY[Phospho]K", &["ApYK", "AY(ph)K", "AY[243]K", "AY(+79.97)K"]);
+    assert_all_read_as("AY[Sulfo]K", &["AY[+79.957]K"]);
+    assert_all_read_as("AK[Trimethyl]R", &["AK(+42.05)R"]);
+    assert_all_read_as("AN[Deamidated]C[Carbamidomethyl]K", &["AN(+.98)C(+57.02)K", "AN[115]C[160]K"]);
+    assert_all_read_as("AK[+383.2281]R", &["AK[+383.2281]R", "AK[383.2281]R"]);
+}
+
+#[test]
+fn what_cannot_be_read_is_refused_with_its_cause() {
+    let cases = [
+        ("PEPXK", "'X'"),
+        ("PEM*K", "'*'"),
+        ("PEM(ox", "never closes"),
+        ("PEM(shiny)K", "not built in"),
+        ("PEK-[Amidated]", "C-terminal"),
+        ("PEM[1e9]K", "not built in"),
+        ("__", "no residues"),
+        (&"A".repeat(3000), "limit"),
+    ];
+    for (text, cause) in cases {
+        let message = parse_label(text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn whatever_is_read_has_a_finite_mass(text in "[AMSKncpé.0-9+_/()\\[\\]-]{0,10}") {
+        if let Ok(peptide) = parse_label(&text) {
+            prop_assert!(peptide.mass().is_finite() && !peptide.residues.is_empty());
+        }
+    }
+}
