@@ -29,7 +29,7 @@ Examples:
   novostream completions fish > ~/.config/fish/completions/novostream.fish";
 
 #[derive(Parser)]
-#[command(version, about, propagate_version = true, after_help = EXAMPLES)]
+#[command(version, about, after_help = EXAMPLES)]
 enum Command {
     /// Find the peptide of each spectrum in some files
     Sequence(sequence::Arguments),

@@ -58,7 +58,8 @@ pub fn charges(text: &str) -> Option<Vec<i32>> {
 pub fn seconds(text: &str, unit: f64) -> Option<f64> {
     let text = text.trim().trim_matches('"').to_ascii_lowercase();
     if let Some(duration) = text.strip_prefix("pt").or_else(|| text.strip_prefix("p0dt")) {
-        return duration.split_inclusive(['h', 'm', 's']).map(|part| single_time(part, unit)).sum();
+        let parts = duration.split_inclusive(['h', 'm', 's']).map(|part| single_time(part, unit));
+        return parts.sum::<Option<f64>>().filter(|seconds| seconds.is_finite());
     }
     let is_list = text.matches('.').count() > 1 || text.contains(", ");
     let separates = |c: char| "-–;".contains(c) || (c == ',' && is_list);

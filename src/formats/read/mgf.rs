@@ -59,7 +59,7 @@ impl Mgf {
                 return Ok((block, Some(marker)));
             } else if let Some((name, value)) = text.split_once(['=', ':']).filter(|(name, _)| !name.contains('\0')) {
                 block.set_field(&fields::key(name), value.trim(), lines.number());
-            } else if !lines.is_complete() && "beginions".starts_with(&fields::key(text)) && text.len() < 10 {
+            } else if !lines.is_complete() && "BEGIN IONS".starts_with(&text.to_ascii_uppercase()) {
                 return Err(lines.error("the file ends inside BEGIN IONS. Was the copy cut short?"));
             } else {
                 block.peaks.add_peak(lines)?;

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::formats::{ReadError, Text, error::quoted};
 
+const MAX_GROUP_TERMS: usize = 256;
 const MAX_SHARED_BYTES: usize = 4 << 20;
 
 /// A `cvParam`.
@@ -50,8 +51,10 @@ impl MzMl {
         let mut added = id.len();
         loop {
             self.shared_bytes += size_of::<Term>() + added;
-            if self.shared_bytes > MAX_SHARED_BYTES {
-                return Err(self.xml.error("the parameter groups are above the limit of 4 MiB"));
+            if self.shared_bytes > MAX_SHARED_BYTES || terms.len() > MAX_GROUP_TERMS {
+                return Err(self
+                    .xml
+                    .error("the parameter groups are above the limit of 256 terms each or 4 MiB in all"));
             }
             let Some(element) = self.xml.next_within(depth)? else { break };
             let term = Term::of(&element);

@@ -1,0 +1,5 @@
+//! The MGF parser.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| novostream_fuzz::read(&[b"BEGIN IONS\n", bytes]));

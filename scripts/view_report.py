@@ -1,0 +1,45 @@
+#!/usr/bin/env python3
+"""Open a report in headless Chromium, print how long it takes to respond, and take its picture.
+
+novostream sequence examples/demo.mgf -o report.html
+scripts/view_report.py report.html --picture docs/report.png
+"""
+
+import argparse
+import shutil
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def timed(page: Page, name: str, action: Callable[[], object]) -> None:
+    start = time.perf_counter()
+    action()
+    page.evaluate("new Promise(painted => requestAnimationFrame(() => setTimeout(painted)))")
+    print(f"{name}\t{time.perf_counter() - start:.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("report", type=Path)
+    parser.add_argument("--picture", type=Path, help="write a PNG here")
+    parser.add_argument("--row", type=int, default=1, help="the row that the picture shows, from 1")
+    arguments = parser.parse_args()
+    print(f"size\t{arguments.report.stat().st_size / 1e6:.1f} MB")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_BROWSER)
+        page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
+        timed(page, "open", lambda: page.goto(arguments.report.resolve().as_uri()))
+        if arguments.picture:
+            page.locator("tbody tr").nth(arguments.row - 1).click()
+            page.screenshot(path=arguments.picture, full_page=True)
+        timed(page, "sort", lambda: page.click("th:has-text('Peptide')"))
+        timed(page, "search", lambda: page.fill("#search", "LLK"))
+
+
+if __name__ == "__main__":
+    main()
