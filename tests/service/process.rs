@@ -3,8 +3,9 @@
 use std::{
     io::{BufRead, BufReader, Read, Write},
     net::TcpStream,
+    path::PathBuf,
     process::{Child, Command, ExitStatus, Stdio},
-    sync::{Arc, Mutex},
+    sync::{Arc, Mutex, OnceLock},
     thread,
     time::{Duration, Instant},
 };
@@ -13,8 +14,11 @@ use std::{
 pub const PATIENCE: Duration = Duration::from_secs(120);
 const KEPT_LOG_LINES: usize = 2000;
 
+/// Stands in for the binary that Cargo built.
+pub static OTHER_BINARY: OnceLock<PathBuf> = OnceLock::new();
+
 pub fn novostream() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_novostream"));
+    let mut command = Command::new(OTHER_BINARY.get_or_init(|| env!("CARGO_BIN_EXE_novostream").into()));
     for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("NOVOSTREAM_")) {
         command.env_remove(name);
     }

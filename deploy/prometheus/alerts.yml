@@ -1,0 +1,1 @@
+../../helm/novostream/files/alerts.yml

@@ -1,0 +1,5 @@
+apiVersion: v1
+kind: ConfigMap
+metadata: {{- include "novostream.metadata" . | nindent 2 }}
+data:
+  server.toml: | {{- include "novostream.settings" . | nindent 4 }}

@@ -1,0 +1,77 @@
+{{- $gpus := int .Values.gpu.count }}
+{{- $resources := deepCopy .Values.resources }}
+{{- if $gpus }}
+  {{- $limits := dict .Values.gpu.resourceName $gpus "memory" .Values.gpu.memory }}
+  {{- $resources = mergeOverwrite $resources (dict "limits" $limits "requests" (dict "memory" .Values.gpu.memory)) }}
+{{- end }}
+{{- $secrets := dict "tls" .Values.tls.secretName "client-ca" .Values.tls.clientCaSecretName }}
+{{- $_ := set $secrets "tokens" (ternary (include "novostream.tokenSecret" .) "" .Values.auth.tokens.enabled) }}
+apiVersion: apps/v1
+kind: Deployment
+metadata: {{- include "novostream.metadata" . | nindent 2 }}
+spec:
+  {{- if not .Values.autoscaling.enabled }}
+  replicas: {{ .Values.replicaCount }}
+  {{- end }}
+  strategy:
+    # A cluster seldom has a spare GPU for one more pod.
+    rollingUpdate: {maxSurge: {{ if $gpus }}0{{ else }}1{{ end }}, maxUnavailable: {{ if $gpus }}1{{ else }}0{{ end }}}
+  selector:
+    matchLabels: {{- include "novostream.selector" . | nindent 6 }}
+  template:
+    metadata:
+      labels: {{- merge (include "novostream.selector" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+      annotations:
+        checksum/settings: {{ include "novostream.settings" . | sha256sum | quote }}
+        {{- with .Values.podAnnotations }}{{ toYaml . | nindent 8 }}{{ end }}
+    spec:
+      {{- include "novostream.pod" . | nindent 6 }}
+      terminationGracePeriodSeconds: {{ add .Values.drain.delaySeconds .Values.drain.timeoutSeconds 10 }}
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {{- include "novostream.selector" . | nindent 14 }}
+      containers:
+        - name: server
+          image: "{{ .Values.image.repository }}:{{ .Values.image.tag | default (print .Chart.AppVersion (ternary "-cuda" "" (gt $gpus 0))) }}"
+          {{- include "novostream.container" . | nindent 10 }}
+          args: [serve, --config, /etc/novostream/settings/server.toml]
+          ports:
+            - {name: grpc, containerPort: 50051}
+            - {name: metrics, containerPort: 9090}
+          # The kubelet cannot do TLS, so the probes use the plaintext port.
+          startupProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 2
+            failureThreshold: 150
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 2
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            periodSeconds: 10
+            timeoutSeconds: 5
+          resources: {{- toYaml $resources | nindent 12 }}
+          volumeMounts:
+            - {name: settings, mountPath: /etc/novostream/settings, readOnly: true}
+            {{- range $volume, $secret := $secrets }}{{ if $secret }}
+            - {name: {{ $volume }}, mountPath: /etc/novostream/{{ $volume }}, readOnly: true}
+            {{- end }}{{ end }}
+            {{- if .Values.models.volume }}
+            - {name: models, mountPath: /var/lib/novostream, readOnly: true}
+            {{- end }}
+      volumes:
+        - name: settings
+          configMap: {name: {{ include "novostream.fullname" . }}}
+        {{- range $volume, $secret := $secrets }}{{ if $secret }}
+        - name: {{ $volume }}
+          secret: {secretName: {{ $secret | quote }}, defaultMode: 0440}
+        {{- end }}{{ end }}
+        {{- with .Values.models.volume }}
+        - name: models
+          {{- toYaml . | nindent 10 }}
+        {{- end }}

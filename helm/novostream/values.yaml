@@ -1,0 +1,118 @@
+# No image is published: build one from the Dockerfile and push it to your registry.
+image:
+  repository: novostream
+  # Defaults to the chart's appVersion, with "-cuda" added when there are GPUs.
+  tag: ""
+  pullPolicy: IfNotPresent
+  pullSecrets: []
+
+fullnameOverride: ""
+# Ignored when autoscaling is on.
+replicaCount: 2
+
+# Any keys of the settings file (docs/server.md), such as `beam: 10` or `max_calls: 512`.
+# The chart itself sets the addresses, access control, models, databases and draining, and with GPUs the engine.
+settings: {}
+
+# The server starts a worker for each core of its CPU limit.
+resources:
+  requests: {cpu: 2, memory: 512Mi}
+  limits: {cpu: 2, memory: 2Gi}
+
+gpu:
+  # For each pod. Above 0 it sets the torch engine and the CUDA devices, so a pod without them fails to start.
+  count: 0
+  resourceName: nvidia.com/gpu
+  runtimeClassName: ""
+  # Replaces the memory request and limit: the CUDA libraries need more.
+  memory: 6Gi
+
+auth:
+  tokens:
+    enabled: true
+    # A Secret whose key `tokens` has one token a line. Without it, the chart makes one and keeps it across upgrades.
+    # Set it when rendering without a cluster (Argo CD, helm template), where each render would draw a new token.
+    existingSecret: ""
+  # Must be true to run with neither tokens nor client certificates.
+  allowAnonymous: false
+
+tls:
+  # A kubernetes.io/tls Secret, such as cert-manager makes. Renewals are picked up without a restart.
+  secretName: ""
+  # A Secret whose key `ca.crt` signs the callers' certificates. Setting it requires one of every caller.
+  clientCaSecretName: ""
+
+models:
+  # The source of a volume with artifacts and FASTA files, such as `persistentVolumeClaim: {claimName: models}`.
+  volume: {}
+  # Each name with its folder in that volume, such as `lab: lab-v2`.
+  named: {}
+  # The model of calls that name none: a built-in one or one of the names above.
+  default: default
+  # Each name with its FASTA file or folder in that volume, such as `human: fasta/human.fasta.gz`.
+  databases: {}
+
+service:
+  type: ClusterIP
+  port: 50051
+  annotations: {}
+
+drain:
+  # How long a pod that was told to stop still takes calls, while it leaves the Services.
+  delaySeconds: 5
+  # How long it then waits for its open calls.
+  timeoutSeconds: 60
+
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 10
+  # Of the CPU request. 0 leaves only `metrics`.
+  targetCpuPercent: 70
+  # More entries for the HorizontalPodAutoscaler, such as novostream_backlog_spectra through an adapter.
+  metrics: []
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+networkPolicy:
+  enabled: true
+  # NetworkPolicy peers that may call. Empty: any, so that tokens or certificates decide.
+  callers: []
+  # Peers that may reach the metrics port, which has no access control.
+  scrapers:
+    - namespaceSelector: {}
+
+# These two need the Prometheus Operator.
+serviceMonitor:
+  enabled: false
+  interval: 15s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+
+# A Job that trains a model into the model volume. A server that names its output folder reloads it.
+training:
+  enabled: false
+  # Defaults to the chart's appVersion with "-cpu-torch" added, or "-cuda" with a GPU.
+  imageTag: ""
+  # The source of a volume with the labelled spectra.
+  dataVolume: {}
+  # Files in that volume.
+  inputs: []
+  # A folder in the model volume.
+  output: trained
+  # More arguments of novostream-train.
+  args: ["--from", "default"]
+  useGpu: false
+  resources:
+    requests: {cpu: 2, memory: 4Gi}
+    limits: {memory: 8Gi}
+
+podAnnotations: {}
+podLabels: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}
