@@ -45,6 +45,10 @@ impl Spectrum {
     pub fn centroid(&mut self) {
         let Some(points) = self.sorted_points() else { return };
         let step = |at: usize| Some(points.get(at + 1)?.mz - points.get(at)?.mz).filter(|&step| step > 0.0);
+        // Converters sometimes keep the profile flag on peaks that they have picked.
+        if (0..points.len()).filter_map(step).filter(|&step| step < MAX_SAMPLING_STEP).count() * 3 < points.len() {
+            return self.drop_zero_peaks();
+        }
         let mut peaks = Vec::new();
         let mut start = 0;
         for (at, point) in points.iter().enumerate() {
@@ -172,7 +176,7 @@ mod tests {
 
     #[test]
     fn centroids_that_are_flagged_as_a_profile_are_unchanged() {
-        let peaks = Spectrum::new(500.0, vec![2], vec![175.119, 304.1616, 305.165], vec![5.0, 9.0, 2.0]);
+        let peaks = Spectrum::new(500.0, vec![2], IONS.into(), vec![5.0, 9.0, 2.0, 1.0, 3.0]);
         let mut again = peaks.clone();
         again.centroid();
         assert_eq!(again, peaks);

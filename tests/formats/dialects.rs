@@ -48,6 +48,7 @@ fn mgf_is_read_in_every_spelling() {
         ("RTINSECONDS=90", "RTINSECONDS=90.0-95.5"),
         ("RTINSECONDS=90", "RT=1.5 min"),
         ("SCANS=", "UNKNOWN_FIELD="),
+        ("SCANS=", "1/K0=0.73\nINSTRUMENT=Orbitrap Elite ETD\nScan Number="),
         ("147.1128 12000", "100.0 0\n147.1128\t12000\t1+\ty1\n147.1129 0.0"),
         ("147.1128 12000", "147.1128,12000"),
         ("147.1128 12000", "147.1128, 12000"),
@@ -92,6 +93,7 @@ fn negative_mode_and_etd_are_skipped_with_the_reason() {
         assert!(statuses[0] == "skipped" && statuses[1] != "skipped", "{statuses:?}");
         assert!(ended.column("message")[0].contains(reason));
     }
+    assert_eq!(sequence(format!("INSTRUMENT=ETD-TRAP\n{}", mgf(2))).column("status"), ["skipped"; 2]);
 }
 
 #[test]

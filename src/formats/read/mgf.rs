@@ -4,7 +4,10 @@ use super::{
     Draft, Parser, fields,
     peak_list::{self, PeakList},
 };
-use crate::formats::{Lines, ReadError};
+use crate::{
+    formats::{Lines, ReadError},
+    spectrum::Defect,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Marker {
@@ -23,12 +26,20 @@ pub(super) fn marker(line: &str) -> Option<Marker> {
     }
 }
 
+/// A field's name may start with a digit too, as in `1/K0=0.73`.
+fn starts_with_number(line: &str) -> bool {
+    line.starts_with(|c: char| c.is_ascii_digit())
+        && line.bytes().find(|&byte| byte <= b' ' || byte == b'=') != Some(b'=')
+}
+
 pub(super) struct Mgf {
     lines: Lines,
     /// Whether the current line is a `BEGIN IONS` that has not been acted on.
     at_begin: bool,
     /// From a `CHARGE` outside any spectrum.
     default_charges: Vec<i32>,
+    /// From an ion mode or an activation outside any spectrum.
+    default_skip: Option<Defect>,
 }
 
 /// The lines between two markers.
@@ -42,7 +53,7 @@ struct Block {
 
 impl Mgf {
     pub fn new(lines: Lines) -> Self {
-        Self { lines, at_begin: false, default_charges: Vec::new() }
+        Self { lines, at_begin: false, default_charges: Vec::new(), default_skip: None }
     }
 
     /// Reads up to the next marker, which it returns, or to the end of the file.
@@ -53,7 +64,7 @@ impl Mgf {
         let start = lines.offset();
         while peak_list::advance(lines, start)? {
             let text = lines.line();
-            if text.starts_with(|c: char| c.is_ascii_digit()) {
+            if starts_with_number(text) {
                 block.peaks.add_peak(lines)?;
             } else if let Some(marker) = marker(text) {
                 return Ok((block, Some(marker)));
@@ -86,6 +97,9 @@ impl Parser for Mgf {
             if let Some(charges) = outside.charges {
                 self.default_charges = charges;
             }
+            if let Some(skip @ Defect::Unsupported(_)) = outside.peaks.draft.record.defect {
+                self.default_skip = Some(skip);
+            }
             if end.is_none() {
                 return Ok(None);
             }
@@ -93,6 +107,7 @@ impl Parser for Mgf {
         let (mut block, end) = self.read_block()?;
         self.at_begin = end == Some(Marker::Begin);
         let draft = &mut block.peaks.draft;
+        draft.record.defect = draft.record.defect.take().or_else(|| self.default_skip.clone());
         match end {
             None => Err(self.lines.error(format!("the file ends inside {}. Was the copy cut short?", draft.name()))),
             Some(marker) => {
@@ -143,12 +158,15 @@ impl Block {
             | "fragmentationmode"
             | "fragmethod"
             | "dissociation"
-            | "dissociationmethod"
-            | "instrument" => {
+            | "dissociationmethod" => {
                 draft.set_activation(value);
             }
+            // Mascot's names. Any other may be that of a machine that merely offers ETD.
+            "instrument" if ["etd", "etdtrap", "ethcd", "ftmsecd"].contains(&fields::key(value).as_str()) => {
+                draft.mark_electron_activation();
+            }
             "filter" | "filterstring" | "scanfilter" => draft.read_scan_filter(value),
-            "ionmobility" => draft.record.ion_mobility = true,
+            "ionmobility" | "1k0" => draft.record.ion_mobility = true,
             _ => {}
         }
     }
