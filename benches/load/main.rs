@@ -67,7 +67,8 @@ fn figure(name: &str, value: impl std::fmt::Display, target: &str) {
     println!("{}", format!("  {name:<52} {:<24} {target}", value.to_string()).trim_end());
 }
 
-#[tokio::main(flavor = "current_thread")]
+// Spare threads, so that encoding a bulk request never delays reading a live result.
+#[tokio::main(worker_threads = 4)]
 async fn main() -> anyhow::Result<()> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());

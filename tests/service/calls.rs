@@ -96,6 +96,7 @@ async fn a_feature_is_sequenced_as_its_apex_scan_would_be() {
     let client = connect(&server.url()).await;
     let apex = spectrum(0);
     let scan = |time, spectrum: proto::Spectrum| proto::Scan {
+        name: spectrum.id,
         retention_time_seconds: time,
         mz: spectrum.mz,
         intensity: spectrum.intensity,
@@ -105,6 +106,7 @@ async fn a_feature_is_sequenced_as_its_apex_scan_would_be() {
         precursor_mz: apex.precursor_mz,
         charges: vec![2],
         apex_seconds: 11.0,
+        area: 18.0,
         profile_seconds: vec![8.0, 11.0, 14.0],
         profile_intensity: vec![1.0, 5.0, 1.0],
         scans: vec![scan(14.0, spectrum(1)), scan(11.0, apex), scan(8.0, spectrum(2))],
@@ -115,6 +117,8 @@ async fn a_feature_is_sequenced_as_its_apex_scan_would_be() {
     let results = sequence(&client, by_apex).await.unwrap();
     let plain = sequence(&client, spectra(1)).await.unwrap();
     assert_eq!(results[0].peptides[0].proforma, plain[0].peptides[0].proforma);
+    let summary = results[0].feature.clone().unwrap();
+    assert_eq!((summary.apex_seconds, summary.area, summary.scans.join(" ")), (11.0, 18.0, "2 0 1".into()));
     assert!(results[1].message.contains("limit of 2000 scans"), "{:?}", results[1]);
     assert_eq!(first_response(&client, features.clone()).await.model, novostream::dia::Method::default().model());
     let both = SequenceRequest { spectra: vec![spectrum(0)], ..features };

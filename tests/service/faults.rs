@@ -1,11 +1,19 @@
 //! Warm-up, failing workers and shutdown.
 
-use std::sync::atomic::Ordering;
+use std::{
+    io::{BufRead, BufReader},
+    process::Stdio,
+    sync::atomic::Ordering,
+};
 
 use novostream::service::{Settings, proto};
 use tonic::Code;
 
-use crate::{caller::*, process::eventually, rig::Rig};
+use crate::{
+    caller::*,
+    process::{PATIENCE, eventually, novostream},
+    rig::Rig,
+};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_call_during_warm_up_waits_while_the_server_is_not_ready() {
@@ -70,4 +78,24 @@ async fn a_call_that_outlasts_the_drain_ends_in_an_error() {
     let responses = connect(&rig.url).await.sequence(blanks("", 9)).await.unwrap().into_inner();
     rig.stop();
     assert_refused(results(responses).await, Code::Unavailable, "shutting down");
+}
+
+#[tokio::test]
+async fn calls_go_on_when_nobody_reads_the_log() {
+    let ports = ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"];
+    let mut child = novostream().arg("serve").args(ports).stderr(Stdio::piped()).spawn().unwrap();
+    let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
+    let listening: serde_json::Value = serde_json::from_str(&log.next().unwrap().unwrap()).unwrap();
+    let client = connect(&format!("http://{}", listening["address"].as_str().unwrap())).await;
+    // Their lines fill a pipe twice over.
+    let calls = futures_util::future::join_all((0..8).map(|_| async {
+        for _ in 0..100 {
+            sequence(&client, blanks("", 1)).await?;
+        }
+        Ok::<_, tonic::Status>(())
+    }));
+    let ended = tokio::time::timeout(PATIENCE, calls).await;
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(ended.unwrap().iter().all(Result::is_ok));
 }

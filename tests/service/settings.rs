@@ -35,6 +35,7 @@ fn the_first_format_is_read_in_any_encoding_and_with_any_line_ends() {
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         text.replace('\n', "\r").into_bytes(),
+        text.replace(" = ", "\u{a0}=\u{a0}").into_bytes(),
         [b"# K\xf6ln\n", text.as_bytes()].concat(),
     ];
     for bytes in variants {

@@ -44,20 +44,21 @@ impl TryFrom<proto::Feature> for Feature {
         if times.len() != intensities.len() {
             return Err(format!("the profile has {} times but {} intensities", times.len(), intensities.len()));
         }
-        let scan = |(at, proto::Scan { retention_time_seconds: time, mz, intensity }): (usize, _)| {
+        let scan = |(at, proto::Scan { retention_time_seconds: time, mz, intensity, name }): (usize, _)| {
             if mz.len() != intensity.len() {
                 return Err(format!("scan {} has {} m/z values but {} intensities", at + 1, mz.len(), intensity.len()));
             }
             if !mz.iter().zip(&intensity).all(|(mz, height)| mz.is_finite() && height.is_finite() && *height >= 0.0) {
                 return Err(format!("scan {} has a peak that is not a pair of numbers of 0 or more", at + 1));
             }
-            Ok(Arc::new(Scan { time, peaks: Peaks::new(&mz, &intensity), ..Scan::default() }))
+            Ok(Arc::new(Scan { name, time, peaks: Peaks::new(&mz, &intensity), ..Scan::default() }))
         };
         let mut feature = Self {
             id: message.id,
             precursor_mz: message.precursor_mz,
             charges: message.charges,
             apex: message.apex_seconds,
+            area: message.area,
             profile: times.into_iter().zip(intensities).collect(),
             scans: message.scans.into_iter().enumerate().map(scan).collect::<Result<_, _>>()?,
             ..Self::default()

@@ -1,6 +1,7 @@
 //! Results and their peptides.
 
 use crate::{
+    dia::Feature,
     search::{Outcome, Peptide, ResidueScore, Status},
     service::proto,
 };
@@ -21,6 +22,7 @@ impl proto::SpectrumResult {
             message: outcome.message,
             peptides: outcome.peptides.iter().map(proto::Peptide::from).collect(),
             looks_low_resolution: outcome.looks_low_resolution,
+            feature: None,
         }
     }
 
@@ -35,6 +37,13 @@ impl proto::SpectrumResult {
         let peptides = self.peptides.into_iter().map(Peptide::try_from).collect::<Result<_, _>>()?;
         let looks_low_resolution = self.looks_low_resolution;
         Ok(Outcome { peptides, looks_low_resolution, ..Outcome::unanswered(status, self.message) })
+    }
+}
+
+impl From<&Feature> for proto::FeatureSummary {
+    fn from(feature: &Feature) -> Self {
+        let scans = feature.scans.iter().map(|scan| scan.name.clone()).collect();
+        Self { apex_seconds: feature.apex, area: feature.area, scans }
     }
 }
 

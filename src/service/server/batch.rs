@@ -42,6 +42,9 @@ struct Counted {
     scans: Vec<()>,
 }
 
+/// A spectrum, with what its result should say of the feature that it was made from.
+pub type Decoded = (Spectrum, Option<proto::FeatureSummary>);
+
 /// A spectrum that cannot go into the queue.
 pub struct Unreadable {
     pub id: String,
@@ -87,7 +90,7 @@ impl Batch {
         self.remaining == 0
     }
 
-    pub fn pop(&mut self, method: Method) -> Option<Result<Spectrum, Unreadable>> {
+    pub fn pop(&mut self, method: Method) -> Option<Result<Decoded, Unreadable>> {
         self.remaining = self.remaining.checked_sub(1)?;
         gauge!("novostream_backlog_spectra").decrement(1);
         let mut fields = std::iter::from_fn(|| next_field(&mut self.rest).ok().flatten());
@@ -105,23 +108,24 @@ impl Drop for Batch {
     }
 }
 
-fn decode(number: u32, field: Bytes, method: Method) -> Result<Spectrum, String> {
+fn decode(number: u32, field: Bytes, method: Method) -> Result<Decoded, String> {
     if field.len() > MAX_SPECTRUM_BYTES {
         let length = field.len();
         return Err(format!("{length} bytes are above the limit of {MAX_SPECTRUM_BYTES} bytes or {MAX_PEAKS} peaks"));
     }
     let unreadable = |error: DecodeError| error.to_string();
-    let spectrum = if number == SPECTRA {
-        proto::Spectrum::decode(field).map_err(unreadable)?.try_into()?
+    let (spectrum, summary) = if number == SPECTRA {
+        (proto::Spectrum::decode(field).map_err(unreadable)?.try_into()?, None)
     } else if Counted::decode(field.clone()).map_err(unreadable)?.scans.len() > MAX_FEATURE_SCANS {
         return Err(format!("the feature is above the limit of {MAX_FEATURE_SCANS} scans"));
     } else {
-        Feature::try_from(proto::Feature::decode(field).map_err(unreadable)?)?.spectrum(method)
+        let feature = Feature::try_from(proto::Feature::decode(field).map_err(unreadable)?)?;
+        (feature.spectrum(method), Some((&feature).into()))
     };
     if spectrum.id.len() > MAX_ID_BYTES {
         return Err(format!("the id is above the limit of {MAX_ID_BYTES} bytes"));
     }
-    Ok(spectrum)
+    Ok((spectrum, summary))
 }
 
 /// The next spectrum, feature or options, with its field number. Fields of a newer client are passed over.

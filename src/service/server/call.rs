@@ -3,10 +3,11 @@
 //! Nothing new is queued while a response waits for its reader, so a slow caller slows only itself. Dropping the call
 //! withdraws its waiting spectra.
 
-use std::{collections::VecDeque, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 use futures_util::{StreamExt, stream::BoxStream};
 use prost::Message;
+use rustc_hash::FxHashMap;
 use tokio::{sync::mpsc, time::Instant};
 use tonic::Status;
 
@@ -40,6 +41,13 @@ struct Choice {
     search: Arc<Search>,
 }
 
+/// A spectrum in the queue.
+struct Pending {
+    queued_at: Instant,
+    bytes: usize,
+    feature: Option<proto::FeatureSummary>,
+}
+
 pub struct Call<'a> {
     state: &'a State,
     backend: &'a Backend,
@@ -49,10 +57,9 @@ pub struct Call<'a> {
     /// Never holds more than the spectra that are unanswered.
     answers: mpsc::UnboundedReceiver<Answer>,
     chosen: Option<Choice>,
-    /// When each spectrum from `oldest` on was queued, or `None` once it is answered.
-    queued_at: VecDeque<Option<Instant>>,
-    oldest: u64,
-    unanswered: usize,
+    /// By index.
+    unanswered: FxHashMap<u64, Pending>,
+    next_index: u64,
     unanswered_bytes: usize,
     finished: Vec<proto::SpectrumResult>,
     sent: &'a mut u64,
@@ -76,9 +83,8 @@ impl<'a> Call<'a> {
             lane: backend.pool.open(priority, caller, move |answer| drop(deliver.send(answer))),
             answers,
             chosen: None,
-            queued_at: VecDeque::new(),
-            oldest: 0,
-            unanswered: 0,
+            unanswered: FxHashMap::default(),
+            next_index: 0,
             unanswered_bytes: 0,
             finished: Vec::new(),
             sent,
@@ -93,7 +99,7 @@ impl<'a> Call<'a> {
             tokio::select! {
                 biased;
                 Some(answer) = self.answers.recv() => self.forward(answer).await?,
-                () = std::future::ready(()), if self.unanswered == 0 && last.is_some() => last = None,
+                () = std::future::ready(()), if self.unanswered.is_empty() && last.is_some() => last = None,
                 next = batches.next() => match next {
                     Some(Ok(batch)) => last = Some(self.feed(batch).await?),
                     Some(Err(status)) => break Err(status),
@@ -140,18 +146,20 @@ impl<'a> Call<'a> {
     }
 
     fn submit(&mut self, batch: &mut Batch, search: &Arc<Search>, method: Method) {
-        let room = self.lane.room(self.unanswered).min(self.backend.pool.window().saturating_sub(self.unanswered));
+        let room =
+            self.lane.room(self.unanswered.len()).min(self.backend.pool.window().saturating_sub(self.unanswered.len()));
         let byte_limit = if self.priority == Priority::Live { 2 << 20 } else { 16 << 20 };
         let (now, mut tasks) = (Instant::now(), Vec::new());
         for _ in 0..room {
             let may_go_on = self.unanswered_bytes < byte_limit && now.elapsed() < TURN;
             let Some(next) = may_go_on.then(|| batch.pop(method)).flatten() else { break };
-            let index = self.oldest + self.queued_at.len() as u64;
-            self.queued_at.push_back(Some(now));
+            let index = self.next_index;
+            self.next_index += 1;
             match next {
-                Ok(spectrum) => {
-                    self.unanswered += 1;
-                    self.unanswered_bytes += footprint(&spectrum);
+                Ok((spectrum, feature)) => {
+                    let bytes = footprint(&spectrum) + feature.as_ref().map_or(0, Message::encoded_len);
+                    self.unanswered.insert(index, Pending { queued_at: now, bytes, feature });
+                    self.unanswered_bytes += bytes;
                     tasks.push(Task { index, spectrum, search: Arc::clone(search) });
                 }
                 Err(Unreadable { id, cause }) => {
@@ -163,14 +171,14 @@ impl<'a> Call<'a> {
     }
 
     async fn settle(&mut self) -> Result<(), Status> {
-        while self.unanswered > 0 {
+        while !self.unanswered.is_empty() {
             self.await_answers().await?;
         }
         Ok(())
     }
 
     async fn await_answers(&mut self) -> Result<(), Status> {
-        if self.priority == Priority::Bulk && self.unanswered >= GATHERS_FROM && *self.sent > 0 {
+        if self.priority == Priority::Bulk && self.unanswered.len() >= GATHERS_FROM && *self.sent > 0 {
             tokio::time::sleep(GATHERING_TIME).await;
         }
         let answer = self.answers.recv().await.ok_or_else(|| Status::unavailable("the workers have stopped"))?;
@@ -181,8 +189,6 @@ impl<'a> Call<'a> {
     async fn forward(&mut self, first: Answer) -> Result<(), Status> {
         let mut next = Some(first);
         while let Some(Answer { index, spectrum, result }) = next {
-            self.unanswered -= 1;
-            self.unanswered_bytes -= footprint(&spectrum);
             self.finish(index, spectrum.id, result.or_else(Fault::into_outcome).map_err(Status::unavailable)?);
             next = self.answers.try_recv().ok();
         }
@@ -190,14 +196,14 @@ impl<'a> Call<'a> {
     }
 
     fn finish(&mut self, index: u64, id: String, outcome: Outcome) {
-        let queued_at = self.queued_at.get_mut((index - self.oldest) as usize).and_then(Option::take);
-        while self.queued_at.pop_front_if(|time| time.is_none()).is_some() {
-            self.oldest += 1;
+        let (latency, feature) = self.unanswered.remove(&index).map_or((Duration::ZERO, None), |pending| {
+            self.unanswered_bytes -= pending.bytes;
+            (pending.queued_at.elapsed(), pending.feature)
+        });
+        if let Some(Choice { search, .. }) = &self.chosen {
+            record_spectrum(&search.model.name, self.priority, &outcome, latency);
         }
-        if let (Some(queued_at), Some(Choice { search, .. })) = (queued_at, &self.chosen) {
-            record_spectrum(&search.model.name, self.priority, &outcome, queued_at.elapsed());
-        }
-        self.finished.push(proto::SpectrumResult::new(index, id, outcome));
+        self.finished.push(proto::SpectrumResult { feature, ..proto::SpectrumResult::new(index, id, outcome) });
     }
 
     async fn send(&mut self) -> Result<(), Status> {

@@ -30,6 +30,7 @@ const COUNTERS: &[(&str, &str)] = &[
     ("novostream_spectra_total", "Spectra answered, by model and status."),
     ("novostream_worker_failures_total", "Workers replaced after a panic or a device error."),
     ("novostream_reloads_total", "Tries to read a model, a database, the tokens or the certificates again."),
+    ("novostream_log_lines_dropped_total", "Log lines lost because standard error did not take them in time."),
     ("novostream_connections_refused_total", "Connections closed at the limit, or by a failed TLS handshake."),
 ];
 const GAUGES: &[(&str, &str)] = &[
@@ -77,6 +78,7 @@ pub fn install() -> anyhow::Result<PrometheusHandle> {
     let _ = (gauge!("novostream_backlog_spectra"), gauge!("novostream_reloads_failing"));
     let _ = (histogram!("novostream_batch_size"), histogram!("novostream_batch_duration_seconds"));
     let _ = (histogram!("novostream_precursor_error_ppm"), counter!("novostream_worker_failures_total"));
+    let _ = counter!("novostream_log_lines_dropped_total");
     for method in Method::ALL.map(Method::as_str) {
         let _ = histogram!("novostream_call_duration_seconds", "method" => method);
         let _ = CODE_NAMES.map(|code| counter!("novostream_calls_total", "method" => method, "code" => code));

@@ -10,6 +10,7 @@ mod catalog;
 mod inbox;
 mod lifecycle;
 mod listener;
+mod logs;
 mod metrics;
 mod ports;
 mod process;

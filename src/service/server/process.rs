@@ -1,20 +1,15 @@
-//! The server as a process: its logs, its runtime and its signals.
+//! The server as a process: its runtime and its signals.
 
-use std::{
-    io::{self, IsTerminal},
-    num::NonZeroUsize,
-    sync::Arc,
-};
+use std::{io, num::NonZeroUsize, sync::Arc};
 
 use tokio::sync::Notify;
-use tracing_subscriber::{filter::Targets, prelude::*};
 
-use super::Server;
-use crate::service::{LogFormat, Settings, UsageError};
+use super::{Server, logs::Log};
+use crate::service::Settings;
 
 /// Serves until SIGTERM or Ctrl-C, then drains. A second such signal ends it at once.
 pub fn run(settings: Settings) -> anyhow::Result<()> {
-    start_logging(&settings)?;
+    let _log = Log::start(&settings)?;
     settings.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     // The cores are for the workers: one thread moves the messages of many.
     let io_threads = (std::thread::available_parallelism().map_or(1, NonZeroUsize::get) / 8).clamp(1, 8);
@@ -43,22 +38,6 @@ pub fn run(settings: Settings) -> anyhow::Result<()> {
     // A warm-up or reload that is still running must not hold up the exit.
     runtime.shutdown_background();
     result
-}
-
-fn start_logging(settings: &Settings) -> anyhow::Result<()> {
-    let on_terminal = io::stderr().is_terminal();
-    let usual = if on_terminal { LogFormat::Text } else { LogFormat::Json };
-    let level: tracing::Level = settings.log_level.parse()?;
-    // At their debug level, the HTTP libraries could print a caller's headers.
-    let filter = Targets::new().with_target("novostream", level).with_default(level.min(tracing::Level::WARN));
-    let layer = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false).log_internal_errors(false);
-    let layer = match settings.log_format().map_err(UsageError)?.unwrap_or(usual) {
-        LogFormat::Json => layer.json().flatten_event(true).boxed(),
-        LogFormat::Text => layer.with_ansi(on_terminal).boxed(),
-    };
-    tracing_subscriber::registry().with(layer.with_filter(filter)).try_init()?;
-    std::panic::set_hook(Box::new(|panic| tracing::error!(cause = panic.to_string(), "panic")));
-    Ok(())
 }
 
 #[cfg(unix)]

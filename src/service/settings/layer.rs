@@ -49,7 +49,12 @@ pub struct Layer {
 impl Layer {
     pub fn from_file(path: &Path) -> anyhow::Result<Self> {
         let origin = path.display().to_string();
-        let text = read_text(path)?;
+        // Text pasted from a web page brings no-break spaces. Within quotes they may be meant.
+        let respaced = |line: &str| {
+            let (key, value) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
+            key.replace('\u{a0}', " ") + value
+        };
+        let text: String = read_text(path)?.split_inclusive('\n').map(respaced).collect();
         let table = config::File::from_str(&text, FileFormat::Toml).collect();
         Ok(Self::new(&origin, table.map_err(|error| UsageError(format!("{origin}: {error}")))?)?)
     }
