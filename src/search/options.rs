@@ -1,6 +1,9 @@
 //! What a caller may choose about a search. Raw choices from a file, flags or a request become checked ones here.
 
-use crate::chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance};
+use crate::{
+    chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance},
+    protein::Tag,
+};
 
 pub const MAX_BEAM: u32 = 100;
 pub const MAX_TOP: u32 = 50;
@@ -66,36 +69,58 @@ pub struct Options {
     pub candidates: usize,
     /// A precursor hypothesis is searched if it is at least this likely, relative to the likeliest.
     pub hypothesis_floor: f32,
+    /// A path or a candidate this far behind the best, in natural log-probability, is dropped.
+    pub margin: f32,
     pub precursor_tolerance: Tolerance,
     pub max_isotope_error: u8,
     pub fixed: Vec<Rule>,
     pub variable: Vec<Rule>,
     pub enzyme: Option<Enzyme>,
+    pub tag_error_rate: f32,
+    pub ingredients: Ingredients,
+}
+
+/// Parts of the search that the accuracy benchmark turns off, to show what each adds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ingredients {
+    pub backward_search: bool,
+    pub repair: bool,
+    pub ranker: bool,
+    pub offset_correction: bool,
+    pub precursor_refinement: bool,
+}
+
+impl Ingredients {
+    pub const ALL: Self =
+        Self { backward_search: true, repair: true, ranker: true, offset_correction: true, precursor_refinement: true };
 }
 
 impl Default for Options {
     fn default() -> Self {
         let rules = |names: &[&str]| names.iter().flat_map(|name| Rule::parse_all(name).unwrap_or_default()).collect();
-        let (beam, candidates, hypothesis_floor) = DEFAULT_EFFORT;
+        let (beam, candidates, hypothesis_floor, margin) = DEFAULT_EFFORT;
         Self {
             beam,
             top: 1,
             candidates,
             hypothesis_floor,
+            margin,
             precursor_tolerance: Tolerance::Ppm(20.0),
             max_isotope_error: 2,
             fixed: rules(&["Carbamidomethyl"]),
             variable: rules(&["Oxidation", "Acetyl"]),
             enzyme: None,
+            tag_error_rate: Tag::DEFAULT_ERROR_RATE,
+            ingredients: Ingredients::ALL,
         }
     }
 }
 
-/// Beam, candidates and hypothesis floor.
-type Effort = (usize, usize, f32);
-const DEFAULT_EFFORT: Effort = (5, 10, 0.05);
+/// Beam, candidates, hypothesis floor and margin.
+type Effort = (usize, usize, f32, f32);
+const DEFAULT_EFFORT: Effort = (5, 10, 0.05, 7.0);
 const PRESETS: [(&str, Effort); 3] =
-    [("fast", (2, 4, 0.3)), ("default", DEFAULT_EFFORT), ("thorough", (20, 30, 0.003))];
+    [("fast", (2, 4, 0.3, 4.0)), ("default", DEFAULT_EFFORT), ("thorough", (20, 30, 0.003, 12.0))];
 
 impl Options {
     /// These options with a further layer of choices on top.
@@ -104,7 +129,7 @@ impl Options {
         if let Some(name) = &changes.preset {
             let preset = PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name.trim()));
             let preset = preset.ok_or_else(|| OptionError::new("preset", "choose fast, default or thorough"))?;
-            (options.beam, options.candidates, options.hypothesis_floor) = preset.1;
+            (options.beam, options.candidates, options.hypothesis_floor, options.margin) = preset.1;
         }
         if let Some(beam) = changes.beam {
             options.beam = within("beam", beam, 1, MAX_BEAM)?;

@@ -1,17 +1,49 @@
 //! Options together with the tables that they imply.
 
-use super::Options;
-use crate::chemistry::Alphabet;
+use super::{Options, knapsack::Knapsack};
+use crate::{
+    chemistry::{Alphabet, Token},
+    model::features::token::TokenTraits,
+};
 
-/// Takes a few milliseconds and about 0.5 MB to make, so share one among the spectra of a call.
+/// Partial masses are sums of whole units, so that the same residues in any order give the same number.
+pub(super) const UNITS_PER_DALTON: f64 = 100_000.0;
+/// The log-odds against a peptide end that the enzyme does not leave. It is a hint: clear evidence overrules it.
+const UNSPECIFIC_END: f32 = -2.5;
+
+/// Takes a few milliseconds and 0.75 MB to make, so share one among the spectra of a call.
 #[derive(Debug)]
 pub struct Plan {
     pub options: Options,
     pub alphabet: Alphabet,
+    pub(super) traits: Vec<TokenTraits>,
+    pub(super) units: Vec<u32>,
+    /// The masses that a C-terminal part of a peptide can have.
+    pub(super) suffixes: Knapsack,
+    pub(super) prefixes: Knapsack,
 }
 
 impl Plan {
     pub fn new(options: Options) -> Self {
-        Self { alphabet: options.alphabet(), options }
+        let alphabet = options.alphabet();
+        let masses = |tokens: &[Token]| tokens.iter().map(|token| token.mass).collect::<Vec<_>>();
+        let suffixes = Knapsack::new(&masses(alphabet.inner()));
+        Self {
+            traits: alphabet.tokens().iter().map(TokenTraits::of).collect(),
+            units: alphabet.tokens().iter().map(|token| (token.mass * UNITS_PER_DALTON).round() as u32).collect(),
+            prefixes: suffixes.after_one_of(&masses(alphabet.first())),
+            suffixes,
+            alphabet,
+            options,
+        }
+    }
+
+    /// What the enzyme hint adds to the score of a peptide with this token at its N terminus, its C terminus or both.
+    #[inline]
+    pub(super) fn end_score(&self, token: u16, n_terminal: bool, c_terminal: bool) -> f32 {
+        let Some(enzyme) = self.options.enzyme else { return 0.0 };
+        let acid = self.alphabet.tokens()[usize::from(token)].residue.amino_acid;
+        let unspecific = (n_terminal && !enzyme.leaves_first(acid)) || (c_terminal && !enzyme.leaves_last(acid));
+        if unspecific { UNSPECIFIC_END } else { 0.0 }
     }
 }

@@ -1,9 +1,15 @@
 //! A tandem mass spectrum as callers give it, and the checks that it must pass.
 
+mod accuracy;
 mod centroid;
 mod checks;
+mod peaks;
+mod precursor;
 
+pub use accuracy::MassAccuracy;
 pub use checks::{Defect, MAX_CHARGE, MAX_PEAKS, MAX_PRECURSOR_MASS};
+pub use peaks::{FragmentTolerance, Match, Peak, Peaks};
+pub use precursor::{Pairs, Precursor};
 
 /// How a fragment elutes in a DIA run: its intensity in five scans around the precursor's apex, scaled to a
 /// largest value of 1, then the correlation of that profile with the precursor's.

@@ -1,0 +1,170 @@
+//! The trainer's command line.
+
+use std::{num::NonZeroUsize, path::PathBuf, sync::Arc};
+
+use anyhow::{Result, bail};
+use novostream::{
+    chemistry::Tolerance,
+    formats,
+    model::{Architecture, Design, Device, Model},
+    spectrum::FragmentTolerance,
+    train::{
+        learn::{Inputs, Recipe, Trainer},
+        psms::LabelFlags,
+    },
+};
+
+const EXAMPLES: &str = "Examples:
+  novostream-train labelled/*.mgf.gz -o my-model
+  novostream-train run1.mzML run2.mzML --psms results.sage.tsv --from default -o my-model
+
+A training that was cut off goes on from its checkpoint when the same command is run again.";
+
+/// Flags that cannot be used together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Conflict(&'static str);
+
+/// Train a novostream model on labelled spectra, or on runs and their search results
+#[derive(clap::Parser)]
+#[command(name = "novostream-train", version, after_help = EXAMPLES)]
+pub struct Flags {
+    /// MGF files with SEQ= lines, or the runs that --psms labels; folders too
+    #[arg(required = true, value_name = "LABELLED")]
+    inputs: Vec<PathBuf>,
+    /// The folder for the model. A model that is already there is replaced
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Fine-tune this model: an embedded one's name, or a folder
+    #[arg(long, value_name = "NAME|DIR")]
+    from: Option<String>,
+    /// Optimiser updates of the step network, of 16 spectra each [default: 40000, or 2000 with --from]
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    /// Optimiser updates of the ranker [default: a quarter of --steps]
+    #[arg(long, value_name = "N")]
+    ranker_steps: Option<u64>,
+    /// The step network's highest rate [default: 0.005, or 0.001 for the papers' networks; a tenth with --from]
+    #[arg(long, value_name = "RATE")]
+    learning_rate: Option<f64>,
+    /// The same seed, data and flags give the same model
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// cpu or cuda:N
+    #[arg(long, value_name = "DEVICE", default_value = "cpu")]
+    device: Device,
+    /// One thread trains and the others prepare batches [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Ignore the checkpoint of an earlier training
+    #[arg(long)]
+    restart: bool,
+    /// A line about the model, which ListModels shows
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    description: String,
+    #[command(flatten)]
+    network: NetworkFlags,
+    #[command(flatten)]
+    labels: LabelFlags,
+    /// Drop a label that is further than this from its precursor
+    #[arg(long, value_name = "TOLERANCE", default_value = "50ppm")]
+    precursor_tolerance: Tolerance,
+    /// Labelled DIA features in DeepNovo-DIA's CSV, one table for each MGF; implies --dia
+    #[arg(long, value_name = "CSV", conflicts_with = "psms")]
+    features: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Network")]
+struct NetworkFlags {
+    /// pointnovo-tied, pointnovo or deepnovo-v2 [default: pointnovo-tied]
+    #[arg(long, value_name = "NAME")]
+    architecture: Option<Architecture>,
+    /// Add the LSTM to pointnovo or deepnovo-v2
+    #[arg(long)]
+    lstm: bool,
+    /// Learn how fast closeness falls with distance, for pointnovo or deepnovo-v2
+    #[arg(long)]
+    learn_sharpness: bool,
+    /// Measure distances in ppm: short for --fragment-tolerance 50ppm
+    #[arg(long, conflicts_with = "fragment_tolerance")]
+    ppm_distances: bool,
+    /// How far a peak may be from its ion, such as 0.5Da for an ion trap [default: 0.01 Da + 30 ppm, or 0.05Da for the
+    /// papers' networks]
+    #[arg(long, value_name = "TOLERANCE")]
+    fragment_tolerance: Option<Tolerance>,
+    /// Scale the widths of pointnovo-tied and of the ranker: 64 is the usual size
+    #[arg(long, value_name = "N", conflicts_with = "from")]
+    width: Option<u16>,
+    /// A model for DIA features. Spectra without elution profiles are mixed into simulated features
+    #[arg(long)]
+    dia: bool,
+}
+
+impl NetworkFlags {
+    fn design(&self, parent: Option<&Design>, has_features: bool) -> Result<Design, Conflict> {
+        let mut design =
+            parent.cloned().unwrap_or_else(|| Design::new(self.architecture.unwrap_or(Architecture::Tied)));
+        if self.architecture.is_some_and(|architecture| architecture != design.architecture) {
+            return Err(Conflict("--architecture is not that of the model of --from"));
+        }
+        if let Some(width) = self.width.map(usize::from) {
+            (design.site_width, design.head_width, design.ranker_width) = (width * 3 / 2, width, width);
+        }
+        design.lstm |= self.lstm;
+        design.learned_sharpness |= self.learn_sharpness;
+        design.elution |= self.dia || has_features;
+        design.fragment_tolerance = match self.fragment_tolerance.or(self.ppm_distances.then_some(Tolerance::Ppm(50.0)))
+        {
+            Some(Tolerance::Ppm(ppm)) => FragmentTolerance { daltons: 0.0, ppm: ppm as f32 },
+            Some(Tolerance::Dalton(daltons)) => FragmentTolerance { daltons: daltons as f32, ppm: 0.0 },
+            None => design.fragment_tolerance,
+        };
+        design.check().map_err(Conflict)?;
+        Ok(design)
+    }
+}
+
+impl Flags {
+    pub fn into_trainer(self) -> Result<Trainer> {
+        if self.learning_rate.is_some_and(|rate| !(rate > 0.0 && rate <= 1.0)) {
+            bail!(Conflict("--learning-rate must be above 0 and at most 1"));
+        }
+        if self.steps == Some(0) && self.from.is_none() {
+            bail!(Conflict("--steps 0 needs --from: it refits the ranker and the calibration alone"));
+        }
+        let parent = self.from.as_deref().map(Model::open).transpose()?.map(Arc::new);
+        let design = self.network.design(parent.as_deref().map(Model::design), !self.features.is_empty())?;
+        let formats::Inputs { files: paths, passed_over } = formats::Inputs::find(&self.inputs)?;
+        passed_over.iter().for_each(|reason| eprintln!("warning: passed over {reason}"));
+        if !self.features.is_empty() && self.features.len() != paths.len() {
+            bail!(Conflict("give one --features table for each MGF, in the same order"));
+        }
+        let steps = self.steps.unwrap_or(Recipe::usual_steps(parent.is_some()));
+        let ranker_steps = self.ranker_steps.unwrap_or(Recipe::usual_ranker_steps(steps));
+        // A model that moves to another kind of data has much to learn and nothing to keep.
+        let fine_tuning = parent.as_ref().is_some_and(|parent| *parent.design() == design);
+        Ok(Trainer {
+            inputs: Inputs {
+                paths,
+                labels: self.labels,
+                features: self.features,
+                precursor_tolerance: self.precursor_tolerance,
+            },
+            recipe: Recipe {
+                design,
+                steps,
+                ranker_steps,
+                learning_rate: self.learning_rate,
+                fine_tuning,
+                seed: self.seed,
+            },
+            parent,
+            description: self.description,
+            output: self.output,
+            device: self.device.require()?,
+            threads: self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
+            restart: self.restart,
+        })
+    }
+}

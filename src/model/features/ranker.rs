@@ -1,0 +1,223 @@
+//! The input of the ranker: a row for each whole candidate, and one for each of its residues with the site after it.
+//!
+//! A whole peptide has an exact mass, and shows which peaks are claimed twice and which are left over.
+
+use super::{
+    Evidence,
+    site::{self, B_ION, CARBON_MONOXIDE, PROTON, Site, SiteMatches, WATER, Y_ION, strength},
+    tied::{crowding, nearness},
+    token::{self, TokenTraits},
+};
+use crate::{
+    chemistry::mass::{self, ISOTOPE_STEP},
+    model::{Design, Input, Table},
+    spectrum::Peaks,
+};
+
+pub const WHOLES: usize = 0;
+pub const RESIDUES: usize = 1;
+pub const WHOLE_OF_RESIDUE: usize = 0;
+pub const PREVIOUS: usize = 1;
+pub const NEXT: usize = 2;
+pub const INDICES: usize = 3;
+
+const WHOLE_WIDTH: usize = 8 + 23;
+const RESIDUE_WIDTH: usize = site::WIDTH + token::WIDTH + 27;
+/// The immonium ions of H, F, Y, W and L, which seldom stay hidden and seldom arise otherwise.
+const TELLING_IMMONIUM_IONS: [f32; 5] = [110.0713, 120.0808, 136.0757, 159.0917, 86.0964];
+
+pub fn table_widths(design: &Design) -> Vec<usize> {
+    vec![WHOLE_WIDTH, RESIDUE_WIDTH + usize::from(design.elution) * site::ELUTION_WIDTH]
+}
+
+/// A whole peptide that both directions have scored. All runs from the N terminus.
+pub struct Whole<'a> {
+    pub tokens: &'a [u16],
+    /// Forward and backward, for each residue.
+    pub log_probabilities: &'a [[f32; 2]],
+    /// The exact neutral mass.
+    pub mass: f64,
+}
+
+/// Which peaks a candidate explains.
+struct Claims {
+    /// For each peak, how many of the sites' ions claim it.
+    by_sites: Vec<u8>,
+    explained: Vec<bool>,
+}
+
+impl Claims {
+    /// The strength of a lesser ion, of which little is left if a site explains its peak as well.
+    fn lesser(&mut self, peaks: &Peaks, mz: f32) -> f32 {
+        let Some(found) = peaks.find(mz) else { return 0.0 };
+        self.explained[found.peak] = true;
+        strength(peaks, Some(found)) * if self.by_sites[found.peak] > 0 { 0.2 } else { 1.0 }
+    }
+}
+
+pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Input) {
+    let peaks = evidence.peaks;
+    let tokens: Vec<&TokenTraits> = whole.tokens.iter().map(|&token| &evidence.tokens[usize::from(token)]).collect();
+    let sites = sites(evidence, &tokens, whole.mass);
+    let mut claims = Claims { by_sites: vec![0; peaks.all().len()], explained: vec![false; peaks.all().len()] };
+    let mut errors = Vec::new();
+    for (ion, found) in sites.iter().flat_map(|site| site.1.iter()) {
+        claims.by_sites[found.peak] = claims.by_sites[found.peak].saturating_add(1);
+        claims.explained[found.peak] = true;
+        if ion == B_ION || ion == Y_ION {
+            errors.push(found.error / peaks.all()[found.peak].mz * 1e6);
+        }
+    }
+    errors.sort_unstable_by(f32::total_cmp);
+    let bias_ppm =
+        errors.get(errors.len() / 2).map_or(0.0, |median| median * errors.len() as f32 / (errors.len() + 2) as f32);
+
+    let whole_row = input.tables[WHOLES].row_count() as u32;
+    let table = &mut input.tables[RESIDUES];
+    let count = |tokens: &[&TokenTraits], letters: &[char]| {
+        tokens.iter().filter(|token| letters.contains(&token.letter)).count().min(3) as f32
+    };
+    let mut bare_sites = 0;
+    for (at, (token, (site, matches))) in tokens.iter().zip(&sites).enumerate() {
+        matches.write(peaks, bias_ppm, design.elution.then_some(RESIDUE_WIDTH), table);
+        token.write(table, site::WIDTH);
+        let last = at + 1 == tokens.len();
+        let mut shared = [0.0f32; 3];
+        for (ion, found) in matches.iter().filter(|(_, found)| claims.by_sites[found.peak] > 1) {
+            shared[ion.min(2)] += peaks.all()[found.peak].standing;
+        }
+        bare_sites += usize::from(matches.is_empty() && !last);
+        // Internal ions start at this residue and reach neither terminus.
+        let mut internal = |length: usize, loss: f32| match tokens[..tokens.len() - 1].get(at..at + length) {
+            Some(run) if at > 0 => {
+                claims.lesser(peaks, run.iter().map(|token| token.mass).sum::<f32>() + PROTON - loss)
+            }
+            _ => 0.0,
+        };
+        let internals = [
+            internal(2, 0.0),
+            internal(2, CARBON_MONOXIDE),
+            internal(2, WATER),
+            internal(3, 0.0),
+            internal(3, CARBON_MONOXIDE),
+            internal(4, 0.0),
+            internal(5, 0.0),
+        ];
+        table.set_run(site::WIDTH + token::WIDTH, internals);
+        let [forward, backward] = whole.log_probabilities[at];
+        let (before, after) = tokens.split_at(at + 1);
+        let unseen = |mz: f32| f32::from(!last && (mz < peaks.range().0 - 1.0 || mz > peaks.range().1 + 1.0));
+        let values = [
+            (forward / 3.0).max(-4.0),
+            (backward / 3.0).max(-4.0),
+            forward.exp(),
+            backward.exp(),
+            shared[0],
+            shared[1],
+            shared[2],
+            claims.lesser(peaks, token.mass - CARBON_MONOXIDE + PROTON),
+            if last { 0.0 } else { claims.lesser(peaks, site.prefix + WATER + PROTON) },
+            f32::from(at == 0),
+            f32::from(last),
+            f32::from(matches.is_empty() && !last),
+            nearness(site.prefix),
+            nearness(site.suffix),
+            count(before, &['R']),
+            count(before, &['K', 'H']),
+            count(after, &['R']),
+            count(after, &['K', 'H']),
+            unseen(site.prefix + PROTON),
+            unseen(site.suffix + WATER + PROTON),
+        ];
+        table.set_run(site::WIDTH + token::WIDTH + 7, values);
+        let row = table.end_row();
+        input.indices[WHOLE_OF_RESIDUE].push(whole_row);
+        input.indices[PREVIOUS].push(row - u32::from(at > 0));
+        input.indices[NEXT].push(row + u32::from(!last));
+    }
+    let scatter = errors.iter().map(|error| (error - bias_ppm).abs()).sum::<f32>() / errors.len().max(1) as f32;
+    add_whole(evidence, whole, claims, [bias_ppm, scatter], bare_sites, &mut input.tables[WHOLES]);
+}
+
+/// The site after each residue. The last has no ions.
+fn sites(evidence: &Evidence, tokens: &[&TokenTraits], mass: f64) -> Vec<(Site, SiteMatches)> {
+    let phosphates = tokens.iter().filter(|token| token.phospho).count();
+    let (mut prefix, mut passed) = (0.0, 0);
+    let site = |(at, token): (usize, &&TokenTraits)| {
+        prefix += f64::from(token.mass);
+        passed += usize::from(token.phospho);
+        let suffix = (mass - mass::WATER - prefix) as f32;
+        let site = Site {
+            prefix: prefix as f32,
+            suffix,
+            charge: evidence.precursor.charge,
+            phospho: [passed > 0, passed < phosphates],
+        };
+        (site, if at + 1 < tokens.len() { site.matches(evidence.peaks) } else { SiteMatches::default() })
+    };
+    tokens.iter().enumerate().map(site).collect()
+}
+
+fn add_whole(
+    evidence: &Evidence,
+    whole: &Whole,
+    mut claims: Claims,
+    errors_ppm: [f32; 2],
+    bare_sites: usize,
+    table: &mut Table,
+) {
+    let (peaks, precursor) = (evidence.peaks, &evidence.precursor);
+    let intact = [0.0, mass::WATER, mass::AMMONIA]
+        .map(|loss| claims.lesser(peaks, mass::mz(whole.mass - loss, precursor.charge) as f32));
+    for (place, peak) in peaks.all().iter().enumerate() {
+        // Rising m/z lets a whole isotope envelope follow its first peak.
+        for (charge, [_, above]) in [1.0, 2.0].into_iter().zip(peak.isotopes) {
+            if claims.explained[place] && above > 0.0 && above < 0.65 {
+                peaks.find(peak.mz + ISOTOPE_STEP as f32 / charge).inspect(|found| claims.explained[found.peak] = true);
+            }
+        }
+    }
+    let explained = |count: usize, lowest_mz: f32| {
+        let heights = peaks
+            .ranking()
+            .take(count)
+            .filter(|&place| peaks.all()[place].mz > lowest_mz)
+            .map(|place| (peaks.all()[place].height, claims.explained[place]));
+        let (part, all) = heights
+            .fold((0.0, 0.1), |(part, all), (height, explained)| (part + height * f32::from(explained), all + height));
+        3.0 * (part / all - 0.5)
+    };
+    let stray = |mz: &f32| strength(peaks, peaks.find(*mz).filter(|found| !claims.explained[found.peak]));
+    let ppm = precursor.ppm_error(whole.mass) as f32;
+    let ppm_scale = 1000.0 * peaks.tolerance.at(1000.0) / 8.0;
+    let total = |direction: usize| whole.log_probabilities.iter().map(|pair| pair[direction]).sum::<f32>();
+    table.set(usize::from(precursor.charge.min(5)) - 1, 1.0);
+    table.set(5 + usize::from(precursor.isotope_error.min(2)), 1.0);
+    let values = [
+        (precursor.log_prior / 2.0).max(-4.0),
+        (ppm.abs() / 5.0).min(4.0),
+        (ppm.abs().min(20.0) / 2.0).sqrt(),
+        ((ppm - errors_ppm[0]).abs() / ppm_scale).min(4.0),
+        (errors_ppm[0].abs() / ppm_scale).min(4.0),
+        (errors_ppm[1] / ppm_scale).min(4.0),
+        (total(0) / 10.0).max(-6.0),
+        (total(1) / 10.0).max(-6.0),
+        (whole.tokens.len() as f32 / 12.0).min(4.0) - 1.0,
+        (whole.mass as f32 / whole.tokens.len() as f32 / 110.0 - 1.0).min(1.0) * 4.0,
+        (bare_sites as f32 / 3.0).min(4.0),
+        explained(10, 0.0),
+        explained(30, 0.0),
+        explained(usize::MAX, 0.0),
+        explained(100, mass::mz(whole.mass, precursor.charge.max(2)) as f32 + 3.0),
+        TELLING_IMMONIUM_IONS.iter().map(stray).sum(),
+        intact[0],
+        intact[1].max(intact[2]),
+        crowding(peaks.all().len()),
+        (peaks.accuracy.scatter_ppm / 8.0).min(2.0),
+        (peaks.range().0 / 200.0).min(2.0),
+        (precursor.pairs.singly_charged + precursor.pairs.doubly_charged).ln_1p(),
+        f32::from(evidence.phospho),
+    ];
+    table.set_run(8, values);
+    table.end_row();
+}

@@ -1,0 +1,136 @@
+//! The evidence for one cleavage site: the peaks that its ions would explain.
+
+use crate::{
+    chemistry::mass,
+    model::Table,
+    spectrum::{Match, Peaks},
+};
+
+pub const PROTON: f32 = mass::PROTON as f32;
+pub const WATER: f32 = mass::WATER as f32;
+pub const AMMONIA: f32 = mass::AMMONIA as f32;
+pub const CARBON_MONOXIDE: f32 = mass::CARBON_MONOXIDE as f32;
+const PHOSPHORIC_ACID: f32 = mass::PHOSPHORIC_ACID as f32;
+
+/// b, y, a, b2+, y2+, b-H2O, b-NH3, y-H2O, y-NH3, y3+, then b, y, b2+ and y2+ without phosphoric acid.
+const IONS: usize = 14;
+pub const B_ION: usize = 0;
+pub const Y_ION: usize = 1;
+const DOUBLY_CHARGED: u16 = 1 << 3 | 1 << 4 | 1 << 12 | 1 << 13;
+const PER_ION: usize = 9;
+pub const WIDTH: usize = IONS * PER_ION;
+const ELUTING_IONS: usize = 10;
+pub const ELUTION_WIDTH: usize = ELUTING_IONS * 6;
+
+#[derive(Clone, Copy)]
+pub struct Site {
+    /// The residues on the N-terminal side.
+    pub prefix: f32,
+    pub suffix: f32,
+    pub charge: u8,
+    /// Whether the prefix and the suffix may lose phosphoric acid.
+    pub phospho: [bool; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct SiteMatches {
+    /// One bit for each ion that was found.
+    found: u16,
+    matches: [(u16, f32); IONS],
+}
+
+impl Site {
+    #[inline]
+    pub fn matches(self, peaks: &Peaks) -> SiteMatches {
+        let (b, y) = (self.prefix + PROTON, self.suffix + WATER + PROTON);
+        let when = |possible: bool, mz: f32| if possible { mz } else { 0.0 };
+        let double = |mz: f32| when(self.charge > 1, (mz + PROTON) / 2.0);
+        let (b_loss, y_loss) = (b - PHOSPHORIC_ACID, y - PHOSPHORIC_ACID);
+        let ions: [f32; IONS] = [
+            b,
+            y,
+            b - CARBON_MONOXIDE,
+            double(b),
+            double(y),
+            b - WATER,
+            b - AMMONIA,
+            y - WATER,
+            y - AMMONIA,
+            when(self.charge > 2, (y + 2.0 * PROTON) / 3.0),
+            when(self.phospho[0], b_loss),
+            when(self.phospho[1], y_loss),
+            when(self.phospho[0], double(b_loss)),
+            when(self.phospho[1], double(y_loss)),
+        ];
+        let count = if self.phospho == [false; 2] { IONS - 4 } else { IONS };
+        let likely = (0..count).fold(0, |bits, ion| bits | u16::from(peaks.may_hold(ions[ion])) << ion);
+        let mut site = SiteMatches::default();
+        for ion in set_bits(likely) {
+            if let Some(found) = peaks.find(ions[ion]) {
+                site.found |= 1 << ion;
+                site.matches[ion] = (found.peak as u16, found.error);
+            }
+        }
+        site
+    }
+}
+
+impl SiteMatches {
+    pub fn is_empty(&self) -> bool {
+        self.found == 0
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (usize, Match)> + '_ {
+        set_bits(self.found)
+            .map(|ion| (ion, Match { peak: usize::from(self.matches[ion].0), error: self.matches[ion].1 }))
+    }
+
+    /// Fills columns 0 to [`WIDTH`], and [`ELUTION_WIDTH`] more from `elution_column`. Errors count from `bias_ppm`.
+    #[inline]
+    pub fn write(&self, peaks: &Peaks, bias_ppm: f32, elution_column: Option<usize>, table: &mut Table) {
+        for (ion, found) in self.iter() {
+            let peak = &peaks.all()[found.peak];
+            let error = (found.error - bias_ppm * 1e-6 * peak.mz) / peaks.tolerance.at(peak.mz);
+            let double = usize::from(DOUBLY_CHARGED >> ion & 1);
+            let ([below, above], other) = (peak.isotopes[double], peak.isotopes[1 - double]);
+            let values: [f32; PER_ION] = [
+                1.0 - error.abs(),
+                sharp_closeness(error),
+                (3.0 * error).clamp(-1.0, 1.0),
+                peak.height,
+                peak.standing,
+                peak.prominence,
+                2.0 * below,
+                2.0 * above,
+                other[0] + other[1],
+            ];
+            table.set_run(ion * PER_ION, values);
+            if let Some(column) = elution_column.filter(|_| ion < ELUTING_IONS) {
+                table.set_run(column + ion * 6, peak.elution);
+            }
+        }
+    }
+}
+
+/// Takes an error as a share of the tolerance.
+fn sharp_closeness(error: f32) -> f32 {
+    1.0 / (1.0 + 64.0 * error * error)
+}
+
+/// One number for the evidence of a lesser ion: about 1 for a strong peak at its very place.
+#[inline]
+pub fn strength(peaks: &Peaks, found: Option<Match>) -> f32 {
+    found.map_or(0.0, |found| {
+        let peak = &peaks.all()[found.peak];
+        let error = found.error / peaks.tolerance.at(peak.mz);
+        (peak.standing + 0.5 * peak.height) / (1.0 + 9.0 * error * error)
+    })
+}
+
+fn set_bits(mut bits: u16) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let next = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        next
+    })
+}

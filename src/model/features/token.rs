@@ -1,0 +1,64 @@
+//! A residue as the networks know it: its amino acid, the kind of its modification and its mass.
+//!
+//! Modifications are known by kind alone, so a search may use one that training never saw.
+
+use crate::{
+    chemistry::{AminoAcid, Modification, Token},
+    model::Table,
+};
+
+pub const WIDTH: usize = AminoAcid::COUNT + 6;
+/// Isoleucine is never a token, so oxidised methionine takes its column.
+const OXIDISED_METHIONINE: usize = 8;
+const ACETYL: u32 = 1;
+const CARBAMIDOMETHYL: u32 = 4;
+
+/// A token's columns, worked out once for each alphabet.
+#[derive(Clone, Copy, Debug)]
+pub struct TokenTraits {
+    pub mass: f32,
+    /// The amino acid's column.
+    pub identity: usize,
+    pub phospho: bool,
+    /// A variable modification that has no column of its own.
+    pub other_variable: bool,
+    pub variable_acetyl: bool,
+    pub other_variable_terminus: bool,
+    unusual_fixed: bool,
+    pub letter: char,
+}
+
+impl TokenTraits {
+    pub fn of(token: &Token) -> Self {
+        let (acid, modification) = (token.residue.amino_acid, token.residue.modification);
+        let is = |modification: Option<Modification>, accession| {
+            modification.and_then(Modification::unimod_accession) == Some(accession)
+        };
+        let oxidised = acid.letter() == 'M' && modification.is_some_and(Modification::is_oxidation);
+        let phospho = modification.is_some_and(Modification::is_phospho);
+        let variable_acetyl = token.variable_terminus && is(token.n_terminal, ACETYL);
+        let fixed_residue = modification.is_some() && !token.variable_residue && !is(modification, CARBAMIDOMETHYL);
+        Self {
+            mass: token.mass as f32,
+            identity: if oxidised { OXIDISED_METHIONINE } else { acid.index() },
+            phospho,
+            other_variable: token.variable_residue && !oxidised && !phospho,
+            variable_acetyl,
+            other_variable_terminus: token.variable_terminus && !variable_acetyl,
+            unusual_fixed: fixed_residue || (token.n_terminal.is_some() && !token.variable_terminus),
+            letter: acid.letter(),
+        }
+    }
+
+    #[inline]
+    pub fn write(&self, table: &mut Table, first_column: usize) {
+        table.set(first_column + self.identity, 1.0);
+        let flags =
+            [self.phospho, self.other_variable, self.variable_acetyl, self.other_variable_terminus, self.unusual_fixed];
+        if flags.contains(&true) {
+            table.set_run(first_column + AminoAcid::COUNT, flags.map(f32::from));
+            // Without a modification the identity already tells the mass.
+            table.set(first_column + WIDTH - 1, (self.mass / 200.0).min(2.0));
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What one call of a network takes: sparse tables of features, and lists of row numbers that relate them.
+
+/// A sparse matrix, built a row at a time.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    width: usize,
+    entries: Vec<(u32, f32)>,
+    /// Where each row's entries end.
+    ends: Vec<u32>,
+}
+
+impl Table {
+    pub fn new(width: usize) -> Self {
+        Self { width, ..Self::default() }
+    }
+
+    /// Sets a column of the open row, at most once.
+    #[inline]
+    pub fn set(&mut self, column: usize, value: f32) {
+        if value != 0.0 {
+            self.entries.push((column as u32, value));
+        }
+    }
+
+    #[inline]
+    pub fn flag(&mut self, column: usize, on: bool) {
+        self.set(column, f32::from(on));
+    }
+
+    /// Sets neighbouring columns.
+    #[inline]
+    pub fn set_run<const N: usize>(&mut self, first_column: usize, values: [f32; N]) {
+        // Which values are zero is unpredictable, so write them all and count only the others.
+        let start = self.entries.len();
+        self.entries.extend([(0, 0.0); N]);
+        let (run, mut kept) = (&mut self.entries[start..], 0);
+        for (column, value) in (first_column as u32..).zip(values) {
+            run[kept] = (column, value);
+            kept += usize::from(value != 0.0);
+        }
+        self.entries.truncate(start + kept);
+    }
+
+    /// Adds a whole row with its zeros, as [`super::networks::Backend::dense`] needs.
+    pub fn push_dense(&mut self, values: &[f32]) {
+        self.entries.extend((0..).zip(values.iter().copied()));
+        self.end_row();
+    }
+
+    /// Closes the open row and returns its number.
+    #[inline]
+    pub fn end_row(&mut self) -> u32 {
+        self.ends.push(self.entries.len() as u32);
+        self.ends.len() as u32 - 1
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn entries(&self) -> &[(u32, f32)] {
+        &self.entries
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[(u32, f32)]> {
+        self.ends
+            .iter()
+            .scan(0, |start, &end| Some(&self.entries[std::mem::replace(start, end as usize)..end as usize]))
+    }
+
+    /// Row after row, with the zeros.
+    pub fn to_dense(&self) -> Vec<f32> {
+        let mut values = vec![0.0; self.row_count() * self.width];
+        for (row, entries) in values.chunks_mut(self.width).zip(self.rows()) {
+            entries.iter().for_each(|&(column, value)| row[column as usize] = value);
+        }
+        values
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    pub tables: Vec<Table>,
+    pub indices: Vec<Vec<u32>>,
+}
+
+impl Input {
+    pub fn new(table_widths: &[usize], index_count: usize) -> Self {
+        Self { tables: table_widths.iter().copied().map(Table::new).collect(), indices: vec![Vec::new(); index_count] }
+    }
+
+    /// Empties it, and keeps the memory.
+    pub fn clear(&mut self) {
+        for table in &mut self.tables {
+            table.entries.clear();
+            table.ends.clear();
+        }
+        self.indices.iter_mut().for_each(Vec::clear);
+    }
+}

@@ -1,0 +1,272 @@
+//! The native engine: the networks in SIMD Rust, with no libtorch.
+
+mod kernels;
+
+pub use kernels::Kernels;
+use kernels::{BLOCK, Block, Linear, values, values_mut};
+use rustc_hash::FxHashMap;
+
+use super::{
+    Design, Input, Network, Table, Weights,
+    networks::{Backend, Function, NORMALISATION_EPSILON},
+};
+
+/// Rows padded to whole blocks. No result depends on what the padding holds.
+#[derive(Clone)]
+pub struct Matrix {
+    width: usize,
+    blocks: Vec<Block>,
+}
+
+impl Matrix {
+    fn zeros(rows: usize, width: usize) -> Self {
+        Self { width, blocks: vec![Block::default(); rows * width.div_ceil(BLOCK)] }
+    }
+
+    fn from_values(source: &[f32], width: usize) -> Self {
+        let mut matrix = Self::zeros(source.len() / width, width);
+        let stride = matrix.stride();
+        for (row, source) in matrix.blocks.chunks_mut(stride).zip(source.chunks(width)) {
+            values_mut(row)[..width].copy_from_slice(source);
+        }
+        matrix
+    }
+
+    fn stride(&self) -> usize {
+        self.width.div_ceil(BLOCK)
+    }
+
+    #[inline(always)]
+    fn row(&self, row: u32) -> &[Block] {
+        &self.blocks[row as usize * self.stride()..][..self.stride()]
+    }
+}
+
+#[inline(always)]
+fn combine(target: &mut [Block], source: &[Block], operation: impl Fn(f32, f32) -> f32) {
+    for (target, source) in target.iter_mut().zip(source) {
+        for lane in 0..BLOCK {
+            target.0[lane] = operation(target.0[lane], source.0[lane]);
+        }
+    }
+}
+
+/// A model's weights, laid out for the kernels.
+#[derive(Debug)]
+pub struct Native {
+    kernels: Kernels,
+    layers: FxHashMap<String, Linear>,
+    /// What each normalisation multiplies by, then adds.
+    normalisations: FxHashMap<String, [Vec<Block>; 2]>,
+    exponents: FxHashMap<String, f32>,
+}
+
+impl Native {
+    /// The weights must have passed [`Weights::check`].
+    pub fn new(weights: &Weights, kernels: Kernels) -> Self {
+        let padded = |values: &[f32], width: usize| Matrix::from_values(values, width).blocks;
+        let mut native = Self {
+            kernels,
+            layers: Default::default(),
+            normalisations: Default::default(),
+            exponents: Default::default(),
+        };
+        for (name, array) in weights.iter() {
+            let Some((layer, part)) = name.rsplit_once('.') else { continue };
+            let sibling = |part: &str| weights.values(&format!("{layer}.{part}"));
+            match part {
+                "weight" => {
+                    let outputs = array.shape[1];
+                    let linear = Linear {
+                        outputs,
+                        weights: padded(&array.values, outputs),
+                        bias: padded(sibling("bias"), outputs),
+                    };
+                    native.layers.insert(layer.into(), linear);
+                }
+                "scale" => {
+                    let deviations =
+                        sibling("variance").iter().map(|variance| (variance + NORMALISATION_EPSILON).sqrt());
+                    let factors: Vec<f32> =
+                        array.values.iter().zip(deviations).map(|(scale, deviation)| scale / deviation).collect();
+                    let offsets: Vec<f32> =
+                        (0..factors.len()).map(|at| sibling("shift")[at] - sibling("mean")[at] * factors[at]).collect();
+                    native
+                        .normalisations
+                        .insert(layer.into(), [&factors, &offsets].map(|row| padded(row, factors.len())));
+                }
+                "sharpness" => drop(native.exponents.insert(name.into(), array.values[0].exp())),
+                _ => {}
+            }
+        }
+        native
+    }
+
+    pub fn run(&self, network: Network, design: &Design, input: &Input, output: &mut Vec<f32>) {
+        output.clear();
+        for matrix in network.run(design, self, &input.tables, &input.indices) {
+            let rows = matrix.blocks.chunks(matrix.stride());
+            match matrix.width {
+                1 => output.extend(rows.map(|row| row[0].0[0])),
+                width => rows.for_each(|row| output.extend_from_slice(&values(row)[..width])),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn map(&self, mut x: Matrix, function: impl Fn(f32) -> f32) -> Matrix {
+        self.kernels.vectorised(
+            #[inline(always)]
+            || values_mut(&mut x.blocks).iter_mut().for_each(|value| *value = function(*value)),
+        );
+        x
+    }
+
+    #[inline(always)]
+    fn pool(&self, mut onto: Matrix, x: &Matrix, index: &[u32], operation: impl Fn(f32, f32) -> f32) -> Matrix {
+        let stride = x.stride();
+        self.kernels.vectorised(
+            #[inline(always)]
+            || {
+                for (row, &target) in x.blocks.chunks_exact(stride).zip(index) {
+                    combine(&mut onto.blocks[target as usize * stride..], row, &operation);
+                }
+            },
+        );
+        onto
+    }
+}
+
+impl Backend for Native {
+    type Table = Table;
+    type Index = Vec<u32>;
+    type Matrix = Matrix;
+
+    fn embed(&self, layer: &str, rows: &Table) -> Matrix {
+        let layer = &self.layers[layer];
+        let mut out = Matrix::zeros(rows.row_count(), layer.outputs);
+        self.kernels.sparse(layer, rows, &mut out.blocks);
+        out
+    }
+
+    fn embed_sharpened(&self, layer: &str, exponent: &str, rows: &Table) -> Matrix {
+        let (exponent, mut sharpened) = (self.exponents[exponent], Table::new(rows.width()));
+        for entries in rows.rows() {
+            entries.iter().for_each(|&(column, value)| sharpened.set(column as usize, value.powf(exponent)));
+            sharpened.end_row();
+        }
+        self.embed(layer, &sharpened)
+    }
+
+    fn dense(&self, rows: &Table) -> Matrix {
+        Matrix::from_values(&rows.to_dense(), rows.width())
+    }
+
+    fn linear(&self, layer: &str, x: &Matrix) -> Matrix {
+        let layer = &self.layers[layer];
+        let mut out = Matrix::zeros(x.blocks.len() / x.stride(), layer.outputs);
+        self.kernels.dense(layer, &x.blocks, &mut out.blocks);
+        out
+    }
+
+    fn normalise(&self, layer: &str, mut x: Matrix) -> Matrix {
+        let [factors, offsets] = &self.normalisations[layer];
+        self.kernels.vectorised(
+            #[inline(always)]
+            || {
+                for row in x.blocks.chunks_exact_mut(factors.len()) {
+                    combine(row, factors, |value, factor| value * factor);
+                    combine(row, offsets, |value, offset| value + offset);
+                }
+            },
+        );
+        x
+    }
+
+    fn apply(&self, function: Function, x: Matrix) -> Matrix {
+        match function {
+            Function::Relu => self.map(x, |value| if value > 0.0 { value } else { 0.0 }),
+            Function::Sigmoid => self.map(x, |value| 1.0 / (1.0 + (-value).exp())),
+            Function::Tanh => self.map(x, |value| 2.0 / (1.0 + (-2.0 * value).exp()) - 1.0),
+            Function::Scale(factor) => self.map(x, |value| value * factor),
+        }
+    }
+
+    fn copy(&self, x: &Matrix) -> Matrix {
+        x.clone()
+    }
+
+    fn add(&self, mut x: Matrix, y: &Matrix) -> Matrix {
+        self.kernels.vectorised(
+            #[inline(always)]
+            || combine(&mut x.blocks, &y.blocks, |a, b| a + b),
+        );
+        x
+    }
+
+    fn multiply(&self, mut x: Matrix, y: &Matrix) -> Matrix {
+        self.kernels.vectorised(
+            #[inline(always)]
+            || combine(&mut x.blocks, &y.blocks, |a, b| a * b),
+        );
+        x
+    }
+
+    fn gather(&self, source: &Matrix, index: &Vec<u32>) -> Matrix {
+        let mut blocks = Vec::with_capacity(index.len() * source.stride());
+        index.iter().for_each(|&row| blocks.extend_from_slice(source.row(row)));
+        Matrix { width: source.width, blocks }
+    }
+
+    fn add_gathered(&self, mut x: Matrix, source: &Matrix, index: &Vec<u32>) -> Matrix {
+        self.kernels.vectorised(
+            #[inline(always)]
+            || {
+                for (row, &from) in x.blocks.chunks_exact_mut(source.stride()).zip(index) {
+                    combine(row, source.row(from), |a, b| a + b);
+                }
+            },
+        );
+        x
+    }
+
+    fn pool_sum(&self, onto: Matrix, x: &Matrix, index: &Vec<u32>) -> Matrix {
+        self.pool(onto, x, index, |a, b| a + b)
+    }
+
+    fn pool_max(&self, onto: Matrix, x: &Matrix, index: &Vec<u32>) -> Matrix {
+        self.pool(onto, x, index, |a, b| if b > a { b } else { a })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+    use crate::model::Array;
+
+    #[test]
+    fn every_instruction_set_agrees_with_a_plain_product() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
+        for (rows, inputs, outputs) in [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (13, 96, 256)] {
+            let mut draw = |count: usize| (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<f32>>();
+            let (x, weight, bias) = (draw(rows * inputs), draw(inputs * outputs), draw(outputs));
+            let mut weights = Weights::default();
+            weights.insert("layer.weight".into(), Array { shape: vec![inputs, outputs], values: weight.clone() });
+            weights.insert("layer.bias".into(), Array { shape: vec![outputs], values: bias.clone() });
+            let mut table = Table::new(inputs);
+            x.chunks(inputs).for_each(|row| table.push_dense(row));
+            for kernels in Kernels::available() {
+                let native = Native::new(&weights, kernels);
+                for product in [native.embed("layer", &table), native.linear("layer", &native.dense(&table))] {
+                    for (row, output) in (0..rows).flat_map(|row| (0..outputs).map(move |output| (row, output))) {
+                        let sum: f32 = (0..inputs).map(|at| x[row * inputs + at] * weight[at * outputs + output]).sum();
+                        let error = values(product.row(row as u32))[output] - sum - bias[output];
+                        assert!(error.abs() < 1e-4, "{kernels:?} at {inputs} by {outputs}");
+                    }
+                }
+            }
+        }
+    }
+}

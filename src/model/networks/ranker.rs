@@ -1,0 +1,52 @@
+//! The ranker: two convolutions along a whole candidate, then a verdict on it and on each of its residues.
+
+use super::{Backend, Function, Parameters};
+use crate::model::{
+    Design,
+    features::ranker::{NEXT, PREVIOUS, RESIDUES, WHOLE_OF_RESIDUE, WHOLES},
+};
+
+/// Each convolution's layers for the residue itself, the one before and the one after.
+const CONVOLUTIONS: [[&str; 3]; 2] = [
+    ["ranker.first.own", "ranker.first.previous", "ranker.first.next"],
+    ["ranker.second.own", "ranker.second.previous", "ranker.second.next"],
+];
+const LOCAL_WIDTH: usize = 32;
+
+pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
+    let width = design.ranker_width;
+    list.sparse("ranker.residue", widths[RESIDUES], width);
+    list.layer("ranker.setting", widths[WHOLES], width, 0.05);
+    CONVOLUTIONS.as_flattened().iter().for_each(|name| list.linear(name, width, width, 0.5));
+    list.sparse("ranker.summary", widths[WHOLES], width);
+    list.linear("ranker.pooled", width, width, 1.0);
+    list.linear("ranker.verdict", width, 2, 0.0);
+    list.linear("ranker.votes", width, 2, 0.0);
+    list.layer("ranker.direct", widths[WHOLES], 2, 0.0);
+    list.linear("ranker.local", width, LOCAL_WIDTH, 1.0);
+    list.linear("ranker.global", width, LOCAL_WIDTH, 0.7);
+    list.linear("ranker.residue_verdict", LOCAL_WIDTH, 1, 0.3);
+}
+
+pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) -> Vec<B::Matrix> {
+    let (wholes, owners) = (&tables[WHOLES], &indices[WHOLE_OF_RESIDUE]);
+    let mut x = b.relu(b.add_gathered(
+        b.embed("ranker.residue", &tables[RESIDUES]),
+        &b.embed("ranker.setting", wholes),
+        owners,
+    ));
+    for [own, previous, next] in CONVOLUTIONS {
+        let sum = b.add_gathered(b.linear(own, &x), &b.linear(previous, &x), &indices[PREVIOUS]);
+        x = b.add(b.relu(b.add_gathered(sum, &b.linear(next, &x), &indices[NEXT])), &x);
+    }
+    // A sum over a dozen residues is scaled to the size of one.
+    let pooled = b.apply(
+        Function::Scale(0.15),
+        b.pool_sum(b.apply(Function::Scale(5.0), b.embed("ranker.summary", wholes)), &x, owners),
+    );
+    let pooled = b.relu(b.linear("ranker.pooled", &pooled));
+    let verdict = b.add(b.linear("ranker.verdict", &pooled), &b.embed("ranker.direct", wholes));
+    let verdict = b.pool_sum(verdict, &b.apply(Function::Scale(0.5), b.linear("ranker.votes", &x)), owners);
+    let local = b.relu(b.add_gathered(b.linear("ranker.local", &x), &b.linear("ranker.global", &pooled), owners));
+    vec![verdict, b.linear("ranker.residue_verdict", &local)]
+}

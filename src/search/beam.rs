@@ -1,0 +1,106 @@
+//! Beam search through a lattice, in one direction.
+//!
+//! The width counts distinct states, which are what costs. Paths that meet in a state ride along for free.
+
+use super::lattice::{Lattice, StateId};
+use crate::model::features::Direction;
+
+const PATHS_PER_STATE: usize = 3;
+
+#[derive(Clone, Copy)]
+struct Path {
+    /// Its last place in the trail.
+    end: Option<u32>,
+    state: StateId,
+    score: f32,
+}
+
+pub struct Beam {
+    direction: Direction,
+    width: usize,
+    /// A path this far behind the best, in natural log-probability, is dropped.
+    margin: f32,
+    paths: Vec<Path>,
+    /// Each token taken, and the place of the one before it.
+    trail: Vec<(u16, Option<u32>)>,
+    finished: Vec<(f32, u32)>,
+    best_finished: f32,
+}
+
+impl Beam {
+    pub fn new(lattice: &mut Lattice, direction: Direction, width: usize, margin: f32) -> Self {
+        let start = Path { end: None, state: lattice.root(direction), score: 0.0 };
+        Self {
+            direction,
+            width,
+            margin,
+            paths: vec![start],
+            trail: Vec::new(),
+            finished: Vec::new(),
+            best_finished: f32::MIN,
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.paths.is_empty()
+    }
+
+    /// Adds a residue to each path. The lattice must have scored their states.
+    pub fn advance(&mut self, lattice: &mut Lattice) {
+        let forward = self.direction == Direction::Forward;
+        let mut extensions: Vec<(Path, u16)> = Vec::with_capacity(64);
+        let mut best = self.best_finished;
+        for path in &self.paths {
+            for choice in lattice.choices(path.state) {
+                let (starts, closes) = (path.end.is_none(), choice.closes);
+                let (n_terminal, c_terminal) = if forward { (starts, closes) } else { (closes, starts) };
+                let score =
+                    path.score + choice.log_probability + lattice.plan.end_score(choice.token, n_terminal, c_terminal);
+                if closes {
+                    self.finished.push((score, self.trail.len() as u32));
+                    self.trail.push((choice.token, path.end));
+                    self.best_finished = self.best_finished.max(score);
+                } else if score > best - self.margin {
+                    extensions.push((Path { score, ..*path }, choice.token));
+                }
+                best = best.max(score);
+            }
+        }
+        extensions.retain(|extension| extension.0.score > best - self.margin);
+        extensions.sort_by(|a, b| b.0.score.total_cmp(&a.0.score));
+
+        self.paths.clear();
+        let mut keys = Vec::with_capacity(self.width);
+        for (path, token) in extensions {
+            let key = lattice.key(path.state, token);
+            if !keys.contains(&key) {
+                if keys.len() == self.width {
+                    continue;
+                }
+                keys.push(key);
+            }
+            self.paths.push(Path {
+                end: Some(self.trail.len() as u32),
+                state: lattice.child(path.state, token),
+                ..path
+            });
+            self.trail.push((token, path.end));
+            if self.paths.len() == PATHS_PER_STATE * self.width {
+                break;
+            }
+        }
+    }
+
+    /// The best whole peptides, each from its N terminus, with its score.
+    pub fn best(mut self, count: usize) -> impl Iterator<Item = (Vec<u16>, f32)> {
+        self.finished.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.finished.into_iter().take(count).map(move |(score, end)| {
+            let places = std::iter::successors(Some(end), |&place| self.trail[place as usize].1);
+            let mut tokens: Vec<u16> = places.map(|place| self.trail[place as usize].0).collect();
+            if self.direction == Direction::Forward {
+                tokens.reverse();
+            }
+            (tokens, score)
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! The work on one spectrum: a lattice for each likely reading of its precursor, and the pool of whole candidates.
+
+use super::{
+    Plan,
+    beam::Beam,
+    lattice::{Lattice, Walk},
+};
+use crate::{
+    chemistry::mass::WATER,
+    model::{
+        Design, Input,
+        features::{
+            Direction,
+            ranker::{self, Whole},
+        },
+    },
+};
+
+/// A whole peptide that fits one reading of the precursor.
+#[derive(Clone, Debug, Default)]
+pub struct Candidate {
+    pub lattice: usize,
+    pub tokens: Vec<u16>,
+    /// Forward and backward, for each residue. Empty until both directions have scored it.
+    pub log_probabilities: Vec<[f32; 2]>,
+    /// The mean of the two directions' sums, plus the log-priors of its reading and its ends. Then the ranker's score.
+    pub score: f32,
+    /// The ranker's logits that it is right, and that each residue is.
+    pub verdict: f32,
+    pub residue_verdicts: Vec<f32>,
+}
+
+pub struct Inquiry<'a> {
+    pub plan: &'a Plan,
+    pub lattices: Vec<Lattice<'a>>,
+    beams: Vec<(usize, Beam)>,
+    pub candidates: Vec<Candidate>,
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn new(plan: &'a Plan, lattices: Vec<Lattice<'a>>) -> Self {
+        Self { plan, lattices, beams: Vec::new(), candidates: Vec::new() }
+    }
+
+    pub(super) fn start_beams(&mut self, width: usize, margin: f32) {
+        let directions =
+            if self.plan.options.ingredients.backward_search { &Direction::BOTH[..] } else { &[Direction::Forward] };
+        for (at, lattice) in self.lattices.iter_mut().enumerate() {
+            self.beams.extend(directions.iter().map(|&direction| (at, Beam::new(lattice, direction, width, margin))));
+        }
+    }
+
+    /// Returns whether any beam goes on.
+    pub(super) fn advance_beams(&mut self) -> bool {
+        for (lattice, beam) in self.beams.iter_mut().filter(|(_, beam)| !beam.is_done()) {
+            beam.advance(&mut self.lattices[*lattice]);
+        }
+        self.beams.iter().any(|(_, beam)| !beam.is_done())
+    }
+
+    /// Adds the best peptides of the finished beams to the pool, up to `count` new ones within `margin` of the best.
+    pub(super) fn pool_beams(&mut self, count: usize, margin: f32) {
+        let known = self.candidates.len();
+        let mut found: Vec<(usize, Vec<u16>, f32)> = Vec::new();
+        for (lattice, beam) in self.beams.drain(..) {
+            let log_prior = self.lattices[lattice].evidence.precursor.log_prior;
+            found.extend(beam.best(count + known).map(|(tokens, score)| (lattice, tokens, score + log_prior)));
+        }
+        found.sort_by(|a, b| b.2.total_cmp(&a.2));
+        let floor = found.first().map_or(0.0, |best| best.2 - margin);
+        for (lattice, tokens, score) in found {
+            if score >= floor && self.candidates.len() < known + count {
+                self.propose(Candidate { lattice, tokens, score, ..Candidate::default() });
+            }
+        }
+    }
+
+    /// Adds a candidate unless the pool has its peptide.
+    pub(super) fn propose(&mut self, candidate: Candidate) -> bool {
+        let new = self.candidates.iter().all(|known| known.tokens != candidate.tokens);
+        self.candidates.extend(new.then_some(candidate));
+        new
+    }
+
+    /// Scores the new candidates in both directions, and drops those that do not fit. Returns whether some must wait.
+    pub(super) fn walk_candidates(&mut self) -> bool {
+        let mut waiting = false;
+        let (plan, lattices) = (self.plan, &mut self.lattices);
+        self.candidates.retain_mut(|candidate| {
+            if !candidate.log_probabilities.is_empty() {
+                return true;
+            }
+            let (lattice, tokens) = (&mut lattices[candidate.lattice], &candidate.tokens);
+            let mut scores = vec![[0.0; 2]; tokens.len()];
+            let [forward, backward] = Direction::BOTH.map(|direction| {
+                lattice.walk(direction, tokens, true, |lattice, at, state, choice| {
+                    scores[at][direction as usize] = lattice.choices(state)[choice].log_probability;
+                })
+            });
+            let walk = forward.max(backward);
+            if let (Walk::Scored, Some(&first), Some(&last)) = (walk, tokens.first(), tokens.last()) {
+                let sum = |direction: usize| scores.iter().map(|pair| pair[direction]).sum::<f32>();
+                let steps = if plan.options.ingredients.backward_search { (sum(0) + sum(1)) / 2.0 } else { sum(0) };
+                let ends = plan.end_score(first, true, false) + plan.end_score(last, false, true);
+                candidate.score = steps + ends + lattice.evidence.precursor.log_prior;
+                candidate.log_probabilities = scores;
+            }
+            waiting |= walk == Walk::Waiting;
+            walk != Walk::Impossible
+        });
+        waiting
+    }
+
+    /// Sorts the pool, best first, and keeps at most `count` candidates within `margin` of the best.
+    pub(super) fn trim(&mut self, count: usize, margin: f32) {
+        self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let floor = self.candidates.first().map_or(0.0, |best| best.score - margin);
+        self.candidates.truncate(count);
+        self.candidates.retain(|candidate| candidate.score >= floor);
+    }
+
+    pub fn residue_masses<'s>(&'s self, candidate: &'s Candidate) -> impl Iterator<Item = f64> + 's {
+        candidate.tokens.iter().map(|&token| self.plan.alphabet.tokens()[usize::from(token)].mass)
+    }
+
+    pub fn peptide_mass(&self, candidate: &Candidate) -> f64 {
+        self.residue_masses(candidate).sum::<f64>() + WATER
+    }
+
+    /// Adds the candidates that the ranker has not seen to its input.
+    pub fn describe_candidates(&self, design: &Design, input: &mut Input) {
+        for candidate in self.candidates.iter().filter(|candidate| candidate.residue_verdicts.is_empty()) {
+            let whole = Whole {
+                tokens: &candidate.tokens,
+                log_probabilities: &candidate.log_probabilities,
+                mass: self.peptide_mass(candidate),
+            };
+            ranker::add(design, &self.lattices[candidate.lattice].evidence, &whole, input);
+        }
+    }
+
+    /// Takes this inquiry's share from the front of the ranker's outputs, and sorts the candidates that it covers.
+    pub(super) fn accept_verdicts(&mut self, wholes: &mut &[f32], residues: &mut &[f32]) {
+        let known = self.candidates.iter().take_while(|candidate| !candidate.residue_verdicts.is_empty()).count();
+        for candidate in &mut self.candidates[known..] {
+            if let Some(&[correction, verdict]) = wholes.split_off(..2) {
+                candidate.score += if self.plan.options.ingredients.ranker { correction } else { 0.0 };
+                candidate.verdict = verdict;
+            }
+            candidate.residue_verdicts = residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
+        }
+        self.candidates[known..].sort_by(|a, b| b.score.total_cmp(&a.score));
+    }
+}

@@ -1,0 +1,225 @@
+//! The partial peptides visited for one reading of a precursor, each with the scores of its next residues.
+//!
+//! Without an LSTM a step depends only on the mass so far and the last residues. Beams, repairs and the rescoring of
+//! whole candidates therefore meet in the same states, and each state costs one pass of the network.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Plan, plan::UNITS_PER_DALTON};
+use crate::{
+    chemistry::mass::WATER,
+    model::{
+        Architecture, Design,
+        features::{Choice, Direction, Evidence, Step, StepBatch, points::LSTM_WIDTH},
+    },
+    spectrum::{Peaks, Precursor},
+};
+
+pub type StateId = u32;
+
+/// How much of its past a step network sees.
+#[derive(Clone, Copy, PartialEq)]
+enum Memory {
+    MassOnly,
+    TwoResidues,
+    Everything,
+}
+
+struct State {
+    direction: Direction,
+    units: u32,
+    recent: [Option<u16>; 2],
+    choices: Range<u32>,
+    parent: Option<StateId>,
+}
+
+/// Where a walk along a whole peptide ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Walk {
+    Scored,
+    /// It met states that the network has yet to score.
+    Waiting,
+    /// The peptide does not fit this precursor.
+    Impossible,
+}
+
+pub struct Lattice<'a> {
+    pub evidence: Evidence<'a>,
+    pub plan: &'a Plan,
+    memory: Memory,
+    known: FxHashMap<u64, StateId>,
+    states: Vec<State>,
+    choices: Vec<Choice>,
+    /// The states from this one on are waiting for the network.
+    scored: usize,
+    /// The LSTM's two states after each scored step.
+    lstm: Vec<f32>,
+}
+
+impl<'a> Lattice<'a> {
+    pub fn new(design: &Design, peaks: &'a Peaks, precursor: Precursor, plan: &'a Plan) -> Self {
+        let memory = match design.architecture {
+            Architecture::Tied => Memory::TwoResidues,
+            _ if design.lstm => Memory::Everything,
+            _ => Memory::MassOnly,
+        };
+        Self {
+            evidence: Evidence::new(design, peaks, precursor, &plan.traits, plan.alphabet.inner().len()),
+            plan,
+            memory,
+            known: FxHashMap::with_capacity_and_hasher(200, Default::default()),
+            states: Vec::with_capacity(200),
+            choices: Vec::with_capacity(3000),
+            scored: 0,
+            lstm: Vec::new(),
+        }
+    }
+
+    pub fn root(&mut self, direction: Direction) -> StateId {
+        self.state(direction as u64, State { direction, units: 0, recent: [None; 2], choices: 0..0, parent: None })
+    }
+
+    /// The same for two extensions exactly when they lead to the same state.
+    #[inline]
+    pub fn key(&self, parent: StateId, token: u16) -> u64 {
+        let state = &self.states[parent as usize];
+        let units = state.units + self.plan.units[usize::from(token)];
+        let last = u64::from(token) + 1;
+        let (place, residues) = match self.memory {
+            Memory::MassOnly => (units, 0),
+            Memory::TwoResidues => (units, last << 15 | state.recent[0].map_or(0, |token| u64::from(token) + 1)),
+            Memory::Everything => (parent, last),
+        };
+        u64::from(place) << 32 | residues << 1 | state.direction as u64
+    }
+
+    pub fn child(&mut self, parent: StateId, token: u16) -> StateId {
+        let State { direction, units, recent, .. } = self.states[parent as usize];
+        let units = units + self.plan.units[usize::from(token)];
+        let child = State { direction, units, recent: [Some(token), recent[0]], choices: 0..0, parent: Some(parent) };
+        self.state(self.key(parent, token), child)
+    }
+
+    fn state(&mut self, key: u64, mut state: State) -> StateId {
+        let next = self.states.len() as StateId;
+        let id = *self.known.entry(key).or_insert(next);
+        if id == next {
+            state.choices = self.list_choices(state.direction, state.units);
+            self.states.push(state);
+        }
+        id
+    }
+
+    fn list_choices(&mut self, direction: Direction, units: u32) -> Range<u32> {
+        let (plan, precursor) = (self.plan, &self.evidence.precursor);
+        let (inner, first) = (0..plan.alphabet.inner().len(), plan.alphabet.inner().len()..plan.units.len());
+        let (continuing, closing, rest) = match direction {
+            Direction::Forward if units == 0 => (first.clone(), first, &plan.suffixes),
+            Direction::Forward => (inner.clone(), inner, &plan.suffixes),
+            Direction::Backward => (inner, first, &plan.prefixes),
+        };
+        let (sum, tolerance) = (precursor.measured - WATER, precursor.tolerance);
+        let left = |token: usize| sum - f64::from(units + plan.units[token]) * (1.0 / UNITS_PER_DALTON);
+        let choice = |token: usize, closes| Choice { token: token as u16, closes, log_probability: 0.0 };
+        let start = self.choices.len() as u32;
+        let continues = |&token: &usize| left(token) > tolerance && rest.may_reach(left(token), tolerance);
+        self.choices.extend(continuing.filter(continues).map(|token| choice(token, false)));
+        self.choices.extend(closing.filter(|&token| left(token).abs() <= tolerance).map(|token| choice(token, true)));
+        start..self.choices.len() as u32
+    }
+
+    pub fn choices(&self, state: StateId) -> &[Choice] {
+        let range = &self.states[state as usize].choices;
+        &self.choices[range.start as usize..range.end as usize]
+    }
+
+    /// Follows a peptide, given from its N terminus, and calls `visit` with each residue's place, the state before it,
+    /// and its place among that state's choices. With `patient`, it stops where an LSTM could not go on.
+    pub fn walk(
+        &mut self,
+        direction: Direction,
+        tokens: &[u16],
+        patient: bool,
+        mut visit: impl FnMut(&Self, usize, StateId, usize),
+    ) -> Walk {
+        let (mut state, mut walk) = (self.root(direction), Walk::Scored);
+        for step in 0..tokens.len() {
+            let at = if direction == Direction::Forward { step } else { tokens.len() - 1 - step };
+            let last = step + 1 == tokens.len();
+            let fits = |choice: &Choice| choice.token == tokens[at] && choice.closes == last;
+            let Some(choice) = self.choices(state).iter().position(fits) else { return Walk::Impossible };
+            if state as usize >= self.scored {
+                walk = Walk::Waiting;
+                if patient && self.memory == Memory::Everything {
+                    break;
+                }
+            }
+            visit(self, at, state, choice);
+            if !last {
+                state = self.child(state, tokens[at]);
+            }
+        }
+        walk
+    }
+
+    /// The waiting states that need the network. A lone choice is certain, though an LSTM must still take it in.
+    pub fn waiting(&self) -> impl Iterator<Item = StateId> + '_ {
+        let waiting = self.scored as StateId..self.states.len() as StateId;
+        waiting.filter(|&state| {
+            self.memory == Memory::Everything && !self.choices(state).is_empty() || self.choices(state).len() > 1
+        })
+    }
+
+    pub fn describe_waiting(&self, batch: &mut StepBatch) {
+        let step = |id: StateId| {
+            let state = &self.states[id as usize];
+            let memory = state
+                .parent
+                .and_then(|parent| self.lstm.get(parent as usize * 2 * LSTM_WIDTH..)?.get(..2 * LSTM_WIDTH));
+            Step {
+                direction: state.direction,
+                mass: f64::from(state.units) / UNITS_PER_DALTON,
+                recent: state.recent,
+                choices: self.choices(id),
+                memory: memory.unwrap_or_default(),
+            }
+        };
+        if self.waiting().next().is_some() {
+            batch.add(&self.evidence, self.waiting().map(step));
+        }
+    }
+
+    /// Takes the network's answers. `read` counts the batch's steps and choices that earlier lattices have taken.
+    pub fn accept(&mut self, batch: &StepBatch, output: &[f32], read: &mut (usize, usize)) {
+        let waiting: Vec<StateId> = self.waiting().collect();
+        if self.memory == Memory::Everything {
+            self.lstm.resize(self.states.len() * 2 * LSTM_WIDTH, 0.0);
+        }
+        for state in waiting {
+            let range = self.states[state as usize].choices.clone();
+            let choices = &mut self.choices[range.start as usize..range.end as usize];
+            for (choice, at) in choices.iter_mut().zip(read.1..) {
+                choice.log_probability = output[batch.logit_place(at)];
+            }
+            let top = choices.iter().map(|choice| choice.log_probability).fold(f32::MIN, f32::max);
+            let sum: f32 = choices
+                .iter()
+                .map(|choice| choice.log_probability - top)
+                .filter(|&gap| gap > -14.0)
+                .map(f32::exp)
+                .sum();
+            let normaliser = top + sum.ln();
+            choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
+            if self.memory == Memory::Everything {
+                let kept = self.lstm[state as usize * 2 * LSTM_WIDTH..].chunks_mut(LSTM_WIDTH);
+                for (start, kept) in batch.memory_places(read.0).into_iter().zip(kept) {
+                    kept.copy_from_slice(&output[start..][..LSTM_WIDTH]);
+                }
+            }
+            *read = (read.0 + 1, read.1 + choices.len());
+        }
+        self.scored = self.states.len();
+    }
+}

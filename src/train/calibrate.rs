@@ -1,0 +1,106 @@
+//! Fits a model's confidences on held-out spectra, and measures a model on them.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use rand::Rng;
+
+use super::{
+    data::Curriculum,
+    evaluation::{Scoreboard, Summary, matching_residues},
+};
+use crate::{
+    model::{CALIBRATION_TERMS, Calibration, Engine, Model, Terms},
+    search::{Job, Sequencer, Verdicts},
+};
+
+const MAX_CASES: u64 = 8000;
+const MAX_MEASURED: u64 = 5000;
+/// The rest are changed copies and decoys, so that the fit also holds away from the training data.
+const RECORDED_SHARE: f64 = 0.7;
+const CALIBRATION_STREAM: u64 = 10;
+const MEASUREMENT_STREAM: u64 = 11;
+
+/// Starts from the model's own calibration, and stays near it where the spectra are few.
+pub fn calibrate(model: &Arc<Model>, data: &Curriculum) -> Result<Calibration> {
+    let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
+    let (mut peptides, mut residues) = (Vec::new(), Vec::new());
+    let cases = (4 * data.validation.count()).min(MAX_CASES);
+    for number in 0..cases {
+        let random = &mut data.random(CALIBRATION_STREAM, number);
+        let (example, plan) = match random.random_bool(if data.design.elution { 0.3 } else { RECORDED_SHARE }) {
+            true => data.held_out(data.validation.draw(random)?.0, random)?,
+            false => data.search_case(&data.validation, random)?,
+        };
+        let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })? else { continue };
+        let mut inquiries = sequencer.find_candidates([&prepared].into_iter())?;
+        sequencer.rank(&mut inquiries)?;
+        let Some((inquiry, best)) = inquiries.first().and_then(|inquiry| Some((inquiry, inquiry.candidates.first()?)))
+        else {
+            continue;
+        };
+        let label: Vec<f64> = example.peptide.residue_masses().collect();
+        let right = matching_residues(&label, &inquiry.residue_masses(best).collect::<Vec<_>>());
+        let verdicts = Verdicts::new(inquiry, inquiry.candidates.len());
+        peptides.push((verdicts.peptide_terms(), right.len() == label.len() && !right.contains(&false)));
+        residues.extend(verdicts.residue_terms(best).into_iter().zip(right));
+    }
+    // The cases repeat their spectra, and the residues of one peptide are right or wrong together.
+    let start = Calibration::from_weights(model.weights());
+    Ok(Calibration { peptide: fit(&peptides, start.peptide, 15.0), residue: fit(&residues, start.residue, 100.0) })
+}
+
+/// Logistic regression with a quadratic pull towards `start`, by damped Newton steps on one coefficient at a time.
+fn fit(cases: &[(Terms, bool)], start: Terms, pull: f64) -> Terms {
+    let mut coefficients = start;
+    let mut logits: Vec<f32> = cases.iter().map(|case| Calibration::logit(&start, &case.0)).collect();
+    for term in (0..CALIBRATION_TERMS).cycle().take(150 * CALIBRATION_TERMS) {
+        let (mut slope, mut curvature) = (pull * f64::from(coefficients[term] - start[term]), pull);
+        for ((terms, right), logit) in cases.iter().zip(&logits) {
+            let probability = 1.0 / (1.0 + (-logit).exp());
+            slope += f64::from((probability - f32::from(*right)) * terms[term]);
+            curvature += f64::from(probability * (1.0 - probability) * terms[term].powi(2));
+        }
+        let step = (-slope / curvature).clamp(-0.2, 0.2) as f32;
+        coefficients[term] += step;
+        logits.iter_mut().zip(cases).for_each(|(logit, case)| *logit += step * case.0[term]);
+    }
+    coefficients
+}
+
+/// Sequences the held-out spectra, or an even sample of them, each with its label's modifications allowed.
+pub fn measure(model: &Arc<Model>, data: &Curriculum) -> Result<Summary> {
+    let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
+    let mut scoreboard = Scoreboard::default();
+    let count = data.validation.count();
+    for number in (0..count).step_by(count.div_ceil(MAX_MEASURED).max(1) as usize) {
+        let (example, plan) =
+            data.held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
+        let outcomes = sequencer.sequence(&[Job { spectrum: &example.spectrum, plan: &plan }])?;
+        scoreboard.add(
+            &example.peptide,
+            Some(example.charge()),
+            outcomes.iter().find_map(|outcome| outcome.peptides.first()),
+        );
+    }
+    Ok(scoreboard.summary())
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+
+    #[test]
+    fn the_fit_recovers_the_coefficients_that_made_the_data() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(5);
+        let truth = [0.5, -1.0, 1.5, 0.0, 0.0, 0.0];
+        let mut case = || {
+            let terms = [random.random_range(-4.0..4.0), 1.0, random.random_range(-1.0..1.0), 0.0, 0.0, 0.0];
+            (terms, random.random_bool(1.0 / (1.0 + f64::from(-Calibration::logit(&truth, &terms)).exp())))
+        };
+        let fitted = fit(&(0..5000).map(|_| case()).collect::<Vec<_>>(), Calibration::default().peptide, 1.0);
+        assert!(fitted.iter().zip(truth).all(|(fitted, truth)| (fitted - truth).abs() < 0.15), "{fitted:?}");
+    }
+}

@@ -1,0 +1,87 @@
+//! The search plan under which a label is learned: the default modifications, and those that the label needs.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex},
+};
+
+use rand::{Rng, seq::IndexedRandom};
+
+use crate::{
+    chemistry::{Modification, Peptidoform, Rule, Site},
+    pipeline::lock,
+    search::{Options, Plan},
+};
+
+/// When a user turns a modification on, most peptides still lack it. So some plans offer one that the label lacks.
+const UNUSED_MODIFICATIONS: [&str; 10] =
+    ["Phospho", "Phospho", "Phospho", "Phospho", "GG", "Methyl", "pyro-Glu", "Carbamyl", "Acetyl@K", "Oxidation@P"];
+const MAX_CACHED: usize = 128;
+
+#[derive(Default)]
+pub struct Plans(Mutex<HashMap<String, Arc<Plan>>>);
+
+impl Plans {
+    pub fn usual(&self) -> Arc<Plan> {
+        self.cached(Options::default())
+    }
+
+    /// With every further modification of the label as a variable one.
+    pub fn for_label(&self, peptide: &Peptidoform) -> Arc<Plan> {
+        self.cached(options_for(peptide, false))
+    }
+
+    /// As a user might set a search up for this peptide.
+    pub fn draw(&self, peptide: &Peptidoform, random: &mut impl Rng) -> Arc<Plan> {
+        let mut options = options_for(peptide, random.random_bool(0.6));
+        if options == Options::default() && random.random_bool(0.12) {
+            let name = UNUSED_MODIFICATIONS.choose(random);
+            options.variable.extend(name.and_then(|name| Rule::parse_all(name).ok()).unwrap_or_default());
+        }
+        self.cached(options)
+    }
+
+    fn cached(&self, options: Options) -> Arc<Plan> {
+        let key = format!("{:?}{:?}", options.fixed, options.variable);
+        let mut plans = lock(&self.0);
+        if plans.len() >= MAX_CACHED && !plans.contains_key(&key) {
+            plans.clear();
+        }
+        Arc::clone(plans.entry(key).or_insert_with(|| Arc::new(Plan::new(options))))
+    }
+}
+
+/// With `as_fixed`, a modification that every site of its kind carries becomes a fixed one.
+fn options_for(peptide: &Peptidoform, as_fixed: bool) -> Options {
+    let mut options = Options::default();
+    let residues = peptide.residues.iter().map(|residue| residue.reported());
+    let mut sites: Vec<(Site, Option<Modification>)> =
+        residues.map(|residue| (Site::Residue(residue.amino_acid), residue.modification)).collect();
+    sites.push((Site::NTerminus(None), peptide.n_terminal));
+    for &(site, modification) in &sites {
+        let Some(modification) = modification else {
+            // A bare site makes its fixed modification a variable one.
+            options.variable.extend(options.fixed.extract_if(.., |rule| rule.site == site));
+            continue;
+        };
+        let rule = Rule { modification, site };
+        if options.fixed.contains(&rule) || options.variable.contains(&rule) {
+            continue;
+        }
+        let usual = modification.name().and_then(|name| Rule::parse_all(name).ok()).unwrap_or_default();
+        let of_one_residue = usual.iter().any(|rule| matches!(rule.site, Site::NTerminus(Some(_))));
+        if (modification.is_phospho() && usual.contains(&rule)) || (of_one_residue && site == Site::NTerminus(None)) {
+            options.variable.extend(usual);
+            options.variable.extend(of_one_residue.then(|| Rule {
+                modification,
+                site: Site::NTerminus(Some(peptide.residues[0].amino_acid.reported())),
+            }));
+        } else if as_fixed && sites.iter().all(|other| other.0 != site || other.1 == Some(modification)) {
+            options.fixed.retain(|rule| rule.site != site);
+            options.fixed.push(rule);
+        } else {
+            options.variable.push(rule);
+        }
+    }
+    options
+}

@@ -1,0 +1,15 @@
+//! Training on libtorch: the three networks in turn, then calibration and export.
+
+mod checkpoint;
+mod inputs;
+mod loss;
+mod optimiser;
+mod recipe;
+mod run;
+mod stage;
+mod summary;
+
+pub use inputs::Inputs;
+pub use recipe::Recipe;
+pub use run::{Event, Trainer};
+pub use summary::Comparison;

@@ -1,0 +1,74 @@
+//! How long and how fast each network learns.
+
+use crate::model::{Architecture, Design, Network};
+
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    pub design: Design,
+    /// Updates of the step network.
+    pub steps: u64,
+    pub ranker_steps: u64,
+    /// The step network's rate, if not the usual one.
+    pub learning_rate: Option<f64>,
+    pub fine_tuning: bool,
+    pub seed: u64,
+}
+
+/// The paper halves its rate after this many validations without a new low.
+const PATIENCE: u32 = 10;
+const MAX_VALIDATION_INTERVAL: u64 = 300;
+
+pub struct Schedule {
+    pub steps: u64,
+    peak_rate: f64,
+    /// The paper's recipe: focal loss, plain Adam, the rate halved on a plateau, the best weights kept.
+    pub as_published: bool,
+}
+
+impl Recipe {
+    pub fn usual_steps(fine_tuning: bool) -> u64 {
+        if fine_tuning { 2000 } else { 40_000 }
+    }
+
+    pub fn usual_ranker_steps(steps: u64) -> u64 {
+        steps.div_ceil(4)
+    }
+
+    pub fn schedule(&self, network: Network) -> Schedule {
+        let as_published = network == Network::Steps && self.design.architecture != Architecture::Tied;
+        // A low rate keeps what a model knows of other data.
+        let care = if self.fine_tuning { 0.1 } else { 1.0 };
+        let (steps, peak_rate) = match network {
+            Network::Prior => (self.steps.div_ceil(8).min(2500), 1e-2 * care),
+            Network::Steps => (self.steps, self.learning_rate.unwrap_or(if as_published { 1e-3 } else { 5e-3 } * care)),
+            Network::Ranker => (self.ranker_steps, 2e-3 * care),
+        };
+        Schedule { steps, peak_rate, as_published }
+    }
+}
+
+impl Schedule {
+    pub fn rate(&self, step: u64, halvings: u32) -> f64 {
+        if self.as_published {
+            return self.peak_rate * 0.5f64.powi(halvings as i32);
+        }
+        let done = (step as f64 + 0.5) / self.steps as f64;
+        self.peak_rate * (done / 0.03).min(1.0).min((1.0 - done) / 0.85)
+    }
+
+    pub fn weight_decay(&self) -> f64 {
+        if self.as_published { 0.0 } else { 0.03 }
+    }
+
+    /// The paper's interval, or less where a run is too short to meet a plateau otherwise.
+    pub fn validation_interval(&self) -> u64 {
+        match self.as_published {
+            true => (self.steps / 100).clamp(10, MAX_VALIDATION_INTERVAL),
+            false => (self.steps / 25).clamp(10, 2000),
+        }
+    }
+
+    pub fn is_plateau(validations_since_best: u32) -> bool {
+        validations_since_best > 0 && validations_since_best.is_multiple_of(PATIENCE)
+    }
+}

@@ -1,0 +1,165 @@
+//! One whole training, from labelled spectra to an artifact.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::{Comparison, Inputs, Recipe, checkpoint::Checkpoint, optimiser::initial_weights, stage::Stage, summary};
+use crate::{
+    model::{
+        Calibration, Device, Manifest, Model, Network, Training, Weights,
+        artifact::{self, MODULES, WEIGHTS},
+        torch,
+    },
+    train::{
+        calibrate::{calibrate, measure},
+        data::Curriculum,
+    },
+};
+
+const INITIAL_WEIGHTS_STREAM: u64 = 9;
+
+/// How a training is getting on.
+pub enum Event<'a> {
+    /// What was read, and what was dropped and why.
+    Loaded {
+        account: &'a str,
+        training: u64,
+        held_out: u64,
+    },
+    Resumed(&'a Path),
+    Stage {
+        network: Network,
+        first_step: u64,
+        steps: u64,
+    },
+    Updated,
+    Validated {
+        step: u64,
+        training_loss: f64,
+        validation_loss: f64,
+    },
+    Calibrating,
+}
+
+pub struct Trainer {
+    pub inputs: Inputs,
+    pub recipe: Recipe,
+    pub parent: Option<Arc<Model>>,
+    pub description: String,
+    pub output: PathBuf,
+    pub device: Device,
+    pub threads: usize,
+    /// Whether to ignore a checkpoint.
+    pub restart: bool,
+}
+
+impl Trainer {
+    pub fn run(&self, notify: &mut dyn FnMut(Event)) -> Result<Comparison> {
+        artifact::check_destination(&self.output)?;
+        let checkpoint_path = self.checkpoint_path()?;
+        let loaded = self.inputs.load(&self.recipe.design)?;
+        notify(Event::Loaded {
+            account: &loaded.account,
+            training: loaded.training.count(),
+            held_out: loaded.validation.count(),
+        });
+        let data = Curriculum::new(self.recipe.design.clone(), loaded.training, loaded.validation, self.recipe.seed);
+
+        // One thread for libtorch keeps a seeded run's sums in the same order on any number of cores.
+        tch::set_num_threads(1);
+        let mut state = self.starting_point(&data, &checkpoint_path, notify)?;
+        while let Some(&network) = Network::ALL.get(state.position.stage) {
+            let stage = Stage {
+                network,
+                schedule: self.recipe.schedule(network),
+                data: &data,
+                model: self.model(&state.weights)?,
+                device: self.device.into(),
+                loaders: self.threads.saturating_sub(1).max(1),
+                checkpoint_path: &checkpoint_path,
+            };
+            stage.run(&mut state, notify)?;
+        }
+
+        notify(Event::Calibrating);
+        let calibration = calibrate(&self.model(&state.weights)?, &data)?;
+        state.weights.extend(calibration.to_weights());
+        let new = measure(&self.model(&state.weights)?, &data)?;
+        let comparison =
+            Comparison { old: self.parent.as_ref().map(|parent| measure(parent, &data)).transpose()?, new };
+
+        let mut training = self.parent.as_ref().map_or(Vec::new(), |parent| parent.manifest().training.clone());
+        let Recipe { steps, ranker_steps, seed, .. } = self.recipe;
+        training.push(Training { data: loaded.counts, steps, ranker_steps, seed });
+        let manifest = Manifest {
+            description: self.description.clone(),
+            residues: loaded.residues,
+            training,
+            metrics: comparison.metrics(),
+            ..Manifest::new(self.recipe.design.clone())
+        };
+        let report = summary::report(&manifest, &loaded.account, &state.position.history, &comparison);
+        self.export(manifest, &state.weights, report)?;
+        fs::remove_file(&checkpoint_path)?;
+        Ok(comparison)
+    }
+
+    /// Beside the artifact's folder, which appears only when it is whole.
+    fn checkpoint_path(&self) -> Result<PathBuf> {
+        let folder = fs::canonicalize(&self.output).or_else(|_| std::path::absolute(&self.output))?;
+        let (parent, name) = folder.parent().zip(folder.file_name()).context("-o needs the name of a folder")?;
+        fs::create_dir_all(parent).with_context(|| format!("cannot create {}", parent.display()))?;
+        Ok(parent.join(name).with_added_extension("checkpoint"))
+    }
+
+    fn starting_point(&self, data: &Curriculum, path: &Path, notify: &mut dyn FnMut(Event)) -> Result<Checkpoint> {
+        let Recipe { design, steps, ranker_steps, learning_rate, seed, .. } = &self.recipe;
+        let parent = self.parent.as_ref().map(|parent| parent.checksum());
+        let given = (
+            design,
+            steps,
+            ranker_steps,
+            learning_rate,
+            seed,
+            parent,
+            &data.training.checksum,
+            &data.validation.checksum,
+        );
+        let fingerprint = artifact::checksum(&serde_json::to_vec(&given)?);
+        match if self.restart { None } else { Checkpoint::load(path)? } {
+            Some(saved) if saved.fingerprint == fingerprint => {
+                notify(Event::Resumed(path));
+                Ok(saved)
+            }
+            Some(_) => bail!(
+                "{} is of a training with other data or flags. Repeat those to go on, or add --restart",
+                path.display()
+            ),
+            None => {
+                let parameters: Vec<_> = Network::ALL.iter().flat_map(|network| network.parameters(design)).collect();
+                let inherited = self.parent.as_ref().map(|parent| parent.weights());
+                let mut weights = initial_weights(&parameters, inherited, &mut data.random(INITIAL_WEIGHTS_STREAM, 0));
+                weights.extend(inherited.map(Calibration::from_weights).unwrap_or_default().to_weights());
+                Ok(Checkpoint { fingerprint, weights, ..Checkpoint::default() })
+            }
+        }
+    }
+
+    fn model(&self, weights: &Weights) -> Result<Arc<Model>> {
+        let manifest = Manifest::new(self.recipe.design.clone());
+        Model::from_parts("in training", manifest, weights.clone()).map(Arc::new).map_err(|cause| anyhow!(cause))
+    }
+
+    fn export(&self, manifest: Manifest, weights: &Weights, report: String) -> Result<()> {
+        let mut files = vec![(WEIGHTS, weights.to_safetensors().map_err(|cause| anyhow!(cause))?)];
+        for (name, network) in MODULES.into_iter().zip([Network::Steps, Network::Ranker]) {
+            files.push((name, torch::trace(network, &manifest.design, weights)?));
+        }
+        Ok(artifact::write_artifact(&self.output, manifest, &files, &[("report.html", report.into_bytes())])?)
+    }
+}

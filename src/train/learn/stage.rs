@@ -1,0 +1,151 @@
+//! The loop that trains one network, with batches made ahead on other threads.
+
+use std::{
+    path::Path,
+    sync::{Arc, mpsc},
+    thread,
+};
+
+use anyhow::{Context, Result, ensure};
+
+use super::{
+    Event,
+    checkpoint::{Checkpoint, Position, Reading},
+    loss::loss,
+    optimiser::Optimiser,
+    recipe::Schedule,
+};
+use crate::{
+    model::{Engine, Model, Network, Weights, torch::Torch},
+    search::Sequencer,
+    train::data::{Batch, Curriculum},
+};
+
+const MAX_VALIDATION_BATCHES: u64 = 40;
+const BATCHES_AHEAD: usize = 4;
+
+pub struct Stage<'a> {
+    pub network: Network,
+    pub schedule: Schedule,
+    pub data: &'a Curriculum,
+    /// With the networks of the earlier stages trained.
+    pub model: Arc<Model>,
+    pub device: tch::Device,
+    pub loaders: usize,
+    pub checkpoint_path: &'a Path,
+}
+
+impl Stage<'_> {
+    /// Takes the checkpoint from wherever it is in this stage to the start of the next.
+    pub fn run(&self, state: &mut Checkpoint, notify: &mut dyn FnMut(Event)) -> Result<()> {
+        let first = state.position.step;
+        if first < self.schedule.steps {
+            notify(Event::Stage { network: self.network, first_step: first, steps: self.schedule.steps });
+            thread::scope(|scope| {
+                let loader = |turn: u64| {
+                    let (sender, receiver) = mpsc::sync_channel(BATCHES_AHEAD);
+                    scope.spawn(move || -> Result<()> {
+                        let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
+                        let numbers = (first + turn..self.schedule.steps).step_by(self.loaders);
+                        // A failed send means that the training has stopped.
+                        let _ = numbers
+                            .map(|number| self.data.batch(self.network, number, false, &mut sequencer))
+                            .try_for_each(|batch| sender.send(batch));
+                        Ok(())
+                    });
+                    receiver
+                };
+                let receivers: Vec<_> = (0..self.loaders as u64).map(loader).collect();
+                let batches =
+                    receivers.iter().cycle().map(|receiver| receiver.recv().context("a loader of spectra failed")?);
+                self.train(state, batches, notify)
+            })?;
+        }
+        state.weights.extend(std::mem::take(&mut state.best));
+        state.moments = Weights::default();
+        state.position = Position {
+            stage: state.position.stage + 1,
+            history: std::mem::take(&mut state.position.history),
+            ..Position::default()
+        };
+        state.save(self.checkpoint_path)
+    }
+
+    fn train(
+        &self,
+        state: &mut Checkpoint,
+        batches: impl Iterator<Item = Result<Batch>>,
+        notify: &mut dyn FnMut(Event),
+    ) -> Result<()> {
+        let (schedule, design) = (&self.schedule, &self.data.design);
+        let mut optimiser =
+            Optimiser::new(&self.network.parameters(design), &state.weights, &state.moments, self.device)?;
+        let validation = self.validation_batches()?;
+        let (mut total, mut count) = (0.0, 0.0);
+        for (step, batch) in (state.position.step..schedule.steps).zip(batches) {
+            let rate = schedule.rate(step, state.position.halvings);
+            let batch_loss = loss(
+                design,
+                &Torch { arrays: &optimiser.arrays, training: true },
+                &batch?,
+                schedule.as_published,
+                self.device,
+            )?;
+            optimiser.update(&batch_loss, step, rate, schedule.weight_decay())?;
+            (total, count) = (total + batch_loss.f_double_value(&[])?, count + 1.0);
+            ensure!(total.is_finite(), "the loss is not a number at update {}. Try a lower --learning-rate", step + 1);
+            notify(Event::Updated);
+
+            let done = step + 1;
+            if done % schedule.validation_interval() == 0 || done == schedule.steps {
+                let reading = Reading {
+                    step: done,
+                    rate,
+                    training_loss: total / count,
+                    validation_loss: self.validate(&optimiser, &validation)?,
+                };
+                (total, count) = (0.0, 0.0);
+                self.record(state, &optimiser, reading)?;
+                notify(Event::Validated {
+                    step: done,
+                    training_loss: reading.training_loss,
+                    validation_loss: reading.validation_loss,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Validation may cost about a fifth of the training between two of them.
+    fn validation_batches(&self) -> Result<Vec<Batch>> {
+        let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
+        let count = (self.schedule.validation_interval() / 2).min(MAX_VALIDATION_BATCHES);
+        (0..count).map(|number| self.data.batch(self.network, number, true, &mut sequencer)).collect()
+    }
+
+    fn validate(&self, optimiser: &Optimiser, batches: &[Batch]) -> Result<f64> {
+        let _no_gradients = tch::no_grad_guard();
+        let backend = Torch { arrays: &optimiser.arrays, training: false };
+        let losses = batches.iter().map(|batch| {
+            loss(&self.data.design, &backend, batch, self.schedule.as_published, self.device)?.f_double_value(&[])
+        });
+        Ok(losses.sum::<Result<f64, _>>()? / batches.len() as f64)
+    }
+
+    fn record(&self, state: &mut Checkpoint, optimiser: &Optimiser, reading: Reading) -> Result<()> {
+        let (position, weights) = (&mut state.position, optimiser.weights()?);
+        position.step = reading.step;
+        position.history[position.stage].push(reading);
+        position.validations_since_best += 1;
+        if position.best_loss.is_none_or(|best| reading.validation_loss < best) {
+            (position.best_loss, position.validations_since_best) = (Some(reading.validation_loss), 0);
+            if self.schedule.as_published {
+                state.best = weights.clone();
+            }
+        }
+        position.halvings += u32::from(Schedule::is_plateau(position.validations_since_best));
+        state.weights.extend(weights);
+        state.moments = optimiser.moments()?;
+        state.save(self.checkpoint_path)
+    }
+}
