@@ -20,7 +20,8 @@ gzip -dcf "$proteins" > "$work/proteins.fasta"
 
 "$train" "$work/run.mgf" --psms "$work/run.txt" --from default -o "$work/model" "$@"
 
-"$novostream" serve --model "$work/model" --listen "127.0.0.1:$port" --metrics-listen "127.0.0.1:$((port + 1))" &
+"$novostream" serve --model "$work/model" --log-level warn \
+    --listen "127.0.0.1:$port" --metrics-listen "127.0.0.1:$((port + 1))" &
 server=$!
 trap 'kill "$server"; wait "$server"' EXIT
 "$novostream" sequence "$work/run.mgf" --server "http://127.0.0.1:$port" -o "$work/peptides.tsv"
