@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Checks the gRPC interface with other people's tools: buf, grpcurl, and a Python client made from the proto alone.
 set -euo pipefail
+trap 'echo "$0: line $LINENO failed" >&2' ERR
 export PATH="$VENV/bin:$PATH"
 
 buf lint proto
@@ -20,7 +21,7 @@ address=$(sed -n 's/.*"address":"\([^"]*\)".*/\1/p' "$scratch/log")
 
 # grpcurl has no proto file: it learns the service by reflection, which needs the token too.
 call() { grpcurl -plaintext -H "authorization: Bearer not-a-secret" "$address" "$@"; }
-grep -q '"name": "pointnovo"' <<<"$(call novostream.v1.SequencerService/ListModels)"
+grep -q '"name": "default"' <<<"$(call novostream.v1.SequencerService/ListModels)"
 grep -q 'status' <<<"$(call grpc.health.v1.Health/Check)"
 grep -q 'bearer token' <<<"$(grpcurl -plaintext "$address" list 2>&1)"
 
