@@ -51,12 +51,12 @@ fn three_replicas_with_one_killed_and_one_terminated_give_the_output_of_a_local_
         fed += 20;
         eventually("they are answered", || replicas.iter().map(answered).sum::<f64>() >= (fed - 1) as f64);
     }
-    // Frozen first, it is sure to die holding spectra.
+    // Frozen first, it keeps the spectra that it is sent until it dies.
     replicas[0].signal("STOP");
     feed(&mut remote, fed..fed + 60);
     let so_far = answered(&replicas[1]) + answered(&replicas[2]);
     feed(&mut remote, fed + 60..fed + 80);
-    eventually("the others go on", || answered(&replicas[1]) + answered(&replicas[2]) > so_far.min(fed as f64));
+    eventually("the others go on", || answered(&replicas[1]) + answered(&replicas[2]) > so_far);
     replicas[0].signal("KILL");
     replicas[1].signal("TERM");
     feed(&mut remote, fed + 80..fed + 100);

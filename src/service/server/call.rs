@@ -8,7 +8,10 @@ use std::{sync::Arc, time::Duration};
 use futures_util::{StreamExt, stream::BoxStream};
 use prost::Message;
 use rustc_hash::FxHashMap;
-use tokio::{sync::mpsc, time::Instant};
+use tokio::{
+    sync::{Semaphore, mpsc},
+    time::Instant,
+};
 use tonic::Status;
 
 use super::{
@@ -25,9 +28,8 @@ use crate::{
 
 /// Far below the 4 MiB that gRPC clients take by default.
 const RESPONSE_BYTES: usize = 256 << 10;
-/// Each response costs two wake-ups on cores that the workers need, so a busy bulk call lets results gather.
-const GATHERING_TIME: Duration = Duration::from_millis(8);
-const GATHERS_FROM: usize = 32;
+/// Each response costs wake-ups on cores that the workers need, so a bulk call lets results gather for up to this long.
+const GATHERING_TIME: Duration = Duration::from_millis(50);
 /// How long a call may decode before the other calls of its thread get a turn.
 const TURN: Duration = Duration::from_millis(1);
 
@@ -56,6 +58,8 @@ pub struct Call<'a> {
     lane: Lane,
     /// Never holds more than the spectra that are unanswered.
     answers: mpsc::UnboundedReceiver<Answer>,
+    /// A permit for each of those answers, so that the call can sleep until there are many.
+    arrived: Arc<Semaphore>,
     chosen: Option<Choice>,
     /// By index.
     unanswered: FxHashMap<u64, Pending>,
@@ -75,13 +79,20 @@ impl<'a> Call<'a> {
         sent: &'a mut u64,
     ) -> Self {
         let (deliver, answers) = mpsc::unbounded_channel();
+        let arrived = Arc::new(Semaphore::new(0));
+        let counter = Arc::clone(&arrived);
+        let deliver = move |answer| {
+            counter.add_permits(1);
+            drop(deliver.send(answer));
+        };
         Self {
             state,
             backend,
             priority,
             responses,
-            lane: backend.pool.open(priority, caller, move |answer| drop(deliver.send(answer))),
+            lane: backend.pool.open(priority, caller, deliver),
             answers,
+            arrived,
             chosen: None,
             unanswered: FxHashMap::default(),
             next_index: 0,
@@ -120,7 +131,8 @@ impl<'a> Call<'a> {
                 self.send().await?;
                 tokio::task::yield_now().await;
             } else if !batch.is_empty() {
-                self.await_answers().await?;
+                // The other half keeps the workers busy meanwhile.
+                self.await_answers(self.unanswered.len() / 2).await?;
             }
         }
         Ok(batch)
@@ -172,14 +184,15 @@ impl<'a> Call<'a> {
 
     async fn settle(&mut self) -> Result<(), Status> {
         while !self.unanswered.is_empty() {
-            self.await_answers().await?;
+            self.await_answers(self.unanswered.len()).await?;
         }
         Ok(())
     }
 
-    async fn await_answers(&mut self) -> Result<(), Status> {
-        if self.priority == Priority::Bulk && self.unanswered.len() >= GATHERS_FROM && *self.sent > 0 {
-            tokio::time::sleep(GATHERING_TIME).await;
+    /// Waits for one answer, and briefly for `wanted`. A live result, and a call's first, never wait for others.
+    async fn await_answers(&mut self, wanted: usize) -> Result<(), Status> {
+        if self.priority == Priority::Bulk && *self.sent > 0 {
+            drop(tokio::time::timeout(GATHERING_TIME, self.arrived.acquire_many(wanted as u32)).await);
         }
         let answer = self.answers.recv().await.ok_or_else(|| Status::unavailable("the workers have stopped"))?;
         self.forward(answer).await
@@ -189,6 +202,7 @@ impl<'a> Call<'a> {
     async fn forward(&mut self, first: Answer) -> Result<(), Status> {
         let mut next = Some(first);
         while let Some(Answer { index, spectrum, result }) = next {
+            self.arrived.forget_permits(1);
             self.finish(index, spectrum.id, result.or_else(Fault::into_outcome).map_err(Status::unavailable)?);
             next = self.answers.try_recv().ok();
         }
