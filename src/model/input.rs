@@ -30,15 +30,13 @@ impl Table {
     /// Sets neighbouring columns.
     #[inline]
     pub fn set_run<const N: usize>(&mut self, first_column: usize, values: [f32; N]) {
-        // Which values are zero is unpredictable, so write them all and count only the others.
-        let start = self.entries.len();
-        self.entries.extend([(0, 0.0); N]);
-        let (run, mut kept) = (&mut self.entries[start..], 0);
-        for (column, value) in (first_column as u32..).zip(values) {
-            run[kept] = (column, value);
-            kept += usize::from(value != 0.0);
-        }
-        self.entries.truncate(start + kept);
+        (first_column..).zip(values).for_each(|(column, value)| self.set(column, value));
+    }
+
+    /// The same for values that are seldom zero, with no test of each.
+    #[inline]
+    pub fn set_full_run<const N: usize>(&mut self, first_column: usize, values: [f32; N]) {
+        self.entries.extend_from_slice(&std::array::from_fn::<_, N, _>(|at| ((first_column + at) as u32, values[at])));
     }
 
     /// Adds a whole row with its zeros, as [`super::networks::Backend::dense`] needs.

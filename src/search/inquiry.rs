@@ -45,7 +45,12 @@ impl<'a> Inquiry<'a> {
     pub(super) fn start_beams(&mut self, width: usize, margin: f32) {
         let directions =
             if self.plan.options.ingredients.backward_search { &Direction::BOTH[..] } else { &[Direction::Forward] };
+        let likeliest = self.lattices.first().map_or(0.0, |lattice| lattice.evidence.precursor.log_prior);
         for (at, lattice) in self.lattices.iter_mut().enumerate() {
+            // A less likely reading gets a narrower beam: it can win only with clear evidence.
+            let handicap = likeliest - lattice.evidence.precursor.log_prior;
+            let (width, margin) =
+                ((width as f32 * (-handicap / 2.0).exp()).ceil().max(1.0) as usize, (margin - handicap).max(1.0));
             self.beams.extend(directions.iter().map(|&direction| (at, Beam::new(lattice, direction, width, margin))));
         }
     }

@@ -1,59 +1,64 @@
 //! Which masses a run of residues can have, as a bit set. The search drops a residue that leaves any other mass.
+//!
+//! The sums are worked out on a fine grid, where rounding adds up slowly, and kept on a coarse one that fits the cache.
 
 /// In daltons.
 const RESOLUTION: f64 = 0.0005;
+/// Steps of the fine grid in one of the coarse grid: one byte.
+const COARSENESS: usize = 8;
 /// Nearly every heavier mass that a peptide could leave can be made, so the table ends here.
 const MAX_MASS: f64 = 1500.0;
 const WORDS: usize = (MAX_MASS / RESOLUTION) as usize / 64 + 1;
 
 #[derive(Debug)]
 pub struct Knapsack {
-    bits: Vec<u64>,
-    lightest: f64,
+    bits: Vec<u8>,
+    /// How far rounding may have moved a sum, for each dalton of it.
+    drift: f64,
 }
 
 impl Knapsack {
-    /// The sums of any number of these residues, none included. Each must weigh at least 1 Da.
-    pub fn new(residues: &[f64]) -> Self {
-        let mut table = Self { bits: vec![0; WORDS], lightest: residues.iter().copied().fold(f64::MAX, f64::min) };
-        table.bits[0] = 1;
+    /// Two tables: the sums of any number of `residues`, none included, and those plus exactly one of `firsts`.
+    /// Each residue must weigh at least 1 Da.
+    pub fn pair(residues: &[f64], firsts: &[f64]) -> [Self; 2] {
+        let [mut runs, mut with_first] = [vec![0u64; WORDS], vec![0; WORDS]];
+        runs[0] = 1;
         for (words, shift) in residues.iter().map(|&mass| offset(mass)) {
             // Rising through the table lets a residue build on itself.
             for word in words..WORDS {
-                table.bits[word] |= shifted(&table.bits, word - words, shift);
+                runs[word] |= shifted(&runs, word - words, shift);
             }
         }
-        table
-    }
-
-    /// The sums of exactly one of `firsts` and any run of this table.
-    pub fn after_one_of(&self, firsts: &[f64]) -> Self {
-        let mut bits = vec![0; WORDS];
         for (words, shift) in firsts.iter().map(|&mass| offset(mass)) {
-            for (source, target) in bits.iter_mut().skip(words).enumerate() {
-                *target |= shifted(&self.bits, source, shift);
+            for (source, target) in with_first.iter_mut().skip(words).enumerate() {
+                *target |= shifted(&runs, source, shift);
             }
         }
-        Self { bits, lightest: firsts.iter().copied().fold(self.lightest, f64::min) }
+        let lightest = residues.iter().chain(firsts).copied().fold(f64::MAX, f64::min);
+        let coarsen = |word: &u64| word.to_be_bytes().into_iter().fold(0, |bits, byte| bits << 1 | u8::from(byte != 0));
+        [runs, with_first]
+            .map(|fine| Self { bits: fine.iter().map(coarsen).collect(), drift: RESOLUTION / 2.0 / lightest })
     }
 
-    /// True whenever some sum is within the tolerance, and at times when one is a few thousandths further off.
+    /// True whenever some sum is within the tolerance, and at times when one is up to about 0.01 Da further off.
     #[inline]
     pub fn may_reach(&self, mass: f64, tolerance: f64) -> bool {
         if mass + tolerance > MAX_MASS - 1.0 {
             return true;
         }
-        // Each residue of a sum was rounded by up to half a step.
-        let reach = tolerance + RESOLUTION * ((mass + tolerance) / self.lightest / 2.0 + 1.0);
-        if mass + reach < 0.0 {
-            return false;
+        let reach = tolerance + (mass + tolerance).max(0.0) * self.drift;
+        let bit = |bound: f64| (bound * (1.0 / RESOLUTION / COARSENESS as f64)) as u32 as usize;
+        let (mut low, high) = (bit(mass - reach), bit(mass + reach + RESOLUTION));
+        // One load covers a usual tolerance.
+        while let Some(bytes) = self.bits.get(low / 8..).and_then(|bytes| bytes.first_chunk()) {
+            let span = (high + 1 - low).min(56);
+            let found = u64::from_le_bytes(*bytes) >> (low % 8) & ((1 << span) - 1) != 0;
+            low += span;
+            if low > high || found {
+                return found & (mass + reach >= 0.0);
+            }
         }
-        let [low, high] = [mass - reach, mass + reach].map(|bound| (bound * (1.0 / RESOLUTION)) as u32 as usize);
-        let mask = |word: usize| {
-            (if word == low / 64 { !0 << (low % 64) } else { !0u64 })
-                & (if word == high / 64 { !0 >> (63 - high % 64) } else { !0u64 })
-        };
-        (low / 64..high / 64 + 1).any(|word| self.bits[word] & mask(word) != 0)
+        false
     }
 }
 
@@ -92,12 +97,12 @@ mod tests {
             all_sums(&residues, 0.0, &mut sums);
             let with_first: Vec<f64> =
                 firsts.iter().flat_map(|first| sums.iter().map(move |sum| sum + first)).collect();
-            let plain = Knapsack::new(&residues);
-            for (table, sums) in [(&plain.after_one_of(&firsts), &with_first), (&plain, &sums)] {
+            let [plain, after_first] = Knapsack::pair(&residues, &firsts);
+            for (table, sums) in [(&after_first, &with_first), (&plain, &sums)] {
                 for _ in 0..2000 {
                     let mass = sums[random.random_range(0..sums.len())] + random.random_range(-0.05..0.05);
                     let nearest = sums.iter().map(|sum| (sum - mass).abs()).fold(f64::MAX, f64::min);
-                    if mass < 699.0 && !(0.01..0.018).contains(&nearest) {
+                    if mass < 699.0 && !(0.01..0.022).contains(&nearest) {
                         assert_eq!(table.may_reach(mass, 0.01), nearest < 0.01, "{mass} is {nearest} from a sum");
                     }
                 }

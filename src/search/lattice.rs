@@ -124,9 +124,16 @@ impl<'a> Lattice<'a> {
         let left = |token: usize| sum - f64::from(units + plan.units[token]) * (1.0 / UNITS_PER_DALTON);
         let choice = |token: usize, closes| Choice { token: token as u16, closes, log_probability: 0.0 };
         let start = self.choices.len() as u32;
-        let continues = |&token: &usize| left(token) > tolerance && rest.may_reach(left(token), tolerance);
-        self.choices.extend(continuing.filter(continues).map(|token| choice(token, false)));
-        self.choices.extend(closing.filter(|&token| left(token).abs() <= tolerance).map(|token| choice(token, true)));
+        for token in continuing {
+            // Which residues fit is hard to predict, so add each and take it back if it does not.
+            self.choices.push(choice(token, false));
+            let fits = (left(token) > tolerance) & rest.may_reach(left(token), tolerance);
+            self.choices.truncate(self.choices.len() - usize::from(!fits));
+        }
+        if sum - f64::from(units) / UNITS_PER_DALTON < plan.heaviest + tolerance + 1.0 {
+            self.choices
+                .extend(closing.filter(|&token| left(token).abs() <= tolerance).map(|token| choice(token, true)));
+        }
         start..self.choices.len() as u32
     }
 

@@ -118,7 +118,7 @@ impl Default for Options {
 
 /// Beam, candidates, hypothesis floor and margin.
 type Effort = (usize, usize, f32, f32);
-const DEFAULT_EFFORT: Effort = (5, 10, 0.05, 7.0);
+const DEFAULT_EFFORT: Effort = (5, 10, 0.05, 5.5);
 const PRESETS: [(&str, Effort); 3] =
     [("fast", (2, 4, 0.3, 4.0)), ("default", DEFAULT_EFFORT), ("thorough", (20, 30, 0.003, 12.0))];
 

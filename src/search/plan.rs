@@ -11,13 +11,14 @@ pub(super) const UNITS_PER_DALTON: f64 = 100_000.0;
 /// The log-odds against a peptide end that the enzyme does not leave. It is a hint: clear evidence overrules it.
 const UNSPECIFIC_END: f32 = -2.5;
 
-/// Takes a few milliseconds and 0.75 MB to make, so share one among the spectra of a call.
+/// Takes a few milliseconds to make and holds 0.1 MB, so share one among the spectra of a call.
 #[derive(Debug)]
 pub struct Plan {
     pub options: Options,
     pub alphabet: Alphabet,
     pub(super) traits: Vec<TokenTraits>,
     pub(super) units: Vec<u32>,
+    pub(super) heaviest: f64,
     /// The masses that a C-terminal part of a peptide can have.
     pub(super) suffixes: Knapsack,
     pub(super) prefixes: Knapsack,
@@ -27,11 +28,12 @@ impl Plan {
     pub fn new(options: Options) -> Self {
         let alphabet = options.alphabet();
         let masses = |tokens: &[Token]| tokens.iter().map(|token| token.mass).collect::<Vec<_>>();
-        let suffixes = Knapsack::new(&masses(alphabet.inner()));
+        let [suffixes, prefixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.first()));
         Self {
             traits: alphabet.tokens().iter().map(TokenTraits::of).collect(),
             units: alphabet.tokens().iter().map(|token| (token.mass * UNITS_PER_DALTON).round() as u32).collect(),
-            prefixes: suffixes.after_one_of(&masses(alphabet.first())),
+            heaviest: masses(alphabet.tokens()).into_iter().fold(0.0, f64::max),
+            prefixes,
             suffixes,
             alphabet,
             options,

@@ -101,13 +101,13 @@ impl Peaks {
 
     fn index(&mut self) {
         let top = self.range().1 + self.tolerance.at(self.range().1) + 2.0;
-        self.covered = vec![0; (top * BITS_PER_DALTON) as usize / 64 + 1];
+        self.covered = vec![0; bit_of(top) / 64 + 2];
         self.starts.reserve(top as usize);
         for (place, peak) in self.peaks.iter().enumerate() {
             let reach = self.tolerance.at(peak.mz) * 1.01;
             // Bit 0 stays clear, so that m/z 0 can stand for an ion that is not looked for.
-            let low = (((peak.mz - reach) * BITS_PER_DALTON) as usize).max(1);
-            for bit in low..=((peak.mz + reach) * BITS_PER_DALTON) as usize {
+            let low = bit_of((peak.mz - reach).max(0.1));
+            for bit in low..=bit_of(peak.mz + reach) {
                 self.covered[bit / 64] |= 1 << (bit % 64);
             }
             self.starts.resize(self.starts.len().max(peak.mz as usize + 1), place as u16);
@@ -159,8 +159,9 @@ impl Peaks {
     /// False only if no peak is within tolerance.
     #[inline]
     pub fn may_hold(&self, mz: f32) -> bool {
-        let bit = (mz * BITS_PER_DALTON) as u32 as usize;
-        self.covered.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
+        let bit = bit_of(mz);
+        // The last word is empty, and answers for all that is out of range.
+        self.covered[(bit / 64).min(self.covered.len() - 1)] >> (bit % 64) & 1 == 1
     }
 
     /// Every peak within `reach` of this m/z.
@@ -174,13 +175,23 @@ impl Peaks {
     /// The peak within tolerance that best combines nearness and strength.
     #[inline]
     pub fn find(&self, mz: f32) -> Option<Match> {
-        if !self.may_hold(mz) {
-            return None;
-        }
+        if self.may_hold(mz) { self.find_likely(mz) } else { None }
+    }
+
+    /// The same, for an m/z that has passed [`Self::may_hold`].
+    pub fn find_likely(&self, mz: f32) -> Option<Match> {
         let reach = self.tolerance.at(mz);
         let merit = |found: &Match| (1.2 * reach - found.error.abs()) * self.peaks[found.peak].standing;
         self.around(mz, reach).reduce(|best, next| if merit(&next) > merit(&best) { next } else { best })
     }
+}
+
+/// A negative m/z gives a very high bit.
+#[inline]
+fn bit_of(mz: f32) -> usize {
+    // Adding this leaves the rounded value in the low bits, which is quicker than a checked cast.
+    const SHIFTER: f32 = (3 << 22) as f32;
+    (mz * BITS_PER_DALTON + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits()) as usize
 }
 
 /// Places in the spectrum, strongest first.

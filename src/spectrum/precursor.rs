@@ -7,6 +7,7 @@ use crate::chemistry::{
 };
 
 const PAIRING_PEAKS: usize = 50;
+const RIVAL_PEAKS: usize = 28;
 /// Bounds the work under a very wide precursor tolerance.
 const MAX_PAIRS: usize = 200;
 
@@ -75,6 +76,25 @@ impl Precursor {
         let shift = f64::from(moment / (pairs.singly_charged + pairs.doubly_charged + reported_weight));
         let refined = measured + shift.clamp(-tolerance, tolerance);
         Self { charge, isotope_error, measured, tolerance, refined, pairs, log_prior: 0.0 }
+    }
+
+    /// The weight of the pairs that add up to some other precursor. It betrays peaks that belong to another peptide.
+    pub fn rival_pairs(&self, peaks: &Peaks) -> f32 {
+        let strong: Vec<_> = peaks.strongest(RIVAL_PEAKS).filter(|peak| peak.isotopes[0][0] < 0.4).collect();
+        let own = (self.refined + 2.0 * PROTON) as f32;
+        let mut sums = Vec::with_capacity(RIVAL_PEAKS * RIVAL_PEAKS / 2);
+        for (at, first) in strong.iter().enumerate() {
+            let pairs =
+                strong[..at].iter().map(|second| (first.mz + second.mz, 2.0 * first.standing * second.standing));
+            // This precursor's own pairs also add up to it less water, ammonia or carbon monoxide, or plus an isotope.
+            let is_own = |sum: f32| [0.0, 17.5, 28.0].iter().any(|loss| (own - loss - sum).abs() < 2.2);
+            sums.extend(pairs.filter(|pair| pair.0 > 700.0 && !is_own(pair.0)));
+        }
+        sums.sort_unstable_by_key(|pair| pair.0.to_bits());
+        let reach = 0.4 * peaks.tolerance.at(own);
+        let backing =
+            |at: usize| sums[at..].iter().take_while(|pair| pair.0 - sums[at].0 < reach).map(|pair| pair.1).sum();
+        (0..sums.len()).map(backing).fold(0.0, f32::max)
     }
 
     /// The refined mass without the terminal water: what the residues add up to.

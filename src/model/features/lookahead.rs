@@ -23,6 +23,7 @@ pub struct Lookahead {
     /// By mass: the worth of the best site that is one residue further.
     worth: Vec<u8>,
     bins_per_dalton: f32,
+    /// Padded with repeats to a multiple of four, so that four maxima run side by side.
     residue_bins: Vec<u32>,
 }
 
@@ -31,9 +32,14 @@ impl Lookahead {
         let total = precursor.residue_sum() as f32;
         let bins_per_dalton = 3.2 / peaks.tolerance.at(1000.0).max(0.04);
         let mut table = Self {
-            worth: vec![0; (total.min(MAX_MASS) * bins_per_dalton) as usize],
+            worth: vec![0; (total.min(MAX_MASS) * bins_per_dalton) as usize + 1],
             bins_per_dalton,
-            residue_bins: residues.iter().map(|mass| (mass * bins_per_dalton).round() as u32).collect(),
+            residue_bins: residues
+                .iter()
+                .cycle()
+                .take(residues.len().next_multiple_of(4))
+                .map(|mass| (mass * bins_per_dalton).round() as u32)
+                .collect(),
         };
         // Mass from the starting terminus, weight and reach.
         let mut sites: Vec<(f32, f32, f32)> = Vec::with_capacity(3 * SITE_PEAKS);
@@ -66,7 +72,9 @@ impl Lookahead {
         let span = (2.0 * reach * self.bins_per_dalton) as usize + 2;
         for residue in residues {
             let low = ((mass - residue - reach) * self.bins_per_dalton) as i32;
-            if let Some(bins) = usize::try_from(low).ok().and_then(|low| self.worth.get_mut(low..low + span)) {
+            if let Some(bins) =
+                usize::try_from(low).ok().and_then(|low| self.worth.split_last_mut()?.1.get_mut(low..low + span))
+            {
                 bins.iter_mut().for_each(|bin| *bin = worth.max(*bin));
             }
         }
@@ -76,8 +84,14 @@ impl Lookahead {
     #[inline]
     pub fn at(&self, mass: f32) -> [f32; 2] {
         let bin = (mass * self.bins_per_dalton) as u32;
-        let worth = |bin: u32| self.worth.get(bin as usize).copied().unwrap_or(0);
-        let after_gap = self.residue_bins.iter().fold(0, |best, step| worth(bin + step).max(best));
-        [f32::from(worth(bin)) * UNIT, f32::from(after_gap) * UNIT]
+        let Some(ahead) = self.worth.get(bin as usize..).filter(|ahead| !ahead.is_empty()) else { return [0.0; 2] };
+        let mut after_gap = [0u32; 4];
+        // The last bin is empty, as it is at the terminus.
+        for steps in self.residue_bins.as_chunks::<4>().0 {
+            for (best, &step) in after_gap.iter_mut().zip(steps) {
+                *best = u32::from(ahead[(step as usize).min(ahead.len() - 1)]).max(*best);
+            }
+        }
+        [f32::from(ahead[0]) * UNIT, after_gap.into_iter().fold(0, u32::max) as f32 * UNIT]
     }
 }

@@ -129,7 +129,7 @@ pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Inpu
             unseen(site.prefix + PROTON),
             unseen(site.suffix + WATER + PROTON),
         ];
-        table.set_run(site::WIDTH + token::WIDTH + 7, values);
+        table.set_full_run(site::WIDTH + token::WIDTH + 7, values);
         let row = table.end_row();
         input.indices[WHOLE_OF_RESIDUE].push(whole_row);
         input.indices[PREVIOUS].push(row - u32::from(at > 0));
@@ -210,14 +210,14 @@ fn add_whole(
         explained(usize::MAX, 0.0),
         explained(100, mass::mz(whole.mass, precursor.charge.max(2)) as f32 + 3.0),
         TELLING_IMMONIUM_IONS.iter().map(stray).sum(),
-        intact[0],
-        intact[1].max(intact[2]),
+        intact.into_iter().fold(0.0, f32::max),
+        2.0 * evidence.rival_pairs.ln_1p() - 1.0,
         crowding(peaks.all().len()),
         (peaks.accuracy.scatter_ppm / 8.0).min(2.0),
         (peaks.range().0 / 200.0).min(2.0),
         (precursor.pairs.singly_charged + precursor.pairs.doubly_charged).ln_1p(),
         f32::from(evidence.phospho),
     ];
-    table.set_run(8, values);
+    table.set_full_run(8, values);
     table.end_row();
 }

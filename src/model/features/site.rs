@@ -19,8 +19,9 @@ pub const Y_ION: usize = 1;
 const DOUBLY_CHARGED: u16 = 1 << 3 | 1 << 4 | 1 << 12 | 1 << 13;
 const PER_ION: usize = 9;
 pub const WIDTH: usize = IONS * PER_ION;
-const ELUTING_IONS: usize = 10;
-pub const ELUTION_WIDTH: usize = ELUTING_IONS * 6;
+/// The ions that keep their phosphate, if any.
+const PLAIN_IONS: usize = 10;
+pub const ELUTION_WIDTH: usize = PLAIN_IONS * 6;
 
 #[derive(Clone, Copy)]
 pub struct Site {
@@ -62,11 +63,12 @@ impl Site {
             when(self.phospho[0], double(b_loss)),
             when(self.phospho[1], double(y_loss)),
         ];
-        let count = if self.phospho == [false; 2] { IONS - 4 } else { IONS };
-        let likely = (0..count).fold(0, |bits, ion| bits | u16::from(peaks.may_hold(ions[ion])) << ion);
+        let bits = |ions: &[f32]| ions.iter().rev().fold(0, |bits, &mz| bits << 1 | u16::from(peaks.may_hold(mz)));
+        let losses = if self.phospho == [false; 2] { 0 } else { bits(&ions[PLAIN_IONS..]) };
+        let likely = bits(&ions[..PLAIN_IONS]) | losses << PLAIN_IONS;
         let mut site = SiteMatches::default();
         for ion in set_bits(likely) {
-            if let Some(found) = peaks.find(ions[ion]) {
+            if let Some(found) = peaks.find_likely(ions[ion]) {
                 site.found |= 1 << ion;
                 site.matches[ion] = (found.peak as u16, found.error);
             }
@@ -93,20 +95,20 @@ impl SiteMatches {
             let error = (found.error - bias_ppm * 1e-6 * peak.mz) / peaks.tolerance.at(peak.mz);
             let double = usize::from(DOUBLY_CHARGED >> ion & 1);
             let ([below, above], other) = (peak.isotopes[double], peak.isotopes[1 - double]);
-            let values: [f32; PER_ION] = [
+            let values = [
                 1.0 - error.abs(),
                 sharp_closeness(error),
                 (3.0 * error).clamp(-1.0, 1.0),
                 peak.height,
                 peak.standing,
                 peak.prominence,
-                2.0 * below,
-                2.0 * above,
-                other[0] + other[1],
             ];
-            table.set_run(ion * PER_ION, values);
-            if let Some(column) = elution_column.filter(|_| ion < ELUTING_IONS) {
-                table.set_run(column + ion * 6, peak.elution);
+            table.set_full_run(ion * PER_ION, values);
+            if below + above + other[0] + other[1] > 0.0 {
+                table.set_full_run(ion * PER_ION + values.len(), [2.0 * below, 2.0 * above, other[0] + other[1]]);
+            }
+            if let Some(column) = elution_column.filter(|_| ion < PLAIN_IONS) {
+                table.set_full_run(column + ion * 6, peak.elution);
             }
         }
     }

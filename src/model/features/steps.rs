@@ -44,6 +44,9 @@ pub struct Evidence<'a> {
     pub precursor: Precursor,
     pub tokens: &'a [TokenTraits],
     pub(super) phospho: bool,
+    /// For each token.
+    pub(super) immonium: Vec<[f32; 2]>,
+    pub(super) rival_pairs: f32,
     /// One for each direction, for `pointnovo-tied`.
     pub(super) lookahead: Vec<Lookahead>,
     /// The LSTM's first state.
@@ -65,7 +68,17 @@ impl<'a> Evidence<'a> {
             lookahead.extend(Direction::BOTH.map(|direction| Lookahead::new(peaks, &precursor, &residues, direction)));
         }
         let embedding = if design.lstm { points::spectrum_embedding(peaks) } else { Vec::new() };
-        Self { peaks, precursor, tokens, phospho: tokens.iter().any(|token| token.phospho), lookahead, embedding }
+        let immonium = tokens.iter().map(|token| tied::immonium(peaks, token)).collect();
+        Self {
+            peaks,
+            precursor,
+            immonium,
+            rival_pairs: precursor.rival_pairs(peaks),
+            tokens,
+            phospho: tokens.iter().any(|token| token.phospho),
+            lookahead,
+            embedding,
+        }
     }
 
     /// The prefix and suffix masses of the site that lies this far from the starting terminus.

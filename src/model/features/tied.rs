@@ -1,13 +1,14 @@
 //! The input of `pointnovo-tied`: a row for each site with a peak, each step, and each residue that may come next.
 
-use rustc_hash::FxHashMap;
-
 use super::{
     Direction, Evidence, Step,
     site::{self, CARBON_MONOXIDE, PROTON, Site, WATER, strength},
     token,
 };
-use crate::model::{Design, Input, Table};
+use crate::{
+    model::{Design, Input, Table},
+    spectrum::Peaks,
+};
 
 pub const SITES: usize = 0;
 pub const STEPS: usize = 1;
@@ -22,6 +23,7 @@ const STEP_WIDTH: usize = 2 * token::WIDTH + 20;
 const CHOICE_WIDTH: usize = token::WIDTH + 14;
 /// Most sites explain no peak. They all share this row.
 const EMPTY_SITE: u32 = 0;
+const CACHE_BITS: u32 = 10;
 
 pub fn table_widths(design: &Design) -> Vec<usize> {
     vec![SITE_WIDTH + usize::from(design.elution) * site::ELUTION_WIDTH, STEP_WIDTH, CHOICE_WIDTH]
@@ -29,6 +31,12 @@ pub fn table_widths(design: &Design) -> Vec<usize> {
 
 pub(super) fn begin(input: &mut Input) {
     input.tables[SITES].end_row();
+}
+
+/// The strength of a residue's immonium ion, and whether the spectrum starts too high to show it.
+pub(super) fn immonium(peaks: &Peaks, token: &token::TokenTraits) -> [f32; 2] {
+    let mz = token.mass - CARBON_MONOXIDE + PROTON;
+    [strength(peaks, peaks.find(mz)), f32::from(mz < peaks.range().0 - 0.5)]
 }
 
 /// What is known of a site, whichever step reaches it.
@@ -40,15 +48,19 @@ struct Reached {
 
 pub(super) fn add<'s>(design: &Design, evidence: &Evidence, steps: impl Iterator<Item = Step<'s>>, input: &mut Input) {
     let [sites, step_table, choice_table] = &mut input.tables[..] else { return };
-    let mut known: FxHashMap<u32, Reached> = FxHashMap::with_capacity_and_hasher(200, Default::default());
+    // Beams reach many sites twice. A site that is pushed out of this cache merely gets a second, equal row.
+    let mut known = [(0, Reached { row: EMPTY_SITE, lookahead: [0.0; 2] }); 1 << CACHE_BITS];
     let mut reach = |direction: Direction, mass: f64| {
         // Sums of the same formula differ by rounding alone, so round before looking anything up.
         let units = (mass * 4096.0 + 0.5) as u32;
-        *known.entry(units << 1 | direction as u32).or_insert_with(|| {
+        let key = units << 1 | direction as u32;
+        let entry = &mut known[(key.wrapping_mul(0x9E37_79B1) >> (32 - CACHE_BITS)) as usize];
+        if entry.0 != key {
             let mass = f64::from(units) / 4096.0;
             let lookahead = evidence.lookahead[direction as usize].at(mass as f32);
-            Reached { row: add_site(design, evidence, direction, mass, sites), lookahead }
-        })
+            *entry = (key, Reached { row: add_site(design, evidence, direction, mass, sites), lookahead });
+        }
+        entry.1
     };
     let mut reached = Vec::new();
     for step in steps {
@@ -82,7 +94,7 @@ fn add_site(design: &Design, evidence: &Evidence, direction: Direction, mass: f6
         (evidence.peaks.accuracy.scatter_ppm / 8.0).min(2.0),
         crowding(evidence.peaks.all().len()),
     ];
-    table.set_run(site::WIDTH, setting);
+    table.set_full_run(site::WIDTH, setting);
     table.end_row()
 }
 
@@ -114,14 +126,15 @@ fn add_step(evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
         ((precursor.pairs.singly_charged + precursor.pairs.doubly_charged) / 4.0).min(2.0),
         f32::from(evidence.phospho),
     ];
-    table.set_run(column + 5, setting);
+    table.set_full_run(column + 5, setting);
     table.end_row()
 }
 
 fn add_choices(evidence: &Evidence, step: &Step, reached: &[Reached], table: &mut Table) {
     let peaks = evidence.peaks;
-    let lesser = |mz: f32| strength(peaks, peaks.find(mz));
-    let best = reached.iter().fold([0.0f32; 2], |best, site| [0, 1].map(|gap| best[gap].max(site.lookahead[gap])));
+    let best = reached.iter().fold([0.0f32; 2], |best, site| {
+        [0, 1].map(|gap| if site.lookahead[gap] > best[gap] { site.lookahead[gap] } else { best[gap] })
+    });
     let [last, before] = step.recent.map(|token| token.map(|token| evidence.tokens[usize::from(token)].mass));
     // A run that starts at the N terminus is a b ion, which the site already counts.
     let inside = |run: f32| step.direction == Direction::Backward || f64::from(run) < step.mass - 1.0;
@@ -131,27 +144,29 @@ fn add_choices(evidence: &Evidence, step: &Step, reached: &[Reached], table: &mu
         let token = &evidence.tokens[usize::from(choice.token)];
         token.write(table, 0);
         let (prefix, suffix) = evidence.sides(step.direction, step.mass + f64::from(token.mass));
-        let internal = |run: Option<f32>, loss: f32| run.map_or(0.0, |run| lesser(run + token.mass + PROTON - loss));
-        let immonium = token.mass - CARBON_MONOXIDE + PROTON;
-        let unseen = |mz: f32| f32::from(!choice.closes && (mz < lowest - 1.0 || mz > highest + 1.0));
-        let leftover = if step.direction == Direction::Forward { suffix } else { prefix };
-        let values = [
-            site.lookahead[0] / 2.0,
-            site.lookahead[1] / 2.0,
-            f32::from(site.lookahead[0] > 0.0 && site.lookahead[0] == best[0]),
-            f32::from(site.lookahead[1] > 0.0 && site.lookahead[1] == best[1]),
-            lesser(immonium),
-            f32::from(immonium < lowest - 0.5),
-            internal(runs[0], 0.0),
-            internal(runs[0], CARBON_MONOXIDE),
-            internal(runs[1], 0.0),
-            internal(runs[0], WATER),
-            unseen(prefix + PROTON),
-            unseen(suffix + WATER + PROTON),
-            f32::from(choice.closes),
-            if choice.closes { (leftover.abs() / peaks.tolerance.at(step.mass as f32)).min(1.0) * 2.0 } else { 0.0 },
-        ];
-        table.set_run(token::WIDTH, values);
+        let [next, after_gap] = site.lookahead;
+        let is_best = |worth: f32, best: f32| f32::from((worth > 0.0) & (worth == best));
+        let [immonium, immonium_unseen] = evidence.immonium[usize::from(choice.token)];
+        table.set_full_run(token::WIDTH, [next / 2.0, after_gap / 2.0]);
+        table.set_run(
+            token::WIDTH + 2,
+            [is_best(next, best[0]), is_best(after_gap, best[1]), immonium, immonium_unseen],
+        );
+        let [pair, triple] = runs.map(|run| run.map_or(0.0, |run| run + token.mass + PROTON));
+        let internal = [pair, pair - CARBON_MONOXIDE, triple, pair - WATER];
+        if internal.iter().fold(false, |any, &mz| any | peaks.may_hold(mz)) {
+            table.set_run(token::WIDTH + 6, internal.map(|mz| strength(peaks, peaks.find(mz))));
+        }
+        if choice.closes {
+            let leftover = if step.direction == Direction::Forward { suffix } else { prefix };
+            table.set_run(
+                token::WIDTH + 12,
+                [1.0, (leftover.abs() / peaks.tolerance.at(step.mass as f32)).min(1.0) * 2.0],
+            );
+        } else {
+            let unseen = |mz: f32| f32::from((mz < lowest - 1.0) | (mz > highest + 1.0));
+            table.set_run(token::WIDTH + 10, [unseen(prefix + PROTON), unseen(suffix + WATER + PROTON)]);
+        }
         table.end_row();
     }
 }

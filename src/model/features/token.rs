@@ -52,10 +52,10 @@ impl TokenTraits {
 
     #[inline]
     pub fn write(&self, table: &mut Table, first_column: usize) {
-        table.set(first_column + self.identity, 1.0);
+        table.set_full_run(first_column + self.identity, [1.0]);
         let flags =
             [self.phospho, self.other_variable, self.variable_acetyl, self.other_variable_terminus, self.unusual_fixed];
-        if flags.contains(&true) {
+        if flags != [false; 5] {
             table.set_run(first_column + AminoAcid::COUNT, flags.map(f32::from));
             // Without a modification the identity already tells the mass.
             table.set(first_column + WIDTH - 1, (self.mass / 200.0).min(2.0));

@@ -1,9 +1,11 @@
 //! The native engine: the networks in SIMD Rust, with no libtorch.
 
 mod kernels;
+mod matrix;
 
 pub use kernels::Kernels;
 use kernels::{BLOCK, Block, Linear, values, values_mut};
+use matrix::Matrix;
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -11,43 +13,15 @@ use super::{
     networks::{Backend, Function, NORMALISATION_EPSILON},
 };
 
-/// Rows padded to whole blocks. No result depends on what the padding holds.
-#[derive(Clone)]
-pub struct Matrix {
-    width: usize,
-    blocks: Vec<Block>,
-}
-
-impl Matrix {
-    fn zeros(rows: usize, width: usize) -> Self {
-        Self { width, blocks: vec![Block::default(); rows * width.div_ceil(BLOCK)] }
-    }
-
-    fn from_values(source: &[f32], width: usize) -> Self {
-        let mut matrix = Self::zeros(source.len() / width, width);
-        let stride = matrix.stride();
-        for (row, source) in matrix.blocks.chunks_mut(stride).zip(source.chunks(width)) {
-            values_mut(row)[..width].copy_from_slice(source);
-        }
-        matrix
-    }
-
-    fn stride(&self) -> usize {
-        self.width.div_ceil(BLOCK)
-    }
-
-    #[inline(always)]
-    fn row(&self, row: u32) -> &[Block] {
-        &self.blocks[row as usize * self.stride()..][..self.stride()]
-    }
-}
-
 #[inline(always)]
 fn combine(target: &mut [Block], source: &[Block], operation: impl Fn(f32, f32) -> f32) {
     for (target, source) in target.iter_mut().zip(source) {
+        let (mut block, source) = (*target, *source);
         for lane in 0..BLOCK {
-            target.0[lane] = operation(target.0[lane], source.0[lane]);
+            block.0[lane] = operation(block.0[lane], source.0[lane]);
         }
+        // Keeps the compiler from vectorising across blocks, with gathers, when a block is a register already.
+        *std::hint::black_box(target) = block;
     }
 }
 
@@ -64,7 +38,7 @@ pub struct Native {
 impl Native {
     /// The weights must have passed [`Weights::check`].
     pub fn new(weights: &Weights, kernels: Kernels) -> Self {
-        let padded = |values: &[f32], width: usize| Matrix::from_values(values, width).blocks;
+        let padded = |values: &[f32], width: usize| Matrix::from_values(values, width).blocks().to_vec();
         let mut native = Self {
             kernels,
             layers: Default::default(),
@@ -105,7 +79,7 @@ impl Native {
     pub fn run(&self, network: Network, design: &Design, input: &Input, output: &mut Vec<f32>) {
         output.clear();
         for matrix in network.run(design, self, &input.tables, &input.indices) {
-            let rows = matrix.blocks.chunks(matrix.stride());
+            let rows = matrix.blocks().chunks(matrix.stride);
             match matrix.width {
                 1 => output.extend(rows.map(|row| row[0].0[0])),
                 width => rows.for_each(|row| output.extend_from_slice(&values(row)[..width])),
@@ -117,19 +91,19 @@ impl Native {
     fn map(&self, mut x: Matrix, function: impl Fn(f32) -> f32) -> Matrix {
         self.kernels.vectorised(
             #[inline(always)]
-            || values_mut(&mut x.blocks).iter_mut().for_each(|value| *value = function(*value)),
+            || values_mut(x.blocks_mut()).iter_mut().for_each(|value| *value = function(*value)),
         );
         x
     }
 
     #[inline(always)]
     fn pool(&self, mut onto: Matrix, x: &Matrix, index: &[u32], operation: impl Fn(f32, f32) -> f32) -> Matrix {
-        let stride = x.stride();
+        let stride = x.stride;
         self.kernels.vectorised(
             #[inline(always)]
             || {
-                for (row, &target) in x.blocks.chunks_exact(stride).zip(index) {
-                    combine(&mut onto.blocks[target as usize * stride..], row, &operation);
+                for (row, &target) in x.blocks().chunks_exact(stride).zip(index) {
+                    combine(&mut onto.blocks_mut()[target as usize * stride..], row, &operation);
                 }
             },
         );
@@ -144,8 +118,8 @@ impl Backend for Native {
 
     fn embed(&self, layer: &str, rows: &Table) -> Matrix {
         let layer = &self.layers[layer];
-        let mut out = Matrix::zeros(rows.row_count(), layer.outputs);
-        self.kernels.sparse(layer, rows, &mut out.blocks);
+        let mut out = Matrix::to_fill(rows.row_count(), layer.outputs);
+        self.kernels.sparse(layer, rows, out.blocks_mut());
         out
     }
 
@@ -164,8 +138,8 @@ impl Backend for Native {
 
     fn linear(&self, layer: &str, x: &Matrix) -> Matrix {
         let layer = &self.layers[layer];
-        let mut out = Matrix::zeros(x.blocks.len() / x.stride(), layer.outputs);
-        self.kernels.dense(layer, &x.blocks, &mut out.blocks);
+        let mut out = Matrix::to_fill(x.rows, layer.outputs);
+        self.kernels.dense(layer, x.blocks(), out.blocks_mut());
         out
     }
 
@@ -174,7 +148,7 @@ impl Backend for Native {
         self.kernels.vectorised(
             #[inline(always)]
             || {
-                for row in x.blocks.chunks_exact_mut(factors.len()) {
+                for row in x.rows_mut() {
                     combine(row, factors, |value, factor| value * factor);
                     combine(row, offsets, |value, offset| value + offset);
                 }
@@ -193,13 +167,15 @@ impl Backend for Native {
     }
 
     fn copy(&self, x: &Matrix) -> Matrix {
-        x.clone()
+        let mut out = Matrix::to_fill(x.rows, x.width);
+        out.blocks_mut().copy_from_slice(x.blocks());
+        out
     }
 
     fn add(&self, mut x: Matrix, y: &Matrix) -> Matrix {
         self.kernels.vectorised(
             #[inline(always)]
-            || combine(&mut x.blocks, &y.blocks, |a, b| a + b),
+            || combine(x.blocks_mut(), y.blocks(), |a, b| a + b),
         );
         x
     }
@@ -207,22 +183,22 @@ impl Backend for Native {
     fn multiply(&self, mut x: Matrix, y: &Matrix) -> Matrix {
         self.kernels.vectorised(
             #[inline(always)]
-            || combine(&mut x.blocks, &y.blocks, |a, b| a * b),
+            || combine(x.blocks_mut(), y.blocks(), |a, b| a * b),
         );
         x
     }
 
     fn gather(&self, source: &Matrix, index: &Vec<u32>) -> Matrix {
-        let mut blocks = Vec::with_capacity(index.len() * source.stride());
-        index.iter().for_each(|&row| blocks.extend_from_slice(source.row(row)));
-        Matrix { width: source.width, blocks }
+        let mut out = Matrix::to_fill(index.len(), source.width);
+        out.rows_mut().zip(index).for_each(|(row, &from)| row.copy_from_slice(source.row(from)));
+        out
     }
 
     fn add_gathered(&self, mut x: Matrix, source: &Matrix, index: &Vec<u32>) -> Matrix {
         self.kernels.vectorised(
             #[inline(always)]
             || {
-                for (row, &from) in x.blocks.chunks_exact_mut(source.stride()).zip(index) {
+                for (row, &from) in x.rows_mut().zip(index) {
                     combine(row, source.row(from), |a, b| a + b);
                 }
             },
