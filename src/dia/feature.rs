@@ -6,7 +6,10 @@ use super::{
     Method, Scan,
     fragments::{MIDDLE, SCANS, Stack},
 };
-use crate::spectrum::Spectrum;
+use crate::{
+    search::{Outcome, Status},
+    spectrum::Spectrum,
+};
 
 /// The limit on the scans and on the profile points of a feature that a caller gives.
 pub const MAX_FEATURE_SCANS: usize = 2_000;
@@ -50,9 +53,7 @@ impl Feature {
 
     /// The spectrum to sequence, from the scan nearest the apex and the two on either side.
     pub fn spectrum(&self, method: Method) -> Spectrum {
-        let distance = |scan: &Scan| (scan.time - self.apex).abs();
-        let nearest = self.scans.iter().enumerate().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
-        let middle = nearest.map_or(0, |(place, _)| place);
+        let middle = self.middle();
         let scans: [_; SCANS] = std::array::from_fn(|slot| self.scans.get((middle + slot).checked_sub(MIDDLE)?));
         let stack = Stack {
             scans: scans.map(|scan| scan.map(|scan| &scan.peaks)),
@@ -67,6 +68,28 @@ impl Feature {
             label: self.label.clone(),
             ..stack.spectrum(method)
         }
+    }
+
+    /// The answer where [`Self::spectrum`] has no peaks, which is no fault of the input.
+    pub fn without_fragments() -> Outcome {
+        Outcome::unanswered(Status::NoMatch, "no fragment elutes with the precursor")
+    }
+
+    /// The scan nearest the apex.
+    pub fn apex_scan(&self) -> Option<&Scan> {
+        self.scans.get(self.middle()).map(Arc::as_ref)
+    }
+
+    /// The scans that [`Self::spectrum`] reads.
+    pub fn used_scans(&self, method: Method) -> impl Iterator<Item = &Scan> {
+        let (middle, reach) = (self.middle(), if method == Method::Apex { 0 } else { MIDDLE });
+        self.scans.iter().take(middle + reach + 1).skip(middle.saturating_sub(reach)).map(Arc::as_ref)
+    }
+
+    fn middle(&self) -> usize {
+        let distance = |scan: &Scan| (scan.time - self.apex).abs();
+        let nearest = self.scans.iter().enumerate().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
+        nearest.map_or(0, |(place, _)| place)
     }
 
     /// Interpolates, as MS2 scans fall between the MS1 scans.

@@ -29,6 +29,8 @@ pub enum RunError {
     NoFragments,
     #[error("the run has ion mobility, as in diaPASEF, which --dia does not support")]
     IonMobility,
+    #[error("the run is above the limit of {0} FAIMS voltages")]
+    TooManyVoltages(usize),
     #[error("scan {0} states no isolation window, so its precursors are unknown")]
     NoWindow(String),
     #[error("scan {0} has no retention time, which --dia needs")]
@@ -53,7 +55,6 @@ pub struct FeatureFinder {
     any_scan: bool,
     ended: bool,
     found: VecDeque<Feature>,
-    count: usize,
 }
 
 impl FeatureFinder {
@@ -146,12 +147,7 @@ impl FeatureFinder {
         let scans = &*self.scans.make_contiguous();
         let scans = &scans[scans.partition_point(|scan| scan.time < time - HORIZON)..];
         let scans = &scans[..scans.partition_point(|scan| scan.time <= time + HORIZON)];
-        for peak in &surveys[apex].peaks.0 {
-            if let Some(feature) = feature_at(surveys, apex, peak.mz, scans) {
-                self.found.push_back(Feature { id: format!("feature={}", self.count), ..feature });
-                self.count += 1;
-            }
-        }
+        self.found.extend(surveys[apex].peaks.0.iter().filter_map(|peak| feature_at(surveys, apex, peak.mz, scans)));
     }
 }
 
@@ -168,10 +164,11 @@ fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>]
     let middle = (0..scans.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
     let wanted = |(at, scan): &(usize, &Arc<Scan>)| at.abs_diff(middle) <= MIDDLE || (start..=end).contains(&scan.time);
     Some(Feature {
-        precursor_mz: mz,
+        // Means and sums have more digits than the instrument measured.
+        precursor_mz: (mz * 1e6).round() / 1e6,
         charges,
-        apex,
-        area: trace.area(surveys),
+        apex: (apex * 1e3).round() / 1e3,
+        area: format!("{:.5e}", trace.area(surveys)).parse().unwrap_or_default(),
         profile: surveys.iter().map(|survey| survey.time).zip(trace.intensities).collect(),
         scans: scans.into_iter().enumerate().filter(wanted).map(|(_, scan)| Arc::clone(scan)).collect(),
         ..Feature::default()

@@ -76,6 +76,9 @@ pub struct Window {
 pub struct Scan {
     /// The scan number, or else the id.
     pub name: String,
+    /// The file's own id for it, and its place among the file's scans. Some outputs point back by those.
+    pub id: String,
+    pub position: u64,
     /// In seconds.
     pub time: f64,
     /// Several for a multiplexed scan. Empty where the features come with their scans.

@@ -103,7 +103,13 @@ impl FeatureTable {
         for name in self.rows.iter().flat_map(|row| items(&row.scan_names)) {
             wanted.entry(name.into()).or_default().uses += 1;
         }
-        TableFeatures { rows: self.rows.into_iter(), spectra: spectra.into_iter(), exhausted: false, wanted }
+        TableFeatures {
+            rows: self.rows.into_iter(),
+            spectra: spectra.into_iter(),
+            position: 0,
+            exhausted: false,
+            wanted,
+        }
     }
 }
 
@@ -163,6 +169,8 @@ struct Wanted {
 pub struct TableFeatures<I> {
     rows: std::vec::IntoIter<FeatureRow>,
     spectra: I,
+    /// How many spectra have been read.
+    position: u64,
     exhausted: bool,
     wanted: FxHashMap<String, Wanted>,
 }
@@ -183,11 +191,17 @@ impl<I: Iterator<Item = Result<Spectrum, E>>, E> TableFeatures<I> {
             let names = [scan, &spectrum.id, &format!("F1:{scan}"), scan.strip_prefix("F1:").unwrap_or_default()];
             for name in names {
                 if let Some(wanted) = self.wanted.get_mut(name).filter(|wanted| wanted.scan.is_none()) {
-                    let (time, peaks) = (spectrum.retention_time, Peaks::new(&spectrum.mz, &spectrum.intensity));
-                    let scan = Scan { name: name.into(), time: time.unwrap_or(f64::NAN), windows: Vec::new(), peaks };
-                    wanted.scan = Some(Arc::new(scan));
+                    wanted.scan = Some(Arc::new(Scan {
+                        name: name.into(),
+                        id: spectrum.id.clone(),
+                        position: self.position,
+                        time: spectrum.retention_time.unwrap_or(f64::NAN),
+                        windows: Vec::new(),
+                        peaks: Peaks::new(&spectrum.mz, &spectrum.intensity),
+                    }));
                 }
             }
+            self.position += 1;
         }
         Ok(self.wanted.get_mut(name).and_then(|wanted| {
             wanted.uses -= 1;

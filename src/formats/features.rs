@@ -1,17 +1,29 @@
-//! The features of a DIA run as records, so that everything downstream treats them as it treats spectra.
+//! The features of a DIA run as spectra, so that everything downstream treats them as any others.
 
 use std::path::Path;
 
-use super::{BytesRead, InputFormat, ReadError, Reader, Record, Text};
+use super::{BytesRead, FeatureFacts, InputFormat, ReadError, Reader, Record, Text};
 use crate::{
     dia::{Feature, FeatureFinder, FeatureTable, Method, Peaks, RunError, Scan, TableFeatures, Window},
     spectrum::{Defect, Spectrum},
 };
 
-/// Yields one record a feature. As with a [`Reader`], an error is the last item.
+const MAX_FAIMS_VOLTAGES: usize = 16;
+
+pub struct FeatureRecord {
+    pub spectrum: Spectrum,
+    /// Why it cannot be sequenced.
+    pub defect: Option<Defect>,
+    pub facts: FeatureFacts,
+    /// Of the scan at its apex, among the file's scans.
+    pub position: u64,
+}
+
+/// As with a [`Reader`], an error is the last item.
 pub struct Features {
     source: Source,
     method: Method,
+    format: InputFormat,
     bytes_read: BytesRead,
 }
 
@@ -28,9 +40,9 @@ impl Features {
         if matches!(scans.reader.format(), InputFormat::Mgf | InputFormat::Ms2) {
             return Err(ReadError::new(&scans.name, None, RunError::NoSurveys.to_string()));
         }
-        let bytes_read = scans.reader.bytes_read();
-        let run = Run { scans, finder: FeatureFinder::default(), ended: false, error: None };
-        Ok(Self { source: Source::Run(Box::new(run)), method, bytes_read })
+        let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
+        let run = Run { scans, finders: Vec::new(), current: 0, count: 0, ended: false, error: None };
+        Ok(Self { source: Source::Run(Box::new(run)), method, format, bytes_read })
     }
 
     /// Takes them from DeepNovo-DIA's table, whose rows name scans of the other file.
@@ -39,11 +51,15 @@ impl Features {
         let name = text.name().to_owned();
         let table = FeatureTable::read(text).map_err(|error| ReadError::new(&name, None, error.to_string()))?;
         let scans = Scans::open(scans)?;
-        let bytes_read = scans.reader.bytes_read();
-        Ok(Self { source: Source::Table(Box::new(table.join(scans))), method, bytes_read })
+        let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
+        Ok(Self { source: Source::Table(Box::new(table.join(scans))), method, format, bytes_read })
     }
 
-    /// Of the file with the scans.
+    /// Of the file with the scans, as is [`Self::bytes_read`].
+    pub fn format(&self) -> InputFormat {
+        self.format
+    }
+
     pub fn bytes_read(&self) -> BytesRead {
         self.bytes_read.clone()
     }
@@ -60,7 +76,7 @@ impl Features {
 }
 
 impl Iterator for Features {
-    type Item = Result<Record, ReadError>;
+    type Item = Result<FeatureRecord, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let next = match &mut self.source {
@@ -71,11 +87,16 @@ impl Iterator for Features {
         if next.is_err() && matches!(self.source, Source::Table(_)) {
             self.source = Source::Failed;
         }
-        Some(next.map(|(feature, defect)| Record {
+        Some(next.map(|(feature, defect)| FeatureRecord {
             spectrum: feature.spectrum(self.method),
             defect: defect.map(Defect::Invalid),
-            level: 2,
-            ..Record::default()
+            position: feature.apex_scan().map_or(0, |scan| scan.position),
+            facts: FeatureFacts {
+                area: feature.area,
+                scans: feature.scans.iter().map(|scan| scan.name.clone()).collect(),
+                used_scans: feature.used_scans(self.method).map(|scan| scan.name.clone()).collect(),
+                apex_scan_id: feature.apex_scan().map(|scan| scan.id.clone()).unwrap_or_default(),
+            },
         }))
     }
 }
@@ -84,6 +105,7 @@ impl Iterator for Features {
 struct Scans {
     name: String,
     reader: Reader,
+    count: u64,
     unusable: u64,
     first_cause: String,
 }
@@ -91,11 +113,18 @@ struct Scans {
 impl Scans {
     fn open(path: &Path) -> Result<Self, ReadError> {
         let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
-        Ok(Self { name, reader: super::open(path)?.with_all_scans(), unusable: 0, first_cause: String::new() })
+        Ok(Self {
+            name,
+            reader: super::open(path)?.with_all_scans(),
+            count: 0,
+            unusable: 0,
+            first_cause: String::new(),
+        })
     }
 
     fn next_record(&mut self) -> Result<Option<Record>, ReadError> {
         while let Some(record) = self.reader.next().transpose()? {
+            self.count += 1;
             match record.defect {
                 _ if !matches!(record.level, 1 | 2) => {}
                 _ if record.ion_mobility => return Err(self.error(Some(record.line), &RunError::IonMobility)),
@@ -142,7 +171,11 @@ impl Iterator for Scans {
 
 struct Run {
     scans: Scans,
-    finder: FeatureFinder,
+    /// Each FAIMS voltage passes other ions, so it is a run of its own. Most runs have only `None`.
+    finders: Vec<(Option<f64>, FeatureFinder)>,
+    /// The finder that took the last scan.
+    current: usize,
+    count: u64,
     ended: bool,
     /// Held back until the features ahead of it are out.
     error: Option<ReadError>,
@@ -151,14 +184,16 @@ struct Run {
 impl Run {
     fn next_feature(&mut self) -> Option<Result<Feature, ReadError>> {
         loop {
-            if let Some(feature) = self.finder.pop() {
-                return Some(Ok(feature));
+            if let Some(feature) = self.finders.iter_mut().find_map(|(_, finder)| finder.pop()) {
+                self.count += 1;
+                return Some(Ok(Feature { id: format!("feature={}", self.count - 1), ..feature }));
             } else if self.ended {
                 return self.error.take().map(Err);
             }
             let more = self.read_scan();
             if more != Ok(true) {
-                let end = self.finder.end().map_err(|cause| self.scans.error(None, &cause));
+                let end = self.finders.iter_mut().map(|(_, finder)| finder.end()).reduce(Result::or);
+                let end = end.unwrap_or(Err(RunError::NoSurveys)).map_err(|cause| self.scans.error(None, &cause));
                 (self.ended, self.error) = (true, more.err().or(end.err()));
             }
         }
@@ -166,15 +201,34 @@ impl Run {
 
     /// False at the end of the file.
     fn read_scan(&mut self) -> Result<bool, ReadError> {
-        let Some(Record { spectrum, level, line, windows, .. }) = self.scans.next_record()? else { return Ok(false) };
+        let Some(record) = self.scans.next_record()? else { return Ok(false) };
+        let line = record.line;
+        self.push(record).map(|()| true).map_err(|cause| self.scans.error(Some(line), &cause))
+    }
+
+    fn push(&mut self, Record { spectrum, level, windows, faims_voltage, .. }: Record) -> Result<(), RunError> {
+        let position = self.scans.count - 1;
+        let finder = self.finder_for(faims_voltage)?;
         let peaks = Peaks::new(&spectrum.mz, &spectrum.intensity);
-        let (name, time) = (spectrum.scan.unwrap_or(spectrum.id), spectrum.retention_time.unwrap_or(f64::NAN));
-        let pushed = if level == 1 {
-            self.finder.push_survey(&name, time, peaks)
-        } else {
-            let windows = windows.into_iter().map(|(low, high)| Window { low, high }).collect();
-            self.finder.push_scan(Scan { name, time, windows, peaks })
-        };
-        pushed.map(|()| true).map_err(|cause| self.scans.error(Some(line), &cause))
+        let name = spectrum.scan.unwrap_or_else(|| spectrum.id.clone());
+        let time = spectrum.retention_time.unwrap_or(f64::NAN);
+        if level == 1 {
+            return finder.push_survey(&name, time, peaks);
+        }
+        let windows = windows.into_iter().map(|(low, high)| Window { low, high }).collect();
+        finder.push_scan(Scan { name, id: spectrum.id, position, time, windows, peaks })
+    }
+
+    /// A scan that states no voltage has that of the scan before it.
+    fn finder_for(&mut self, voltage: Option<f64>) -> Result<&mut FeatureFinder, RunError> {
+        if voltage.is_some() || self.finders.is_empty() {
+            self.current = self.finders.iter().position(|known| known.0 == voltage).unwrap_or(self.finders.len());
+        }
+        if self.current == MAX_FAIMS_VOLTAGES {
+            return Err(RunError::TooManyVoltages(MAX_FAIMS_VOLTAGES));
+        } else if self.current == self.finders.len() {
+            self.finders.push((voltage, FeatureFinder::default()));
+        }
+        Ok(&mut self.finders[self.current].1)
     }
 }

@@ -12,7 +12,7 @@ mod text;
 mod write;
 
 pub use error::ReadError;
-pub use features::Features;
+pub use features::{FeatureRecord, Features};
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};
 pub use read::{InputFormat, Inputs, Reader, Record, fields, open};

@@ -1,5 +1,7 @@
 //! What a protein database says about a peptide. `protein` fills these in.
 
+use std::fmt;
+
 use crate::chemistry::Peptidoform;
 
 /// How many distinct sequences fit a tag, with I equal to L.
@@ -62,6 +64,12 @@ pub struct Location {
     /// The neighbouring residues, or `-` at the protein's end.
     pub before: char,
     pub after: char,
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}-{}", self.accession, self.start, self.end)
+    }
 }
 
 /// The database sequence that explains a spectrum best.

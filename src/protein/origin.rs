@@ -41,8 +41,7 @@ impl Database {
 }
 
 fn place(index: &Index, window: &Range<usize>) -> String {
-    let location = index.sequences.location(window);
-    format!("{}:{}-{}", location.accession, location.start, location.end)
+    index.sequences.location(window).to_string()
 }
 
 /// The first stretch that differs in exactly one residue. One half of the peptide must then be there unchanged.

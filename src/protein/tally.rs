@@ -4,8 +4,8 @@ use std::{collections::BTreeMap, fmt};
 
 use rustc_hash::FxHashMap;
 
-use super::{MatchKind, Origin};
-use crate::search::Peptide;
+use super::{DatabasePeptide, MatchKind, Origin};
+use crate::{chemistry::Peptidoform, search::Peptide};
 
 /// From this confidence a de novo peptide is called confident.
 pub const CONFIDENT: f32 = 0.9;
@@ -20,8 +20,27 @@ impl Peptide {
             && self.database.as_ref().is_some_and(|found| found.best.is_none())
     }
 
+    /// The best match in the database that was searched, if there is one.
+    pub fn database_peptide(&self) -> Option<&DatabasePeptide> {
+        self.database.as_ref()?.best.as_ref()
+    }
+
+    /// For each residue of a match, the confidence of the de novo residue of the same mass and place, or else 0.
+    pub fn confidences_for(&self, matched: &Peptidoform) -> impl Iterator<Item = f32> {
+        const SAME_MASS: f64 = 0.01;
+        let spans = |peptide: &Peptidoform| -> Vec<(f64, f64)> {
+            let span = |end: &mut f64, mass| Some((std::mem::replace(end, *end + mass), mass));
+            peptide.residue_masses().scan(0.0, span).collect()
+        };
+        let own = spans(&self.peptidoform);
+        spans(matched).into_iter().map(move |(start, mass)| {
+            let same = own.iter().position(|span| (span.0 - start).abs() < 0.5 && (span.1 - mass).abs() < SAME_MASS);
+            same.and_then(|at| self.residues.get(at)).map_or(0.0, |residue| residue.confidence)
+        })
+    }
+
     /// The database peptide, if it is sure enough to train on: the only fit, with no decoy near it.
-    pub fn confident_match(&self) -> Option<&super::DatabasePeptide> {
+    pub fn confident_match(&self) -> Option<&DatabasePeptide> {
         let found = self.database.as_ref().filter(|found| found.kind == MatchKind::Unique && !found.decoy_wins())?;
         found.best.as_ref().filter(|best| best.peptidoform.residues.len() >= MIN_LABEL_LENGTH)
     }
@@ -35,8 +54,6 @@ pub struct Coverage {
     pub spectra: usize,
     /// The first and last residue of each distinct peptide, and whether the peptide is in no other protein.
     pub peptides: BTreeMap<(u32, u32), bool>,
-    /// The highest score among its matches.
-    pub best_score: f32,
 }
 
 impl Coverage {
@@ -50,6 +67,11 @@ impl Coverage {
             }
         }
         stretches
+    }
+
+    /// How many of its peptides are in no other protein.
+    pub fn exclusive_peptides(&self) -> usize {
+        self.peptides.values().filter(|&&exclusive| exclusive).count()
     }
 
     /// The share of its residues under any peptide.
@@ -66,6 +88,7 @@ pub struct Tally {
     pub multiple: usize,
     pub none: usize,
     pub novel: usize,
+    pub confident_matches: usize,
     /// Spectra that a reversed protein explains at least as well as any real one.
     pub decoy_wins: usize,
     /// For each origin: how many peptides have it, and how many have it in the reversed database.
@@ -82,6 +105,7 @@ impl Tally {
             MatchKind::None => &mut self.none,
         } += 1;
         self.novel += usize::from(peptide.is_novel());
+        self.confident_matches += usize::from(peptide.confident_match().is_some());
         self.decoy_wins += usize::from(found.decoy_wins());
         if let Some(origin) = found.origin {
             self.origins.entry(origin).or_default().0 += 1;
@@ -95,11 +119,9 @@ impl Tally {
             best.locations.chunk_by(|a, b| (&a.accession, a.protein_length) == (&b.accession, b.protein_length))
         {
             let (accession, length) = (&locations[0].accession, locations[0].protein_length);
-            let fresh =
-                || Coverage { accession: accession.clone(), length, best_score: best.score, ..Coverage::default() };
+            let fresh = || Coverage { accession: accession.clone(), length, ..Coverage::default() };
             let coverage = self.proteins.entry((accession.clone(), length)).or_insert_with(fresh);
             coverage.spectra += 1;
-            coverage.best_score = coverage.best_score.max(best.score);
             coverage.peptides.extend(locations.iter().map(|location| ((location.start, location.end), exclusive)));
         }
     }
@@ -132,12 +154,13 @@ impl Tally {
 impl fmt::Display for Tally {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Self { unique, multiple, none, novel, decoy_wins, .. } = self;
-        write!(out, "database: {unique} unique, {multiple} multiple, {none} none ({novel} of them confident)")?;
+        write!(out, "Database matches: {unique} unique, {multiple} multiple, {none} none")?;
         if let Some(rate) = self.error_rate() {
-            write!(out, "; {decoy_wins} decoy matches, so about {:.1}% of the matches are chance", rate * 100.0)?;
+            write!(out, "\nDecoy matches: {decoy_wins}, so about {:.1}% of the matches are chance", rate * 100.0)?;
         }
+        write!(out, "\nNovel, that is confident and with no match: {novel}")?;
         for (place, (origin, found, by_chance)) in self.origins().enumerate() {
-            let lead = if place == 0 { "\norigin: " } else { ", " };
+            let lead = if place == 0 { "\nOrigins: " } else { ", " };
             write!(out, "{lead}{} {found} ({by_chance} by chance)", origin.as_str())?;
         }
         Ok(())

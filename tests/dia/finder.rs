@@ -38,7 +38,7 @@ fn run(precursors: &[Precursor], scheme: Scheme, cycles: usize) -> (Vec<Feature>
             let (mz, intensity): (Vec<f64>, Vec<f32>) =
                 inside.filter_map(|precursor| Some((precursor.0 / 2.0, height(precursor, time)? as f32))).unzip();
             let (windows, peaks) = (vec![Window { low, high }], Peaks::new(&mz, &intensity));
-            finder.push_scan(Scan { name: format!("{cycle}@{low}"), time, windows, peaks }).unwrap();
+            finder.push_scan(Scan { name: format!("{cycle}@{low}"), time, windows, peaks, ..Scan::default() }).unwrap();
         }
         features.extend(std::iter::from_fn(|| finder.pop()));
         held = held.max(finder.held_scans());
@@ -49,10 +49,7 @@ fn run(precursors: &[Precursor], scheme: Scheme, cycles: usize) -> (Vec<Feature>
 }
 
 fn scans_used(feature: &Feature) -> String {
-    let names: Vec<&str> = feature.scans.iter().map(|scan| scan.name.as_str()).collect();
-    let apex = feature.spectrum(Method::Profile).scan;
-    let middle = names.iter().position(|&name| Some(name) == apex.as_deref()).unwrap();
-    names[middle - 2..=middle + 2].join(" ")
+    feature.used_scans(Method::Profile).map(|scan| scan.name.as_str()).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -111,7 +108,7 @@ fn the_scans_held_do_not_grow_with_the_run() {
 
 #[test]
 fn a_run_that_is_not_usable_says_why() {
-    let scan = |time, windows| Scan { name: "7".into(), time, windows, peaks: Peaks::default() };
+    let scan = |time, windows| Scan { name: "7".into(), time, windows, ..Scan::default() };
     let window = || vec![Window { low: 400.0, high: 425.0 }];
     let mut finder = FeatureFinder::default();
     assert_eq!(finder.push_scan(scan(60.0, Vec::new())), Err(RunError::NoWindow("7".into())));

@@ -1,5 +1,6 @@
 //! The `novostream` command. Exit status: 0 done, 1 failed, 2 wrong usage.
 
+mod dia;
 mod evaluate;
 mod progress;
 mod sequence;

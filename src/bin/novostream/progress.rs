@@ -67,7 +67,7 @@ pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out:
     let statuses = summary.statuses.iter().map(|(status, &count)| format!("{} {}", HumanCount(count), status.as_str()));
     say(format_args!(
         "{} in {seconds:.1} s ({:.0}/s): {}",
-        spectra(summary.spectra),
+        if run.dia.is_some() { format!("{} features", HumanCount(summary.spectra)) } else { spectra(summary.spectra) },
         summary.spectra as f64 / seconds,
         statuses.collect::<Vec<_>>().join(", ")
     ));
@@ -80,10 +80,22 @@ pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out:
     } else if sequenced > 0 {
         say(format_args!("  With a confidence of {} or more: {}", Summary::CONFIDENT, HumanCount(summary.confident)));
     }
+    if !summary.database.is_empty() {
+        summary.database.to_string().lines().for_each(|line| say(format_args!("  {line}")));
+    }
     if left_out > 0 {
         say(format_args!("  Scans left out, as they are not MS2: {}", HumanCount(left_out)));
     }
-    if sequenced < summary.spectra && !format.holds_every_spectrum() {
+    if run.novel_only {
+        say("  Only the novel peptides were written");
+    } else if format == OutputFormat::Fasta {
+        say("  This format holds only the confident peptides; TSV has all");
+    } else if format == OutputFormat::Mgf && run.database.is_some() {
+        say(format_args!(
+            "  Written, as their match is sure enough to train on: {}",
+            summary.database.confident_matches
+        ));
+    } else if sequenced < summary.spectra && !format.holds_every_spectrum() {
         say(format_args!(
             "  This format has no place for the {} without a peptide; TSV has",
             spectra(summary.spectra - sequenced)

@@ -9,13 +9,17 @@ use std::{
 use anyhow::Context;
 use clap::ValueHint;
 use novostream::{
-    formats::{self, Inputs, Output, OutputFormat, Place, Results, Row, Run},
+    dia::{Feature, Method, Scheme},
+    formats::{self, FeatureRecord, Inputs, Output, OutputFormat, Place, Results, Row, Run},
     pipeline::Feed,
     search::OptionChanges,
     service::{ClientFlags, EngineFlags, Runner, Settings, UsageError},
 };
 
-use crate::progress::{Progress, say, say_summary, spectra};
+use crate::{
+    dia::DiaFlags,
+    progress::{Progress, say, say_summary, spectra},
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +27,8 @@ Examples:
   novostream sequence run.mzML -o report.html
   novostream sequence runs/ --fdr 0.05 -o peptides.mztab
   novostream sequence run.mgf.gz --variable-mod Phospho@STY --top 3
+  novostream sequence run.mzML --fasta human.fasta --novel-only
+  novostream sequence --dia run.mzML -o features.tsv
   novostream sequence run.mgf --server http://127.0.0.1:50051
   cat run.mgf | novostream sequence - --format jsonl";
 
@@ -41,11 +47,16 @@ pub struct Arguments {
     /// Keep the largest set of peptides whose expected share of wrong ones is this, such as 0.05
     #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
     fdr: Option<f64>,
+    /// Write only the confident peptides that match nothing in the database
+    #[arg(long)]
+    novel_only: bool,
     /// Show neither progress nor the summary; warnings and errors stay
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
     search: OptionChanges,
+    #[command(flatten)]
+    dia: DiaFlags,
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
@@ -61,15 +72,20 @@ fn parse_rate(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
+    let mut settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
     let inputs = Inputs::find(&arguments.inputs)?;
+    arguments.dia.check(&inputs.files)?;
+    if let Some(method) = arguments.dia.method() {
+        settings.model.get_or_insert_with(|| method.model().into());
+    }
     let passed_over = inputs.passed_over.iter().map(|reason| format!("passed over {reason}"));
     settings.warnings.iter().cloned().chain(passed_over).for_each(|warning| say(format_args!("warning: {warning}")));
 
     let path = arguments.output.as_deref().unwrap_or(Path::new("-"));
     let other_inputs =
         [&arguments.engine.config, &settings.token_file, &settings.tls_ca, &settings.tls_cert, &settings.tls_key];
-    refuse_to_overwrite(path, inputs.files.iter().chain(other_inputs.into_iter().flatten()))?;
+    let tables = settings.fasta.iter().chain(settings.databases.values()).chain(&arguments.dia.features);
+    refuse_to_overwrite(path, inputs.files.iter().chain(other_inputs.into_iter().flatten()).chain(tables))?;
     let format = arguments.format.map_or_else(|| OutputFormat::of_path(path), Ok).map_err(UsageError)?;
     let cannot_write =
         || format!("cannot write {}", if path == "-" { Path::new("the results") } else { path }.display());
@@ -77,6 +93,12 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let shows_bar = !(arguments.quiet || (output.is_stream() && io::stdout().is_terminal()));
 
     let runner = Runner::start(&settings)?;
+    if arguments.novel_only && runner.database_name().is_none() {
+        return Err(UsageError("--novel-only needs a database: give --fasta or --database".into()).into());
+    }
+    if let Some(database) = runner.database().filter(|_| !arguments.quiet) {
+        say(format_args!("Database: {}", database.contents()));
+    }
     let total_bytes = inputs.total_bytes();
     let run = Run {
         files: inputs.files,
@@ -84,13 +106,16 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         model_checksum: runner.model().checksum.clone(),
         options: runner.options().clone(),
         fdr: arguments.fdr,
+        database: runner.database_name().map(|name| database_title(name, &settings.fasta)),
+        novel_only: arguments.novel_only,
+        dia: arguments.dia.method(),
     };
     let mut results = Results::new(&run, format, output).with_context(cannot_write)?;
     let mut progress = Progress::new(total_bytes, shows_bar);
     let mut reading = Reading::default();
     let mut write_failed = false;
     let ended = runner.run(
-        |feed| reading.feed_all(&run.files, feed),
+        |feed| reading.feed_all(&run.files, &arguments.dia, feed),
         |(place, bytes), spectrum, outcome| {
             progress.advance(bytes);
             let written = results.push(Row { place, spectrum, outcome });
@@ -119,6 +144,11 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         what_was_kept(summary.spectra, partial, path)
     );
     Ok(())
+}
+
+fn database_title(name: &str, files: &[PathBuf]) -> String {
+    let names: Vec<_> = files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())).collect();
+    if names.is_empty() { name.into() } else { names.join(", ") }
 }
 
 fn refuse_to_overwrite<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), UsageError> {
@@ -153,9 +183,13 @@ struct Reading {
 }
 
 impl Reading {
-    fn feed_all(&mut self, files: &[PathBuf], feed: &mut Feed<Tag>) -> anyhow::Result<()> {
+    fn feed_all(&mut self, files: &[PathBuf], dia: &DiaFlags, feed: &mut Feed<Tag>) -> anyhow::Result<()> {
         for (file, path) in files.iter().enumerate() {
-            if let Err(error) = self.feed_file(file, path, feed) {
+            let fed = match dia.method() {
+                Some(method) => self.feed_features(file, path, dia, method, feed),
+                None => self.feed_file(file, path, feed),
+            };
+            if let Err(error) = fed {
                 self.failures.push(error.downcast::<formats::ReadError>()?.to_string());
             }
             self.bytes_before += fs::metadata(path).map_or(0, |file| file.len());
@@ -166,8 +200,9 @@ impl Reading {
     fn feed_file(&mut self, file: usize, path: &Path, feed: &mut Feed<Tag>) -> anyhow::Result<()> {
         let mut reader = formats::open(path)?;
         let (format, bytes_read) = (reader.format(), reader.bytes_read());
-        let mut index = 0;
+        let (mut index, mut scheme) = (0, Scheme::default());
         while let Some(record) = reader.next().transpose()? {
+            scheme.observe(&record.spectrum, &record.windows);
             let place = Place { file, format, index, position: index + reader.left_out(), feature: None };
             let tag = (place, self.bytes_before + bytes_read.get());
             match record.defect {
@@ -178,6 +213,35 @@ impl Reading {
         }
         self.left_out += reader.left_out();
         self.warnings.extend((index == 0).then(|| format!("{} holds no MS2 spectra", path.display())));
+        self.warnings.extend(scheme.is_dia().then(|| {
+            format!("{} looks like a DIA run, whose scans name windows and not precursors. Give --dia", path.display())
+        }));
+        Ok(())
+    }
+
+    fn feed_features(
+        &mut self,
+        file: usize,
+        path: &Path,
+        dia: &DiaFlags,
+        method: Method,
+        feed: &mut Feed<Tag>,
+    ) -> anyhow::Result<()> {
+        let mut features = dia.open(file, path, method)?;
+        let (format, bytes_read) = (features.format(), features.bytes_read());
+        let mut index = 0;
+        while let Some(FeatureRecord { spectrum, defect, facts, position }) = features.next().transpose()? {
+            let place = Place { file, format, index, position, feature: Some(facts) };
+            let tag = (place, self.bytes_before + bytes_read.get());
+            match defect {
+                Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
+                None if spectrum.mz.is_empty() => feed.push_answered(tag, spectrum, Feature::without_fragments())?,
+                None => feed.push(tag, spectrum)?,
+            }
+            index += 1;
+        }
+        self.warnings.extend(features.unused_scans());
+        self.warnings.extend((index == 0).then(|| format!("{} has no features", path.display())));
         Ok(())
     }
 }

@@ -10,6 +10,7 @@ pub(super) const CONFIDENCE_DECIMALS: usize = 4;
 pub(super) enum Cell<'a> {
     Empty,
     Text(Cow<'a, str>),
+    Flag(bool),
     Integer(i64),
     /// Printed with all its digits, as the input gave it.
     Exact(f64),
@@ -47,6 +48,11 @@ impl<'a> Line<'a> {
         self.peptide()?.database.as_deref()
     }
 
+    fn seconds(&self) -> Option<Cell<'a>> {
+        // Minutes times 60 would otherwise show their rounding noise.
+        Some(Cell::Exact((self.row.spectrum.retention_time? * 1e9).round() / 1e9))
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = (&'static str, Cell<'a>)> {
         columns(self.run).map(|(name, value)| (*name, value(self).unwrap_or(Cell::Empty)))
     }
@@ -54,8 +60,10 @@ impl<'a> Line<'a> {
 
 type Column = (&'static str, for<'a> fn(&Line<'a>) -> Option<Cell<'a>>);
 
-pub(super) fn columns(_run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
-    COLUMNS.iter()
+pub(super) fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
+    let database = if run.database.is_some() { DATABASE_COLUMNS } else { &[] };
+    let feature = if run.dia.is_some() { FEATURE_COLUMNS } else { &[] };
+    COLUMNS.iter().chain(database).chain(feature)
 }
 
 const COLUMNS: &[Column] = &[
@@ -63,8 +71,7 @@ const COLUMNS: &[Column] = &[
     ("index", |line| Some(Cell::Integer(line.row.place.index as i64))),
     ("spectrum_id", |line| Cell::text(&line.row.spectrum.id)),
     ("scan", |line| Cell::text(line.row.spectrum.scan.as_ref()?)),
-    // Minutes times 60 would otherwise show their rounding noise.
-    ("retention_time", |line| Some(Cell::Exact((line.row.spectrum.retention_time? * 1e9).round() / 1e9))),
+    ("retention_time", |line| line.seconds()),
     ("precursor_mz", |line| Some(Cell::Exact(line.row.spectrum.precursor_mz))),
     ("charge", |line| match (line.peptide(), &line.row.spectrum.charges[..]) {
         (Some(peptide), _) => Some(Cell::Integer(peptide.charge.into())),
@@ -88,5 +95,25 @@ const COLUMNS: &[Column] = &[
     ("database_peptide", |line| Cell::text(line.database()?.best.as_ref()?.peptidoform.to_string())),
     ("proteins", |line| {
         Some(Cell::List(line.database()?.accessions().into_iter().filter_map(Cell::text).collect(), ";"))
+    }),
+];
+
+const DATABASE_COLUMNS: &[Column] = &[
+    ("protein_positions", |line| {
+        let places = line.peptide()?.database_peptide()?.locations.iter();
+        Some(Cell::List(places.filter_map(|place| Cell::text(place.to_string())).collect(), ";"))
+    }),
+    ("database_score", |line| Some(Cell::Rounded(line.peptide()?.database_peptide()?.score.into(), 4))),
+    ("decoy_score", |line| Some(Cell::Rounded(line.database()?.decoy_score?.into(), 4))),
+    ("novel", |line| Some(Cell::Flag(line.peptide()?.is_novel()))),
+    ("origin", |line| Cell::text(line.database()?.origin?.as_str())),
+    ("origin_detail", |line| Cell::text(&line.database()?.origin_detail)),
+];
+
+const FEATURE_COLUMNS: &[Column] = &[
+    ("feature_apex", |line| line.seconds()),
+    ("feature_area", |line| Some(Cell::Exact(line.row.place.feature.as_ref()?.area))),
+    ("feature_scans", |line| {
+        Some(Cell::List(line.row.place.feature.as_ref()?.scans.iter().filter_map(Cell::text).collect(), ";"))
     }),
 ];

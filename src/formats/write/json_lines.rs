@@ -27,6 +27,7 @@ impl Serialize for Cell<'_> {
         match self {
             Self::Empty | Self::Undecided(_) => out.serialize_none(),
             Self::Text(text) => out.serialize_str(text),
+            Self::Flag(flag) => out.serialize_bool(*flag),
             Self::Integer(number) => out.serialize_i64(*number),
             Self::Exact(number) => out.serialize_f64(*number),
             Self::Rounded(number, decimals) => {

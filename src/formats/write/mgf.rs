@@ -1,4 +1,6 @@
 //! The sequenced spectra as MGF, each labelled with its best peptide. The trainer and `evaluate` read this.
+//!
+//! With a database the labels are its confident matches, which are right far more often and can be trained on.
 
 use std::io::{self, Write};
 
@@ -11,19 +13,27 @@ impl Writer for Mgf {
         true
     }
 
-    fn write(&mut self, out: &mut dyn Write, _run: &Run, row: &Row) -> io::Result<()> {
+    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
         let Some(best) = row.best() else { return Ok(()) };
+        let (peptide, charge) = match best.confident_match() {
+            Some(found) => (&found.peptidoform, found.charge),
+            None if run.database.is_none() || run.novel_only => (&best.peptidoform, best.charge),
+            None => return Ok(()),
+        };
         let spectrum = &row.spectrum;
         let title =
             if spectrum.id.is_empty() { format!("index={}", row.place.index) } else { on_one_line(&spectrum.id) };
-        writeln!(out, "BEGIN IONS\nTITLE={title}\nPEPMASS={}\nCHARGE={}+", spectrum.precursor_mz, best.charge)?;
+        writeln!(out, "BEGIN IONS\nTITLE={title}\nPEPMASS={}\nCHARGE={charge}+", spectrum.precursor_mz)?;
         if let Some(seconds) = spectrum.retention_time {
             writeln!(out, "RTINSECONDS={seconds}")?;
         }
         if let Some(scan) = &spectrum.scan {
             writeln!(out, "SCANS={}", on_one_line(scan))?;
         }
-        writeln!(out, "SEQ={}", best.peptidoform)?;
+        if let Some(feature) = &row.place.feature {
+            writeln!(out, "FEATURE_AREA={}\nFEATURE_SCANS={}", feature.area, on_one_line(&feature.scans.join(";")))?;
+        }
+        writeln!(out, "SEQ={peptide}")?;
         let mut peaks: Vec<_> = spectrum.mz.iter().zip(&spectrum.intensity).collect();
         peaks.sort_by(|a, b| a.0.total_cmp(b.0));
         peaks.iter().try_for_each(|(mz, intensity)| writeln!(out, "{mz} {intensity}"))?;

@@ -2,6 +2,7 @@
 
 mod columns;
 mod delimited;
+mod fasta;
 mod html;
 mod json_lines;
 mod mgf;
@@ -62,8 +63,11 @@ pub enum OutputFormat {
     /// A spectrum-sequence list for Skyline (.ssl)
     #[value(alias = "skyline")]
     Ssl,
-    /// The sequenced spectra, labelled with SEQ= (.mgf)
+    /// The sequenced spectra, labelled with SEQ=; with a database, its confident matches (.mgf)
     Mgf,
+    /// The confident peptides, each once, for a search engine (.fasta)
+    #[value(alias = "fa", alias = "faa")]
+    Fasta,
     /// A report for a browser, with annotated spectra (.html)
     #[value(alias = "htm")]
     Html,
@@ -77,7 +81,7 @@ impl OutputFormat {
         let extension = extension_of(path);
         if NOT_WRITTEN.contains(&extension.as_str()) {
             return Err(format!(
-                ".{extension} files are not written. Use .tsv, .jsonl, .mztab, .csv, .ssl, .mgf or .html, or give --format"
+                ".{extension} files are not written. Use .tsv, .jsonl, .mztab, .csv, .ssl, .mgf, .fasta or .html, or give --format"
             ));
         }
         Ok(clap::ValueEnum::from_str(&extension, true).unwrap_or(Self::Tsv))
@@ -97,6 +101,7 @@ impl OutputFormat {
             Self::Pointnovo => Box::new(pointnovo::PointNovo),
             Self::Ssl => Box::new(ssl::Ssl),
             Self::Mgf => Box::new(mgf::Mgf),
+            Self::Fasta => Box::new(fasta::Fasta::default()),
             Self::Html => Box::new(html::Report::default()),
         })
     }

@@ -12,12 +12,12 @@ use std::{
 use super::{
     Row, Run, Summary, Writer,
     delimited::{joined, on_one_line, spreadsheet_text},
-    row::calculated_mz,
     spool::scratch_file,
 };
 use crate::{
-    chemistry::{Modification, Peptidoform, Rule, Site},
+    chemistry::{Modification, Peptidoform, Rule, Site, mass},
     formats::InputFormat,
+    protein::{DatabaseMatch, Location, Tally},
     search::Peptide,
 };
 
@@ -28,41 +28,87 @@ struct Psm<'a> {
     row: &'a Row,
     rank: usize,
     peptide: &'a Peptide,
+    run: &'a Run,
+    /// A match has one line for each of its places.
+    location: Option<&'a Location>,
+}
+
+impl Psm<'_> {
+    /// A line that names a protein must hold that protein's sequence, so a match takes the de novo peptide's place.
+    fn peptidoform(&self) -> &Peptidoform {
+        self.peptide.database_peptide().map_or(&self.peptide.peptidoform, |found| &found.peptidoform)
+    }
+
+    fn charge(&self) -> u8 {
+        self.peptide.database_peptide().map_or(self.peptide.charge, |found| found.charge)
+    }
+
+    fn isotope_error(&self) -> u8 {
+        self.peptide.database_peptide().map_or(self.peptide.isotope_error, |found| found.isotope_error)
+    }
+
+    fn database(&self) -> Option<&DatabaseMatch> {
+        self.peptide.database.as_deref()
+    }
 }
 
 /// `None` is written as `null`.
 type Column = (&'static str, fn(&Psm) -> Option<String>);
 
 const COLUMNS: &[Column] = &[
-    ("sequence", |psm| Some(psm.peptide.peptidoform.sequence())),
+    ("sequence", |psm| Some(psm.peptidoform().sequence())),
     ("PSM_ID", |psm| Some(psm.id.to_string())),
-    ("accession", |_| None),
-    ("unique", |_| None),
-    ("database", |_| None),
+    ("accession", |psm| Some(text(&psm.location?.accession))),
+    ("unique", |psm| {
+        let (own, all) = (psm.location?, &psm.peptide.database_peptide()?.locations);
+        Some(u8::from(all.iter().all(|other| other.accession == own.accession)).to_string())
+    }),
+    ("database", |psm| psm.location.and(psm.run.database.as_deref()).map(text)),
     ("database_version", |_| None),
     ("search_engine", |_| Some(SOFTWARE.into())),
     ("search_engine_score[1]", |psm| Some(format!("{:.4}", psm.peptide.confidence))),
-    ("modifications", |psm| Some(modifications(&psm.peptide.peptidoform))),
+    ("modifications", |psm| Some(modifications(psm.peptidoform()))),
     ("retention_time", |psm| psm.row.spectrum.retention_time.map(|seconds| format!("{seconds:.4}"))),
-    ("charge", |psm| Some(psm.peptide.charge.to_string())),
+    ("charge", |psm| Some(psm.charge().to_string())),
     ("exp_mass_to_charge", |psm| Some(psm.row.spectrum.precursor_mz.to_string())),
-    ("calc_mass_to_charge", |psm| Some(format!("{:.6}", calculated_mz(psm.peptide)))),
+    ("calc_mass_to_charge", |psm| Some(format!("{:.6}", mass::mz(psm.peptidoform().mass(), psm.charge())))),
     ("spectra_ref", |psm| Some(spectra_ref(psm.row))),
-    ("pre", |_| None),
-    ("post", |_| None),
-    ("start", |_| None),
-    ("end", |_| None),
-    ("opt_global_cv_MS:1003169_proforma_peptidoform_sequence", |psm| Some(psm.peptide.peptidoform.to_string())),
+    ("pre", |psm| Some(psm.location?.before.to_string())),
+    ("post", |psm| Some(psm.location?.after.to_string())),
+    ("start", |psm| Some(psm.location?.start.to_string())),
+    ("end", |psm| Some(psm.location?.end.to_string())),
+    ("opt_global_cv_MS:1003169_proforma_peptidoform_sequence", |psm| Some(psm.peptidoform().to_string())),
     ("opt_global_aa_scores", |psm| {
-        Some(joined(psm.peptide.residues.iter().map(|residue| format!("{:.4}", residue.confidence)), ","))
+        Some(joined(psm.peptide.confidences_for(psm.peptidoform()).map(|confidence| format!("{confidence:.4}")), ","))
     }),
     ("opt_global_rank", |psm| Some(psm.rank.to_string())),
     ("opt_global_score", |psm| Some(format!("{:.4}", psm.peptide.score))),
-    ("opt_global_isotope_error", |psm| Some(psm.peptide.isotope_error.to_string())),
+    ("opt_global_isotope_error", |psm| Some(psm.isotope_error().to_string())),
     ("opt_global_tag", |psm| psm.peptide.tag.as_ref().map(ToString::to_string)),
     ("opt_global_spectrum_id", |psm| Some(text(&psm.row.spectrum.id))),
     ("opt_global_scan", |psm| psm.row.spectrum.scan.as_deref().map(text)),
 ];
+
+const DATABASE_COLUMNS: &[Column] = &[
+    ("opt_global_de_novo_peptidoform", |psm| Some(psm.peptide.peptidoform.to_string())),
+    ("opt_global_database_match", |psm| Some(psm.database()?.kind.as_str().into())),
+    ("opt_global_database_score", |psm| Some(format!("{:.4}", psm.peptide.database_peptide()?.score))),
+    ("opt_global_decoy_score", |psm| Some(format!("{:.4}", psm.database()?.decoy_score?))),
+    ("opt_global_novel", |psm| Some(u8::from(psm.peptide.is_novel()).to_string())),
+    ("opt_global_origin", |psm| Some(psm.database()?.origin?.as_str().into())),
+    ("opt_global_origin_detail", |psm| Some(text(&psm.database()?.origin_detail))),
+];
+
+const FEATURE_COLUMNS: &[Column] = &[
+    ("opt_global_feature_area", |psm| Some(psm.row.place.feature.as_ref()?.area.to_string())),
+    ("opt_global_feature_scans", |psm| Some(text(&psm.row.place.feature.as_ref()?.scans.join(";")))),
+];
+
+fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
+    let database = if run.database.is_some() { DATABASE_COLUMNS } else { &[] };
+    let feature = if run.dia.is_some() { FEATURE_COLUMNS } else { &[] };
+    COLUMNS.iter().chain(database).chain(feature)
+}
 
 pub(super) struct MzTab {
     psms: BufWriter<File>,
@@ -84,6 +130,9 @@ impl MzTab {
         entry("software[1]", SOFTWARE)?;
         for (number, (name, value)) in (1..).zip(run.settings()) {
             entry(&format!("software[1]-setting[{number}]"), &format!("{name} = {value}"))?;
+        }
+        if run.database.is_some() {
+            entry("protein_search_engine_score[1]", "[, , number of distinct peptides, ]")?;
         }
         entry("psm_search_engine_score[1]", "[MS, MS:1001143, PSM-level search engine specific statistic, ]")?;
         for (kind, rules, none) in [
@@ -112,14 +161,17 @@ impl MzTab {
 }
 
 impl Writer for MzTab {
-    fn write(&mut self, _out: &mut dyn Write, _run: &Run, row: &Row) -> io::Result<()> {
+    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
         self.formats.insert(row.place.file, row.place.format);
         for (rank, peptide) in row.candidates().flatten() {
             self.count += 1;
-            let psm = Psm { id: self.count, row, rank, peptide };
-            let field =
-                |(_, value): &Column| value(&psm).filter(|text| !text.trim().is_empty()).unwrap_or("null".into());
-            writeln!(self.psms, "PSM\t{}", joined(COLUMNS.iter().map(field), "\t"))?;
+            let locations = peptide.database_peptide().map_or(&[][..], |found| &found.locations);
+            for location in locations.iter().map(Some).chain(locations.is_empty().then_some(None)) {
+                let psm = Psm { id: self.count, row, rank, peptide, run, location };
+                let field =
+                    |(_, value): &Column| value(&psm).filter(|text| !text.trim().is_empty()).unwrap_or("null".into());
+                writeln!(self.psms, "PSM\t{}", joined(columns(run).map(field), "\t"))?;
+            }
         }
         Ok(())
     }
@@ -129,10 +181,29 @@ impl Writer for MzTab {
         for failure in &summary.failures {
             writeln!(out, "COM\tThe run is incomplete: {}", on_one_line(failure))?;
         }
-        writeln!(out, "\nPSH\t{}", joined(COLUMNS.iter().map(|(name, _)| name.to_string()), "\t"))?;
+        if let Some(database) = &run.database {
+            write_proteins(out, database, &summary.database)?;
+        }
+        writeln!(out, "\nPSH\t{}", joined(columns(run).map(|(name, _)| name.to_string()), "\t"))?;
         self.psms.rewind()?;
         io::copy(self.psms.get_mut(), out).map(drop)
     }
+}
+
+fn write_proteins(out: &mut dyn Write, database: &str, tally: &Tally) -> io::Result<()> {
+    const HEADER: &str = "accession description taxid species database database_version search_engine \
+        best_search_engine_score[1] ambiguity_members modifications protein_coverage opt_global_spectra \
+        opt_global_exclusive_peptides";
+    tally.to_string().lines().try_for_each(|line| writeln!(out, "COM\t{line}"))?;
+    let (proteins, database) = (tally.proteins(), text(database));
+    if !proteins.is_empty() {
+        writeln!(out, "\nPRH\t{}", HEADER.replace(' ', "\t"))?;
+    }
+    proteins.iter().try_for_each(|protein| {
+        write!(out, "PRT\t{}\tnull\tnull\tnull\t{database}\tnull\t{SOFTWARE}\t", text(&protein.accession))?;
+        let (peptides, exclusive) = (protein.peptides.len(), protein.exclusive_peptides());
+        writeln!(out, "{peptides}\tnull\tnull\t{:.4}\t{}\t{exclusive}", protein.share(), protein.spectra)
+    })
 }
 
 /// mzTab has no quoting, yet a spreadsheet would act on an opening quote.
@@ -143,10 +214,11 @@ fn text(text: &str) -> String {
 
 fn spectra_ref(row: &Row) -> String {
     let run = row.place.file + 1;
-    if row.place.format == InputFormat::Mgf || row.spectrum.id.is_empty() {
+    let id = row.place.feature.as_ref().map_or(&row.spectrum.id, |feature| &feature.apex_scan_id);
+    if row.place.format == InputFormat::Mgf || id.is_empty() {
         format!("ms_run[{run}]:index={}", row.place.position)
     } else {
-        format!("ms_run[{run}]:{}", on_one_line(&row.spectrum.id))
+        format!("ms_run[{run}]:{}", on_one_line(id))
     }
 }
 

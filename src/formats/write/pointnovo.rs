@@ -35,11 +35,20 @@ impl Writer for PointNovo {
         let log_probabilities = || best.residues.iter().map(|residue| residue.log_probability);
         let score = format!("{:.2}", log_probabilities().sum::<f32>() / best.residues.len() as f32);
         let scan = row.in_fraction(row.scan_number());
-        let (id, area, scans) = match &row.place.feature {
-            None => (scan.clone(), 1.0, scan),
+        // A table of features has its own names, whose fractions are not our files.
+        let in_table = |name: &str| {
+            let (fraction, number) = name.strip_prefix('F')?.split_once(':')?;
+            fraction.parse::<u32>().and(number.parse::<u64>()).is_ok().then(|| name.to_owned())
+        };
+        let listed = |names: &[String]| {
+            let spelled = |name: &String| in_table(name).or_else(|| Some(row.in_fraction(first_scan(name)?)));
+            joined(names.iter().filter_map(spelled), ";")
+        };
+        let (id, area, used_scans, scans) = match &row.place.feature {
+            None => (scan.clone(), 1.0, scan.clone(), scan),
             Some(feature) => {
-                let scans = feature.scans.iter().filter_map(|name| first_scan(name)).map(|scan| row.in_fraction(scan));
-                (row.in_fraction(row.place.index), feature.area, joined(scans, ";"))
+                let id = in_table(&row.spectrum.id).unwrap_or_else(|| row.in_fraction(row.place.index));
+                (id, feature.area, listed(&feature.used_scans), listed(&feature.scans))
             }
         };
         let fields = [
@@ -51,7 +60,7 @@ impl Writer for PointNovo {
             row.spectrum.precursor_mz.to_string(),
             best.charge.to_string(),
             "DENOVO".into(),
-            scans.clone(),
+            used_scans,
             scans,
             score,
         ];

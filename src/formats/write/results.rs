@@ -6,7 +6,10 @@ use std::{
 };
 
 use super::{OutputFormat, Row, Run, Summary, Writer, spool::Spool};
-use crate::{formats::Output, search::Confidences};
+use crate::{
+    formats::Output,
+    search::{Confidences, Peptide},
+};
 
 pub struct Results<'a> {
     run: &'a Run,
@@ -67,6 +70,9 @@ impl<'a> Results<'a> {
             self.writer.start(&mut self.output, self.run)?;
         }
         self.summary.add(row);
+        if self.run.novel_only && !row.best().is_some_and(Peptide::is_novel) {
+            return Ok(());
+        }
         self.writer.write(&mut self.output, self.run, row)
     }
 }

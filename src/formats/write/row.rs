@@ -6,7 +6,7 @@ use std::{
 };
 
 use crate::{
-    chemistry::mass,
+    dia::Method,
     formats::InputFormat,
     search::{Options, Outcome, Peptide},
     spectrum::Spectrum,
@@ -20,6 +20,12 @@ pub struct Run {
     pub model_checksum: String,
     pub options: Options,
     pub fdr: Option<f64>,
+    /// What to call the protein database, if one is searched.
+    pub database: Option<String>,
+    /// Whether only the spectra of novel peptides are written.
+    pub novel_only: bool,
+    /// Set if the rows are DIA features.
+    pub dia: Option<Method>,
 }
 
 impl Run {
@@ -49,6 +55,9 @@ impl Run {
             ("enzyme", listed(options.enzyme.iter().map(ToString::to_string).collect())),
         ];
         settings.extend(self.fdr.map(|rate| ("fdr", rate.to_string())));
+        settings.extend(self.database.clone().map(|name| ("database", name)));
+        settings.extend(self.novel_only.then(|| ("novel_only", true.to_string())));
+        settings.extend(self.dia.map(|method| ("dia_method", method.to_string())));
         settings
     }
 }
@@ -61,7 +70,7 @@ pub struct Place {
     pub format: InputFormat,
     /// Among the file's MS2 spectra or features, from 0.
     pub index: u64,
-    /// Among the file's scans of any level, from 0.
+    /// Among the file's scans of any level, from 0. A feature has that of the scan at its apex.
     pub position: u64,
     /// Only in a DIA run.
     pub feature: Option<FeatureFacts>,
@@ -71,7 +80,12 @@ pub struct Place {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FeatureFacts {
     pub area: f64,
+    /// The names of its MS2 scans, in time order.
     pub scans: Vec<String>,
+    /// Those around the apex, from which its spectrum was made.
+    pub used_scans: Vec<String>,
+    /// The file's own id for the scan at the apex.
+    pub apex_scan_id: String,
 }
 
 /// One spectrum and what became of it.
@@ -111,8 +125,4 @@ impl Row {
 pub(super) fn first_scan(scans: &str) -> Option<u64> {
     let first = scans.split([';', ',', '-']).next()?.rsplit(':').next()?;
     first.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
-}
-
-pub(super) fn calculated_mz(peptide: &Peptide) -> f64 {
-    mass::mz(peptide.peptidoform.mass(), peptide.charge)
 }

@@ -157,7 +157,7 @@ stored_variants!(Origin: Proteome, Substitution, ReadingFrame, Spliced, Unknown)
 
 stored_fields!(Row: place, spectrum, outcome);
 stored_fields!(Place: file, format, index, position, feature);
-stored_fields!(FeatureFacts: area, scans);
+stored_fields!(FeatureFacts: area, scans, used_scans, apex_scan_id);
 stored_fields!(Spectrum: id, scan, retention_time, precursor_mz, charges, mz, intensity, elution, label);
 stored_fields!(Outcome: status, message, peptides, looks_low_resolution);
 stored_fields!(Peptide: peptidoform, residues, score, confidence, charge, ppm_error, isotope_error, tag, database);

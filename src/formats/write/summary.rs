@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Row, Run};
-use crate::search::Status;
+use crate::{protein::Tally, search::Status};
 
 /// Fewer spectra say too little about an instrument.
 const MIN_SPECTRA_TO_JUDGE: u64 = 5;
@@ -16,6 +16,8 @@ pub struct Summary {
     pub confident: u64,
     /// The sum of one minus the confidence of each best peptide.
     pub expected_wrong: f64,
+    /// What the protein database said of each best peptide.
+    pub database: Tally,
     /// Why inputs were not read to their end, or why the run stopped.
     pub failures: Vec<String>,
     /// The file and the message of the first spectrum of each status that means a problem.
@@ -25,7 +27,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub const CONFIDENT: f32 = 0.9;
+    pub const CONFIDENT: f32 = crate::protein::CONFIDENT;
 
     pub(super) fn add(&mut self, row: &Row) {
         let outcome = &row.outcome;
@@ -33,6 +35,7 @@ impl Summary {
         *self.statuses.entry(outcome.status).or_default() += 1;
         if let Some(best) = row.best() {
             self.confident += u64::from(best.confidence >= Self::CONFIDENT);
+            self.database.add(best);
             self.expected_wrong += 1.0 - f64::from(best.confidence);
         }
         if matches!(outcome.status, Status::Invalid | Status::Skipped) {

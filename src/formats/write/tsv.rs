@@ -30,6 +30,7 @@ fn field(cell: Cell) -> String {
         Cell::Empty => String::new(),
         Cell::Exact(number) | Cell::Rounded(number, _) if !number.is_finite() => String::new(),
         Cell::Text(text) => Cow::into_owned(spreadsheet_text(&text)),
+        Cell::Flag(flag) => flag.to_string(),
         Cell::Integer(number) => number.to_string(),
         Cell::Exact(number) => format!("{number:?}"),
         Cell::Rounded(number, decimals) => format!("{number:.decimals$}"),

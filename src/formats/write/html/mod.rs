@@ -5,6 +5,7 @@
 
 mod annotation;
 mod histogram;
+mod proteins;
 
 use std::{
     cmp::Reverse,
@@ -115,6 +116,9 @@ impl Writer for Report {
             "plots": self.plots.items.len(),
             "peaksShown": annotation::STRONGEST_PEAKS,
             "tolerance": annotation::tolerance(&run.model).to_string(),
+            "database": run.database.as_ref().map(|_| proteins::facts(&summary.database)),
+            "dia": run.dia.is_some(),
+            "novelOnly": run.novel_only,
             "hasAlternatives": run.options.top > 1,
         });
         out.write_all(include_str!("page.html").replace("/* style */", include_str!("page.css")).as_bytes())?;
@@ -126,7 +130,8 @@ impl Writer for Report {
         for (number, json) in self.plots.in_order() {
             write_data(out, &format!("plot-{number}"), [json])?;
         }
-        writeln!(out, "<script>\n{}{}</script>\n</body>\n</html>", include_str!("charts.js"), include_str!("page.js"))
+        let script = concat!(include_str!("charts.js"), include_str!("proteins.js"), include_str!("page.js"));
+        writeln!(out, "<script>\n{script}</script>\n</body>\n</html>")
     }
 }
 

@@ -14,15 +14,21 @@ const rows = data("rows").map(([number, file, cells]) => {
 });
 
 const fixed = (decimals) => (value) => value.toFixed(decimals);
+const bare = (peptidoform) => (peptidoform ?? "").replace(/\[[^\]]*\]-?/g, "");
 const columns = [
   { key: "file", title: "File", show: (path) => path.split(/[\\/]/).pop(), hidden: run.files.length === 1 },
   { key: "index", title: "Index", show: String, numeric: true },
   { key: "peptidoform", title: "Peptide", show: (_, row) => sequence(row) },
   { key: "confidence", title: "Confidence", show: fixed(3), numeric: true },
+  { key: "database_match", title: "Match", show: (kind, row) => (row.novel ? "none: novel" : kind) },
+  { key: "database_peptide", title: "Database peptide", show: (text) => html("span", { class: "sequence", title: text }, bare(text)) },
+  { key: "proteins", title: "Proteins", show: ([first = "", ...others]) => (others.length ? `${first} and ${others.length} more` : first) },
+  { key: "origin", title: "Origin", show: String, hidden: !run.database },
   { key: "precursor_mz", title: "m/z", show: fixed(4), numeric: true },
   { key: "charge", title: "Charge", show: String, numeric: true },
   { key: "ppm_error", title: "Error, ppm", show: fixed(1), numeric: true },
   { key: "retention_time", title: "Time, min", show: (seconds) => (seconds / 60).toFixed(2), numeric: true },
+  { key: "feature_area", title: "Area", show: (area) => area.toExponential(2), numeric: true, hidden: !run.dia },
   { key: "scan", title: "Scan", show: String, numeric: true },
   { key: "status", title: "Status", show: String },
   { key: "spectrum_id", title: "Title", show: String },
@@ -55,7 +61,7 @@ function showSummary() {
     ...run.failures.map((text) => html("p", { class: "notice failure" }, `The run is incomplete: ${text}`)),
     ...run.warnings.map((text) => html("p", { class: "notice" }, text)),
   );
-  const counts = [["spectra", run.spectra], ...run.statuses, [`confidence ≥ ${run.confidentFrom}`, run.confident]];
+  const counts = [[run.dia ? "features" : "spectra", run.spectra], ...run.statuses, [`confidence ≥ ${run.confidentFrom}`, run.confident]];
   byId("counts").append(...terms(counts.map(([name, count]) => [name, whole(count)])));
   byId("confidence-chart").append(histogram(run.histograms.confidence, run.confidentFrom));
   byId("error-chart").append(histogram(run.histograms.ppmError, run.confidentFrom));
@@ -66,8 +72,9 @@ function showSummary() {
 
   const sequenced = Object.fromEntries(run.statuses).sequenced ?? 0;
   const leftOut = [
-    rows.length < run.spectra && `all but the ${whole(rows.length)} most confident of ${whole(run.spectra)} rows`,
-    run.plots < sequenced && `the spectra of all but the ${whole(run.plots)} most confident of ${whole(sequenced)} peptides`,
+    run.novelOnly && "all but the novel peptides",
+    !run.novelOnly && rows.length < run.spectra && `all but the ${whole(rows.length)} most confident of ${whole(run.spectra)} rows`,
+    run.plots < (run.novelOnly ? rows.length : sequenced) && `the spectra of all but the ${whole(run.plots)} most confident of ${whole(sequenced)} peptides`,
     run.hasAlternatives && "peptides below rank 1",
     `unmarked peaks beyond a spectrum's ${run.peaksShown} strongest`,
   ];
@@ -91,6 +98,14 @@ function showEvidence(row) {
     ? [row.peptidoform, `confidence ${row.confidence}`, `m/z ${row.precursor_mz.toFixed(4)}`, `charge ${row.charge}`, `${row.ppm_error} ppm`, row.isotope_error && `isotope peak +${row.isotope_error}`]
     : [`${row.status}: ${row.message}`];
   byId("facts").textContent = [...facts, row.spectrum_id].filter(Boolean).join(" · ");
+  const matchFacts = [
+    row.tag && `tag ${row.tag}`,
+    row.database_peptide && `${row.database_match} match ${row.database_peptide} in ${row.protein_positions.slice(0, 5).join(", ")}`,
+    row.protein_positions?.length > 5 && `${row.protein_positions.length - 5} more places`,
+    row.origin_detail && `${row.origin}: ${row.origin_detail}`,
+    row.feature_scans && `apex ${row.feature_apex} s, area ${row.feature_area}, scans ${row.feature_scans.join(" ")}`,
+  ];
+  byId("match-facts").textContent = matchFacts.filter(Boolean).join(" · ");
   byId("spectrum").replaceChildren();
   let note = row.peptidoform ? `This spectrum is left out: only the ${whole(run.plots)} most confident are drawn.` : "";
   if (plot) {
@@ -133,12 +148,14 @@ function filter() {
   // Mass cannot tell I from L, so a search for either finds both.
   const letters = words.replaceAll("i", "l");
   const found = (row) => {
-    row.letters ??= (row.peptidoform ?? "").replace(/\[[^\]]*\]-?/g, "").toLowerCase();
-    row.words ??= [row.peptidoform, row.spectrum_id, row.scan, row.message].join("\n").toLowerCase();
+    row.letters ??= `${bare(row.peptidoform)} ${bare(row.database_peptide)}`.toLowerCase().replaceAll("i", "l");
+    row.words ??= [row.peptidoform, row.spectrum_id, row.scan, row.message, row.proteins, row.origin_detail].join("\n").toLowerCase();
     return row.letters.includes(letters) || row.words.includes(words);
   };
   const [status, minimum] = [byId("status").value, Number(byId("minimum").value)];
-  view.matches = view.sorted.filter((row) => (!status || row.status === status) && (row.confidence ?? 0) >= minimum && (!words || found(row)));
+  const match = byId("match").value;
+  const matched = (row) => !match || (match === "novel" ? row.novel : row.database_match === match);
+  view.matches = view.sorted.filter((row) => matched(row) && (!status || row.status === status) && (row.confidence ?? 0) >= minimum && (!words || found(row)));
   showPage(0);
 }
 
@@ -159,7 +176,7 @@ for (const { key, title, numeric } of columns) {
   header.onclick = () => sortBy(key, view.key === key && !view.descending);
   byId("head").append(header);
 }
-for (const id of ["search", "status", "minimum"]) byId(id).oninput = filter;
+for (const id of ["search", "status", "match", "minimum"]) byId(id).oninput = filter;
 byId("previous").onclick = () => showPage(view.page - 1);
 byId("next").onclick = () => showPage(view.page + 1);
 byId("body").onkeydown = (event) => {
@@ -169,4 +186,12 @@ byId("body").onkeydown = (event) => {
 };
 window.onresize = () => view.chosen && showEvidence(view.chosen);
 showSummary();
+if (run.database) {
+  showDatabase(run.database, (accession) => {
+    byId("search").value = accession;
+    byId("match").value = "";
+    filter();
+    byId("evidence").scrollIntoView();
+  });
+}
 sortBy("confidence", true);
