@@ -1,3 +1,9 @@
 //! Tags, database matches and origins.
 
 mod brute_force;
+#[allow(dead_code)]
+#[path = "../formats/command.rs"]
+mod command;
+mod matches;
+mod outputs;
+mod sample;

@@ -1,0 +1,110 @@
+//! What `--fasta` reports for each spectrum.
+
+use crate::{
+    command::{Ended, Folder},
+    sample::{FASTA, PEPTIDES, folder, spectrum},
+};
+
+fn search(mgf: &str, fasta: &str, flags: &[&str]) -> Ended {
+    let folder = Folder::new().with("run.mgf", mgf).with("db.fasta", fasta);
+    let ended = folder.sequence(&[&["run.mgf", "--fasta", "db.fasta"], flags].concat());
+    ended.expect(0, "");
+    ended
+}
+
+#[test]
+fn a_match_has_its_true_isoleucines_its_proteins_and_its_positions() {
+    let ended = search(&folder("").read("run.mgf"), FASTA, &[]);
+    assert_eq!(ended.column("database_match"), ["unique", "unique", "none"]);
+    assert_eq!(ended.column("database_peptide"), ["VTDIEAFSYEK", PEPTIDES[1], ""]);
+    assert_eq!(ended.column("proteins"), ["one;two", "one", ""]);
+    assert_eq!(ended.column("protein_positions"), ["one:3-13;two:1-11", "one:14-25", ""]);
+    ended.expect(0, "Database matches: 2 unique, 0 multiple, 1 none");
+}
+
+#[test]
+fn the_database_fills_in_a_stretch_that_has_no_fragments() {
+    let mgf = spectrum(PEPTIDES[1], &[4, 5, 6]);
+    let ended = search(&mgf, FASTA, &[]);
+    assert!(ended.column("tag")[0].contains("X[+"), "{}", ended.stdout);
+    assert_eq!(ended.column("database_peptide"), [PEPTIDES[1]]);
+
+    let ended = search(&mgf, ">a\nAEFYDLSTPEVK\n>b\nAEFYLDSTPEVK\n", &[]);
+    assert_eq!(ended.column("database_match"), ["multiple"]);
+}
+
+#[test]
+fn several_matches_are_ranked_by_the_spectrum() {
+    // At this rate the stretch is hidden whole, though one cleavage inside it is seen.
+    let (mgf, wrong) = (spectrum("AEFYWHDLSTPEVK", &[4, 6]), "AEFDHWYLSTPEVK");
+    for fasta in [format!(">wrong\n{wrong}\n>right\nAEFYWHDLSTPEVK\n"), format!(">right\nAEFYWHDLSTPEVK\n>wrong\n{wrong}\n")] {
+        let ended = search(&mgf, &fasta, &[]);
+        assert_eq!([ended.column("database_match"), ended.column("proteins")], [["multiple"], ["right"]]);
+    }
+}
+
+#[test]
+fn our_d_and_e_match_a_deamidated_n_and_q() {
+    let ended = search(&spectrum(PEPTIDES[0], &[]), ">a\nVTNLQAFSYEK\n", &[]);
+    assert_eq!(ended.column("database_peptide"), ["VTN[Deamidated]LQ[Deamidated]AFSYEK"]);
+}
+
+#[test]
+fn a_match_takes_the_modifications_of_the_request() {
+    let peptide = "AEFYDLK[Methyl]STPEVK";
+    let ended = search(&spectrum(peptide, &[]), ">a\nAEFYDLKSTPEVK\n", &["--variable-mod", "Methyl@K"]);
+    assert_eq!(ended.column("database_peptide"), [peptide]);
+}
+
+#[test]
+fn a_reversed_protein_counts_as_a_decoy_and_not_as_a_match() {
+    let reversed: String = PEPTIDES[1].chars().rev().collect();
+    let ended = search(&folder("").read("run.mgf"), &format!(">a\n{}\n>b\n{reversed}\n", PEPTIDES[0]), &[]);
+    assert_eq!(ended.column("database_match"), ["unique", "none", "none"]);
+    assert_eq!(ended.column("decoy_score").iter().map(String::is_empty).collect::<Vec<_>>(), [true, false, true]);
+    ended.expect(0, "Decoy matches: 1, so about 100.0%");
+}
+
+#[test]
+fn the_first_origin_that_fits_wins() {
+    // The reverse strand of GTG ACC GAT CTG GAA GCG TTT AGC TAT GAA AAA, with one more base at its end.
+    let gene = ">gene\nTTTTTCATAGCTAAACGCTTCCAGATCGGTCACG\n";
+    let (spliced, substituted) = (">s\nMAFSYEKWWWWVTDLEW\n", ">m\nMMVTDLEGFSYEKMM\n");
+    let cases = [
+        (&[spliced, gene, substituted, ">p\nVTDLEAFSYEK\n"][..], "proteome", ""),
+        (&[spliced, gene, substituted], "substitution", "m:3-13 G8A"),
+        (&[spliced, gene], "reading_frame", "gene(-2):1-11 VTDLEAFSYEK"),
+        (&[spliced], "spliced", "s:12-16+2-7"),
+        (&[">a\nMAFSYEKW\n", ">b\nWVTDLEW\n"], "unknown", ""),
+    ];
+    for (files, origin, detail) in cases {
+        let names: Vec<String> = (0..files.len()).map(|number| format!("--fasta={number}")).collect();
+        let folder = Folder::new().with("run.mgf", spectrum(PEPTIDES[0], &[]));
+        let folder = files.iter().enumerate().fold(folder, |folder, (number, text)| folder.with(&number.to_string(), text));
+        let ended = folder.sequence(&names.iter().map(String::as_str).chain(["run.mgf"]).collect::<Vec<_>>());
+        assert_eq!([ended.column("origin"), ended.column("origin_detail")], [[origin], [detail]]);
+    }
+}
+
+#[test]
+fn an_untidy_fasta_gives_the_same_rows_and_says_what_it_left_out() {
+    let untidy = format!("{FASTA}>empty\n{FASTA}>odd\nXUBZ*OJ*\n>DECOY_x\n{}\n", PEPTIDES[2]);
+    let mgf = folder("").read("run.mgf");
+    let ended = search(&mgf, &untidy.to_lowercase().replace('\n', "\r\n"), &[]);
+    assert_eq!(ended.stdout, search(&mgf, FASTA, &[]).stdout);
+    ended.expect(0, "3 duplicate entries left out, 1 empty entries left out, 1 decoy entries left out");
+}
+
+#[test]
+fn a_file_that_is_no_fasta_is_an_error_with_its_line() {
+    folder("").sequence(&["run.mgf", "--fasta", "run.mgf"]).expect(1, "run.mgf: line 1: expected a header");
+    folder("").sequence(&["run.mgf", "--fasta", "missing.fasta"]).expect(1, "missing.fasta");
+}
+
+#[test]
+fn the_error_rate_decides_how_much_a_tag_hides() {
+    let folder = Folder::new().with("run.mgf", spectrum(PEPTIDES[1], &[4, 5, 6]));
+    let everything = folder.sequence(&["run.mgf", "--tag-error-rate", "1"]);
+    assert_eq!(everything.column("tag"), everything.column("peptidoform"));
+    assert_ne!(folder.sequence(&["run.mgf"]).column("tag"), everything.column("tag"));
+}

@@ -1,0 +1,28 @@
+//! Spectra that any usable model reads right, and databases made around their peptides.
+
+use novostream::chemistry::{Peptidoform, mass};
+
+use crate::command::Folder;
+
+pub const PEPTIDES: [&str; 3] = ["VTDLEAFSYEK", "AEFYDLSTPEVK", "TLSDYEVHFEAR"];
+
+/// Every b and y ion but those of the `unseen` cleavages, which count from 1.
+pub fn spectrum(peptide: &str, unseen: &[usize]) -> String {
+    let form: Peptidoform = peptide.parse().unwrap();
+    let masses: Vec<f64> = form.residue_masses().collect();
+    let mut text = format!("BEGIN IONS\nTITLE={peptide}\nPEPMASS={}\nCHARGE=2+\n", mass::mz(form.mass(), 2));
+    for cut in (1..masses.len()).filter(|cut| !unseen.contains(cut)) {
+        let prefix: f64 = masses[..cut].iter().sum();
+        let (b, y) = (mass::mz(prefix, 1), mass::mz(form.mass() - prefix, 1));
+        text += &format!("{b} {}\n{y} {}\n", 900 / (cut + 1), 500 + 40 * cut);
+    }
+    text + "END IONS\n"
+}
+
+/// Holds `run.mgf`, with the three peptides, and `db.fasta`.
+pub fn folder(fasta: &str) -> Folder {
+    Folder::new().with("run.mgf", PEPTIDES.map(|peptide| spectrum(peptide, &[])).concat()).with("db.fasta", fasta)
+}
+
+/// The first peptide is in two proteins, once with I; the second is in one; the third is in none.
+pub const FASTA: &str = ">one first\nMKVTDIEAFSYEKAEFYDLSTPEVKWWWWWWW\n>two\nVTDLEAFSYEKPP\n>three\nMMMMPPPPWWWW\n";
