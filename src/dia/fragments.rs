@@ -4,7 +4,10 @@
 use std::{fmt, str::FromStr};
 
 use super::scan::{Peaks, SAME_ION};
-use crate::spectrum::{Elution, Spectrum};
+use crate::{
+    model::Model,
+    spectrum::{Elution, Spectrum},
+};
 
 pub(super) const SCANS: usize = 5;
 /// The place of the scan nearest the apex.
@@ -28,7 +31,7 @@ pub enum Method {
 impl Method {
     /// The embedded model that is made for this method's spectra.
     pub fn model(self) -> &'static str {
-        if self == Self::Profile { "dia" } else { "default" }
+        if self == Self::Profile && Model::embedded_names().contains(&"dia") { "dia" } else { "default" }
     }
 }
 

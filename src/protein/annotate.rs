@@ -28,7 +28,7 @@ pub fn annotate(
     outcome: &mut Outcome,
 ) -> Result<(), EngineError> {
     for peptide in &mut outcome.peptides {
-        peptide.tag = Tag::mask(peptide, Tag::DEFAULT_ERROR_RATE);
+        peptide.tag = Tag::mask(peptide, job.plan.options.tag_error_rate);
     }
     let Some(database) = database.filter(|_| !outcome.peptides.is_empty()) else { return Ok(()) };
     let readings = Readings::new(&job.plan.alphabet);

@@ -44,6 +44,9 @@ pub struct OptionChanges {
     /// Favour the peptide ends that this enzyme leaves, such as trypsin [default: none]
     #[arg(long, value_name = "NAME")]
     pub enzyme: Option<String>,
+    /// The share of a tag's residues that may be wrong; a lower one hides more as masses [default: 0.05]
+    #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
+    pub tag_error_rate: Option<f32>,
 }
 
 /// A choice that cannot be used.
@@ -146,6 +149,10 @@ impl Options {
         if let Some(name) = &changes.enzyme {
             let enzyme = (!is_none(name)).then(|| name.parse()).transpose();
             options.enzyme = enzyme.map_err(|error: NotationError| OptionError::new("enzyme", error))?;
+        }
+        if let Some(rate) = changes.tag_error_rate {
+            let outside = || OptionError::new("tag_error_rate", format!("{rate} is outside the limits of 0 to 1"));
+            options.tag_error_rate = (0.0..=1.0).contains(&rate).then_some(rate).ok_or_else(outside)?;
         }
         add_rules("fixed_mods", &mut options.fixed, &changes.fixed_mods, |old, new| old.site == new.site)?;
         add_rules("variable_mods", &mut options.variable, &changes.variable_mods, |old, new| old == new)?;

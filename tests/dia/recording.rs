@@ -27,7 +27,11 @@ pub fn height(apex: f64, time: f64) -> f64 {
 
 fn ions(peptide: &str, is_survey: bool) -> Vec<(f64, f64)> {
     if is_survey {
-        return [0.0, 1.0, 2.0].into_iter().zip([1.0, 0.7, 0.27]).map(|(n, share)| (precursor_mz(peptide) + n * 0.5015, share)).collect();
+        return [0.0, 1.0, 2.0]
+            .into_iter()
+            .zip([1.0, 0.7, 0.27])
+            .map(|(n, share)| (precursor_mz(peptide) + n * 0.5015, share))
+            .collect();
     }
     let form: Peptidoform = peptide.parse().unwrap();
     let masses: Vec<f64> = form.residue_masses().collect();
@@ -45,7 +49,8 @@ pub fn scans(peptides: &[(&str, f64)]) -> Vec<Scan> {
         let eluting = peptides.iter().filter(|_| slot < 2).flat_map(|&(peptide, apex)| {
             ions(peptide, slot == 0).into_iter().map(move |(mz, share)| (mz, share * height(apex, time)))
         });
-        let mut peaks: Vec<_> = eluting.filter(|peak| peak.1 > 2e3).chain((slot > 0).then_some((333.33, 3e3))).collect();
+        let mut peaks: Vec<_> =
+            eluting.filter(|peak| peak.1 > 2e3).chain((slot > 0).then_some((333.33, 3e3))).collect();
         peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
         Scan { time, window: [None, Some(660.0), Some(700.0)][slot], peaks, attributes: String::new() }
     };
@@ -75,14 +80,19 @@ pub fn table_and_mgf() -> (String, String) {
     let mut table = String::from("spec_group_id,m/z,z,rt_mean,seq,scans,profile,feature area\n");
     for (number, (peptide, apex)) in (7..).zip(PEPTIDES) {
         let near = scans.iter().filter(|(_, scan)| (scan.time - apex).abs() < 7.0);
-        let point = |(name, scan): &(i32, Scan)| (format!("F2:{name}"), format!("{}:{}", scan.time / 60.0, height(apex, scan.time)));
+        let point = |(name, scan): &(i32, Scan)| {
+            (format!("F2:{name}"), format!("{}:{}", scan.time / 60.0, height(apex, scan.time)))
+        };
         let (names, profile): (Vec<_>, Vec<_>) = near.map(point).unzip();
         let (mz, minutes) = (precursor_mz(peptide), apex / 60.0);
         table += &format!("F2:{number},{mz},2,{minutes},,{},{},1234.5\n", names.join(";"), profile.join(";"));
     }
     let spectrum = |(name, scan): &(i32, Scan)| {
         let peaks: String = scan.peaks.iter().map(|(mz, intensity)| format!("{mz} {intensity}\n")).collect();
-        format!("BEGIN IONS\nTITLE=run\nPEPMASS=660\nCHARGE=0+\nSCANS=F2:{name}\nRTINSECONDS={}\n{peaks}END IONS\n", scan.time)
+        format!(
+            "BEGIN IONS\nTITLE=run\nPEPMASS=660\nCHARGE=0+\nSCANS=F2:{name}\nRTINSECONDS={}\n{peaks}END IONS\n",
+            scan.time
+        )
     };
     (table, scans.iter().map(spectrum).collect())
 }

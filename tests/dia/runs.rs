@@ -77,7 +77,11 @@ fn a_table_of_features_needs_no_ms1_and_keeps_its_names() {
 fn each_faims_voltage_is_a_run_of_its_own() {
     let at = |voltage: i32, peptide, delay: f64| {
         let attributes = format!("compensationVoltage=\"{voltage}\"");
-        scans(&[peptide]).into_iter().map(move |scan| Scan { time: scan.time + delay, attributes: attributes.clone(), ..scan })
+        scans(&[peptide]).into_iter().map(move |scan| Scan {
+            time: scan.time + delay,
+            attributes: attributes.clone(),
+            ..scan
+        })
     };
     let mut both: Vec<Scan> = at(-45, PEPTIDES[0], 0.0).chain(at(-65, PEPTIDES[1], 1.0)).collect();
     both.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -99,7 +103,10 @@ fn a_damaged_run_keeps_its_features_and_says_what_was_lost() {
     let cut = dia(&whole[..whole.len() - 60], &[]);
     assert_eq!(cut.expect(1, "run.mzXML, line ").column("peptidoform"), SEQUENCES);
     let spoilt = dia(&whole.replacen("network\">Q", "network\">?", 1), &[]);
-    assert_eq!(spoilt.expect(0, "1 of its scans could not be used. The first: line 4").column("peptidoform"), SEQUENCES);
+    assert_eq!(
+        spoilt.expect(0, "1 of its scans could not be used. The first: line 4").column("peptidoform"),
+        SEQUENCES
+    );
 }
 
 #[test]

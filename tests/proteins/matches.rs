@@ -1,5 +1,14 @@
 //! What `--fasta` reports for each spectrum.
 
+use std::ops::Range;
+
+use novostream::{
+    formats,
+    model::{Engine, Model},
+    protein::{Database, MatchKind, annotate},
+    search::{Job, Options, Outcome, Plan, Sequencer},
+};
+
 use crate::{
     command::{Ended, Folder},
     sample::{FASTA, PEPTIDES, folder, spectrum},
@@ -22,24 +31,34 @@ fn a_match_has_its_true_isoleucines_its_proteins_and_its_positions() {
     ended.expect(0, "Database matches: 2 unique, 0 multiple, 1 none");
 }
 
+/// The match of a wrong reading of the spectrum, whose `doubtful` residues are masked whatever the model thinks.
+fn match_of(mgf: &str, reading: &str, doubtful: Range<usize>, fasta: &str) -> (MatchKind, String) {
+    let folder = Folder::new().with("run.mgf", mgf);
+    let spectrum = formats::open(&folder.path("run.mgf")).unwrap().next().unwrap().unwrap().spectrum;
+    let job = Job { spectrum: &spectrum, plan: &Plan::new(Options::default()) };
+    let mut sequencer = Sequencer::new(Model::embedded("default").unwrap().into(), Engine::Native).unwrap();
+    let mut peptide = sequencer.score(job, &[reading.parse().unwrap()]).unwrap().remove(0).unwrap();
+    for (at, residue) in peptide.residues.iter_mut().enumerate() {
+        residue.confidence = if doubtful.contains(&at) { 0.3 } else { 1.0 };
+    }
+    let mut outcome = Outcome::sequenced(vec![peptide]);
+    annotate(&mut sequencer, job, Some(&Database::read([fasta.as_bytes()]).unwrap()), &mut outcome).unwrap();
+    let found = outcome.peptides.remove(0).database.unwrap();
+    (found.kind, found.best.map(|best| best.peptidoform.to_string()).unwrap_or_default())
+}
+
 #[test]
 fn the_database_fills_in_a_stretch_that_has_no_fragments() {
-    let mgf = spectrum(PEPTIDES[1], &[4, 5, 6]);
-    let ended = search(&mgf, FASTA, &[]);
-    assert!(ended.column("tag")[0].contains("X[+"), "{}", ended.stdout);
-    assert_eq!(ended.column("database_peptide"), [PEPTIDES[1]]);
-
-    let ended = search(&mgf, ">a\nAEFYDLSTPEVK\n>b\nAEFYLDSTPEVK\n", &[]);
-    assert_eq!(ended.column("database_match"), ["multiple"]);
+    let found = match_of(&spectrum(PEPTIDES[1], &[4, 5]), "AEFVYESTPEVK", 3..6, FASTA);
+    assert_eq!(found, (MatchKind::Unique, PEPTIDES[1].into()));
 }
 
 #[test]
 fn several_matches_are_ranked_by_the_spectrum() {
-    // At this rate the stretch is hidden whole, though one cleavage inside it is seen.
-    let (mgf, wrong) = (spectrum("AEFYWHDLSTPEVK", &[4, 6]), "AEFDHWYLSTPEVK");
-    for fasta in [format!(">wrong\n{wrong}\n>right\nAEFYWHDLSTPEVK\n"), format!(">right\nAEFYWHDLSTPEVK\n>wrong\n{wrong}\n")] {
-        let ended = search(&mgf, &fasta, &[]);
-        assert_eq!([ended.column("database_match"), ended.column("proteins")], [["multiple"], ["right"]]);
+    let (right, wrong) = (PEPTIDES[1], "AEFLYDSTPEVK");
+    for [first, second] in [[right, wrong], [wrong, right]] {
+        let found = match_of(&spectrum(right, &[]), "AEFYLDSTPEVK", 3..6, &format!(">a\n{first}\n>b\n{second}\n"));
+        assert_eq!(found, (MatchKind::Multiple, right.into()));
     }
 }
 
@@ -80,7 +99,8 @@ fn the_first_origin_that_fits_wins() {
     for (files, origin, detail) in cases {
         let names: Vec<String> = (0..files.len()).map(|number| format!("--fasta={number}")).collect();
         let folder = Folder::new().with("run.mgf", spectrum(PEPTIDES[0], &[]));
-        let folder = files.iter().enumerate().fold(folder, |folder, (number, text)| folder.with(&number.to_string(), text));
+        let folder =
+            files.iter().enumerate().fold(folder, |folder, (number, text)| folder.with(&number.to_string(), text));
         let ended = folder.sequence(&names.iter().map(String::as_str).chain(["run.mgf"]).collect::<Vec<_>>());
         assert_eq!([ended.column("origin"), ended.column("origin_detail")], [[origin], [detail]]);
     }

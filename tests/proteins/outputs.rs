@@ -21,7 +21,8 @@ fn section(mztab: &str, prefixes: [&str; 2], columns: &[&str]) -> Vec<String> {
 #[test]
 fn mztab_has_a_line_for_each_place_and_each_protein_with_its_coverage() {
     let mztab = written(&["--format", "mztab"]).stdout;
-    let psms = section(&mztab, ["PSH", "PSM"], &["PSM_ID", "sequence", "accession", "unique", "pre", "post", "start", "end"]);
+    let psms =
+        section(&mztab, ["PSH", "PSM"], &["PSM_ID", "sequence", "accession", "unique", "pre", "post", "start", "end"]);
     let expected = [
         "1 VTDIEAFSYEK one 0 K A 3 13",
         "1 VTDIEAFSYEK two 0 - P 1 11",

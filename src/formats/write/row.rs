@@ -53,6 +53,7 @@ impl Run {
             ("fixed_mods", listed(options.fixed.iter().map(ToString::to_string).collect())),
             ("variable_mods", listed(options.variable.iter().map(ToString::to_string).collect())),
             ("enzyme", listed(options.enzyme.iter().map(ToString::to_string).collect())),
+            ("tag_error_rate", options.tag_error_rate.to_string()),
         ];
         settings.extend(self.fdr.map(|rate| ("fdr", rate.to_string())));
         settings.extend(self.database.clone().map(|name| ("database", name)));

@@ -79,6 +79,7 @@ impl From<&OptionChanges> for proto::Options {
             fixed_mods,
             variable_mods,
             enzyme,
+            tag_error_rate,
         } = changes.clone();
         Self {
             preset: preset.unwrap_or_default(),
@@ -89,6 +90,7 @@ impl From<&OptionChanges> for proto::Options {
             fixed_mods,
             variable_mods,
             enzyme: enzyme.unwrap_or_default(),
+            tag_error_rate,
             ..Self::default()
         }
     }
@@ -107,6 +109,7 @@ impl proto::Options {
             fixed_mods: self.fixed_mods.clone(),
             variable_mods: self.variable_mods.clone(),
             enzyme: text(&self.enzyme),
+            tag_error_rate: self.tag_error_rate,
         }
     }
 }
