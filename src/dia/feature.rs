@@ -62,7 +62,7 @@ impl Feature {
         Spectrum {
             id: self.id.clone(),
             scan: scans[MIDDLE].map(|scan| scan.name.clone()),
-            retention_time: Some(self.apex),
+            retention_time: Some(self.apex).filter(|apex| apex.is_finite()),
             precursor_mz: self.precursor_mz,
             charges: self.charges.clone(),
             label: self.label.clone(),

@@ -82,6 +82,7 @@ impl FeatureTable {
             let skipped = text.bytes().skip(start.1).take_while(|byte| matches!(byte, b'\r' | b'\n'));
             let line = lines_above + start.0 + skipped.filter(|&byte| byte == b'\n').count() as u64;
             let mut row = FeatureRow { line, scan_names: cell(SCANS).into(), ..FeatureRow::default() };
+            (row.feature.precursor_mz, row.feature.apex) = (f64::NAN, f64::NAN);
             row.feature.id = cell(ID).into();
             row.feature.label = Some(cell(LABEL).to_owned()).filter(|label| !label.is_empty());
             row.defect = match record.iter().skip(names.len()).all(|cell| cell.trim().is_empty()) {
@@ -138,9 +139,22 @@ fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(';').map(str::trim).filter(|item| !item.is_empty())
 }
 
+/// A spreadsheet groups digits by spaces, or by the mark that is not its decimal one. A lone mark is decimal.
+fn without_grouping(text: &str) -> String {
+    let is_mark = |c: char| c == '.' || c == ',';
+    let mut text: String = text.chars().filter(|&c| !c.is_whitespace() && c != '\'').collect();
+    let last_mark = text.chars().rfind(|&c| is_mark(c));
+    let decimal = last_mark.filter(|&mark| text.matches(mark).count() == 1);
+    let grouping = |c: char| is_mark(c) && Some(c) != decimal;
+    if text.split(grouping).skip(1).all(|group| group.chars().take_while(char::is_ascii_digit).count() == 3) {
+        text.retain(|c| !grouping(c));
+    }
+    text.replace(',', ".")
+}
+
 fn read_numbers<'a>(feature: &mut Feature, cell: impl Fn(&[&str]) -> &'a str) -> Result<(), String> {
     let number = |column: &[&str], text: &str| {
-        let value = text.trim().replacen(',', ".", 1).parse::<f64>().ok().filter(|value| value.is_finite());
+        let value = without_grouping(text).parse::<f64>().ok().filter(|value| value.is_finite());
         value.ok_or_else(|| format!("{} is \"{text:.40}\", not a number", column[0]))
     };
     let optional = |column: &[&str], text: &str| if text.is_empty() { Ok(0.0) } else { number(column, text) };

@@ -41,6 +41,16 @@ fn a_table_saved_by_a_spreadsheet_reads_the_same() {
 }
 
 #[test]
+fn grouped_digits_are_one_number() {
+    for (area, expected) in
+        [("1,234.5", Some(1234.5)), ("1.234,5", Some(1234.5)), ("1 234 567", Some(1234567.0)), ("1.2.3", None)]
+    {
+        let row = rows(TABLE.replace("1234.5", &format!("\"{area}\"")).as_bytes()).remove(0);
+        assert_eq!(row.defect.is_none().then_some(row.feature.area), expected);
+    }
+}
+
+#[test]
 fn a_bad_row_names_its_line_and_the_rest_are_read() {
     let table = format!("{TABLE}\nF1:9,heavy,2,1,,F1:1,,\nF1:10,500,2,1,,F1:99,,\nF1:11,500,2,1,,F1:3,,\n");
     for table in [table.clone(), table.replace('\n', "\r\n")] {

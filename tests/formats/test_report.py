@@ -95,3 +95,26 @@ def test_a_run_with_no_spectra_gives_a_page(show, sequence, tmp_path):
     (tmp_path / "none.mzML").write_text("<mzML></mzML>")
     sequence(tmp_path / "none.mzML", "-o", tmp_path / "none.html")
     assert show(tmp_path / "none.html").inner_text("#position") == "No rows"
+
+
+def test_proteins_show_their_coverage_and_lead_to_their_spectra(show, run, sequence, demo, tmp_path):
+    best = max(run[1], key=lambda row: float(row["confidence"] or 0))
+    letters = re.sub(r"\[.*?\]-?", "", best["peptidoform"])
+    accession = "<img/src=x/onerror=alert(1)>"
+    (tmp_path / "db.fasta").write_text(f">{accession}\n{letters}{'P' * 3 * len(letters)}\n")
+    sequence(demo, "--fasta", tmp_path / "db.fasta", "-o", tmp_path / "run.html")
+    page = show(tmp_path / "run.html")
+    assert page.locator("#proteins td").all_inner_texts()[:6] == [
+        accession,
+        "1",
+        "1",
+        "1",
+        str(4 * len(letters)),
+        "25.0%",
+    ]
+    page.get_by_role("button", name=accession).click()
+    assert page.inner_text("#position") == "1 to 1 of 1"
+    assert f"{accession}:1-{len(letters)}" in page.inner_text("#match-facts")
+    page.fill("#search", "")
+    page.select_option("#match", "none")
+    assert page.inner_text("#position").endswith(f"of {sum(row['rank'] == '1' for row in run[1]) - 1}")

@@ -1,0 +1,22 @@
+//! The reader of DeepNovo-DIA's feature table, and the spectra that its rows make.
+
+#![no_main]
+
+use std::{convert::Infallible, io::Read};
+
+use novostream::{
+    dia::{FeatureTable, Method},
+    spectrum::Spectrum,
+};
+
+const HEADER: &[u8] = b"spec_group_id,m/z,z,rt_mean,seq,scans,profile,feature area\n";
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let scans = (1..9).map(|number| {
+        let mut scan = Spectrum::new(500.0, Vec::new(), vec![200.0], vec![1.0]);
+        (scan.scan, scan.retention_time) = (Some(number.to_string()), Some(number.into()));
+        Ok::<_, Infallible>(scan)
+    });
+    let Ok(table) = FeatureTable::read(HEADER.chain(bytes)) else { return };
+    table.join(scans).flatten().for_each(|row| drop(row.feature.spectrum(Method::Profile)));
+});
