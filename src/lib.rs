@@ -2,6 +2,17 @@
 //!
 //! The items at the crate's root are the stable API. The modules are public only so that the binaries, tests and
 //! benchmarks can reach them, and may change in any release.
+//!
+//! ```
+//! use novostream::{Model, OptionChanges, Sequencer, Spectrum};
+//!
+//! let mut sequencer = Sequencer::new(Model::open("default")?, &OptionChanges::default())?;
+//! // The b and y ions of SAMPLER.
+//! let mz = vec![159.0764, 175.1190, 290.1169, 304.1615, 417.2456, 514.2984, 645.3389, 716.3760];
+//! let outcome = sequencer.sequence(&Spectrum::new(402.2076, vec![2], mz, vec![1.0; 8]))?;
+//! assert_eq!(outcome.peptides[0].peptidoform.to_string(), "SAMPLER");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 // Each module uses only those above it.
 #[doc(hidden)]
@@ -33,3 +44,11 @@ pub mod service;
 
 #[doc(hidden)]
 pub mod train;
+
+mod api;
+
+pub use api::{Error, Sequencer};
+pub use chemistry::Peptidoform;
+pub use model::{Model, ModelError};
+pub use search::{OptionChanges, Outcome, Peptide, ResidueScore, Status};
+pub use spectrum::Spectrum;

@@ -84,7 +84,7 @@ pub struct Options {
 }
 
 /// Parts of the search that the accuracy benchmark turns off, to show what each adds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Ingredients {
     pub backward_search: bool,
     pub repair: bool,

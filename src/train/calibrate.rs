@@ -22,10 +22,11 @@ const CALIBRATION_STREAM: u64 = 10;
 const MEASUREMENT_STREAM: u64 = 11;
 
 /// Starts from the model's own calibration, and stays near it where the spectra are few.
-pub fn calibrate(model: &Arc<Model>, data: &Curriculum) -> Result<Calibration> {
+pub fn calibrate(model: &Arc<Model>, data: &Curriculum, ranker_steps: u64) -> Result<Calibration> {
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
     let (mut peptides, mut residues) = (Vec::new(), Vec::new());
-    let cases = (4 * data.validation.count()).min(MAX_CASES);
+    // A trial run should not spend longer here than in training.
+    let cases = (4 * data.validation.count()).min(MAX_CASES).min(ranker_steps.saturating_mul(10).saturating_add(500));
     for number in 0..cases {
         let random = &mut data.random(CALIBRATION_STREAM, number);
         let (example, plan) = match random.random_bool(if data.design.elution { 0.3 } else { RECORDED_SHARE }) {

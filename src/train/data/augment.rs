@@ -52,7 +52,7 @@ pub fn draw(store: &Store, design: &Design, random: &mut impl Rng) -> io::Result
     if example.spectrum.elution.is_empty() {
         let mut draft = Draft::unexplained(&example);
         draft.explain();
-        let precise = draft.coverage() > 0.45;
+        let precise = draft.is_precise();
         if precise {
             change_peptide(&mut draft, opening_shares, random);
         }
@@ -82,8 +82,21 @@ pub fn draw(store: &Store, design: &Design, random: &mut impl Rng) -> io::Result
     as_seen_by(changed, store, design, random)
 }
 
+/// A spectrum with only the changes that make it this design's kind of data.
+pub fn as_recorded(mut example: Example, store: &Store, design: &Design, random: &mut impl Rng) -> io::Result<Example> {
+    if design.fragment_tolerance.is_low_resolution() && example.spectrum.elution.is_empty() {
+        let mut draft = Draft::unexplained(&example);
+        draft.explain();
+        if draft.is_precise() {
+            blur(&mut draft, random);
+            (example.spectrum.mz, example.spectrum.intensity) = draft.peaks.iter().map(|peak| (peak.0, peak.1)).unzip();
+        }
+    }
+    as_seen_by(example, store, design, random)
+}
+
 /// For a DIA model, a spectrum without elution profiles becomes a simulated feature among others from the store.
-pub fn as_seen_by(mut example: Example, store: &Store, design: &Design, random: &mut impl Rng) -> io::Result<Example> {
+fn as_seen_by(mut example: Example, store: &Store, design: &Design, random: &mut impl Rng) -> io::Result<Example> {
     if design.elution && example.spectrum.elution.is_empty() {
         let others = (0..12).map(|_| Ok(store.draw(random)?.0.spectrum)).collect::<io::Result<Vec<_>>>()?;
         example.spectrum = dia::simulate(&example.spectrum, &others, random);

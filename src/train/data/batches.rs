@@ -220,7 +220,7 @@ impl Curriculum {
     /// A held-out spectrum as it was recorded, with a plan that can spell its label.
     pub fn held_out(&self, example: Example, random: &mut ChaCha8Rng) -> Result<(Example, Arc<Plan>)> {
         let plan = self.plans.for_label(&example.peptide);
-        Ok((augment::as_seen_by(example, &self.validation, &self.design, random)?, plan))
+        Ok((augment::as_recorded(example, &self.validation, &self.design, random)?, plan))
     }
 }
 

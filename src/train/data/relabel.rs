@@ -97,10 +97,10 @@ impl Draft {
         }
     }
 
-    /// The share of the sites that have a b or y ion. Low for low-resolution spectra, whose peaks cannot be moved.
-    pub fn coverage(&self) -> f64 {
+    /// Whether many sites have a b or y ion. Not so in a low-resolution spectrum, whose peaks cannot be moved.
+    pub fn is_precise(&self) -> bool {
         let main = self.peaks.iter().filter(|peak| peak.2.is_some_and(|ion| ion.main && ion.charge == 1));
-        main.count() as f64 / self.peptide.residues.len() as f64
+        main.count() as f64 > 0.45 * self.peptide.residues.len() as f64
     }
 
     /// Makes this the spectrum of a peptide of the same length.

@@ -87,7 +87,7 @@ impl Trainer {
         }
 
         notify(Event::Calibrating);
-        let calibration = calibrate(&self.model(&state.weights)?, &data)?;
+        let calibration = calibrate(&self.model(&state.weights)?, &data, self.recipe.ranker_steps)?;
         state.weights.extend(calibration.to_weights());
         let new = measure(&self.model(&state.weights)?, &data)?;
         let comparison =

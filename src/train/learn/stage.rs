@@ -48,9 +48,9 @@ impl Stage<'_> {
                         let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
                         let numbers = (first + turn..self.schedule.steps).step_by(self.loaders);
                         // A failed send means that the training has stopped.
-                        let _ = numbers
+                        numbers
                             .map(|number| self.data.batch(self.network, number, false, &mut sequencer))
-                            .try_for_each(|batch| sender.send(batch));
+                            .all(|batch| sender.send(batch).is_ok());
                         Ok(())
                     });
                     receiver

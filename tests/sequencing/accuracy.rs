@@ -1,0 +1,49 @@
+//! Floors under the embedded models' accuracy on real spectra, a little below the figures in docs/accuracy.md.
+
+use novostream::{
+    Outcome, Sequencer, Spectrum,
+    train::evaluation::{Scoreboard, Summary},
+};
+
+use crate::spectra::{model, shared};
+
+fn outcomes(name: &str, spectra: &[Spectrum]) -> Vec<Outcome> {
+    let mut sequencer = Sequencer::new(model(name), &Default::default()).unwrap();
+    spectra.iter().map(|spectrum| sequencer.sequence(spectrum).unwrap()).collect()
+}
+
+fn summary(name: &str, spectra: &[Spectrum]) -> Summary {
+    let mut scoreboard = Scoreboard::default();
+    for (spectrum, outcome) in spectra.iter().zip(outcomes(name, spectra)) {
+        scoreboard.add(&spectrum.label.as_ref().unwrap().parse().unwrap(), None, outcome.peptides.first());
+    }
+    scoreboard.summary()
+}
+
+#[test]
+fn the_default_model_is_accurate_and_calibrated() {
+    let Some(spectra) = shared("test/massive-kb.mgf.gz") else { return };
+    let summary = summary("default", &spectra);
+    assert!(summary.peptide_recall >= 0.62, "{}", summary.peptide_recall);
+    assert!(summary.residue_calibration_error <= 0.04 && summary.peptide_calibration_error <= 0.06);
+}
+
+#[test]
+fn the_other_models_reach_their_floors() {
+    for (name, file, floor) in
+        [("pointnovo", "test/massive-kb.mgf.gz", 0.38), ("ion-trap", "ion-trap/test.mgf.gz", 0.2)]
+    {
+        let Some(spectra) = shared(file) else { return };
+        let recall = summary(name, &spectra).peptide_recall;
+        assert!(recall >= floor, "{name}: {recall}");
+    }
+}
+
+#[test]
+fn only_ion_trap_spectra_look_low_resolution() {
+    for (file, expected) in [("ion-trap/test.mgf.gz", true), ("test/tof.mgf.gz", false)] {
+        let Some(spectra) = shared(file) else { return };
+        let flagged = outcomes("default", &spectra).iter().filter(|outcome| outcome.looks_low_resolution).count();
+        assert_eq!(2 * flagged > spectra.len(), expected, "{file}: {flagged}");
+    }
+}

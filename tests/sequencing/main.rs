@@ -1,0 +1,8 @@
+//! The search and the models, on simulated spectra and, where it is present, on the shared data.
+
+mod accuracy;
+mod artifacts;
+mod engines;
+mod options;
+mod precursors;
+mod spectra;

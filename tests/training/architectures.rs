@@ -1,0 +1,86 @@
+//! Every architecture trains, exports, and gives the same peptides on both engines.
+
+use std::{
+    io::{BufRead, BufReader},
+    process::Stdio,
+};
+
+use crate::rig::{Rig, succeed};
+
+fn peptides(table: &str) -> Vec<String> {
+    let column = table.lines().next().unwrap().split('\t').position(|name| name == "peptidoform").unwrap();
+    table.lines().skip(1).map(|row| row.split('\t').nth(column).unwrap().to_owned()).collect()
+}
+
+fn check(flags: &str) {
+    let rig = Rig::new();
+    succeed(rig.trainer(&format!("train.mgf -o model --steps 12 --ranker-steps 1 {flags}")));
+    let [native, torch] = ["native", "torch"].map(|engine| {
+        peptides(
+            &succeed(rig.novostream(&format!("sequence unseen.mgf --model model --preset fast --engine {engine}"))).0,
+        )
+    });
+    assert!(native.len() == 20 && native.iter().all(|peptide| !peptide.is_empty()));
+    assert!(native.iter().zip(&torch).filter(|(a, b)| a == b).count() >= 19, "{native:?}\n{torch:?}");
+}
+
+#[test]
+fn pointnovo_with_every_option() {
+    check("--architecture pointnovo --lstm --learn-sharpness --ppm-distances");
+}
+
+#[test]
+fn deepnovo_v2_with_and_without_the_lstm() {
+    check("--architecture deepnovo-v2");
+    check("--architecture deepnovo-v2 --lstm");
+}
+
+#[test]
+fn a_dia_model_grows_from_a_plain_one() {
+    check("--from default --dia");
+}
+
+#[test]
+fn a_trained_model_is_served_and_reads_peptides_that_it_never_saw() {
+    let rig = Rig::new();
+    succeed(rig.trainer("train.mgf -o model --steps 120 --ranker-steps 5 --width 16"));
+    assert!(String::from_utf8(rig.read("model/report.html")).unwrap().contains("Step network"));
+
+    let mut server = rig
+        .novostream("serve --model model --engine torch --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0")
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut log = BufReader::new(server.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let line: serde_json::Value =
+        serde_json::from_str(&log.find(|line| line.contains("\"listening\"")).unwrap()).unwrap();
+    let address = line.get("address").unwrap_or(&line["fields"]["address"]).as_str().unwrap();
+    let output = rig.novostream(&format!("evaluate unseen.mgf --json --server {address}")).output();
+    server.kill().unwrap();
+    server.wait().unwrap();
+    let figures: serde_json::Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
+    assert!(figures["peptide_recall"].as_f64().unwrap() >= 0.6, "{}", figures["peptide_recall"]);
+}
+
+#[test]
+fn fine_tuning_learns_a_new_modification_and_compares_the_models() {
+    let rig = Rig::new();
+    let labelled = String::from_utf8(rig.read("train.mgf")).unwrap();
+    let mut spectra = labelled.into_bytes();
+    let mut simulator = novostream::train::simulate::Simulator::new(3);
+    novostream::train::simulate::write_mgf(
+        &simulator.spectrum(&"LVEK[Succinyl]FTDYR".parse().unwrap(), 2),
+        &mut spectra,
+    )
+    .unwrap();
+    std::fs::write(rig.path("train.mgf"), spectra).unwrap();
+
+    let (_, log) = succeed(rig.trainer("train.mgf -o model --from default --steps 8"));
+    assert!(log.contains("old") && log.contains("new") && log.contains("peptide_recall"), "{log}");
+    let manifest: serde_json::Value = serde_json::from_slice(&rig.read("model/manifest.json")).unwrap();
+    assert!(manifest["residues"].as_array().unwrap().contains(&"K[Succinyl]".into()));
+    assert_eq!(
+        manifest["training"].as_array().unwrap().last().unwrap()["data"],
+        serde_json::json!([["train.mgf", 151]])
+    );
+}

@@ -1,0 +1,57 @@
+//! A folder with simulated labelled spectra, and the two binaries.
+
+use std::{
+    fs::{self, File},
+    io::BufWriter,
+    path::PathBuf,
+    process::{Command, Output},
+};
+
+use novostream::train::simulate::{Simulator, write_mgf};
+
+pub struct Rig(tempfile::TempDir);
+
+impl Rig {
+    pub fn new() -> Self {
+        let rig = Self(tempfile::tempdir().unwrap());
+        for (name, seed, count) in [("train.mgf", 1, 150), ("unseen.mgf", 2, 20)] {
+            let (mut simulator, mut out) =
+                (Simulator::new(seed), BufWriter::new(File::create(rig.path(name)).unwrap()));
+            (0..count).for_each(|_| write_mgf(&simulator.tryptic_spectrum(), &mut out).unwrap());
+        }
+        rig
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn trainer(&self, arguments: &str) -> Command {
+        self.command(env!("CARGO_BIN_EXE_novostream-train"), arguments)
+    }
+
+    pub fn novostream(&self, arguments: &str) -> Command {
+        self.command(env!("CARGO_BIN_EXE_novostream"), arguments)
+    }
+
+    fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+}
+
+pub fn errors(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+/// Standard output, then standard error, of a command that must succeed.
+pub fn succeed(mut command: Command) -> (String, String) {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", errors(&output));
+    (String::from_utf8_lossy(&output.stdout).into_owned(), errors(&output))
+}
