@@ -3,7 +3,9 @@
 use std::{collections::VecDeque, sync::Arc};
 
 use super::{
-    Feature, Peaks, Scan, envelope,
+    Feature, Peaks, Scan,
+    calibration::{Calibration, Curve},
+    envelope,
     fragments::MIDDLE,
     trace::{Survey, Trace},
 };
@@ -48,6 +50,8 @@ pub struct FeatureFinder {
     /// How many of `surveys` have been searched for apexes.
     searched: usize,
     scans: VecDeque<Arc<Scan>>,
+    calibration: Calibration,
+    largest_correction: f64,
     held_peaks: usize,
     now: Option<f64>,
     last_was_survey: bool,
@@ -83,6 +87,9 @@ impl FeatureFinder {
             return Err(RunError::NoWindow(scan.name));
         }
         scan.time = self.advance(&scan.name, scan.time, scan.peaks.len())?;
+        if let Some(survey) = self.surveys.back() {
+            self.calibration.observe(&survey.peaks, &scan);
+        }
         self.scans.push_back(Arc::new(scan));
         (self.last_was_survey, self.any_scan) = (false, true);
         Ok(())
@@ -117,6 +124,11 @@ impl FeatureFinder {
         self.found.pop_front()
     }
 
+    /// In ppm, the most that a feature's m/z was moved because MS1 is miscalibrated. Usually 0.
+    pub fn largest_correction(&self) -> f64 {
+        self.largest_correction * 1e6
+    }
+
     /// How many scans are in memory.
     pub fn held_scans(&self) -> usize {
         self.surveys.len() + self.scans.len()
@@ -147,15 +159,22 @@ impl FeatureFinder {
         let scans = &*self.scans.make_contiguous();
         let scans = &scans[scans.partition_point(|scan| scan.time < time - HORIZON)..];
         let scans = &scans[..scans.partition_point(|scan| scan.time <= time + HORIZON)];
-        self.found.extend(surveys[apex].peaks.0.iter().filter_map(|peak| feature_at(surveys, apex, peak.mz, scans)));
+        let curve = self.calibration.curve();
+        for peak in &surveys[apex].peaks.0 {
+            if let Some(feature) = feature_at(surveys, apex, peak.mz, scans, curve) {
+                self.largest_correction = self.largest_correction.max((curve.corrected(peak.mz) / peak.mz - 1.0).abs());
+                self.found.push_back(feature);
+            }
+        }
     }
 }
 
 /// The feature with its apex at this peak, if there is one and a window holds it.
-fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>]) -> Option<Feature> {
+fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>], curve: Curve) -> Option<Feature> {
     let trace = Trace::peaking_at(surveys, apex, peak_mz)?;
     let mz = trace.weighted_mean(2, |at| surveys[at].find(peak_mz).map(|peak| peak.mz));
     let charges = envelope::charges(surveys, &trace, mz)?;
+    let mz = curve.corrected(mz);
     let apex = trace.weighted_mean(1, |at| Some(surveys[at].time));
     let (start, end) = (surveys[trace.extent.start].time, surveys[trace.extent.end - 1].time);
 

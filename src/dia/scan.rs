@@ -40,6 +40,15 @@ impl Peaks {
         neighbours.filter(|peak| distance(peak) <= mz * tolerance).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
+    /// The strongest peak within this share of the m/z.
+    pub(super) fn strongest(&self, mz: f64, reach: f64) -> Option<Peak> {
+        let above = self.0.iter().skip(self.0.partition_point(|peak| peak.mz < mz * (1.0 - reach)));
+        above
+            .take_while(|peak| peak.mz <= mz * (1.0 + reach))
+            .max_by(|a, b| a.intensity.total_cmp(&b.intensity))
+            .copied()
+    }
+
     /// Around this m/z: the number of peaks for each unit of m/z, and the intensity of the weakest of the nearest.
     pub(super) fn surroundings(&self, mz: f64) -> (f64, f32) {
         const REACH: f64 = 10.0;

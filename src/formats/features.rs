@@ -64,14 +64,20 @@ impl Features {
         self.bytes_read.clone()
     }
 
-    /// A warning about the scans so far that could not be used, if there were any.
-    pub fn unused_scans(&self) -> Option<String> {
-        let scans = match &self.source {
-            Source::Run(run) => &run.scans,
-            Source::Table(table) => table.spectra(),
-            Source::Failed => return None,
+    /// What the user should know about the scans so far.
+    pub fn warnings(&self) -> Vec<String> {
+        let (scans, finders) = match &self.source {
+            Source::Run(run) => (&run.scans, &run.finders[..]),
+            Source::Table(table) => (table.spectra(), &[][..]),
+            Source::Failed => return Vec::new(),
         };
-        Some(format!("{}: {}", scans.name, scans.unused()?))
+        let ppm = finders.iter().map(|(_, finder)| finder.largest_correction()).fold(0.0, f64::max);
+        let corrected = (ppm > 0.0).then(|| {
+            format!(
+                "MS1 disagrees with the precursors that survive in MS2, so its m/z were moved by up to {ppm:.0} ppm"
+            )
+        });
+        scans.unused().into_iter().chain(corrected).map(|warning| format!("{}: {warning}", scans.name)).collect()
     }
 }
 

@@ -240,7 +240,7 @@ impl Reading {
             }
             index += 1;
         }
-        self.warnings.extend(features.unused_scans());
+        self.warnings.extend(features.warnings());
         self.warnings.extend((index == 0).then(|| format!("{} has no features", path.display())));
         Ok(())
     }
