@@ -97,7 +97,6 @@ def write_shuffled(path: Path, proteins: list[str], copies: int, with_originals:
 
 def speed(binary: str, spectra: Path, fasta: Path, scratch: Path, repeats: int) -> None:
     human, tenfold = fasta / "human.fasta.gz", scratch / "tenfold.fasta"
-    write_shuffled(tenfold, read_proteins(human), copies=9, with_originals=True)
     text = "\n".join(lines_of(spectra)) + "\n"
     one, many = scratch / "one.mgf", scratch / "many.mgf"
     one.write_text(text.partition("END IONS")[0] + "END IONS\n")
@@ -106,11 +105,14 @@ def speed(binary: str, spectra: Path, fasta: Path, scratch: Path, repeats: int) 
     count = text.count("END IONS") * repeats
     rows, rates = [], []
     for name, flags in [("none", []), ("human", ["--fasta", human]), ("ten times human", ["--fasta", tenfold])]:
+        if tenfold in flags:
+            write_shuffled(tenfold, read_proteins(human), copies=9, with_originals=True)
         start, whole = (
             min((sequence(binary, file, *flags, keep_rows=False) for _ in range(3)), key=lambda run: run.seconds)
             for file in (one, many)
         )
-        rates.append(count / (whole.seconds - start.seconds))
+        # The closing summary times the spectra alone.
+        rates.append(float(re.findall(r"\((\d+)/s\)", whole.log)[0]))
         memory = f"{whole.peak_megabytes:.0f} MB"
         rows.append([name, f"{start.seconds:.2f} s", memory, f"{rates[-1]:.0f}", share(rates[-1], rates[0])])
     header = ["database", "start and index", "peak memory", "spectra a second", "of the rate without"]
