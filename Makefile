@@ -10,8 +10,10 @@ NOVOSTREAM_DATA ?= $(abspath ../shared/data)
 SCORER ?= $(NOVOSTREAM_DATA)/../tools/score.py
 PEER_SPEED ?= $(NOVOSTREAM_DATA)/../tools/peer_speed.py
 PEER_VENV ?= $(CACHE)/peers
+# Delete this folder to train the trial models anew.
+TRIAL_MODELS ?= $(TARGET)/trial-models
 DEVICE ?= cuda:0
-export NOVOSTREAM_DATA SCORER PEER_SPEED VENV
+export NOVOSTREAM_DATA SCORER PEER_SPEED TRIAL_MODELS VENV
 
 # One profile serves everything, as torch-sys takes minutes to build for each.
 FLAGS := --release --locked
@@ -19,7 +21,7 @@ FLAGS := --release --locked
 WITH_TORCH := export LIBTORCH=$${LIBTORCH:-$$(python3 scripts/fetch_libtorch.py)} && test -n "$$LIBTORCH" &&
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
-.PHONY: demo build build-torch test tools lint gpu-check install-check peers accuracy bench architectures
+.PHONY: demo build build-torch test tools lint gpu-check install-check peers accuracy bench training-figures
 .NOTPARALLEL:
 
 demo: build
@@ -61,7 +63,9 @@ peers:
 accuracy: peers build-torch
 	$(WITH_TORCH) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_accuracy.py
 
-architectures: build-torch
+training-figures: build-torch
+	mkdir -p $(TRIAL_MODELS)
+	$(BINARIES) python3 scripts/measure_fine_tuning.py
 	$(BINARIES) python3 scripts/compare_architectures.py
 
 bench: peers

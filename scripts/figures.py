@@ -33,6 +33,13 @@ def score(labelled: Path, results: Path) -> dict[str, float]:
     return figures
 
 
+def trained(folder: Path, *arguments: str | Path) -> Path:
+    """A model that an earlier run finished is kept, so that a long measurement can be cut off and repeated."""
+    if not folder.exists():
+        run(setting("NOVOSTREAM_TRAIN_BIN"), *arguments, "-o", folder)
+    return folder
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
     return "\n".join([lines[0], "|" + "---|" * len(header), *lines[1:]])

@@ -23,7 +23,7 @@ macro_rules! embed {
     };
 }
 
-pub(super) static MODELS: &[Embedded] = embed!("default", "pointnovo");
+pub(super) static MODELS: &[Embedded] = embed!("default", "ion-trap", "dia", "pointnovo");
 
 /// The default model also answers to its architecture's name.
 pub(super) fn find(name: &str) -> Option<&'static Embedded> {

@@ -9,6 +9,9 @@ use crate::model::{Calibration, Terms};
 /// Two residues are the same if they start and end within this many daltons.
 const SAME_RESIDUE: f64 = 0.1;
 
+/// The log-odds of belonging below which doubt sets in.
+const SCEPTICISM: f32 = 3.0;
+
 /// How the ranker's softmax divides its belief among a pool's best candidates.
 pub struct Verdicts<'i, 'a> {
     inquiry: &'i Inquiry<'a>,
@@ -27,10 +30,12 @@ impl<'i, 'a> Verdicts<'i, 'a> {
         Self { inquiry, shares, ends: pool.iter().map(|candidate| ends(inquiry, candidate)).collect() }
     }
 
+    /// Which of the peptide's terms is the doubt that the peaks are this precursor's.
+    pub const DOUBT_TERM: usize = 4;
+
     /// The terms of the regression for the best candidate.
     pub fn peptide_terms(&self) -> Terms {
         let best = &self.inquiry.candidates[0];
-        let weakest = best.residue_verdicts.iter().copied().fold(f32::MAX, f32::min);
         let same = |ends: &Vec<f64>| {
             ends.len() == self.ends[0].len()
                 && ends.iter().zip(&self.ends[0]).all(|(a, b)| (a - b).abs() < SAME_RESIDUE)
@@ -38,7 +43,7 @@ impl<'i, 'a> Verdicts<'i, 'a> {
         let share: f32 =
             self.ends.iter().zip(&self.shares).filter(|(ends, _)| same(ends)).map(|(_, share)| share).sum();
         let length = (best.tokens.len() as f32 / 12.0).ln();
-        [best.verdict.clamp(-12.0, 12.0), 1.0, share.ln(), (1.01 - share).ln(), weakest.clamp(-12.0, 12.0), length]
+        [best.verdict.clamp(-12.0, 12.0), 1.0, share.ln(), (1.01 - share).ln(), doubt(best), length]
     }
 
     /// The terms of the regression for each residue of a candidate.
@@ -53,7 +58,7 @@ impl<'i, 'a> Verdicts<'i, 'a> {
             let share: f32 =
                 self.ends.iter().zip(&self.shares).filter(|(ends, _)| holds(ends)).map(|(_, share)| share).sum();
             let whole = self.inquiry.candidates[0].verdict.clamp(-8.0, 8.0);
-            [verdict.clamp(-12.0, 12.0), 1.0, (share + 1e-4).ln(), (1.01 - share).ln(), whole, whole.max(0.0)]
+            [verdict.clamp(-12.0, 12.0), 1.0, (share + 1e-4).ln(), (1.01 - share).ln(), whole, doubt(candidate)]
         };
         own.windows(2).zip(&candidate.residue_verdicts).map(terms).collect()
     }
@@ -98,6 +103,11 @@ fn ends(inquiry: &Inquiry, candidate: &Candidate) -> Vec<f64> {
         Some(*sum)
     });
     std::iter::once(0.0).chain(sums).collect()
+}
+
+/// 0 where the peaks surely are this precursor's, and negative otherwise.
+fn doubt(candidate: &Candidate) -> f32 {
+    sigmoid(candidate.belonging.max(-9.0) - SCEPTICISM).ln()
 }
 
 fn sigmoid(logit: f32) -> f32 {

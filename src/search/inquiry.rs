@@ -28,6 +28,8 @@ pub struct Candidate {
     /// The ranker's logits that it is right, and that each residue is.
     pub verdict: f32,
     pub residue_verdicts: Vec<f32>,
+    /// The ranker's logit that the peaks are this precursor's at all.
+    pub belonging: f32,
 }
 
 pub struct Inquiry<'a> {
@@ -148,9 +150,9 @@ impl<'a> Inquiry<'a> {
     pub(super) fn accept_verdicts(&mut self, wholes: &mut &[f32], residues: &mut &[f32]) {
         let known = self.candidates.iter().take_while(|candidate| !candidate.residue_verdicts.is_empty()).count();
         for candidate in &mut self.candidates[known..] {
-            if let Some(&[correction, verdict]) = wholes.split_off(..2) {
+            if let Some(&[correction, verdict, belonging]) = wholes.split_off(..ranker::VERDICTS) {
                 candidate.score += if self.plan.options.ingredients.ranker { correction } else { 0.0 };
-                candidate.verdict = verdict;
+                (candidate.verdict, candidate.belonging) = (verdict, belonging);
             }
             candidate.residue_verdicts = residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
         }

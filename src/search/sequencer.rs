@@ -180,7 +180,7 @@ impl Sequencer {
         let count = self.wholes.tables[ranker::WHOLES].row_count();
         if count > 0 {
             let output = self.executor.run(Network::Ranker, &self.wholes)?;
-            let (mut wholes, mut residues) = output.split_at(2 * count);
+            let (mut wholes, mut residues) = output.split_at(ranker::VERDICTS * count);
             inquiries.iter_mut().for_each(|inquiry| inquiry.accept_verdicts(&mut wholes, &mut residues));
         }
         Ok(())

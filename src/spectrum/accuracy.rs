@@ -102,21 +102,25 @@ static RESIDUES_BY_NOMINAL_MASS: LazyLock<[[f32; 2]; 190]> = LazyLock::new(|| {
 });
 
 impl Peaks {
-    /// Whether the gaps between strong peaks that are roughly a residue's mass are seldom exactly one.
-    pub fn looks_low_resolution(&self) -> bool {
-        let strong: Vec<f32> = self.strongest(24).map(|peak| peak.mz).collect();
-        let (mut rough, mut exact) = (0, 0);
+    /// Each pair of the strongest peaks whose gap rounds to a residue's mass, with the gap's error in daltons.
+    pub fn residue_gaps(&self, count: usize) -> Vec<([usize; 2], f32)> {
+        let strong: Vec<usize> = self.ranking().take(count).collect();
+        let mut gaps = Vec::new();
         for (at, &first) in strong.iter().enumerate() {
             for &second in &strong[..at] {
-                let gap = (first - second).abs();
-                let Some(residues) = RESIDUES_BY_NOMINAL_MASS.get((gap + 0.5) as usize).filter(|_| gap > 50.0) else {
-                    continue;
-                };
-                let error = (gap - residues[0]).abs().min((gap - residues[1]).abs());
-                rough += u32::from(error < 0.3);
-                exact += u32::from(error < 0.004 + 1e-5 * first);
+                let gap = (self.all()[first].mz - self.all()[second].mz).abs();
+                let residues = RESIDUES_BY_NOMINAL_MASS.get((gap + 0.5) as usize).filter(|residues| residues[0] > 0.0);
+                gaps.extend(residues.map(|[one, other]| ([first, second], (gap - one).abs().min((gap - other).abs()))));
             }
         }
+        gaps
+    }
+
+    /// Whether the gaps between strong peaks that are roughly a residue's mass are seldom exactly one.
+    pub fn looks_low_resolution(&self) -> bool {
+        let gaps = self.residue_gaps(24);
+        let rough = gaps.iter().filter(|gap| gap.1 < 0.3).count();
+        let exact = gaps.iter().filter(|([peak, _], error)| *error < 0.004 + 1e-5 * self.all()[*peak].mz).count();
         rough >= 4 && exact * 4 < rough
     }
 }

@@ -16,8 +16,11 @@ use crate::{
 
 const MAX_CASES: u64 = 8000;
 const MAX_MEASURED: u64 = 5000;
-/// The rest are changed copies and decoys, so that the fit also holds away from the training data.
-const RECORDED_SHARE: f64 = 0.7;
+/// Of the cases that are no decoys. The rest are changed copies, so that the fit also holds away from the training data.
+const RECORDED_SHARE: f64 = 0.75;
+/// Keeps peaks of another precursor from a high confidence. Sharp, single spectra so seldom raise that doubt that
+/// their calibration does not suffer.
+const MIN_DOUBT_WEIGHT: f32 = 2.0;
 const CALIBRATION_STREAM: u64 = 10;
 const MEASUREMENT_STREAM: u64 = 11;
 
@@ -29,9 +32,10 @@ pub fn calibrate(model: &Arc<Model>, data: &Curriculum, ranker_steps: u64) -> Re
     let cases = (4 * data.validation.count()).min(MAX_CASES).min(ranker_steps.saturating_mul(10).saturating_add(500));
     for number in 0..cases {
         let random = &mut data.random(CALIBRATION_STREAM, number);
-        let (example, plan) = match random.random_bool(if data.design.elution { 0.3 } else { RECORDED_SHARE }) {
+        let decoy = random.random_bool(data.decoy_share());
+        let (example, plan) = match !decoy && random.random_bool(RECORDED_SHARE) {
             true => data.held_out(data.validation.draw(random)?.0, random)?,
-            false => data.search_case(&data.validation, random)?,
+            false => data.search_case(&data.validation, decoy, random)?,
         };
         let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })? else { continue };
         let mut inquiries = sequencer.find_candidates([&prepared].into_iter())?;
@@ -48,11 +52,18 @@ pub fn calibrate(model: &Arc<Model>, data: &Curriculum, ranker_steps: u64) -> Re
     }
     // The cases repeat their spectra, and the residues of one peptide are right or wrong together.
     let start = Calibration::from_weights(model.weights());
-    Ok(Calibration { peptide: fit(&peptides, start.peptide, 15.0), residue: fit(&residues, start.residue, 100.0) })
+    let (mut floors, no_floors) = ([f32::MIN; CALIBRATION_TERMS], [f32::MIN; CALIBRATION_TERMS]);
+    if !data.design.elution && !data.design.fragment_tolerance.is_low_resolution() {
+        floors[Verdicts::DOUBT_TERM] = MIN_DOUBT_WEIGHT;
+    }
+    Ok(Calibration {
+        peptide: fit(&peptides, start.peptide, floors, 15.0),
+        residue: fit(&residues, start.residue, no_floors, 100.0),
+    })
 }
 
 /// Logistic regression with a quadratic pull towards `start`, by damped Newton steps on one coefficient at a time.
-fn fit(cases: &[(Terms, bool)], start: Terms, pull: f64) -> Terms {
+fn fit(cases: &[(Terms, bool)], start: Terms, floors: Terms, pull: f64) -> Terms {
     let mut coefficients = start;
     let mut logits: Vec<f32> = cases.iter().map(|case| Calibration::logit(&start, &case.0)).collect();
     for term in (0..CALIBRATION_TERMS).cycle().take(150 * CALIBRATION_TERMS) {
@@ -63,6 +74,7 @@ fn fit(cases: &[(Terms, bool)], start: Terms, pull: f64) -> Terms {
             curvature += f64::from(probability * (1.0 - probability) * terms[term].powi(2));
         }
         let step = (-slope / curvature).clamp(-0.2, 0.2) as f32;
+        let step = step.max(floors[term] - coefficients[term]);
         coefficients[term] += step;
         logits.iter_mut().zip(cases).for_each(|(logit, case)| *logit += step * case.0[term]);
     }
@@ -101,7 +113,8 @@ mod tests {
             let terms = [random.random_range(-4.0..4.0), 1.0, random.random_range(-1.0..1.0), 0.0, 0.0, 0.0];
             (terms, random.random_bool(1.0 / (1.0 + f64::from(-Calibration::logit(&truth, &terms)).exp())))
         };
-        let fitted = fit(&(0..5000).map(|_| case()).collect::<Vec<_>>(), Calibration::default().peptide, 1.0);
+        let fitted =
+            fit(&(0..5000).map(|_| case()).collect::<Vec<_>>(), Calibration::default().peptide, [f32::MIN; 6], 1.0);
         assert!(fitted.iter().zip(truth).all(|(fitted, truth)| (fitted - truth).abs() < 0.15), "{fitted:?}");
     }
 }

@@ -103,7 +103,8 @@ def test_numpress_from_the_reference_encoder_is_decoded(
 ):
     def array(kind, compression, encoded):
         terms = "".join(f'<cvParam accession="MS:{accession}"/>' for accession in (kind, compression))
-        return f"<binaryDataArray>{terms}<binary>{base64.b64encode(pack(bytes(encoded))).decode()}</binary></binaryDataArray>"
+        text = base64.b64encode(pack(bytes(encoded))).decode()
+        return f"<binaryDataArray>{terms}<binary>{text}</binary></binaryDataArray>"
 
     def element(index, spectrum):
         mz, fields = spectrum["m/z array"], spectrum["params"]

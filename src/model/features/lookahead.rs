@@ -19,6 +19,9 @@ const UNIT: f32 = 1.0 / 36.0;
 /// Heavier masses go without, which bounds the table.
 const MAX_MASS: f32 = 6000.0;
 
+/// The bins that one residue may span: 400 Da at high resolution. The table is padded by as many, to need no bounds checks.
+const WINDOW: usize = 1 << 15;
+
 pub struct Lookahead {
     /// By mass: the worth of the best site that is one residue further.
     worth: Vec<u8>,
@@ -32,13 +35,13 @@ impl Lookahead {
         let total = precursor.residue_sum() as f32;
         let bins_per_dalton = 3.2 / peaks.tolerance.at(1000.0).max(0.04);
         let mut table = Self {
-            worth: vec![0; (total.min(MAX_MASS) * bins_per_dalton) as usize + 1],
+            worth: vec![0; (total.min(MAX_MASS) * bins_per_dalton) as usize + WINDOW],
             bins_per_dalton,
             residue_bins: residues
                 .iter()
                 .cycle()
                 .take(residues.len().next_multiple_of(4))
-                .map(|mass| (mass * bins_per_dalton).round() as u32)
+                .map(|mass| (mass * bins_per_dalton).round().min((WINDOW - 1) as f32) as u32)
                 .collect(),
         };
         // Mass from the starting terminus, weight and reach.
@@ -68,13 +71,11 @@ impl Lookahead {
     }
 
     fn spread(&mut self, mass: f32, worth: f32, reach: f32, residues: &[f32]) {
-        let worth = (worth / UNIT) as u8;
+        let (worth, end) = ((worth / UNIT) as u8, self.worth.len() - WINDOW);
         let span = (2.0 * reach * self.bins_per_dalton) as usize + 2;
         for residue in residues {
             let low = ((mass - residue - reach) * self.bins_per_dalton) as i32;
-            if let Some(bins) =
-                usize::try_from(low).ok().and_then(|low| self.worth.split_last_mut()?.1.get_mut(low..low + span))
-            {
+            if let Some(bins) = usize::try_from(low).ok().and_then(|low| self.worth[..end].get_mut(low..low + span)) {
                 bins.iter_mut().for_each(|bin| *bin = worth.max(*bin));
             }
         }
@@ -84,12 +85,13 @@ impl Lookahead {
     #[inline]
     pub fn at(&self, mass: f32) -> [f32; 2] {
         let bin = (mass * self.bins_per_dalton) as u32;
-        let Some(ahead) = self.worth.get(bin as usize..).filter(|ahead| !ahead.is_empty()) else { return [0.0; 2] };
+        let Some(ahead) = self.worth.get(bin as usize..).and_then(<[u8]>::first_chunk::<WINDOW>) else {
+            return [0.0; 2];
+        };
         let mut after_gap = [0u32; 4];
-        // The last bin is empty, as it is at the terminus.
         for steps in self.residue_bins.as_chunks::<4>().0 {
             for (best, &step) in after_gap.iter_mut().zip(steps) {
-                *best = u32::from(ahead[(step as usize).min(ahead.len() - 1)]).max(*best);
+                *best = u32::from(ahead[step as usize % WINDOW]).max(*best);
             }
         }
         [f32::from(ahead[0]) * UNIT, after_gap.into_iter().fold(0, u32::max) as f32 * UNIT]

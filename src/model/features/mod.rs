@@ -10,5 +10,6 @@ mod site;
 mod steps;
 pub mod tied;
 pub mod token;
+mod whole;
 
 pub use steps::{Choice, Direction, Evidence, Step, StepBatch};

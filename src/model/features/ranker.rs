@@ -4,14 +4,14 @@
 
 use super::{
     Evidence,
-    site::{self, B_ION, CARBON_MONOXIDE, PROTON, Site, SiteMatches, WATER, Y_ION, strength},
-    tied::{crowding, nearness},
+    site::{self, B_ION, CARBON_MONOXIDE, PROTON, Site, SiteMatches, WATER, Y_ION},
+    tied::nearness,
     token::{self, TokenTraits},
+    whole::{self, Claims},
 };
 use crate::{
-    chemistry::mass::{self, ISOTOPE_STEP},
-    model::{Design, Input, Table},
-    spectrum::Peaks,
+    chemistry::mass,
+    model::{Design, Input},
 };
 
 pub const WHOLES: usize = 0;
@@ -20,14 +20,13 @@ pub const WHOLE_OF_RESIDUE: usize = 0;
 pub const PREVIOUS: usize = 1;
 pub const NEXT: usize = 2;
 pub const INDICES: usize = 3;
+/// The outputs for each candidate: a score correction, and logits that it is right and that the peaks are its precursor's.
+pub const VERDICTS: usize = 3;
 
-const WHOLE_WIDTH: usize = 8 + 23;
 const RESIDUE_WIDTH: usize = site::WIDTH + token::WIDTH + 27;
-/// The immonium ions of H, F, Y, W and L, which seldom stay hidden and seldom arise otherwise.
-const TELLING_IMMONIUM_IONS: [f32; 5] = [110.0713, 120.0808, 136.0757, 159.0917, 86.0964];
 
 pub fn table_widths(design: &Design) -> Vec<usize> {
-    vec![WHOLE_WIDTH, RESIDUE_WIDTH + usize::from(design.elution) * site::ELUTION_WIDTH]
+    vec![whole::WIDTH, RESIDUE_WIDTH + usize::from(design.elution) * site::ELUTION_WIDTH]
 }
 
 /// A whole peptide that both directions have scored. All runs from the N terminus.
@@ -37,22 +36,6 @@ pub struct Whole<'a> {
     pub log_probabilities: &'a [[f32; 2]],
     /// The exact neutral mass.
     pub mass: f64,
-}
-
-/// Which peaks a candidate explains.
-struct Claims {
-    /// For each peak, how many of the sites' ions claim it.
-    by_sites: Vec<u8>,
-    explained: Vec<bool>,
-}
-
-impl Claims {
-    /// The strength of a lesser ion, of which little is left if a site explains its peak as well.
-    fn lesser(&mut self, peaks: &Peaks, mz: f32) -> f32 {
-        let Some(found) = peaks.find(mz) else { return 0.0 };
-        self.explained[found.peak] = true;
-        strength(peaks, Some(found)) * if self.by_sites[found.peak] > 0 { 0.2 } else { 1.0 }
-    }
 }
 
 pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Input) {
@@ -77,7 +60,6 @@ pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Inpu
     let count = |tokens: &[&TokenTraits], letters: &[char]| {
         tokens.iter().filter(|token| letters.contains(&token.letter)).count().min(3) as f32
     };
-    let mut bare_sites = 0;
     for (at, (token, (site, matches))) in tokens.iter().zip(&sites).enumerate() {
         matches.write(peaks, bias_ppm, design.elution.then_some(RESIDUE_WIDTH), table);
         token.write(table, site::WIDTH);
@@ -86,7 +68,6 @@ pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Inpu
         for (ion, found) in matches.iter().filter(|(_, found)| claims.by_sites[found.peak] > 1) {
             shared[ion.min(2)] += peaks.all()[found.peak].standing;
         }
-        bare_sites += usize::from(matches.is_empty() && !last);
         // Internal ions start at this residue and reach neither terminus.
         let mut internal = |length: usize, loss: f32| match tokens[..tokens.len() - 1].get(at..at + length) {
             Some(run) if at > 0 => {
@@ -136,7 +117,8 @@ pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Inpu
         input.indices[NEXT].push(row + u32::from(!last));
     }
     let scatter = errors.iter().map(|error| (error - bias_ppm).abs()).sum::<f32>() / errors.len().max(1) as f32;
-    add_whole(evidence, whole, claims, [bias_ppm, scatter], bare_sites, &mut input.tables[WHOLES]);
+    let matches: Vec<SiteMatches> = sites[..sites.len() - 1].iter().map(|site| site.1).collect();
+    whole::add(evidence, whole, claims, [bias_ppm, scatter], &matches, &mut input.tables[WHOLES]);
 }
 
 /// The site after each residue. The last has no ions.
@@ -156,68 +138,4 @@ fn sites(evidence: &Evidence, tokens: &[&TokenTraits], mass: f64) -> Vec<(Site, 
         (site, if at + 1 < tokens.len() { site.matches(evidence.peaks) } else { SiteMatches::default() })
     };
     tokens.iter().enumerate().map(site).collect()
-}
-
-fn add_whole(
-    evidence: &Evidence,
-    whole: &Whole,
-    mut claims: Claims,
-    errors_ppm: [f32; 2],
-    bare_sites: usize,
-    table: &mut Table,
-) {
-    let (peaks, precursor) = (evidence.peaks, &evidence.precursor);
-    let intact = [0.0, mass::WATER, mass::AMMONIA]
-        .map(|loss| claims.lesser(peaks, mass::mz(whole.mass - loss, precursor.charge) as f32));
-    for (place, peak) in peaks.all().iter().enumerate() {
-        // Rising m/z lets a whole isotope envelope follow its first peak.
-        for (charge, [_, above]) in [1.0, 2.0].into_iter().zip(peak.isotopes) {
-            if claims.explained[place] && above > 0.0 && above < 0.65 {
-                peaks.find(peak.mz + ISOTOPE_STEP as f32 / charge).inspect(|found| claims.explained[found.peak] = true);
-            }
-        }
-    }
-    let explained = |count: usize, lowest_mz: f32| {
-        let heights = peaks
-            .ranking()
-            .take(count)
-            .filter(|&place| peaks.all()[place].mz > lowest_mz)
-            .map(|place| (peaks.all()[place].height, claims.explained[place]));
-        let (part, all) = heights
-            .fold((0.0, 0.1), |(part, all), (height, explained)| (part + height * f32::from(explained), all + height));
-        3.0 * (part / all - 0.5)
-    };
-    let stray = |mz: &f32| strength(peaks, peaks.find(*mz).filter(|found| !claims.explained[found.peak]));
-    let ppm = precursor.ppm_error(whole.mass) as f32;
-    let ppm_scale = 1000.0 * peaks.tolerance.at(1000.0) / 8.0;
-    let total = |direction: usize| whole.log_probabilities.iter().map(|pair| pair[direction]).sum::<f32>();
-    table.set(usize::from(precursor.charge.min(5)) - 1, 1.0);
-    table.set(5 + usize::from(precursor.isotope_error.min(2)), 1.0);
-    let values = [
-        (precursor.log_prior / 2.0).max(-4.0),
-        (ppm.abs() / 5.0).min(4.0),
-        (ppm.abs().min(20.0) / 2.0).sqrt(),
-        ((ppm - errors_ppm[0]).abs() / ppm_scale).min(4.0),
-        (errors_ppm[0].abs() / ppm_scale).min(4.0),
-        (errors_ppm[1] / ppm_scale).min(4.0),
-        (total(0) / 10.0).max(-6.0),
-        (total(1) / 10.0).max(-6.0),
-        (whole.tokens.len() as f32 / 12.0).min(4.0) - 1.0,
-        (whole.mass as f32 / whole.tokens.len() as f32 / 110.0 - 1.0).min(1.0) * 4.0,
-        (bare_sites as f32 / 3.0).min(4.0),
-        explained(10, 0.0),
-        explained(30, 0.0),
-        explained(usize::MAX, 0.0),
-        explained(100, mass::mz(whole.mass, precursor.charge.max(2)) as f32 + 3.0),
-        TELLING_IMMONIUM_IONS.iter().map(stray).sum(),
-        intact.into_iter().fold(0.0, f32::max),
-        2.0 * evidence.rival_pairs.ln_1p() - 1.0,
-        crowding(peaks.all().len()),
-        (peaks.accuracy.scatter_ppm / 8.0).min(2.0),
-        (peaks.range().0 / 200.0).min(2.0),
-        (precursor.pairs.singly_charged + precursor.pairs.doubly_charged).ln_1p(),
-        f32::from(evidence.phospho),
-    ];
-    table.set_full_run(8, values);
-    table.end_row();
 }

@@ -1,6 +1,6 @@
 //! The steps of a search, gathered into one input for the step network of any architecture.
 
-use super::{lookahead::Lookahead, points, tied, token::TokenTraits};
+use super::{lookahead::Lookahead, points, tied, token::TokenTraits, whole};
 use crate::{
     model::{Architecture, Design, Input, Network},
     spectrum::{Peaks, Precursor},
@@ -47,6 +47,8 @@ pub struct Evidence<'a> {
     /// For each token.
     pub(super) immonium: Vec<[f32; 2]>,
     pub(super) rival_pairs: f32,
+    /// Pairs of strong peaks that are one residue apart.
+    pub(super) rungs: Vec<[usize; 2]>,
     /// One for each direction, for `pointnovo-tied`.
     pub(super) lookahead: Vec<Lookahead>,
     /// The LSTM's first state.
@@ -74,6 +76,7 @@ impl<'a> Evidence<'a> {
             precursor,
             immonium,
             rival_pairs: precursor.rival_pairs(peaks),
+            rungs: whole::rungs(peaks),
             tokens,
             phospho: tokens.iter().any(|token| token.phospho),
             lookahead,

@@ -21,6 +21,8 @@ pub struct Linear {
     pub outputs: usize,
     pub weights: Vec<Block>,
     pub bias: Vec<Block>,
+    /// The weights as one padded row, if there is one output and the inputs fill whole blocks.
+    pub lone_output: Option<Vec<Block>>,
 }
 
 /// An instruction set that this processor has. Only [`Kernels::available`] makes one.
@@ -188,6 +190,9 @@ pub fn values_mut(blocks: &mut [Block]) -> &mut [f32] {
 fn dense<L: Lanes, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [Block]) {
     let blocks = layer.bias.len();
     let stride = (layer.weights.len() / blocks).div_ceil(BLOCK);
+    if let Some(weights) = &layer.lone_output {
+        return dot_products(weights, layer.bias[0].0[0], x, out);
+    }
     let mut column = 0;
     while column < blocks {
         column += match (blocks - column).min(WIDEST) {
@@ -195,6 +200,21 @@ fn dense<L: Lanes, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [
             2 | 3 => dense_columns::<L, 2>(layer, column, x, stride, out),
             _ => dense_columns::<L, 1>(layer, column, x, stride, out),
         };
+    }
+}
+
+#[inline(always)]
+fn dot_products(weights: &[Block], bias: f32, x: &[Block], out: &mut [Block]) {
+    for (row, out) in x.chunks_exact(weights.len()).zip(out) {
+        let mut sums = Block::default();
+        for (values, weights) in row.iter().zip(weights) {
+            sums = std::hint::black_box(Block(std::array::from_fn(|lane| {
+                sums.0[lane] + values.0[lane] * weights.0[lane]
+            })));
+        }
+        let half: [f32; 8] = std::array::from_fn(|lane| sums.0[lane] + sums.0[lane + 8]);
+        let quarter: [f32; 4] = std::array::from_fn(|lane| half[lane] + half[lane + 4]);
+        out.0[0] = (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]) + bias;
     }
 }
 

@@ -55,6 +55,8 @@ impl Native {
                         outputs,
                         weights: padded(&array.values, outputs),
                         bias: padded(sibling("bias"), outputs),
+                        lone_output: (outputs == 1 && array.shape[0] % BLOCK == 0)
+                            .then(|| padded(&array.values, array.shape[0])),
                     };
                     native.layers.insert(layer.into(), linear);
                 }

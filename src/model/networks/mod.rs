@@ -100,7 +100,7 @@ pub enum Network {
     Prior,
     /// Scores the next residue.
     Steps,
-    /// Gives each candidate a score correction and a logit of being right, then each residue such a logit.
+    /// Gives each candidate its [`features::ranker::VERDICTS`], then each residue a logit of being right.
     Ranker,
 }
 

@@ -3,7 +3,7 @@
 use super::{Backend, Function, Parameters};
 use crate::model::{
     Design,
-    features::ranker::{NEXT, PREVIOUS, RESIDUES, WHOLE_OF_RESIDUE, WHOLES},
+    features::ranker::{NEXT, PREVIOUS, RESIDUES, VERDICTS, WHOLE_OF_RESIDUE, WHOLES},
 };
 
 /// Each convolution's layers for the residue itself, the one before and the one after.
@@ -20,9 +20,9 @@ pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
     CONVOLUTIONS.as_flattened().iter().for_each(|name| list.linear(name, width, width, 0.5));
     list.sparse("ranker.summary", widths[WHOLES], width);
     list.linear("ranker.pooled", width, width, 1.0);
-    list.linear("ranker.verdict", width, 2, 0.0);
-    list.linear("ranker.votes", width, 2, 0.0);
-    list.layer("ranker.direct", widths[WHOLES], 2, 0.0);
+    list.linear("ranker.verdict", width, VERDICTS, 0.0);
+    list.linear("ranker.votes", width, VERDICTS, 0.0);
+    list.layer("ranker.direct", widths[WHOLES], VERDICTS, 0.0);
     list.linear("ranker.local", width, LOCAL_WIDTH, 1.0);
     list.linear("ranker.global", width, LOCAL_WIDTH, 0.7);
     list.linear("ranker.residue_verdict", LOCAL_WIDTH, 1, 0.3);

@@ -65,7 +65,7 @@ impl Backend for Torch<'_> {
     fn normalise(&self, layer: &str, x: Tensor) -> Tensor {
         let [scale, shift, mean, variance] =
             ["scale", "shift", "mean", "variance"].map(|part| Some(self.part(layer, part)));
-        x.batch_norm(scale, shift, mean, variance, self.training, 0.02, f64::from(NORMALISATION_EPSILON), false)
+        x.batch_norm(scale, shift, mean, variance, self.training, 0.1, f64::from(NORMALISATION_EPSILON), false)
     }
 
     fn apply(&self, function: Function, mut x: Tensor) -> Tensor {

@@ -40,6 +40,8 @@ pub struct RankerTargets {
     pub scores: Vec<f32>,
     pub right: Vec<f32>,
     pub residues_right: Vec<f32>,
+    /// 0 for the candidates of a decoy.
+    pub belonging: Vec<f32>,
     /// How much each candidate counts: the confidences that matter are those of the likely ones.
     pub weights: Vec<f32>,
     pub residue_weights: Vec<f32>,
@@ -170,24 +172,30 @@ impl Curriculum {
         let (mut input, mut groups, mut targets) =
             (Network::Ranker.input(&self.design), Groups::default(), RankerTargets::default());
         fill(RANKER_BATCH, || {
-            let (example, plan) = self.search_case(store, random)?;
+            let decoy = random.random_bool(self.decoy_share());
+            let (example, plan) = self.search_case(store, decoy, random)?;
             let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })? else {
                 return Ok(false);
             };
             let Some(inquiry) = sequencer.find_candidates([&prepared].into_iter())?.pop() else { return Ok(false) };
             inquiry.describe_candidates(&self.design, &mut input);
             groups.members.extend(targets.add(&inquiry, &example));
+            targets.belonging.resize(targets.right.len(), f32::from(!decoy));
             Ok(!inquiry.candidates.is_empty())
         })?;
         Ok(Batch { input, groups, targets: Targets::Ranker(targets) })
     }
 
+    /// Real runs hold many spectra that are not what their precursor says, and DIA runs most of all.
+    pub fn decoy_share(&self) -> f64 {
+        if self.design.elution { 0.22 } else { 0.12 }
+    }
+
     /// A spectrum and a plan as a search would meet them. Some have no answer that the search could give.
-    pub fn search_case(&self, store: &Store, random: &mut ChaCha8Rng) -> Result<(Example, Arc<Plan>)> {
+    pub fn search_case(&self, store: &Store, decoy: bool, random: &mut ChaCha8Rng) -> Result<(Example, Arc<Plan>)> {
         let mut example = augment::draw(store, &self.design, random)?;
         let plan = if random.random_bool(0.2) { self.plans.usual() } else { self.plans.draw(&example.peptide, random) };
-        // Most features of a DIA run cannot be sequenced.
-        if random.random_bool(if self.design.elution { 0.2 } else { 0.06 }) {
+        if decoy {
             self.make_decoy(&mut example, store, random)?;
         }
         if random.random_bool(0.04) {
@@ -198,14 +206,14 @@ impl Curriculum {
 
     fn make_decoy(&self, example: &mut Example, store: &Store, random: &mut ChaCha8Rng) -> Result<()> {
         let spectrum = &mut example.spectrum;
-        if random.random_bool(0.3) {
+        if random.random_bool(0.12) {
             let top = spectrum.mz.iter().copied().fold(200.0, f64::max);
             spectrum.mz.iter_mut().for_each(|mz| *mz = random.random_range(100.0..top));
             spectrum.intensity.shuffle(random);
         } else {
             // The hard cases are those of a similar mass, as one ion series then reads well to its end.
             let others =
-                (0..random.random_range(1..8)).map(|_| Ok(store.draw(random)?.0)).collect::<Result<Vec<_>>>()?;
+                (0..random.random_range(1..5)).map(|_| Ok(store.draw(random)?.0)).collect::<Result<Vec<_>>>()?;
             let distance = |other: &Example| (other.peptide.mass() - example.peptide.mass()).abs();
             if let Some(other) =
                 others.iter().filter(|other| distance(other) > 3.5).min_by(|a, b| distance(a).total_cmp(&distance(b)))

@@ -85,6 +85,7 @@ fn ranker_loss(outputs: &[Tensor], groups: &Groups, targets: &RankerTargets) -> 
     let scores = outputs[0].select(1, 0) + values(&targets.scores);
     let ranking = -right_log_probabilities(&scores, groups).sum(Kind::Float) / groups.members.len().max(1) as f64;
     ranking
+        + verdict_loss(outputs[0].select(1, 2), &targets.belonging, &targets.weights)
         + verdict_loss(outputs[0].select(1, 1), &targets.right, &targets.weights)
         + verdict_loss(outputs[1].view([-1]), &targets.residues_right, &targets.residue_weights)
 }
