@@ -4,10 +4,7 @@
 use std::{fmt, str::FromStr};
 
 use super::scan::{Peaks, SAME_ION};
-use crate::{
-    model::Model,
-    spectrum::{Elution, Spectrum},
-};
+use crate::spectrum::{Elution, Spectrum};
 
 pub(super) const SCANS: usize = 5;
 /// The place of the scan nearest the apex.
@@ -31,7 +28,7 @@ pub enum Method {
 impl Method {
     /// The embedded model that is made for this method's spectra.
     pub fn model(self) -> &'static str {
-        if self == Self::Profile && Model::embedded_names().contains(&"dia") { "dia" } else { "default" }
+        if self == Self::Profile { "dia" } else { "default" }
     }
 }
 
