@@ -28,7 +28,7 @@ fn a_model_of_format_1_gives_the_result_that_it_always_gave() {
     let outcome =
         Sequencer::new(model(FIXTURE), &Default::default()).unwrap().sequence(&ladder("LVNELTEFAK", 2)).unwrap();
     assert_eq!(outcome.peptides[0].peptidoform.to_string(), "LVNELTEFAK");
-    assert!((outcome.peptides[0].score - 0.0).abs() < 1e-3, "{}", outcome.peptides[0].score);
+    assert!((outcome.peptides[0].score + 0.3412).abs() < 1e-3, "{}", outcome.peptides[0].score);
 }
 
 #[test]

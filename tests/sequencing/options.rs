@@ -7,7 +7,7 @@ use crate::spectra::{best, ladder, model, sequence, simulated};
 #[test]
 fn chosen_modifications_need_no_retraining() {
     let cases: [(&str, &[&str], &[&str]); 7] = [
-        ("[Acetyl]-SDM[Oxidation]VEC[Carbamidomethyl]LFK", &[], &[]),
+        ("[Acetyl]-ADM[Oxidation]VEC[Carbamidomethyl]LFK", &[], &[]),
         ("LVEC[Methylthio]TFDYK", &["Methylthio@C"], &[]),
         ("LVECTFDYK", &["none"], &[]),
         ("LVEFS[Phospho]PDTYK", &[], &["Phospho"]),
