@@ -147,14 +147,14 @@ impl Kernels {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => self.vectorised(
                 #[inline(always)]
-                || dense::<[x86::__m512; 1], 4>(layer, x, out),
+                || dense::<[x86::__m512; 1], 4, 4>(layer, x, out),
             ),
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => self.vectorised(
                 #[inline(always)]
-                || dense::<[x86::__m256; 2], 1>(layer, x, out),
+                || dense::<[x86::__m256; 2], 6, 1>(layer, x, out),
             ),
-            Level::Portable => dense::<Block, 1>(layer, x, out),
+            Level::Portable => dense::<Block, 4, 1>(layer, x, out),
         }
     }
 
@@ -185,22 +185,16 @@ pub fn values_mut(blocks: &mut [Block]) -> &mut [f32] {
     unsafe { std::slice::from_raw_parts_mut(blocks.as_mut_ptr().cast(), blocks.len() * BLOCK) }
 }
 
-/// `WIDEST` is how many blocks of four rows fit in the registers.
+/// The sums of `TALLEST` rows by `WIDEST` blocks fit in the registers.
 #[inline(always)]
-fn dense<L: Lanes, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [Block]) {
-    let blocks = layer.bias.len();
-    let stride = (layer.weights.len() / blocks).div_ceil(BLOCK);
+fn dense<L: Lanes, const TALLEST: usize, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [Block]) {
     if let Some(weights) = &layer.lone_output {
         return dot_products(weights, layer.bias[0].0[0], x, out);
     }
-    let mut column = 0;
-    while column < blocks {
-        column += match (blocks - column).min(WIDEST) {
-            4 => dense_columns::<L, 4>(layer, column, x, stride, out),
-            2 | 3 => dense_columns::<L, 2>(layer, column, x, stride, out),
-            _ => dense_columns::<L, 1>(layer, column, x, stride, out),
-        };
-    }
+    // The rows left over take wider tiles, as a small tile waits on its own sums.
+    let (x, out) = dense_rows::<L, TALLEST>(layer, WIDEST, x, out);
+    let (x, out) = dense_rows::<L, 2>(layer, 2 * WIDEST, x, out);
+    dense_rows::<L, 1>(layer, 4, x, out);
 }
 
 #[inline(always)]
@@ -218,25 +212,28 @@ fn dot_products(weights: &[Block], bias: f32, x: &[Block], out: &mut [Block]) {
     }
 }
 
+/// Works through `R` rows at a time, and returns the rows left over.
 #[inline(always)]
-fn dense_columns<L: Lanes, const C: usize>(
+fn dense_rows<'a, L: Lanes, const R: usize>(
     layer: &Linear,
-    column: usize,
-    x: &[Block],
-    stride: usize,
-    out: &mut [Block],
-) -> usize {
+    widest: usize,
+    x: &'a [Block],
+    out: &'a mut [Block],
+) -> (&'a [Block], &'a mut [Block]) {
     let blocks = layer.bias.len();
-    for (x, out) in x.chunks(4 * stride).zip(out.chunks_mut(4 * blocks)) {
-        if x.len() == 4 * stride {
-            tile::<L, 4, C>(layer, column, x, stride, out);
-        } else {
-            for (x, out) in x.chunks(stride).zip(out.chunks_mut(blocks)) {
-                tile::<L, 1, C>(layer, column, x, stride, out);
-            }
+    let stride = (layer.weights.len() / blocks).div_ceil(BLOCK);
+    let (mut inputs, mut outputs) = (x.chunks_exact(R * stride), out.chunks_exact_mut(R * blocks));
+    for (x, out) in inputs.by_ref().zip(outputs.by_ref()) {
+        let mut column = 0;
+        while column < blocks {
+            column += match (blocks - column).min(widest) {
+                4.. => tile::<L, R, 4>(layer, column, x, stride, out),
+                2 | 3 => tile::<L, R, 2>(layer, column, x, stride, out),
+                _ => tile::<L, R, 1>(layer, column, x, stride, out),
+            };
         }
     }
-    C
+    (inputs.remainder(), outputs.into_remainder())
 }
 
 #[inline(always)]
@@ -246,7 +243,7 @@ fn tile<L: Lanes, const R: usize, const C: usize>(
     x: &[Block],
     stride: usize,
     out: &mut [Block],
-) {
+) -> usize {
     let (blocks, x) = (layer.bias.len(), values(x));
     let inputs = layer.weights.len() / blocks;
     assert!(column + C <= blocks && inputs <= stride * BLOCK && x.len() >= R * stride * BLOCK);
@@ -268,6 +265,7 @@ fn tile<L: Lanes, const R: usize, const C: usize>(
             out[row * blocks + column + at] = sums[at].store();
         }
     }
+    C
 }
 
 #[inline(always)]

@@ -161,7 +161,8 @@ impl Backend for Native {
 
     fn apply(&self, function: Function, x: Matrix) -> Matrix {
         match function {
-            Function::Relu => self.map(x, |value| if value > 0.0 { value } else { 0.0 }),
+            // A comparison would compile to masked stores, which are very slow on AMD's AVX2.
+            Function::Relu => self.map(x, |value| value.max(0.0)),
             Function::Sigmoid => self.map(x, |value| 1.0 / (1.0 + (-value).exp())),
             Function::Tanh => self.map(x, |value| 2.0 / (1.0 + (-2.0 * value).exp()) - 1.0),
             Function::Scale(factor) => self.map(x, |value| value * factor),
@@ -227,7 +228,7 @@ mod tests {
     #[test]
     fn every_instruction_set_agrees_with_a_plain_product() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-        for (rows, inputs, outputs) in [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (13, 96, 256)] {
+        for (rows, inputs, outputs) in [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (15, 96, 256)] {
             let mut draw = |count: usize| (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<f32>>();
             let (x, weight, bias) = (draw(rows * inputs), draw(inputs * outputs), draw(outputs));
             let mut weights = Weights::default();
