@@ -16,14 +16,15 @@ use novostream::{
 type Change = fn(&mut Options);
 
 /// Each row adds to the one before it.
-const ADDITIONS: [(&str, Change); 7] = [
+const ADDITIONS: [(&str, Change); 8] = [
     ("forward beam search alone", |_| {}),
     ("+ both directions", |options| options.ingredients.backward_search = true),
     ("+ isotope errors", |options| options.max_isotope_error = Options::default().max_isotope_error),
     ("+ precursor mass from fragment pairs", |options| options.ingredients.precursor_refinement = true),
     ("+ fragment offset correction", |options| options.ingredients.offset_correction = true),
     ("+ ranker", |options| options.ingredients.ranker = true),
-    ("+ local repair (the default)", |options| options.ingredients.repair = true),
+    ("+ local repair", |options| options.ingredients.repair = true),
+    ("+ joined halves (the default)", |options| options.ingredients.joins = true),
 ];
 
 fn recall(sequencer: &mut Sequencer, plan: &Plan, spectra: &[Spectrum]) -> Result<f64> {

@@ -15,6 +15,16 @@ struct Path {
     score: f32,
 }
 
+/// A path that is or was in a beam.
+#[derive(Clone, Copy)]
+pub struct Partial {
+    /// Its mass, in the plan's units.
+    pub units: u32,
+    pub score: f32,
+    /// Its last place in the trail.
+    pub end: u32,
+}
+
 pub struct Beam {
     direction: Direction,
     width: usize,
@@ -23,6 +33,7 @@ pub struct Beam {
     paths: Vec<Path>,
     /// Each token taken, and the place of the one before it.
     trail: Vec<(u16, Option<u32>)>,
+    partials: Vec<Partial>,
     finished: Vec<(f32, u32)>,
     best_finished: f32,
 }
@@ -36,6 +47,7 @@ impl Beam {
             margin,
             paths: vec![start],
             trail: Vec::new(),
+            partials: Vec::new(),
             finished: Vec::new(),
             best_finished: f32::MIN,
         }
@@ -79,11 +91,9 @@ impl Beam {
                 }
                 keys.push(key);
             }
-            self.paths.push(Path {
-                end: Some(self.trail.len() as u32),
-                state: lattice.child(path.state, token),
-                ..path
-            });
+            let (end, state) = (self.trail.len() as u32, lattice.child(path.state, token));
+            self.paths.push(Path { end: Some(end), state, ..path });
+            self.partials.push(Partial { units: lattice.units(state), score: path.score, end });
             self.trail.push((token, path.end));
             if self.paths.len() == PATHS_PER_STATE * self.width {
                 break;
@@ -91,16 +101,23 @@ impl Beam {
         }
     }
 
-    /// The best whole peptides, each from its N terminus, with its score.
-    pub fn best(mut self, count: usize) -> impl Iterator<Item = (Vec<u16>, f32)> {
+    pub fn partials(&self) -> &[Partial] {
+        &self.partials
+    }
+
+    /// The tokens of the path that ends at this place in the trail, from the N-terminal side.
+    pub fn spell(&self, end: u32) -> Vec<u16> {
+        let places = std::iter::successors(Some(end), |&place| self.trail[place as usize].1);
+        let mut tokens: Vec<u16> = places.map(|place| self.trail[place as usize].0).collect();
+        if self.direction == Direction::Forward {
+            tokens.reverse();
+        }
+        tokens
+    }
+
+    /// The best whole peptides, each with its score.
+    pub fn best(&mut self, count: usize) -> impl Iterator<Item = (Vec<u16>, f32)> {
         self.finished.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.finished.into_iter().take(count).map(move |(score, end)| {
-            let places = std::iter::successors(Some(end), |&place| self.trail[place as usize].1);
-            let mut tokens: Vec<u16> = places.map(|place| self.trail[place as usize].0).collect();
-            if self.direction == Direction::Forward {
-                tokens.reverse();
-            }
-            (tokens, score)
-        })
+        self.finished.iter().take(count).map(|&(score, end)| (self.spell(end), score))
     }
 }

@@ -3,6 +3,7 @@
 use super::{
     Plan,
     beam::Beam,
+    join::joins,
     lattice::{Lattice, Walk},
 };
 use crate::{
@@ -32,6 +33,12 @@ pub struct Candidate {
     pub belonging: f32,
 }
 
+impl Candidate {
+    fn new(lattice: usize, tokens: Vec<u16>, score: f32) -> Self {
+        Self { lattice, tokens, score, ..Self::default() }
+    }
+}
+
 pub struct Inquiry<'a> {
     pub plan: &'a Plan,
     pub lattices: Vec<Lattice<'a>>,
@@ -45,6 +52,7 @@ impl<'a> Inquiry<'a> {
     }
 
     pub(super) fn start_beams(&mut self, width: usize, margin: f32) {
+        self.beams.clear();
         let directions =
             if self.plan.options.ingredients.backward_search { &Direction::BOTH[..] } else { &[Direction::Forward] };
         let likeliest = self.lattices.first().map_or(0.0, |lattice| lattice.evidence.precursor.log_prior);
@@ -67,17 +75,34 @@ impl<'a> Inquiry<'a> {
 
     /// Adds the best peptides of the finished beams to the pool, up to `count` new ones within `margin` of the best.
     pub(super) fn pool_beams(&mut self, count: usize, margin: f32) {
-        let known = self.candidates.len();
-        let mut found: Vec<(usize, Vec<u16>, f32)> = Vec::new();
-        for (lattice, beam) in self.beams.drain(..) {
-            let log_prior = self.lattices[lattice].evidence.precursor.log_prior;
-            found.extend(beam.best(count + known).map(|(tokens, score)| (lattice, tokens, score + log_prior)));
+        let wanted = count + self.candidates.len();
+        let mut found = Vec::new();
+        for (lattice, beam) in &mut self.beams {
+            let log_prior = self.lattices[*lattice].evidence.precursor.log_prior;
+            found.extend(beam.best(wanted).map(|(tokens, score)| Candidate::new(*lattice, tokens, score + log_prior)));
         }
-        found.sort_by(|a, b| b.2.total_cmp(&a.2));
-        let floor = found.first().map_or(0.0, |best| best.2 - margin);
-        for (lattice, tokens, score) in found {
-            if score >= floor && self.candidates.len() < known + count {
-                self.propose(Candidate { lattice, tokens, score, ..Candidate::default() });
+        self.pool(found, count, margin);
+    }
+
+    /// The same for the peptides whose halves come from the two beams of a reading.
+    pub(super) fn pool_joins(&mut self, count: usize, margin: f32) {
+        let floor = self.candidates.first().map_or(f32::MIN, |best| best.score - margin);
+        let mut found = Vec::new();
+        for beams in self.beams.chunk_by(|a, b| a.0 == b.0) {
+            let [(lattice, forward), (_, backward)] = beams else { continue };
+            let precursor = &self.lattices[*lattice].evidence.precursor;
+            let joined = joins([forward, backward], precursor, count, floor - precursor.log_prior);
+            found.extend(joined.map(|(tokens, score)| Candidate::new(*lattice, tokens, score + precursor.log_prior)));
+        }
+        self.pool(found, count, margin);
+    }
+
+    fn pool(&mut self, mut found: Vec<Candidate>, count: usize, margin: f32) {
+        found.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let (floor, limit) = (found.first().map_or(0.0, |best| best.score - margin), self.candidates.len() + count);
+        for candidate in found {
+            if candidate.score >= floor && self.candidates.len() < limit {
+                self.propose(candidate);
             }
         }
     }

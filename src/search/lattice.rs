@@ -137,6 +137,11 @@ impl<'a> Lattice<'a> {
         start..self.choices.len() as u32
     }
 
+    /// The mass of a state's residues, in the plan's units.
+    pub fn units(&self, state: StateId) -> u32 {
+        self.states[state as usize].units
+    }
+
     pub fn choices(&self, state: StateId) -> &[Choice] {
         let range = &self.states[state as usize].choices;
         &self.choices[range.start as usize..range.end as usize]

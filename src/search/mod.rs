@@ -4,6 +4,7 @@ mod beam;
 mod confidence;
 mod fdr;
 mod inquiry;
+mod join;
 mod knapsack;
 mod lattice;
 mod options;

@@ -87,6 +87,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Ingredients {
     pub backward_search: bool,
+    pub joins: bool,
     pub repair: bool,
     pub ranker: bool,
     pub offset_correction: bool,
@@ -94,8 +95,14 @@ pub struct Ingredients {
 }
 
 impl Ingredients {
-    pub const ALL: Self =
-        Self { backward_search: true, repair: true, ranker: true, offset_correction: true, precursor_refinement: true };
+    pub const ALL: Self = Self {
+        backward_search: true,
+        joins: true,
+        repair: true,
+        ranker: true,
+        offset_correction: true,
+        precursor_refinement: true,
+    };
 }
 
 impl Default for Options {

@@ -139,7 +139,7 @@ impl Sequencer {
         Ok(Ok(Prepared { plan: job.plan, peaks, readings }))
     }
 
-    /// Searches both directions, pools and repairs the best, and scores each in both directions.
+    /// Searches both directions, pools, joins and repairs the best, and scores each in both directions.
     pub fn find_candidates<'a>(
         &mut self,
         spectra: impl Iterator<Item = &'a Prepared<'a>>,
@@ -157,7 +157,11 @@ impl Sequencer {
         let mut inquiries: Vec<Inquiry> = spectra.map(open).collect();
         self.run_beams(&mut inquiries)?;
         for inquiry in &mut inquiries {
-            inquiry.pool_beams(inquiry.plan.options.candidates, inquiry.plan.options.margin);
+            let options = &inquiry.plan.options;
+            inquiry.pool_beams(options.candidates, options.margin);
+            if options.ingredients.joins {
+                inquiry.pool_joins(options.candidates / 2, options.margin);
+            }
         }
         self.score_candidates(&mut inquiries)?;
         for inquiry in inquiries.iter_mut().filter(|inquiry| inquiry.plan.options.ingredients.repair) {
@@ -195,7 +199,9 @@ impl Sequencer {
             inquiry.start_beams(options.beam.max(options.top), f32::INFINITY);
         }
         self.run_beams(inquiries)?;
-        inquiries.iter_mut().for_each(|inquiry| inquiry.pool_beams(missing(inquiry), f32::INFINITY));
+        for inquiry in inquiries.iter_mut().filter(|inquiry| missing(inquiry) > 0) {
+            inquiry.pool_beams(missing(inquiry), f32::INFINITY);
+        }
         self.score_candidates(inquiries)?;
         self.rank(inquiries)
     }

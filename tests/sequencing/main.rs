@@ -3,6 +3,7 @@
 mod accuracy;
 mod artifacts;
 mod engines;
+mod joins;
 mod options;
 mod precursors;
 mod spectra;
