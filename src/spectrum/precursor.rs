@@ -10,6 +10,8 @@ const PAIRING_PEAKS: usize = 50;
 const RIVAL_PEAKS: usize = 28;
 /// Bounds the work under a very wide precursor tolerance.
 const MAX_PAIRS: usize = 200;
+/// How many standard deviations of the reported mass a usual precursor tolerance spans. Chosen on held-out peptides.
+const TOLERANCE_IN_DEVIATIONS: f32 = 5.0;
 
 /// One reading of a precursor: a charge, and which isotope peak was picked.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +74,7 @@ impl Precursor {
             moment += weight * pair.excess;
         }
         // A mean of the pairs and the reported mass, each weighted by its precision.
-        let reported_weight = (pair_error / (tolerance as f32 / 3.0)).powi(2) + 0.2;
+        let reported_weight = (pair_error / (tolerance as f32 / TOLERANCE_IN_DEVIATIONS)).powi(2) + 0.2;
         let shift = f64::from(moment / (pairs.singly_charged + pairs.doubly_charged + reported_weight));
         let refined = measured + shift.clamp(-tolerance, tolerance);
         Self { charge, isotope_error, measured, tolerance, refined, pairs, log_prior: 0.0 }
