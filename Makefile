@@ -41,8 +41,10 @@ lint: tools
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts examples
-	cargo clippy $(FLAGS) --all-targets -- -D warnings
 	$(WITH_TORCH) cargo clippy $(FLAGS) --all-targets --features torch -- -D warnings
+	cargo clippy $(FLAGS) --all-targets -- -D warnings
+	cp Cargo.lock fuzz/
+	cargo clippy --release --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
 
 test: lint demo
 	$(WITH_TORCH) cargo test $(FLAGS) --features torch --no-fail-fast -- --nocapture

@@ -53,7 +53,7 @@ def server(binary: Path, log: Path) -> Iterator[str]:
 
 
 def main_table(binary: Path, scratch: Path) -> None:
-    cases = [(name, name, []) for name in PLAIN_SETS]
+    cases: list[tuple[str, str, list[str]]] = [(name, name, []) for name in PLAIN_SETS]
     cases.append(("phospho, `--variable-mod Phospho`", "phospho", ["--variable-mod", "Phospho"]))
     cases.append(("ion-trap, `--model ion-trap`", "ion-trap", ["--model", "ion-trap"]))
     cases += [(f"{name}, `--model pointnovo`", name, ["--model", "pointnovo"]) for name in PLAIN_SETS[:2]]
