@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::kernels::{BLOCK, Block, values_mut};
+use super::lanes::{BLOCK, Block, values_mut};
 
 /// A larger buffer goes back to the system, so that one huge search does not hold memory for ever.
 const MAX_KEPT_BLOCKS: usize = 1 << 14;

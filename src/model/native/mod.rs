@@ -1,11 +1,14 @@
 //! The native engine: the networks in SIMD Rust, with no libtorch.
 
 mod kernels;
+mod lanes;
 mod matrix;
+mod products;
 
 pub use kernels::Kernels;
-use kernels::{BLOCK, Block, Linear, values, values_mut};
+use lanes::{BLOCK, Block, values, values_mut};
 use matrix::Matrix;
+use products::Linear;
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -145,6 +148,13 @@ impl Backend for Native {
         out
     }
 
+    fn linear_of_relu(&self, layer: &str, x: Matrix) -> Matrix {
+        let layer = &self.layers[layer];
+        let mut out = Matrix::to_fill(x.rows, layer.outputs);
+        self.kernels.rectified(layer, x.blocks(), out.blocks_mut());
+        out
+    }
+
     fn normalise(&self, layer: &str, mut x: Matrix) -> Matrix {
         let [factors, offsets] = &self.normalisations[layer];
         self.kernels.vectorised(
@@ -228,7 +238,7 @@ mod tests {
     #[test]
     fn every_instruction_set_agrees_with_a_plain_product() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-        for (rows, inputs, outputs) in [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (15, 96, 256)] {
+        for (rows, inputs, outputs) in [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (15, 96, 256), (3, 150, 32)] {
             let mut draw = |count: usize| (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<f32>>();
             let (x, weight, bias) = (draw(rows * inputs), draw(inputs * outputs), draw(outputs));
             let mut weights = Weights::default();
@@ -238,9 +248,15 @@ mod tests {
             x.chunks(inputs).for_each(|row| table.push_dense(row));
             for kernels in Kernels::available() {
                 let native = Native::new(&weights, kernels);
-                for product in [native.embed("layer", &table), native.linear("layer", &native.dense(&table))] {
+                let products = [
+                    (native.embed("layer", &table), f32::MIN),
+                    (native.linear("layer", &native.dense(&table)), f32::MIN),
+                    (native.linear_of_relu("layer", native.dense(&table)), 0.0),
+                ];
+                for (product, floor) in products {
                     for (row, output) in (0..rows).flat_map(|row| (0..outputs).map(move |output| (row, output))) {
-                        let sum: f32 = (0..inputs).map(|at| x[row * inputs + at] * weight[at * outputs + output]).sum();
+                        let sum: f32 =
+                            (0..inputs).map(|at| x[row * inputs + at].max(floor) * weight[at * outputs + output]).sum();
                         let error = values(product.row(row as u32))[output] - sum - bias[output];
                         assert!(error.abs() < 1e-4, "{kernels:?} at {inputs} by {outputs}");
                     }

@@ -46,6 +46,11 @@ pub trait Backend {
     fn relu(&self, x: Self::Matrix) -> Self::Matrix {
         self.apply(Function::Relu, x)
     }
+
+    /// For an `x` that is seldom positive, which a backend may make use of.
+    fn linear_of_relu(&self, layer: &str, x: Self::Matrix) -> Self::Matrix {
+        self.linear(layer, &self.relu(x))
+    }
 }
 
 /// One stored array.

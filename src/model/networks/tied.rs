@@ -22,9 +22,9 @@ pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
 
 /// One logit for each choice.
 pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) -> B::Matrix {
-    let sites = b.linear("site.output", &b.relu(b.embed("site.input", &tables[SITES])));
+    let sites = b.linear_of_relu("site.output", b.embed("site.input", &tables[SITES]));
     let here = b.linear("step.site", &b.gather(&sites, &indices[SITE_OF_STEP]));
-    let context = b.linear("step.output", &b.relu(b.add(b.embed("step.input", &tables[STEPS]), &here)));
+    let context = b.linear_of_relu("step.output", b.add(b.embed("step.input", &tables[STEPS]), &here));
     let choices = b.add_gathered(b.embed("choice.input", &tables[CHOICES]), &sites, &indices[SITE_OF_CHOICE]);
     let choices = b.relu(b.add_gathered(choices, &context, &indices[STEP_OF_CHOICE]));
     b.linear("choice.logit", &b.relu(b.linear("choice.hidden", &choices)))
