@@ -15,8 +15,8 @@ from pathlib import Path
 from figures import publish, run, score, setting, table
 
 ROUNDS = 3
-# Enough for a few seconds at the default's speed, so that the start of the process does not decide the rate.
-SPECTRA = 4500
+# Enough for several seconds at the default's speed, so that the start of the process does not decide the rate.
+SPECTRA = 9000
 
 Timer = Callable[[], float]
 

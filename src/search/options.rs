@@ -128,9 +128,9 @@ impl Default for Options {
 
 /// Beam, candidates, hypothesis floor and margin.
 type Effort = (usize, usize, f32, f32);
-const DEFAULT_EFFORT: Effort = (5, 10, 0.05, 5.5);
+const DEFAULT_EFFORT: Effort = (5, 10, 0.05, 4.0);
 const PRESETS: [(&str, Effort); 3] =
-    [("fast", (2, 4, 0.3, 4.0)), ("default", DEFAULT_EFFORT), ("thorough", (20, 30, 0.003, 12.0))];
+    [("fast", (2, 4, 0.3, 3.0)), ("default", DEFAULT_EFFORT), ("thorough", (20, 30, 0.003, 12.0))];
 
 impl Options {
     /// These options with a further layer of choices on top.
