@@ -34,7 +34,7 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    fn new(lattice: usize, tokens: Vec<u16>, score: f32) -> Self {
+    pub(super) fn new(lattice: usize, tokens: Vec<u16>, score: f32) -> Self {
         Self { lattice, tokens, score, ..Self::default() }
     }
 }
@@ -97,7 +97,8 @@ impl<'a> Inquiry<'a> {
         self.pool(found, count, margin);
     }
 
-    fn pool(&mut self, mut found: Vec<Candidate>, count: usize, margin: f32) {
+    /// Adds up to `count` new candidates, best first, of those within `margin` of the best that was found.
+    pub(super) fn pool(&mut self, mut found: Vec<Candidate>, count: usize, margin: f32) {
         found.sort_by(|a, b| b.score.total_cmp(&a.score));
         let (floor, limit) = (found.first().map_or(0.0, |best| best.score - margin), self.candidates.len() + count);
         for candidate in found {

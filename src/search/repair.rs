@@ -20,13 +20,8 @@ impl Inquiry<'_> {
         for donor in rivals.iter().filter(|rival| rival.lattice == best.lattice).take(DONORS) {
             variants.extend(transplants(self.plan, best, donor));
         }
-        variants.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (lattice, limit) = (best.lattice, self.candidates.len() + count);
-        for (_, tokens) in variants {
-            if self.candidates.len() < limit {
-                self.propose(Candidate { lattice, tokens, ..Candidate::default() });
-            }
-        }
+        let found = variants.into_iter().map(|(gain, tokens)| Candidate::new(best.lattice, tokens, gain)).collect();
+        self.pool(found, count, f32::INFINITY);
     }
 }
 

@@ -91,7 +91,7 @@ impl Sequencer {
                 opened.push(reading);
                 opened.len() - 1
             });
-            inquiries[0].propose(Candidate { lattice, tokens: tokens.clone(), ..Candidate::default() });
+            inquiries[0].propose(Candidate::new(lattice, tokens.clone(), 0.0));
         }
         self.score_candidates(&mut inquiries)?;
         self.rank(&mut inquiries)?;
