@@ -11,15 +11,42 @@ pub struct Enzyme {
     last: &'static str,
 }
 
-const ENZYMES: [Enzyme; 7] = [
-    Enzyme { name: "trypsin", first: "", last: "KR" },
-    Enzyme { name: "lys-c", first: "", last: "K" },
-    Enzyme { name: "arg-c", first: "", last: "R" },
-    Enzyme { name: "glu-c", first: "", last: "DE" },
-    Enzyme { name: "chymotrypsin", first: "", last: "FWYLM" },
-    Enzyme { name: "asp-n", first: "D", last: "" },
-    Enzyme { name: "lys-n", first: "K", last: "" },
+const fn after(name: &'static str, last: &'static str) -> Enzyme {
+    Enzyme { name, first: "", last }
+}
+
+const fn before(name: &'static str, first: &'static str) -> Enzyme {
+    Enzyme { name, first, last: "" }
+}
+
+/// Each with its other names, most of them Mascot's and MaxQuant's.
+const ENZYMES: &[(Enzyme, &[&str])] = &[
+    (after("trypsin", "KR"), &["TrypsinMSIPI", "stricttrypsin", "Trypsin+LysC", "LysC+Trypsin", "Trypsin/LysC"]),
+    (after("lys-c", "K"), &[]),
+    (after("arg-c", "R"), &["Clostripain"]),
+    (after("glu-c", "DE"), &["V8-DE"]),
+    (after("v8-e", "E"), &[]),
+    (after("asp-c", "D"), &["D.P"]),
+    (after("chymotrypsin", "FWYLM"), &["Chymotrypsin+"]),
+    (after("trypchymo", "KRFWYL"), &[]),
+    (after("pepsin-a", "FL"), &["Pepsin"]),
+    (after("cnbr", "M"), &[]),
+    (after("cnbr+trypsin", "KRM"), &[]),
+    (before("asp-n", "D"), &[]),
+    (before("asp-n-ambic", "DE"), &[]),
+    (before("glu-n", "E"), &[]),
+    (before("lys-n", "K"), &[]),
+    (before("lysarginase", "KR"), &[]),
+    // Cuts before one residue and after another can leave any residue at either end.
+    (after("unspecific", ""), &["LysC+AspN", "Formic_acid", "NoCleave", "no enzyme", "no digestion", "nonspecific"]),
 ];
+
+/// What spellings of one enzyme share. `/P` (also before proline) and `semi` do not change which ends are favoured.
+fn key(name: &str) -> String {
+    let letters = name.trim().to_ascii_lowercase().replace(['-', '_', ' '], "");
+    let letters = letters.strip_suffix("/p").unwrap_or(&letters);
+    letters.strip_prefix("semi").unwrap_or(letters).into()
+}
 
 impl Enzyme {
     /// Whether a cut by this enzyme leaves a peptide that starts with this amino acid.
@@ -37,9 +64,11 @@ impl FromStr for Enzyme {
     type Err = NotationError;
 
     fn from_str(text: &str) -> Result<Self, NotationError> {
-        let letters = |name: &str| name.to_ascii_lowercase().replace(['-', '_', ' '], "");
-        ENZYMES.into_iter().find(|enzyme| letters(enzyme.name) == letters(text)).ok_or_else(|| {
-            let names = ENZYMES.map(|enzyme| enzyme.name).join(", ");
+        let wanted = key(text);
+        let is_named = |name: &&str| key(name) == wanted;
+        let found = ENZYMES.iter().find(|(enzyme, others)| is_named(&enzyme.name) || others.iter().any(is_named));
+        found.map(|(enzyme, _)| *enzyme).ok_or_else(|| {
+            let names = ENZYMES.iter().map(|(enzyme, _)| enzyme.name).collect::<Vec<_>>().join(", ");
             NotationError::new(text, "an enzyme", format!("choose from {names} or none"))
         })
     }

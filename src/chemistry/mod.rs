@@ -3,11 +3,15 @@
 mod alphabet;
 mod amino_acid;
 mod enzyme;
+mod formula;
 pub mod mass;
 mod modification;
+mod names;
 mod peptidoform;
+mod proforma;
 mod rule;
 mod tolerance;
+mod unimod;
 
 pub use alphabet::{Alphabet, Token};
 pub use amino_acid::AminoAcid;

@@ -2,150 +2,160 @@
 
 use std::{fmt, str::FromStr};
 
-use super::NotationError;
+use super::{NotationError, formula, names, unimod::Entry};
 
-/// Name, accession, mass, and the sites meant when a rule names none.
-type Entry = (&'static str, u32, f64, &'static str);
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shift {
+    Named(&'static Entry),
+    Mass(f64),
+}
 
-const UNIMOD: &[Entry] = &[
-    ("Acetyl", 1, 42.010_565, "N-term"),
-    ("Carbamidomethyl", 4, 57.021_464, "C"),
-    ("Carbamyl", 5, 43.005_814, "N-term"),
-    ("Carboxymethyl", 6, 58.005_479, "C"),
-    ("Deamidated", 7, 0.984_016, "NQ"),
-    ("Phospho", 21, 79.966_331, "STY"),
-    ("Propionamide", 24, 71.037_114, "C"),
-    ("Pyro-carbamidomethyl", 26, 39.994_915, "N-term:C"),
-    ("Glu->pyro-Glu", 27, -18.010_565, "N-term:E"),
-    ("Gln->pyro-Glu", 28, -17.026_549, "N-term:Q"),
-    ("Pyridylethyl", 31, 105.057_849, "C"),
-    ("Methyl", 34, 14.015_650, "KR"),
-    ("Oxidation", 35, 15.994_915, "M"),
-    ("Dimethyl", 36, 28.031_300, "K,N-term"),
-    ("Trimethyl", 37, 42.046_950, "K"),
-    ("Methylthio", 39, 45.987_721, "C"),
-    ("Sulfo", 40, 79.956_815, "Y"),
-    ("HexNAc", 43, 203.079_373, "ST"),
-    ("Propionyl", 58, 56.026_215, "K"),
-    ("Succinyl", 64, 100.016_044, "K"),
-    ("Nethylmaleimide", 108, 125.047_679, "C"),
-    ("GG", 121, 114.042_927, "K"),
-    ("Formyl", 122, 27.994_915, "N-term"),
-    ("Label:13C(6)", 188, 6.020_129, "KR"),
-    ("iTRAQ4plex", 214, 144.102_063, "K,N-term"),
-    ("Label:13C(6)15N(2)", 259, 8.014_199, "K"),
-    ("Label:13C(6)15N(4)", 267, 10.008_269, "R"),
-    ("Cysteinyl", 312, 119.004_099, "C"),
-    ("Trioxidation", 345, 47.984_744, "C"),
-    ("Nitro", 354, 44.985_078, "Y"),
-    ("Ammonia-loss", 385, -17.026_549, "N-term"),
-    ("Dioxidation", 425, 31.989_829, "MW"),
-    ("iTRAQ8plex", 730, 304.205_360, "K,N-term"),
-    ("TMT6plex", 737, 229.162_932, "K,N-term"),
-    ("TMTpro", 2016, 304.207_146, "K,N-term"),
-];
+impl Shift {
+    fn mass(self) -> f64 {
+        match self {
+            Self::Named(entry) => entry.mass,
+            Self::Mass(mass) => mass,
+        }
+    }
+}
 
-const ALIASES: &[(&str, &str)] = &[
-    ("TMT", "TMT6plex"),
-    ("TMT10plex", "TMT6plex"),
-    ("TMT11plex", "TMT6plex"),
-    ("TMT16plex", "TMTpro"),
-    ("TMT18plex", "TMTpro"),
-    ("pyro-Glu", "Gln->pyro-Glu"),
-    ("Deamidation", "Deamidated"),
-    ("Phosphorylation", "Phospho"),
-    ("Acetylation", "Acetyl"),
-    ("Carbamidomethylation", "Carbamidomethyl"),
-    ("GlyGly", "GG"),
-];
-
-/// A mass shift on a residue or on the N terminus.
+/// A mass shift on a residue or on a terminus.
+///
+/// That of a peptide's last residue includes any C-terminal modification. It then has the mass of both and no name:
+/// [`Residue::side_chain`](super::Residue::side_chain) and
+/// [`Peptidoform::c_terminal`](super::Peptidoform::c_terminal) give the two parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Modification {
-    mass: f64,
-    entry: Option<&'static Entry>,
+    own: Option<Shift>,
+    c_terminal: Option<Shift>,
 }
 
 impl Modification {
+    /// The limit on a shift that is given by its mass or its formula.
     pub const MAX_MASS: f64 = 2000.0;
+
+    fn of(shift: Shift) -> Self {
+        Self { own: Some(shift), c_terminal: None }
+    }
 
     /// A shift with no name.
     pub fn from_mass(mass: f64) -> Self {
-        Self { mass, entry: None }
+        Self::of(Shift::Mass(mass))
     }
 
-    /// Every modification that is known by name.
+    /// The common modifications, by which a bare mass may be named. [`Self::named`] knows all of Unimod.
     pub fn known() -> impl Iterator<Item = Self> {
-        UNIMOD.iter().map(|entry| Self { mass: entry.2, entry: Some(entry) })
+        names::BUILT_IN.iter().map(|entry| Self::of(Shift::Named(entry)))
     }
 
     /// Takes a Unimod name in any case.
     pub fn named(name: &str) -> Option<Self> {
-        let name = ALIASES.iter().find(|alias| alias.0.eq_ignore_ascii_case(name)).map_or(name, |alias| alias.1);
-        Self::known().find(|known| known.name().is_some_and(|known| known.eq_ignore_ascii_case(name)))
+        names::by_name(name).map(|entry| Self::of(Shift::Named(entry)))
     }
 
     pub fn mass(self) -> f64 {
-        self.mass
+        self.c_terminal.map_or(self.own_mass(), |shift| self.own_mass() + shift.mass())
+    }
+
+    fn own_mass(self) -> f64 {
+        self.own.map_or(0.0, Shift::mass)
+    }
+
+    pub(super) fn entry(self) -> Option<&'static Entry> {
+        match self {
+            Self { own: Some(Shift::Named(entry)), c_terminal: None } => Some(entry),
+            _ => None,
+        }
     }
 
     pub fn name(self) -> Option<&'static str> {
-        self.entry.map(|entry| entry.0)
+        self.entry().map(|entry| entry.name)
     }
 
     pub fn unimod_accession(self) -> Option<u32> {
-        self.entry.map(|entry| entry.1)
+        self.entry().map(|entry| entry.accession)
     }
 
     /// The sites meant when a rule names none, as a rule spells them.
     pub fn usual_sites(self) -> Option<&'static str> {
-        self.entry.map(|entry| entry.3)
+        self.entry().map(|entry| entry.usual_sites).filter(|sites| !sites.is_empty())
     }
 
     // These go by mass, so that `+79.966` is treated like `Phospho`.
     pub fn is_phospho(self) -> bool {
-        (self.mass - 79.966_331).abs() < 0.005
+        (self.own_mass() - 79.966_331).abs() < 0.005
     }
 
     pub fn is_oxidation(self) -> bool {
-        (self.mass - 15.994_915).abs() < 0.006
+        (self.own_mass() - 15.994_915).abs() < 0.006
     }
 
     pub fn is_deamidation(self) -> bool {
-        (self.mass - 0.984_016).abs() < 0.005
+        (self.own_mass() - 0.984_016).abs() < 0.005
+    }
+
+    /// This one on a site that may have another already. Two on one site become their summed mass.
+    pub(crate) fn added_to(self, earlier: Option<Self>) -> Self {
+        earlier.map_or(self, |earlier| Self::from_mass(earlier.mass() + self.mass()))
+    }
+
+    /// What a last residue holds for these two.
+    pub(super) fn joined(side_chain: Option<Self>, c_terminal: Option<Self>) -> Option<Self> {
+        let whole = |part: Self| part.entry().map_or(Shift::Mass(part.mass()), Shift::Named);
+        side_chain.or(c_terminal).map(|_| Self { own: side_chain.map(whole), c_terminal: c_terminal.map(whole) })
+    }
+
+    pub(super) fn side_chain_part(self) -> Option<Self> {
+        self.own.map(Self::of)
+    }
+
+    pub(super) fn c_terminal_part(self) -> Option<Self> {
+        self.c_terminal.map(Self::of)
     }
 }
 
 impl FromStr for Modification {
     type Err = NotationError;
 
-    /// Takes `Oxidation`, `U:Oxidation`, `UNIMOD:35` or `+15.995`.
+    /// Takes `Oxidation`, `U:Oxidation`, `UNIMOD:35`, `+15.995`, `Obs:+15.995`, `Formula:O` or `Glycan:HexNAc`.
     fn from_str(text: &str) -> Result<Self, NotationError> {
-        let error = |cause: String| NotationError::new(text, "a modification", cause);
-        let bare = match text.trim().split_once(':') {
-            Some((prefix, rest)) if prefix.eq_ignore_ascii_case("unimod") => {
-                let accession = rest.trim().parse().ok();
-                return Self::known()
-                    .find(|known| known.unimod_accession() == accession)
-                    .ok_or_else(|| error("that accession is not built in; give its mass, such as +15.9949".into()));
-            }
-            Some((prefix, rest)) if prefix.eq_ignore_ascii_case("u") => rest.trim(),
-            _ => text.trim(),
-        };
-        match bare.parse::<f64>() {
-            Ok(mass) if mass.abs() <= Self::MAX_MASS => Ok(Self::from_mass(mass)),
-            Ok(_) => Err(error(format!("the limit on its mass is {} Da", Self::MAX_MASS))),
-            Err(_) => Self::named(bare)
-                .ok_or_else(|| error("that Unimod name is not built in; give its mass, such as +15.9949".into())),
+        read(text.trim()).map_err(|cause| NotationError::new(text, "a modification", cause))
+    }
+}
+
+fn read(text: &str) -> Result<Modification, String> {
+    let unknown = |cause: &str| format!("{cause}; give its mass, such as +15.9949");
+    let within_limit = |mass: f64| match mass.abs() <= Modification::MAX_MASS {
+        true => Ok(Modification::from_mass(mass)),
+        false => Err(format!("the limit on its mass is {} Da", Modification::MAX_MASS)),
+    };
+    let mass_or_name = |text: &str, cause: &str| match text.parse() {
+        Ok(mass) => within_limit(mass),
+        Err(_) => Modification::named(text).ok_or_else(|| unknown(cause)),
+    };
+    let (prefix, rest) = text.split_once(':').map_or(("", text), |(prefix, rest)| (prefix, rest.trim()));
+    let (not_in_unimod, not_built_in) = ("Unimod has no such name", "that term is not built in");
+    match prefix.to_ascii_lowercase().as_str() {
+        "unimod" => {
+            let entry = rest.parse().ok().and_then(names::by_accession).or_else(|| names::by_name(rest));
+            Ok(Modification::of(Shift::Named(entry.ok_or_else(|| unknown("Unimod has no such accession"))?)))
         }
+        "formula" => within_limit(formula::formula_mass(rest)?),
+        "glycan" => within_limit(formula::glycan_mass(rest)?),
+        "obs" => within_limit(rest.parse().map_err(|_| "Obs: needs a mass, such as Obs:+15.9949")?),
+        "u" => mass_or_name(rest, not_in_unimod),
+        "m" | "r" | "x" | "g" => mass_or_name(rest, not_built_in),
+        "mod" | "resid" | "xlmod" | "gno" => mass_or_name(text, not_built_in),
+        _ => mass_or_name(text, not_in_unimod),
     }
 }
 
 impl fmt::Display for Modification {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self.name() {
-            Some(name) => out.write_str(name),
-            None => write!(out, "{:+}", (self.mass * 1e6).round() / 1e6),
+        match self.entry() {
+            Some(entry) if names::is_alias(entry.name) => write!(out, "UNIMOD:{}", entry.accession),
+            Some(entry) => out.write_str(entry.name),
+            None => write!(out, "{:+}", (self.mass() * 1e6).round() / 1e6),
         }
     }
 }

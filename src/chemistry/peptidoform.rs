@@ -1,12 +1,13 @@
-//! A peptide with its modifications, read from and written as ProForma.
+//! A peptide with its modifications, written as ProForma.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
 
-use super::{AminoAcid, Modification, NotationError, mass::WATER};
+use super::{AminoAcid, Modification, mass::WATER};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Residue {
     pub amino_acid: AminoAcid,
+    /// On a peptide's last residue, it includes any C-terminal modification.
     pub modification: Option<Modification>,
 }
 
@@ -19,6 +20,25 @@ impl Residue {
         self.amino_acid.mass() + self.modification.map_or(0.0, Modification::mass)
     }
 
+    /// The residue's own modification, without any C-terminal one.
+    pub fn side_chain(self) -> Option<Modification> {
+        self.modification?.side_chain_part()
+    }
+
+    pub(crate) fn c_terminal(self) -> Option<Modification> {
+        self.modification?.c_terminal_part()
+    }
+
+    /// This residue with another modification of its own. A C-terminal one stays.
+    #[doc(hidden)]
+    pub fn with_side_chain(self, side_chain: Option<Modification>) -> Self {
+        Self { modification: Modification::joined(side_chain, self.c_terminal()), ..self }
+    }
+
+    pub(crate) fn with_c_terminal(self, c_terminal: Option<Modification>) -> Self {
+        Self { modification: Modification::joined(self.side_chain(), c_terminal), ..self }
+    }
+
     /// The residue that stands for all with this formula: L for I, D for deamidated N and E for deamidated Q.
     pub fn reported(self) -> Self {
         let acid = match self.amino_acid.letter() {
@@ -27,7 +47,9 @@ impl Residue {
             _ => None,
         };
         match acid {
-            Some(acid) if self.modification.is_some_and(Modification::is_deamidation) => Self::plain(acid),
+            Some(acid) if self.modification.is_some_and(Modification::is_deamidation) => {
+                Self::plain(acid).with_c_terminal(self.c_terminal())
+            }
             _ => Self { amino_acid: self.amino_acid.reported(), ..self },
         }
     }
@@ -36,7 +58,8 @@ impl Residue {
 impl fmt::Display for Residue {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.amino_acid.letter())?;
-        self.modification.map_or(Ok(()), |modification| write!(out, "[{modification}]"))
+        self.side_chain().map_or(Ok(()), |modification| write!(out, "[{modification}]"))?;
+        self.c_terminal().map_or(Ok(()), |modification| write!(out, "-[{modification}]"))
     }
 }
 
@@ -48,7 +71,18 @@ pub struct Peptidoform {
 }
 
 impl Peptidoform {
-    /// The mass of each residue. An N-terminal modification joins the first.
+    pub fn c_terminal(&self) -> Option<Modification> {
+        self.residues.last()?.c_terminal()
+    }
+
+    /// Replaces the C-terminal modification. The last residue holds it beside its own, so add the residues first.
+    pub fn set_c_terminal(&mut self, modification: Modification) {
+        if let Some(last) = self.residues.last_mut() {
+            *last = last.with_c_terminal(Some(modification));
+        }
+    }
+
+    /// The mass of each residue. An N-terminal modification joins the first, and a C-terminal one the last.
     pub fn residue_masses(&self) -> impl Iterator<Item = f64> + '_ {
         let mut terminal = self.n_terminal;
         self.residues.iter().map(move |residue| residue.mass() + terminal.take().map_or(0.0, Modification::mass))
@@ -70,41 +104,13 @@ impl fmt::Display for Peptidoform {
         if let Some(modification) = self.n_terminal {
             write!(out, "[{modification}]-")?;
         }
-        self.residues.iter().try_for_each(|residue| residue.fmt(out))
-    }
-}
-
-impl FromStr for Peptidoform {
-    type Err = NotationError;
-
-    fn from_str(text: &str) -> Result<Self, NotationError> {
-        let text = text.trim();
-        let error = |rest: &str, cause: &str| {
-            let position = text[..text.len() - rest.len()].chars().count() + 1;
-            NotationError::new(text, "ProForma", format!("character {position}: {cause}"))
-        };
-        let mut peptide = Self::default();
-        let mut rest = text;
-        while let Some(next) = rest.chars().next() {
-            if next == '[' {
-                let (name, after) = rest[1..].split_once(']').ok_or_else(|| error(rest, "the bracket never closes"))?;
-                let added: Modification = name.parse().map_err(|e: NotationError| error(rest, &e.to_string()))?;
-                let (slot, after) = match peptide.residues.last_mut() {
-                    Some(residue) => (&mut residue.modification, after),
-                    None => (&mut peptide.n_terminal, after.strip_prefix('-').unwrap_or(after)),
-                };
-                *slot = Some(slot.map_or(added, |first| Modification::from_mass(first.mass() + added.mass())));
-                rest = after;
-            } else if next == '/' && rest[1..].parse::<u8>().is_ok() {
-                // A trailing charge describes the ion, not the peptide.
-                break;
-            } else {
-                let acid = AminoAcid::from_letter(next).ok_or_else(|| error(rest, "not one of the 20 amino acids"))?;
-                peptide.residues.push(Residue::plain(acid));
-                rest = &rest[1..];
-            }
+        let Some((last, others)) = self.residues.split_last() else { return Ok(()) };
+        for residue in others {
+            // A caller may have moved a last residue inward. Its whole shift is then its own.
+            write!(out, "{}", residue.amino_acid.letter())?;
+            residue.modification.map_or(Ok(()), |modification| write!(out, "[{modification}]"))?;
         }
-        if peptide.residues.is_empty() { Err(error(rest, "no residues")) } else { Ok(peptide) }
+        last.fmt(out)
     }
 }
 
