@@ -3,6 +3,7 @@
 mod columns;
 mod delimited;
 mod fasta;
+mod hints;
 mod html;
 mod json_lines;
 mod mgf;

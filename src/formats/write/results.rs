@@ -27,6 +27,7 @@ impl<'a> Results<'a> {
     }
 
     pub fn push(&mut self, mut row: Row) -> io::Result<()> {
+        self.summary.hints.add(&row);
         let Some((spool, confidences)) = &mut self.held else { return self.write(&row) };
         if !self.writer.needs_peaks() {
             row.spectrum.mz.clear();

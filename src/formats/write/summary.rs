@@ -2,11 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Row, Run};
+use super::{Row, Run, hints::Hints};
 use crate::{protein::Tally, search::Status};
-
-/// Fewer spectra say too little about an instrument.
-const MIN_SPECTRA_TO_JUDGE: u64 = 5;
 
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
@@ -22,8 +19,8 @@ pub struct Summary {
     pub failures: Vec<String>,
     /// The file and the message of the first spectrum of each status that means a problem.
     first_problems: BTreeMap<Status, (usize, String)>,
-    /// For each file, how many spectra were searched and how many of those looked coarse.
-    resolution: BTreeMap<usize, (u64, u64)>,
+    /// Fed before the FDR is applied, as that drops peaks and peptides.
+    pub(super) hints: Hints,
 }
 
 impl Summary {
@@ -40,10 +37,6 @@ impl Summary {
         }
         if matches!(outcome.status, Status::Invalid | Status::Skipped) {
             self.first_problems.entry(outcome.status).or_insert_with(|| (row.place.file, outcome.message.clone()));
-        } else {
-            let (searched, coarse) = self.resolution.entry(row.place.file).or_default();
-            *searched += 1;
-            *coarse += u64::from(outcome.looks_low_resolution);
         }
     }
 
@@ -57,14 +50,6 @@ impl Summary {
             let (count, file) = (self.count(status), run.path(*file).display());
             format!("{count} {}, the first in {file}: {message}", status.as_str())
         });
-        let is_coarse = |(searched, coarse): (u64, u64)| searched >= MIN_SPECTRA_TO_JUDGE && 2 * coarse > searched;
-        let coarse_files = self.resolution.iter().filter(|(_, counts)| is_coarse(**counts)).map(|(&file, _)| {
-            format!(
-                "the fragments in {} look low-resolution, as from an ion trap, which this model was not made for. \
-                 Try --model ion-trap",
-                run.path(file).display()
-            )
-        });
-        problems.chain(coarse_files).collect()
+        problems.chain(self.hints.messages(run)).collect()
     }
 }
