@@ -22,7 +22,6 @@ address=$(sed -n 's/.*"address":"\([^"]*\)".*/\1/p' "$scratch/log")
 # grpcurl has no proto file: it learns the service by reflection, which needs the token too.
 call() { grpcurl -plaintext -H "authorization: Bearer not-a-secret" "$address" "$@"; }
 grep -q '"name": "default"' <<<"$(call novostream.v1.SequencerService/ListModels)"
-grep -q 'status' <<<"$(call grpc.health.v1.Health/Check)"
 grep -q 'bearer token' <<<"$(grpcurl -plaintext "$address" list 2>&1)"
 
 awk '/^BEGIN IONS/ { count++ } count <= 20' examples/demo.mgf >"$scratch/run.mgf"
@@ -34,4 +33,6 @@ for mode in "" --live; do
     python examples/client.py "$scratch/run.mgf" --server "$address" --token-file "$scratch/token" $mode |
         cut -f 1,2 | sort | diff "$scratch/local" -
 done
+# Having answered, it is past its warm-up.
+grep -q '"status": "SERVING"' <<<"$(call grpc.health.v1.Health/Check)"
 echo "service: buf, grpcurl and the Python client pass"

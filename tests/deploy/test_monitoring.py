@@ -87,8 +87,11 @@ class MonitoringTest(unittest.TestCase):
         command = re.search(r"^ExecStart=(.*)", unit, re.MULTILINE)[1].replace("/etc/novostream", str(self.scratch))
         with server(command.split()[1:], self.scratch) as (address, _):
             self.assertEqual(sequence(self.scratch, "--server", address, "--token-file", token).returncode, 0)
-        if shutil.which("systemd-analyze"):
-            copy = self.scratch / "novostream.service"
-            copy.write_text(unit.replace("/usr/local/bin/novostream", BINARY))
-            report = subprocess.run(["systemd-analyze", "verify", copy], capture_output=True, text=True, check=False)
-            self.assertNotIn("novostream.service", report.stderr)
+
+    @unittest.skipUnless(shutil.which("systemd-analyze"), "systemd-analyze is not installed")
+    def test_systemd_accepts_the_unit(self):
+        unit = (DEPLOY / "systemd/novostream.service").read_text()
+        copy = self.scratch / "novostream.service"
+        copy.write_text(unit.replace("/usr/local/bin/novostream", BINARY))
+        report = subprocess.run(["systemd-analyze", "verify", copy], capture_output=True, text=True, check=False)
+        self.assertNotIn("novostream.service", report.stderr)

@@ -18,6 +18,7 @@ fn run(model: Arc<Model>, engine: Engine, spectra: &[Spectrum], batch: usize) ->
 
 fn assert_equal_up_to_rounding(first: &[Outcome], second: &[Outcome]) {
     assert_eq!(first.len(), second.len());
+    assert!(first.iter().any(|outcome| !outcome.peptides.is_empty()));
     for (first, second) in first.iter().zip(second) {
         assert_eq!((first.status, first.peptides.len()), (second.status, second.peptides.len()));
         for (a, b) in first.peptides.iter().zip(&second.peptides) {
@@ -43,13 +44,33 @@ fn every_instruction_set_gives_the_same_peptides() {
     }
 }
 
+/// `Sequencer::sequence` gives the native engine one spectrum at a time, so this goes through the steps beneath it.
 #[test]
 fn a_native_result_does_not_depend_on_its_batch() {
-    let mut reversed: Vec<Spectrum> = batch().into_iter().rev().collect();
-    let mut together = run(model("default"), Engine::Native, &reversed, 16);
-    together.reverse();
-    reversed.reverse();
-    assert_eq!(together, run(model("default"), Engine::Native, &reversed, 1));
+    let plan = Plan::new(Options::default());
+    let spectra = simulated(16);
+    let candidates_in_batches_of = |size: usize| {
+        let mut sequencer = Sequencer::new(model("default"), Engine::Native).unwrap();
+        let mut candidates = Vec::new();
+        for batch in spectra.chunks(size) {
+            let prepare = |spectrum| sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
+            let prepared: Vec<_> = batch.iter().map(prepare).collect();
+            let mut inquiries = sequencer.find_candidates(prepared.iter()).unwrap();
+            sequencer.rank(&mut inquiries).unwrap();
+            assert!(inquiries.iter().all(|inquiry| !inquiry.candidates.is_empty()));
+            candidates.extend(inquiries.iter().map(|inquiry| format!("{:?}", inquiry.candidates)));
+        }
+        candidates
+    };
+    assert!(candidates_in_batches_of(16) == candidates_in_batches_of(1));
+}
+
+#[test]
+fn a_result_does_not_depend_on_the_spectra_before_it() {
+    let reversed: Vec<Spectrum> = batch().into_iter().rev().collect();
+    let mut backwards = run(model("default"), Engine::Native, &reversed, 16);
+    backwards.reverse();
+    assert_eq!(backwards, run(model("default"), Engine::Native, &batch(), 1));
 }
 
 #[test]

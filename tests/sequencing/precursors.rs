@@ -28,14 +28,16 @@ fn an_open_charge_is_settled_by_the_fragments() {
     }
 }
 
+/// The model takes 20 ppm in its stride, so only a larger offset shows that it is taken off.
 #[test]
 fn a_constant_fragment_offset_changes_few_peptides() {
     let unchanged = |spectrum: &&Spectrum| {
         let mut shifted = (*spectrum).clone();
-        shifted.mz.iter_mut().for_each(|mz| *mz *= 1.0 + 20e-6);
+        shifted.mz.iter_mut().for_each(|mz| *mz *= 1.0 + 40e-6);
         best(&shifted, |_| {}).peptidoform == best(spectrum, |_| {}).peptidoform
     };
-    assert!(simulated(30).iter().filter(unchanged).count() >= 26);
+    let count = simulated(30).iter().filter(unchanged).count();
+    assert!(count >= 26, "{count}");
 }
 
 #[test]

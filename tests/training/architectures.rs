@@ -62,25 +62,35 @@ fn a_trained_model_is_served_and_reads_peptides_that_it_never_saw() {
     assert!(figures["peptide_recall"].as_f64().unwrap() >= 0.6, "{}", figures["peptide_recall"]);
 }
 
+/// Acetylserine has the formula of glutamic acid, so the peaks cannot tell them apart: only training can.
 #[test]
 fn fine_tuning_learns_a_new_modification_and_compares_the_models() {
     let rig = Rig::new();
-    let labelled = String::from_utf8(rig.read("train.mgf")).unwrap();
-    let mut spectra = labelled.into_bytes();
-    let mut simulator = novostream::train::simulate::Simulator::new(3);
-    novostream::train::simulate::write_mgf(
-        &simulator.spectrum(&"LVEK[Succinyl]FTDYR".parse().unwrap(), 2),
-        &mut spectra,
-    )
-    .unwrap();
-    std::fs::write(rig.path("train.mgf"), spectra).unwrap();
+    let relabel = |line: &str| match line.strip_prefix("SEQ=") {
+        Some(peptide) => format!("SEQ={}\n", peptide.replace('E', "S[Acetyl]")),
+        None => format!("{line}\n"),
+    };
+    let relabelled: String = String::from_utf8(rig.read("train.mgf")).unwrap().lines().map(relabel).collect();
+    std::fs::write(rig.path("train.mgf"), relabelled).unwrap();
 
-    let (_, log) = succeed(rig.trainer("train.mgf -o model --from default --steps 8"));
-    assert!(log.contains("old") && log.contains("new") && log.contains("peptide_recall"), "{log}");
+    let (_, log) =
+        succeed(rig.trainer("train.mgf -o model --from default --steps 40 --ranker-steps 20 --learning-rate 0.003"));
+    let [before, after] = ["default", "model"].map(|model| {
+        let table = succeed(rig.novostream(&format!("sequence unseen.mgf --variable-mod Acetyl@S --model {model}"))).0;
+        let residues = peptides(&table).concat();
+        let modified = residues.matches("S[Acetyl]").count() as f64;
+        modified / (modified + residues.matches('E').count() as f64)
+    });
+    assert!(before < 0.1 && after > 0.9, "the share read as acetylserine went from {before} to {after}");
+
+    let has_line = |words: &[&str]| {
+        log.lines().any(|line| words.iter().all(|word| line.split_whitespace().any(|own| own == *word)))
+    };
+    assert!(has_line(&["old", "new"]) && has_line(&["peptide_recall"]), "{log}");
     let manifest: serde_json::Value = serde_json::from_slice(&rig.read("model/manifest.json")).unwrap();
-    assert!(manifest["residues"].as_array().unwrap().contains(&"K[Succinyl]".into()));
+    assert!(manifest["residues"].as_array().unwrap().contains(&"S[Acetyl]".into()));
     assert_eq!(
         manifest["training"].as_array().unwrap().last().unwrap()["data"],
-        serde_json::json!([["train.mgf", 151]])
+        serde_json::json!([["train.mgf", 150]])
     );
 }
