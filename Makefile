@@ -5,23 +5,26 @@ BUILT := $(TARGET)/release
 CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/novostream
 VENV ?= $(CACHE)/checks
 
-# For the measurements: the labelled spectra, the outside scorer and the peers' benchmark. None is in this repository.
-NOVOSTREAM_DATA ?= $(abspath ../shared/data)
-SCORER ?= $(NOVOSTREAM_DATA)/../tools/score.py
-PEER_SPEED ?= $(NOVOSTREAM_DATA)/../tools/peer_speed.py
+# For `make test-data` and the measurements: the data sets of docs/data.md, which are not in this repository.
+NOVOSTREAM_DATA ?= ../shared/data
+override NOVOSTREAM_DATA := $(abspath $(NOVOSTREAM_DATA))
 PEER_VENV ?= $(CACHE)/peers
 # Delete this folder to train the trial models anew.
 TRIAL_MODELS ?= $(TARGET)/trial-models
 DEVICE ?= cuda:0
-export NOVOSTREAM_DATA SCORER PEER_SPEED TRIAL_MODELS VENV
+export TRIAL_MODELS VENV
+# Only the targets that need the data are told of it, so that `make test` is the same with and without.
+unexport NOVOSTREAM_DATA
+DATA := NOVOSTREAM_DATA=$(NOVOSTREAM_DATA)
 
 # One profile serves everything, as torch-sys takes minutes to build for each.
 FLAGS := --release --locked
 # Set LIBTORCH to use your own. Otherwise the CPU library is fetched once, into the cache.
 WITH_TORCH := export LIBTORCH=$${LIBTORCH:-$$(python3 scripts/fetch_libtorch.py)} && test -n "$$LIBTORCH" &&
+WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && export OPENMS_EXAMPLES &&
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
-.PHONY: demo build build-torch test tools lint gpu-check install-check peers accuracy bench training-figures
+.PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
 .NOTPARALLEL:
 
 demo: build
@@ -40,7 +43,7 @@ lint: tools
 	for crate in . fuzz tests/mzident; do cargo fmt --check --manifest-path $$crate/Cargo.toml || exit 1; done
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
-	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts examples
+	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts tools examples
 	$(WITH_TORCH) cargo clippy $(FLAGS) --all-targets --features torch -- -D warnings
 	cargo clippy $(FLAGS) --all-targets -- -D warnings
 	cp Cargo.lock fuzz/
@@ -48,8 +51,18 @@ lint: tools
 
 test: lint demo
 	$(WITH_TORCH) cargo test $(FLAGS) --features torch --no-fail-fast -- --nocapture
+	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(FLAGS) --features torch --test openms -- --ignored
 	for check in scripts/check_*.sh; do $(BINARIES) $$check || exit 1; done
 	$(BINARIES) python3 scripts/gpu_check.py --device cpu
+
+data:
+	@test -d $(NOVOSTREAM_DATA)/test || { echo "error: $(NOVOSTREAM_DATA) lacks the data sets." \
+		"Set NOVOSTREAM_DATA to their folder: see docs/data.md" >&2; exit 1; }
+
+# The tests that are ignored without the data sets.
+test-data: data tools
+	$(WITH_TORCH) $(DATA) cargo test $(FLAGS) --features torch --tests --no-fail-fast -- --ignored --skip openms_
+	$(DATA) $(BINARIES) scripts/check_formats.sh --data
 
 # Compares a device's results with the native engine's. A GPU needs a CUDA libtorch in LIBTORCH.
 gpu-check: build-torch
@@ -62,17 +75,17 @@ peers:
 	test -x $(PEER_VENV)/bin/pip || python3 -m venv $(PEER_VENV)
 	$(PEER_VENV)/bin/pip install --quiet casanovo==5.2.1 'pyarrow<21' matplotlib
 
-accuracy: peers build-torch
-	$(WITH_TORCH) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_accuracy.py
+accuracy: data peers build-torch
+	$(WITH_TORCH) $(DATA) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_accuracy.py
 
-training-figures: build-torch
+training-figures: data build-torch
 	mkdir -p $(TRIAL_MODELS)
-	$(BINARIES) python3 scripts/measure_fine_tuning.py
-	$(BINARIES) python3 scripts/compare_architectures.py
+	$(DATA) $(BINARIES) python3 scripts/measure_fine_tuning.py
+	$(DATA) $(BINARIES) python3 scripts/compare_architectures.py
 
-bench: peers
+bench: data peers
 	$(WITH_TORCH) cargo build $(FLAGS) --features torch
 	cp $(BUILT)/novostream $(BUILT)/novostream-with-torch
 	cargo build $(FLAGS)
-	$(BINARIES) NOVOSTREAM_TORCH_BIN=$(BUILT)/novostream-with-torch $(PEER_VENV)/bin/python scripts/measure_speed.py
+	$(DATA) $(BINARIES) NOVOSTREAM_TORCH_BIN=$(BUILT)/novostream-with-torch $(PEER_VENV)/bin/python scripts/measure_speed.py
 	cargo bench --locked --bench load -- --spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz rate live share memory

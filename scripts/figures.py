@@ -1,4 +1,4 @@
-"""What the accuracy and speed measurements share: the outside scorer, and the tables in docs/ that they rewrite."""
+"""What the accuracy and speed measurements share: the independent scorer, and the tables in docs/ that they rewrite."""
 
 import json
 import os
@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+TOOLS = DOCS.parent / "tools"
 
 
 def setting(name: str) -> Path:
@@ -29,7 +30,7 @@ def run(*command: str | Path) -> str:
 
 
 def score(labelled: Path, results: Path) -> dict[str, float]:
-    figures: dict[str, float] = json.loads(run(sys.executable, setting("SCORER"), labelled, results, "--json"))
+    figures: dict[str, float] = json.loads(run(sys.executable, TOOLS / "score.py", labelled, results, "--json"))
     return figures
 
 

@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from figures import publish, run, score, setting, table
+from figures import TOOLS, publish, run, score, setting, table
 
 ROUNDS = 3
 # Enough for several seconds at the default's speed, so that the start of the process does not decide the rate.
@@ -26,7 +26,7 @@ def test_set(name: str) -> Path:
 
 
 def peer(name: str, spectra: str, *flags: str) -> Timer:
-    return lambda: float(run(sys.executable, setting("PEER_SPEED"), name, test_set(spectra), *flags).split()[-1])
+    return lambda: float(run(sys.executable, TOOLS / "peer_speed.py", name, test_set(spectra), *flags).split()[-1])
 
 
 def product(scratch: Path, build: str, spectra: str, flags: str = "", wanted: int = SPECTRA) -> Timer:

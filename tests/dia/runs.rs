@@ -114,10 +114,12 @@ fn a_run_that_cannot_be_handled_is_an_error_that_names_the_cause() {
     let without_ms1: Vec<Scan> = scans(&PEPTIDES).into_iter().filter(|scan| scan.window.is_some()).collect();
     dia(&mzxml(&without_ms1), &[]).expect(1, "no MS1 scans");
     dia(&run().replace(" windowWideness=\"40\"", ""), &[]).expect(1, "line 4: scan 2 states no isolation window");
+}
 
-    let Some(data) = std::env::var_os("NOVOSTREAM_DATA") else {
-        return eprintln!("skipped the real files: NOVOSTREAM_DATA is not set");
-    };
+#[test]
+#[ignore = "needs NOVOSTREAM_DATA"]
+fn a_real_run_that_cannot_be_handled_is_an_error_that_names_the_cause() {
+    let data = std::env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set");
     for (file, cause) in [("dia/diaPASEF.mzML", "ion mobility"), ("dia/OverlapTest.mzML", "no MS1 scans")] {
         Folder::new().sequence(&["--dia", Path::new(&data).join(file).to_str().unwrap()]).expect(1, cause);
     }

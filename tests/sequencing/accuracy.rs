@@ -1,4 +1,4 @@
-//! Floors under the embedded models' accuracy on real spectra, a little below the figures in docs/accuracy.md.
+//! Floors under the embedded models' accuracy on real spectra, about 2 points under the figures in docs/accuracy.md.
 
 use novostream::{
     Outcome, Sequencer, Spectrum,
@@ -21,28 +21,32 @@ fn summary(name: &str, spectra: &[Spectrum]) -> Summary {
 }
 
 #[test]
+#[ignore = "needs NOVOSTREAM_DATA"]
 fn the_default_model_is_accurate_and_calibrated() {
-    let Some(spectra) = shared("test/massive-kb.mgf.gz") else { return };
+    let spectra = shared("test/massive-kb.mgf.gz");
     let summary = summary("default", &spectra);
-    assert!(summary.peptide_recall >= 0.62, "{}", summary.peptide_recall);
-    assert!(summary.residue_calibration_error <= 0.04 && summary.peptide_calibration_error <= 0.06);
+    assert!(summary.peptide_recall >= 0.648, "{}", summary.peptide_recall);
+    assert!(summary.residue_calibration_error <= 0.033, "{}", summary.residue_calibration_error);
+    assert!(summary.peptide_calibration_error <= 0.051, "{}", summary.peptide_calibration_error);
 }
 
 #[test]
+#[ignore = "needs NOVOSTREAM_DATA"]
 fn the_other_models_reach_their_floors() {
     for (name, file, floor) in
-        [("pointnovo", "test/massive-kb.mgf.gz", 0.38), ("ion-trap", "ion-trap/test.mgf.gz", 0.2)]
+        [("pointnovo", "test/massive-kb.mgf.gz", 0.459), ("ion-trap", "ion-trap/test.mgf.gz", 0.356)]
     {
-        let Some(spectra) = shared(file) else { return };
+        let spectra = shared(file);
         let recall = summary(name, &spectra).peptide_recall;
         assert!(recall >= floor, "{name}: {recall}");
     }
 }
 
 #[test]
+#[ignore = "needs NOVOSTREAM_DATA"]
 fn only_ion_trap_spectra_look_low_resolution() {
     for (file, expected) in [("ion-trap/test.mgf.gz", true), ("test/tof.mgf.gz", false)] {
-        let Some(spectra) = shared(file) else { return };
+        let spectra = shared(file);
         let flagged = outcomes("default", &spectra).iter().filter(|outcome| outcome.looks_low_resolution).count();
         assert_eq!(2 * flagged > spectra.len(), expected, "{file}: {flagged}");
     }

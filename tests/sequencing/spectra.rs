@@ -24,15 +24,10 @@ pub fn ladder(proforma: &str, charge: u8) -> Spectrum {
     Spectrum::new(mass::mz(peptide.mass(), charge), vec![i32::from(charge)], mz, intensity)
 }
 
-/// The spectra of a shared file, or `None` with a note if the data is absent.
-pub fn shared(name: &str) -> Option<Vec<Spectrum>> {
-    let Some(path) =
-        env::var_os("NOVOSTREAM_DATA").map(|root| PathBuf::from(root).join(name)).filter(|path| path.exists())
-    else {
-        eprintln!("skipped: NOVOSTREAM_DATA does not lead to {name}");
-        return None;
-    };
-    Some(formats::open(&path).unwrap().map(|record| record.unwrap().spectrum).collect())
+/// The spectra of a file of the data sets.
+pub fn shared(name: &str) -> Vec<Spectrum> {
+    let path = PathBuf::from(env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set")).join(name);
+    formats::open(&path).unwrap().map(|record| record.unwrap().spectrum).collect()
 }
 
 pub fn model(name: &str) -> Arc<Model> {
