@@ -11,14 +11,12 @@ use std::{
 use rustc_hash::FxHashSet;
 
 use super::{
+    decoy::DecoyRule,
     fasta::{self, Entry, FastaError, MAX_LETTERS},
     frames,
     index::Index,
     sequences::Sequences,
 };
-
-/// As search engines mark them. Left in, they would make real proteins of the decoys that the search makes itself.
-const DECOY_PREFIXES: [&str; 5] = ["decoy_", "rev_", "reverse_", "reversed_", "xxx_"];
 
 #[derive(Debug, thiserror::Error)]
 #[error("database {}: {cause}", path.display())]
@@ -61,8 +59,8 @@ pub struct Database {
 
 impl Database {
     /// Each file holds either proteins or nucleotides, which its letters tell.
-    pub fn open(paths: &[impl AsRef<Path>]) -> Result<Self, DatabaseError> {
-        let mut builder = Builder::default();
+    pub fn open(paths: &[impl AsRef<Path>], decoys: DecoyRule) -> Result<Self, DatabaseError> {
+        let mut builder = Builder { decoys, ..Builder::default() };
         for path in paths {
             let added = File::open(path).map_err(FastaError::Open).and_then(|file| builder.add(file));
             added.map_err(|cause| DatabaseError { path: path.as_ref().into(), cause })?;
@@ -70,7 +68,7 @@ impl Database {
         Ok(builder.finish())
     }
 
-    /// As [`Self::open`], from the contents of the files.
+    /// As [`Self::open`], from the contents of the files, and with the usual marks of decoys.
     pub fn read(inputs: impl IntoIterator<Item = impl Read>) -> Result<Self, FastaError> {
         let mut builder = Builder::default();
         inputs.into_iter().try_for_each(|input| builder.add(input))?;
@@ -90,6 +88,8 @@ impl fmt::Debug for Database {
 
 #[derive(Default)]
 struct Builder {
+    /// Left in, decoys would make real proteins of those that the search makes itself.
+    decoys: DecoyRule,
     proteins: Sequences,
     frames: Sequences,
     /// Each entry's accession and the hash of its letters.
@@ -103,11 +103,10 @@ impl Builder {
         let entries = fasta::read(input)?;
         let nucleotides = frames::are_nucleotides(&entries);
         for Entry { accession, letters } in entries {
-            let lower = accession.to_ascii_lowercase();
             let size_so_far = self.proteins.text().len() + self.frames.text().len() / 2;
             if letters.is_empty() {
                 self.contents.empty += 1;
-            } else if DECOY_PREFIXES.iter().any(|prefix| lower.starts_with(prefix)) {
+            } else if self.decoys.is_decoy(&accession) {
                 self.contents.decoys += 1;
             } else if !self.seen.insert((accession.clone(), self.hasher.hash_one(&letters))) {
                 self.contents.duplicates += 1;

@@ -6,6 +6,7 @@
 mod annotate;
 mod database;
 mod database_match;
+mod decoy;
 mod fasta;
 mod fits;
 mod frames;
@@ -20,6 +21,7 @@ mod tally;
 pub use annotate::annotate;
 pub use database::{Contents, Database, DatabaseError};
 pub use database_match::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin};
+pub use decoy::DecoyRule;
 pub use fasta::FastaError;
 pub use fits::{Query, Strand};
 pub use tag::{Tag, TagPart};

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fs, path::PathBuf, sync::Arc};
 use anyhow::Context;
 
 use super::{Settings, UsageError};
-use crate::protein::Database;
+use crate::protein::{Database, DecoyRule};
 
 /// Asks for no database, where one would otherwise be searched.
 pub const NO_DATABASE: &str = "none";
@@ -17,6 +17,7 @@ pub struct DatabaseSources {
     pub paths: BTreeMap<String, Vec<PathBuf>>,
     /// The one that is searched unless a caller names another.
     pub chosen: Option<String>,
+    decoys: DecoyRule,
 }
 
 impl DatabaseSources {
@@ -38,7 +39,7 @@ impl DatabaseSources {
                 Some(FROM_FASTA)
             }
         };
-        Ok(Self { paths, chosen: chosen.map(String::from) })
+        Ok(Self { paths, chosen: chosen.map(String::from), decoys: DecoyRule::new(settings.decoy_prefix.as_deref()) })
     }
 
     /// A folder stands for its visible files, in the order of their names.
@@ -57,6 +58,6 @@ impl DatabaseSources {
             found.sort();
             files.extend(found);
         }
-        Ok(Arc::new(Database::open(&files)?))
+        Ok(Arc::new(Database::open(&files, self.decoys.clone())?))
     }
 }

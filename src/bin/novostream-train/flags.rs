@@ -4,9 +4,10 @@ use std::{num::NonZeroUsize, path::PathBuf, sync::Arc};
 
 use anyhow::{Result, bail};
 use novostream::{
-    chemistry::Tolerance,
+    chemistry::{NotationError, Tolerance},
     formats,
     model::{Architecture, Design, Device, Model},
+    service::Settings,
     spectrum::FragmentTolerance,
     train::{
         learn::{Inputs, Recipe, Trainer},
@@ -66,8 +67,11 @@ pub struct Flags {
     network: NetworkFlags,
     #[command(flatten)]
     labels: LabelFlags,
+    /// How the names of decoy proteins start, if not with a usual mark such as DECOY_ or rev_
+    #[arg(long, value_name = "TEXT", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    decoy_prefix: Option<String>,
     /// Drop a label that is further than this from its precursor
-    #[arg(long, value_name = "TOLERANCE", default_value = "50ppm")]
+    #[arg(long, value_name = "TOLERANCE", default_value = "50ppm", value_parser = tolerance)]
     precursor_tolerance: Tolerance,
     /// Labelled DIA features in DeepNovo-DIA's CSV, one table for each MGF; implies --dia
     #[arg(long, value_name = "CSV", conflicts_with = "psms")]
@@ -91,7 +95,7 @@ struct NetworkFlags {
     ppm_distances: bool,
     /// How far a peak may be from its ion, such as 0.5Da for an ion trap [default: 0.01 Da + 30 ppm, or 0.05Da for the
     /// papers' networks]
-    #[arg(long, value_name = "TOLERANCE")]
+    #[arg(long, value_name = "TOLERANCE", value_parser = tolerance)]
     fragment_tolerance: Option<Tolerance>,
     /// Scale the widths of pointnovo-tied and of the ranker: 64 is the usual size
     #[arg(long, value_name = "N", conflicts_with = "from")]
@@ -99,6 +103,13 @@ struct NetworkFlags {
     /// A model for DIA features. Spectra without elution profiles are mixed into simulated features
     #[arg(long)]
     dia: bool,
+}
+
+fn tolerance(text: &str) -> Result<Tolerance, NotationError> {
+    if let Some(warning) = Settings::tolerance_warning(text) {
+        eprintln!("warning: the {warning}");
+    }
+    text.parse()
 }
 
 impl NetworkFlags {
@@ -147,7 +158,7 @@ impl Flags {
         Ok(Trainer {
             inputs: Inputs {
                 paths,
-                labels: self.labels,
+                labels: LabelFlags { decoy_prefix: self.decoy_prefix, ..self.labels },
                 features: self.features,
                 precursor_tolerance: self.precursor_tolerance,
             },

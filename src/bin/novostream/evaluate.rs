@@ -45,9 +45,11 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let inputs = Inputs::find(&arguments.inputs)?;
     inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));
     let runner = Runner::start(&settings)?;
+    let labels =
+        LabelFlags { decoy_prefix: settings.decoy_prefix.clone(), precursors_as_measured: true, ..arguments.labels };
     let evaluation = Evaluation {
         files: &inputs.files,
-        labels: &arguments.labels,
+        labels: &labels,
         held_out_only: arguments.held_out,
         stress_tests: &arguments.stress.tests(),
         seed: arguments.stress.seed,

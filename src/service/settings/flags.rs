@@ -22,6 +22,9 @@ pub struct EngineFlags {
     /// Match them against a named database: one of the settings' or, with --server, of the server's; or "none"
     #[arg(long, value_name = "NAME")]
     pub database: Option<String>,
+    /// How the names of decoy proteins start, if not with a usual mark such as DECOY_ or rev_
+    #[arg(long, value_name = "TEXT")]
+    pub decoy_prefix: Option<String>,
     /// auto, native or torch [default: auto]
     #[arg(long, value_name = "ENGINE")]
     pub engine: Option<String>,

@@ -12,7 +12,9 @@ use layer::Layer;
 pub(super) use layer::read_text;
 use serde::{Deserialize, Serialize};
 
+use super::databases::NO_DATABASE;
 use crate::{
+    chemistry::Tolerance,
     model::{Device, Engine, EngineChoice, EngineError},
     pipeline,
     search::{OptionChanges, Options},
@@ -38,6 +40,7 @@ pub struct Settings {
     pub fasta: Vec<PathBuf>,
     pub database: Option<String>,
     pub databases: BTreeMap<String, PathBuf>,
+    pub decoy_prefix: Option<String>,
     pub engine: String,
     pub device: Vec<String>,
     pub threads: Option<usize>,
@@ -87,6 +90,7 @@ impl Default for Settings {
             fasta: Vec::new(),
             database: None,
             databases: BTreeMap::new(),
+            decoy_prefix: None,
             engine: "auto".into(),
             device: Vec::new(),
             threads: None,
@@ -136,17 +140,40 @@ impl Settings {
 
         let mut merged = config::Config::builder();
         let mut search = OptionChanges::default();
+        let mut tolerance_warning = None;
         for layer in layers {
             layer.read::<Self>(&layer.settings)?.check().map_err(|cause| layer.error(cause))?;
-            search = stacked(search, layer.read(&layer.search)?)?;
+            let changes: OptionChanges = layer.read(&layer.search)?;
+            if let Some(text) = &changes.precursor_tolerance {
+                let warning = Self::tolerance_warning(text);
+                tolerance_warning = warning.map(|warning| format!("{}: the precursor {warning}", layer.origin));
+            }
+            search = stacked(search, changes)?;
             Options::default().with(&search).map_err(|cause| layer.error(cause))?;
             merged = merged.add_source(layer.settings);
         }
-        let settings = Self { search, warnings, ..merged.build()?.try_deserialize()? };
+        warnings.extend(tolerance_warning);
+        let mut settings = Self { search, warnings, ..merged.build()?.try_deserialize()? };
         if settings.tls_cert.is_some() != settings.tls_key.is_some() {
             return Err(UsageError("tls_cert and tls_key go together: give both or neither".into()).into());
         }
+        let searches_on_server =
+            !settings.server.is_empty() && settings.database.as_deref().is_some_and(|name| name != NO_DATABASE);
+        if searches_on_server && settings.decoy_prefix.is_some() {
+            settings.warnings.push("decoy_prefix does not reach a server's database; set it on the server".into());
+        }
         Ok(settings)
+    }
+
+    /// A bare number is in ppm, but one under 1 was more likely meant as daltons.
+    pub fn tolerance_warning(text: &str) -> Option<String> {
+        let has_unit = text.trim().ends_with(char::is_alphabetic);
+        match text.parse() {
+            Ok(Tolerance::Ppm(amount)) if amount < 1.0 && !has_unit => Some(format!(
+                "tolerance {amount} has no unit and is taken as {amount}ppm; for daltons, write {amount}Da"
+            )),
+            _ => None,
+        }
     }
 
     pub fn options(&self) -> Result<Options, UsageError> {
@@ -177,6 +204,9 @@ impl Settings {
         const YEAR: f64 = 365.0 * 86_400.0;
         self.engine_and_devices().map_err(|error| error.0)?;
         self.log_format()?;
+        if self.decoy_prefix.as_ref().is_some_and(|prefix| prefix.is_empty() || prefix.contains(char::is_whitespace)) {
+            return Err("decoy_prefix: give the start of the decoys' accessions, such as DECOY_".into());
+        }
         self.log_level.parse::<tracing::Level>().map_err(|_| "log_level: choose error, warn, info or debug")?;
         for (key, address) in [("listen", &self.listen), ("metrics_listen", &self.metrics_listen)] {
             if !address.rsplit_once(':').is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok()) {

@@ -6,6 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::fields;
 
+/// The rate at which FragPipe filters its tables, unless it is told otherwise.
+const ENGINE_Q_VALUE: f64 = 0.01;
+/// No filter at such a rate lets a match this doubtful through.
+const UNFILTERED_ERROR_PROBABILITY: f64 = 0.9;
+
 /// From the most direct to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Measure {
@@ -36,11 +41,22 @@ impl Scale {
             "qvalue" | "qval" | "spectrumq" | "fdr" | "fdrscore" => Self(Measure::QValue, |q| q),
             "pep" | "posteriorerrorprob" | "posteriorerrorprobability" => Self(Measure::ErrorProbability, |pep| pep),
             "probability" | "peptideprophetprobability" => Self(Measure::ErrorProbability, |p| 1.0 - p),
-            "evalue" | "expect" | "expectation" | "expectationvalue" => Self(Measure::Expectation, |e| e),
-            "lnexpect" => Self(Measure::Expectation, f64::exp),
-            "score" | "xcorr" | "xcorrscore" | "hyperscore" | "ionscore" | "peptidescore" | "rawscore" => {
-                Self(Measure::Score, |score| -score)
+            "evalue" | "expect" | "expectation" | "expectationvalue" | "expectscore" => {
+                Self(Measure::Expectation, |e| e)
             }
+            "posteriorerror" => Self(Measure::ErrorProbability, sage_error_probability),
+            "log10evalue" => Self(Measure::Expectation, |logarithm| 10_f64.powf(logarithm)),
+            "lnexpect" => Self(Measure::Expectation, f64::exp),
+            "score"
+            | "xcorr"
+            | "xcorrscore"
+            | "hyperscore"
+            | "ionscore"
+            | "peptidescore"
+            | "rawscore"
+            | "lnhyperscore"
+            | "sagediscriminantscore"
+            | "10lgp" => Self(Measure::Score, |score| -score),
             _ => return None,
         })
     }
@@ -51,6 +67,15 @@ impl Scale {
 
     pub fn of(self, value: f64) -> Option<Evidence> {
         Some(Evidence { measure: self.0, doubt: self.1(value) }).filter(|evidence| evidence.doubt.is_finite())
+    }
+}
+
+/// Sage writes the logarithm to base 10, and 1 where it could not fit its model.
+fn sage_error_probability(value: f64) -> f64 {
+    match value {
+        ..=0.0 => 10_f64.powf(value),
+        ..1.0 => value,
+        _ => f64::NAN,
     }
 }
 
@@ -76,11 +101,16 @@ struct Bin {
 
 /// The spread of the evidence over all first-ranked matches of one table.
 #[derive(Default)]
-pub struct Tally(BTreeMap<Measure, BTreeMap<i32, Bin>>);
+pub struct Tally {
+    bins: BTreeMap<Measure, BTreeMap<i32, Bin>>,
+    has_decoys: bool,
+}
 
 impl Tally {
-    pub fn add(&mut self, evidence: Evidence, is_decoy: bool) {
-        let bin = self.0.entry(evidence.measure).or_default().entry(evidence.bin()).or_default();
+    pub fn add(&mut self, evidence: Option<Evidence>, is_decoy: bool) {
+        self.has_decoys |= is_decoy;
+        let Some(evidence) = evidence else { return };
+        let bin = self.bins.entry(evidence.measure).or_default().entry(evidence.bin()).or_default();
         if is_decoy {
             bin.decoys += 1;
         } else {
@@ -90,12 +120,20 @@ impl Tally {
     }
 
     /// A table is judged by the most direct measure that it has.
-    pub fn cut(&self, max_q_value: f64) -> Cut {
-        let Some((&measure, bins)) = self.0.first_key_value() else { return Cut::Unfiltered };
+    pub fn cut(&self, max_q_value: f64, is_filtered_by_engine: bool) -> Cut {
+        let Some((&measure, bins)) = self.bins.first_key_value() else {
+            return if self.has_decoys { Cut::Unscored } else { Cut::Unfiltered };
+        };
         let has_decoys = bins.values().any(|bin| bin.decoys > 0);
         let all_targets: u64 = bins.values().map(|bin| bin.targets).sum();
+        // The engine counted decoys over all its runs. A second cut by a rougher estimate would only lose matches.
+        let trusts_engine = is_filtered_by_engine && max_q_value >= ENGINE_Q_VALUE;
+        let has_hopeless_match = measure == Measure::ErrorProbability
+            && bins.values().any(|bin| bin.target_doubt > UNFILTERED_ERROR_PROBABILITY * bin.targets as f64);
         let method = match measure {
             Measure::QValue => return Cut::Stated(max_q_value),
+            _ if trusts_engine && has_decoys => Method::Decoys,
+            _ if trusts_engine && !has_hopeless_match => return Cut::ByEngine,
             Measure::ErrorProbability => Method::MeanErrorProbability,
             _ if has_decoys => Method::Decoys,
             Measure::Expectation => Method::Expectations,
@@ -127,8 +165,15 @@ pub enum Method {
 
 pub enum Cut {
     Stated(f64),
-    Estimated { measure: Measure, method: Method, last_bin: Option<i32> },
+    Estimated {
+        measure: Measure,
+        method: Method,
+        last_bin: Option<i32>,
+    },
+    ByEngine,
     Unfiltered,
+    /// There are decoys, but no score to rank them by.
+    Unscored,
 }
 
 impl Cut {
@@ -138,7 +183,7 @@ impl Cut {
             Self::Estimated { measure, last_bin, .. } => {
                 evidence.is_some_and(|e| e.measure == measure && Some(e.bin()) <= last_bin)
             }
-            Self::Unfiltered => true,
+            Self::ByEngine | Self::Unfiltered | Self::Unscored => true,
         }
     }
 
@@ -152,6 +197,10 @@ impl Cut {
             }
             Self::Estimated { method: Method::Expectations, .. } => {
                 "it has no decoys, so q-values were estimated from its e-values"
+            }
+            Self::ByEngine => "FragPipe has filtered it, so it is taken as already filtered",
+            Self::Unscored => {
+                "it has decoys but no known score, so no error rate holds; name the column to rank by \"score\""
             }
             Self::Unfiltered => "it has nothing to estimate q-values from, so it is taken as already filtered",
         })

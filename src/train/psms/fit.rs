@@ -1,5 +1,7 @@
 //! Whether a label can belong to a spectrum.
 
+use std::ops::RangeInclusive;
+
 use super::Dropped;
 use crate::{
     chemistry::{
@@ -9,7 +11,8 @@ use crate::{
     spectrum::{Defect, Spectrum},
 };
 
-const MAX_ISOTOPE_ERROR: u8 = 3;
+/// As Comet, MS-GF+ and Sage are commonly set.
+const ISOTOPE_ERRORS: RangeInclusive<i8> = -1..=3;
 /// Weaker peaks would let a wrong label match by chance.
 const PEAKS_CONSIDERED: usize = 100;
 const MIN_FRAGMENT_COVERAGE: f64 = 0.33;
@@ -17,7 +20,7 @@ const MIN_FRAGMENT_COVERAGE: f64 = 0.33;
 /// How closely a label must fit its spectrum.
 #[derive(Clone, Copy, Debug)]
 pub struct Checks {
-    /// After allowing for an isotope error of 0 to 3.
+    /// After allowing for an isotope error of -1 to 3.
     pub precursor: Tolerance,
     pub fragment: Tolerance,
 }
@@ -25,9 +28,21 @@ pub struct Checks {
 pub struct Judge {
     pub checks: Checks,
     pub implied: Vec<Rule>,
+    pub precursors_as_measured: bool,
 }
 
 impl Judge {
+    /// The m/z to pass on with a label that fits it.
+    pub fn precursor_mz(&self, measured: f64, peptide: &Peptidoform, charge: u8) -> f64 {
+        let excess = mass::neutral_mass(measured, charge) - peptide.mass();
+        let is_isotope_below = excess < -ISOTOPE_STEP / 2.0 && -excess > self.checks.precursor.at(peptide.mass());
+        if is_isotope_below && !self.precursors_as_measured {
+            measured + ISOTOPE_STEP / f64::from(charge)
+        } else {
+            measured
+        }
+    }
+
     /// The completed label and its charge, or why it is dropped, with the particulars.
     pub fn fit(&self, label: &Peptidoform, spectrum: &Spectrum) -> Result<(Peptidoform, u8), (Dropped, String)> {
         let charges = spectrum
@@ -60,7 +75,7 @@ pub fn fit_precursor(
         let calculated = peptide.mass();
         let fits = |&charge: &u8| {
             let excess = mass::neutral_mass(precursor_mz, charge) - calculated;
-            (0..=MAX_ISOTOPE_ERROR).any(|n| (excess - f64::from(n) * ISOTOPE_STEP).abs() <= tolerance.at(calculated))
+            ISOTOPE_ERRORS.into_iter().any(|n| (excess - f64::from(n) * ISOTOPE_STEP).abs() <= tolerance.at(calculated))
         };
         Some((peptide, charges.iter().copied().find(fits)?))
     })

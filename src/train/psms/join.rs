@@ -1,15 +1,16 @@
 //! Puts labels and the spectra of one run together.
 
-use std::path::Path;
+use std::{collections::BTreeSet, fs::File, io, path::Path};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::{
     Account, Dropped,
     fit::Judge,
-    locator::Locator,
-    parse_label,
+    locator::{Key, keys_of},
+    numbering, parse_label,
     shortlist::{Candidate, Shortlist},
 };
 use crate::{
@@ -34,11 +35,23 @@ pub fn with_own_labels(path: &Path, judge: &Judge, account: &mut Account, keep: 
         };
         let label = parse_label(text).map_err(|error| (Dropped::UnreadableLabel, error.to_string()));
         match label.and_then(|label| is_sound(&record).and_then(|()| judge.fit(&label, &record.spectrum))) {
-            Ok(fit) => deliver(record.spectrum, fit, account, keep)?,
+            Ok(fit) => deliver(record.spectrum, fit, judge, account, keep)?,
             Err((why, detail)) => account.record(why, || place(&format!(": {detail}"))),
         }
     }
     Ok(())
+}
+
+/// A run is read twice to meet its matches, which a pipe does not allow.
+pub fn copy_if_stream(path: &Path) -> Result<Option<TempPath>> {
+    if path != "-" && (path.is_file() || path.is_dir() || !path.exists()) {
+        return Ok(None);
+    }
+    let copied = NamedTempFile::new().and_then(|mut copy| {
+        if path == "-" { io::copy(&mut io::stdin(), &mut copy) } else { io::copy(&mut File::open(path)?, &mut copy) }?;
+        Ok(copy.into_temp_path())
+    });
+    copied.map(Some).with_context(|| format!("cannot copy {}; set TMPDIR to a folder with room", path.display()))
 }
 
 /// Gives each spectrum the first of the `candidates` that points at it and fits it.
@@ -50,28 +63,43 @@ pub fn with_matches(
     account: &mut Account,
     keep: Keep,
 ) -> Result<()> {
-    let mut pointing = FxHashMap::<&Locator, Vec<usize>>::default();
+    if candidates.is_empty() {
+        // The run is still read, so that a broken one is reported.
+        return Ok(formats::open(path)?.try_for_each(|record| record.map(drop))?);
+    }
+    let fits = |candidate: &Candidate, record: &Record| {
+        candidate.label.as_ref().is_ok_and(|label| try_label(label, candidate.precursor, record, judge).is_ok())
+    };
+    let keys = numbering::resolve(path, shortlist, candidates, fits, account)?;
+    let mut pointing = FxHashMap::<&Key, Vec<usize>>::default();
     let mut fates: Vec<Fate> = Vec::new();
-    for (number, candidate) in candidates.iter().enumerate() {
-        pointing.entry(&candidate.locator).or_default().push(number);
+    for (number, (candidate, key)) in candidates.iter().zip(&keys).enumerate() {
+        if let Some(key) = key {
+            pointing.entry(key).or_default().push(number);
+        }
         fates.push(Err(match &candidate.label {
             Ok(_) => (Dropped::NoSpectrum, String::new()),
             Err(cause) => (Dropped::UnreadableLabel, cause.clone()),
         }));
     }
+    let mut ambiguous = BTreeSet::new();
     let mut reader = formats::open(path)?;
     for index in 0.. {
         let Some(record) = reader.next().transpose()? else { break };
-        let locators = Locator::all_for(&record.spectrum, index + reader.left_out(), reader.format());
-        let mut numbers: Vec<usize> = locators.iter().filter_map(|l| pointing.get(l)).flatten().copied().collect();
+        let keys = keys_of(&record.spectrum, index, reader.left_out());
+        let mut numbers: Vec<usize> = keys.iter().filter_map(|key| pointing.get(key)).flatten().copied().collect();
         numbers.sort_unstable();
         let mut is_labelled = false;
         for number in numbers {
-            let (Ok(label), Err(furthest)) = (&candidates[number].label, &fates[number]) else { continue };
+            let Ok(label) = &candidates[number].label else { continue };
+            let Err(furthest) = &fates[number] else {
+                ambiguous.extend(fits(&candidates[number], &record).then_some(number));
+                continue;
+            };
             let failure = match try_label(label, candidates[number].precursor, &record, judge) {
                 Ok(_) if is_labelled => (Dropped::Outscored, String::new()),
                 Ok((spectrum, fit)) => {
-                    deliver(spectrum, fit, account, keep)?;
+                    deliver(spectrum, fit, judge, account, keep)?;
                     (fates[number], is_labelled) = (Ok(()), true);
                     continue;
                 }
@@ -81,6 +109,13 @@ pub fn with_matches(
                 fates[number] = Err(failure);
             }
         }
+    }
+    if let Some(&first) = ambiguous.first() {
+        account.note(format!(
+            "{} matches fit several spectra that share a scan or a name, and label only the first (first: {})",
+            ambiguous.len(),
+            shortlist.place(&candidates[first])
+        ));
     }
     for (candidate, fate) in candidates.iter().zip(fates) {
         if let Err((why, detail)) = fate {
@@ -119,10 +154,12 @@ fn is_sound(record: &Record) -> Fate {
 fn deliver(
     mut spectrum: Spectrum,
     (peptide, charge): (Peptidoform, u8),
+    judge: &Judge,
     account: &mut Account,
     keep: Keep,
 ) -> Result<()> {
     account.kept += 1;
+    spectrum.precursor_mz = judge.precursor_mz(spectrum.precursor_mz, &peptide, charge);
     spectrum.charges = vec![charge.into()];
     spectrum.label = Some(peptide.to_string());
     keep(spectrum, peptide)

@@ -12,7 +12,7 @@ pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
     if text.len() > MAX_LABEL_BYTES {
         return Err(error(format!("it is longer than the limit of {MAX_LABEL_BYTES} bytes")));
     }
-    let (acids, marks) = split(without_flanks(text)).map_err(error)?;
+    let (acids, marks) = split(without_charge_digit(without_flanks(text))).map_err(error)?;
     let mut peptide = Peptidoform { n_terminal: None, residues: acids.into_iter().map(Residue::plain).collect() };
     for (position, mark) in marks {
         modify(&mut peptide, position, mark).map_err(error)?;
@@ -51,6 +51,12 @@ fn without_flanks(text: &str) -> &str {
     };
     let text = text.split_once('.').filter(|split| is_flank(split.0)).map_or(text, |split| split.1);
     text.rsplit_once('.').filter(|split| is_flank(split.1)).map_or(text, |split| split.0)
+}
+
+/// MSFragger writes the charge after the last residue: `K.PEPTIDE2.A`.
+fn without_charge_digit(text: &str) -> &str {
+    let shorter = text.strip_suffix(|c| matches!(c, '1'..='9'));
+    shorter.filter(|rest| rest.ends_with(|c: char| c.is_ascii_uppercase() || c == ']')).unwrap_or(text)
 }
 
 /// The text of a modification, and its position.

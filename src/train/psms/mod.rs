@@ -6,13 +6,14 @@ mod fit;
 mod join;
 mod label;
 mod locator;
+mod numbering;
 mod shift;
 mod shortlist;
 mod tables;
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 pub use account::{Account, Dropped};
 pub use fit::{Checks, fit_precursor};
@@ -30,15 +31,20 @@ const DEFAULT_Q_VALUE: f64 = 0.01;
 #[command(next_help_heading = "Labels")]
 pub struct LabelFlags {
     /// Label the runs from this search result, and not from SEQ= lines; repeat it for several. Takes mzTab, mzIdentML,
-    /// pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, Percolator or a DeepNovo feature CSV
+    /// pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, Percolator or a DeepNovo
+    /// feature CSV
     #[arg(long, value_name = "TABLE")]
     pub psms: Vec<PathBuf>,
     /// Keep the matches of --psms up to this q-value
     #[arg(long, value_name = "Q", default_value_t = DEFAULT_Q_VALUE, value_parser = q_value)]
     pub max_q_value: f64,
-    /// How the names of decoy proteins start, if not with DECOY_, rev_ or XXX_
-    #[arg(long, value_name = "TEXT", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    /// Each command has this flag itself, as it may also apply to FASTA files.
+    #[arg(skip)]
     pub decoy_prefix: Option<String>,
+    /// Leave a precursor that lies one isotope below its peptide. A search does not try that, so an evaluation must
+    /// count the miss, while training must not learn from it.
+    #[arg(skip)]
+    pub precursors_as_measured: bool,
     /// A fixed modification that the labels leave out; it is added where the precursor needs it. Repeat it for
     /// several [default: Carbamidomethyl@C]
     #[arg(long = "implied-mod", value_name = "RULE", allow_hyphen_values = true, value_parser = rule)]
@@ -47,7 +53,13 @@ pub struct LabelFlags {
 
 impl Default for LabelFlags {
     fn default() -> Self {
-        Self { psms: Vec::new(), max_q_value: DEFAULT_Q_VALUE, decoy_prefix: None, implied_mods: Vec::new() }
+        Self {
+            psms: Vec::new(),
+            max_q_value: DEFAULT_Q_VALUE,
+            decoy_prefix: None,
+            precursors_as_measured: false,
+            implied_mods: Vec::new(),
+        }
     }
 }
 
@@ -69,8 +81,8 @@ fn rule(text: &str) -> Result<String, NotationError> {
 
 /// Streams every spectrum with a sound label, in input order, as the input's number, the spectrum and its peptide.
 ///
-/// The spectrum's `charges` hold the one charge at which the peptide fits. Its precursor is left as measured, so it
-/// may be an isotope peak. Keeping no spectrum at all is not an error here: look at [`Account::kept`].
+/// The spectrum's `charges` hold the one charge at which the peptide fits. Its precursor may be a higher isotope
+/// peak. Keeping no spectrum at all is not an error here: look at [`Account::kept`].
 pub fn read_labelled(
     inputs: &[PathBuf],
     flags: &LabelFlags,
@@ -78,7 +90,8 @@ pub fn read_labelled(
     mut each: impl FnMut(usize, Spectrum, Peptidoform) -> Result<()>,
 ) -> Result<Account> {
     let mut account = Account::default();
-    let judge = fit::Judge { checks, implied: flags.implied_rules()? };
+    let judge =
+        fit::Judge { checks, implied: flags.implied_rules()?, precursors_as_measured: flags.precursors_as_measured };
     let shortlist = (!flags.psms.is_empty()).then(|| shortlist::Shortlist::read(inputs, flags, &mut account));
     let mut shortlist = shortlist.transpose()?;
     for (input, path) in inputs.iter().enumerate() {
@@ -86,7 +99,16 @@ pub fn read_labelled(
         match &mut shortlist {
             Some(shortlist) => {
                 let candidates = shortlist.take(input, &mut account)?;
-                join::with_matches(path, shortlist, &candidates, &judge, &mut account, keep)?;
+                let copy = join::copy_if_stream(path)?;
+                let joined = join::with_matches(
+                    copy.as_deref().unwrap_or(path),
+                    shortlist,
+                    &candidates,
+                    &judge,
+                    &mut account,
+                    keep,
+                );
+                if copy.is_some() { joined.with_context(|| path.display().to_string()) } else { joined }?;
             }
             None => join::with_own_labels(path, &judge, &mut account, keep)?,
         }

@@ -19,15 +19,14 @@ use super::{
     locator::{Locator, run_name},
     tables::{self, Row},
 };
-use crate::formats::Text;
+use crate::{formats::Text, protein::DecoyRule};
 
-const DECOY_PREFIXES: [&str; 8] = ["decoy_", "decoy-", "rev_", "reverse_", "reversed_", "xxx_", "##", "#decoy#"];
 const BUFFER_BYTES: usize = 32 << 10;
 
 /// A first-ranked match to a target peptide.
 #[derive(Serialize, Deserialize)]
 pub struct Candidate {
-    table: usize,
+    pub table: usize,
     pub place: String,
     pub locator: Locator,
     /// ProForma, or why there is none.
@@ -69,12 +68,15 @@ impl Shortlist {
 
     fn add_table(&mut self, path: &Path, text: Text, flags: &LabelFlags, account: &mut Account) -> Result<()> {
         let (mut tally, mut first_run, mut has_several_runs) = (Tally::default(), None, false);
+        let decoys = DecoyRule::new(flags.decoy_prefix.as_deref());
+        let mut is_filtered_by_engine = false;
         tables::read(text, &mut |row| {
             let run = row.run.as_deref().map(run_name);
             has_several_runs |= *first_run.get_or_insert_with(|| run.clone()) != run;
-            let is_decoy = is_decoy(&row, flags);
-            if let Some(evidence) = row.evidence.filter(|_| row.is_first_rank && row.label.is_some()) {
-                tally.add(evidence, is_decoy);
+            let is_decoy = is_decoy(&row, &decoys);
+            is_filtered_by_engine |= row.is_filtered_by_engine;
+            if row.is_first_rank && row.label.is_some() {
+                tally.add(row.evidence, is_decoy);
             }
             let place = format!("{}, {}", path.display(), row.place);
             let input = self.input_for(run.as_deref(), path).with_context(|| row.place.clone())?;
@@ -100,7 +102,7 @@ impl Shortlist {
             Ok(())
         })?;
         let first_run = first_run.context("the table has no matches")?;
-        let cut = tally.cut(flags.max_q_value);
+        let cut = tally.cut(flags.max_q_value, is_filtered_by_engine);
         if let Some(remark) = cut.remark() {
             account.note(format!("{}: {remark}", path.display()));
         }
@@ -168,16 +170,16 @@ impl Shortlist {
         Ok(passed)
     }
 
+    pub fn table_paths(&self) -> impl Iterator<Item = &Path> {
+        self.tables.iter().map(|table| table.path.as_path())
+    }
+
     pub fn place(&self, candidate: &Candidate) -> String {
         format!("{}, {}", self.tables[candidate.table].path.display(), candidate.place)
     }
 }
 
 /// A peptide that is in any target protein is a target.
-fn is_decoy(row: &Row, flags: &LabelFlags) -> bool {
-    let is_decoy_protein = |protein: &String| {
-        let starts_with = |prefix: &str| protein.get(..prefix.len()).is_some_and(|s| s.eq_ignore_ascii_case(prefix));
-        DECOY_PREFIXES.into_iter().chain(flags.decoy_prefix.as_deref()).any(starts_with)
-    };
-    row.is_marked_decoy || (!row.proteins.is_empty() && row.proteins.iter().all(is_decoy_protein))
+fn is_decoy(row: &Row, rule: &DecoyRule) -> bool {
+    row.is_marked_decoy || (!row.proteins.is_empty() && row.proteins.iter().all(|protein| rule.is_decoy(protein)))
 }

@@ -1,4 +1,4 @@
-//! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, Percolator, and the papers' feature CSV.
+//! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, MS-GF+, PEAKS, Percolator, and feature CSV.
 //!
 //! Columns are found by name and not by engine, so a table still reads after some were deleted or moved.
 
@@ -9,13 +9,15 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{
     Row, Sink,
     cells::{DELIMITERS, Line, Lines},
+    match_id::MatchId,
+    split_proteins,
 };
 use crate::{
     chemistry::Peptidoform,
     train::psms::{
         evidence::Scale,
         label::{modify, parse_label},
-        locator::{Locator, split_dotted, whole_number},
+        locator::{Locator, whole_number},
     },
 };
 
@@ -31,12 +33,18 @@ struct Columns {
     scan: Option<usize>,
     /// A name made of the run and the scan.
     name: Option<usize>,
+    percolator_id: Option<usize>,
+    title: Option<usize>,
+    file_number: Option<usize>,
     rank: Option<usize>,
     decoy: Option<usize>,
     /// 1 for a target and -1 for a decoy.
     sign: Option<usize>,
     proteins: Option<usize>,
     other_proteins: Option<usize>,
+    /// PEAKS's proteins, which have colons between them.
+    accessions: Option<usize>,
+    is_fragpipe: bool,
     scales: Vec<(usize, Scale)>,
     /// The m/z and the charge of a feature.
     precursor: Option<(usize, usize)>,
@@ -50,19 +58,30 @@ impl Columns {
             modified: column(&["modifiedsequence", "modifiedpeptide", "peptidoform", "proforma"]),
             plain: column(&["plainpeptide", "peptide", "sequence", "seq"]),
             listed: column(&["assignedmodifications"]).or(column(&["plainpeptide"]).and(column(&["modifications"]))),
-            run: column(&["rawfile", "filename", "file", "specfile", "run"]),
+            run: column(&["rawfile", "filename", "file", "specfile", "sourcefile", "run"]),
             scan: column(&["scannumber", "scannr", "scannum", "scan", "scans", "spectrumid"]),
             name: column(&["spectrum", "psmid", "specid"]),
+            percolator_id: column(&["psmid", "specid"]),
+            title: column(&["title", "spectrumtitle", "nativeid", "spectrumnativeid"]),
+            file_number: column(&["fileidx"]),
             rank: column(&["rank", "num", "hitrank", "xcorrrank"]),
             decoy: column(&["reverse", "decoy", "isdecoy", "targetdecoy"]),
             sign: column(&["label"]),
             proteins: column(&["proteins", "protein", "proteinids", "proteinid"]),
             other_proteins: column(&["mappedproteins"]),
+            accessions: column(&["accession", "accessions", "proteinaccession"]),
+            is_fragpipe: column(&["spectrum"])
+                .and(column(&["assignedmodifications", "mappedproteins", "peptideprophetprobability"]))
+                .is_some(),
             scales: scales.collect(),
             precursor: column(&["specgroupid", "specgroup"]).and(column(&["mz"]).zip(column(&["z"]))),
             header,
         };
-        (columns.modified.or(columns.plain).is_some() && columns.scan.or(columns.name).is_some()).then_some(columns)
+        (columns.modified.or(columns.plain).is_some() && columns.spectrum().is_some()).then_some(columns)
+    }
+
+    fn spectrum(&self) -> Option<usize> {
+        self.scan.or(self.name).or(self.title)
     }
 
     fn label(&self, line: &Line) -> Option<Result<Peptidoform, String>> {
@@ -80,55 +99,48 @@ impl Columns {
         let overflow = if self.proteins.map(|column| column + 1) == Some(named) { line.cells.len() } else { 0 };
         let columns = [self.proteins, self.other_proteins].into_iter().chain((named..overflow).map(Some));
         let cells = columns.filter_map(|column| line.get(column));
-        cells.flat_map(|cell| cell.split([';', ','])).map(|name| name.trim().to_owned()).collect()
+        let accessions = line.get(self.accessions).filter(|_| self.proteins.is_none());
+        let accessions = accessions.into_iter().flat_map(|cell| split_proteins(cell, &[';', ',', ':']));
+        cells.flat_map(|cell| split_proteins(cell, &[';', ','])).chain(accessions).collect()
     }
 
     /// One row, or one for each scan of a feature.
     fn rows(&self, line: &Line, run_of_table: Option<&str>) -> Result<Vec<Row>> {
         let place = format!("line {}", line.number);
-        let needed = [self.modified, self.plain, self.scan.or(self.name)].into_iter().flatten().max();
+        let needed = [self.modified, self.plain, self.spectrum()].into_iter().flatten().max();
         ensure!(needed < Some(line.cells.len()), "{place} has too few cells. Was the file cut short?");
-        let name = line.get(self.name);
-        let parts = name.and_then(split_name);
-        let locators: Vec<Locator> = match (line.get(self.scan), parts, name) {
-            (Some(scans), ..) if self.precursor.is_some() => scans.split(';').map(Locator::read).collect(),
-            (Some(scan), ..) => vec![Locator::read(scan)],
-            (None, Some((_, scan, _)), _) => vec![Locator::Scan(scan)],
-            (None, None, name) => vec![Locator::read(name.unwrap_or_default())],
+        let mut id = line.get(self.name).map(MatchId::read).unwrap_or_default();
+        id.locator.is_from_match_id = self.name.is_some() && self.name == self.percolator_id;
+        id.locator.file_number = line.get(self.file_number).and_then(whole_number).or(id.locator.file_number);
+        let title =
+            Locator { names: line.get(self.title).map(str::to_owned).into_iter().collect(), ..Locator::default() };
+        let locator = |scan: &str| Locator::read(scan).or(title.clone()).or(id.locator.clone());
+        let locators: Vec<Locator> = match line.get(self.scan) {
+            Some(scans) if self.precursor.is_some() => scans.split(';').map(locator).collect(),
+            scan => vec![locator(scan.unwrap_or_default())],
         };
         let precursor = match self.precursor {
             Some((mz, charge)) => line.number(Some(mz))?.zip(line.number(Some(charge))?.map(|charge| charge as i32)),
             None => None,
         };
-        let rank = line.number(self.rank)?.or(parts.and_then(|parts| parts.2).map(|rank| rank as f64));
+        let rank = line.number(self.rank)?.or(id.rank.map(|rank| rank as f64));
         let is_negative = |cell: &str| {
             ["-1", "\u{2212}1", "(1", "1-"].iter().any(|start| cell.starts_with(start))
                 || cell.eq_ignore_ascii_case("false")
         };
         let row = Row {
-            run: line.get(self.run).or(parts.map(|parts| parts.0)).or(run_of_table).map(str::to_owned),
+            run: line.get(self.run).or(id.run).or(run_of_table).map(str::to_owned),
             label: self.label(line),
             is_first_rank: rank.is_none_or(|rank| rank <= 1.0),
-            is_marked_decoy: line.is_set(self.decoy) || line.get(self.sign).is_some_and(is_negative),
+            is_marked_decoy: id.is_decoy || line.is_set(self.decoy) || line.get(self.sign).is_some_and(is_negative),
             proteins: self.proteins(line),
             evidence: line.evidence(&self.scales)?,
+            is_filtered_by_engine: self.is_fragpipe,
             precursor,
-            ..Row::new(place, Locator::Index(0))
+            ..Row::new(place, Locator::default())
         };
         Ok(locators.into_iter().map(|locator| Row { locator, ..row.clone() }).collect())
     }
-}
-
-/// The run, scan and rank in `run_1234_2_1` (Comet), `run_SII_7_1_1234_2_1` (MS-GF+) or `run.1234.1234.2_1` (MSFragger).
-fn split_name(name: &str) -> Option<(&str, u64, Option<u64>)> {
-    if let Some((run, scan)) = split_dotted(name) {
-        let last = name.rsplit('.').next()?;
-        return Some((run, scan, last.split_once('_').and_then(|split| split.1.parse().ok())));
-    }
-    let mut parts = name.rsplitn(4, '_');
-    let mut number = || parts.next()?.parse::<u64>().ok();
-    let (rank, _charge, scan) = (number()?, number()?, number()?);
-    Some((parts.next()?.split("_SII_").next()?, scan, Some(rank)))
 }
 
 /// Applies `N-term(42.0106), 5M(15.9949)` (FragPipe) or `1_V_42.010565_n,5_S_57.021464` (Comet).
@@ -178,7 +190,7 @@ pub fn delimiter(head: &str) -> Result<u8> {
     }
     bail!(
         "no header with a peptide column and a scan column was found. The formats are mzTab, mzIdentML, pepXML, Sage, \
-         MaxQuant msms.txt, FragPipe psm.tsv, Comet, Percolator and DeepNovo feature CSV"
+         MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, Percolator and DeepNovo feature CSV"
     )
 }
 

@@ -2,6 +2,7 @@
 
 mod cells;
 mod columns;
+mod match_id;
 mod mzidentml;
 mod mztab;
 mod pepxml;
@@ -32,6 +33,8 @@ pub struct Row {
     pub evidence: Option<Evidence>,
     /// The table itself says that the match fails its threshold.
     pub is_rejected: bool,
+    /// The table is of a kind that its engine has cut at a false discovery rate.
+    pub is_filtered_by_engine: bool,
     /// The m/z and charge of a feature, which replace those of its spectra.
     pub precursor: Option<(f64, i32)>,
 }
@@ -48,9 +51,16 @@ impl Row {
             proteins: Vec::new(),
             evidence: None,
             is_rejected: false,
+            is_filtered_by_engine: false,
             precursor: None,
         }
     }
+}
+
+/// The proteins in one cell. MS-GF+ and Crux add the peptide's place to each: `P1(pre=K,post=A);P2(17)`.
+fn split_proteins(cell: &str, separators: &[char]) -> Vec<String> {
+    let outside: String = cell.split('(').map(|part| part.rsplit(')').next().unwrap_or(part)).collect();
+    outside.split(separators).map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned).collect()
 }
 
 type Sink<'a> = &'a mut dyn FnMut(Row) -> Result<()>;

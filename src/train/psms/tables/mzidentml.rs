@@ -18,6 +18,7 @@ use crate::{
     },
 };
 
+const TITLE_TERM: &str = "MS:1000796";
 const SCAN_NUMBER_TERMS: [&str; 3] = ["MS:1001115", "MS:1000797", "MS:1003057"];
 
 #[derive(Default)]
@@ -127,10 +128,13 @@ impl Reader {
             }
         } else if let Some(row) = self.matches.last_mut().filter(|_| self.is_in_match) {
             row.evidence = Evidence::or_more_direct(row.evidence, attributes.evidence());
-        } else if SCAN_NUMBER_TERMS.contains(&accession.as_str())
-            && let Some(scan @ Locator::Scan(1..)) = attributes.get("value").map(|value| Locator::read(&value))
-        {
-            self.matches.iter_mut().for_each(|row| row.locator = scan.clone());
+        } else if let Some(value) = attributes.get("value") {
+            let stated = match accession.as_str() {
+                TITLE_TERM => Locator { names: vec![value], ..Locator::default() },
+                term if SCAN_NUMBER_TERMS.contains(&term) && value != "0" => Locator::read(&value),
+                _ => return,
+            };
+            self.matches.iter_mut().for_each(|row| row.locator = stated.clone().or(row.locator.clone()));
         }
     }
 }

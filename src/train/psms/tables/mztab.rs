@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{
     Row, Sink,
     cells::{DELIMITERS, Line, Lines},
+    split_proteins,
 };
 use crate::{
     chemistry::Peptidoform,
@@ -72,7 +73,7 @@ impl Columns {
             label: line.get(Some(self.sequence)).map(|sequence| label(sequence, line.get(self.modifications))),
             is_first_rank: line.number(self.rank)?.is_none_or(|rank| rank <= 1.0),
             is_marked_decoy: line.is_set(self.decoy),
-            proteins: line.get(self.accession).iter().flat_map(|cell| cell.split(',')).map(str::to_owned).collect(),
+            proteins: split_proteins(line.get(self.accession).unwrap_or_default(), &[',', ';']),
             evidence: line.evidence(&self.scales)?,
             ..Row::new(place, Locator::read(spectrum))
         })

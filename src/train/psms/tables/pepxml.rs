@@ -2,7 +2,7 @@
 
 use std::io::BufRead;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::{
     Row, Sink,
@@ -43,9 +43,13 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
 
 fn start_query(attributes: &Attributes, run: Option<&str>) -> Result<Row> {
     let name = attributes.get("spectrum").unwrap_or_default();
-    // Mascot writes scan 0 where it knows only the title.
+    // Mascot writes scan 0 where it knows only the title, and others where the native id has no scan.
     let scan = attributes.get("start_scan").filter(|scan| scan != "0");
-    let locator = Locator::read(&scan.map_or_else(|| attributes.require("spectrum"), Ok)?);
+    let native_id = attributes.get("spectrumNativeID");
+    ensure!(scan.is_some() || native_id.is_some() || !name.is_empty(), "<spectrum_query> names no spectrum");
+    let read = |text: Option<&str>| Locator::read(text.unwrap_or_default());
+    let mut locator = read(scan.as_deref()).or(read(native_id.as_deref())).or(Locator::read(&name));
+    locator.number = locator.number.filter(|&number| number > 0);
     let run = run.filter(|run| !run.is_empty()).or(split_dotted(&name).map(|split| split.0)).map(str::to_owned);
     Ok(Row { run, ..Row::new(format!("spectrum {name}"), locator) })
 }
