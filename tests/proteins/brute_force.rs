@@ -116,6 +116,7 @@ proptest! {
         let mut changes = OptionChanges::default();
         changes.variable_mods = vec!["Phospho@S".into()];
         let alphabet = Options::default().with(&changes).unwrap().alphabet();
+        let mut queries = 0;
         for (protein, start, residues, acetylated) in peptides {
             let mut letters: Vec<char> = protein.get(&proteins).chars().collect();
             if strand == Strand::Decoy {
@@ -123,13 +124,19 @@ proptest! {
             }
             let stretch = letters[start.index(letters.len())..].iter().map(|&letter| readings(letter));
             let text: String = stretch.filter(|ways| !ways.is_empty()).zip(&residues).map(|(ways, choice)| choice.1.get(&ways).1.clone()).collect();
-            let Ok(peptide) = format!("{}{text}", if acetylated { "[Acetyl]-" } else { "" }).parse::<Peptidoform>() else { continue };
+            if text.is_empty() {
+                continue;
+            }
+            let peptide: Peptidoform = format!("{}{text}", if acetylated { "[Acetyl]-" } else { "" }).parse().unwrap();
             let Some(tag) = Tag::showing(&peptide, residues.iter().map(|choice| choice.0)) else { continue };
             let query = Query { tag: &tag, mass: peptide.mass(), tolerance };
             let found = database.find(query, &alphabet, strand).into_iter().flat_map(|(sequence, locations)| {
                 locations.into_iter().map(move |place| (sequence.clone(), place.accession, place.start, place.end))
             });
             prop_assert_eq!(found.collect::<BTreeSet<Hit>>(), brute_force(&proteins, query, strand), "{}", tag);
+            queries += 1;
         }
+        // Too many cases without a query fail the test.
+        prop_assume!(queries > 0);
     }
 }

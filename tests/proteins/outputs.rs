@@ -63,7 +63,9 @@ fn a_peptide_seen_twice_is_one_fasta_entry() {
 
 #[test]
 fn matches_survive_the_second_pass_of_an_fdr() {
-    assert_eq!(written(&["--fdr", "0.9"]).stdout, written(&[]).stdout);
+    let filtered = written(&["--fdr", "0.9"]);
+    assert_eq!(filtered.column("proteins"), ["one;two", "one", ""]);
+    assert_eq!(filtered.stdout, written(&[]).stdout);
 }
 
 #[test]

@@ -30,11 +30,10 @@ fn simulated(count: usize) -> Vec<Spectrum> {
 }
 
 #[test]
+#[ignore = "needs NOVOSTREAM_DATA"]
 fn the_figures_are_those_of_the_independent_scorer() {
-    let scorer = env::var_os("NOVOSTREAM_DATA").map(|data| PathBuf::from(data).join("../tools/score.py"));
-    let Some(scorer) = scorer.filter(|scorer| scorer.exists()) else {
-        return eprintln!("skipped: no tools/score.py beside NOVOSTREAM_DATA");
-    };
+    let data = env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set");
+    let scorer = PathBuf::from(data).join("../tools/score.py");
     // Thinned spectra make wrong answers too, and one without peaks gets none.
     let (folder, mut run) = (Folder::new(), simulated(24));
     for (number, spectrum) in run.iter_mut().enumerate() {
@@ -45,7 +44,7 @@ fn the_figures_are_those_of_the_independent_scorer() {
     let table = folder.file("run.tsv", novostream("sequence", &mgf, &["--top", "2"]).stdout);
     let expected = json(Command::new("python3").arg(scorer).args([&mgf, &table]).arg("--json").output().unwrap());
     let found = json(novostream("evaluate", &mgf, &["--json"]));
-    assert!(expected["residue_recall"].as_f64() > Some(0.0) && expected["peptide_recall"].as_f64() < Some(1.0));
+    assert!(expected["residue_recall"].as_f64() > Some(0.0) && expected["peptide_recall"].as_f64().unwrap() < 1.0);
     for (name, value) in expected.as_object().unwrap() {
         // The table rounds confidences, which can tie two of them.
         let slack = if name.ends_with("_95") || name.ends_with("_error") { 0.01 } else { 0.0001 };
@@ -66,8 +65,9 @@ fn stress_tests_are_reported_beside_the_plain_figures_for_each_file() {
     assert_eq!([&found["spectra"], &found["files"][0]["spectra"], &found["files"][1]["spectra"]], [6, 4, 2]);
     let [unchanged, random, borrowed] = &found["stress_tests"].as_array().unwrap()[..] else { panic!("{found}") };
     assert_eq!(unchanged["test"], "fragment-offset 0");
+    assert!(found["residue_curve"].as_array().is_some_and(|curve| !curve.is_empty()), "{found}");
     assert_eq!(unchanged["residue_curve"], found["residue_curve"]);
-    assert!(random["residue_recall"].as_f64() < found["residue_recall"].as_f64());
+    assert!(random["residue_recall"].as_f64().unwrap() < found["residue_recall"].as_f64().unwrap() / 2.0);
     assert_eq!((&borrowed["spectra"], &borrowed["peptide_recall"]), (&4.into(), &0.0.into()));
 }
 
@@ -76,6 +76,7 @@ fn held_out_counts_only_the_held_out_peptides() {
     let (folder, run) = (Folder::new(), simulated(40));
     let expected =
         run.iter().filter(|spectrum| is_held_out(&spectrum.label.as_ref().unwrap().parse().unwrap())).count();
+    assert!((1..run.len()).contains(&expected));
     assert_eq!(
         json(novostream("evaluate", &folder.mgf("run.mgf", &run), &["--held-out", "--json"]))["spectra"],
         expected

@@ -56,6 +56,40 @@ fn an_n_terminal_modification_is_found_wherever_it_is_written() {
 }
 
 #[test]
+fn a_c_terminal_modification_is_found_wherever_it_is_written() {
+    let ends = [
+        "-[Amidated]",
+        "-[-0.984]",
+        "c[16]",
+        "c[16.0187]",
+        "c[-0.9840]2",
+        ".(Amidated)",
+        "(-.98)",
+        "-0.984",
+        "(am)_",
+        "(Amidated (C-term))_",
+    ];
+    for end in ends {
+        assert_all_read_as("AEK-[Amidated]", &[&format!("AEK{end}")]);
+        assert_all_read_as("AEM[Oxidation]-[Amidated]", &[&format!("AEM(ox){end}")]);
+    }
+    assert_all_read_as("AEK-[Methyl]", &["_AEK(Methyl (C-term))_", "AEKc[31]"]);
+    assert_all_read_as("AEK", &["AEKc[17.0027]"]);
+}
+
+#[test]
+fn what_only_proforma_can_say_is_left_to_its_parser() {
+    let spellings = [
+        "AM[Oxidation|INFO:a (b)]K[INFO:x.y]",
+        "<[Oxidation]@M>AMK",
+        "K.AM[Oxidation#g1]K[#g1].A",
+        "AM[Oxidation]K/2[+2Na+]",
+    ];
+    assert_all_read_as("AM[Oxidation]K", &spellings);
+    assert_all_read_as("AM[+16]K", &["AM[Obs:+16]K"]);
+}
+
+#[test]
 fn near_masses_are_told_apart_by_the_digits_given() {
     assert_all_read_as("AY[Phospho]K", &["ApYK", "AY(ph)K", "AY[243]K", "AY(+79.97)K"]);
     assert_all_read_as("AY[Sulfo]K", &["AY[+79.957]K"]);
@@ -71,7 +105,8 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         ("PEM*K", "'*'"),
         ("PEM(ox", "never closes"),
         ("PEM(shiny)K", "not built in"),
-        ("PEK-[Amidated]", "C-terminal"),
+        ("PEKc[16]A", "must end the peptide"),
+        ("P(DE)[+1]K", "range"),
         ("PEM[1e9]K", "not built in"),
         ("__", "no residues"),
         (&"A".repeat(3000), "limit"),

@@ -1,5 +1,9 @@
 //! Labels, search-result tables, evaluation, the training report and the simulator.
 
+#[allow(dead_code)]
+#[path = "../formats/command.rs"]
+mod command;
+mod engines;
 mod evaluate;
 mod filters;
 mod labels;

@@ -96,14 +96,16 @@ fn a_broken_table_is_an_error_that_names_the_place() {
 #[test]
 fn a_damaged_table_never_gives_a_peptide_of_another_mass() {
     for name in DELIMITED.into_iter().chain(XML) {
-        let table = sample(name).into_bytes();
+        let (table, mut checked) = (sample(name).into_bytes(), 0);
         for (at, byte) in (0..table.len()).step_by(table.len() / 60).zip(b"0\"\t[<\xff9-".iter().cycle()) {
             let mut damaged = table.clone();
             damaged[at] = *byte;
             for spectrum in label_with(damaged).map_or(Vec::new(), |labelled| labelled.spectra) {
                 let mass = spectrum.label.unwrap().parse::<novostream::chemistry::Peptidoform>().unwrap().mass();
-                assert!((mass / 2.0 + 1.007 - spectrum.precursor_mz).abs() < 1.6, "{name}, byte {at}");
+                assert!((mass / 2.0 + 1.007 - spectrum.precursor_mz).abs() < 0.02, "{name}, byte {at}");
+                checked += 1;
             }
         }
+        assert!(checked >= 20, "{name}: only {checked} labels outlived the damage");
     }
 }

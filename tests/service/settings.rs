@@ -7,7 +7,10 @@ use novostream::{
     service::{EngineFlags, ServerFlags, Settings, proto::ListModelsRequest},
 };
 
-use crate::{caller::connect, process::Process};
+use crate::{
+    caller::connect,
+    process::{Process, novostream},
+};
 
 const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/settings-v1/server.toml");
 
@@ -56,6 +59,39 @@ fn a_mistake_in_the_file_is_named() {
         let error = load_bytes(bytes).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
+}
+
+#[test]
+fn a_small_tolerance_without_a_unit_gets_a_warning_that_names_its_source() {
+    const WARNING: &str = "the precursor tolerance 0.5 has no unit and is taken as 0.5ppm; for daltons, write 0.5Da";
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("low.toml"), "precursor_tolerance = 0.5").unwrap();
+    fs::write(folder.path().join("run.mgf"), "BEGIN IONS\nPEPMASS=400\nSEQ=PEK\n100 1\nEND IONS\n").unwrap();
+    for command in ["sequence", "evaluate"] {
+        let messages = |flags: &[&str], variable: &str| {
+            let mut run = novostream();
+            run.current_dir(&folder).env("NOVOSTREAM_PRECURSOR_TOLERANCE", variable);
+            let output = run.args([command, "run.mgf"]).args(flags).output().unwrap();
+            assert!(output.status.success(), "{output:?}");
+            String::from_utf8(output.stderr).unwrap()
+        };
+        assert!(messages(&["--precursor-tolerance", "0.5"], "").contains(&format!("command line: {WARNING}")));
+        assert!(messages(&[], "0.5").contains(&format!("NOVOSTREAM_PRECURSOR_TOLERANCE: {WARNING}")));
+        assert!(messages(&["--config", "low.toml"], "").contains(&format!("low.toml: {WARNING}")));
+        for meant in ["0.5ppm", "0.5 Da", "1"] {
+            assert!(!messages(&["--precursor-tolerance", meant], "0.5").contains("no unit"), "{meant}");
+        }
+    }
+    assert!(Process::serve(&["--precursor-tolerance", "0.5"], &[]).log().contains(WARNING));
+}
+
+#[tokio::test]
+async fn a_server_leaves_out_the_decoys_of_its_prefix() {
+    let fasta = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&fasta, ">P1\nPEPTIDEK\n>fake_P1\nEDITPEPK\n>P1_rev\nKEDITPEP\n").unwrap();
+    let server = Process::serve(&["--fasta", fasta.path().to_str().unwrap(), "--decoy-prefix", "fake_"], &[]);
+    let listing = connect(&server.url()).await.list_models(ListModelsRequest {}).await.unwrap().into_inner();
+    assert_eq!(listing.databases[0].proteins, 1);
 }
 
 #[tokio::test]

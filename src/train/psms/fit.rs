@@ -87,7 +87,7 @@ fn with_implied(label: &Peptidoform, rules: &[Rule]) -> Peptidoform {
     let first = peptide.residues.first().map(|residue| residue.amino_acid.reported());
     peptide.n_terminal = peptide.n_terminal.or(at(Site::NTerminus(first))).or(at(Site::NTerminus(None)));
     for residue in &mut peptide.residues {
-        residue.modification = residue.modification.or(at(Site::Residue(residue.amino_acid.reported())));
+        *residue = residue.with_side_chain(residue.side_chain().or(at(Site::Residue(residue.amino_acid.reported()))));
     }
     peptide
 }

@@ -142,7 +142,8 @@ pub fn resolve(
                 fits + misfits
             );
             if fits == 0 {
-                account.note(format!("{table_path}: its numbers may not be scans; Percolator's ids need not be"));
+                account
+                    .note(format!("{table_path}: no peptide fits the spectrum of its number, which may not be a scan"));
             } else if let Some(meaning) = numbering.counted_as() {
                 account.note(format!("{table_path}: its scan numbers are taken as {meaning}"));
             }

@@ -18,6 +18,9 @@ const SHORT_FORMS: &[(&str, &str)] = &[
     ("ca", "Carbamidomethyl"),
     ("cam", "Carbamidomethyl"),
     ("me", "Methyl"),
+    ("am", "Amidated"),
+    ("Amidation", "Amidated"),
+    ("MOD:00883", "Amidated"),
     ("MOD:00719", "Oxidation"),
     ("MOD:00425", "Oxidation"),
     ("MOD:00394", "Acetyl"),
@@ -27,11 +30,19 @@ const SHORT_FORMS: &[(&str, &str)] = &[
     ("MOD:01060", "Carbamidomethyl"),
 ];
 
-/// Where a modification sits: on this amino acid, or on the N terminus before it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Part {
+    NTerminus,
+    SideChain,
+    CTerminus,
+}
+
+/// Where a modification sits: on this amino acid, or on the terminus beside it.
 #[derive(Clone, Copy)]
 pub struct Place {
     pub amino_acid: AminoAcid,
-    pub terminal: bool,
+    pub part: Part,
+    pub is_last: bool,
 }
 
 /// `None` for a mass that says the place is unmodified, such as `n[1]`.
@@ -61,7 +72,12 @@ fn by_name(text: &str, place: Place) -> Result<Modification, String> {
 fn by_mass(text: &str, value: f64, place: Place) -> Option<Modification> {
     let decimals = text.split_once('.').map_or(0, |split| split.1.len().min(3));
     let last_digit = 0.1_f64.powi(decimals as i32);
-    let over_residue = value - if place.terminal { HYDROGEN } else { place.amino_acid.mass() };
+    let over_residue = value
+        - match place.part {
+            Part::NTerminus => HYDROGEN,
+            Part::SideChain => place.amino_acid.mass(),
+            Part::CTerminus => HYDROXYL,
+        };
     let readings = match (text.starts_with(['+', '-']), decimals) {
         (true, _) => [value, value],
         (false, 0) => [over_residue, value],
@@ -74,14 +90,23 @@ fn by_mass(text: &str, value: f64, place: Place) -> Option<Modification> {
     let slacks = [last_digit / 2.0, if decimals == 0 { 0.5 } else { last_digit }];
     let known = readings.iter().find_map(|shift| {
         slacks.iter().find_map(|slack| {
-            Modification::known().find(|known| (known.mass() - shift).abs() <= *slack && may_sit(*known, place))
+            Modification::known()
+                .chain(Modification::named("Amidated"))
+                .find(|known| (known.mass() - shift).abs() <= *slack && may_sit(*known, place))
         })
     });
     Some(known.unwrap_or(Modification::from_mass(readings[0])))
 }
 
+pub fn is_amidation(modification: Modification) -> bool {
+    modification.name() == Some("Amidated")
+}
+
 /// Pyro-Glu shares its mass with other losses, and is told from them by its residue.
 fn may_sit(modification: Modification, place: Place) -> bool {
+    if is_amidation(modification) {
+        return place.is_last;
+    }
     let required = modification.usual_sites().and_then(|sites| sites.strip_prefix("N-term:"));
     required.is_none_or(|letters| letters.contains(place.amino_acid.letter()))
 }
