@@ -1,9 +1,8 @@
 //! `novostream evaluate`, through the real binary.
 
 use std::{
-    env,
     ffi::OsStr,
-    path::{Path, PathBuf},
+    path::Path,
     process::{Command, Output},
 };
 
@@ -30,10 +29,8 @@ fn simulated(count: usize) -> Vec<Spectrum> {
 }
 
 #[test]
-#[ignore = "needs NOVOSTREAM_DATA"]
 fn the_figures_are_those_of_the_independent_scorer() {
-    let data = env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set");
-    let scorer = PathBuf::from(data).join("../tools/score.py");
+    let scorer = concat!(env!("CARGO_MANIFEST_DIR"), "/tools/score.py");
     // Thinned spectra make wrong answers too, and one without peaks gets none.
     let (folder, mut run) = (Folder::new(), simulated(24));
     for (number, spectrum) in run.iter_mut().enumerate() {
