@@ -37,7 +37,7 @@ impl Features {
     /// Finds them in the run's own MS1 scans.
     pub fn detect(path: &Path, method: Method) -> Result<Self, ReadError> {
         let scans = Scans::open(path)?;
-        if matches!(scans.reader.format(), InputFormat::Mgf | InputFormat::Ms2) {
+        if matches!(scans.reader.format(), InputFormat::Mgf | InputFormat::Ms2 | InputFormat::Msp) {
             return Err(ReadError::new(&scans.name, None, RunError::NoSurveys.to_string()));
         }
         let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());

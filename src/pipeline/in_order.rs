@@ -9,7 +9,7 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::{Answer, Fault, footprint, lock};
+use super::{Answer, Fault, footprint, lock, precursor_choice::beats};
 use crate::{search::Outcome, spectrum::Spectrum};
 
 const MAX_BYTES_IN_FLIGHT: usize = 32 << 20;
@@ -35,19 +35,19 @@ struct Gate {
 }
 
 impl Gate {
-    fn enter(&self, bytes: usize) -> bool {
+    fn enter(&self, spectra: usize, bytes: usize) -> bool {
         let mut load = lock(&self.load);
         load.feed_waits = load.spectra >= self.window || load.bytes >= MAX_BYTES_IN_FLIGHT;
         let waits = |load: &mut Load| load.feed_waits && !load.stopped;
         let mut load = self.eased.wait_while(load, waits).unwrap_or_else(PoisonError::into_inner);
-        load.spectra += 1;
+        load.spectra += spectra;
         load.bytes += bytes;
         !load.stopped
     }
 
-    fn leave(&self, bytes: usize) {
+    fn leave(&self, spectra: usize, bytes: usize) {
         let mut load = lock(&self.load);
-        load.spectra -= 1;
+        load.spectra -= spectra;
         load.bytes -= bytes;
         // The feed wakes for many spectra at a time, as each wake-up takes a core from a worker.
         if load.feed_waits && load.spectra <= self.window * 3 / 4 && load.bytes <= MAX_BYTES_IN_FLIGHT * 3 / 4 {
@@ -69,6 +69,8 @@ impl Drop for StopOnDrop<'_> {
 
 struct Place<T> {
     tag: T,
+    /// One for each precursor.
+    spectra: usize,
     bytes: usize,
     answered: Option<(Spectrum, Outcome)>,
 }
@@ -84,19 +86,32 @@ pub struct Feed<'a, T> {
 impl<T> Feed<'_, T> {
     /// Blocks while the run is full. An error means that the run has ended: return it.
     pub fn push(&mut self, tag: T, spectrum: Spectrum) -> Result<(), RunError> {
-        self.enter(Place { tag, bytes: footprint(&spectrum), answered: None })?;
-        (self.submit)(self.submitted, spectrum);
-        self.submitted += 1;
+        self.push_with_alternatives(tag, spectrum, Vec::new())
+    }
+
+    /// `alternatives` are the same peaks with other precursors. All are searched, and only the best is consumed.
+    pub fn push_with_alternatives(
+        &mut self,
+        tag: T,
+        spectrum: Spectrum,
+        alternatives: Vec<Spectrum>,
+    ) -> Result<(), RunError> {
+        let bytes = footprint(&spectrum) + alternatives.iter().map(footprint).sum::<usize>();
+        self.enter(Place { tag, spectra: 1 + alternatives.len(), bytes, answered: None })?;
+        for spectrum in std::iter::once(spectrum).chain(alternatives) {
+            (self.submit)(self.submitted, spectrum);
+            self.submitted += 1;
+        }
         Ok(())
     }
 
     /// Keeps the place of a spectrum that needs no search, such as an unreadable one.
     pub fn push_answered(&mut self, tag: T, spectrum: Spectrum, outcome: Outcome) -> Result<(), RunError> {
-        self.enter(Place { tag, bytes: footprint(&spectrum), answered: Some((spectrum, outcome)) })
+        self.enter(Place { tag, spectra: 1, bytes: footprint(&spectrum), answered: Some((spectrum, outcome)) })
     }
 
     fn enter(&self, place: Place<T>) -> Result<(), RunError> {
-        let entered = self.gate.enter(place.bytes) && self.order.send(place).is_ok();
+        let entered = self.gate.enter(place.spectra, place.bytes) && self.order.send(place).is_ok();
         if entered { Ok(()) } else { Err(RunError("the run has ended".into())) }
     }
 }
@@ -118,8 +133,8 @@ pub fn run_in_order<T: Send, E: From<RunError> + Send>(
         let producer = scope.spawn(move || produce(&mut feed));
         let mut sorter = Sorter { answers, early: FxHashMap::default(), due: 0 };
         for place in places {
-            let (spectrum, outcome) = place.answered.map_or_else(|| sorter.next(), Ok)?;
-            gate.leave(place.bytes);
+            let (spectrum, outcome) = place.answered.map_or_else(|| sorter.best_of(place.spectra), Ok)?;
+            gate.leave(place.spectra, place.bytes);
             consume(place.tag, spectrum, outcome)?;
         }
         producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -134,6 +149,17 @@ struct Sorter<'a> {
 }
 
 impl Sorter<'_> {
+    fn best_of(&mut self, count: usize) -> Result<(Spectrum, Outcome), RunError> {
+        let mut best = self.next()?;
+        for _ in 1..count {
+            let (spectrum, outcome) = self.next()?;
+            if beats(&outcome, &best.1) {
+                best = (spectrum, outcome);
+            }
+        }
+        Ok(best)
+    }
+
     fn next(&mut self) -> Result<(Spectrum, Outcome), RunError> {
         loop {
             if let Some(answer) = self.early.remove(&self.due) {

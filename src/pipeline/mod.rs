@@ -5,6 +5,7 @@
 
 mod in_order;
 mod pool;
+mod precursor_choice;
 mod queue;
 mod task;
 mod worker;

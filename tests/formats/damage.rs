@@ -64,7 +64,7 @@ fn corruption_is_an_error() {
     sequence(mgf(2) + "\0\0\0\0").expect(1, "line 25: binary data");
     sequence(replace_nth(&mzml(3), 3, "</scan>", "")).expect(1, "line 6: the XML is corrupt");
     sequence("").expect(1, "it is empty");
-    sequence("mass,intensity\n1,2\n").expect(1, "not MGF, mzML, mzXML or MS2");
+    sequence("mass,intensity\n1,2\n").expect(1, "not MGF, mzML, mzXML, MS2 or MSP");
 }
 
 #[test]

@@ -3,8 +3,15 @@
 mod command;
 mod damage;
 mod dialects;
+mod libraries;
 mod limits;
 mod output;
+mod precursors;
+#[path = "../service/process.rs"]
+#[allow(dead_code)]
+mod process;
 mod samples;
 mod shared_files;
+mod titles;
 mod writers;
+mod zstd_arrays;

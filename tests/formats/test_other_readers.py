@@ -68,7 +68,8 @@ def test_psm_utils_reads_the_peptides_of_the_ssl(folder, rows):
     with open(folder / "out.ssl", newline="") as table:
         for entry, row in zip(csv.DictReader(table, delimiter="\t"), rows, strict=True):
             mass = Peptidoform(entry["sequence"]).theoretical_mass
-            assert (entry["scan"], mass) == (row["scan"], pytest.approx(peptidoform(row).theoretical_mass, abs=1e-3))
+            assert entry["scan"] == row["index"]
+            assert mass == pytest.approx(peptidoform(row).theoretical_mass, abs=1e-3)
 
 
 def test_json_lines_have_the_columns_of_the_tsv_with_types(folder, rows):

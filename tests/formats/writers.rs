@@ -79,7 +79,7 @@ fn other_tools_tables_use_their_own_notation() {
         "F1:7|1.0|M(+42.0106)(Oxidation),C(Carbamidomethylation),P,E,K|-0.16|-0.69,-0.11,-0.01,0.00,0.00|361.6462|2|\
          DENOVO|F1:7|F1:7|-0.16"
     );
-    assert_eq!(last_line(OutputFormat::Ssl), "/data/my run.mgf|7|2|M[+58.0055]C[+57.0215]PEK|UNKNOWN|0.7500|1.5000");
+    assert_eq!(last_line(OutputFormat::Ssl), "/data/my run.mgf|4|2|M[+58.0055]C[+57.0215]PEK|UNKNOWN|0.7500|1.5000");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::{
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use novostream::{
-    formats::{OutputFormat, Run, Summary},
+    formats::{OutputFormat, OutsideSpectra, Run, Summary},
     search::Status,
 };
 
@@ -61,8 +61,15 @@ pub fn spectra(count: u64) -> String {
     format!("{} {}", HumanCount(count), if count == 1 { "spectrum" } else { "spectra" })
 }
 
-/// `left_out` counts the scans that were not MS2.
-pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out: u64, elapsed: Duration) {
+/// What the inputs held that has no row.
+#[derive(Clone, Copy, Default)]
+pub struct LeftOut {
+    /// Those that were not MS2.
+    pub scans: u64,
+    pub outside_spectra: OutsideSpectra,
+}
+
+pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out: LeftOut, elapsed: Duration) {
     let seconds = elapsed.as_secs_f64();
     let statuses = summary.statuses.iter().map(|(status, &count)| format!("{} {}", HumanCount(count), status.as_str()));
     say(format_args!(
@@ -83,8 +90,17 @@ pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out:
     if !summary.database.is_empty() {
         summary.database.to_string().lines().for_each(|line| say(format_args!("  {line}")));
     }
-    if left_out > 0 {
-        say(format_args!("  Scans left out, as they are not MS2: {}", HumanCount(left_out)));
+    if left_out.scans > 0 {
+        say(format_args!("  Scans left out, as they are not MS2: {}", HumanCount(left_out.scans)));
+    }
+    let OutsideSpectra { peptide_masses, precursors } = left_out.outside_spectra;
+    for (count, kind) in [(peptide_masses, "Peptide masses"), (precursors, "Precursor lines")] {
+        if count > 0 {
+            say(format_args!(
+                "  {kind} left out, as they stand outside BEGIN IONS and END IONS: {}",
+                HumanCount(count)
+            ));
+        }
     }
     if run.novel_only {
         say("  Only the novel peptides were written");

@@ -10,7 +10,9 @@ use anyhow::Context;
 use clap::ValueHint;
 use novostream::{
     dia::{Feature, Method, Scheme},
-    formats::{self, FeatureRecord, Inputs, Output, OutputFormat, Place, Results, Row, Run},
+    formats::{
+        self, FeatureRecord, InputFormat, Inputs, MAX_PRECURSORS, Output, OutputFormat, Place, Results, Row, Run,
+    },
     pipeline::Feed,
     search::OptionChanges,
     service::{ClientFlags, EngineFlags, Runner, Settings, UsageError},
@@ -18,7 +20,7 @@ use novostream::{
 
 use crate::{
     dia::DiaFlags,
-    progress::{Progress, say, say_summary, spectra},
+    progress::{LeftOut, Progress, say, say_summary, spectra},
 };
 
 const EXAMPLES: &str = "\
@@ -35,7 +37,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// MGF, mzML, mzXML or MS2 files, plain or gzip; folders of them; or - for standard input
+    /// MGF, mzML, mzXML, MS2 or MSP files, plain or gzip; folders of them; or - for standard input
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
     /// Write here, in the format of the extension [default: standard output]
@@ -112,7 +114,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     };
     let mut results = Results::new(&run, format, output).with_context(cannot_write)?;
     let mut progress = Progress::new(total_bytes, shows_bar);
-    let mut reading = Reading::default();
+    let mut reading = Reading { for_skyline: format == OutputFormat::Ssl, ..Reading::default() };
     let mut write_failed = false;
     let ended = runner.run(
         |feed| reading.feed_all(&run.files, &arguments.dia, feed),
@@ -176,7 +178,9 @@ type Tag = (Place, u64);
 #[derive(Default)]
 struct Reading {
     bytes_before: u64,
-    left_out: u64,
+    left_out: LeftOut,
+    /// Whether the output points Skyline at the inputs.
+    for_skyline: bool,
     warnings: Vec<String>,
     /// One file's failure does not keep the others from being read.
     failures: Vec<String>,
@@ -201,17 +205,33 @@ impl Reading {
         let mut reader = formats::open(path)?;
         let (format, bytes_read) = (reader.format(), reader.bytes_read());
         let (mut index, mut scheme) = (0, Scheme::default());
+        let mut over_limit = 0;
         while let Some(record) = reader.next().transpose()? {
             scheme.observe(&record.spectrum, &record.windows);
             let place = Place { file, format, index, position: index + reader.left_out(), feature: None };
             let tag = (place, self.bytes_before + bytes_read.get());
+            over_limit += u64::from(record.has_too_many_precursors);
             match record.defect {
-                None => feed.push(tag, record.spectrum)?,
+                None => {
+                    let alternatives = record.alternatives();
+                    feed.push_with_alternatives(tag, record.spectrum, alternatives)?;
+                }
                 Some(defect) => feed.push_answered(tag, record.spectrum, defect.into())?,
             }
             index += 1;
         }
-        self.left_out += reader.left_out();
+        self.left_out.scans += reader.left_out();
+        self.left_out.outside_spectra += reader.outside_spectra();
+        self.warnings.extend((over_limit > 0).then(|| {
+            format!(
+                "{} has {} with more than {MAX_PRECURSORS} precursors. Only the first {MAX_PRECURSORS} were tried",
+                path.display(),
+                spectra(over_limit)
+            )
+        }));
+        self.warnings.extend((self.for_skyline && format == InputFormat::Msp).then(|| {
+            format!("Skyline cannot take the spectra of an .ssl from the MSP file {}. Write an .mgf, and the .ssl from that", path.display())
+        }));
         self.warnings.extend((index == 0).then(|| format!("{} holds no MS2 spectra", path.display())));
         self.warnings.extend(scheme.is_dia().then(|| {
             format!("{} looks like a DIA run, whose scans name windows and not precursors. Give --dia", path.display())

@@ -8,7 +8,7 @@ use base64::{
 };
 use flate2::bufread::ZlibDecoder;
 
-use super::numpress;
+use super::{numpress, shuffle};
 
 /// Of one scan before centroiding. A TOF profile or a mobility frame has up to a million or so.
 pub(super) const MAX_POINTS: usize = 4_000_000;
@@ -35,11 +35,21 @@ pub(super) enum Numpress {
     ShortLoggedFloats,
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Compression {
+    #[default]
+    None,
+    Zlib,
+    Zstd,
+    ShuffledZstd,
+    DictionaryZstd,
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Encoding {
     pub number_type: Option<NumberType>,
     pub numpress: Option<Numpress>,
-    pub zlib: bool,
+    pub compression: Compression,
     pub big_endian: bool,
 }
 
@@ -55,12 +65,15 @@ impl Encoding {
             Some(Numpress::Linear) => numpress::linear(&bytes),
             Some(Numpress::PositiveIntegers) => numpress::positive_integers(&bytes),
             Some(Numpress::ShortLoggedFloats) => numpress::short_logged_floats(&bytes),
-            None => match self.number_type.ok_or("does not state a number type of 32 or 64 bits")? {
-                NumberType::Float32 => self.numbers(&bytes, |word| f32::from_le_bytes(word).into()),
-                NumberType::Float64 => self.numbers(&bytes, f64::from_le_bytes),
-                NumberType::Integer32 => self.numbers(&bytes, |word| i32::from_le_bytes(word).into()),
-                NumberType::Integer64 => self.numbers(&bytes, |word| i64::from_le_bytes(word) as f64),
-            },
+            None => {
+                let number_type = self.number_type.ok_or("does not state a number type of 32 or 64 bits")?;
+                self.in_order(bytes, number_type, declared).and_then(|bytes| match number_type {
+                    NumberType::Float32 => self.numbers(&bytes, |word| f32::from_le_bytes(word).into()),
+                    NumberType::Float64 => self.numbers(&bytes, f64::from_le_bytes),
+                    NumberType::Integer32 => self.numbers(&bytes, |word| i32::from_le_bytes(word).into()),
+                    NumberType::Integer64 => self.numbers(&bytes, |word| i64::from_le_bytes(word) as f64),
+                })
+            }
         };
         let values = values.ok_or("is corrupt: its bytes are not a whole list of numbers")?;
         match declared {
@@ -76,16 +89,39 @@ impl Encoding {
             .decode(text.trim())
             .or_else(|_| BASE64.decode(text.split_ascii_whitespace().collect::<String>()))
             .map_err(|_| "is not valid Base64")?;
-        // Numpress adds a scale, and its worst case is under 8 bytes a number.
-        let limit = most * 8 + 16;
-        let mut unpacked = Vec::new();
-        if self.zlib && !bytes.is_empty() {
-            let mut decoder = ZlibDecoder::new(&bytes[..]).take(limit as u64 + 1);
-            decoder.read_to_end(&mut unpacked).map_err(|error| format!("has corrupt zlib data ({error})"))?;
-        } else {
-            unpacked = bytes;
-        }
+        let limit = match self.compression {
+            // A header, then at worst a value and an index for each number. One writer adds a value.
+            Compression::DictionaryZstd => most * 12 + 24,
+            // Numpress adds a scale, and its worst case is under 8 bytes a number.
+            _ => most * 8 + 16,
+        };
+        let read = |decoder: &mut dyn Read| {
+            let mut unpacked = Vec::new();
+            decoder.take(limit as u64 + 1).read_to_end(&mut unpacked).map(|_| unpacked)
+        };
+        let unpacked = match self.compression {
+            _ if bytes.is_empty() => bytes,
+            Compression::None => bytes,
+            Compression::Zlib => {
+                read(&mut ZlibDecoder::new(&bytes[..])).map_err(|error| format!("has corrupt zlib data ({error})"))?
+            }
+            Compression::Zstd | Compression::ShuffledZstd | Compression::DictionaryZstd => {
+                zstd::Decoder::with_buffer(&bytes[..])
+                    .and_then(|mut decoder| read(&mut decoder))
+                    .map_err(|error| format!("has corrupt zstd data ({error})"))?
+            }
+        };
         if unpacked.len() > limit { Err(format!("expands beyond its limit of {most} numbers")) } else { Ok(unpacked) }
+    }
+
+    /// The bytes of one number after another.
+    fn in_order(self, bytes: Vec<u8>, number_type: NumberType, declared: Option<usize>) -> Option<Vec<u8>> {
+        let width = if matches!(number_type, NumberType::Float32 | NumberType::Integer32) { 4 } else { 8 };
+        match self.compression {
+            Compression::ShuffledZstd => shuffle::unshuffle(&bytes, width),
+            Compression::DictionaryZstd => shuffle::expand_dictionary(&bytes, width, declared),
+            _ => Some(bytes),
+        }
     }
 
     fn numbers<const N: usize>(self, bytes: &[u8], from_little_endian: impl Fn([u8; N]) -> f64) -> Option<Vec<f64>> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{fields, mgf, ms2};
+use super::{fields, mgf, ms2, msp};
 use crate::formats::{MAX_LINE_BYTES, ReadError, Text};
 
 /// Room for the longest headers of search settings.
@@ -13,6 +13,7 @@ const CONVERT: &str = "Convert it to mzML with ProteoWizard's msconvert";
 pub enum InputFormat {
     Mgf,
     Ms2,
+    Msp,
     MzMl,
     MzXml,
 }
@@ -61,6 +62,9 @@ fn format_of_line(line: &str) -> Option<InputFormat> {
     if mgf::marker(line).is_some() {
         return Some(InputFormat::Mgf);
     }
+    if msp::is_peak_count(line) {
+        return Some(InputFormat::Msp);
+    }
     let (_, rest) = ms2::tagged(line).filter(|(tag, _)| *tag == 'S')?;
     (rest.split_whitespace().take(3).filter_map(fields::number).count() == 3).then_some(InputFormat::Ms2)
 }
@@ -80,7 +84,7 @@ fn why_unknown(head: &str, name: &str) -> String {
     } else if head.starts_with("version https://git-lfs") {
         "it is a Git LFS pointer, not the data. Run `git lfs pull`".into()
     } else {
-        "no spectra found: it is not MGF, mzML, mzXML or MS2".into()
+        "no spectra found: it is not MGF, mzML, mzXML, MS2 or MSP".into()
     }
 }
 

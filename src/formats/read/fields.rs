@@ -1,5 +1,7 @@
 //! Numbers, charges, times and scan numbers, as writers and locales spell them.
 
+pub use super::title::scan_number;
+
 /// Takes `1.5`, `1,5`, `1.5E+03`, `1,234.5` and `1.234,5`. A lone comma is a decimal mark. NaN is passed on.
 pub fn number(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| {
@@ -82,31 +84,13 @@ fn single_time(text: &str, unit: f64) -> Option<f64> {
 /// The seconds in the unit that this lower-case text ends with.
 pub(super) fn unit_of(text: &str) -> Option<f64> {
     match text.rsplit(|c: char| !c.is_ascii_alphabetic()).next()? {
-        "ms" | "millisecond" => Some(0.001),
+        "microsecond" | "microseconds" => Some(1e-6),
+        "ms" | "millisecond" | "milliseconds" => Some(0.001),
         "s" | "sec" | "secs" | "second" | "seconds" => Some(1.0),
         "m" | "min" | "mins" | "minute" | "minutes" => Some(60.0),
         "h" | "hour" | "hours" => Some(3600.0),
         _ => None,
     }
-}
-
-/// The scan number in a native id or a title: `... scan=123`, `scanId=123`, `Scan 123`, or `run.123.123.2`.
-pub fn scan_number(id: &str) -> Option<String> {
-    let lower = id.to_ascii_lowercase();
-    let after = |key: &str| {
-        let starts_word = |&(at, _): &(usize, &str)| !lower[..at].ends_with(|c: char| c.is_ascii_alphabetic());
-        let rest = lower[lower.match_indices(key).find(starts_word)?.0 + key.len()..].trim_start_matches([' ', '"']);
-        rest.split(|c: char| !c.is_ascii_digit()).next().filter(|digits| !digits.is_empty())
-    };
-    let dotted = || {
-        let name = lower.split(" file:").next()?;
-        let mut parts = name.strip_suffix(".dta").unwrap_or(name).rsplit('.');
-        let (charge, last, first) = (parts.next()?, parts.next()?, parts.next()?);
-        let in_order = first.parse::<u32>().ok()? <= last.parse().ok()?;
-        (in_order && (charge.is_empty() || charge.parse::<u8>().is_ok()) && parts.next().is_some()).then_some(first)
-    };
-    let keys = ["scan=", "scans=", "scanid=", "scan:", "scans:", "scan number:"];
-    keys.into_iter().find_map(after).or_else(dotted).or_else(|| after("scan ")).map(without_leading_zeros)
 }
 
 pub(super) fn without_leading_zeros(digits: &str) -> String {

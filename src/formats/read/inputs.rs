@@ -25,7 +25,7 @@ impl Inputs {
                 let (files_before, passed_before) = (inputs.files.len(), inputs.passed_over.len());
                 inputs.add_folder(path)?;
                 if inputs.files.len() == files_before {
-                    let mut cause = "the folder holds no MGF, mzML, mzXML or MS2 file".to_owned();
+                    let mut cause = "the folder holds no MGF, mzML, mzXML, MS2 or MSP file".to_owned();
                     if let Some(reason) = inputs.passed_over.get(passed_before) {
                         cause = format!("{cause}\n  {reason}");
                     }
@@ -61,7 +61,7 @@ impl Inputs {
                 self.files.extend(inside.files);
             } else if path.is_dir() {
                 self.add_folder(&path)?;
-            } else if ["mgf", "mzml", "mzxml", "ms2"].contains(&extension_of(&path).as_str()) {
+            } else if ["mgf", "mzml", "mzxml", "ms2", "msp"].contains(&extension_of(&path).as_str()) {
                 // Even if it is broken: that must be an error, not a note.
                 self.files.push(path);
             } else if !path.is_file() {

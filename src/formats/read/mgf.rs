@@ -3,6 +3,7 @@
 use super::{
     Draft, Parser, fields,
     peak_list::{self, PeakList},
+    precursors::{MAX_PRECURSORS, PrecursorIon, add_charges},
 };
 use crate::{
     formats::{Lines, ReadError},
@@ -32,6 +33,21 @@ fn starts_with_number(line: &str) -> bool {
         && line.bytes().find(|&byte| byte <= b' ' || byte == b'=') != Some(b'=')
 }
 
+/// What Mascot allows outside `BEGIN IONS` and `END IONS`, and what cannot be sequenced.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct OutsideSpectra {
+    pub peptide_masses: u64,
+    /// `PRECURSOR=` lines.
+    pub precursors: u64,
+}
+
+impl std::ops::AddAssign for OutsideSpectra {
+    fn add_assign(&mut self, other: Self) {
+        self.peptide_masses += other.peptide_masses;
+        self.precursors += other.precursors;
+    }
+}
+
 pub(super) struct Mgf {
     lines: Lines,
     /// Whether the current line is a `BEGIN IONS` that has not been acted on.
@@ -40,31 +56,60 @@ pub(super) struct Mgf {
     default_charges: Vec<i32>,
     /// From an ion mode or an activation outside any spectrum.
     default_skip: Option<Defect>,
+    has_begun: bool,
+    outside: OutsideSpectra,
 }
 
 /// The lines between two markers.
 struct Block {
     peaks: PeakList,
-    charges: Option<Vec<i32>>,
-    precursor_charges: Option<Vec<i32>>,
+    /// One for each `CHARGE` line.
+    charges: Vec<Vec<i32>>,
+    /// One for each `PEPMASS` line, with the charge on that line.
+    precursors: Vec<PrecursorIon>,
+    /// What it counts as, if it proves to be no spectrum.
+    counts: OutsideSpectra,
+    /// Why it is not sequenced. Unlike the draft's defect, no bad line replaces this.
+    skip: Option<Defect>,
     /// From a field whose name gives no unit.
     vague_time: Option<f64>,
 }
 
 impl Mgf {
     pub fn new(lines: Lines) -> Self {
-        Self { lines, at_begin: false, default_charges: Vec::new(), default_skip: None }
+        Self {
+            lines,
+            at_begin: false,
+            default_charges: Vec::new(),
+            default_skip: None,
+            has_begun: false,
+            outside: OutsideSpectra::default(),
+        }
     }
 
     /// Reads up to the next marker, which it returns, or to the end of the file.
     fn read_block(&mut self) -> Result<(Block, Option<Marker>), ReadError> {
         let lines = &mut self.lines;
         let peaks = PeakList::at(lines.number().max(1));
-        let mut block = Block { peaks, charges: None, precursor_charges: None, vague_time: None };
+        let mut block = Block {
+            peaks,
+            charges: Vec::new(),
+            precursors: Vec::new(),
+            counts: OutsideSpectra::default(),
+            skip: None,
+            vague_time: None,
+        };
         let start = lines.offset();
         while peak_list::advance(lines, start)? {
             let text = lines.line();
+            if !self.at_begin {
+                // Outside a spectrum nothing is invalid, and a setting must count whatever stands before it.
+                let skip =
+                    block.peaks.draft.record.defect.take().filter(|defect| matches!(defect, Defect::Unsupported(_)));
+                block.skip = block.skip.take().or(skip);
+            }
             if starts_with_number(text) {
+                block.counts.peptide_masses += 1;
                 block.peaks.add_peak(lines)?;
             } else if let Some(marker) = marker(text) {
                 return Ok((block, Some(marker)));
@@ -85,25 +130,30 @@ impl Parser for Mgf {
         while !self.at_begin {
             let (mut outside, end) = self.read_block()?;
             self.at_begin = end == Some(Marker::Begin);
-            let signs =
-                [outside.peaks.draft.precursor_mz.is_some(), outside.peaks.has_peaks(), end == Some(Marker::End)];
-            // One sign of a spectrum alone may be a search setting, a number in a heading or a doubled marker.
-            if signs.into_iter().filter(|&sign| sign).count() >= 2 {
+            let (has_pepmass, has_peaks) = (!outside.precursors.is_empty(), outside.peaks.has_peaks());
+            // Anything less may be Mascot's settings and peptide masses, or a doubled marker.
+            let is_spectrum = match end {
+                Some(Marker::End) => has_pepmass || has_peaks || outside.peaks.draft.precursor_mz.is_some(),
+                _ => has_pepmass && has_peaks && self.has_begun,
+            };
+            if is_spectrum {
                 let draft = &mut outside.peaks.draft;
                 draft.record.defect = None;
                 draft.fail(self.lines.number(), "the spectrum that ends here has no BEGIN IONS");
                 return Ok(Some(outside.finish(&[])));
             }
-            if let Some(charges) = outside.charges {
-                self.default_charges = charges;
+            self.outside += outside.counts;
+            if !outside.charges.is_empty() {
+                self.default_charges = outside.charges.concat();
             }
-            if let Some(skip @ Defect::Unsupported(_)) = outside.peaks.draft.record.defect {
+            if let Some(skip @ Defect::Unsupported(_)) = outside.skip.or(outside.peaks.draft.record.defect) {
                 self.default_skip = Some(skip);
             }
             if end.is_none() {
                 return Ok(None);
             }
         }
+        self.has_begun = true;
         let (mut block, end) = self.read_block()?;
         self.at_begin = end == Some(Marker::Begin);
         let draft = &mut block.peaks.draft;
@@ -118,6 +168,10 @@ impl Parser for Mgf {
             }
         }
     }
+
+    fn outside_spectra(&self) -> OutsideSpectra {
+        self.outside
+    }
 }
 
 impl Block {
@@ -127,23 +181,30 @@ impl Block {
         match key {
             "title" => spectrum.id = value.into(),
             "name" | "spectrumid" if spectrum.id.is_empty() => spectrum.id = value.into(),
-            "scans" | "scan" | "scannumber" | "scannum" | "scanno" if !value.is_empty() => {
-                spectrum.scan = Some(value.into());
-            }
+            "scans" | "scan" | "scannumber" | "scannum" | "scanno" | "scannr" => draft.set_scan(value),
+            // Distiller writes `SCANS[0]` for the first of several raw files.
+            "scanid" | "scans0" if spectrum.scan.is_none() => draft.set_scan(value),
             "seq" if !value.is_empty() => spectrum.label = Some(value.into()),
             "sequence" | "peptide" | "peptidesequence" | "proforma" if !value.is_empty() => {
                 spectrum.label.get_or_insert_with(|| value.into());
             }
             "pepmass" => self.set_precursor(value, line),
-            "precursormz" | "precursor" | "precmz" | "pepmz" | "parentmz" if draft.precursor_mz.is_none() => {
-                draft.precursor_mz = peak_list::columns(value).map(|columns| columns.0);
+            "precursormz" | "precursor" | "precmz" | "pepmz" | "parentmz" => {
+                self.counts.precursors += 1;
+                draft.precursor_mz = draft.precursor_mz.or(peak_list::columns(value).map(|columns| columns.0));
             }
             "charge" | "charges" | "precursorcharge" | "chargestate" | "z" if !value.is_empty() => {
                 let charges = draft.require(fields::charges(value), line, value, "a charge");
-                self.charges.get_or_insert_default().extend(charges.into_iter().flatten().take(64));
-                self.charges.iter_mut().for_each(|charges| charges.truncate(64));
+                if self.charges.len() <= MAX_PRECURSORS {
+                    self.charges.push(Vec::new());
+                }
+                if let Some(listed) = self.charges.last_mut() {
+                    add_charges(listed, charges.into_iter().flatten());
+                }
             }
-            "rtinseconds" | "rtinsecond" | "rtseconds" | "rtinsec" => self.peaks.set_time(value, 1.0, line),
+            "rtinseconds" | "rtinseconds0" | "rtinsecond" | "rtseconds" | "rtinsec" => {
+                self.peaks.set_time(value, 1.0, line)
+            }
             "rtinminutes" | "rtinminute" | "rtminutes" | "rtinmin" => self.peaks.set_time(value, 60.0, line),
             "rt" | "retentiontime" | "rtime" => self.vague_time = fields::seconds(value, 1.0),
             "mslevel" => draft.record.level = fields::key(value).trim_start_matches("ms").parse().unwrap_or(2),
@@ -171,37 +232,44 @@ impl Block {
         }
     }
 
-    /// `PEPMASS=m/z [intensity] [charge]`. Of the several that a chimeric spectrum may list, the first counts.
+    /// `PEPMASS=m/z [intensity] [charge]`. A chimeric spectrum may list several.
     fn set_precursor(&mut self, value: &str, line: u64) {
         let has_peaks = self.peaks.has_peaks();
         let draft = &mut self.peaks.draft;
-        if draft.precursor_mz.is_some() {
-            if has_peaks {
-                draft.fail(line, "a second PEPMASS after the peaks: two spectra have run together");
-            }
-            return;
+        self.counts.precursors += 1;
+        if has_peaks && (draft.precursor_mz.is_some() || !self.precursors.is_empty()) {
+            return draft.fail(line, "a second PEPMASS after the peaks: two spectra have run together");
         }
         let columns = peak_list::columns(value).map(|(mz, _, charge)| (mz, charge)).or_else(|| {
             let (mz, rest) = value.split_once(char::is_whitespace)?;
             Some((fields::number(mz)?, Some(rest)))
         });
-        if let Some((mz, charge)) = draft.require(columns, line, value, "a precursor m/z") {
-            draft.precursor_mz = Some(mz);
-            self.precursor_charges = charge.and_then(fields::charges).filter(|all| all.iter().any(|&z| z != 0));
+        // One more than the limit is kept, so that the excess is noticed.
+        if let Some((mz, charge)) = draft.require(columns, line, value, "a precursor m/z")
+            && self.precursors.len() <= MAX_PRECURSORS
+        {
+            self.precursors.push(PrecursorIon::new(mz, charge.and_then(fields::charges).into_iter().flatten()));
         }
     }
 
     fn finish(self, default_charges: &[i32]) -> Draft {
         let mut draft = self.peaks.draft;
-        draft.add_charges(self.precursor_charges.or(self.charges).unwrap_or_else(|| default_charges.into()));
-        let title = std::mem::take(&mut draft.record.spectrum.id);
-        draft.read_scan_filter(&title);
+        let shared_charges = if self.charges.is_empty() { default_charges.into() } else { self.charges.concat() };
+        let is_paired = self.charges.len() == self.precursors.len();
+        for (number, ion) in self.precursors.into_iter().enumerate() {
+            let mz = draft.precursor_mz.filter(|_| ion.mz == 0.0).unwrap_or(ion.mz);
+            let charges = match self.charges.get(number) {
+                _ if !ion.charges.is_empty() => &ion.charges,
+                Some(own) if is_paired => own,
+                _ => &shared_charges,
+            };
+            draft.add_precursor(PrecursorIon::new(mz, charges.iter().copied()), None);
+        }
+        draft.add_charges(shared_charges);
         let spectrum = &mut draft.record.spectrum;
-        spectrum.scan = spectrum.scan.take().or_else(|| fields::scan_number(&title));
-        // Bruker's DataAnalysis gives the time only at the end of the title.
-        let in_title = || fields::seconds(title.strip_suffix(" min")?.rsplit_once(", ")?.1, 60.0);
-        spectrum.retention_time = spectrum.retention_time.or(self.vague_time).or_else(in_title);
-        spectrum.id = title;
+        spectrum.retention_time = spectrum.retention_time.or(self.vague_time);
+        let title = spectrum.id.clone();
+        draft.read_title(&title);
         draft
     }
 }

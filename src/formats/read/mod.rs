@@ -6,11 +6,17 @@ pub mod fields;
 mod inputs;
 mod mgf;
 mod ms2;
+mod msp;
+mod msp_label;
 mod mzml;
+mod mzml_precursor;
 mod mzxml;
 mod numpress;
 mod peak_list;
+mod precursors;
 mod record;
+mod shuffle;
+mod title;
 mod xml;
 
 use std::path::Path;
@@ -18,6 +24,8 @@ use std::path::Path;
 pub use detect::InputFormat;
 pub(super) use detect::extension_of;
 pub use inputs::Inputs;
+pub use mgf::OutsideSpectra;
+pub use precursors::{MAX_PRECURSORS, PrecursorIon};
 use record::Draft;
 pub use record::Record;
 
@@ -32,6 +40,10 @@ pub fn open(path: &Path) -> Result<Reader, ReadError> {
 trait Parser: Send {
     /// The next scan of any level. Unless `all_scans` is set, only MS2 scans need their peaks.
     fn next_scan(&mut self, all_scans: bool) -> Result<Option<Draft>, ReadError>;
+
+    fn outside_spectra(&self) -> OutsideSpectra {
+        OutsideSpectra::default()
+    }
 }
 
 /// Yields every MS2 spectrum, centroided, in file order. A bad spectrum is a [`Record`] with a defect. An error means
@@ -42,6 +54,8 @@ pub struct Reader {
     bytes_read: BytesRead,
     all_scans: bool,
     left_out: u64,
+    outside_spectra: OutsideSpectra,
+    has_read_a_scan: bool,
 }
 
 impl Reader {
@@ -52,10 +66,19 @@ impl Reader {
         let parser: Box<dyn Parser> = match format {
             InputFormat::Mgf => Box::new(mgf::Mgf::new(Lines::new(text))),
             InputFormat::Ms2 => Box::new(ms2::Ms2::new(Lines::new(text))),
+            InputFormat::Msp => Box::new(msp::Msp::new(Lines::new(text))),
             InputFormat::MzMl => Box::new(mzml::MzMl::new(text)),
             InputFormat::MzXml => Box::new(mzxml::MzXml::new(text)),
         };
-        Ok(Self { parser: Some(parser), format, bytes_read, all_scans: false, left_out: 0 })
+        Ok(Self {
+            parser: Some(parser),
+            format,
+            bytes_read,
+            all_scans: false,
+            left_out: 0,
+            outside_spectra: OutsideSpectra::default(),
+            has_read_a_scan: false,
+        })
     }
 
     /// Yields scans of every level, as DIA needs. They are not checked as spectra to sequence: one may be empty or
@@ -76,6 +99,11 @@ impl Reader {
     pub fn left_out(&self) -> u64 {
         self.left_out
     }
+
+    /// What an MGF has held so far that belongs to no spectrum.
+    pub fn outside_spectra(&self) -> OutsideSpectra {
+        self.outside_spectra
+    }
 }
 
 impl Iterator for Reader {
@@ -83,7 +111,16 @@ impl Iterator for Reader {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            match self.parser.as_mut()?.next_scan(self.all_scans) {
+            let parser = self.parser.as_mut()?;
+            let mut next = parser.next_scan(self.all_scans);
+            self.outside_spectra = parser.outside_spectra();
+            if let Ok(Some(draft)) = &mut next
+                && std::mem::replace(&mut self.has_read_a_scan, true)
+            {
+                // A count may start at 0. Later on, 0 is a writer's way to say that it has no number.
+                draft.record.spectrum.scan.take_if(|scan| scan == "0");
+            }
+            match next {
                 Ok(Some(draft)) if self.all_scans => return Some(Ok(draft.into_scan())),
                 Ok(Some(draft)) if draft.record.level == 2 => return Some(Ok(draft.into_spectrum())),
                 Ok(Some(_)) => self.left_out += 1,

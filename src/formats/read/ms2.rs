@@ -1,10 +1,14 @@
-//! The MS2 format: an `S` line opens each spectrum, `Z` lines give its charges and `I` lines other facts.
+//! The MS2 format: an `S` line opens each spectrum, `Z` lines give its charges and masses, and `I` lines other facts.
 
 use super::{
     Draft, Parser, fields,
     peak_list::{self, PeakList},
+    precursors::{PrecursorIon, Precursors},
 };
-use crate::formats::{Lines, ReadError};
+use crate::{
+    chemistry::mass,
+    formats::{Lines, ReadError},
+};
 
 pub(super) struct Ms2 {
     lines: Lines,
@@ -30,6 +34,7 @@ impl Parser for Ms2 {
         let lines = &mut self.lines;
         let start = lines.offset();
         let mut spectrum: Option<PeakList> = None;
+        let mut others = Precursors::default();
         while std::mem::take(&mut self.at_start) || peak_list::advance(lines, start)? {
             let line = lines.number();
             match (tagged(lines.line()), &mut spectrum) {
@@ -42,11 +47,7 @@ impl Parser for Ms2 {
                 (Some(('Z', _)), Some(peaks)) if peaks.has_peaks() => {
                     peaks.draft.fail(line, "a Z line after the peaks: the S line of the next spectrum is missing");
                 }
-                (Some(('Z', rest)), Some(peaks)) => {
-                    let text = rest.split_whitespace().next().unwrap_or_default();
-                    let charges = peaks.draft.require(fields::charges(text), line, text, "a charge");
-                    peaks.draft.add_charges(charges.into_iter().flatten());
-                }
+                (Some(('Z', rest)), Some(peaks)) => read_charge(&mut peaks.draft, &mut others, rest, line),
                 (Some(('I', rest)), Some(peaks)) => read_fact(peaks, rest, line),
                 (_, Some(peaks)) => peaks.add_peak(lines)?,
                 (_, None) if peak_list::columns(lines.line()).is_some() => {
@@ -63,8 +64,39 @@ impl Parser for Ms2 {
                 );
             }
         }
-        Ok(spectrum.map(|peaks| peaks.draft))
+        Ok(spectrum.map(|peaks| with_precursors(peaks.draft, others)))
     }
+}
+
+/// `Z charge MH+`. A mass that is not the `S` line's goes to `others`: it was corrected, or is another ion's.
+fn read_charge(draft: &mut Draft, others: &mut Precursors, text: &str, line: u64) {
+    /// Writers differ on whether a charge is a proton or a hydrogen atom.
+    const SLACK: f64 = 0.001;
+    let mut words = text.split_whitespace();
+    let charge_text = words.next().unwrap_or_default();
+    let charges = draft.require(fields::charges(charge_text), line, charge_text, "a charge").unwrap_or_default();
+    let other_mz = words.next().and_then(|mass_text| {
+        let charge = u8::try_from(*charges.first()?).ok().filter(|&charge| charge > 0)?;
+        let mz = mass::mz(mass::neutral_mass(fields::number(mass_text).filter(|&mass| mass > 0.0)?, 1), charge);
+        let decimals = mass_text.rsplit_once(['.', ',']).map_or(0, |(_, digits)| digits.len().min(9));
+        let rounding = 0.1f64.powi(decimals as i32) / f64::from(charge);
+        ((mz - draft.precursor_mz?).abs() > rounding + SLACK).then_some((mz * 1e6).round() / 1e6)
+    });
+    match other_mz {
+        Some(mz) => others.add(PrecursorIon::new(mz, charges)),
+        None => draft.add_charges(charges),
+    }
+}
+
+fn with_precursors(mut draft: Draft, others: Precursors) -> Draft {
+    if let Some(mz) = draft.precursor_mz {
+        let mut own = PrecursorIon::new(mz, draft.record.spectrum.charges.iter().copied());
+        if own.charges.is_empty() {
+            own = PrecursorIon::new(mz, others.ions.iter().flat_map(|ion| ion.charges.iter().copied()));
+        }
+        std::iter::once(own).chain(others.ions).for_each(|ion| draft.add_precursor(ion, None));
+    }
+    draft
 }
 
 /// `S first-scan last-scan m/z`

@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Draft, Parser,
-    binary::{self, Encoding, NumberType, Numpress},
+    binary::{self, Compression, Encoding, NumberType, Numpress},
     fields,
+    mzml_precursor::Precursor,
+    title::Title,
     xml::{Element, Tag, Xml},
 };
 use crate::formats::{ReadError, Text, error::quoted};
@@ -19,18 +21,28 @@ struct Term {
     accession: u32,
     name: String,
     value: String,
-    unit: String,
+    /// `None` for a unit that is not one of time. A time with no unit is in seconds.
+    seconds_per_unit: Option<f64>,
 }
 
 impl Term {
     fn of(element: &Element) -> Option<Self> {
         let accession = element.get("accession")?.strip_prefix("MS:")?.parse().ok()?;
         let text = |key| element.get(key).unwrap_or_default();
-        let unit = match text("unitAccession").as_str() {
-            "UO:0000031" | "MS:1000038" => "minute".into(),
-            _ => text("unitName").to_ascii_lowercase(),
+        let seconds_per_unit = match text("unitAccession").replace('_', ":").as_str() {
+            "UO:0000150" => Some(1e-9),
+            "UO:0000029" => Some(1e-6),
+            "UO:0000028" => Some(1e-3),
+            "UO:0000010" | "MS:1000039" => Some(1.0),
+            "UO:0000031" | "MS:1000038" => Some(60.0),
+            "UO:0000032" => Some(3600.0),
+            "UO:0000033" => Some(86_400.0),
+            accession => match text("unitName").to_ascii_lowercase().as_str() {
+                "" if accession.is_empty() => Some(1.0),
+                name => fields::unit_of(name),
+            },
         };
-        Some(Self { accession, name: text("name"), value: text("value"), unit })
+        Some(Self { accession, name: text("name"), value: text("value"), seconds_per_unit })
     }
 }
 
@@ -58,7 +70,7 @@ impl MzMl {
             }
             let Some(element) = self.xml.next_within(depth)? else { break };
             let term = Term::of(&element);
-            added = term.as_ref().map_or(0, |term| term.name.len() + term.value.len() + term.unit.len());
+            added = term.as_ref().map_or(0, |term| term.name.len() + term.value.len());
             terms.extend(term);
         }
         self.groups.insert(id, terms);
@@ -82,11 +94,11 @@ impl MzMl {
                     None => scan.draft.fail(line, "it refers to a parameter group that the file does not define"),
                 },
                 "precursor" | "product" => {
-                    scan.close_window();
+                    scan.close_precursor();
                     scan.in_product = element.name() == "product";
                     scan.has_precursor = true;
                 }
-                "selectedIon" => scan.selected_ions += 1,
+                "selectedIon" => scan.precursor.open_selected_ion(),
                 "binaryDataArray" => {
                     let length = element.get("arrayLength").or_else(|| default_length.clone());
                     scan.array = Array { length, ..Array::default() };
@@ -140,11 +152,9 @@ struct Scan {
     stated_level: Option<u8>,
     has_precursor: bool,
     in_product: bool,
-    selected_ions: usize,
-    /// The target, and the offsets below and above it.
-    window: [Option<f64>; 3],
-    first_target: Option<f64>,
-    possible_charges: Vec<i32>,
+    precursor: Precursor,
+    /// That of the peak list from which this file was made.
+    title: String,
     array: Array,
 }
 
@@ -155,7 +165,6 @@ impl Scan {
 
     fn apply(&mut self, term: &Term, line: u64) {
         let (draft, value) = (&mut self.draft, term.value.as_str());
-        let is_first_ion = self.selected_ions <= 1;
         match term.accession {
             1000511 => {
                 self.stated_level = draft.require(value.trim().parse().ok(), line, value, "an MS level").or(Some(2))
@@ -168,26 +177,15 @@ impl Scan {
             1000250 | 1000598 | 1002631 | 1003247 | 1003294 | 1003182 => draft.mark_electron_activation(),
             1000512 => draft.read_scan_filter(value),
             1000016 if draft.record.spectrum.retention_time.is_none() && !fields::is_missing(value) => {
-                let seconds = fields::seconds(value, fields::unit_of(&term.unit).unwrap_or(1.0));
-                draft.record.spectrum.retention_time = draft.require(seconds, line, value, "a retention time");
+                let time = draft.require(fields::seconds(value, 1.0), line, value, "a retention time");
+                draft.record.spectrum.retention_time =
+                    time.and(term.seconds_per_unit).and_then(|unit| fields::seconds(value, unit));
             }
-            // The title and the scans of the peak list that this file was made from
-            1000796 if draft.record.spectrum.scan.is_none() => draft.record.spectrum.scan = fields::scan_number(value),
-            1000797 if !value.is_empty() => draft.record.spectrum.scan = Some(value.into()),
-            1000744 | 1000040 if draft.precursor_mz.is_none() && self.selected_ions > 0 => {
-                draft.precursor_mz = draft.require(fields::number(value), line, value, "a precursor m/z");
-            }
-            1000041 | 1000633 if is_first_ion => {
-                let charges = draft.require(fields::charges(value), line, value, "a charge").unwrap_or_default();
-                match term.accession {
-                    1000041 => draft.add_charges(charges),
-                    _ if self.possible_charges.len() < 64 => self.possible_charges.extend(charges),
-                    _ => {}
-                }
-            }
-            1000827..=1000829 if !self.in_product => {
-                let number = draft.require(fields::number(value), line, value, "the m/z of an isolation window");
-                self.window[(term.accession - 1000827) as usize] = number;
+            1000796 => self.title = value.into(),
+            // The scans of the peak list that this file was made from
+            1000797 => draft.set_scan(value),
+            1000040 | 1000041 | 1000633 | 1000744 | 1000827..=1000829 if !self.in_product => {
+                self.precursor.apply(term.accession, value, line, draft);
             }
             1001581 => draft.record.faims_voltage = fields::number(value),
             // Drift time, inverse reduced mobility
@@ -201,12 +199,8 @@ impl Scan {
         }
     }
 
-    fn close_window(&mut self) {
-        let [target, below, above] = std::mem::take(&mut self.window);
-        self.first_target = self.first_target.or(target);
-        if let (Some(target), Some(below), Some(above)) = (target.or(self.draft.precursor_mz), below, above) {
-            self.draft.add_window(target - below.abs(), target + above);
-        }
+    fn close_precursor(&mut self) {
+        std::mem::take(&mut self.precursor).finish(&mut self.draft);
     }
 
     fn read_array(&mut self, text: &str, line: u64) {
@@ -219,12 +213,14 @@ impl Scan {
     }
 
     fn finish(mut self) -> Draft {
-        self.close_window();
-        self.draft.record.level = self.level();
-        self.draft.precursor_mz = self.draft.precursor_mz.or(self.first_target);
-        if self.draft.record.spectrum.charges.is_empty() {
-            self.draft.add_charges(self.possible_charges);
+        self.close_precursor();
+        let stated_scan = self.draft.record.spectrum.scan.clone();
+        self.draft.read_title(&self.title);
+        // A converter copies the number of such an id into the title.
+        if !self.title.is_empty() && Title::new(&self.draft.record.spectrum.id).has_no_scan_number() {
+            self.draft.record.spectrum.scan = stated_scan;
         }
+        self.draft.record.level = self.level();
         self.draft
     }
 }
@@ -239,16 +235,22 @@ impl Array {
             1000521 => encoding.number_type = Some(NumberType::Float32),
             1000522 => encoding.number_type = Some(NumberType::Integer64),
             1000523 => encoding.number_type = Some(NumberType::Float64),
-            1000574 | 1000576 => {}
-            1002312 | 1002746 => encoding.numpress = Some(Numpress::Linear),
-            1002313 | 1002747 => encoding.numpress = Some(Numpress::PositiveIntegers),
-            1002314 | 1002748 => encoding.numpress = Some(Numpress::ShortLoggedFloats),
+            1000574 | 1000576 | 1003088 | 1003780..=1003782 => {}
+            1002312 | 1002746 | 1003783 => encoding.numpress = Some(Numpress::Linear),
+            1002313 | 1002747 | 1003784 => encoding.numpress = Some(Numpress::PositiveIntegers),
+            1002314 | 1002748 | 1003785 => encoding.numpress = Some(Numpress::ShortLoggedFloats),
             _ if term.name.contains("compression") || term.name.contains("zstd") => {
                 self.unknown_compression = Some(term.name.clone());
             }
             _ => {}
         }
-        encoding.zlib |= matches!(term.accession, 1000574 | 1002746..=1002748);
+        encoding.compression = match term.accession {
+            1000574 | 1002746..=1002748 | 1003088 => Compression::Zlib,
+            1003780 | 1003783..=1003785 => Compression::Zstd,
+            1003781 => Compression::ShuffledZstd,
+            1003782 => Compression::DictionaryZstd,
+            _ => encoding.compression,
+        };
     }
 
     fn decode(&self, text: &str) -> Result<Vec<f64>, String> {

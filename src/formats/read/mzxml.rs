@@ -2,8 +2,9 @@
 
 use super::{
     Draft, Parser,
-    binary::{self, Encoding, NumberType},
+    binary::{self, Compression, Encoding, NumberType},
     fields,
+    precursors::PrecursorIon,
     xml::{Element, Tag, Xml},
 };
 use crate::formats::{ReadError, Text, error::quoted};
@@ -85,20 +86,19 @@ fn open_scan(scan: &Element) -> Draft {
 
 fn read_precursor(draft: &mut Draft, precursor: &Element, text: &str) {
     let Some(mz) = draft.require(fields::number(text), precursor.line, text, "a precursor m/z") else { return };
-    if let Some(width) = precursor.get("windowWideness").as_deref().and_then(fields::number) {
+    let width = precursor.get("windowWideness").as_deref().and_then(fields::number);
+    if let Some(width) = width {
         draft.add_window(mz - width / 2.0, mz + width / 2.0);
     }
     draft.set_activation(&precursor.get("activationMethod").unwrap_or_default());
-    if draft.precursor_mz.is_some() {
-        return;
-    }
-    draft.precursor_mz = Some(mz);
+    let mut ion = PrecursorIon::new(mz, []);
     for text in ["precursorCharge", "possibleCharges"].into_iter().filter_map(|key| precursor.get(key)) {
-        if draft.record.spectrum.charges.is_empty() {
+        if ion.charges.is_empty() {
             let charges = draft.require(fields::charges(&text), precursor.line, &text, "a charge");
-            draft.add_charges(charges.into_iter().flatten());
+            ion = PrecursorIon::new(mz, charges.into_iter().flatten());
         }
     }
+    draft.add_precursor(ion, width);
 }
 
 fn read_peaks(draft: &mut Draft, scan: &Element, peaks: &Element, text: &str) -> Result<(), String> {
@@ -107,9 +107,9 @@ fn read_peaks(draft: &mut Draft, scan: &Element, peaks: &Element, text: &str) ->
     if count == Some(0) {
         return Ok(());
     }
-    let zlib = match peaks.get("compressionType").as_deref() {
-        None | Some("none") => false,
-        Some("zlib") => true,
+    let compression = match peaks.get("compressionType").as_deref() {
+        None | Some("none") => Compression::None,
+        Some("zlib") => Compression::Zlib,
         Some(other) => return Err(format!("{} compression is not read", quoted(other))),
     };
     let number_type = match peaks.get("precision").as_deref() {
@@ -118,7 +118,7 @@ fn read_peaks(draft: &mut Draft, scan: &Element, peaks: &Element, text: &str) ->
         Some(_) => None,
     };
     let big_endian = peaks.get("byteOrder").is_none_or(|order| order != "little");
-    let encoding = Encoding { number_type, numpress: None, zlib, big_endian };
+    let encoding = Encoding { number_type, compression, big_endian, ..Encoding::default() };
     let decode = |numbers_a_peak: usize| {
         let declared = count.map(|count| count * numbers_a_peak);
         encoding.decode(text, declared).map_err(|cause| format!("the peak array {cause}"))

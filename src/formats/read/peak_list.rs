@@ -1,4 +1,4 @@
-//! What MGF and MS2 share: one peak a line, among lines of other kinds.
+//! What MGF, MS2 and MSP share: one peak a line, among lines of other kinds.
 
 use super::{Draft, fields};
 use crate::formats::{Lines, ReadError};
@@ -68,9 +68,13 @@ impl PeakList {
 
     /// Reads the current line as a peak.
     pub fn add_peak(&mut self, lines: &Lines) -> Result<(), ReadError> {
-        let (text, line) = (lines.line(), lines.number());
+        if self.add_text(lines.line(), lines.number()) { Ok(()) } else { refuse_binary(lines) }
+    }
+
+    /// False if the text is not the numbers of a peak.
+    pub fn add_text(&mut self, text: &str, line: u64) -> bool {
         let Some((mz, intensity, _)) = self.draft.require(columns(text), line, text, "a peak") else {
-            return refuse_binary(lines);
+            return false;
         };
         let is_like_the_first = *self.has_intensities.get_or_insert(intensity.is_some()) == intensity.is_some();
         let intensity = intensity.unwrap_or(1.0) as f32;
@@ -87,7 +91,7 @@ impl PeakList {
             spectrum.mz.push(mz);
             spectrum.intensity.push(intensity);
         }
-        Ok(())
+        true
     }
 
     /// The first time given counts. A bare number counts `unit` seconds.

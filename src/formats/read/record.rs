@@ -2,6 +2,11 @@
 
 use std::fmt::Display;
 
+use super::{
+    fields,
+    precursors::{self, PrecursorIon, Precursors},
+    title::Title,
+};
 use crate::{
     formats::error::quoted,
     spectrum::{Defect, Spectrum},
@@ -24,13 +29,33 @@ pub struct Record {
     pub ion_mobility: bool,
     /// The FAIMS compensation voltage.
     pub faims_voltage: Option<f64>,
+    /// Those that the file lists beside the one in `spectrum`.
+    pub other_precursors: Vec<PrecursorIon>,
+    /// Whether it lists more than [`MAX_PRECURSORS`](super::MAX_PRECURSORS), of which only the first are kept.
+    pub has_too_many_precursors: bool,
+}
+
+impl Record {
+    /// The spectrum once for each of its other precursors.
+    pub fn alternatives(&self) -> Vec<Spectrum> {
+        let with = |ion: &PrecursorIon| Spectrum {
+            precursor_mz: ion.mz,
+            charges: ion.charges.clone(),
+            ..self.spectrum.clone()
+        };
+        self.other_precursors.iter().map(with).collect()
+    }
 }
 
 /// A record while it is being parsed.
 #[derive(Default)]
 pub(super) struct Draft {
     pub record: Record,
+    /// For a format with one precursor, whose charges are the spectrum's. The others fill `precursors`.
     pub precursor_mz: Option<f64>,
+    precursors: Precursors,
+    /// The isolation target in a scan filter.
+    filter_target: Option<f64>,
     /// `None` if the file does not say.
     pub is_profile: Option<bool>,
     pub has_mobility_array: bool,
@@ -81,17 +106,45 @@ impl Draft {
         if filter.contains("TMS - p ") || filter.contains("TMS - c ") {
             self.mark_negative_mode();
         }
+        let target = filter.split_once(" ms2 ").and_then(|(_, rest)| fields::number(rest.split_once('@')?.0));
+        self.filter_target = self.filter_target.or(target);
+    }
+
+    /// Takes from a title what the spectrum's own fields have not given.
+    pub fn read_title(&mut self, text: &str) {
+        self.read_scan_filter(text);
+        let title = Title::new(text);
+        if title.is_negative_mode() {
+            self.mark_negative_mode();
+        }
+        if let Some(kind) = title.bruker_scan_kind() {
+            self.set_activation(kind);
+            if kind.contains("ms3") {
+                self.record.level = 3;
+            }
+        }
+        let spectrum = &mut self.record.spectrum;
+        spectrum.scan = spectrum.scan.take().or_else(|| title.scan_number().map(|number| number.to_string()));
+        spectrum.retention_time = spectrum.retention_time.or_else(|| title.retention_time());
+    }
+
+    /// Takes a field that names the scans. Writers that have none put -1 or a word there.
+    pub fn set_scan(&mut self, text: &str) {
+        if !fields::is_missing(text) && text != "-1" {
+            self.record.spectrum.scan = Some(text.into());
+        }
+    }
+
+    /// `width` is that of its isolation window.
+    pub fn add_precursor(&mut self, ion: PrecursorIon, width: Option<f64>) {
+        if self.precursors.ions.is_empty() || !ion.is_dia_window(width) {
+            self.precursors.add(ion);
+        }
     }
 
     /// Charge 0 means unknown, so it is left out.
     pub fn add_charges(&mut self, charges: impl IntoIterator<Item = i32>) {
-        const MAX_LISTED: usize = 64;
-        let known = &mut self.record.spectrum.charges;
-        for charge in charges {
-            if charge != 0 && known.len() < MAX_LISTED && !known.contains(&charge) {
-                known.push(charge);
-            }
-        }
+        precursors::add_charges(&mut self.record.spectrum.charges, charges);
     }
 
     pub fn add_window(&mut self, low: f64, high: f64) {
@@ -114,6 +167,7 @@ impl Draft {
     }
 
     pub fn into_scan(mut self) -> Record {
+        self.settle_precursors();
         self.centroid();
         self.record
     }
@@ -122,8 +176,10 @@ impl Draft {
         if self.has_mobility_array {
             self.record.spectrum.merge_mobility_scans();
         }
+        self.settle_precursors();
         self.centroid();
         if self.record.defect.is_none() {
+            self.drop_unsound_precursors();
             match self.record.spectrum.check() {
                 _ if self.precursor_mz.is_none() => self.fail(self.record.line, "the spectrum has no precursor m/z"),
                 Err(Defect::Invalid(cause)) => self.fail(self.record.line, cause),
@@ -133,9 +189,35 @@ impl Draft {
         self.record
     }
 
+    fn settle_precursors(&mut self) {
+        let Precursors { ions, is_over_limit } = std::mem::take(&mut self.precursors);
+        let mut ions = ions.into_iter();
+        if let Some(first) = ions.next() {
+            self.precursor_mz = Some(first.mz);
+            self.record.spectrum.charges = first.charges;
+        }
+        if self.precursor_mz == Some(0.0) {
+            self.precursor_mz = self.filter_target.or(self.precursor_mz);
+        }
+        self.record.spectrum.precursor_mz = self.precursor_mz.unwrap_or(f64::NAN);
+        self.record.other_precursors = ions.collect();
+        self.record.has_too_many_precursors = is_over_limit;
+    }
+
+    /// One precursor that cannot be searched must not cost the spectrum its others.
+    fn drop_unsound_precursors(&mut self) {
+        let Record { spectrum, other_precursors: others, .. } = &mut self.record;
+        let is_sound = |mz, charges: &[i32]| Spectrum::new(mz, charges.into(), vec![1.0], vec![1.0]).check().is_ok();
+        others.retain(|ion| is_sound(ion.mz, &ion.charges));
+        if !others.is_empty() && !is_sound(spectrum.precursor_mz, &spectrum.charges) {
+            let first = others.remove(0);
+            spectrum.precursor_mz = first.mz;
+            spectrum.charges = first.charges;
+        }
+    }
+
     fn centroid(&mut self) {
         let spectrum = &mut self.record.spectrum;
-        spectrum.precursor_mz = self.precursor_mz.unwrap_or(f64::NAN);
         if self.is_profile != Some(true) {
             spectrum.drop_zero_peaks();
         }

@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     dia::Method,
-    formats::InputFormat,
+    formats::{InputFormat, fields},
     search::{Options, Outcome, Peptide},
     spectrum::Spectrum,
 };
@@ -122,8 +122,11 @@ impl Row {
     }
 }
 
-/// Of `101`, `101-105`, `101,103` or `F1:101`.
+/// Of `101`, `101-105`, `101,103`, `F1:101` or a native id.
 pub(super) fn first_scan(scans: &str) -> Option<u64> {
+    if scans.contains('=') {
+        return fields::scan_number(scans)?.parse().ok();
+    }
     let first = scans.split([';', ',', '-']).next()?.rsplit(':').next()?;
     first.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())?.parse().ok()
 }

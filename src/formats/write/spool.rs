@@ -150,7 +150,7 @@ stored_as!(String, Vec<u8>, |text| text.as_bytes().into(), |bytes| String::from_
 stored_as!(Peptidoform, String, ToString::to_string, |text| text.parse().ok());
 stored_as!(Tag, String, ToString::to_string, |text| text.parse().ok());
 
-stored_variants!(InputFormat: Mgf, Ms2, MzMl, MzXml);
+stored_variants!(InputFormat: Mgf, Ms2, Msp, MzMl, MzXml);
 stored_variants!(Status: Sequenced, NoMatch, Skipped, Invalid, Filtered);
 stored_variants!(MatchKind: None, Unique, Multiple);
 stored_variants!(Origin: Proteome, Substitution, ReadingFrame, Spliced, Unknown);

@@ -37,6 +37,19 @@ struct Truth {
     charge: Option<u8>,
 }
 
+struct Labelled {
+    /// The same peaks with each of their precursors.
+    spectra: Vec<Spectrum>,
+    label: Peptidoform,
+    /// The label's, if the file leaves no doubt.
+    charge: Option<u8>,
+    defect: Option<Defect>,
+}
+
+fn only_charge(spectrum: &Spectrum) -> Option<u8> {
+    if let [charge] = spectrum.charges[..] { u8::try_from(charge).ok() } else { None }
+}
+
 impl Evaluation<'_> {
     /// Calls `on_progress` for each spectrum that is sequenced.
     pub fn run(&self, runner: &Runner, mut on_progress: impl FnMut()) -> Result<(Findings, Account)> {
@@ -63,7 +76,10 @@ impl Evaluation<'_> {
             all: self.figures(&all),
             files: self.files.iter().zip(&by_file).map(file).collect(),
         };
-        ensure!(account.kept > 0, "no spectrum has a usable label. Give an MGF with SEQ= lines, or --psms\n{account}");
+        ensure!(
+            account.kept > 0,
+            "no spectrum has a usable label. Give an MGF with SEQ= lines, an MSP library, or --psms\n{account}"
+        );
         ensure!(findings.all.summary.spectra > 0, "none of the {} labels is a held-out peptide", account.kept);
         Ok((findings, account))
     }
@@ -76,7 +92,7 @@ impl Evaluation<'_> {
 
     fn feed(&self, feed: &mut Feed<Truth>) -> Result<Account> {
         let (mut spoilers, mut spoiled_file) = (Vec::new(), None);
-        let mut push = |file: usize, spectrum: Spectrum, label: Peptidoform, defect: Option<Defect>| {
+        let mut push = |file: usize, Labelled { spectra, label, charge, defect }: Labelled| {
             if self.held_out_only && !is_held_out(&label) {
                 return Ok(());
             }
@@ -84,12 +100,13 @@ impl Evaluation<'_> {
             if spoiled_file.replace(file) != Some(file) {
                 spoilers = self.stress_tests.iter().map(|&test| Spoiler::new(test, self.seed)).collect();
             }
-            let charge = if let [charge] = spectrum.charges[..] { u8::try_from(charge).ok() } else { None };
-            let spoiled: Vec<_> = spoilers.iter_mut().map(|spoiler| spoiler.spoil(&spectrum)).collect();
-            for (variant, spectrum) in [Some(spectrum)].into_iter().chain(spoiled).enumerate() {
+            let spoil = |spoiler: &mut Spoiler| spectra.iter().filter_map(|spectrum| spoiler.spoil(spectrum)).collect();
+            let spoiled: Vec<Vec<_>> = spoilers.iter_mut().map(spoil).collect();
+            for (variant, spectra) in [spectra].into_iter().chain(spoiled).enumerate() {
                 let truth = Truth { file, variant, label: label.clone(), charge };
-                match (spectrum, &defect) {
-                    (Some(spectrum), None) => feed.push(truth, spectrum)?,
+                let mut spectra = spectra.into_iter();
+                match (spectra.next(), &defect) {
+                    (Some(spectrum), None) => feed.push_with_alternatives(truth, spectrum, spectra.collect())?,
                     (Some(spectrum), Some(defect)) => feed.push_answered(truth, spectrum, defect.clone().into())?,
                     (None, _) => {}
                 }
@@ -97,14 +114,15 @@ impl Evaluation<'_> {
             Ok(())
         };
         if !self.labels.psms.is_empty() {
-            let each = |file, spectrum, label| push(file, spectrum, label, None);
+            let each = |file, spectrum, label| {
+                let charge = only_charge(&spectrum);
+                push(file, Labelled { spectra: vec![spectrum], label, charge, defect: None })
+            };
             return read_labelled(self.files, self.labels, LOOSE_CHECKS, each);
         }
         let (mut account, implied) = (Account::default(), self.labels.implied_rules()?);
         for (file, path) in self.files.iter().enumerate() {
-            read_unchecked(path, &implied, &mut account, |spectrum, label, defect| {
-                push(file, spectrum, label, defect)
-            })?;
+            read_unchecked(path, &implied, &mut account, |labelled| push(file, labelled))?;
         }
         Ok(account)
     }
@@ -115,19 +133,27 @@ fn read_unchecked(
     path: &Path,
     implied: &[Rule],
     account: &mut Account,
-    mut each: impl FnMut(Spectrum, Peptidoform, Option<Defect>) -> Result<()>,
+    mut each: impl FnMut(Labelled) -> Result<()>,
 ) -> Result<()> {
     for record in formats::open(path)? {
-        let formats::Record { spectrum, defect, line, .. } = record?;
+        let record = record?;
+        let alternatives = record.alternatives();
+        let formats::Record { spectrum, defect, line, .. } = record;
         let place = || format!("{}, line {line}", path.display());
         match spectrum.label.as_deref().filter(|text| !text.is_empty()).map(parse_label) {
             None => account.record(Dropped::NoLabel, place),
             Some(Err(error)) => account.record(Dropped::UnreadableLabel, || format!("{}: {error}", place())),
             Some(Ok(label)) => {
-                let charges = spectrum.check().unwrap_or_default();
-                let fit = fit_precursor(&label, spectrum.precursor_mz, &charges, LOOSE_CHECKS.precursor, implied);
+                let mut charge = only_charge(&spectrum);
+                let spectra: Vec<_> = std::iter::once(spectrum).chain(alternatives).collect();
+                let fitted = spectra.iter().find_map(|spectrum| {
+                    let charges = spectrum.check().unwrap_or_default();
+                    let fit = fit_precursor(&label, spectrum.precursor_mz, &charges, LOOSE_CHECKS.precursor, implied)?;
+                    charge = only_charge(spectrum);
+                    Some(fit.0)
+                });
                 account.kept += 1;
-                each(spectrum, fit.map_or(label, |fit| fit.0), defect)?;
+                each(Labelled { spectra, label: fitted.unwrap_or(label), charge, defect })?;
             }
         }
     }

@@ -12,7 +12,7 @@ use std::{
 };
 
 use super::{
-    Row, Run, Summary, Writer,
+    Place, Row, Run, Summary, Writer,
     delimited::{on_one_line, spreadsheet_text},
     spool::scratch_file,
 };
@@ -65,8 +65,8 @@ impl MzTab {
         for file in 0..run.files.len() {
             let key = |name: &str| format!("ms_run[{}]-{name}", file + 1);
             if let Some((format, id_format)) = self.formats.get(&file).map(|&format| format_terms(format)) {
-                entry(&key("format"), &format!("[MS, {format}, ]"))?;
-                entry(&key("id_format"), &format!("[MS, {id_format}, ]"))?;
+                entry(&key("format"), format)?;
+                entry(&key("id_format"), id_format)?;
             }
             entry(&key("location"), &file_url(&run.absolute_path(file)))?;
         }
@@ -77,6 +77,10 @@ impl MzTab {
 impl Writer for MzTab {
     fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
         self.formats.insert(row.place.file, row.place.format);
+        // A library's entries are referred to by their index, as an MGF's are.
+        let as_mgf = (row.place.format == InputFormat::Msp)
+            .then(|| Row { place: Place { format: InputFormat::Mgf, ..row.place.clone() }, ..row.clone() });
+        let row = as_mgf.as_ref().unwrap_or(row);
         for (rank, peptide) in row.candidates().flatten() {
             self.count += 1;
             psms::write(&mut self.psms, run, row, self.count, (rank, peptide))?;
@@ -121,12 +125,14 @@ fn text(text: &str) -> String {
 }
 
 fn format_terms(format: InputFormat) -> (&'static str, &'static str) {
-    const BY_SCAN: &str = "MS:1000776, scan number only nativeID format";
+    const BY_INDEX: &str = "[MS, MS:1000774, multiple peak list nativeID format, ]";
+    const BY_SCAN: &str = "[MS, MS:1000776, scan number only nativeID format, ]";
     match format {
-        InputFormat::Mgf => ("MS:1001062, Mascot MGF format", "MS:1000774, multiple peak list nativeID format"),
-        InputFormat::MzMl => ("MS:1000584, mzML format", "MS:1001530, mzML unique identifier"),
-        InputFormat::MzXml => ("MS:1000566, ISB mzXML format", BY_SCAN),
-        InputFormat::Ms2 => ("MS:1001466, MS2 format", BY_SCAN),
+        InputFormat::Mgf => ("[MS, MS:1001062, Mascot MGF format, ]", BY_INDEX),
+        InputFormat::MzMl => ("[MS, MS:1000584, mzML format, ]", "[MS, MS:1001530, mzML unique identifier, ]"),
+        InputFormat::MzXml => ("[MS, MS:1000566, ISB mzXML format, ]", BY_SCAN),
+        InputFormat::Ms2 => ("[MS, MS:1001466, MS2 format, ]", BY_SCAN),
+        InputFormat::Msp => ("[, , NIST MSP format, ]", BY_INDEX),
     }
 }
 
