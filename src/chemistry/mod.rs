@@ -5,6 +5,7 @@ mod amino_acid;
 mod enzyme;
 mod formula;
 pub mod mass;
+mod maxquant;
 mod modification;
 mod names;
 mod peptidoform;

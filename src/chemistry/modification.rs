@@ -94,6 +94,10 @@ impl Modification {
         (self.own_mass() - 0.984_016).abs() < 0.005
     }
 
+    pub(crate) fn is_amidation(self) -> bool {
+        (self.own_mass() + 0.984_016).abs() < 0.005
+    }
+
     /// This one on a site that may have another already. Two on one site become their summed mass.
     pub(crate) fn added_to(self, earlier: Option<Self>) -> Self {
         earlier.map_or(self, |earlier| Self::from_mass(earlier.mass() + self.mass()))

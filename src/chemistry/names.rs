@@ -47,6 +47,7 @@ pub const BUILT_IN: &[Entry] = &[
 
 const ALIASES: &[(&str, &str)] = &[
     ("TMT", "TMT6plex"),
+    ("TMT8plex", "TMT6plex"),
     ("TMT10plex", "TMT6plex"),
     ("TMT11plex", "TMT6plex"),
     ("TMT16plex", "TMTpro"),
@@ -60,6 +61,8 @@ const ALIASES: &[(&str, &str)] = &[
     ("TMTpro16plex", "TMTpro"),
     ("TMTpro18plex", "TMTpro"),
     ("Deamidation 18O", "Deamidated:18O(1)"),
+    ("Pyro-glu from Q", "Gln->pyro-Glu"),
+    ("Pyro-glu from E", "Glu->pyro-Glu"),
     ("Sulfation", "Sulfo"),
     ("Dimethylation", "Dimethyl"),
     ("Trimethylation", "Trimethyl"),

@@ -39,6 +39,17 @@ impl Residue {
         Self { modification: Modification::joined(self.side_chain(), c_terminal), ..self }
     }
 
+    /// N for D with an amidated C terminus, and Q for such an E: their formulas are the same.
+    pub(crate) fn with_amide_on_side_chain(self) -> Self {
+        let amidated = self.side_chain().is_none() && self.c_terminal().is_some_and(Modification::is_amidation);
+        let amide = match self.amino_acid.letter() {
+            'D' if amidated => AminoAcid::from_letter('N'),
+            'E' if amidated => AminoAcid::from_letter('Q'),
+            _ => None,
+        };
+        amide.map_or(self, Self::plain)
+    }
+
     /// The residue that stands for all with this formula: L for I, D for deamidated N and E for deamidated Q.
     pub fn reported(self) -> Self {
         let acid = match self.amino_acid.letter() {
@@ -80,6 +91,13 @@ impl Peptidoform {
         if let Some(last) = self.residues.last_mut() {
             *last = last.with_c_terminal(Some(modification));
         }
+    }
+
+    /// Swaps two residues, and leaves the terminal modifications at the termini.
+    pub(crate) fn swap_residues(&mut self, first: usize, second: usize) {
+        let (one, other) = (self.residues[first], self.residues[second]);
+        self.residues[first] = other.with_c_terminal(one.c_terminal());
+        self.residues[second] = one.with_c_terminal(other.c_terminal());
     }
 
     /// The mass of each residue. An N-terminal modification joins the first, and a C-terminal one the last.

@@ -128,7 +128,7 @@ fn is_deamidated(residue: &Residue) -> bool {
 }
 
 fn without_deamidation(form: &Peptidoform) -> Option<Peptidoform> {
-    let plain = |residue: &Residue| if is_deamidated(residue) { Residue::plain(residue.amino_acid) } else { *residue };
+    let plain = |residue: &Residue| if is_deamidated(residue) { residue.with_side_chain(None) } else { *residue };
     let residues = form.residues.iter().map(plain).collect();
     Some(Peptidoform { residues, n_terminal: form.n_terminal }).filter(|plain| plain != form)
 }

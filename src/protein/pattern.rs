@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::{
     Tag, TagPart,
     index::{Index, Word},
-    readings::Readings,
+    readings::{Position, Readings},
 };
 
 /// Trying every filling of a gap narrows a short run's places, at a cost that rises steeply with the gap's mass.
@@ -51,14 +51,18 @@ pub(super) struct Pattern<'a> {
 impl<'a> Pattern<'a> {
     /// A `reversed` pattern finds what the tag would find in the reversed database, which so needs no index.
     pub fn new(tag: &Tag, readings: &'a Readings, tolerance: f64, reversed: bool) -> Self {
+        let position = |place: usize| readings.position(place, tag.parts.len());
         let step = |(place, part): (usize, &TagPart)| match *part {
             // The shifts are rounded, and this half must never be the stricter one.
             TagPart::Gap(mass) => {
-                Step::Gap(Gap { mass, tolerance: tolerance + 1e-5, shifts: readings.shifts(place == 0) })
+                Step::Gap(Gap { mass, tolerance: tolerance + 1e-5, shifts: readings.shifts(position(place)) })
             }
             TagPart::Residue(residue) => {
                 let letter = residue.reported().amino_acid.letter() as u8;
                 let others: &[u8] = match letter {
+                    // An amidated last D weighs the same as N.
+                    b'N' if position(place) == Position::Last => b"DB",
+                    b'Q' if position(place) == Position::Last => b"EZ",
                     b'D' | b'N' => b"NB",
                     b'E' | b'Q' => b"QZ",
                     _ => b"",

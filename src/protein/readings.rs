@@ -18,46 +18,67 @@ struct Reading {
     changed: bool,
 }
 
+/// Where in a peptide a residue or a gap is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Position {
+    Inner,
+    First,
+    Last,
+}
+
 #[derive(Debug)]
 pub(super) struct Readings {
-    /// By letter from A: for any position but the first, and for the first.
-    by_letter: [[Vec<Reading>; 2]; 26],
+    /// By letter from A, then by position.
+    by_letter: [[Vec<Reading>; 3]; 26],
     /// By byte: the mass of the plain reading, or infinity.
     plain_masses: [f64; 256],
-    /// What the changes in an inner gap, and in an N-terminal one, may add to the plain masses. Sorted.
-    shifts: [Vec<f64>; 2],
+    /// By position: what the changes in a gap may add to the plain masses. Sorted.
+    shifts: [Vec<f64>; 3],
+    /// Without one, the last position is like an inner one, and its tables are empty.
+    has_c_terminal_rule: bool,
 }
 
 impl Readings {
     pub fn new(alphabet: &Alphabet) -> Self {
-        let by_letter: [[Vec<Reading>; 2]; 26] = std::array::from_fn(|place| {
-            [alphabet.inner(), alphabet.first()].map(|tokens| readings_of(char::from(b'A' + place as u8), tokens))
-        });
+        let has_c_terminal_rule = alphabet.has_c_terminal_rule();
+        let tokens = [alphabet.inner(), alphabet.first(), alphabet.last_with_synonyms()];
+        let by_letter: [[Vec<Reading>; 3]; 26] =
+            std::array::from_fn(|place| tokens.map(|tokens| readings_of(char::from(b'A' + place as u8), tokens)));
         let mut plain_masses = [f64::INFINITY; 256];
-        let (mut steps, mut terminal_steps) = (vec![0.0], Vec::new());
-        for (letter, [inner, first]) in (usize::from(b'A')..).zip(&by_letter) {
+        let (mut steps, mut first_steps, mut last_steps) = (vec![0.0], Vec::new(), Vec::new());
+        for (letter, [inner, first, last]) in (usize::from(b'A')..).zip(&by_letter) {
             let Some(plain) = inner.first() else { continue };
             plain_masses[letter] = plain.mass;
             steps.extend(inner.iter().map(|reading| reading.mass - plain.mass));
-            terminal_steps.extend(first.iter().map(|reading| reading.n_terminal.map_or(0.0, Modification::mass)));
+            first_steps.extend(first.iter().map(|reading| reading.n_terminal.map_or(0.0, Modification::mass)));
+            last_steps.extend(last.iter().map(|reading| reading.residue.c_terminal().map_or(0.0, Modification::mass)));
         }
         let steps = sums(&steps, &[0.0]);
         let inner = (0..MAX_CHANGES_IN_GAP).fold(vec![0.0], |shifts, _| sums(&shifts, &steps));
-        let terminal = sums(&inner, &sums(&terminal_steps, &[0.0]));
-        Self { by_letter, plain_masses, shifts: [inner, terminal] }
+        let [first, last] = [first_steps, last_steps].map(|terminal| sums(&inner, &sums(&terminal, &[0.0])));
+        Self { by_letter, plain_masses, shifts: [inner, first, last], has_c_terminal_rule }
+    }
+
+    /// The position of one of `count` residues, or of a tag's `count` parts.
+    pub fn position(&self, place: usize, count: usize) -> Position {
+        match place {
+            0 => Position::First,
+            _ if self.has_c_terminal_rule && place + 1 == count => Position::Last,
+            _ => Position::Inner,
+        }
     }
 
     pub fn plain_mass(&self, letter: u8) -> f64 {
         self.plain_masses[usize::from(letter)]
     }
 
-    pub fn shifts(&self, n_terminal: bool) -> &[f64] {
-        &self.shifts[usize::from(n_terminal)]
+    pub fn shifts(&self, position: Position) -> &[f64] {
+        &self.shifts[position as usize]
     }
 
-    fn of(&self, letter: u8, n_terminal: bool) -> &[Reading] {
+    fn of(&self, letter: u8, position: Position) -> &[Reading] {
         let lists = self.by_letter.get(usize::from(letter.wrapping_sub(b'A')));
-        lists.map_or(&[], |lists| &lists[usize::from(n_terminal)])
+        lists.map_or(&[], |lists| &lists[position as usize])
     }
 
     /// The peptides with these letters that have the tag's residues, and its gaps within `tolerance` daltons.
@@ -84,8 +105,14 @@ fn readings_of(letter: char, tokens: &[Token]) -> Vec<Reading> {
     for token in tokens.iter().filter(|token| Some(token.residue.amino_acid.letter()) == acid) {
         let residue = match AminoAcid::from_letter(letter) {
             None => token.residue,
-            Some(_) if token.residue.modification.is_some() => continue,
-            Some(amino_acid) => Residue { amino_acid, modification: Modification::named("Deamidated") },
+            Some(_) if token.residue.side_chain().is_some() => continue,
+            // A deamidation and an optional amidation would only cancel out.
+            Some(_) if token.variable_c_terminus && token.residue.with_amide_on_side_chain() != token.residue => {
+                continue;
+            }
+            Some(amino_acid) => {
+                Residue { amino_acid, ..token.residue }.with_side_chain(Modification::named("Deamidated"))
+            }
         };
         readings.push(Reading { residue, n_terminal: token.n_terminal, mass: token.mass, changed: true });
     }
@@ -124,14 +151,16 @@ impl Speller<'_> {
             }
             _ => return,
         };
-        let first = self.path.is_empty();
-        for &reading in self.readings.of(letter, first) {
+        let position = self.readings.position(self.path.len(), self.letters.len());
+        for &reading in self.readings.of(letter, position) {
             self.path.push(reading);
             let (filled, changes) = (filled + reading.mass, changes + usize::from(reading.changed));
             match part {
                 TagPart::Residue(shown) => {
-                    let same_terminus = !first || reading.n_terminal == self.tag.n_terminal;
-                    if same_terminus && reading.residue.reported() == shown.reported() {
+                    let same_terminus = position != Position::First || reading.n_terminal == self.tag.n_terminal;
+                    let [own, shown] = [reading.residue, shown].map(Residue::reported);
+                    let same_formula = || own.with_amide_on_side_chain() == shown.with_amide_on_side_chain();
+                    if same_terminus && (own == shown || (position == Position::Last && same_formula())) {
                         self.extend(later, 0.0, 0);
                     }
                 }

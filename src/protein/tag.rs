@@ -15,6 +15,7 @@ const CUT_EXPONENT: i32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TagPart {
+    /// The last residue has any C-terminal modification, and a closing gap includes it.
     Residue(Residue),
     /// The mass of one or more hidden residues, with their modifications.
     Gap(f64),
@@ -139,7 +140,12 @@ mod tests {
 
     #[test]
     fn a_printed_tag_reads_back() {
-        for text in ["X[+227.127]PTM[Oxidation]X[+57.021]EK", "[Acetyl]-PEPTX[+128.095]", "PEPTLDE"] {
+        for text in [
+            "X[+227.127]PTM[Oxidation]X[+57.021]EK",
+            "[Acetyl]-PEPTX[+128.095]",
+            "PEPTLDE",
+            "X[+97.053]EPTK[GG]-[Amidated]",
+        ] {
             assert_eq!(text.parse::<Tag>().unwrap().to_string(), text);
         }
         assert!("PEPX[heavy]".parse::<Tag>().is_err());

@@ -114,10 +114,14 @@ impl<'a> Lattice<'a> {
 
     fn list_choices(&mut self, direction: Direction, units: u32) -> Range<u32> {
         let (plan, precursor) = (self.plan, &self.evidence.precursor);
-        let (inner, first) = (0..plan.alphabet.inner().len(), plan.alphabet.inner().len()..plan.units.len());
+        let alphabet = &plan.alphabet;
+        let (inner, first, last) = (0..alphabet.inner().len(), alphabet.first_places(), alphabet.last_places());
         let (continuing, closing, rest) = match direction {
+            // No token has both termini, so with a C-terminal rule one residue makes no peptide.
+            Direction::Forward if units == 0 && alphabet.has_c_terminal_rule() => (first, 0..0, &plan.suffixes),
+            Direction::Backward if units == 0 && alphabet.has_c_terminal_rule() => (last, 0..0, &plan.prefixes),
             Direction::Forward if units == 0 => (first.clone(), first, &plan.suffixes),
-            Direction::Forward => (inner.clone(), inner, &plan.suffixes),
+            Direction::Forward => (inner, last, &plan.suffixes),
             Direction::Backward => (inner, first, &plan.prefixes),
         };
         let (sum, tolerance) = (precursor.measured - WATER, precursor.tolerance);

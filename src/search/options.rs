@@ -38,7 +38,7 @@ pub struct OptionChanges {
     /// Add a fixed modification, such as TMT6plex or +45.9877@C; "none" drops those before it [default: Carbamidomethyl@C]
     #[arg(long = "fixed-mod", value_name = "RULE", allow_hyphen_values = true)]
     pub fixed_mods: Vec<String>,
-    /// Add a variable modification, such as Phospho@STY; "none" drops those before it [default: Oxidation@M Acetyl@N-term]
+    /// Add a variable modification, such as Phospho@STY, "Phospho (STY)" or Amidated@C-term; "none" drops those before it [default: Oxidation@M Acetyl@N-term]
     #[arg(long = "variable-mod", value_name = "RULE", allow_hyphen_values = true)]
     pub variable_mods: Vec<String>,
     /// Favour the peptide ends that this enzyme leaves, such as trypsin [default: none]
@@ -161,8 +161,12 @@ impl Options {
             let outside = || OptionError::new("tag_error_rate", format!("{rate} is outside the limits of 0 to 1"));
             options.tag_error_rate = (0.0..=1.0).contains(&rate).then_some(rate).ok_or_else(outside)?;
         }
-        add_rules("fixed_mods", &mut options.fixed, &changes.fixed_mods, |old, new| old.site == new.site)?;
-        add_rules("variable_mods", &mut options.variable, &changes.variable_mods, |old, new| old == new)?;
+        add_rules("fixed_mods", &mut options.fixed, &changes.fixed_mods, Rule::parse_fixed, |old, new| {
+            old.site == new.site
+        })?;
+        add_rules("variable_mods", &mut options.variable, &changes.variable_mods, Rule::parse_all, |old, new| {
+            old == new
+        })?;
         match options.alphabet().tokens().iter().find(|token| token.mass < MIN_RESIDUE_MASS) {
             Some(token) => Err(OptionError::new(
                 "modifications",
@@ -203,6 +207,7 @@ fn add_rules(
     option: &'static str,
     rules: &mut Vec<Rule>,
     texts: &[String],
+    parse: fn(&str) -> Result<Vec<Rule>, NotationError>,
     replaces: fn(&Rule, &Rule) -> bool,
 ) -> Result<(), OptionError> {
     let too_many = || OptionError::new(option, format!("above the limit of {MAX_MODIFICATION_RULES} modifications"));
@@ -214,7 +219,7 @@ fn add_rules(
             rules.clear();
             continue;
         }
-        for new in Rule::parse_all(text).map_err(|error| OptionError::new(option, error))? {
+        for new in parse(text).map_err(|error| OptionError::new(option, error))? {
             rules.retain(|old| !replaces(old, &new));
             rules.push(new);
         }

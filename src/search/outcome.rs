@@ -36,7 +36,7 @@ impl Status {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ResidueScore {
-    /// With its modification. An N-terminal modification joins the first residue.
+    /// With its modification. An N-terminal modification joins the first residue, and a C-terminal one the last.
     pub mass: f64,
     /// The mean of the forward and the backward network's natural log-probability.
     pub log_probability: f32,

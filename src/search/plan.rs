@@ -28,7 +28,10 @@ impl Plan {
     pub fn new(options: Options) -> Self {
         let alphabet = options.alphabet();
         let masses = |tokens: &[Token]| tokens.iter().map(|token| token.mass).collect::<Vec<_>>();
-        let [suffixes, prefixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.first()));
+        let [mut suffixes, prefixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.first()));
+        if alphabet.has_c_terminal_rule() {
+            [_, suffixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.last()));
+        }
         Self {
             traits: alphabet.tokens().iter().map(TokenTraits::of).collect(),
             units: alphabet.tokens().iter().map(|token| (token.mass * UNITS_PER_DALTON).round() as u32).collect(),
@@ -37,6 +40,14 @@ impl Plan {
             suffixes,
             alphabet,
             options,
+        }
+    }
+
+    /// Whether the residues of some whole peptide may add up to this mass.
+    pub(super) fn may_reach(&self, mass: f64, tolerance: f64) -> bool {
+        match self.alphabet.has_c_terminal_rule() {
+            true => self.alphabet.last().iter().any(|last| self.prefixes.may_reach(mass - last.mass, tolerance)),
+            false => self.prefixes.may_reach(mass, tolerance),
         }
     }
 

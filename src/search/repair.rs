@@ -35,7 +35,7 @@ fn swaps(plan: &Plan, best: &Candidate) -> Vec<(f32, Vec<u16>)> {
             return None;
         }
         let mut peptide = alphabet.decode(&best.tokens);
-        peptide.residues.swap(at, at + 1);
+        peptide.swap_residues(at, at + 1);
         Some((-(forward + backward) / 2.0 - 2.0, alphabet.encode(&peptide)?))
     };
     (0..best.tokens.len().saturating_sub(1)).filter_map(swap).collect()

@@ -134,7 +134,7 @@ impl Sequencer {
                 reading.refined = reading.measured;
             }
         }
-        readings.retain(|reading| job.plan.prefixes.may_reach(reading.measured - WATER, reading.tolerance));
+        readings.retain(|reading| job.plan.may_reach(reading.measured - WATER, reading.tolerance));
         readings.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
         Ok(Ok(Prepared { plan: job.plan, peaks, readings }))
     }

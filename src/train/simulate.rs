@@ -155,7 +155,7 @@ fn cleavage_ease(before: Residue, after: Residue) -> f64 {
 fn low_mass_ions(peptide: &Peptidoform) -> Vec<(f64, f64)> {
     let immonium = peptide.residues.iter().map(|residue| {
         let height = if "HFYW".contains(residue.amino_acid.letter()) { 0.6 } else { 0.06 };
-        (mass::mz(residue.mass() - CARBON_MONOXIDE, 1), height)
+        (mass::mz(residue.with_c_terminal(None).mass() - CARBON_MONOXIDE, 1), height)
     });
     let inner = peptide.residues.get(1..peptide.residues.len().saturating_sub(1)).unwrap_or_default();
     let internal = inner.windows(2).chain(inner.windows(3)).map(|stretch| {

@@ -2,8 +2,11 @@
 
 mod accuracy;
 mod artifacts;
+mod c_terminus;
+mod command;
 mod engines;
 mod joins;
 mod options;
 mod precursors;
 mod spectra;
+mod spellings;

@@ -57,30 +57,30 @@ fn fields(run: &Run, row: &Row, peptide: &Peptide) -> [String; 20] {
     ]
 }
 
-/// `M(+42.01)(+15.99)PEK`: an N-terminal shift follows the first residue.
+/// `M(+42.01)(+15.99)PEK`: an N-terminal shift follows the first residue, and a C-terminal one the last.
 fn spelled(peptide: &Peptidoform) -> String {
     let mut terminal = peptide.n_terminal;
     let mut text = String::new();
     for residue in &peptide.residues {
         text.push(residue.amino_acid.letter());
-        text.extend(
-            terminal.take().into_iter().chain(residue.modification).map(|shift| format!("({:+.2})", shift.mass())),
-        );
+        let shifts = [terminal.take(), residue.side_chain(), residue.c_terminal()];
+        text.extend(shifts.into_iter().flatten().map(|shift| format!("({:+.2})", shift.mass())));
     }
     text
 }
 
 fn modification_names(peptide: &Peptidoform) -> String {
     let on_residues =
-        peptide.residues.iter().filter_map(|residue| name(residue.modification?, residue.amino_acid.letter()));
+        peptide.residues.iter().filter_map(|residue| name(residue.side_chain()?, residue.amino_acid.letter()));
+    let on_termini = [(peptide.n_terminal, '-'), (peptide.c_terminal(), '.')];
     let mut names: Vec<&str> =
-        peptide.n_terminal.and_then(|shift| name(shift, '-')).into_iter().chain(on_residues).collect();
+        on_termini.into_iter().filter_map(|(shift, site)| name(shift?, site)).chain(on_residues).collect();
     names.sort_unstable();
     names.dedup();
     names.join("; ")
 }
 
-/// `site` is the residue's letter, or `-` for the N terminus.
+/// `site` is the residue's letter, `-` for the N terminus or `.` for the C terminus.
 fn name(modification: Modification, site: char) -> Option<&'static str> {
     Some(match (modification.name()?, site) {
         ("Carbamidomethyl", 'C') => "Carbamidomethylation",
@@ -88,6 +88,7 @@ fn name(modification: Modification, site: char) -> Option<&'static str> {
         ("Deamidated", 'N' | 'Q') => "Deamidation (NQ)",
         ("Phospho", 'S' | 'T' | 'Y') => "Phosphorylation (STY)",
         ("Acetyl", '-') => "Acetylation (N-term)",
+        ("Amidated", _) => "Amidation",
         ("Gln->pyro-Glu", _) => "Pyro-glu from Q",
         ("Glu->pyro-Glu", _) => "Pyro-glu from E",
         (unimod, _) => unimod,

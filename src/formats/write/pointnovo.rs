@@ -68,8 +68,8 @@ impl Writer for PointNovo {
     }
 }
 
-/// `C(Carbamidomethylation),M(Oxidation),K`. What PointNovo has no word for is a mass, and an N-terminal shift
-/// follows the first residue.
+/// `C(Carbamidomethylation),M(Oxidation),K`. What PointNovo has no word for is a mass. An N-terminal shift
+/// follows the first residue, and a C-terminal one the last.
 fn spelled(peptide: &Peptidoform) -> String {
     let word = |modification: Modification| match modification.name() {
         Some("Carbamidomethyl") => "(Carbamidomethylation)".into(),
@@ -80,7 +80,8 @@ fn spelled(peptide: &Peptidoform) -> String {
     };
     let mut terminal = peptide.n_terminal;
     let residues = peptide.residues.iter().map(|residue| {
-        let shifts: String = terminal.take().into_iter().chain(residue.modification).map(word).collect();
+        let shifts = [terminal.take(), residue.side_chain(), residue.c_terminal()];
+        let shifts: String = shifts.into_iter().flatten().map(word).collect();
         format!("{}{shifts}", residue.amino_acid.letter())
     });
     joined(residues, ",")

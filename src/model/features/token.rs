@@ -20,7 +20,7 @@ pub struct TokenTraits {
     /// The amino acid's column.
     pub identity: usize,
     pub phospho: bool,
-    /// A variable modification that has no column of its own.
+    /// A variable modification that has no column of its own. A C-terminal one counts as the last residue's.
     pub other_variable: bool,
     pub variable_acetyl: bool,
     pub other_variable_terminus: bool,
@@ -30,7 +30,7 @@ pub struct TokenTraits {
 
 impl TokenTraits {
     pub fn of(token: &Token) -> Self {
-        let (acid, modification) = (token.residue.amino_acid, token.residue.modification);
+        let (acid, modification) = (token.residue.amino_acid, token.residue.side_chain());
         let is = |modification: Option<Modification>, accession| {
             modification.and_then(Modification::unimod_accession) == Some(accession)
         };
@@ -38,14 +38,17 @@ impl TokenTraits {
         let phospho = modification.is_some_and(Modification::is_phospho);
         let variable_acetyl = token.variable_terminus && is(token.n_terminal, ACETYL);
         let fixed_residue = modification.is_some() && !token.variable_residue && !is(modification, CARBAMIDOMETHYL);
+        let fixed_c_terminus = token.residue.c_terminal().is_some() && !token.variable_c_terminus;
         Self {
             mass: token.mass as f32,
             identity: if oxidised { OXIDISED_METHIONINE } else { acid.index() },
             phospho,
-            other_variable: token.variable_residue && !oxidised && !phospho,
+            other_variable: (token.variable_residue && !oxidised && !phospho) || token.variable_c_terminus,
             variable_acetyl,
             other_variable_terminus: token.variable_terminus && !variable_acetyl,
-            unusual_fixed: fixed_residue || (token.n_terminal.is_some() && !token.variable_terminus),
+            unusual_fixed: fixed_residue
+                || fixed_c_terminus
+                || (token.n_terminal.is_some() && !token.variable_terminus),
             letter: acid.letter(),
         }
     }

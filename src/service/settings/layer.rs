@@ -8,7 +8,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value as Json;
 
 use super::{Settings, UsageError};
-use crate::search::OptionChanges;
+use crate::{chemistry::Rule, search::OptionChanges};
 
 const PREFIX: &str = "NOVOSTREAM_";
 /// Variables with our prefix that are known not to be settings.
@@ -128,9 +128,10 @@ impl Layer {
 
 /// Lets one string stand for a list, and `NAME=VALUE` items for a table.
 fn shaped(key: &str, value: Value, default: &Json) -> Result<Value, String> {
-    // A modification rule may hold commas of its own.
-    let separates = |c: char| c == ';' || (c == ',' && !key.ends_with("_mods"));
+    let separates = |c: char| c == ';' || c == ',';
     let items = match (&value.kind, default) {
+        // A modification rule may hold commas and spaces of its own.
+        (ValueKind::String(text), Json::Array(_)) if key.ends_with("_mods") => Rule::split_list(text),
         (ValueKind::String(text), Json::Array(_) | Json::Object(_)) => {
             let parts =
                 text.split(|c: char| separates(c) || (c.is_whitespace() && default.is_array() && key != "fasta"));

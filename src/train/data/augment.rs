@@ -178,12 +178,12 @@ fn add_modification(peptide: &mut Peptidoform, random: &mut impl Rng) {
             Site::NTerminus(acid) if acid.is_none_or(|acid| acid == peptide.residues[0].amino_acid) => {
                 peptide.n_terminal = Some(modification)
             }
-            Site::NTerminus(_) => {}
+            Site::NTerminus(_) | Site::CTerminus(_) => {}
             Site::Residue(acid) => peptide
                 .residues
                 .iter_mut()
                 .filter(|residue| residue.amino_acid == acid)
-                .for_each(|residue| residue.modification = Some(modification)),
+                .for_each(|residue| *residue = residue.with_side_chain(Some(modification))),
         }
     }
 }

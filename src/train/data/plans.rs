@@ -56,8 +56,9 @@ fn options_for(peptide: &Peptidoform, as_fixed: bool) -> Options {
     let mut options = Options::default();
     let residues = peptide.residues.iter().map(|residue| residue.reported());
     let mut sites: Vec<(Site, Option<Modification>)> =
-        residues.map(|residue| (Site::Residue(residue.amino_acid), residue.modification)).collect();
+        residues.map(|residue| (Site::Residue(residue.amino_acid), residue.side_chain())).collect();
     sites.push((Site::NTerminus(None), peptide.n_terminal));
+    sites.push((Site::CTerminus(None), peptide.c_terminal()));
     for &(site, modification) in &sites {
         let Some(modification) = modification else {
             // A bare site makes its fixed modification a variable one.
@@ -68,7 +69,7 @@ fn options_for(peptide: &Peptidoform, as_fixed: bool) -> Options {
         if options.fixed.contains(&rule) || options.variable.contains(&rule) {
             continue;
         }
-        let usual = modification.name().and_then(|name| Rule::parse_all(name).ok()).unwrap_or_default();
+        let usual = Rule::parse_fixed(&modification.to_string()).unwrap_or_default();
         let of_one_residue = usual.iter().any(|rule| matches!(rule.site, Site::NTerminus(Some(_))));
         if (modification.is_phospho() && usual.contains(&rule)) || (of_one_residue && site == Site::NTerminus(None)) {
             options.variable.extend(usual);
@@ -84,4 +85,20 @@ fn options_for(peptide: &Peptidoform, as_fixed: bool) -> Options {
         }
     }
     options
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_with_a_c_terminal_modification_is_spelled_as_it_is() {
+        for text in ["AKLK-[Amidated]", "AKM[Oxidation]-[Amidated]", "[TMT6plex]-AK[TMT6plex]-[+14.0157]"] {
+            let label: Peptidoform = text.parse().unwrap();
+            for as_fixed in [false, true] {
+                let alphabet = options_for(&label, as_fixed).alphabet();
+                assert_eq!(alphabet.decode(&alphabet.encode(&label).unwrap()), label);
+            }
+        }
+    }
 }

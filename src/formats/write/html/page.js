@@ -14,7 +14,9 @@ const rows = data("rows").map(([number, file, cells]) => {
 });
 
 const fixed = (decimals) => (value) => value.toFixed(decimals);
-const bare = (peptidoform) => (peptidoform ?? "").replace(/\[[^\]]*\]-?/g, "");
+// A residue's letter, or a modification in brackets. Its name may hold a pair of its own, as Cation:Fe[II] does.
+const proformaParts = /([A-Z])|\[((?:[^[\]]|\[[^\]]*\])*)\]/g;
+const bare = (peptidoform) => [...(peptidoform ?? "").matchAll(proformaParts)].map(([, letter]) => letter ?? "").join("");
 const columns = [
   { key: "file", title: "File", show: (path) => path.split(/[\\/]/).pop(), hidden: run.files.length === 1 },
   { key: "index", title: "Index", show: String, numeric: true },
@@ -36,14 +38,20 @@ const columns = [
 
 const view = { key: "confidence", descending: true, sorted: rows, matches: rows, page: 0, chosen: null };
 
-// Each residue of a row as its letter, its modifications and its confidence.
+// Each residue of a row as its letter, its modifications and its confidence. A terminal one joins its neighbour.
 function residues(row) {
-  const [, terminal, rest] = row.peptidoform.match(/^(?:\[([^\]]*)\]-)?(.*)$/);
-  return [...rest.matchAll(/([A-Z])(?:\[([^\]]*)\])?/g)].map(([, letter, modification], at) => {
-    const confidence = row.residue_confidence[at];
-    const level = `level-${[0.5, 0.8, 0.95].filter((bound) => confidence >= bound).length}`;
-    return { letter, confidence, level, names: [at === 0 && terminal, modification].filter(Boolean) };
-  });
+  const found = [];
+  const leading = [];
+  for (const [, letter, name] of row.peptidoform.matchAll(proformaParts)) {
+    if (letter) {
+      const confidence = row.residue_confidence[found.length];
+      const level = `level-${[0.5, 0.8, 0.95].filter((bound) => confidence >= bound).length}`;
+      found.push({ letter, confidence, level, names: leading.splice(0) });
+    } else {
+      (found.at(-1)?.names ?? leading).push(name);
+    }
+  }
+  return found;
 }
 
 const marked = ({ letter, names }) => [letter, ...names.map((name) => html("sup", {}, /^[+-]/.test(name) ? name : name.slice(0, 2)))];

@@ -152,6 +152,7 @@ fn described(rule: &Rule) -> [String; 3] {
     match rule.site {
         Site::Residue(acid) => [term, acid.letter().into(), "Anywhere".into()],
         Site::NTerminus(acid) => [term, acid.map_or("N-term".into(), |acid| acid.letter().into()), "Any N-term".into()],
+        Site::CTerminus(acid) => [term, acid.map_or("C-term".into(), |acid| acid.letter().into()), "Any C-term".into()],
     }
 }
 

@@ -129,8 +129,9 @@ fn spectra_ref(row: &Row) -> String {
     }
 }
 
-/// `0-UNIMOD:1,3-UNIMOD:35`, where 0 is the N terminus.
+/// `0-UNIMOD:1,3-UNIMOD:35`, where 0 is the N terminus and one past the last residue is the C terminus.
 fn modifications(peptide: &Peptidoform) -> String {
-    let sites = [peptide.n_terminal].into_iter().chain(peptide.residues.iter().map(|residue| residue.modification));
+    let on_residues = peptide.residues.iter().map(|residue| residue.side_chain());
+    let sites = [peptide.n_terminal].into_iter().chain(on_residues).chain([peptide.c_terminal()]);
     joined(sites.enumerate().filter_map(|(at, shift)| Some(format!("{at}-{}", accession(shift?)))), ",")
 }
