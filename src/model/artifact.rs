@@ -118,7 +118,7 @@ impl Model {
     }
 
     pub fn architecture(&self) -> &'static str {
-        self.design().architecture.name()
+        self.design().architecture.network().profile().name
     }
 
     pub fn description(&self) -> &str {

@@ -1,40 +1,9 @@
 //! The choices that fix a model's shape and what it sees.
 
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
+use super::Architecture;
 use crate::spectrum::FragmentTolerance;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Architecture {
-    #[serde(rename = "pointnovo-tied")]
-    Tied,
-    #[serde(rename = "pointnovo")]
-    PointNovo,
-    #[serde(rename = "deepnovo-v2")]
-    DeepNovoV2,
-}
-
-impl Architecture {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Tied => "pointnovo-tied",
-            Self::PointNovo => "pointnovo",
-            Self::DeepNovoV2 => "deepnovo-v2",
-        }
-    }
-}
-
-impl FromStr for Architecture {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let all = [Self::Tied, Self::PointNovo, Self::DeepNovoV2];
-        let named = all.into_iter().find(|architecture| architecture.name().eq_ignore_ascii_case(text.trim()));
-        named.ok_or("choose pointnovo-tied, pointnovo or deepnovo-v2")
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Design {
@@ -55,15 +24,11 @@ pub struct Design {
 
 impl Design {
     pub fn new(architecture: Architecture) -> Self {
-        let (daltons, ppm, max_peaks) = match architecture {
-            Architecture::Tied => (0.01, 30.0, 300),
-            Architecture::PointNovo => (0.05, 0.0, 1000),
-            Architecture::DeepNovoV2 => (0.05, 0.0, 500),
-        };
+        let profile = architecture.network().profile();
         Self {
             architecture,
-            fragment_tolerance: FragmentTolerance { daltons, ppm },
-            max_peaks,
+            fragment_tolerance: profile.fragment_tolerance,
+            max_peaks: profile.max_peaks,
             lstm: false,
             learned_sharpness: false,
             elution: false,
@@ -86,12 +51,8 @@ impl Design {
         } else if [self.site_width, self.head_width, self.ranker_width].iter().any(|width| !(1..=1024).contains(width))
         {
             Err("each width must be from 1 to 1024")
-        } else if self.architecture == Architecture::Tied && (self.lstm || self.learned_sharpness) {
-            Err("the LSTM and the learned sharpness belong to pointnovo and deepnovo-v2")
-        } else if self.architecture != Architecture::Tied && self.elution {
-            Err("elution profiles need pointnovo-tied")
         } else {
-            Ok(())
+            self.architecture.network().check(self)
         }
     }
 }

@@ -1,5 +1,27 @@
 //! What one call of a network takes: sparse tables of features, and lists of row numbers that relate them.
 
+use bytemuck::Pod;
+
+/// The number of columns of a struct of features.
+pub const fn width<Features: Pod>() -> usize {
+    size_of::<Features>() / size_of::<f32>()
+}
+
+#[inline]
+pub fn values<Features: Pod>(features: &Features) -> &[f32] {
+    // An untyped literal would be an `f64`, and its bytes would pass for two columns.
+    const { assert!(align_of::<Features>() == align_of::<f32>()) };
+    bytemuck::cast_slice(std::slice::from_ref(features))
+}
+
+/// The first column of a field of a struct of features.
+macro_rules! column_of {
+    ($features:ty, $field:ident) => {
+        std::mem::offset_of!($features, $field) / size_of::<f32>()
+    };
+}
+pub(super) use column_of;
+
 /// A sparse matrix, built a row at a time.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -22,24 +44,21 @@ impl Table {
         }
     }
 
+    /// Sets neighbouring columns, from an array or a struct of features.
     #[inline]
-    pub fn flag(&mut self, column: usize, on: bool) {
-        self.set(column, f32::from(on));
-    }
-
-    /// Sets neighbouring columns.
-    #[inline]
-    pub fn set_run<const N: usize>(&mut self, first_column: usize, values: [f32; N]) {
-        (first_column..).zip(values).for_each(|(column, value)| self.set(column, value));
+    pub fn set_run(&mut self, first_column: usize, features: impl Pod) {
+        let values = values(&features);
+        (first_column..).zip(values).for_each(|(column, &value)| self.set(column, value));
     }
 
     /// The same for values that are seldom zero, with no test of each.
     #[inline]
-    pub fn set_full_run<const N: usize>(&mut self, first_column: usize, values: [f32; N]) {
-        self.entries.extend_from_slice(&std::array::from_fn::<_, N, _>(|at| ((first_column + at) as u32, values[at])));
+    pub fn set_full_run(&mut self, first_column: usize, features: impl Pod) {
+        let values = values(&features);
+        self.entries.extend(values.iter().enumerate().map(|(at, &value)| ((first_column + at) as u32, value)));
     }
 
-    /// Adds a whole row with its zeros, as [`super::networks::Backend::dense`] needs.
+    /// Adds a whole row with its zeros, as [`super::layers::Backend::dense`] needs.
     pub fn push_dense(&mut self, values: &[f32]) {
         self.entries.extend((0..).zip(values.iter().copied()));
         self.end_row();

@@ -1,5 +1,6 @@
 //! Trained models: their artifacts, the features that their networks see, and the engines that run them.
 
+pub mod architectures;
 pub mod artifact;
 mod calibration;
 mod design;
@@ -8,19 +9,21 @@ mod engine;
 mod executor;
 pub mod features;
 mod input;
+pub mod layers;
 mod manifest;
 mod native;
-pub mod networks;
+mod networks;
 #[cfg(feature = "torch")]
 pub mod torch;
 mod weights;
 
+pub use architectures::{Architecture, Memory, StepBatch};
 pub use artifact::{Model, ModelError};
-pub use calibration::{CALIBRATION_TERMS, Calibration, Terms};
-pub use design::{Architecture, Design};
+pub use calibration::{Calibration, PeptideTerms, ResidueTerms};
+pub use design::Design;
 pub use engine::{Device, Engine, EngineChoice, EngineError};
 pub use executor::Executor;
-pub use input::{Input, Table};
+pub use input::{Input, Table, values};
 pub use manifest::{Manifest, Training};
 pub use native::Kernels;
 pub use networks::Network;

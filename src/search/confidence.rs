@@ -2,54 +2,57 @@
 
 use super::{
     Peptide, ResidueScore,
-    inquiry::{Candidate, Inquiry},
+    spectrum_search::{Candidate, SpectrumSearch},
 };
-use crate::model::{Calibration, Terms};
+use crate::model::{Calibration, PeptideTerms, ResidueTerms};
 
 /// Two residues are the same if they start and end within this many daltons.
 const SAME_RESIDUE: f64 = 0.1;
 
-/// The log-odds of belonging below which doubt sets in.
-const SCEPTICISM: f32 = 3.0;
+/// Below these log-odds that the peaks are the precursor's, the confidence falls.
+const SURE_PRECURSOR_LOGIT: f32 = 3.0;
 
 /// How the ranker's softmax divides its belief among a pool's best candidates.
-pub struct Verdicts<'i, 'a> {
-    inquiry: &'i Inquiry<'a>,
+pub struct Ranking<'i, 'a> {
+    search: &'i SpectrumSearch<'a>,
     shares: Vec<f32>,
     /// Where each residue of each candidate with a share ends.
     ends: Vec<Vec<f64>>,
 }
 
-impl<'i, 'a> Verdicts<'i, 'a> {
+impl<'i, 'a> Ranking<'i, 'a> {
     /// The first `pool` candidates must be ranked, best first. Any others have no say.
-    pub fn new(inquiry: &'i Inquiry<'a>, pool: usize) -> Self {
-        let pool = &inquiry.candidates[..pool];
+    pub fn new(search: &'i SpectrumSearch<'a>, pool: usize) -> Self {
+        let pool = &search.candidates[..pool];
         let weights: Vec<f32> = pool.iter().map(|candidate| (candidate.score - pool[0].score).exp()).collect();
         let total: f32 = weights.iter().sum();
         let shares = weights.iter().map(|weight| weight / total).collect();
-        Self { inquiry, shares, ends: pool.iter().map(|candidate| ends(inquiry, candidate)).collect() }
+        Self { search, shares, ends: pool.iter().map(|candidate| ends(search, candidate)).collect() }
     }
 
-    /// Which of the peptide's terms is the doubt that the peaks are this precursor's.
-    pub const DOUBT_TERM: usize = 4;
-
     /// The terms of the regression for the best candidate.
-    pub fn peptide_terms(&self) -> Terms {
-        let best = &self.inquiry.candidates[0];
+    pub fn peptide_terms(&self) -> PeptideTerms {
+        let best = &self.search.candidates[0];
         let same = |ends: &Vec<f64>| {
             ends.len() == self.ends[0].len()
                 && ends.iter().zip(&self.ends[0]).all(|(a, b)| (a - b).abs() < SAME_RESIDUE)
         };
         let share: f32 =
             self.ends.iter().zip(&self.shares).filter(|(ends, _)| same(ends)).map(|(_, share)| share).sum();
-        let length = (best.tokens.len() as f32 / 12.0).ln();
-        [best.verdict.clamp(-12.0, 12.0), 1.0, share.ln(), (1.01 - share).ln(), doubt(best), length]
+        PeptideTerms {
+            ranker_logit: best.ranking.logit.clamp(-12.0, 12.0),
+            intercept: 1.0,
+            agreement: share.ln(),
+            disagreement: (1.01 - share).ln(),
+            precursor_doubt: doubt(best),
+            length: (best.tokens.len() as f32 / 12.0).ln(),
+        }
     }
 
     /// The terms of the regression for each residue of a candidate.
-    pub fn residue_terms(&self, candidate: &Candidate) -> Vec<Terms> {
-        let own = ends(self.inquiry, candidate);
-        let terms = |(span, &verdict): (&[f64], &f32)| {
+    pub fn residue_terms(&self, candidate: &Candidate) -> Vec<ResidueTerms> {
+        let own = ends(self.search, candidate);
+        let terms = |(span, &logit): (&[f64], &f32)| {
             let holds = |ends: &Vec<f64>| {
                 let at = ends.partition_point(|&end| end < span[0] - SAME_RESIDUE);
                 ends.get(at..at + 2)
@@ -57,15 +60,21 @@ impl<'i, 'a> Verdicts<'i, 'a> {
             };
             let share: f32 =
                 self.ends.iter().zip(&self.shares).filter(|(ends, _)| holds(ends)).map(|(_, share)| share).sum();
-            let whole = self.inquiry.candidates[0].verdict.clamp(-8.0, 8.0);
-            [verdict.clamp(-12.0, 12.0), 1.0, (share + 1e-4).ln(), (1.01 - share).ln(), whole, doubt(candidate)]
+            ResidueTerms {
+                ranker_logit: logit.clamp(-12.0, 12.0),
+                intercept: 1.0,
+                agreement: (share + 1e-4).ln(),
+                disagreement: (1.01 - share).ln(),
+                best_peptide_logit: self.search.candidates[0].ranking.logit.clamp(-8.0, 8.0),
+                precursor_doubt: doubt(candidate),
+            }
         };
-        own.windows(2).zip(&candidate.residue_verdicts).map(terms).collect()
+        own.windows(2).zip(&candidate.residue_logits).map(terms).collect()
     }
 
     /// Every candidate up to `count`, in order. Their confidences never rise, and add up to at most 1.
     pub fn peptides(&self, calibration: &Calibration, count: usize) -> Vec<Peptide> {
-        let Some(best) = self.inquiry.candidates.first() else { return Vec::new() };
+        let Some(best) = self.search.candidates.first() else { return Vec::new() };
         let best_confidence = sigmoid(Calibration::logit(&calibration.peptide, &self.peptide_terms()));
         let (mut score, mut ceiling, mut unspent) = (best.score, 1.0f32, 1.0f32);
         let peptide = |candidate: &Candidate| {
@@ -73,32 +82,32 @@ impl<'i, 'a> Verdicts<'i, 'a> {
             let confidence = (best_confidence * (score - best.score).exp()).min(ceiling);
             unspent = (unspent - confidence).max(0.0);
             ceiling = confidence.min(unspent);
-            let masses = self.inquiry.residue_masses(candidate).zip(&candidate.log_probabilities);
+            let masses = self.search.residue_masses(candidate).zip(&candidate.log_probabilities);
             let residues =
                 masses.zip(self.residue_terms(candidate)).map(|((mass, [forward, backward]), terms)| ResidueScore {
                     mass,
                     log_probability: (forward + backward) / 2.0,
                     confidence: sigmoid(Calibration::logit(&calibration.residue, &terms)).max(confidence),
                 });
-            let precursor = &self.inquiry.lattices[candidate.lattice].evidence.precursor;
+            let precursor = &self.search.lattices[candidate.lattice].evidence.precursor;
             Peptide {
-                peptidoform: self.inquiry.plan.alphabet.decode(&candidate.tokens),
+                peptidoform: self.search.plan.alphabet.decode(&candidate.tokens),
                 residues: residues.collect(),
                 score,
                 confidence,
                 charge: precursor.charge,
-                ppm_error: precursor.ppm_error(self.inquiry.peptide_mass(candidate)) as f32,
+                ppm_error: precursor.ppm_error(self.search.peptide_mass(candidate)) as f32,
                 isotope_error: precursor.isotope_error,
                 ..Peptide::default()
             }
         };
-        self.inquiry.candidates.iter().take(count).map(peptide).collect()
+        self.search.candidates.iter().take(count).map(peptide).collect()
     }
 }
 
 /// 0, then the mass up to the end of each residue.
-fn ends(inquiry: &Inquiry, candidate: &Candidate) -> Vec<f64> {
-    let sums = inquiry.residue_masses(candidate).scan(0.0, |sum, mass| {
+fn ends(search: &SpectrumSearch, candidate: &Candidate) -> Vec<f64> {
+    let sums = search.residue_masses(candidate).scan(0.0, |sum, mass| {
         *sum += mass;
         Some(*sum)
     });
@@ -107,7 +116,7 @@ fn ends(inquiry: &Inquiry, candidate: &Candidate) -> Vec<f64> {
 
 /// 0 where the peaks surely are this precursor's, and negative otherwise.
 fn doubt(candidate: &Candidate) -> f32 {
-    sigmoid(candidate.belonging.max(-9.0) - SCEPTICISM).ln()
+    sigmoid(candidate.ranking.precursor_logit.max(-9.0) - SURE_PRECURSOR_LOGIT).ln()
 }
 
 fn sigmoid(logit: f32) -> f32 {

@@ -6,7 +6,7 @@ use super::{
     beam::{Beam, Partial},
     plan::UNITS_PER_DALTON,
 };
-use crate::{chemistry::mass::WATER, spectrum::Precursor};
+use crate::{chemistry::mass::WATER, spectrum::PrecursorHypothesis};
 
 /// One peptide is found at many of its sites, so this many joins are spelled out for each that is wanted.
 const JOINS_PER_PEPTIDE: usize = 20;
@@ -14,7 +14,7 @@ const JOINS_PER_PEPTIDE: usize = 20;
 /// Peptides that fit the precursor, each with the sum of its halves' scores. The best come first, and may repeat.
 pub(super) fn joins<'b>(
     [forward, backward]: [&'b Beam; 2],
-    precursor: &Precursor,
+    precursor: &PrecursorHypothesis,
     count: usize,
     floor: f32,
 ) -> impl Iterator<Item = (Vec<u16>, f32)> + 'b {

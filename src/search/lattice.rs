@@ -1,4 +1,4 @@
-//! The partial peptides visited for one reading of a precursor, each with the scores of its next residues.
+//! The partial peptides visited for one precursor hypothesis, each with the scores of its next residues.
 //!
 //! Without an LSTM a step depends only on the mass so far and the last residues. Beams, repairs and the rescoring of
 //! whole candidates therefore meet in the same states, and each state costs one pass of the network.
@@ -11,20 +11,20 @@ use super::{Plan, plan::UNITS_PER_DALTON};
 use crate::{
     chemistry::mass::WATER,
     model::{
-        Architecture, Design,
-        features::{Choice, Direction, Evidence, Step, StepBatch, points::LSTM_WIDTH},
+        Design, Memory, StepBatch,
+        architectures::pointnovo::LSTM_WIDTH,
+        features::{Choice, Direction, Evidence, Step},
     },
-    spectrum::{Peaks, Precursor},
+    spectrum::{Peaks, PrecursorHypothesis},
 };
 
 pub type StateId = u32;
 
-/// How much of its past a step network sees.
-#[derive(Clone, Copy, PartialEq)]
-enum Memory {
-    MassOnly,
-    TwoResidues,
-    Everything,
+/// How many of a batch's steps and choices earlier lattices have taken.
+#[derive(Default)]
+pub struct BatchCursor {
+    steps: usize,
+    choices: usize,
 }
 
 struct State {
@@ -59,16 +59,14 @@ pub struct Lattice<'a> {
 }
 
 impl<'a> Lattice<'a> {
-    pub fn new(design: &Design, peaks: &'a Peaks, precursor: Precursor, plan: &'a Plan) -> Self {
-        let memory = match design.architecture {
-            Architecture::Tied => Memory::TwoResidues,
-            _ if design.lstm => Memory::Everything,
-            _ => Memory::MassOnly,
-        };
+    pub fn new(design: &Design, peaks: &'a Peaks, precursor: PrecursorHypothesis, plan: &'a Plan) -> Self {
+        let network = design.architecture.network();
+        let mut evidence = Evidence::new(peaks, precursor, &plan.traits, plan.alphabet.inner().len());
+        network.prepare(design, &mut evidence);
         Self {
-            evidence: Evidence::new(design, peaks, precursor, &plan.traits, plan.alphabet.inner().len()),
+            evidence,
             plan,
-            memory,
+            memory: network.memory(design),
             known: FxHashMap::with_capacity_and_hasher(200, Default::default()),
             states: Vec::with_capacity(200),
             choices: Vec::with_capacity(3000),
@@ -207,8 +205,8 @@ impl<'a> Lattice<'a> {
         }
     }
 
-    /// Takes the network's answers. `read` counts the batch's steps and choices that earlier lattices have taken.
-    pub fn accept(&mut self, batch: &StepBatch, output: &[f32], read: &mut (usize, usize)) {
+    /// Takes the network's answers.
+    pub fn accept(&mut self, batch: &StepBatch, output: &[f32], read: &mut BatchCursor) {
         let waiting: Vec<StateId> = self.waiting().collect();
         if self.memory == Memory::Everything {
             self.lstm.resize(self.states.len() * 2 * LSTM_WIDTH, 0.0);
@@ -216,7 +214,7 @@ impl<'a> Lattice<'a> {
         for state in waiting {
             let range = self.states[state as usize].choices.clone();
             let choices = &mut self.choices[range.start as usize..range.end as usize];
-            for (choice, at) in choices.iter_mut().zip(read.1..) {
+            for (choice, at) in choices.iter_mut().zip(read.choices..) {
                 choice.log_probability = output[batch.logit_place(at)];
             }
             let top = choices.iter().map(|choice| choice.log_probability).fold(f32::MIN, f32::max);
@@ -230,11 +228,12 @@ impl<'a> Lattice<'a> {
             choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
             if self.memory == Memory::Everything {
                 let kept = self.lstm[state as usize * 2 * LSTM_WIDTH..].chunks_mut(LSTM_WIDTH);
-                for (start, kept) in batch.memory_places(read.0).into_iter().zip(kept) {
+                for (start, kept) in batch.memory_places(read.steps, LSTM_WIDTH).into_iter().zip(kept) {
                     kept.copy_from_slice(&output[start..][..LSTM_WIDTH]);
                 }
             }
-            *read = (read.0 + 1, read.1 + choices.len());
+            read.steps += 1;
+            read.choices += choices.len();
         }
         self.scored = self.states.len();
     }

@@ -108,7 +108,7 @@ impl Ingredients {
 impl Default for Options {
     fn default() -> Self {
         let rules = |names: &[&str]| names.iter().flat_map(|name| Rule::parse_all(name).unwrap_or_default()).collect();
-        let (beam, candidates, hypothesis_floor, margin) = DEFAULT_EFFORT;
+        let Preset { beam, candidates, hypothesis_floor, margin } = DEFAULT;
         Self {
             beam,
             top: 1,
@@ -126,20 +126,30 @@ impl Default for Options {
     }
 }
 
-/// Beam, candidates, hypothesis floor and margin.
-type Effort = (usize, usize, f32, f32);
-const DEFAULT_EFFORT: Effort = (5, 10, 0.05, 4.0);
-const PRESETS: [(&str, Effort); 3] =
-    [("fast", (2, 4, 0.3, 3.0)), ("default", DEFAULT_EFFORT), ("thorough", (20, 30, 0.003, 12.0))];
+struct Preset {
+    beam: usize,
+    candidates: usize,
+    hypothesis_floor: f32,
+    margin: f32,
+}
+
+const FAST: Preset = Preset { beam: 2, candidates: 4, hypothesis_floor: 0.3, margin: 3.0 };
+const DEFAULT: Preset = Preset { beam: 5, candidates: 10, hypothesis_floor: 0.05, margin: 4.0 };
+const THOROUGH: Preset = Preset { beam: 20, candidates: 30, hypothesis_floor: 0.003, margin: 12.0 };
 
 impl Options {
     /// These options with a further layer of choices on top.
     pub fn with(&self, changes: &OptionChanges) -> Result<Self, OptionError> {
         let mut options = self.clone();
         if let Some(name) = &changes.preset {
-            let preset = PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name.trim()));
-            let preset = preset.ok_or_else(|| OptionError::new("preset", "choose fast, default or thorough"))?;
-            (options.beam, options.candidates, options.hypothesis_floor, options.margin) = preset.1;
+            let Preset { beam, candidates, hypothesis_floor, margin } = match name.trim().to_ascii_lowercase().as_str()
+            {
+                "fast" => FAST,
+                "default" => DEFAULT,
+                "thorough" => THOROUGH,
+                _ => return Err(OptionError::new("preset", "choose fast, default or thorough")),
+            };
+            options = Self { beam, candidates, hypothesis_floor, margin, ..options };
         }
         if let Some(beam) = changes.beam {
             options.beam = within("beam", beam, 1, MAX_BEAM)?;

@@ -2,7 +2,7 @@
 
 use super::{
     Plan,
-    inquiry::{Candidate, Inquiry},
+    spectrum_search::{Candidate, SpectrumSearch},
 };
 
 /// How many rivals lend their stretches.
@@ -12,7 +12,7 @@ const DOUBT: f32 = -0.35;
 /// Two sites are one if their masses are this near, in the plan's units: 0.01 Da.
 const SAME_SITE: u32 = 1000;
 
-impl Inquiry<'_> {
+impl SpectrumSearch<'_> {
     /// Adds up to `count` variants of the best candidate. The pool must be scored and sorted.
     pub(super) fn propose_repairs(&mut self, count: usize) {
         let Some((best, rivals)) = self.candidates.split_first() else { return };

@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use super::{
     Outcome, Peptide, Plan, Status,
-    confidence::Verdicts,
-    inquiry::{Candidate, Inquiry},
-    lattice::Lattice,
+    confidence::Ranking,
+    lattice::{BatchCursor, Lattice},
+    spectrum_search::{Candidate, SpectrumSearch},
 };
 use crate::{
     chemistry::{Peptidoform, mass::WATER},
     model::{
-        Engine, EngineError, Executor, Input, Model, Network,
-        features::{StepBatch, prior, ranker},
+        Engine, EngineError, Executor, Input, Model, Network, StepBatch,
+        features::{prior, ranker},
     },
-    spectrum::{Defect, Peaks, Precursor, Spectrum},
+    spectrum::{Defect, Peaks, PrecursorHypothesis, Spectrum},
 };
 
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ pub struct Prepared<'a> {
     plan: &'a Plan,
     peaks: Peaks,
     /// Likeliest first.
-    readings: Vec<Precursor>,
+    hypotheses: Vec<PrecursorHypothesis>,
 }
 
 /// A model on an engine, with its scratch space. Each worker thread owns one for each model.
@@ -55,13 +55,13 @@ impl Sequencer {
         let mut outcomes = Vec::with_capacity(jobs.len());
         for jobs in jobs.chunks(together) {
             let prepared = jobs.iter().map(|job| self.prepare(*job)).collect::<Result<Vec<_>, _>>()?;
-            let mut inquiries = self.find_candidates(prepared.iter().flatten())?;
-            self.rank(&mut inquiries)?;
-            let pools: Vec<usize> = inquiries.iter().map(|inquiry| inquiry.candidates.len()).collect();
-            self.fill_short_lists(&mut inquiries)?;
-            let mut answers = inquiries.iter().zip(pools).map(|(inquiry, pool)| {
-                let pool = pool.max(1).min(inquiry.candidates.len());
-                Verdicts::new(inquiry, pool).peptides(&self.model().calibration, inquiry.plan.options.top)
+            let mut searches = self.find_candidates(prepared.iter().flatten())?;
+            self.rank(&mut searches)?;
+            let pools: Vec<usize> = searches.iter().map(|search| search.candidates.len()).collect();
+            self.fill_short_lists(&mut searches)?;
+            let mut answers = searches.iter().zip(pools).map(|(search, pool)| {
+                let pool = pool.max(1).min(search.candidates.len());
+                Ranking::new(search, pool).peptides(&self.model().calibration, search.plan.options.top)
             });
             outcomes.extend(prepared.iter().map(|prepared| match prepared {
                 Ok(prepared) => outcome(prepared, answers.next().unwrap_or_default()),
@@ -76,34 +76,37 @@ impl Sequencer {
     pub fn score(&mut self, job: Job, peptides: &[Peptidoform]) -> Result<Vec<Option<Peptide>>, EngineError> {
         let Ok(prepared) = self.prepare(job)? else { return Ok(vec![None; peptides.len()]) };
         let spelled: Vec<_> = peptides.iter().map(|peptide| job.plan.alphabet.encode(peptide)).collect();
-        let mut inquiries = [Inquiry::new(job.plan, Vec::new())];
+        let mut searches = [SpectrumSearch::new(job.plan, Vec::new())];
         let mut opened = Vec::new();
         for (peptide, tokens) in peptides.iter().zip(&spelled) {
-            let fits = |reading: &Precursor| (reading.measured - peptide.mass()).abs() <= reading.tolerance;
-            let (Some(reading), Some(tokens)) = (prepared.readings.iter().position(fits), tokens) else { continue };
-            let lattice = opened.iter().position(|&known| known == reading).unwrap_or_else(|| {
-                inquiries[0].lattices.push(Lattice::new(
+            let fits =
+                |hypothesis: &PrecursorHypothesis| (hypothesis.measured - peptide.mass()).abs() <= hypothesis.tolerance;
+            let (Some(hypothesis), Some(tokens)) = (prepared.hypotheses.iter().position(fits), tokens) else {
+                continue;
+            };
+            let lattice = opened.iter().position(|&known| known == hypothesis).unwrap_or_else(|| {
+                searches[0].lattices.push(Lattice::new(
                     self.model().design(),
                     &prepared.peaks,
-                    prepared.readings[reading],
+                    prepared.hypotheses[hypothesis],
                     job.plan,
                 ));
-                opened.push(reading);
+                opened.push(hypothesis);
                 opened.len() - 1
             });
-            inquiries[0].propose(Candidate::new(lattice, tokens.clone(), 0.0));
+            searches[0].propose(Candidate::new(lattice, tokens.clone(), 0.0));
         }
-        self.score_candidates(&mut inquiries)?;
-        self.rank(&mut inquiries)?;
-        let candidates = &inquiries[0].candidates;
-        let scored = Verdicts::new(&inquiries[0], candidates.len()).peptides(&self.model().calibration, usize::MAX);
+        self.score_candidates(&mut searches)?;
+        self.rank(&mut searches)?;
+        let candidates = &searches[0].candidates;
+        let scored = Ranking::new(&searches[0], candidates.len()).peptides(&self.model().calibration, usize::MAX);
         let find = |tokens: Option<Vec<u16>>| {
             candidates.iter().position(|candidate| Some(&candidate.tokens) == tokens.as_ref())
         };
         Ok(spelled.into_iter().map(|tokens| find(tokens).map(|at| scored[at].clone())).collect())
     }
 
-    /// Chooses the peaks, and judges each reading of the precursor.
+    /// Chooses the peaks, and judges each precursor hypothesis.
     pub fn prepare<'a>(&mut self, job: Job<'a>) -> Result<Result<Prepared<'a>, Defect>, EngineError> {
         let charges = match job.spectrum.check() {
             Ok(charges) => charges,
@@ -116,7 +119,7 @@ impl Sequencer {
             design.fragment_tolerance,
             options.ingredients.offset_correction,
         );
-        let mut readings = Precursor::readings(
+        let mut hypotheses = PrecursorHypothesis::all(
             &peaks,
             job.spectrum.precursor_mz,
             &charges,
@@ -124,117 +127,118 @@ impl Sequencer {
             options.precursor_tolerance,
         );
         let mut input = Network::Prior.input(design);
-        prior::add(&peaks, &readings, &mut input.tables[0]);
+        prior::add(&peaks, &hypotheses, &mut input.tables[0]);
         let logits = self.executor.run(Network::Prior, &input)?;
         let top = logits.iter().copied().fold(f32::MIN, f32::max);
         let normaliser = top + logits.iter().map(|logit| (logit - top).exp()).sum::<f32>().ln();
-        for (reading, logit) in readings.iter_mut().zip(logits) {
-            reading.log_prior = logit - normaliser;
+        for (hypothesis, logit) in hypotheses.iter_mut().zip(logits) {
+            hypothesis.log_prior = logit - normaliser;
             if !options.ingredients.precursor_refinement {
-                reading.refined = reading.measured;
+                hypothesis.refined = hypothesis.measured;
             }
         }
-        readings.retain(|reading| job.plan.may_reach(reading.measured - WATER, reading.tolerance));
-        readings.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
-        Ok(Ok(Prepared { plan: job.plan, peaks, readings }))
+        hypotheses.retain(|hypothesis| job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance));
+        hypotheses.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
+        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses }))
     }
 
     /// Searches both directions, pools, joins and repairs the best, and scores each in both directions.
     pub fn find_candidates<'a>(
         &mut self,
         spectra: impl Iterator<Item = &'a Prepared<'a>>,
-    ) -> Result<Vec<Inquiry<'a>>, EngineError> {
+    ) -> Result<Vec<SpectrumSearch<'a>>, EngineError> {
         let open = |prepared: &'a Prepared| {
             let options = &prepared.plan.options;
-            let floor = prepared.readings.first().map_or(0.0, |best| best.log_prior + options.hypothesis_floor.ln());
-            let likely = prepared.readings.iter().take_while(|reading| reading.log_prior >= floor);
-            let lattices =
-                likely.map(|&reading| Lattice::new(self.model().design(), &prepared.peaks, reading, prepared.plan));
-            let mut inquiry = Inquiry::new(prepared.plan, lattices.collect());
-            inquiry.start_beams(options.beam, options.margin);
-            inquiry
+            let floor = prepared.hypotheses.first().map_or(0.0, |best| best.log_prior + options.hypothesis_floor.ln());
+            let likely = prepared.hypotheses.iter().take_while(|hypothesis| hypothesis.log_prior >= floor);
+            let lattices = likely
+                .map(|&hypothesis| Lattice::new(self.model().design(), &prepared.peaks, hypothesis, prepared.plan));
+            let mut search = SpectrumSearch::new(prepared.plan, lattices.collect());
+            search.start_beams(options.beam, options.margin);
+            search
         };
-        let mut inquiries: Vec<Inquiry> = spectra.map(open).collect();
-        self.run_beams(&mut inquiries)?;
-        for inquiry in &mut inquiries {
-            let options = &inquiry.plan.options;
-            inquiry.pool_beams(options.candidates, options.margin);
+        let mut searches: Vec<SpectrumSearch> = spectra.map(open).collect();
+        self.run_beams(&mut searches)?;
+        for search in &mut searches {
+            let options = &search.plan.options;
+            search.pool_beams(options.candidates, options.margin);
             if options.ingredients.joins {
-                inquiry.pool_joins(options.candidates / 2, options.margin);
+                search.pool_joins(options.candidates / 2, options.margin);
             }
         }
-        self.score_candidates(&mut inquiries)?;
-        for inquiry in inquiries.iter_mut().filter(|inquiry| inquiry.plan.options.ingredients.repair) {
-            inquiry.trim(usize::MAX, f32::INFINITY);
-            inquiry.propose_repairs(inquiry.plan.options.candidates / 2);
+        self.score_candidates(&mut searches)?;
+        for search in searches.iter_mut().filter(|search| search.plan.options.ingredients.repair) {
+            search.trim(usize::MAX, f32::INFINITY);
+            search.propose_repairs(search.plan.options.candidates / 2);
         }
-        self.score_candidates(&mut inquiries)?;
-        inquiries
-            .iter_mut()
-            .for_each(|inquiry| inquiry.trim(inquiry.plan.options.candidates, inquiry.plan.options.margin));
-        Ok(inquiries)
+        self.score_candidates(&mut searches)?;
+        searches.iter_mut().for_each(|search| search.trim(search.plan.options.candidates, search.plan.options.margin));
+        Ok(searches)
     }
 
-    /// Gives the candidates that lack them the ranker's verdicts.
-    pub fn rank(&mut self, inquiries: &mut [Inquiry]) -> Result<(), EngineError> {
+    /// Ranks the candidates that the ranker has not seen.
+    pub fn rank(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         self.wholes.clear();
-        inquiries
-            .iter()
-            .for_each(|inquiry| inquiry.describe_candidates(self.executor.model().design(), &mut self.wholes));
+        searches.iter().for_each(|search| search.describe_candidates(self.executor.model().design(), &mut self.wholes));
         let count = self.wholes.tables[ranker::WHOLES].row_count();
         if count > 0 {
             let output = self.executor.run(Network::Ranker, &self.wholes)?;
-            let (mut wholes, mut residues) = output.split_at(ranker::VERDICTS * count);
-            inquiries.iter_mut().for_each(|inquiry| inquiry.accept_verdicts(&mut wholes, &mut residues));
+            let (wholes, mut residues) = output.split_at(ranker::OUTPUTS * count);
+            let mut wholes = bytemuck::cast_slice(wholes);
+            searches.iter_mut().for_each(|search| search.accept_ranking(&mut wholes, &mut residues));
         }
         Ok(())
     }
 
     /// Where the pool is shorter than the caller's list, searches again with no margin. What that finds ranks after
     /// the pool, so the first peptide does not depend on how many are asked for.
-    fn fill_short_lists(&mut self, inquiries: &mut [Inquiry]) -> Result<(), EngineError> {
-        let missing = |inquiry: &Inquiry| inquiry.plan.options.top.saturating_sub(inquiry.candidates.len());
-        for inquiry in inquiries.iter_mut().filter(|inquiry| missing(inquiry) > 0) {
-            let options = &inquiry.plan.options;
-            inquiry.start_beams(options.beam.max(options.top), f32::INFINITY);
+    fn fill_short_lists(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
+        let missing = |search: &SpectrumSearch| search.plan.options.top.saturating_sub(search.candidates.len());
+        for search in searches.iter_mut().filter(|search| missing(search) > 0) {
+            let options = &search.plan.options;
+            search.start_beams(options.beam.max(options.top), f32::INFINITY);
         }
-        self.run_beams(inquiries)?;
-        for inquiry in inquiries.iter_mut().filter(|inquiry| missing(inquiry) > 0) {
-            inquiry.pool_beams(missing(inquiry), f32::INFINITY);
+        self.run_beams(searches)?;
+        for search in searches.iter_mut().filter(|search| missing(search) > 0) {
+            search.pool_beams(missing(search), f32::INFINITY);
         }
-        self.score_candidates(inquiries)?;
-        self.rank(inquiries)
+        self.score_candidates(searches)?;
+        self.rank(searches)
     }
 
-    fn run_beams(&mut self, inquiries: &mut [Inquiry]) -> Result<(), EngineError> {
+    fn run_beams(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         loop {
-            self.score_waiting_steps(inquiries)?;
-            if inquiries.iter_mut().map(Inquiry::advance_beams).filter(|&going| going).count() == 0 {
+            self.score_waiting_steps(searches)?;
+            searches.iter_mut().for_each(SpectrumSearch::advance_beams);
+            if searches.iter().all(SpectrumSearch::beams_are_done) {
                 return Ok(());
             }
         }
     }
 
-    fn score_candidates(&mut self, inquiries: &mut [Inquiry]) -> Result<(), EngineError> {
-        while inquiries.iter_mut().map(Inquiry::walk_candidates).filter(|&waiting| waiting).count() > 0 {
-            self.score_waiting_steps(inquiries)?;
+    fn score_candidates(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
+        loop {
+            searches.iter_mut().for_each(SpectrumSearch::walk_candidates);
+            if searches.iter().all(SpectrumSearch::candidates_are_scored) {
+                return Ok(());
+            }
+            self.score_waiting_steps(searches)?;
         }
-        Ok(())
     }
 
     /// One call of the step network for all the spectra.
-    fn score_waiting_steps(&mut self, inquiries: &mut [Inquiry]) -> Result<(), EngineError> {
+    fn score_waiting_steps(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         self.steps.clear();
         let mut needed = false;
-        for lattice in inquiries.iter().flat_map(|inquiry| &inquiry.lattices) {
+        for lattice in searches.iter().flat_map(|search| &search.lattices) {
             needed |= lattice.waiting().next().is_some();
             lattice.describe_waiting(&mut self.steps);
         }
         let output = if needed { self.executor.run(Network::Steps, &self.steps.input)? } else { &[] };
-        let mut read = (0, 0);
-        inquiries
+        let mut read = BatchCursor::default();
+        searches
             .iter_mut()
-            .flat_map(|inquiry| &mut inquiry.lattices)
+            .flat_map(|search| &mut search.lattices)
             .for_each(|lattice| lattice.accept(&self.steps, output, &mut read));
         Ok(())
     }

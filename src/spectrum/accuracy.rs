@@ -65,7 +65,7 @@ impl MassAccuracy {
                     *vote = if offered > *vote { offered } else { *vote };
                 }
             }
-            votes.iter_mut().zip(own).for_each(|(sum, vote)| *sum += vote * peak.standing);
+            votes.iter_mut().zip(own).for_each(|(sum, vote)| *sum += vote * peak.rank_weight);
         }
         let vote = |offset: i32| votes[(offset + MAX_OFFSET_PPM) as usize] - 0.015 * offset.abs() as f32;
         let best = (-MAX_OFFSET_PPM..=MAX_OFFSET_PPM).max_by(|&a, &b| vote(a).total_cmp(&vote(b))).unwrap_or(0);
@@ -76,8 +76,8 @@ impl MassAccuracy {
         for peak in voters() {
             let nearest = lock_errors(peak.mz).map(|(error, _)| (error - offset_ppm).abs()).fold(f32::MAX, f32::min);
             if nearest < 30.0 {
-                support += peak.standing;
-                scatter += peak.standing * nearest;
+                support += peak.rank_weight;
+                scatter += peak.rank_weight * nearest;
             }
         }
         Self { offset_ppm, scatter_ppm: scatter / support.max(1e-3), support }

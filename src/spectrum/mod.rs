@@ -9,7 +9,7 @@ mod precursor;
 pub use accuracy::MassAccuracy;
 pub use checks::{Defect, MAX_CHARGE, MAX_PEAKS, MAX_PRECURSOR_MASS};
 pub use peaks::{FragmentTolerance, Match, Peak, Peaks};
-pub use precursor::{Pairs, Precursor};
+pub use precursor::{Pairs, PrecursorHypothesis};
 
 /// How a fragment elutes in a DIA run: its intensity in five scans around the precursor's apex, scaled to a
 /// largest value of 1, then the correlation of that profile with the precursor's.

@@ -34,7 +34,7 @@ pub struct Peak {
     /// The square root of the intensity, relative to the third strongest peak's. The first two are often no fragments.
     pub height: f32,
     /// 1 for the strongest peak, falling with the logarithm of the rank.
-    pub standing: f32,
+    pub rank_weight: f32,
     /// The height relative to the strongest peak nearby.
     pub prominence: f32,
     /// The share that a neighbour has of its sum with this peak, one isotope below and above: at charge 1, then 2.
@@ -72,7 +72,7 @@ impl Peaks {
         let describe = |(rank, &at): (usize, &usize)| Peak {
             mz: spectrum.mz[at] as f32,
             height: (f64::from(spectrum.intensity[at]) / reference).clamp(1e-12, 1e6).sqrt() as f32,
-            standing: 1.0 - (1.0 + rank as f32 / 2.0).ln() / 6.5,
+            rank_weight: 1.0 - (1.0 + rank as f32 / 2.0).ln() / 6.5,
             elution: spectrum.elution.get(at).copied().unwrap_or_default(),
             ..Peak::default()
         };
@@ -181,7 +181,7 @@ impl Peaks {
     /// The same, for an m/z that has passed [`Self::may_hold`].
     pub fn find_likely(&self, mz: f32) -> Option<Match> {
         let reach = self.tolerance.at(mz);
-        let merit = |found: &Match| (1.2 * reach - found.error.abs()) * self.peaks[found.peak].standing;
+        let merit = |found: &Match| (1.2 * reach - found.error.abs()) * self.peaks[found.peak].rank_weight;
         self.around(mz, reach).reduce(|best, next| if merit(&next) > merit(&best) { next } else { best })
     }
 }

@@ -13,9 +13,9 @@ const MAX_PAIRS: usize = 200;
 /// How many standard deviations of the reported mass a usual precursor tolerance spans. Chosen on held-out peptides.
 const TOLERANCE_IN_DEVIATIONS: f32 = 5.0;
 
-/// One reading of a precursor: a charge, and which isotope peak was picked.
+/// A guess at a precursor: a charge, and which isotope peak was picked.
 #[derive(Clone, Copy, Debug)]
-pub struct Precursor {
+pub struct PrecursorHypothesis {
     pub charge: u8,
     pub isotope_error: u8,
     /// The neutral monoisotopic mass, from the reported m/z.
@@ -25,7 +25,7 @@ pub struct Precursor {
     /// The mass once complementary fragments have had their say. Ions of the far terminus are placed by it.
     pub refined: f64,
     pub pairs: Pairs,
-    /// The natural log-probability of this reading among the spectrum's, once a model has judged.
+    /// The natural log-probability of this hypothesis among the spectrum's, once a model has judged.
     pub log_prior: f32,
 }
 
@@ -39,6 +39,12 @@ pub struct Pairs {
     pub monoisotopic: f32,
 }
 
+impl Pairs {
+    pub fn total(self) -> f32 {
+        self.singly_charged + self.doubly_charged
+    }
+}
+
 struct Pair {
     excess: f32,
     weight: f32,
@@ -46,9 +52,9 @@ struct Pair {
     doubly_charged: bool,
 }
 
-impl Precursor {
-    /// Every reading with one of these charges. Instruments often pick a higher isotope peak, so lighter masses too.
-    pub fn readings(peaks: &Peaks, mz: f64, charges: &[u8], max_isotope_error: u8, tolerance: Tolerance) -> Vec<Self> {
+impl PrecursorHypothesis {
+    /// Every hypothesis with one of these charges. Instruments often pick a higher isotope peak, so lighter masses too.
+    pub fn all(peaks: &Peaks, mz: f64, charges: &[u8], max_isotope_error: u8, tolerance: Tolerance) -> Vec<Self> {
         let all = charges.iter().flat_map(|&charge| (0..=max_isotope_error).map(move |error| (charge, error)));
         all.map(|(charge, isotope_error)| Self::new(peaks, mz, charge, isotope_error, tolerance)).collect()
     }
@@ -75,7 +81,7 @@ impl Precursor {
         }
         // A mean of the pairs and the reported mass, each weighted by its precision.
         let reported_weight = (pair_error / (tolerance as f32 / TOLERANCE_IN_DEVIATIONS)).powi(2) + 0.2;
-        let shift = f64::from(moment / (pairs.singly_charged + pairs.doubly_charged + reported_weight));
+        let shift = f64::from(moment / (pairs.total() + reported_weight));
         let refined = measured + shift.clamp(-tolerance, tolerance);
         Self { charge, isotope_error, measured, tolerance, refined, pairs, log_prior: 0.0 }
     }
@@ -87,7 +93,7 @@ impl Precursor {
         let mut sums = Vec::with_capacity(RIVAL_PEAKS * RIVAL_PEAKS / 2);
         for (at, first) in strong.iter().enumerate() {
             let pairs =
-                strong[..at].iter().map(|second| (first.mz + second.mz, 2.0 * first.standing * second.standing));
+                strong[..at].iter().map(|second| (first.mz + second.mz, 2.0 * first.rank_weight * second.rank_weight));
             // This precursor's own pairs also add up to it less water, ammonia or carbon monoxide, or plus an isotope.
             let is_own = |sum: f32| [0.0, 17.5, 28.0].iter().any(|loss| (own - loss - sum).abs() < 2.2);
             sums.extend(pairs.filter(|pair| pair.0 > 700.0 && !is_own(pair.0)));
@@ -118,11 +124,11 @@ fn find_pairs(peaks: &Peaks, precursor_mass: f64, charge: u8, reach: f32) -> Vec
             for found in peaks.around(mass::mz(rest, partner_charge) as f32, reach / scale) {
                 let second = &peaks.all()[found.peak];
                 // A singly charged pair counts once, from its stronger peak.
-                if (partner_charge == 2 || second.standing < first.standing) && pairs.len() < MAX_PAIRS {
+                if (partner_charge == 2 || second.rank_weight < first.rank_weight) && pairs.len() < MAX_PAIRS {
                     let below = first.isotopes[0][0].max(second.isotopes[usize::from(partner_charge) - 1][0]);
                     pairs.push(Pair {
                         excess: found.error * scale,
-                        weight: 2.0 * first.standing * second.standing,
+                        weight: 2.0 * first.rank_weight * second.rank_weight,
                         monoisotopic: (1.0 - 2.0 * below).max(0.0),
                         doubly_charged: partner_charge == 2,
                     });

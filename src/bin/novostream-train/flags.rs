@@ -81,8 +81,8 @@ pub struct Flags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Network")]
 struct NetworkFlags {
-    /// pointnovo-tied, pointnovo or deepnovo-v2 [default: pointnovo-tied]
-    #[arg(long, value_name = "NAME")]
+    /// The step network [default: pointnovo-tied]
+    #[arg(long, value_name = "NAME", ignore_case = true)]
     architecture: Option<Architecture>,
     /// Add the LSTM to pointnovo or deepnovo-v2
     #[arg(long)]
@@ -115,7 +115,7 @@ fn tolerance(text: &str) -> Result<Tolerance, NotationError> {
 impl NetworkFlags {
     fn design(&self, parent: Option<&Design>, has_features: bool) -> Result<Design, Conflict> {
         let mut design =
-            parent.cloned().unwrap_or_else(|| Design::new(self.architecture.unwrap_or(Architecture::Tied)));
+            parent.cloned().unwrap_or_else(|| Design::new(self.architecture.unwrap_or(Architecture::PointnovoTied)));
         if self.architecture.is_some_and(|architecture| architecture != design.architecture) {
             return Err(Conflict("--architecture is not that of the model of --from"));
         }

@@ -7,7 +7,7 @@ use super::{
     Direction,
     site::{PROTON, WATER},
 };
-use crate::spectrum::{Peaks, Precursor};
+use crate::spectrum::{Peaks, PrecursorHypothesis};
 
 const SITE_PEAKS: usize = 90;
 const DISCOUNT: f32 = 0.7;
@@ -31,7 +31,7 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    pub fn new(peaks: &Peaks, precursor: &Precursor, residues: &[f32], direction: Direction) -> Self {
+    pub fn new(peaks: &Peaks, precursor: &PrecursorHypothesis, residues: &[f32], direction: Direction) -> Self {
         let total = precursor.residue_sum() as f32;
         let bins_per_dalton = 3.2 / peaks.tolerance.at(1000.0).max(0.04);
         let mut table = Self {
@@ -49,14 +49,14 @@ impl Lookahead {
         let from_prefix = |prefix: f32| if direction == Direction::Forward { prefix } else { total - prefix };
         for peak in peaks.strongest(SITE_PEAKS) {
             let reach = 0.35 * peaks.tolerance.at(peak.mz);
-            let weight = peak.standing * (1.0 - peak.isotopes[0][0]);
+            let weight = peak.rank_weight * (1.0 - peak.isotopes[0][0]);
             let partner = peaks
                 .find(total + WATER + 2.0 * PROTON - peak.mz)
-                .map_or(0.0, |found| peaks.all()[found.peak].standing);
+                .map_or(0.0, |found| peaks.all()[found.peak].rank_weight);
             sites.push((from_prefix(peak.mz - PROTON), 0.8 * weight + partner, reach));
             sites.push((from_prefix(total + WATER + PROTON - peak.mz), weight + 0.8 * partner, reach));
             if precursor.charge > 2 || peak.isotopes[1][1] > 0.0 {
-                let weight = 0.8 * peak.standing * (1.0 - peak.isotopes[1][0]);
+                let weight = 0.8 * peak.rank_weight * (1.0 - peak.isotopes[1][0]);
                 sites.push((from_prefix(total + WATER + 2.0 * (PROTON - peak.mz)), weight, 1.5 * reach));
             }
         }

@@ -2,16 +2,18 @@
 //!
 //! A whole peptide has an exact mass, and shows which peaks are claimed twice and which are left over.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{
-    Evidence,
-    site::{self, B_ION, CARBON_MONOXIDE, PROTON, Site, SiteMatches, WATER, Y_ION},
-    tied::nearness,
+    Candidate, Evidence,
+    assignment::Assignment,
+    site::{self, CARBON_MONOXIDE, PROTON, WATER, nearness},
     token::{self, TokenTraits},
-    whole::{self, Claims},
+    whole,
 };
-use crate::{
-    chemistry::mass,
-    model::{Design, Input},
+use crate::model::{
+    Design, Input,
+    input::{column_of, width},
 };
 
 pub const WHOLES: usize = 0;
@@ -19,123 +21,99 @@ pub const RESIDUES: usize = 1;
 pub const WHOLE_OF_RESIDUE: usize = 0;
 pub const PREVIOUS: usize = 1;
 pub const NEXT: usize = 2;
-pub const INDICES: usize = 3;
-/// The outputs for each candidate: a score correction, and logits that it is right and that the peaks are its precursor's.
-pub const VERDICTS: usize = 3;
+pub const OUTPUTS: usize = width::<Outputs>();
 
-const RESIDUE_WIDTH: usize = site::WIDTH + token::WIDTH + 27;
-
-pub fn table_widths(design: &Design) -> Vec<usize> {
-    vec![whole::WIDTH, RESIDUE_WIDTH + usize::from(design.elution) * site::ELUTION_WIDTH]
+/// What the ranker says of a candidate.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Outputs {
+    pub score_correction: f32,
+    /// The logit that it is right.
+    pub logit: f32,
+    /// The logit that the peaks are this precursor's at all.
+    pub precursor_logit: f32,
 }
 
-/// A whole peptide that both directions have scored. All runs from the N terminus.
-pub struct Whole<'a> {
-    pub tokens: &'a [u16],
-    /// Forward and backward, for each residue.
-    pub log_probabilities: &'a [[f32; 2]],
-    /// The exact neutral mass.
-    pub mass: f64,
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct ResidueRow {
+    site: [[f32; site::PER_ION]; site::IONS],
+    token: [f32; token::WIDTH],
+    internal_ions: [f32; INTERNAL_IONS.len()],
+    setting: Setting,
 }
 
-pub fn add(design: &Design, evidence: &Evidence, whole: &Whole, input: &mut Input) {
-    let peaks = evidence.peaks;
-    let tokens: Vec<&TokenTraits> = whole.tokens.iter().map(|&token| &evidence.tokens[usize::from(token)]).collect();
-    let sites = sites(evidence, &tokens, whole.mass);
-    let mut claims = Claims { by_sites: vec![0; peaks.all().len()], explained: vec![false; peaks.all().len()] };
-    let mut errors = Vec::new();
-    for (ion, found) in sites.iter().flat_map(|site| site.1.iter()) {
-        claims.by_sites[found.peak] = claims.by_sites[found.peak].saturating_add(1);
-        claims.explained[found.peak] = true;
-        if ion == B_ION || ion == Y_ION {
-            errors.push(found.error / peaks.all()[found.peak].mz * 1e6);
-        }
-    }
-    errors.sort_unstable_by(f32::total_cmp);
-    let bias_ppm =
-        errors.get(errors.len() / 2).map_or(0.0, |median| median * errors.len() as f32 / (errors.len() + 2) as f32);
+/// Each one's number of residues, and its neutral loss.
+const INTERNAL_IONS: [(usize, f32); 7] =
+    [(2, 0.0), (2, CARBON_MONOXIDE), (2, WATER), (3, 0.0), (3, CARBON_MONOXIDE), (4, 0.0), (5, 0.0)];
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Setting {
+    /// Forward and backward.
+    log_probabilities: [f32; 2],
+    probabilities: [f32; 2],
+    /// The site's b, y and other ions whose peaks are claimed twice.
+    shared_peaks: [f32; 3],
+    immonium: f32,
+    b_plus_water: f32,
+    first: f32,
+    last: f32,
+    bare_site: f32,
+    near_termini: [f32; 2],
+    /// How many R, and how many K or H, lie before the site and after it.
+    basic_residues: [[f32; 2]; 2],
+    b_and_y_out_of_range: [f32; 2],
+}
+
+pub fn input(design: &Design) -> Input {
+    let residues = width::<ResidueRow>() + usize::from(design.elution) * site::ELUTION_WIDTH;
+    Input::new(&[whole::WIDTH, residues], NEXT + 1)
+}
+
+pub fn add(design: &Design, evidence: &Evidence, candidate: &Candidate, input: &mut Input) {
+    let (peaks, tokens) = (evidence.peaks, &candidate.tokens);
+    let sites = candidate.sites(evidence);
+    let mut assignment = Assignment::new(peaks, &sites);
     let whole_row = input.tables[WHOLES].row_count() as u32;
     let table = &mut input.tables[RESIDUES];
-    let count = |tokens: &[&TokenTraits], letters: &[char]| {
-        tokens.iter().filter(|token| letters.contains(&token.letter)).count().min(3) as f32
+    let basic_residues = |tokens: &[&TokenTraits]| {
+        let count = |letters: &[char]| tokens.iter().filter(|token| letters.contains(&token.letter)).count();
+        [count(&['R']), count(&['K', 'H'])].map(|count| count.min(3) as f32)
     };
     for (at, (token, (site, matches))) in tokens.iter().zip(&sites).enumerate() {
-        matches.write(peaks, bias_ppm, design.elution.then_some(RESIDUE_WIDTH), table);
-        token.write(table, site::WIDTH);
+        matches.write(peaks, assignment.bias_ppm, design.elution.then_some(width::<ResidueRow>()), table);
+        token.write(table, column_of!(ResidueRow, token));
         let last = at + 1 == tokens.len();
-        let mut shared = [0.0f32; 3];
-        for (ion, found) in matches.iter().filter(|(_, found)| claims.by_sites[found.peak] > 1) {
-            shared[ion.min(2)] += peaks.all()[found.peak].standing;
+        let mut shared_peaks = [0.0f32; 3];
+        for (ion, found) in matches.iter().filter(|(_, found)| assignment.claims[found.peak] > 1) {
+            shared_peaks[ion.min(2)] += peaks.all()[found.peak].rank_weight;
         }
         // Internal ions start at this residue and reach neither terminus.
-        let mut internal = |length: usize, loss: f32| match tokens[..tokens.len() - 1].get(at..at + length) {
-            Some(run) if at > 0 => {
-                claims.lesser(peaks, run.iter().map(|token| token.mass).sum::<f32>() + PROTON - loss)
-            }
-            _ => 0.0,
+        let internal = |(length, loss): (usize, f32)| {
+            let Some(run) = tokens[..tokens.len() - 1].get(at..at + length).filter(|_| at > 0) else { return 0.0 };
+            assignment.minor_ion(peaks, run.iter().map(|token| token.mass).sum::<f32>() + PROTON - loss)
         };
-        let internals = [
-            internal(2, 0.0),
-            internal(2, CARBON_MONOXIDE),
-            internal(2, WATER),
-            internal(3, 0.0),
-            internal(3, CARBON_MONOXIDE),
-            internal(4, 0.0),
-            internal(5, 0.0),
-        ];
-        table.set_run(site::WIDTH + token::WIDTH, internals);
-        let [forward, backward] = whole.log_probabilities[at];
-        let (before, after) = tokens.split_at(at + 1);
+        table.set_run(column_of!(ResidueRow, internal_ions), INTERNAL_IONS.map(internal));
         let unseen = |mz: f32| f32::from(!last && (mz < peaks.range().0 - 1.0 || mz > peaks.range().1 + 1.0));
-        let values = [
-            (forward / 3.0).max(-4.0),
-            (backward / 3.0).max(-4.0),
-            forward.exp(),
-            backward.exp(),
-            shared[0],
-            shared[1],
-            shared[2],
-            claims.lesser(peaks, token.mass - CARBON_MONOXIDE + PROTON),
-            if last { 0.0 } else { claims.lesser(peaks, site.prefix + WATER + PROTON) },
-            f32::from(at == 0),
-            f32::from(last),
-            f32::from(matches.is_empty() && !last),
-            nearness(site.prefix),
-            nearness(site.suffix),
-            count(before, &['R']),
-            count(before, &['K', 'H']),
-            count(after, &['R']),
-            count(after, &['K', 'H']),
-            unseen(site.prefix + PROTON),
-            unseen(site.suffix + WATER + PROTON),
-        ];
-        table.set_full_run(site::WIDTH + token::WIDTH + 7, values);
+        let setting = Setting {
+            log_probabilities: candidate.log_probabilities[at].map(|log| (log / 3.0).max(-4.0)),
+            probabilities: candidate.log_probabilities[at].map(f32::exp),
+            shared_peaks,
+            immonium: assignment.minor_ion(peaks, token.mass - CARBON_MONOXIDE + PROTON),
+            b_plus_water: if last { 0.0 } else { assignment.minor_ion(peaks, site.prefix + WATER + PROTON) },
+            first: f32::from(at == 0),
+            last: f32::from(last),
+            bare_site: f32::from(matches.is_empty() && !last),
+            near_termini: [site.prefix, site.suffix].map(nearness),
+            basic_residues: [&tokens[..=at], &tokens[at + 1..]].map(basic_residues),
+            b_and_y_out_of_range: [site.prefix + PROTON, site.suffix + WATER + PROTON].map(unseen),
+        };
+        table.set_full_run(column_of!(ResidueRow, setting), setting);
         let row = table.end_row();
         input.indices[WHOLE_OF_RESIDUE].push(whole_row);
         input.indices[PREVIOUS].push(row - u32::from(at > 0));
         input.indices[NEXT].push(row + u32::from(!last));
     }
-    let scatter = errors.iter().map(|error| (error - bias_ppm).abs()).sum::<f32>() / errors.len().max(1) as f32;
-    let matches: Vec<SiteMatches> = sites[..sites.len() - 1].iter().map(|site| site.1).collect();
-    whole::add(evidence, whole, claims, [bias_ppm, scatter], &matches, &mut input.tables[WHOLES]);
-}
-
-/// The site after each residue. The last has no ions.
-fn sites(evidence: &Evidence, tokens: &[&TokenTraits], mass: f64) -> Vec<(Site, SiteMatches)> {
-    let phosphates = tokens.iter().filter(|token| token.phospho).count();
-    let (mut prefix, mut passed) = (0.0, 0);
-    let site = |(at, token): (usize, &&TokenTraits)| {
-        prefix += f64::from(token.mass);
-        passed += usize::from(token.phospho);
-        let suffix = (mass - mass::WATER - prefix) as f32;
-        let site = Site {
-            prefix: prefix as f32,
-            suffix,
-            charge: evidence.precursor.charge,
-            phospho: [passed > 0, passed < phosphates],
-        };
-        (site, if at + 1 < tokens.len() { site.matches(evidence.peaks) } else { SiteMatches::default() })
-    };
-    tokens.iter().enumerate().map(site).collect()
+    whole::add(evidence, candidate, &mut assignment, &sites[..sites.len() - 1], &mut input.tables[WHOLES]);
 }

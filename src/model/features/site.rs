@@ -1,9 +1,11 @@
 //! The evidence for one cleavage site: the peaks that its ions would explain.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::{
     chemistry::mass,
-    model::Table,
-    spectrum::{Match, Peaks},
+    model::{Table, input::width},
+    spectrum::{Elution, Match, Peaks},
 };
 
 pub const PROTON: f32 = mass::PROTON as f32;
@@ -13,15 +15,36 @@ pub const CARBON_MONOXIDE: f32 = mass::CARBON_MONOXIDE as f32;
 const PHOSPHORIC_ACID: f32 = mass::PHOSPHORIC_ACID as f32;
 
 /// b, y, a, b2+, y2+, b-H2O, b-NH3, y-H2O, y-NH3, y3+, then b, y, b2+ and y2+ without phosphoric acid.
-const IONS: usize = 14;
+pub const IONS: usize = 14;
 pub const B_ION: usize = 0;
 pub const Y_ION: usize = 1;
 const DOUBLY_CHARGED: u16 = 1 << 3 | 1 << 4 | 1 << 12 | 1 << 13;
-const PER_ION: usize = 9;
+pub const PER_ION: usize = width::<IonPeak>() + width::<IonIsotopes>();
 pub const WIDTH: usize = IONS * PER_ION;
 /// The ions that keep their phosphate, if any.
 const PLAIN_IONS: usize = 10;
-pub const ELUTION_WIDTH: usize = PLAIN_IONS * 6;
+pub const ELUTION_WIDTH: usize = PLAIN_IONS * width::<Elution>();
+
+/// The peak that an ion explains.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct IonPeak {
+    closeness: f32,
+    sharp_closeness: f32,
+    signed_error: f32,
+    height: f32,
+    rank_weight: f32,
+    prominence: f32,
+}
+
+/// That peak's neighbours at the ion's charge, and at the other.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct IonIsotopes {
+    below: f32,
+    above: f32,
+    other_charge: f32,
+}
 
 #[derive(Clone, Copy)]
 pub struct Site {
@@ -82,6 +105,10 @@ impl SiteMatches {
         self.found == 0
     }
 
+    pub fn has(&self, ion: usize) -> bool {
+        self.found >> ion & 1 == 1
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (usize, Match)> + '_ {
         set_bits(self.found)
             .map(|ion| (ion, Match { peak: usize::from(self.matches[ion].0), error: self.matches[ion].1 }))
@@ -95,28 +122,30 @@ impl SiteMatches {
             let error = (found.error - bias_ppm * 1e-6 * peak.mz) / peaks.tolerance.at(peak.mz);
             let double = usize::from(DOUBLY_CHARGED >> ion & 1);
             let ([below, above], other) = (peak.isotopes[double], peak.isotopes[1 - double]);
-            let values = [
-                1.0 - error.abs(),
-                sharp_closeness(error),
-                (3.0 * error).clamp(-1.0, 1.0),
-                peak.height,
-                peak.standing,
-                peak.prominence,
-            ];
-            table.set_full_run(ion * PER_ION, values);
-            if below + above + other[0] + other[1] > 0.0 {
-                table.set_full_run(ion * PER_ION + values.len(), [2.0 * below, 2.0 * above, other[0] + other[1]]);
+            let features = IonPeak {
+                closeness: 1.0 - error.abs(),
+                sharp_closeness: 1.0 / (1.0 + 64.0 * error * error),
+                signed_error: (3.0 * error).clamp(-1.0, 1.0),
+                height: peak.height,
+                rank_weight: peak.rank_weight,
+                prominence: peak.prominence,
+            };
+            table.set_full_run(ion * PER_ION, features);
+            let other_charge = other[0] + other[1];
+            if below + above + other_charge > 0.0 {
+                let isotopes = IonIsotopes { below: 2.0 * below, above: 2.0 * above, other_charge };
+                table.set_full_run(ion * PER_ION + width::<IonPeak>(), isotopes);
             }
             if let Some(column) = elution_column.filter(|_| ion < PLAIN_IONS) {
-                table.set_full_run(column + ion * 6, peak.elution);
+                table.set_full_run(column + ion * width::<Elution>(), peak.elution);
             }
         }
     }
 }
 
-/// Takes an error as a share of the tolerance.
-fn sharp_closeness(error: f32) -> f32 {
-    1.0 / (1.0 + 64.0 * error * error)
+/// 1 at a terminus, and small a few residues in.
+pub fn nearness(mass: f32) -> f32 {
+    1.0 / (1.0 + (mass / 300.0).powi(2))
 }
 
 /// One number for the evidence of a lesser ion: about 1 for a strong peak at its very place.
@@ -125,7 +154,7 @@ pub fn strength(peaks: &Peaks, found: Option<Match>) -> f32 {
     found.map_or(0.0, |found| {
         let peak = &peaks.all()[found.peak];
         let error = found.error / peaks.tolerance.at(peak.mz);
-        (peak.standing + 0.5 * peak.height) / (1.0 + 9.0 * error * error)
+        (peak.rank_weight + 0.5 * peak.height) / (1.0 + 9.0 * error * error)
     })
 }
 

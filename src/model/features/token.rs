@@ -55,7 +55,7 @@ impl TokenTraits {
 
     #[inline]
     pub fn write(&self, table: &mut Table, first_column: usize) {
-        table.set_full_run(first_column + self.identity, [1.0]);
+        table.set_full_run(first_column + self.identity, 1f32);
         let flags =
             [self.phospho, self.other_variable, self.variable_acetyl, self.other_variable_terminus, self.unusual_fixed];
         if flags != [false; 5] {

@@ -6,9 +6,8 @@ use std::arch::x86_64 as x86;
 
 use super::{
     lanes::Block,
-    products::{Linear, dense, rectified, sparse},
+    products::{Linear, Operand, multiply},
 };
-use crate::model::Table;
 
 /// An instruction set that this processor has. Only [`Kernels::available`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,53 +64,20 @@ impl Kernels {
         }
     }
 
-    /// `x` holds padded rows of the layer's inputs, and `out` has room for as many rows of its outputs.
-    pub fn dense(self, layer: &Linear, x: &[Block], out: &mut [Block]) {
+    /// `out` has room for a padded row of the layer's outputs for each row of the input.
+    pub fn multiply(self, layer: &Linear, input: Operand, out: &mut [Block]) {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => self.vectorised(
                 #[inline(always)]
-                || dense::<[x86::__m512; 1], 4, 4>(layer, x, out),
+                || multiply::<[x86::__m512; 1], 4, 4>(layer, input, out),
             ),
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => self.vectorised(
                 #[inline(always)]
-                || dense::<[x86::__m256; 2], 6, 1>(layer, x, out),
+                || multiply::<[x86::__m256; 2], 6, 1>(layer, input, out),
             ),
-            Level::Portable => dense::<Block, 4, 1>(layer, x, out),
-        }
-    }
-
-    /// [`Self::dense`] of the positive part of `x`.
-    pub fn rectified(self, layer: &Linear, x: &[Block], out: &mut [Block]) {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => self.vectorised(
-                #[inline(always)]
-                || rectified::<[x86::__m512; 1]>(layer, x, out),
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => self.vectorised(
-                #[inline(always)]
-                || rectified::<[x86::__m256; 2]>(layer, x, out),
-            ),
-            Level::Portable => rectified::<Block>(layer, x, out),
-        }
-    }
-
-    pub fn sparse(self, layer: &Linear, table: &Table, out: &mut [Block]) {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => self.vectorised(
-                #[inline(always)]
-                || sparse::<[x86::__m512; 1]>(layer, table, out),
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => self.vectorised(
-                #[inline(always)]
-                || sparse::<[x86::__m256; 2]>(layer, table, out),
-            ),
-            Level::Portable => sparse::<Block>(layer, table, out),
+            Level::Portable => multiply::<Block, 4, 1>(layer, input, out),
         }
     }
 }

@@ -8,12 +8,12 @@ mod products;
 pub use kernels::Kernels;
 use lanes::{BLOCK, Block, values, values_mut};
 use matrix::Matrix;
-use products::Linear;
+use products::{Linear, Operand};
 use rustc_hash::FxHashMap;
 
 use super::{
     Design, Input, Network, Table, Weights,
-    networks::{Backend, Function, NORMALISATION_EPSILON},
+    layers::{Backend, Function, NORMALISATION_EPSILON},
 };
 
 #[inline(always)]
@@ -92,6 +92,13 @@ impl Native {
         }
     }
 
+    fn product(&self, layer: &str, rows: usize, input: Operand) -> Matrix {
+        let layer = &self.layers[layer];
+        let mut out = Matrix::to_fill(rows, layer.outputs);
+        self.kernels.multiply(layer, input, out.blocks_mut());
+        out
+    }
+
     #[inline(always)]
     fn map(&self, mut x: Matrix, function: impl Fn(f32) -> f32) -> Matrix {
         self.kernels.vectorised(
@@ -122,10 +129,7 @@ impl Backend for Native {
     type Matrix = Matrix;
 
     fn embed(&self, layer: &str, rows: &Table) -> Matrix {
-        let layer = &self.layers[layer];
-        let mut out = Matrix::to_fill(rows.row_count(), layer.outputs);
-        self.kernels.sparse(layer, rows, out.blocks_mut());
-        out
+        self.product(layer, rows.row_count(), Operand::Sparse(rows))
     }
 
     fn embed_sharpened(&self, layer: &str, exponent: &str, rows: &Table) -> Matrix {
@@ -142,17 +146,11 @@ impl Backend for Native {
     }
 
     fn linear(&self, layer: &str, x: &Matrix) -> Matrix {
-        let layer = &self.layers[layer];
-        let mut out = Matrix::to_fill(x.rows, layer.outputs);
-        self.kernels.dense(layer, x.blocks(), out.blocks_mut());
-        out
+        self.product(layer, x.rows, Operand::Dense(x.blocks()))
     }
 
     fn linear_of_relu(&self, layer: &str, x: Matrix) -> Matrix {
-        let layer = &self.layers[layer];
-        let mut out = Matrix::to_fill(x.rows, layer.outputs);
-        self.kernels.rectified(layer, x.blocks(), out.blocks_mut());
-        out
+        self.product(layer, x.rows, Operand::Rectified(x.blocks()))
     }
 
     fn normalise(&self, layer: &str, mut x: Matrix) -> Matrix {

@@ -16,9 +16,39 @@ pub struct Linear {
     pub lone_output: Option<Vec<Block>>,
 }
 
+/// The rows that a layer is applied to.
+#[derive(Clone, Copy)]
+pub enum Operand<'a> {
+    Dense(&'a [Block]),
+    /// The positive part of dense rows.
+    Rectified(&'a [Block]),
+    Sparse(&'a Table),
+}
+
 /// The sums of `TALLEST` rows by `WIDEST` blocks fit in the registers.
 #[inline(always)]
-pub fn dense<L: Lanes, const TALLEST: usize, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [Block]) {
+pub fn multiply<L: Lanes, const TALLEST: usize, const WIDEST: usize>(
+    layer: &Linear,
+    input: Operand,
+    out: &mut [Block],
+) {
+    let mut column = 0;
+    while column < layer.bias.len() {
+        column += match (input, layer.bias.len() - column) {
+            (Operand::Dense(x), _) => return dense::<L, TALLEST, WIDEST>(layer, x, out),
+            (Operand::Sparse(table), 6) => sparse::<L, 6>(layer, column, table, out),
+            (Operand::Sparse(table), 4..) => sparse::<L, 4>(layer, column, table, out),
+            (Operand::Sparse(table), _) => sparse::<L, 1>(layer, column, table, out),
+            (Operand::Rectified(x), 6) => rectified::<L, 6>(layer, column, x, out),
+            (Operand::Rectified(x), 4..) => rectified::<L, 4>(layer, column, x, out),
+            (Operand::Rectified(x), 2 | 3) => rectified::<L, 2>(layer, column, x, out),
+            (Operand::Rectified(x), _) => rectified::<L, 1>(layer, column, x, out),
+        };
+    }
+}
+
+#[inline(always)]
+fn dense<L: Lanes, const TALLEST: usize, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [Block]) {
     if let Some(weights) = &layer.lone_output {
         return dot_products(weights, layer.bias[0].0[0], x, out);
     }
@@ -100,19 +130,7 @@ fn tile<L: Lanes, const R: usize, const C: usize>(
 }
 
 #[inline(always)]
-pub fn sparse<L: Lanes>(layer: &Linear, table: &Table, out: &mut [Block]) {
-    let mut column = 0;
-    while column < layer.bias.len() {
-        column += match layer.bias.len() - column {
-            6 => sparse_columns::<L, 6>(layer, column, table, out),
-            4.. => sparse_columns::<L, 4>(layer, column, table, out),
-            _ => sparse_columns::<L, 1>(layer, column, table, out),
-        };
-    }
-}
-
-#[inline(always)]
-fn sparse_columns<L: Lanes, const C: usize>(layer: &Linear, column: usize, table: &Table, out: &mut [Block]) -> usize {
+fn sparse<L: Lanes, const C: usize>(layer: &Linear, column: usize, table: &Table, out: &mut [Block]) -> usize {
     let blocks = layer.bias.len();
     for (entries, out) in table.rows().zip(out.chunks_exact_mut(blocks)) {
         let mut sums = load::<L, C>(&layer.bias[column..]);
@@ -129,22 +147,9 @@ fn sparse_columns<L: Lanes, const C: usize>(layer: &Linear, column: usize, table
     C
 }
 
-#[inline(always)]
-pub fn rectified<L: Lanes>(layer: &Linear, x: &[Block], out: &mut [Block]) {
-    let mut column = 0;
-    while column < layer.bias.len() {
-        column += match layer.bias.len() - column {
-            6 => rectified_columns::<L, 6>(layer, column, x, out),
-            4.. => rectified_columns::<L, 4>(layer, column, x, out),
-            2 | 3 => rectified_columns::<L, 2>(layer, column, x, out),
-            _ => rectified_columns::<L, 1>(layer, column, x, out),
-        };
-    }
-}
-
 /// Most inputs are not positive, so only the others are visited.
 #[inline(always)]
-fn rectified_columns<L: Lanes, const C: usize>(layer: &Linear, column: usize, x: &[Block], out: &mut [Block]) -> usize {
+fn rectified<L: Lanes, const C: usize>(layer: &Linear, column: usize, x: &[Block], out: &mut [Block]) -> usize {
     let blocks = layer.bias.len();
     let inputs = layer.weights.len() / blocks;
     assert!(column + C <= blocks);

@@ -1,9 +1,9 @@
-//! The ranker: two convolutions along a whole candidate, then a verdict on it and on each of its residues.
+//! The ranker: two convolutions along a whole candidate, then logits for it and for each of its residues.
 
-use super::{Backend, Function, Parameters};
 use crate::model::{
     Design,
-    features::ranker::{NEXT, PREVIOUS, RESIDUES, VERDICTS, WHOLE_OF_RESIDUE, WHOLES},
+    features::ranker::{NEXT, OUTPUTS, PREVIOUS, RESIDUES, WHOLE_OF_RESIDUE, WHOLES},
+    layers::{Backend, Function, Parameters},
 };
 
 /// Each convolution's layers for the residue itself, the one before and the one after.
@@ -20,9 +20,9 @@ pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
     CONVOLUTIONS.as_flattened().iter().for_each(|name| list.linear(name, width, width, 0.5));
     list.sparse("ranker.summary", widths[WHOLES], width);
     list.linear("ranker.pooled", width, width, 1.0);
-    list.linear("ranker.verdict", width, VERDICTS, 0.0);
-    list.linear("ranker.votes", width, VERDICTS, 0.0);
-    list.layer("ranker.direct", widths[WHOLES], VERDICTS, 0.0);
+    list.linear("ranker.verdict", width, OUTPUTS, 0.0);
+    list.linear("ranker.votes", width, OUTPUTS, 0.0);
+    list.layer("ranker.direct", widths[WHOLES], OUTPUTS, 0.0);
     list.linear("ranker.local", width, LOCAL_WIDTH, 1.0);
     list.linear("ranker.global", width, LOCAL_WIDTH, 0.7);
     list.linear("ranker.residue_verdict", LOCAL_WIDTH, 1, 0.3);
@@ -45,8 +45,8 @@ pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) 
         b.pool_sum(b.apply(Function::Scale(5.0), b.embed("ranker.summary", wholes)), &x, owners),
     );
     let pooled = b.relu(b.linear("ranker.pooled", &pooled));
-    let verdict = b.add(b.linear("ranker.verdict", &pooled), &b.embed("ranker.direct", wholes));
-    let verdict = b.pool_sum(verdict, &b.apply(Function::Scale(0.5), b.linear("ranker.votes", &x)), owners);
+    let outputs = b.add(b.linear("ranker.verdict", &pooled), &b.embed("ranker.direct", wholes));
+    let outputs = b.pool_sum(outputs, &b.apply(Function::Scale(0.5), b.linear("ranker.votes", &x)), owners);
     let local = b.relu(b.add_gathered(b.linear("ranker.local", &x), &b.linear("ranker.global", &pooled), owners));
-    vec![verdict, b.linear("ranker.residue_verdict", &local)]
+    vec![outputs, b.linear("ranker.residue_verdict", &local)]
 }

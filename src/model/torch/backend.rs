@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use tch::Tensor;
 
-use crate::model::networks::{Backend, Function, NORMALISATION_EPSILON};
+use crate::model::layers::{Backend, Function, NORMALISATION_EPSILON};
 
 pub enum TorchTable {
     /// Quicker to differentiate.

@@ -9,11 +9,11 @@ use rand_chacha::ChaCha8Rng;
 use super::{Example, Store, augment, plans::Plans};
 use crate::{
     model::{
-        Design, Input, Network,
-        features::{Direction, StepBatch, prior},
+        Design, Input, Network, StepBatch,
+        features::{Direction, prior},
     },
-    search::{Inquiry, Job, Lattice, Options, Plan, Sequencer, Walk},
-    spectrum::{MAX_CHARGE, Peaks, Precursor, Spectrum},
+    search::{Job, Lattice, Options, Plan, Sequencer, SpectrumSearch, Walk},
+    spectrum::{MAX_CHARGE, Peaks, PrecursorHypothesis, Spectrum},
     train::evaluation::matching_residues,
 };
 
@@ -41,7 +41,7 @@ pub struct RankerTargets {
     pub right: Vec<f32>,
     pub residues_right: Vec<f32>,
     /// 0 for the candidates of a decoy.
-    pub belonging: Vec<f32>,
+    pub precursor_right: Vec<f32>,
     /// How much each candidate counts: the confidences that matter are those of the likely ones.
     pub weights: Vec<f32>,
     pub residue_weights: Vec<f32>,
@@ -60,7 +60,7 @@ pub struct Batch {
 }
 
 /// The data of one training.
-pub struct Curriculum {
+pub struct TrainingData {
     pub design: Design,
     pub training: Store,
     pub validation: Store,
@@ -68,7 +68,7 @@ pub struct Curriculum {
     plans: Plans,
 }
 
-impl Curriculum {
+impl TrainingData {
     pub fn new(design: Design, training: Store, validation: Store, seed: u64) -> Self {
         Self { design, training, validation, seed, plans: Plans::default() }
     }
@@ -103,7 +103,7 @@ impl Curriculum {
             let Some(peaks) = self.peaks(&example.spectrum) else { return Ok(false) };
             let truth = (example.charge(), example.precursor_error().0);
             let charges: Vec<u8> = if random.random_bool(0.4) { (1..=MAX_CHARGE).collect() } else { vec![truth.0] };
-            let readings = Precursor::readings(
+            let hypotheses = PrecursorHypothesis::all(
                 &peaks,
                 example.spectrum.precursor_mz,
                 &charges,
@@ -111,10 +111,10 @@ impl Curriculum {
                 options.precursor_tolerance,
             );
             let first = input.tables[0].row_count();
-            prior::add(&peaks, &readings, &mut input.tables[0]);
+            prior::add(&peaks, &hypotheses, &mut input.tables[0]);
             groups.members.push(
                 (first..)
-                    .zip(readings.iter().map(|reading| (reading.charge, reading.isotope_error) == truth))
+                    .zip(hypotheses.iter().map(|hypothesis| (hypothesis.charge, hypothesis.isotope_error) == truth))
                     .collect(),
             );
             Ok(true)
@@ -134,7 +134,7 @@ impl Curriculum {
             else {
                 return Ok(false);
             };
-            let precursor = Precursor::new(
+            let precursor = PrecursorHypothesis::new(
                 &peaks,
                 example.spectrum.precursor_mz,
                 example.charge(),
@@ -177,11 +177,11 @@ impl Curriculum {
             let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })? else {
                 return Ok(false);
             };
-            let Some(inquiry) = sequencer.find_candidates([&prepared].into_iter())?.pop() else { return Ok(false) };
-            inquiry.describe_candidates(&self.design, &mut input);
-            groups.members.extend(targets.add(&inquiry, &example));
-            targets.belonging.resize(targets.right.len(), f32::from(!decoy));
-            Ok(!inquiry.candidates.is_empty())
+            let Some(search) = sequencer.find_candidates([&prepared].into_iter())?.pop() else { return Ok(false) };
+            search.describe_candidates(&self.design, &mut input);
+            groups.members.extend(targets.add(&search, &example));
+            targets.precursor_right.resize(targets.right.len(), f32::from(!decoy));
+            Ok(!search.candidates.is_empty())
         })?;
         Ok(Batch { input, groups, targets: Targets::Ranker(targets) })
     }
@@ -246,12 +246,12 @@ fn fill(count: usize, mut add: impl FnMut() -> Result<bool>) -> Result<()> {
 
 impl RankerTargets {
     /// Returns the spectrum's softmax group, if a candidate is right.
-    fn add(&mut self, inquiry: &Inquiry, example: &Example) -> Option<Vec<(usize, bool)>> {
+    fn add(&mut self, search: &SpectrumSearch, example: &Example) -> Option<Vec<(usize, bool)>> {
         let label: Vec<f64> = example.peptide.residue_masses().collect();
-        let spelled = inquiry.plan.alphabet.encode(&example.peptide);
-        let (first, best) = (self.scores.len(), inquiry.candidates.first()?.score);
-        for candidate in &inquiry.candidates {
-            let right = matching_residues(&label, &inquiry.residue_masses(candidate).collect::<Vec<_>>());
+        let spelled = search.plan.alphabet.encode(&example.peptide);
+        let (first, best) = (self.scores.len(), search.candidates.first()?.score);
+        for candidate in &search.candidates {
+            let right = matching_residues(&label, &search.residue_masses(candidate).collect::<Vec<_>>());
             let weight = 0.1 + (0.7 * (candidate.score - best)).exp();
             self.scores.push(candidate.score - best);
             self.right.push(f32::from(right.len() == label.len() && !right.contains(&false)));
@@ -260,7 +260,7 @@ impl RankerTargets {
             self.residues_right.extend(right.into_iter().map(f32::from));
         }
         // The papers' rule takes K for Q. The ranking should not.
-        let exact = inquiry.candidates.iter().position(|candidate| Some(&candidate.tokens) == spelled.as_ref());
+        let exact = search.candidates.iter().position(|candidate| Some(&candidate.tokens) == spelled.as_ref());
         let wanted = |at: usize| exact.map_or(self.right[at] > 0.0, |exact| at == first + exact);
         Some((first..self.scores.len()).map(|at| (at, wanted(at))).collect::<Vec<_>>())
             .filter(|group| group.iter().any(|member| member.1))

@@ -6,5 +6,5 @@ mod plans;
 mod relabel;
 mod store;
 
-pub use batches::{Batch, Curriculum, Groups, RankerTargets, Sequences, Targets};
+pub use batches::{Batch, Groups, RankerTargets, Sequences, Targets, TrainingData};
 pub use store::{Example, Store, StoreWriter};

@@ -16,7 +16,7 @@ pub enum Kind {
     Suffix,
     Internal,
     Immonium,
-    Precursor,
+    PrecursorHypothesis,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,7 @@ impl Draft {
             }
             self.claim(
                 sums[length] + WATER - loss,
-                Explanation { kind: Kind::Precursor, span: (0, length), charge: self.charge, main: false },
+                Explanation { kind: Kind::PrecursorHypothesis, span: (0, length), charge: self.charge, main: false },
             );
         }
         for start in 0..length {

@@ -16,7 +16,7 @@ const FORMAT_VERSION: u32 = 1;
 
 /// The losses at one validation.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Reading {
+pub struct Validation {
     pub step: u64,
     pub rate: f64,
     pub training_loss: f64,
@@ -32,7 +32,7 @@ pub struct Position {
     pub validations_since_best: u32,
     pub halvings: u32,
     /// For each stage.
-    pub history: [Vec<Reading>; 3],
+    pub history: [Vec<Validation>; 3],
 }
 
 #[derive(Serialize, Deserialize)]

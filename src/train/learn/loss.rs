@@ -5,11 +5,9 @@ use tch::{Device, Kind, Reduction, TchError, Tensor};
 use crate::{
     model::{
         Design, Input, Network,
-        features::{
-            Direction,
-            points::{CELL, HIDDEN, LAST_TOKEN},
-        },
-        networks::{Backend, points},
+        architectures::pointnovo::{self, CELL, HIDDEN, LAST_TOKEN},
+        features::Direction,
+        layers::Backend,
         torch::{self, Torch, TorchTable},
     },
     train::data::{Batch, Groups, RankerTargets, Sequences, Targets},
@@ -78,16 +76,16 @@ fn right_log_probabilities(logits: &Tensor, groups: &Groups) -> Tensor {
 
 fn ranker_loss(outputs: &[Tensor], groups: &Groups, targets: &RankerTargets) -> Tensor {
     let values = |values: &[f32]| Tensor::from_slice(values).to_device(outputs[0].device());
-    let verdict_loss = |logits: Tensor, right: &[f32], weights: &[f32]| {
+    let logistic_loss = |logits: Tensor, right: &[f32], weights: &[f32]| {
         let sum = logits.binary_cross_entropy_with_logits(&values(right), Some(values(weights)), None, Reduction::Sum);
         sum / f64::from(weights.iter().sum::<f32>())
     };
     let scores = outputs[0].select(1, 0) + values(&targets.scores);
     let ranking = -right_log_probabilities(&scores, groups).sum(Kind::Float) / groups.members.len().max(1) as f64;
     ranking
-        + verdict_loss(outputs[0].select(1, 2), &targets.belonging, &targets.weights)
-        + verdict_loss(outputs[0].select(1, 1), &targets.right, &targets.weights)
-        + verdict_loss(outputs[1].view([-1]), &targets.residues_right, &targets.residue_weights)
+        + logistic_loss(outputs[0].select(1, 2), &targets.precursor_right, &targets.weights)
+        + logistic_loss(outputs[0].select(1, 1), &targets.right, &targets.weights)
+        + logistic_loss(outputs[1].view([-1]), &targets.residues_right, &targets.residue_weights)
 }
 
 /// The logits of both directions, with each LSTM run along its whole peptides so that the gradient follows.
@@ -100,16 +98,16 @@ fn unrolled(
     device: Device,
 ) -> Vec<Tensor> {
     let logits = |(direction, peptides): (Direction, &Vec<Vec<u32>>)| {
-        let own = points::own_tables(design, direction, tables);
+        let own = pointnovo::own_tables(design, direction, tables);
         // A peptide that has ended repeats its last row, and nothing reads the result.
         let rows_at =
             |depth: usize| index(peptides.iter().map(|rows| rows[depth.min(rows.len() - 1)] as usize), device);
-        let gates = points::token_gates(b, direction, &own[LAST_TOKEN]);
+        let gates = pointnovo::token_gates(b, direction, &own[LAST_TOKEN]);
         let mut state = [HIDDEN, CELL].map(|table| b.gather(&b.dense(&own[table]), &rows_at(0)));
         let mut hidden = Vec::new();
         for depth in 0..peptides.iter().map(Vec::len).max().unwrap_or(0) {
             let rows = rows_at(depth);
-            state = points::lstm_cell(b, direction, gates.each_ref().map(|gate| b.gather(gate, &rows)), state);
+            state = pointnovo::lstm_cell(b, direction, gates.each_ref().map(|gate| b.gather(gate, &rows)), state);
             hidden.push(state[0].shallow_clone());
         }
         // A step's further rows follow its first, and share its state.
@@ -123,7 +121,7 @@ fn unrolled(
             *last = place.unwrap_or(*last);
             Some(*last)
         });
-        points::logits(
+        pointnovo::logits(
             design,
             b,
             direction,

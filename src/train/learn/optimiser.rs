@@ -6,7 +6,7 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use tch::{Device, Kind, TchError, Tensor};
 
-use crate::model::{Array, Weights, networks::Parameter};
+use crate::model::{Array, Weights, layers::Parameter};
 
 const BETAS: (f64, f64) = (0.9, 0.99);
 const MAX_GRADIENT_NORM: f64 = 2.0;
@@ -14,7 +14,7 @@ const MAX_GRADIENT_NORM: f64 = 2.0;
 /// New weights, or those of `parent` where it has them. Inputs that the parent lacks start with no influence.
 pub fn initial_weights(parameters: &[Parameter], parent: Option<&Weights>, random: &mut impl Rng) -> Weights {
     let mut weights = Weights::default();
-    for Parameter { name, shape, initial: (mean, deviation), .. } in parameters {
+    for Parameter { name, shape, mean, deviation, .. } in parameters {
         let count = shape.iter().product();
         let mut values = match parent.and_then(|parent| parent.get(name)).filter(|old| old.shape[1..] == shape[1..]) {
             Some(old) => old.values.clone(),

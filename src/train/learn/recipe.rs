@@ -1,6 +1,6 @@
 //! How long and how fast each network learns.
 
-use crate::model::{Architecture, Design, Network};
+use crate::model::{Design, Network};
 
 #[derive(Clone, Debug)]
 pub struct Recipe {
@@ -35,7 +35,7 @@ impl Recipe {
     }
 
     pub fn schedule(&self, network: Network) -> Schedule {
-        let as_published = network == Network::Steps && self.design.architecture != Architecture::Tied;
+        let as_published = network == Network::Steps && self.design.architecture.network().profile().published;
         // A low rate keeps what a model knows of other data.
         let care = if self.fine_tuning { 0.1 } else { 1.0 };
         let (steps, peak_rate) = match network {

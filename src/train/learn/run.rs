@@ -17,7 +17,7 @@ use crate::{
     },
     train::{
         calibrate::{calibrate, measure},
-        data::Curriculum,
+        data::TrainingData,
     },
 };
 
@@ -68,7 +68,7 @@ impl Trainer {
             training: loaded.training.count(),
             held_out: loaded.validation.count(),
         });
-        let data = Curriculum::new(self.recipe.design.clone(), loaded.training, loaded.validation, self.recipe.seed);
+        let data = TrainingData::new(self.recipe.design.clone(), loaded.training, loaded.validation, self.recipe.seed);
 
         // One thread for libtorch keeps a seeded run's sums in the same order on any number of cores.
         tch::set_num_threads(1);
@@ -117,7 +117,7 @@ impl Trainer {
         Ok(parent.join(name).with_added_extension("checkpoint"))
     }
 
-    fn starting_point(&self, data: &Curriculum, path: &Path, notify: &mut dyn FnMut(Event)) -> Result<Checkpoint> {
+    fn starting_point(&self, data: &TrainingData, path: &Path, notify: &mut dyn FnMut(Event)) -> Result<Checkpoint> {
         let Recipe { design, steps, ranker_steps, learning_rate, seed, .. } = &self.recipe;
         let parent = self.parent.as_ref().map(|parent| parent.checksum());
         let given = (

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::{
     Event,
-    checkpoint::{Checkpoint, Position, Reading},
+    checkpoint::{Checkpoint, Position, Validation},
     loss::loss,
     optimiser::Optimiser,
     recipe::Schedule,
@@ -18,7 +18,7 @@ use super::{
 use crate::{
     model::{Engine, Model, Network, Weights, torch::Torch},
     search::Sequencer,
-    train::data::{Batch, Curriculum},
+    train::data::{Batch, TrainingData},
 };
 
 const MAX_VALIDATION_BATCHES: u64 = 40;
@@ -27,7 +27,7 @@ const BATCHES_AHEAD: usize = 4;
 pub struct Stage<'a> {
     pub network: Network,
     pub schedule: Schedule,
-    pub data: &'a Curriculum,
+    pub data: &'a TrainingData,
     /// With the networks of the earlier stages trained.
     pub model: Arc<Model>,
     pub device: tch::Device,
@@ -48,9 +48,12 @@ impl Stage<'_> {
                         let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
                         let numbers = (first + turn..self.schedule.steps).step_by(self.loaders);
                         // A failed send means that the training has stopped.
-                        numbers
-                            .map(|number| self.data.batch(self.network, number, false, &mut sequencer))
-                            .all(|batch| sender.send(batch).is_ok());
+                        for number in numbers {
+                            let batch = self.data.batch(self.network, number, false, &mut sequencer);
+                            if sender.send(batch).is_err() {
+                                break;
+                            }
+                        }
                         Ok(())
                     });
                     receiver
@@ -98,18 +101,18 @@ impl Stage<'_> {
 
             let done = step + 1;
             if done % schedule.validation_interval() == 0 || done == schedule.steps {
-                let reading = Reading {
+                let losses = Validation {
                     step: done,
                     rate,
                     training_loss: total / count,
                     validation_loss: self.validate(&optimiser, &validation)?,
                 };
                 (total, count) = (0.0, 0.0);
-                self.record(state, &optimiser, reading)?;
+                self.record(state, &optimiser, losses)?;
                 notify(Event::Validated {
                     step: done,
-                    training_loss: reading.training_loss,
-                    validation_loss: reading.validation_loss,
+                    training_loss: losses.training_loss,
+                    validation_loss: losses.validation_loss,
                 });
             }
         }
@@ -132,13 +135,13 @@ impl Stage<'_> {
         Ok(losses.sum::<Result<f64, _>>()? / batches.len() as f64)
     }
 
-    fn record(&self, state: &mut Checkpoint, optimiser: &Optimiser, reading: Reading) -> Result<()> {
+    fn record(&self, state: &mut Checkpoint, optimiser: &Optimiser, losses: Validation) -> Result<()> {
         let (position, weights) = (&mut state.position, optimiser.weights()?);
-        position.step = reading.step;
-        position.history[position.stage].push(reading);
+        position.step = losses.step;
+        position.history[position.stage].push(losses);
         position.validations_since_best += 1;
-        if position.best_loss.is_none_or(|best| reading.validation_loss < best) {
-            (position.best_loss, position.validations_since_best) = (Some(reading.validation_loss), 0);
+        if position.best_loss.is_none_or(|best| losses.validation_loss < best) {
+            (position.best_loss, position.validations_since_best) = (Some(losses.validation_loss), 0);
             if self.schedule.as_published {
                 state.best = weights.clone();
             }

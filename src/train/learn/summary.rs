@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, fmt};
 
-use super::checkpoint::Reading;
+use super::checkpoint::Validation;
 use crate::{
     model::Manifest,
     train::{
@@ -70,11 +70,11 @@ impl fmt::Display for Comparison {
 pub(super) fn report(
     manifest: &Manifest,
     account: &str,
-    history: &[Vec<Reading>; 3],
+    history: &[Vec<Validation>; 3],
     comparison: &Comparison,
 ) -> String {
     let mut facts = vec![
-        ("Architecture".to_owned(), manifest.design.architecture.name().to_owned()),
+        ("Architecture".to_owned(), manifest.design.architecture.network().profile().name.to_owned()),
         ("Labels".into(), account.into()),
     ];
     if let Some(training) = manifest.training.last() {
@@ -83,13 +83,13 @@ pub(super) fn report(
     }
     let mut charts = Vec::new();
     let stages = ["Precursor prior", "Step network", "Ranker"].into_iter().zip(history);
-    for (title, readings) in stages.filter(|(_, readings)| !readings.is_empty()) {
+    for (title, validations) in stages.filter(|(_, validations)| !validations.is_empty()) {
         let curve =
-            |value: fn(&Reading) -> f64| readings.iter().map(move |reading| (reading.step as f64, value(reading)));
-        let chart = Chart::new(title, "updates", "loss").curve("training", curve(|reading| reading.training_loss));
-        charts.push(chart.curve("held out", curve(|reading| reading.validation_loss)));
+            |value: fn(&Validation) -> f64| validations.iter().map(move |losses| (losses.step as f64, value(losses)));
+        let chart = Chart::new(title, "updates", "loss").curve("training", curve(|losses| losses.training_loss));
+        charts.push(chart.curve("held out", curve(|losses| losses.validation_loss)));
     }
-    let rates = history[1].iter().map(|reading| (reading.step as f64, reading.rate));
+    let rates = history[1].iter().map(|losses| (losses.step as f64, losses.rate));
     charts.push(Chart::new("Learning rate of the step network", "updates", "rate").curve("rate", rates));
     let (mut recall, mut calibration) =
         (Chart::new("Peptides", "recall", "precision"), Chart::new("Peptide calibration", "confidence", "share right"));

@@ -1,4 +1,4 @@
-//! The work on one spectrum: a lattice for each likely reading of its precursor, and the pool of whole candidates.
+//! The work on one spectrum: a lattice for each likely hypothesis of its precursor, and the pool of whole candidates.
 
 use super::{
     Plan,
@@ -10,27 +10,22 @@ use crate::{
     chemistry::mass::WATER,
     model::{
         Design, Input,
-        features::{
-            Direction,
-            ranker::{self, Whole},
-        },
+        features::{self, Direction, ranker},
     },
 };
 
-/// A whole peptide that fits one reading of the precursor.
+/// A whole peptide that fits one precursor hypothesis.
 #[derive(Clone, Debug, Default)]
 pub struct Candidate {
     pub lattice: usize,
     pub tokens: Vec<u16>,
     /// Forward and backward, for each residue. Empty until both directions have scored it.
     pub log_probabilities: Vec<[f32; 2]>,
-    /// The mean of the two directions' sums, plus the log-priors of its reading and its ends. Then the ranker's score.
+    /// The mean of the two directions' sums, plus the log-priors of its hypothesis and its ends. Then the ranker's score.
     pub score: f32,
-    /// The ranker's logits that it is right, and that each residue is.
-    pub verdict: f32,
-    pub residue_verdicts: Vec<f32>,
-    /// The ranker's logit that the peaks are this precursor's at all.
-    pub belonging: f32,
+    pub ranking: ranker::Outputs,
+    /// The ranker's logits that each residue is right. Empty until it is ranked.
+    pub residue_logits: Vec<f32>,
 }
 
 impl Candidate {
@@ -39,14 +34,14 @@ impl Candidate {
     }
 }
 
-pub struct Inquiry<'a> {
+pub struct SpectrumSearch<'a> {
     pub plan: &'a Plan,
     pub lattices: Vec<Lattice<'a>>,
     beams: Vec<(usize, Beam)>,
     pub candidates: Vec<Candidate>,
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> SpectrumSearch<'a> {
     pub fn new(plan: &'a Plan, lattices: Vec<Lattice<'a>>) -> Self {
         Self { plan, lattices, beams: Vec::new(), candidates: Vec::new() }
     }
@@ -57,20 +52,22 @@ impl<'a> Inquiry<'a> {
             if self.plan.options.ingredients.backward_search { &Direction::BOTH[..] } else { &[Direction::Forward] };
         let likeliest = self.lattices.first().map_or(0.0, |lattice| lattice.evidence.precursor.log_prior);
         for (at, lattice) in self.lattices.iter_mut().enumerate() {
-            // A less likely reading gets a narrower beam: it can win only with clear evidence.
+            // A less likely hypothesis gets a narrower beam: it can win only with clear evidence.
             let handicap = likeliest - lattice.evidence.precursor.log_prior;
-            let (width, margin) =
-                ((width as f32 * (-handicap / 2.0).exp()).ceil().max(1.0) as usize, (margin - handicap).max(1.0));
+            let width = (width as f32 * (-handicap / 2.0).exp()).ceil().max(1.0) as usize;
+            let margin = (margin - handicap).max(1.0);
             self.beams.extend(directions.iter().map(|&direction| (at, Beam::new(lattice, direction, width, margin))));
         }
     }
 
-    /// Returns whether any beam goes on.
-    pub(super) fn advance_beams(&mut self) -> bool {
+    pub(super) fn advance_beams(&mut self) {
         for (lattice, beam) in self.beams.iter_mut().filter(|(_, beam)| !beam.is_done()) {
             beam.advance(&mut self.lattices[*lattice]);
         }
-        self.beams.iter().any(|(_, beam)| !beam.is_done())
+    }
+
+    pub(super) fn beams_are_done(&self) -> bool {
+        self.beams.iter().all(|(_, beam)| beam.is_done())
     }
 
     /// Adds the best peptides of the finished beams to the pool, up to `count` new ones within `margin` of the best.
@@ -84,7 +81,7 @@ impl<'a> Inquiry<'a> {
         self.pool(found, count, margin);
     }
 
-    /// The same for the peptides whose halves come from the two beams of a reading.
+    /// The same for the peptides whose halves come from the two beams of a hypothesis.
     pub(super) fn pool_joins(&mut self, count: usize, margin: f32) {
         let floor = self.candidates.first().map_or(f32::MIN, |best| best.score - margin);
         let mut found = Vec::new();
@@ -115,9 +112,8 @@ impl<'a> Inquiry<'a> {
         new
     }
 
-    /// Scores the new candidates in both directions, and drops those that do not fit. Returns whether some must wait.
-    pub(super) fn walk_candidates(&mut self) -> bool {
-        let mut waiting = false;
+    /// Scores the new candidates in both directions, and drops those that do not fit. Some may have to wait for the network.
+    pub(super) fn walk_candidates(&mut self) {
         let (plan, lattices) = (self.plan, &mut self.lattices);
         self.candidates.retain_mut(|candidate| {
             if !candidate.log_probabilities.is_empty() {
@@ -138,10 +134,12 @@ impl<'a> Inquiry<'a> {
                 candidate.score = steps + ends + lattice.evidence.precursor.log_prior;
                 candidate.log_probabilities = scores;
             }
-            waiting |= walk == Walk::Waiting;
             walk != Walk::Impossible
         });
-        waiting
+    }
+
+    pub(super) fn candidates_are_scored(&self) -> bool {
+        self.candidates.iter().all(|candidate| !candidate.log_probabilities.is_empty())
     }
 
     /// Sorts the pool, best first, and keeps at most `count` candidates within `margin` of the best.
@@ -162,9 +160,9 @@ impl<'a> Inquiry<'a> {
 
     /// Adds the candidates that the ranker has not seen to its input.
     pub fn describe_candidates(&self, design: &Design, input: &mut Input) {
-        for candidate in self.candidates.iter().filter(|candidate| candidate.residue_verdicts.is_empty()) {
-            let whole = Whole {
-                tokens: &candidate.tokens,
+        for candidate in self.candidates.iter().filter(|candidate| candidate.residue_logits.is_empty()) {
+            let whole = features::Candidate {
+                tokens: candidate.tokens.iter().map(|&token| &self.plan.traits[usize::from(token)]).collect(),
                 log_probabilities: &candidate.log_probabilities,
                 mass: self.peptide_mass(candidate),
             };
@@ -172,15 +170,15 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    /// Takes this inquiry's share from the front of the ranker's outputs, and sorts the candidates that it covers.
-    pub(super) fn accept_verdicts(&mut self, wholes: &mut &[f32], residues: &mut &[f32]) {
-        let known = self.candidates.iter().take_while(|candidate| !candidate.residue_verdicts.is_empty()).count();
+    /// Takes this search's share from the front of the ranker's outputs, and sorts the candidates that it covers.
+    pub(super) fn accept_ranking(&mut self, wholes: &mut &[ranker::Outputs], residues: &mut &[f32]) {
+        let known = self.candidates.iter().take_while(|candidate| !candidate.residue_logits.is_empty()).count();
         for candidate in &mut self.candidates[known..] {
-            if let Some(&[correction, verdict, belonging]) = wholes.split_off(..ranker::VERDICTS) {
-                candidate.score += if self.plan.options.ingredients.ranker { correction } else { 0.0 };
-                (candidate.verdict, candidate.belonging) = (verdict, belonging);
+            candidate.ranking = wholes.split_off_first().copied().unwrap_or_default();
+            if self.plan.options.ingredients.ranker {
+                candidate.score += candidate.ranking.score_correction;
             }
-            candidate.residue_verdicts = residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
+            candidate.residue_logits = residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
         }
         self.candidates[known..].sort_by(|a, b| b.score.total_cmp(&a.score));
     }

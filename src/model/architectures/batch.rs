@@ -1,0 +1,65 @@
+//! The steps of a search, gathered into one input for the step network of any architecture.
+
+use crate::model::{
+    Design, Input,
+    features::{Direction, Evidence, Step},
+};
+
+/// The input for one call, and where each answer will be in the output.
+pub struct StepBatch {
+    pub(super) design: Design,
+    pub input: Input,
+    /// Left empty by a network that gives one logit for each choice, in order.
+    pub(super) places: Places,
+}
+
+/// For a network that gives the forward rows of logits, the backward ones, and then any LSTM states.
+#[derive(Default)]
+pub(super) struct Places {
+    /// Each choice's direction, and its place among that direction's logits.
+    pub choices: Vec<(Direction, u32)>,
+    /// Each step's direction and first row.
+    pub steps: Vec<(Direction, u32)>,
+    pub row_counts: [usize; 2],
+    pub logits_per_row: usize,
+}
+
+impl StepBatch {
+    pub fn new(design: &Design) -> Self {
+        let input = design.architecture.network().input(design);
+        Self { design: design.clone(), input, places: Places::default() }
+    }
+
+    pub fn clear(&mut self) {
+        self.input.clear();
+        self.places = Places::default();
+    }
+
+    pub fn add<'s>(&mut self, evidence: &Evidence, mut steps: impl Iterator<Item = Step<'s>>) {
+        self.design.architecture.network().add_steps(self, evidence, &mut steps);
+    }
+
+    /// Where the logit of the batch's `choice`th choice is.
+    pub fn logit_place(&self, choice: usize) -> usize {
+        let Places { choices, row_counts, logits_per_row, .. } = &self.places;
+        match choices.get(choice) {
+            None => choice,
+            Some(&(Direction::Forward, place)) => place as usize,
+            Some(&(Direction::Backward, place)) => row_counts[0] * logits_per_row + place as usize,
+        }
+    }
+
+    /// Where the new hidden state and the new cell state of the batch's `step`th step start.
+    pub fn memory_places(&self, step: usize, lstm_width: usize) -> [usize; 2] {
+        let (direction, row) = self.places.steps[step];
+        let [forward, backward] = self.places.row_counts;
+        let rows_before = 2 * forward * direction as usize + row as usize;
+        let hidden = (forward + backward) * self.places.logits_per_row + rows_before * lstm_width;
+        [hidden, hidden + self.places.row_counts[direction as usize] * lstm_width]
+    }
+
+    /// Each step's direction and first row.
+    pub fn step_rows(&self) -> &[(Direction, u32)] {
+        &self.places.steps
+    }
+}
