@@ -12,14 +12,21 @@ fn compile_proto() -> Result<(), Box<dyn Error>> {
     println!("cargo:rerun-if-changed=proto/novostream/v1/sequencer.proto");
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_source_info(true).open_file("novostream/v1/sequencer.proto")?;
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    fs::write(
+        Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"),
+        compiler.encode_file_descriptor_set(),
+    )?;
     // The server reads requests itself, so that it can refuse one before holding it: see service/server/inbox.rs.
-    Ok(tonic_prost_build::configure().build_server(false).compile_fds(compiler.file_descriptor_set())?)
+    Ok(tonic_prost_build::configure()
+        .build_server(false)
+        .compile_fds(compiler.file_descriptor_set())?)
 }
 
 fn link_libtorch() {
     println!("cargo:rerun-if-env-changed=LIBTORCH");
-    let (Some(_), Ok(root)) = (env::var_os("CARGO_FEATURE_TORCH"), env::var("LIBTORCH")) else { return };
+    let (Some(_), Ok(root)) = (env::var_os("CARGO_FEATURE_TORCH"), env::var("LIBTORCH")) else {
+        return;
+    };
     // An rpath, unlike a runpath, also serves the libraries that libtorch itself loads.
     println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{root}/lib");
     if Path::new(&root).join("lib/libtorch_cuda.so").exists() {

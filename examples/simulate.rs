@@ -2,10 +2,12 @@
 //!
 //!     cargo run --release --example simulate > examples/demo.mgf
 
-use std::io::{self, BufWriter, Write};
+use std::io::{
+    BufWriter, Write, {self},
+};
 
 use clap::Parser;
-use novostream::train::simulate::{Simulator, write_mgf};
+use novostream::simulate::{Simulator, write_mgf};
 
 /// Write simulated spectra of random tryptic peptides to standard output
 #[derive(Parser)]
@@ -21,7 +23,10 @@ fn main() -> io::Result<()> {
     let Arguments { count, seed } = Arguments::parse();
     let mut simulator = Simulator::new(seed);
     let mut out = BufWriter::new(io::stdout().lock());
-    writeln!(out, "# Simulated spectra of random peptides, not measurements. Made by examples/simulate.rs.")?;
+    writeln!(
+        out,
+        "# Simulated spectra of random peptides, not measurements. Made by examples/simulate.rs."
+    )?;
     for _ in 0..count {
         write_mgf(&simulator.tryptic_spectrum(), &mut out)?;
     }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use crate::{
     model::{Engine, EngineError, Model},
     protein::annotate,
-    search::{self, Job, OptionChanges, OptionError, Options, Outcome, Plan},
+    search::{
+        Job, OptionChanges, OptionError, Options, Outcome, Plan, {self},
+    },
     spectrum::Spectrum,
 };
 
@@ -42,8 +44,11 @@ impl Sequencer {
     /// A bad spectrum is no error: its outcome has the reason.
     pub fn sequence(&mut self, spectrum: &Spectrum) -> Result<Outcome, Error> {
         let job = Job { spectrum, plan: &self.plan };
-        let mut outcome =
-            self.sequencer.sequence(&[job])?.pop().ok_or_else(|| Error("the search gave no outcome".into()))?;
+        let mut outcome = self
+            .sequencer
+            .sequence(&[job])?
+            .pop()
+            .ok_or_else(|| Error("the search gave no outcome".into()))?;
         annotate(&mut self.sequencer, job, None, &mut outcome)?;
         Ok(outcome)
     }

@@ -40,7 +40,28 @@ pub mod pipeline;
 pub mod formats;
 
 #[doc(hidden)]
+pub mod labels;
+
+#[doc(hidden)]
+pub mod settings;
+
+#[doc(hidden)]
+pub mod wire;
+
+#[doc(hidden)]
+pub mod client;
+
+#[doc(hidden)]
+pub mod run;
+
+#[doc(hidden)]
 pub mod service;
+
+#[doc(hidden)]
+pub mod evaluation;
+
+#[doc(hidden)]
+pub mod simulate;
 
 #[doc(hidden)]
 pub mod train;

@@ -15,14 +15,23 @@ use std::{
 
 use clap::Parser;
 use novostream::{
-    Error, Model, ModelError, OptionChanges, Outcome, Peptide, Peptidoform, ResidueScore, Sequencer, Spectrum, Status,
+    Error, Model, ModelError, OptionChanges, Outcome, Peptide, Peptidoform, ResidueScore,
+    Sequencer, Spectrum, Status,
 };
 
-fn is_data<T: Clone + Debug + PartialEq + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static>(value: &T) {
+fn is_data<
+    T: Clone + Debug + PartialEq + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static,
+>(
+    value: &T,
+) {
     assert_eq!(*value, value.clone());
 }
 
-fn is_copy_data<T: Copy + Debug + PartialEq + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static>(value: T) {
+fn is_copy_data<
+    T: Copy + Debug + PartialEq + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static,
+>(
+    value: T,
+) {
     is_data(&value);
 }
 
@@ -56,7 +65,8 @@ fn sampler() -> Spectrum {
 fn sequence(spectrum: &Spectrum) -> Outcome {
     let mut options = OptionChanges::default();
     options.tag_error_rate = Some(1.0);
-    let sequencer: Result<Sequencer, Error> = Sequencer::new(Model::open("default").unwrap(), &options);
+    let sequencer: Result<Sequencer, Error> =
+        Sequencer::new(Model::open("default").unwrap(), &options);
     let outcome: Result<Outcome, Error> = sequencer.unwrap().sequence(spectrum);
     outcome.unwrap()
 }
@@ -94,7 +104,8 @@ fn residues_and_modifications_are_reached_through_a_peptidoform() {
     assert_eq!((letter, index, acid.reported().letter()), ('I', 8, 'L'));
     assert!((mass - 113.084_064).abs() < 1e-6);
 
-    let [oxidation, phospho, deamidation] = [1, 2, 3].map(|at| peptide.residues[at].modification.unwrap());
+    let [oxidation, phospho, deamidation] =
+        [1, 2, 3].map(|at| peptide.residues[at].modification.unwrap());
     is_copy_data(oxidation);
     let described: (Option<&'static str>, Option<u32>, Option<&'static str>, f64) =
         (oxidation.name(), oxidation.unimod_accession(), oxidation.usual_sites(), oxidation.mass());
@@ -137,10 +148,22 @@ fn an_outcome_has_its_fields() {
     let (message, peptides): (String, Vec<Peptide>) = (message, peptides);
     assert_eq!((status, message.as_str(), looks_low_resolution), (Status::Sequenced, "", false));
 
-    let Peptide { peptidoform, residues, score, confidence, charge, ppm_error, isotope_error, tag, database, .. } =
-        peptides[0].clone();
+    let Peptide {
+        peptidoform,
+        residues,
+        score,
+        confidence,
+        charge,
+        ppm_error,
+        isotope_error,
+        tag,
+        database,
+        ..
+    } = peptides[0].clone();
     assert_eq!((peptidoform.to_string().as_str(), charge, isotope_error), ("SAMPLER", 2_u8, 0_u8));
-    assert!(f32::is_finite(score) && (0.0..=1.0_f32).contains(&confidence) && f32::abs(ppm_error) < 5.0);
+    assert!(
+        f32::is_finite(score) && (0.0..=1.0_f32).contains(&confidence) && f32::abs(ppm_error) < 5.0
+    );
     assert!(database.is_none() && Peptide::default().residues.is_empty());
 
     is_copy_data(ResidueScore::default());
@@ -163,7 +186,10 @@ fn a_database_match_has_its_fields() {
     assert!(HashSet::from([found.kind]).contains(&Default::default()));
     assert_eq!(found.kind.as_str(), "none");
     for origin in [found.origin, found.decoy_origin] {
-        assert_eq!(origin.inspect(|&origin| is_key(origin)).map(|origin| origin.as_str()), None::<&'static str>);
+        assert_eq!(
+            origin.inspect(|&origin| is_key(origin)).map(|origin| origin.as_str()),
+            None::<&'static str>
+        );
     }
     found.origin_detail = String::new();
     found.decoy_score = Some(-1.0_f32);
@@ -185,8 +211,12 @@ fn a_database_match_has_its_fields() {
 
 #[test]
 fn statuses_keep_their_names_and_order() {
-    let all = [Status::Sequenced, Status::NoMatch, Status::Skipped, Status::Invalid, Status::Filtered];
-    assert_eq!(all.map(Status::as_str), ["sequenced", "no_match", "skipped", "invalid", "filtered"]);
+    let all =
+        [Status::Sequenced, Status::NoMatch, Status::Skipped, Status::Invalid, Status::Filtered];
+    assert_eq!(
+        all.map(Status::as_str),
+        ["sequenced", "no_match", "skipped", "invalid", "filtered"]
+    );
     assert!(all.is_sorted());
     is_key(all[0]);
     is_copy_data(all[0]);

@@ -6,11 +6,11 @@ use std::{path::Path, sync::Arc};
 
 use anyhow::{Context, Result};
 use novostream::{
+    evaluation::Scoreboard,
     formats,
     model::{Engine, Model},
     search::{Job, Options, Plan, Sequencer},
     spectrum::Spectrum,
-    train::evaluation::Scoreboard,
 };
 
 type Change = fn(&mut Options);
@@ -19,8 +19,12 @@ type Change = fn(&mut Options);
 const ADDITIONS: [(&str, Change); 8] = [
     ("forward beam search alone", |_| {}),
     ("+ both directions", |options| options.ingredients.backward_search = true),
-    ("+ isotope errors", |options| options.max_isotope_error = Options::default().max_isotope_error),
-    ("+ precursor mass from fragment pairs", |options| options.ingredients.precursor_refinement = true),
+    ("+ isotope errors", |options| {
+        options.max_isotope_error = Options::default().max_isotope_error
+    }),
+    ("+ precursor mass from fragment pairs", |options| {
+        options.ingredients.precursor_refinement = true
+    }),
     ("+ fragment offset correction", |options| options.ingredients.offset_correction = true),
     ("+ ranker", |options| options.ingredients.ranker = true),
     ("+ local repair", |options| options.ingredients.repair = true),
@@ -38,19 +42,30 @@ fn recall(sequencer: &mut Sequencer, plan: &Plan, spectra: &[Spectrum]) -> Resul
 }
 
 fn main() -> Result<()> {
-    let paths: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
-    let read =
-        |path: &String| formats::open(Path::new(path))?.map(|record| Ok(record?.spectrum)).collect::<Result<Vec<_>>>();
+    let paths: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    let read = |path: &String| {
+        formats::open(Path::new(path))?
+            .map(|record| Ok(record?.spectrum))
+            .collect::<Result<Vec<_>>>()
+    };
     let sets = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
     let names = paths.iter().filter_map(|path| path.rsplit('/').next()?.split('.').next());
-    println!("| search | {} |\n|---|{}", names.collect::<Vec<_>>().join(" | "), "---|".repeat(sets.len()));
+    println!(
+        "| search | {} |\n|---|{}",
+        names.collect::<Vec<_>>().join(" | "),
+        "---|".repeat(sets.len())
+    );
 
     let mut sequencer = Sequencer::new(Arc::new(Model::embedded("default")?), Engine::Native)?;
-    let mut options = Options { max_isotope_error: 0, ingredients: Default::default(), ..Options::default() };
+    let mut options =
+        Options { max_isotope_error: 0, ingredients: Default::default(), ..Options::default() };
     for (name, change) in ADDITIONS {
         change(&mut options);
         let plan = Plan::new(options.clone());
-        let cells = sets.iter().map(|spectra| Ok(format!("{:.3}", recall(&mut sequencer, &plan, spectra)?)));
+        let cells = sets
+            .iter()
+            .map(|spectra| Ok(format!("{:.3}", recall(&mut sequencer, &plan, spectra)?)));
         println!("| {name} | {} |", cells.collect::<Result<Vec<_>>>()?.join(" | "));
     }
     Ok(())

@@ -27,8 +27,13 @@ struct Run {
 fn sequence(file: &Path, count: usize, arguments: &[&str]) -> anyhow::Result<Run> {
     let started = Instant::now();
     let mut command = novostream();
-    let mut child =
-        command.arg("sequence").arg(file).args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    let mut child = command
+        .arg("sequence")
+        .arg(file)
+        .args(arguments)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()?;
     let table = BufReader::new(child.stdout.take().expect("it is piped"));
     let reader = thread::spawn(move || {
         let (mut first_result, mut lines, mut digest) = (Duration::ZERO, 0, DefaultHasher::new());
@@ -51,7 +56,10 @@ fn sequence(file: &Path, count: usize, arguments: &[&str]) -> anyhow::Result<Run
     }
     let status = child.wait()?;
     let (first_result, lines, digest, seconds) = reader.join().expect("it only reads");
-    anyhow::ensure!(status.success() && lines == count + 1, "{lines} lines for {count} spectra; {status}");
+    anyhow::ensure!(
+        status.success() && lines == count + 1,
+        "{lines} lines for {count} spectra; {status}"
+    );
     Ok(Run { first_result, seconds, peak_megabytes, digest })
 }
 
@@ -69,12 +77,19 @@ pub fn rate(spectra: &Spectra, scale: Scale) -> anyhow::Result<()> {
     for _ in 0..ROUNDS {
         let local = sequence(file.path(), count, &[])?;
         let remote = sequence(file.path(), count, &["--server", &server.url()])?;
-        anyhow::ensure!(local.digest == remote.digest, "the server's table differs from the local one");
+        anyhow::ensure!(
+            local.digest == remote.digest,
+            "the server's table differs from the local one"
+        );
         here.push(count as f64 / local.seconds);
         there.push(count as f64 / remote.seconds);
     }
     let (here, there) = (median(here), median(there));
-    figure(&format!("in process, median of {ROUNDS} runs of {count}"), format!("{here:.0} spectra/s"), "");
+    figure(
+        &format!("in process, median of {ROUNDS} runs of {count}"),
+        format!("{here:.0} spectra/s"),
+        "",
+    );
     figure("through gRPC, the client on the same cores", format!("{there:.0} spectra/s"), "");
     figure("gRPC over in process", format!("{:.3}", there / here), "at least 0.9");
     Ok(())
@@ -86,13 +101,25 @@ pub fn memory(spectra: &Spectra, scale: Scale) -> anyhow::Result<()> {
         spectra.write_mgf(file.path(), count)?;
         let run = sequence(file.path(), count, &[])?;
         let first_result = format!("{} ms", run.first_result.as_millis());
-        figure(&format!("{count} spectra: first result"), first_result, "under 200 ms without the torch feature");
-        figure(&format!("{count} spectra: peak memory"), format!("{:.1} MB", run.peak_megabytes), "under 150 MB");
+        figure(
+            &format!("{count} spectra: first result"),
+            first_result,
+            "under 200 ms without the torch feature",
+        );
+        figure(
+            &format!("{count} spectra: peak memory"),
+            format!("{:.1} MB", run.peak_megabytes),
+            "under 150 MB",
+        );
         figure(&format!("{count} spectra: time"), format!("{:.1} s", run.seconds), "");
         anyhow::Ok(run)
     };
     let (small, large) = (measure(scale.count(20_000))?, measure(10 * scale.count(20_000))?);
-    figure("memory, large over small", format!("{:.2}", large.peak_megabytes / small.peak_megabytes), "about 1");
+    figure(
+        "memory, large over small",
+        format!("{:.2}", large.peak_megabytes / small.peak_megabytes),
+        "about 1",
+    );
     figure("time, large over small", format!("{:.2}", large.seconds / small.seconds), "about 10");
     Ok(())
 }

@@ -17,11 +17,16 @@ use crate::{
 const SPECTRA_A_SECOND: u32 = 300;
 
 /// Each spectrum's time from when it was due, so that a sender that falls behind hides nothing.
-async fn stream(server: &Process, spectra: &Spectra, length: Duration) -> anyhow::Result<Vec<Duration>> {
+async fn stream(
+    server: &Process,
+    spectra: &Spectra,
+    length: Duration,
+) -> anyhow::Result<Vec<Duration>> {
     let count = (length * SPECTRA_A_SECOND).as_secs() as u32;
     let (sender, requests) = mpsc::unbounded_channel();
     let mut client = Client::connect(server.url()).await?;
-    let mut responses = client.sequence_live(UnboundedReceiverStream::new(requests)).await?.into_inner();
+    let mut responses =
+        client.sequence_live(UnboundedReceiverStream::new(requests)).await?.into_inner();
     let start = Instant::now() + Duration::from_millis(50);
     let due = move |number: u32| start + Duration::from_secs(number.into()) / SPECTRA_A_SECOND;
     let spectra = spectra.clone();
@@ -37,14 +42,20 @@ async fn stream(server: &Process, spectra: &Spectra, length: Duration) -> anyhow
     while let Some(response) = responses.message().await? {
         latencies.extend(response.results.iter().map(|result| due(result.index as u32).elapsed()));
     }
-    anyhow::ensure!(latencies.len() == count as usize, "{} results for {count} spectra", latencies.len());
+    anyhow::ensure!(
+        latencies.len() == count as usize,
+        "{} results for {count} spectra",
+        latencies.len()
+    );
     latencies.sort();
     Ok(latencies)
 }
 
 fn report(condition: &str, sorted: &[Duration], target: &str) {
-    let milliseconds = |percent: usize| sorted[(sorted.len() * percent).div_ceil(100) - 1].as_secs_f64() * 1e3;
-    let value = format!("{:.1} / {:.1} / {:.1} ms", milliseconds(50), milliseconds(99), milliseconds(100));
+    let milliseconds =
+        |percent: usize| sorted[(sorted.len() * percent).div_ceil(100) - 1].as_secs_f64() * 1e3;
+    let value =
+        format!("{:.1} / {:.1} / {:.1} ms", milliseconds(50), milliseconds(99), milliseconds(100));
     figure(&format!("{SPECTRA_A_SECOND}/s, {condition}: median / p99 / worst"), value, target);
 }
 
@@ -68,6 +79,10 @@ pub async fn shares(spectra: &Spectra, scale: Scale) -> anyhow::Result<()> {
     sleep(scale.seconds(10.0)).await;
     let (large, small) = (large.answered()? - before.0, small.answered()? - before.1);
     figure("results: one call of 20,000 / eight calls of 100", format!("{large} / {small}"), "");
-    figure("the first caller's share", format!("{:.3}", large as f64 / (large + small) as f64), "0.5");
+    figure(
+        "the first caller's share",
+        format!("{:.3}", large as f64 / (large + small) as f64),
+        "0.5",
+    );
     Ok(())
 }

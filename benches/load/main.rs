@@ -76,7 +76,11 @@ async fn main() -> anyhow::Result<()> {
     let Arguments { scenarios, spectra, scale, binary, .. } = Arguments::parse();
     anyhow::ensure!(scale > 0.0 && scale <= 10.0, "--scale is outside the limits of 0 to 10");
     binary.map(|path| process::OTHER_BINARY.set(path));
-    println!("{}, on {} cores, at scale {scale}", spectra.display(), std::thread::available_parallelism()?);
+    println!(
+        "{}, on {} cores, at scale {scale}",
+        spectra.display(),
+        std::thread::available_parallelism()?
+    );
     let (spectra, scale) = (Spectra::read(&spectra)?, Scale(scale));
     for scenario in if scenarios.is_empty() { Scenario::value_variants() } else { &scenarios } {
         println!("{scenario:?}");

@@ -10,7 +10,9 @@ use std::{
 
 use tokio::{task::JoinSet, time::sleep};
 use tonic::{Code, transport::Channel};
-use tonic_health::pb::{HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient};
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 
 use crate::{
     Scale, figure,
@@ -71,9 +73,14 @@ pub async fn run(spectra: &Spectra, scale: Scale) -> anyhow::Result<()> {
         halfway = halfway.or_else(|| (started.elapsed() > length / 2).then(peak));
         tokio::time::sleep_until((started + interval * offered as u32).into()).await;
     }
-    let per_capacity = |count: usize| format!("{:.2}", count as f64 / started.elapsed().as_secs_f64() / before);
+    let per_capacity =
+        |count: usize| format!("{:.2}", count as f64 / started.elapsed().as_secs_f64() / before);
     figure("capacity", format!("{before:.0} spectra/s"), "");
-    figure(&format!("offered for {} s, over capacity", length.as_secs()), per_capacity(offered * CALL_SIZE), "10");
+    figure(
+        &format!("offered for {} s, over capacity", length.as_secs()),
+        per_capacity(offered * CALL_SIZE),
+        "10",
+    );
     figure("answered meanwhile, over capacity", per_capacity(answered.load(Ordering::Relaxed)), "");
     figure("calls refused", format!("{refused} of {offered}"), "");
     figure(

@@ -9,7 +9,9 @@ use std::{
 };
 
 use futures_util::future::try_join_all;
-use novostream::service::proto::{self, SequenceRequest};
+use novostream::wire::proto::{
+    SequenceRequest, {self},
+};
 
 use crate::{
     Scale, figure,
@@ -24,7 +26,14 @@ const RELOAD_INTERVAL: Duration = Duration::from_millis(500);
 /// Singly charged AK.
 fn cheap(id: String) -> proto::Spectrum {
     let (mz, intensity) = (vec![72.0444, 147.1128], vec![1.0, 2.0]);
-    proto::Spectrum { id, precursor_mz: 218.1499, charges: vec![1], mz, intensity, ..Default::default() }
+    proto::Spectrum {
+        id,
+        precursor_mz: 218.1499,
+        charges: vec![1],
+        mz,
+        intensity,
+        ..Default::default()
+    }
 }
 
 /// Every third call is live, every fifth has a modification of its own, and every tenth is cancelled.
@@ -32,22 +41,43 @@ fn cheap(id: String) -> proto::Spectrum {
 async fn checked_call(client: &mut Client, number: usize) -> anyhow::Result<bool> {
     let id = |index: usize| format!("{number}/{index}");
     let spectra: Vec<_> = (0..CALL_SIZE).map(|index| cheap(id(index))).collect();
-    let variable_mods =
-        Vec::from_iter(number.is_multiple_of(5).then(|| format!("+{}@W", 10.0 + number as f64 / 1000.0)));
-    let options = Some(proto::Options { variable_mods, max_isotope_error: Some(0), ..Default::default() });
-    let request =
-        |spectra: &[_]| SequenceRequest { spectra: spectra.to_vec(), options: options.clone(), features: vec![] };
+    let variable_mods = Vec::from_iter(
+        number.is_multiple_of(5).then(|| format!("+{}@W", 10.0 + number as f64 / 1000.0)),
+    );
+    let options =
+        Some(proto::Options { variable_mods, max_isotope_error: Some(0), ..Default::default() });
+    let request = |spectra: &[_]| SequenceRequest {
+        spectra: spectra.to_vec(),
+        options: options.clone(),
+        features: vec![],
+    };
     let mut responses = match number.is_multiple_of(3) {
-        true => client.sequence_live(tokio_stream::iter(spectra.chunks(10).map(request).collect::<Vec<_>>())).await?,
+        true => {
+            client
+                .sequence_live(tokio_stream::iter(
+                    spectra.chunks(10).map(request).collect::<Vec<_>>(),
+                ))
+                .await?
+        }
         false => client.sequence(request(&spectra)).await?,
     };
     let mut seen = [false; CALL_SIZE];
     while let Some(response) = responses.get_mut().message().await? {
         for result in response.results {
             let index = result.index as usize;
-            anyhow::ensure!(index < CALL_SIZE && result.id == id(index), "call {number} got a stray {result:?}");
-            anyhow::ensure!(!std::mem::replace(&mut seen[index], true), "{} was answered twice", result.id);
-            anyhow::ensure!(result.status() == proto::Status::Sequenced, "not sequenced: {result:?}");
+            anyhow::ensure!(
+                index < CALL_SIZE && result.id == id(index),
+                "call {number} got a stray {result:?}"
+            );
+            anyhow::ensure!(
+                !std::mem::replace(&mut seen[index], true),
+                "{} was answered twice",
+                result.id
+            );
+            anyhow::ensure!(
+                result.status() == proto::Status::Sequenced,
+                "not sequenced: {result:?}"
+            );
         }
         if number % 10 == 7 {
             return Ok(false);

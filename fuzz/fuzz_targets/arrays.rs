@@ -4,7 +4,8 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-const ENCODINGS: [u32; 8] = [1000519, 1000521, 1000522, 1000523, 1002312, 1002313, 1002314, 1002746];
+const ENCODINGS: [u32; 8] =
+    [1000519, 1000521, 1000522, 1000523, 1002312, 1002313, 1002314, 1002746];
 /// Plain, byte-shuffled and with a dictionary.
 const ZSTD: [u32; 3] = [1003780, 1003781, 1003782];
 /// Centroids, a profile, neither, and a mobility frame.
@@ -21,7 +22,10 @@ fn array(kind: u32, choice: u8, compression: u8, bytes: &[u8]) -> String {
         terms += &term(accession, "");
         bytes = zstd::encode_all(&bytes[..], 1).unwrap();
     }
-    format!("<binaryDataArray>{terms}<binary>{}</binary></binaryDataArray>", BASE64_STANDARD.encode(bytes))
+    format!(
+        "<binaryDataArray>{terms}<binary>{}</binary></binaryDataArray>",
+        BASE64_STANDARD.encode(bytes)
+    )
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -33,13 +33,16 @@ pub struct Alphabet {
 impl Alphabet {
     /// A variable modification on a site with a fixed one is an alternative to it: the two never stack.
     pub fn new(fixed: &[Rule], variable: &[Rule]) -> Self {
-        let fixed_at = |site: Site| fixed.iter().rfind(|rule| rule.site == site).map(|rule| rule.modification);
+        let fixed_at =
+            |site: Site| fixed.iter().rfind(|rule| rule.site == site).map(|rule| rule.modification);
         let variable_at = |site: Site| variable.iter().filter(move |rule| rule.site == site);
         let mut tokens: Vec<Token> = Vec::new();
         for amino_acid in AminoAcid::all().filter(|acid| acid.reported() == *acid) {
             let site = Site::Residue(amino_acid);
             let optional = variable_at(site).map(|rule| (Some(rule.modification), true));
-            for (modification, variable_residue) in [(fixed_at(site), false)].into_iter().chain(optional) {
+            for (modification, variable_residue) in
+                [(fixed_at(site), false)].into_iter().chain(optional)
+            {
                 let residue = Residue { amino_acid, modification };
                 let mass = residue.mass();
                 let known = tokens.iter().any(|token| token.residue == residue);
@@ -59,12 +62,15 @@ impl Alphabet {
         for index in 0..inner_count {
             let inner = tokens[index];
             let sites = [Site::NTerminus(Some(inner.residue.amino_acid)), Site::NTerminus(None)];
-            let optional = sites.into_iter().flat_map(variable_at).map(|rule| (Some(rule.modification), true));
+            let optional =
+                sites.into_iter().flat_map(variable_at).map(|rule| (Some(rule.modification), true));
             for (n_terminal, variable_terminus) in
                 [(sites.into_iter().find_map(fixed_at), false)].into_iter().chain(optional)
             {
                 let mass = inner.mass + n_terminal.map_or(0.0, Modification::mass);
-                let same = |token: &Token| token.residue == inner.residue && token.n_terminal == n_terminal;
+                let same = |token: &Token| {
+                    token.residue == inner.residue && token.n_terminal == n_terminal
+                };
                 if !tokens[inner_count..].iter().any(same) {
                     tokens.push(Token { n_terminal, mass, variable_terminus, ..inner });
                 }
@@ -74,14 +80,23 @@ impl Alphabet {
         if fixed.iter().chain(variable).any(|rule| matches!(rule.site, Site::CTerminus(_))) {
             for index in 0..inner_count {
                 let inner = tokens[index];
-                let sites = [Site::CTerminus(Some(inner.residue.amino_acid)), Site::CTerminus(None)];
-                let optional = sites.into_iter().flat_map(variable_at).map(|rule| (Some(rule.modification), true));
+                let sites =
+                    [Site::CTerminus(Some(inner.residue.amino_acid)), Site::CTerminus(None)];
+                let optional = sites
+                    .into_iter()
+                    .flat_map(variable_at)
+                    .map(|rule| (Some(rule.modification), true));
                 for (c_terminal, variable_c_terminus) in
                     [(sites.into_iter().find_map(fixed_at), false)].into_iter().chain(optional)
                 {
                     let residue = inner.residue.with_c_terminal(c_terminal);
                     if !tokens[first_end..].iter().any(|token| token.residue == residue) {
-                        tokens.push(Token { residue, mass: residue.mass(), variable_c_terminus, ..inner });
+                        tokens.push(Token {
+                            residue,
+                            mass: residue.mass(),
+                            variable_c_terminus,
+                            ..inner
+                        });
                     }
                 }
             }
@@ -90,7 +105,9 @@ impl Alphabet {
         let last = tokens.split_off(first_end);
         let is_synonym = |token: &&Token| {
             let plainer = token.residue.with_amide_on_side_chain();
-            token.variable_c_terminus && plainer != token.residue && last.iter().any(|other| other.residue == plainer)
+            token.variable_c_terminus
+                && plainer != token.residue
+                && last.iter().any(|other| other.residue == plainer)
         };
         tokens.extend(last.iter().filter(|token| !is_synonym(token)));
         let last_end = tokens.len();
@@ -136,24 +153,35 @@ impl Alphabet {
 
     /// Whether fragments may lose phosphoric acid.
     pub fn has_phospho(&self) -> bool {
-        self.inner().iter().any(|token| token.residue.modification.is_some_and(Modification::is_phospho))
+        self.inner()
+            .iter()
+            .any(|token| token.residue.modification.is_some_and(Modification::is_phospho))
     }
 
     /// The places in [`Self::tokens`] that spell this peptide, if this alphabet can.
     pub fn encode(&self, peptide: &Peptidoform) -> Option<Vec<u16>> {
-        let places = peptide.residue_masses().zip(&peptide.residues).enumerate().map(|(position, (mass, residue))| {
-            let (offset, tokens) = match position {
-                0 => (self.inner_count, self.first()),
-                _ if position + 1 == peptide.residues.len() => (self.last_places().start, self.last()),
-                _ => (0, self.inner()),
-            };
-            let acids = [*residue, residue.reported(), residue.with_amide_on_side_chain()].map(|same| same.amino_acid);
-            let fits = |token: &Token| acids.contains(&token.residue.amino_acid) && (token.mass - mass).abs() < 0.006;
-            // Methyl may be allowed on a last K and on its terminus too.
-            let same_site = |token: &Token| token.residue.c_terminal().is_some() == residue.c_terminal().is_some();
-            let exact = tokens.iter().position(|token| fits(token) && same_site(token));
-            exact.or_else(|| tokens.iter().position(fits)).map(|place| (offset + place) as u16)
-        });
+        let places = peptide.residue_masses().zip(&peptide.residues).enumerate().map(
+            |(position, (mass, residue))| {
+                let (offset, tokens) = match position {
+                    0 => (self.inner_count, self.first()),
+                    _ if position + 1 == peptide.residues.len() => {
+                        (self.last_places().start, self.last())
+                    }
+                    _ => (0, self.inner()),
+                };
+                let acids = [*residue, residue.reported(), residue.with_amide_on_side_chain()]
+                    .map(|same| same.amino_acid);
+                let fits = |token: &Token| {
+                    acids.contains(&token.residue.amino_acid) && (token.mass - mass).abs() < 0.006
+                };
+                // Methyl may be allowed on a last K and on its terminus too.
+                let same_site = |token: &Token| {
+                    token.residue.c_terminal().is_some() == residue.c_terminal().is_some()
+                };
+                let exact = tokens.iter().position(|token| fits(token) && same_site(token));
+                exact.or_else(|| tokens.iter().position(fits)).map(|place| (offset + place) as u16)
+            },
+        );
         places.collect()
     }
 
@@ -169,7 +197,9 @@ mod tests {
     use super::*;
 
     fn alphabet(fixed: &[&str], variable: &[&str]) -> Alphabet {
-        let rules = |texts: &[&str]| texts.iter().flat_map(|text| Rule::parse_all(text).unwrap()).collect::<Vec<_>>();
+        let rules = |texts: &[&str]| {
+            texts.iter().flat_map(|text| Rule::parse_all(text).unwrap()).collect::<Vec<_>>()
+        };
         Alphabet::new(&rules(fixed), &rules(variable))
     }
 
@@ -180,8 +210,14 @@ mod tests {
     #[test]
     fn fixed_modifications_are_required_and_variable_ones_optional() {
         let alphabet = alphabet(&["Carbamidomethyl"], &["Oxidation", "Acetyl", "Deamidated"]);
-        assert_eq!(respelled(&alphabet, "[Acetyl]-M[Oxidation]IM").unwrap(), "[Acetyl]-M[Oxidation]LM");
-        assert_eq!(respelled(&alphabet, "AN[Deamidated]C[+57.021]").unwrap(), "ADC[Carbamidomethyl]");
+        assert_eq!(
+            respelled(&alphabet, "[Acetyl]-M[Oxidation]IM").unwrap(),
+            "[Acetyl]-M[Oxidation]LM"
+        );
+        assert_eq!(
+            respelled(&alphabet, "AN[Deamidated]C[+57.021]").unwrap(),
+            "ADC[Carbamidomethyl]"
+        );
         assert_eq!(respelled(&alphabet, "ACK"), None);
         assert_eq!(alphabet.inner().len(), 20);
     }

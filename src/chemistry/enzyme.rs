@@ -21,7 +21,10 @@ const fn before(name: &'static str, first: &'static str) -> Enzyme {
 
 /// Each with its other names, most of them Mascot's and MaxQuant's.
 const ENZYMES: &[(Enzyme, &[&str])] = &[
-    (after("trypsin", "KR"), &["TrypsinMSIPI", "stricttrypsin", "Trypsin+LysC", "LysC+Trypsin", "Trypsin/LysC"]),
+    (
+        after("trypsin", "KR"),
+        &["TrypsinMSIPI", "stricttrypsin", "Trypsin+LysC", "LysC+Trypsin", "Trypsin/LysC"],
+    ),
     (after("lys-c", "K"), &[]),
     (after("arg-c", "R"), &["Clostripain"]),
     (after("glu-c", "DE"), &["V8-DE"]),
@@ -38,7 +41,10 @@ const ENZYMES: &[(Enzyme, &[&str])] = &[
     (before("lys-n", "K"), &[]),
     (before("lysarginase", "KR"), &[]),
     // Cuts before one residue and after another can leave any residue at either end.
-    (after("unspecific", ""), &["LysC+AspN", "Formic_acid", "NoCleave", "no enzyme", "no digestion", "nonspecific"]),
+    (
+        after("unspecific", ""),
+        &["LysC+AspN", "Formic_acid", "NoCleave", "no enzyme", "no digestion", "nonspecific"],
+    ),
 ];
 
 /// What spellings of one enzyme share. `/P` (also before proline) and `semi` do not change which ends are favoured.
@@ -66,9 +72,12 @@ impl FromStr for Enzyme {
     fn from_str(text: &str) -> Result<Self, NotationError> {
         let wanted = key(text);
         let is_named = |name: &&str| key(name) == wanted;
-        let found = ENZYMES.iter().find(|(enzyme, others)| is_named(&enzyme.name) || others.iter().any(is_named));
+        let found = ENZYMES
+            .iter()
+            .find(|(enzyme, others)| is_named(&enzyme.name) || others.iter().any(is_named));
         found.map(|(enzyme, _)| *enzyme).ok_or_else(|| {
-            let names = ENZYMES.iter().map(|(enzyme, _)| enzyme.name).collect::<Vec<_>>().join(", ");
+            let names =
+                ENZYMES.iter().map(|(enzyme, _)| enzyme.name).collect::<Vec<_>>().join(", ");
             NotationError::new(text, "an enzyme", format!("choose from {names} or none"))
         })
     }

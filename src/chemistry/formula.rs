@@ -43,13 +43,17 @@ pub fn formula_mass(text: &str) -> Result<f64, String> {
         let (mass, left) = element_term(inside.trim())?;
         left.is_empty().then_some((mass, after))
     })
-    .ok_or_else(|| "write elements and their counts, such as Formula:C2H3NO or Formula:[13C2]C-2".into())
+    .ok_or_else(|| {
+        "write elements and their counts, such as Formula:C2H3NO or Formula:[13C2]C-2".into()
+    })
 }
 
 /// Takes `HexNAc2Hex5`.
 pub fn glycan_mass(text: &str) -> Result<f64, String> {
     sum_of_terms(text, |rest| {
-        let starts = |name: &str| rest.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name));
+        let starts = |name: &str| {
+            rest.get(..name.len()).is_some_and(|start| start.eq_ignore_ascii_case(name))
+        };
         // Longest first, but HexNeuAc is not HexN and a remainder.
         let ends_well = |name: &str| !rest[name.len()..].starts_with(['e', 'E']);
         let fitting = MONOSACCHARIDES.iter().filter(|(name, _)| starts(name) && ends_well(name));
@@ -79,7 +83,10 @@ fn element_term(text: &str) -> Option<(f64, &str)> {
 /// Multiplies a mass by the count that opens the text, if one does.
 fn counted(mass: f64, text: &str) -> Option<(f64, &str)> {
     let text = text.trim_start();
-    let after = text.strip_prefix(['-', '+']).unwrap_or(text).trim_start_matches(|c: char| c.is_ascii_digit());
+    let after = text
+        .strip_prefix(['-', '+'])
+        .unwrap_or(text)
+        .trim_start_matches(|c: char| c.is_ascii_digit());
     let count: i32 = match &text[..text.len() - after.len()] {
         "" => 1,
         digits => digits.parse().ok()?,

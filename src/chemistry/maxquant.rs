@@ -35,17 +35,23 @@ const CHANNELS: &[(&str, &str, &str)] = &[
 
 /// The modification and its site, as a rule spells them.
 pub fn label(text: &str) -> Option<(&str, &str)> {
-    if let Some(&(_, modification, site)) = LABELS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(text)) {
+    if let Some(&(_, modification, site)) =
+        LABELS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(text))
+    {
         return Some((modification, site));
     }
     let lower = text.to_ascii_lowercase();
-    let split = |(word, site)| lower.split_once(word).map(|(reagent, channel)| (reagent, channel, site));
-    let (reagent, channel, site) = [("lys", "K"), ("nter", "N-term")].into_iter().find_map(split)?;
+    let split =
+        |(word, site)| lower.split_once(word).map(|(reagent, channel)| (reagent, channel, site));
+    let (reagent, channel, site) =
+        [("lys", "K"), ("nter", "N-term")].into_iter().find_map(split)?;
     let reagent = reagent.trim_end_matches('-');
     if reagent.ends_with("plex") && channel.trim_end_matches(['n', 'c']).parse::<u8>().is_ok() {
         return Some((&text[..reagent.len()], site));
     }
-    let known = CHANNELS.iter().find(|&&(known, known_channel, _)| known == reagent && known_channel == channel);
+    let known = CHANNELS
+        .iter()
+        .find(|&&(known, known_channel, _)| known == reagent && known_channel == channel);
     known.map(|&(.., modification)| (modification, site))
 }
 

@@ -106,7 +106,9 @@ impl Modification {
     /// What a last residue holds for these two.
     pub(super) fn joined(side_chain: Option<Self>, c_terminal: Option<Self>) -> Option<Self> {
         let whole = |part: Self| part.entry().map_or(Shift::Mass(part.mass()), Shift::Named);
-        side_chain.or(c_terminal).map(|_| Self { own: side_chain.map(whole), c_terminal: c_terminal.map(whole) })
+        side_chain
+            .or(c_terminal)
+            .map(|_| Self { own: side_chain.map(whole), c_terminal: c_terminal.map(whole) })
     }
 
     pub(super) fn side_chain_part(self) -> Option<Self> {
@@ -137,12 +139,16 @@ fn read(text: &str) -> Result<Modification, String> {
         Ok(mass) => within_limit(mass),
         Err(_) => Modification::named(text).ok_or_else(|| unknown(cause)),
     };
-    let (prefix, rest) = text.split_once(':').map_or(("", text), |(prefix, rest)| (prefix, rest.trim()));
+    let (prefix, rest) =
+        text.split_once(':').map_or(("", text), |(prefix, rest)| (prefix, rest.trim()));
     let (not_in_unimod, not_built_in) = ("Unimod has no such name", "that term is not built in");
     match prefix.to_ascii_lowercase().as_str() {
         "unimod" => {
-            let entry = rest.parse().ok().and_then(names::by_accession).or_else(|| names::by_name(rest));
-            Ok(Modification::of(Shift::Named(entry.ok_or_else(|| unknown("Unimod has no such accession"))?)))
+            let entry =
+                rest.parse().ok().and_then(names::by_accession).or_else(|| names::by_name(rest));
+            Ok(Modification::of(Shift::Named(
+                entry.ok_or_else(|| unknown("Unimod has no such accession"))?,
+            )))
         }
         "formula" => within_limit(formula::formula_mass(rest)?),
         "glycan" => within_limit(formula::glycan_mass(rest)?),

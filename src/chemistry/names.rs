@@ -1,6 +1,8 @@
 //! The names of modifications: the built-in ones, their other spellings, and then the rest of Unimod.
 
-use super::unimod::{self, Entry};
+use super::unimod::{
+    Entry, {self},
+};
 
 const fn entry(name: &'static str, accession: u32, mass: f64, usual_sites: &'static str) -> Entry {
     Entry { name, accession, mass, usual_sites, all_sites: usual_sites }
@@ -70,7 +72,16 @@ const ALIASES: &[(&str, &str)] = &[
 
 /// The commonest terms of PSI-MOD and RESID, by accession and by name.
 const OTHER_VOCABULARIES: &[(&str, &[&str])] = &[
-    ("Oxidation", &["MOD:00425", "MOD:00719", "RESID:AA0581", "L-methionine sulfoxide", "monohydroxylated residue"]),
+    (
+        "Oxidation",
+        &[
+            "MOD:00425",
+            "MOD:00719",
+            "RESID:AA0581",
+            "L-methionine sulfoxide",
+            "monohydroxylated residue",
+        ],
+    ),
     ("Phospho", &["MOD:00696", "phosphorylated residue"]),
     ("Phospho", &["MOD:00046", "RESID:AA0037", "O-phospho-L-serine"]),
     ("Phospho", &["MOD:00047", "RESID:AA0038", "O-phospho-L-threonine"]),
@@ -84,14 +95,22 @@ const OTHER_VOCABULARIES: &[(&str, &[&str])] = &[
 pub fn by_name(name: &str) -> Option<&'static Entry> {
     let is_name = |other: &&str| other.eq_ignore_ascii_case(name);
     let alias = ALIASES.iter().find(|(alias, _)| is_name(alias)).map(|(_, meant)| *meant);
-    let term = || OTHER_VOCABULARIES.iter().find(|(_, terms)| terms.iter().any(is_name)).map(|(meant, _)| *meant);
+    let term = || {
+        OTHER_VOCABULARIES
+            .iter()
+            .find(|(_, terms)| terms.iter().any(is_name))
+            .map(|(meant, _)| *meant)
+    };
     let name = alias.or_else(term).unwrap_or(name);
     let built_in = BUILT_IN.iter().find(|entry| entry.name.eq_ignore_ascii_case(name));
     built_in.or_else(|| by_accession(unimod::by_name(name)?.accession))
 }
 
 pub fn by_accession(accession: u32) -> Option<&'static Entry> {
-    BUILT_IN.iter().find(|entry| entry.accession == accession).or_else(|| unimod::by_accession(accession))
+    BUILT_IN
+        .iter()
+        .find(|entry| entry.accession == accession)
+        .or_else(|| unimod::by_accession(accession))
 }
 
 /// Whether this name is read as another modification. Unimod's `TMT` is the rare reagent with no heavy isotopes.

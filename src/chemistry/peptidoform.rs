@@ -41,7 +41,8 @@ impl Residue {
 
     /// N for D with an amidated C terminus, and Q for such an E: their formulas are the same.
     pub(crate) fn with_amide_on_side_chain(self) -> Self {
-        let amidated = self.side_chain().is_none() && self.c_terminal().is_some_and(Modification::is_amidation);
+        let amidated = self.side_chain().is_none()
+            && self.c_terminal().is_some_and(Modification::is_amidation);
         let amide = match self.amino_acid.letter() {
             'D' if amidated => AminoAcid::from_letter('N'),
             'E' if amidated => AminoAcid::from_letter('Q'),
@@ -103,7 +104,9 @@ impl Peptidoform {
     /// The mass of each residue. An N-terminal modification joins the first, and a C-terminal one the last.
     pub fn residue_masses(&self) -> impl Iterator<Item = f64> + '_ {
         let mut terminal = self.n_terminal;
-        self.residues.iter().map(move |residue| residue.mass() + terminal.take().map_or(0.0, Modification::mass))
+        self.residues
+            .iter()
+            .map(move |residue| residue.mass() + terminal.take().map_or(0.0, Modification::mass))
     }
 
     /// The neutral mass.
@@ -144,13 +147,16 @@ mod tests {
 
     #[test]
     fn proforma_is_written_back_with_unimod_names() {
-        let peptide: Peptidoform = "[UNIMOD:1]-PEM[oxidation]C[U:Carbamidomethyl]S[+79.97]K/2".parse().unwrap();
+        let peptide: Peptidoform =
+            "[UNIMOD:1]-PEM[oxidation]C[U:Carbamidomethyl]S[+79.97]K/2".parse().unwrap();
         assert_eq!(peptide.to_string(), "[Acetyl]-PEM[Oxidation]C[Carbamidomethyl]S[+79.97]K");
     }
 
     #[test]
     fn errors_point_at_the_character() {
-        for (text, expected) in [("PEBT", "character 3"), ("PEM[Ox", "character 4"), ("Pé", "character 2")] {
+        for (text, expected) in
+            [("PEBT", "character 3"), ("PEM[Ox", "character 4"), ("Pé", "character 2")]
+        {
             let message = text.parse::<Peptidoform>().unwrap_err().to_string();
             assert!(message.contains(expected), "{message}");
         }
@@ -159,7 +165,8 @@ mod tests {
     #[test]
     fn residues_of_one_formula_are_reported_as_one() {
         let peptide: Peptidoform = "IN[Deamidated]Q[Deamidated]NQ".parse().unwrap();
-        let reported: String = peptide.residues.iter().map(|residue| residue.reported().to_string()).collect();
+        let reported: String =
+            peptide.residues.iter().map(|residue| residue.reported().to_string()).collect();
         assert_eq!(reported, "LDENQ");
     }
 }

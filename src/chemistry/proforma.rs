@@ -13,7 +13,11 @@ impl FromStr for Peptidoform {
 
     fn from_str(text: &str) -> Result<Self, NotationError> {
         let text = text.trim();
-        let mut reader = Reader { rest: text, placed_groups: FxHashSet::default(), mentioned_groups: Vec::new() };
+        let mut reader = Reader {
+            rest: text,
+            placed_groups: FxHashSet::default(),
+            mentioned_groups: Vec::new(),
+        };
         reader.peptide().map_err(|cause| {
             let position = text[..text.len() - reader.rest.len()].chars().count() + 1;
             NotationError::new(text, "ProForma", format!("character {position}: {cause}"))
@@ -37,13 +41,17 @@ impl Globals {
         let (slots, letter) = match site.split_once(':').unwrap_or((&site, "")) {
             ("N-TERM", letter) => (&mut self.n_terminal, letter),
             ("C-TERM", letter) => (&mut self.c_terminal, letter),
-            _ if site.is_empty() => return Err("a global modification needs its sites after @".into()),
+            _ if site.is_empty() => {
+                return Err("a global modification needs its sites after @".into());
+            }
             _ => (&mut self.residues, site.as_str()),
         };
         if letter.len() > 1 || !letter.chars().all(|c| c.is_ascii_alphabetic()) {
             return Err("a global modification's sites are single amino acids or termini, with commas between".into());
         }
-        for acid in AminoAcid::all().filter(|acid| letter.is_empty() || letter.starts_with(acid.letter())) {
+        for acid in
+            AminoAcid::all().filter(|acid| letter.is_empty() || letter.starts_with(acid.letter()))
+        {
             slots[acid.index()] = both(slots[acid.index()], modification);
         }
         Ok(())
@@ -76,14 +84,18 @@ impl<'a> Reader<'a> {
             let modification = both(globals.residues[amino_acid.index()], self.tags()?);
             residues.push(Residue { amino_acid, modification });
         }
-        let c_terminal = if self.rest.starts_with("-[") && self.skip('-') { self.tags()? } else { None };
+        let c_terminal =
+            if self.rest.starts_with("-[") && self.skip('-') { self.tags()? } else { None };
         self.end()?;
 
         let (Some(first), Some(last)) = (residues.first().copied(), residues.last_mut()) else {
             return Err("no residues".into());
         };
         *last = last.with_c_terminal(both(globals.c_terminal[last.amino_acid.index()], c_terminal));
-        Ok(Peptidoform { n_terminal: both(globals.n_terminal[first.amino_acid.index()], n_terminal), residues })
+        Ok(Peptidoform {
+            n_terminal: both(globals.n_terminal[first.amino_acid.index()], n_terminal),
+            residues,
+        })
     }
 
     fn skip(&mut self, sign: char) -> bool {
@@ -123,7 +135,8 @@ impl<'a> Reader<'a> {
             if part.get(..5).is_some_and(|prefix| prefix.eq_ignore_ascii_case("info:")) {
                 continue;
             }
-            let (description, group) = part.split_once('#').map_or((part, None), |(text, group)| (text, Some(group)));
+            let (description, group) =
+                part.split_once('#').map_or((part, None), |(text, group)| (text, Some(group)));
             if let Some(group) = group {
                 self.note_group(group, !description.is_empty())?;
                 if description.is_empty() {
@@ -131,7 +144,11 @@ impl<'a> Reader<'a> {
                 }
             }
             match description.parse::<Modification>() {
-                Ok(read) if best.is_none_or(|best| best.name().is_none() && read.name().is_some()) => best = Some(read),
+                Ok(read)
+                    if best.is_none_or(|best| best.name().is_none() && read.name().is_some()) =>
+                {
+                    best = Some(read)
+                }
                 Ok(_) => {}
                 Err(error) => failure = failure.or(Some(error)),
             }
@@ -163,7 +180,9 @@ impl<'a> Reader<'a> {
             Some('/') => match after_charge(self.rest) {
                 // A charge describes the ion, not the peptide.
                 Some("") => return self.check_groups(),
-                Some(after) if after.starts_with('+') => "several peptides in one label are not supported",
+                Some(after) if after.starts_with('+') => {
+                    "several peptides in one label are not supported"
+                }
                 _ if self.rest.starts_with("//") => CROSS_LINK,
                 _ => "write a charge as /2",
             },
@@ -173,7 +192,9 @@ impl<'a> Reader<'a> {
             }
             Some('?' | '^') => "a modification of unknown position is not supported",
             Some('{') => "a labile modification has no position, and is not supported",
-            Some('(') if self.rest.starts_with("(?") => "residues of unknown order are not supported",
+            Some('(') if self.rest.starts_with("(?") => {
+                "residues of unknown order are not supported"
+            }
             Some('(') => "a modification on a range of residues is not supported",
             Some(_) => "not one of the 20 amino acids",
         };
@@ -181,7 +202,11 @@ impl<'a> Reader<'a> {
     }
 
     fn check_groups(&self) -> Result<(), String> {
-        match self.mentioned_groups.iter().find(|label| !self.placed_groups.contains(&label.to_ascii_lowercase())) {
+        match self
+            .mentioned_groups
+            .iter()
+            .find(|label| !self.placed_groups.contains(&label.to_ascii_lowercase()))
+        {
             Some(label) => Err(format!("no site of the group {label:.20} names its modification")),
             None => Ok(()),
         }
@@ -219,9 +244,15 @@ mod tests {
             ("ES[Obs:+79.978|U:Phospho]K", "ES[Phospho]K"),
             ("ES[Obs:+79.978]K", "ES[+79.978]K"),
             ("ES[MOD:99999|+79.966]K", "ES[+79.966]K"),
-            ("EM[M:L-methionine sulfoxide]S[MOD:00046]T[U:+79.966]", "EM[Oxidation]S[Phospho]T[+79.966]"),
+            (
+                "EM[M:L-methionine sulfoxide]S[MOD:00046]T[U:+79.966]",
+                "EM[Oxidation]S[Phospho]T[+79.966]",
+            ),
             ("ET[#g1(0.1)]S[Phospho#g1(0.9)]S[#G1]K", "ETS[Phospho]SK"),
-            ("<[Oxidation]@M><[UNIMOD:4]@C,h>MCHM", "M[Oxidation]C[Carbamidomethyl]H[Carbamidomethyl]M[Oxidation]"),
+            (
+                "<[Oxidation]@M><[UNIMOD:4]@C,h>MCHM",
+                "M[Oxidation]C[Carbamidomethyl]H[Carbamidomethyl]M[Oxidation]",
+            ),
             ("<[TMT6plex]@K,N-term><[Amidated]@C-term:K>AK", "[TMT6plex]-AK[TMT6plex]-[Amidated]"),
             ("<[Gln->pyro-Glu]@N-term:Q>AQK", "AQK"),
             ("AE[Cation:Fe[III]]K[unimod:1363]", "AE[Cation:Fe[III]]K[Crotonyl]"),
@@ -230,7 +261,10 @@ mod tests {
             ("AK-[INFO:free acid]/-2", "AK"),
             ("ak/2[+2Na+,+H+]", "AK"),
         ] {
-            assert_eq!(text.parse::<Peptidoform>().map(|peptide| peptide.to_string()).as_deref(), Ok(expected));
+            assert_eq!(
+                text.parse::<Peptidoform>().map(|peptide| peptide.to_string()).as_deref(),
+                Ok(expected)
+            );
         }
     }
 
@@ -245,7 +279,10 @@ mod tests {
             ("Glycan:HexNAc HexNeuAc", 656.227_612),
         ] {
             let peptide: Peptidoform = format!("N[{tag}]K").parse().unwrap();
-            assert!((peptide.residues[0].modification.unwrap().mass() - mass).abs() < 1e-5, "{tag}");
+            assert!(
+                (peptide.residues[0].modification.unwrap().mass() - mass).abs() < 1e-5,
+                "{tag}"
+            );
         }
     }
 

@@ -29,9 +29,12 @@ impl Rule {
     /// Reads one modification with all its sites. A protein's terminus stands for that of any peptide.
     pub fn parse_all(text: &str) -> Result<Vec<Self>, NotationError> {
         let (modification, sites) = modification_and_sites(text)?;
-        let listed = modification.entry().map(|entry| entry.all_sites).filter(|sites| !sites.is_empty());
+        let listed =
+            modification.entry().map(|entry| entry.all_sites).filter(|sites| !sites.is_empty());
         let sites = sites.or(modification.usual_sites()).or(listed);
-        let sites = sites.ok_or_else(|| error(text, "it needs its sites, such as +15.9949@M or +42.0106@N-term"))?;
+        let sites = sites.ok_or_else(|| {
+            error(text, "it needs its sites, such as +15.9949@M or +42.0106@N-term")
+        })?;
         let mut rules = Vec::new();
         for part in sites.split(',') {
             for site in read_sites(part).map_err(|cause| error(text, cause))? {
@@ -48,9 +51,10 @@ impl Rule {
     pub fn parse_fixed(text: &str) -> Result<Vec<Self>, NotationError> {
         let rules = Self::parse_all(text)?;
         match modification_and_sites(text)? {
-            (_, Some(sites)) if sites.to_ascii_lowercase().contains("protein") => {
-                Err(error(text, "few peptides are at a protein's terminus, so give it as a variable modification"))
-            }
+            (_, Some(sites)) if sites.to_ascii_lowercase().contains("protein") => Err(error(
+                text,
+                "few peptides are at a protein's terminus, so give it as a variable modification",
+            )),
             (modification, None) if modification.usual_sites().is_none() => {
                 let listed = modification.entry().map_or("", |entry| entry.all_sites);
                 Err(error(text, &format!("choose its sites after @; Unimod lists {listed}")))
@@ -68,7 +72,8 @@ impl Rule {
             while !rest.is_empty() {
                 // `Acetyl@N-term GG` is two rules, though GG could be sites.
                 let is_one_rule = |&count: &usize| {
-                    Self::parse_all(rest[count - 1]).is_err() && Self::parse_all(&rest[..count].join(" ")).is_ok()
+                    Self::parse_all(rest[count - 1]).is_err()
+                        && Self::parse_all(&rest[..count].join(" ")).is_ok()
                 };
                 let count = (2..=rest.len().min(MAX_WORDS_IN_RULE)).rfind(is_one_rule).unwrap_or(1);
                 items.push(rest[..count].join(" "));
@@ -98,22 +103,29 @@ fn modification_and_sites(text: &str) -> Result<(Modification, Option<&str>), No
 fn read_sites(text: &str) -> Result<Vec<Site>, &'static str> {
     let text = text.trim().to_ascii_uppercase();
     let unqualified = ["PROTEIN", "PEPTIDE", "ANY"].iter().find_map(|word| text.strip_prefix(word));
-    let unqualified = unqualified.map_or(text.as_str(), |rest| rest.trim_start_matches(['-', '_', ' ']));
+    let unqualified =
+        unqualified.map_or(text.as_str(), |rest| rest.trim_start_matches(['-', '_', ' ']));
     let after_terminus = |end: char| {
         let rest = unqualified.strip_prefix(end)?.trim_start_matches(['-', '_']);
-        let rest = ["TERMINUS", "TERMINAL", "TERM"].iter().find_map(|word| rest.strip_prefix(word))?;
+        let rest =
+            ["TERMINUS", "TERMINAL", "TERM"].iter().find_map(|word| rest.strip_prefix(word))?;
         Some(rest.trim_start_matches([':', ' ']))
     };
-    let (letters, site): (&str, fn(AminoAcid) -> Site) = match (after_terminus('N'), after_terminus('C')) {
-        (Some(""), _) => return Ok(vec![Site::NTerminus(None)]),
-        (_, Some("")) => return Ok(vec![Site::CTerminus(None)]),
-        (Some(letters), _) => (letters, |acid| Site::NTerminus(Some(acid))),
-        (_, Some(letters)) => (letters, |acid| Site::CTerminus(Some(acid))),
-        _ if text.is_empty() => return Err("a site is missing"),
-        _ => (&text, Site::Residue),
-    };
-    let sites = letters.chars().map(|letter| AminoAcid::from_letter(letter).map(|acid| site(acid.reported())));
-    sites.collect::<Option<_>>().ok_or("sites are amino acid letters, N-term, C-term, N-term:Q or C-term:K")
+    let (letters, site): (&str, fn(AminoAcid) -> Site) =
+        match (after_terminus('N'), after_terminus('C')) {
+            (Some(""), _) => return Ok(vec![Site::NTerminus(None)]),
+            (_, Some("")) => return Ok(vec![Site::CTerminus(None)]),
+            (Some(letters), _) => (letters, |acid| Site::NTerminus(Some(acid))),
+            (_, Some(letters)) => (letters, |acid| Site::CTerminus(Some(acid))),
+            _ if text.is_empty() => return Err("a site is missing"),
+            _ => (&text, Site::Residue),
+        };
+    let sites = letters
+        .chars()
+        .map(|letter| AminoAcid::from_letter(letter).map(|acid| site(acid.reported())));
+    sites
+        .collect::<Option<_>>()
+        .ok_or("sites are amino acid letters, N-term, C-term, N-term:Q or C-term:K")
 }
 
 /// Splits at white space, and at a comma after a parenthesis. Sites in parentheses stay with the word before them.
@@ -169,7 +181,9 @@ mod tests {
     #[test]
     fn a_mass_needs_sites() {
         assert_eq!(spelled("+79.966 @ st"), ["+79.966@S", "+79.966@T"]);
-        for text in ["+79.966", "+79.966@", "Phospho@Z", "NaN@M", "1e9@M", "Phospho ()", "Label:13C(7)"] {
+        for text in
+            ["+79.966", "+79.966@", "Phospho@Z", "NaN@M", "1e9@M", "Phospho ()", "Label:13C(7)"]
+        {
             assert!(Rule::parse_all(text).is_err(), "{text}");
         }
     }
@@ -202,7 +216,12 @@ mod tests {
 
     #[test]
     fn a_fixed_rule_is_never_spread_over_unlikely_sites() {
-        assert!(Rule::parse_fixed("Acetyl (Protein N-term)").unwrap_err().to_string().contains("variable"));
+        assert!(
+            Rule::parse_fixed("Acetyl (Protein N-term)")
+                .unwrap_err()
+                .to_string()
+                .contains("variable")
+        );
         assert!(Rule::parse_fixed("TMTpro_zero").unwrap_err().to_string().contains("HKSTY,N-term"));
         assert_eq!(Rule::parse_fixed("TMTpro_zero@K,N-term").unwrap().len(), 2);
     }
@@ -211,13 +230,26 @@ mod tests {
     fn a_list_splits_between_rules_and_not_inside_them() {
         for items in [
             &["none", "Acetyl@N-term", "GG", "+14.01565@KR,N-term", "Label:13C(6)"][..],
-            &["Oxidation (M)", "Acetyl (Protein N-term)", "Phospho", "Deamidation 18O (N)", "Nonsense (K)"],
-            &["iST-NHS specific cysteine modification", "Gln->pyro-Glu@N-term Q", "TMT (K, N-term)"],
+            &[
+                "Oxidation (M)",
+                "Acetyl (Protein N-term)",
+                "Phospho",
+                "Deamidation 18O (N)",
+                "Nonsense (K)",
+            ],
+            &[
+                "iST-NHS specific cysteine modification",
+                "Gln->pyro-Glu@N-term Q",
+                "TMT (K, N-term)",
+            ],
         ] {
             for separator in [" ", ";", " ; ", "\n"] {
                 assert_eq!(Rule::split_list(&items.join(separator)), items);
             }
         }
-        assert_eq!(Rule::split_list("Oxidation (M),Phospho (ST), GG (K)"), ["Oxidation (M)", "Phospho (ST)", "GG (K)"]);
+        assert_eq!(
+            Rule::split_list("Oxidation (M),Phospho (ST), GG (K)"),
+            ["Oxidation (M)", "Phospho (ST)", "GG (K)"]
+        );
     }
 }

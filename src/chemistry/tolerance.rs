@@ -31,7 +31,11 @@ impl FromStr for Tolerance {
         match (number.trim().parse::<f64>(), &lower[number.len()..]) {
             (Ok(value), "" | "ppm") if value > 0.0 => Ok(Self::Ppm(value)),
             (Ok(value), "da" | "dalton" | "daltons") if value > 0.0 => Ok(Self::Dalton(value)),
-            _ => Err(NotationError::new(text, "a tolerance", "write a positive amount such as 20ppm or 0.5Da")),
+            _ => Err(NotationError::new(
+                text,
+                "a tolerance",
+                "write a positive amount such as 20ppm or 0.5Da",
+            )),
         }
     }
 }

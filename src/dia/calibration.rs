@@ -45,9 +45,11 @@ impl Curve {
 
     /// By least squares.
     fn through(pairs: &[Pair]) -> Self {
-        let mean = |term: &dyn Fn(&Pair) -> f64| pairs.iter().map(term).sum::<f64>() / pairs.len() as f64;
+        let mean =
+            |term: &dyn Fn(&Pair) -> f64| pairs.iter().map(term).sum::<f64>() / pairs.len() as f64;
         let (x, error) = (mean(&|pair| pair.0), mean(&|pair| pair.1));
-        let slope = mean(&|pair| (pair.0 - x) * (pair.1 - error)) / mean(&|pair| (pair.0 - x).powi(2));
+        let slope =
+            mean(&|pair| (pair.0 - x) * (pair.1 - error)) / mean(&|pair| (pair.0 - x).powi(2));
         Self { level: error - slope * x, slope }
     }
 }
@@ -62,17 +64,20 @@ pub(super) struct Calibration {
 impl Calibration {
     /// Pairs the strongest peaks inside the scan's windows with those of the survey before it.
     pub fn observe(&mut self, survey: &Peaks, scan: &Scan) {
-        let mut survivors: Vec<&Peak> = scan.peaks.0.iter().filter(|peak| scan.margin(peak.mz).is_some()).collect();
+        let mut survivors: Vec<&Peak> =
+            scan.peaks.0.iter().filter(|peak| scan.margin(peak.mz).is_some()).collect();
         survivors.sort_by(|a, b| b.intensity.total_cmp(&a.intensity));
         for survivor in survivors.into_iter().take(SURVIVORS_A_SCAN) {
             let key = survivor.mz as u32;
             if let Some(precursor) = survey.strongest(survivor.mz, REACH)
                 && (self.pairs.len() < MAX_PAIRS || self.pairs.contains_key(&key))
             {
-                self.pairs.insert(key, (precursor.mz.sqrt().recip(), survivor.mz / precursor.mz - 1.0));
+                self.pairs
+                    .insert(key, (precursor.mz.sqrt().recip(), survivor.mz / precursor.mz - 1.0));
             }
         }
-        let error = |&marker: &f64| Some(scan.peaks.strongest(marker, MARKER_REACH)?.mz / marker - 1.0);
+        let error =
+            |&marker: &f64| Some(scan.peaks.strongest(marker, MARKER_REACH)?.mz / marker - 1.0);
         self.marker_errors.extend(MARKERS.iter().filter_map(error));
         self.marker_errors.drain(..self.marker_errors.len().saturating_sub(MAX_MARKER_ERRORS));
     }
@@ -83,15 +88,24 @@ impl Calibration {
         let support = |curve: &Curve| curve.agreeing(&pairs).count();
         // Many pairs are chance, so try the curves through two of them, far apart, and refine the best.
         let (light, heavy) = pairs.split_at(pairs.len() / 2);
-        let trials = light.iter().zip(heavy).step_by(light.len() / TRIALS + 1).map(|(&a, &b)| Curve::through(&[a, b]));
+        let trials = light
+            .iter()
+            .zip(heavy)
+            .step_by(light.len() / TRIALS + 1)
+            .map(|(&a, &b)| Curve::through(&[a, b]));
         let Some(rough) = trials.max_by_key(support) else { return Curve::default() };
         let best = Curve::through(&rough.agreeing(&pairs).collect::<Vec<_>>());
 
         let mut errors: Vec<f64> = self.marker_errors.iter().copied().collect();
         errors.sort_by(f64::total_cmp);
-        let ms2_is_off = Curve { level: errors.get(errors.len() / 2).copied().unwrap_or_default(), slope: 0.0 };
+        let ms2_is_off =
+            Curve { level: errors.get(errors.len() / 2).copied().unwrap_or_default(), slope: 0.0 };
         let sound = support(&Curve::default()).max(support(&ms2_is_off));
-        if support(&best) >= MIN_AGREEING.max(2 * sound).max(pairs.len() / 3) { best } else { Curve::default() }
+        if support(&best) >= MIN_AGREEING.max(2 * sound).max(pairs.len() / 3) {
+            best
+        } else {
+            Curve::default()
+        }
     }
 }
 
@@ -106,10 +120,12 @@ mod tests {
         let measured = |mz: f64| mz * (1.0 + ms1_ppm(mz) * 1e-6);
         for step in 0..60 {
             let mz = 400.2 + 9.0 * f64::from(step);
-            let stray = if step % 3 == 0 { f64::from(step * 37 % 200 - 100) * 1e-6 * mz } else { 0.0 };
+            let stray =
+                if step % 3 == 0 { f64::from(step * 37 % 200 - 100) * 1e-6 * mz } else { 0.0 };
             let fragments = [MARKERS[1], mz + stray].map(|mz| mz * (1.0 + ms2_ppm * 1e-6));
             let windows = vec![Window { low: mz - 5.0, high: mz + 5.0 }];
-            let scan = Scan { windows, peaks: Peaks::new(&fragments, &[1.0; 2]), ..Scan::default() };
+            let scan =
+                Scan { windows, peaks: Peaks::new(&fragments, &[1.0; 2]), ..Scan::default() };
             calibration.observe(&Peaks::new(&[measured(mz)], &[1.0]), &scan);
         }
         [450.0, 900.0].map(|mz| (calibration.curve().corrected(measured(mz)) / mz - 1.0) * 1e6)

@@ -26,7 +26,8 @@ const THINNED_PEAKS: usize = 300;
 /// The charges that this ion may have. `None` if it is a heavier isotope of another, or may well be noise.
 pub(super) fn charges(surveys: &[Survey], trace: &Trace, mz: f64) -> Option<Vec<i32>> {
     let ion = Ion::new(surveys, trace, mz);
-    let readings: Vec<Readings> = (1..=CHARGE_PRIORS.len() as u8).map(|charge| ion.readings(charge)).collect();
+    let readings: Vec<Readings> =
+        (1..=CHARGE_PRIORS.len() as u8).map(|charge| ion.readings(charge)).collect();
     let best = readings.iter().max_by(|a, b| a.monoisotopic.total_cmp(&b.monoisotopic))?;
     let monoisotopic: f64 = readings.iter().map(|reading| reading.monoisotopic).sum();
     let heavier: f64 = readings.iter().map(|reading| reading.heavier).sum();
@@ -36,7 +37,8 @@ pub(super) fn charges(surveys: &[Survey], trace: &Trace, mz: f64) -> Option<Vec<
     if may_be_noise || monoisotopic < MIN_MONOISOTOPIC_SHARE * (monoisotopic + heavier) {
         return None;
     }
-    let likely = |(_, reading): &(i32, &Readings)| reading.monoisotopic >= MIN_CHARGE_SHARE * monoisotopic;
+    let likely =
+        |(_, reading): &(i32, &Readings)| reading.monoisotopic >= MIN_CHARGE_SHARE * monoisotopic;
     Some((1..).zip(&readings).filter(likely).map(|(charge, _)| charge).collect())
 }
 
@@ -85,18 +87,27 @@ impl<'a> Ion<'a> {
     fn readings(&self, charge: u8) -> Readings {
         let heavy_atoms = mass::neutral_mass(self.mz, charge).max(1.0) / MASS_PER_HEAVY_ATOM;
         let mut shares = [(-heavy_atoms).exp(); ISOTOPES];
-        (1..ISOTOPES).for_each(|isotope| shares[isotope] = shares[isotope - 1] * heavy_atoms / isotope as f64);
+        (1..ISOTOPES).for_each(|isotope| {
+            shares[isotope] = shares[isotope - 1] * heavy_atoms / isotope as f64
+        });
         let tallest = shares.into_iter().fold(0.0, f64::max);
         // From the lightest place that the envelope could start at to the heaviest that it could end at.
         let companions: [_; 2 * ISOTOPES - 1] = std::array::from_fn(|place| {
             let steps = place as f64 - (ISOTOPES - 1) as f64;
-            (steps != 0.0).then(|| self.companion(self.mz + steps * MEAN_ISOTOPE_STEP / f64::from(charge)))?
+            (steps != 0.0)
+                .then(|| self.companion(self.mz + steps * MEAN_ISOTOPE_STEP / f64::from(charge)))?
         });
         let evidence = |own: usize, other: usize| {
-            self.evidence(companions[ISOTOPES - 1 + other - own].as_ref(), shares[other] / shares[own])
+            self.evidence(
+                companions[ISOTOPES - 1 + other - own].as_ref(),
+                shares[other] / shares[own],
+            )
         };
         let weight = |own: usize| {
-            let others: f64 = (0..ISOTOPES).filter(|&other| other != own).map(|other| evidence(own, other)).product();
+            let others: f64 = (0..ISOTOPES)
+                .filter(|&other| other != own)
+                .map(|other| evidence(own, other))
+                .product();
             // Weak ions far outnumber strong ones, so a peak is likelier to be a tall one of its envelope.
             let weight = CHARGE_PRIORS[usize::from(charge) - 1] * shares[own] / tallest * others;
             if weight.is_finite() { weight } else { 0.0 }
@@ -110,13 +121,15 @@ impl<'a> Ion<'a> {
     }
 
     fn companion(&self, mz: f64) -> Option<Companion> {
-        let (mut own_square, mut square, mut product, mut offset, mut sightings) = (0.0, 0.0, 0.0, 0.0, 0);
+        let (mut own_square, mut square, mut product, mut offset, mut sightings) =
+            (0.0, 0.0, 0.0, 0.0, 0);
         for (survey, &own) in self.surveys.iter().zip(self.intensities) {
             let own = f64::from(own);
             own_square += own * own;
             if let Some(peak) = survey.find(mz) {
                 let other = f64::from(peak.intensity);
-                (square, product, sightings) = (square + other * other, product + own * other, sightings + 1);
+                (square, product, sightings) =
+                    (square + other * other, product + own * other, sightings + 1);
                 offset += own * other * (peak.mz / mz - 1.0) / survey.tolerance;
             }
         }
@@ -133,12 +146,17 @@ impl<'a> Ion<'a> {
         let bell = |value: f64, width: f64| (-0.5 * (value / width).powi(2)).exp() / width;
         // Each of the three is a density over that of an unrelated ion. Peaks near the floor are noisy in all.
         let noise = 1.0 / height.min(self.height).max(1.0);
-        let position = 0.8 * (0.8 * bell(found.offset, 0.15 + 0.2 * noise) + 0.2 * bell(found.offset, 0.5));
+        let position =
+            0.8 * (0.8 * bell(found.offset, 0.15 + 0.2 * noise) + 0.2 * bell(found.offset, 0.5));
         let size = 1.5 * bell((found.ratio / expected).ln(), 0.3 + 0.2 * noise);
         let spread = 0.02 + 0.2 * noise;
         let shape = 0.15 / spread * ((found.cosine - 1.0) * (1.0 / spread - 1.0 / 0.25)).exp();
-        let unrelated =
-            1.0 - (1.0 - self.crowding).powf(if found.sightings > 1 { 1.0 } else { self.surveys.len() as f64 });
+        let unrelated = 1.0
+            - (1.0 - self.crowding).powf(if found.sightings > 1 {
+                1.0
+            } else {
+                self.surveys.len() as f64
+            });
         // A stronger ion may hide the isotope peak, and then says little either way.
         let hidden = if found.ratio > 1.3 * expected { 0.9 } else { 0.0 };
         missed.max(hidden) + (1.0 - missed) * position * size * shape / unrelated

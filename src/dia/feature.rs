@@ -37,11 +37,14 @@ impl Feature {
     pub fn check(&mut self) -> Result<(), String> {
         self.scans.sort_by(|a, b| a.time.total_cmp(&b.time));
         self.profile.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut times = self.scans.iter().map(|scan| scan.time).chain(self.profile.iter().map(|point| point.0));
+        let mut times =
+            self.scans.iter().map(|scan| scan.time).chain(self.profile.iter().map(|point| point.0));
         if self.scans.is_empty() {
             Err("the feature has no scans".into())
         } else if self.scans.len().max(self.profile.len()) > MAX_FEATURE_SCANS {
-            Err(format!("the feature is above the limit of {MAX_FEATURE_SCANS} scans or profile points"))
+            Err(format!(
+                "the feature is above the limit of {MAX_FEATURE_SCANS} scans or profile points"
+            ))
         } else if !(self.apex.is_finite() && times.all(f64::is_finite)) {
             Err("a time of the feature is not a number".into())
         } else if !self.profile.iter().all(|point| point.1.is_finite() && point.1 >= 0.0) {
@@ -54,7 +57,8 @@ impl Feature {
     /// The spectrum to sequence, from the scan nearest the apex and the two on either side.
     pub fn spectrum(&self, method: Method) -> Spectrum {
         let middle = self.middle();
-        let scans: [_; SCANS] = std::array::from_fn(|slot| self.scans.get((middle + slot).checked_sub(MIDDLE)?));
+        let scans: [_; SCANS] =
+            std::array::from_fn(|slot| self.scans.get((middle + slot).checked_sub(MIDDLE)?));
         let stack = Stack {
             scans: scans.map(|scan| scan.map(|scan| &scan.peaks)),
             precursor: scans.map(|scan| scan.map_or(0.0, |scan| self.intensity_at(scan.time))),
@@ -83,18 +87,24 @@ impl Feature {
     /// The scans that [`Self::spectrum`] reads.
     pub fn used_scans(&self, method: Method) -> impl Iterator<Item = &Scan> {
         let (middle, reach) = (self.middle(), if method == Method::Apex { 0 } else { MIDDLE });
-        self.scans.iter().take(middle + reach + 1).skip(middle.saturating_sub(reach)).map(Arc::as_ref)
+        self.scans
+            .iter()
+            .take(middle + reach + 1)
+            .skip(middle.saturating_sub(reach))
+            .map(Arc::as_ref)
     }
 
     fn middle(&self) -> usize {
         let distance = |scan: &Scan| (scan.time - self.apex).abs();
-        let nearest = self.scans.iter().enumerate().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
+        let nearest =
+            self.scans.iter().enumerate().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
         nearest.map_or(0, |(place, _)| place)
     }
 
     /// Interpolates, as MS2 scans fall between the MS1 scans.
     fn intensity_at(&self, time: f64) -> f32 {
-        let (before, after) = self.profile.split_at(self.profile.partition_point(|point| point.0 < time));
+        let (before, after) =
+            self.profile.split_at(self.profile.partition_point(|point| point.0 < time));
         match (before.last(), after.first()) {
             (Some(a), Some(b)) => a.1 + (b.1 - a.1) * ((time - a.0) / (b.0 - a.0)) as f32,
             (Some(edge), None) | (None, Some(edge)) => edge.1,

@@ -6,9 +6,9 @@ use std::{fmt, str::FromStr};
 use super::scan::{Peaks, SAME_ION};
 use crate::spectrum::{Elution, Spectrum};
 
-pub(super) const SCANS: usize = 5;
+pub(crate) const SCANS: usize = 5;
 /// The place of the scan nearest the apex.
-pub(super) const MIDDLE: usize = SCANS / 2;
+pub(crate) const MIDDLE: usize = SCANS / 2;
 /// Both as in DeepNovo-DIA (Tran et al., 2019).
 const PSEUDO_MIN_CORRELATION: f32 = 0.6;
 const PSEUDO_MAX_PEAKS: usize = 500;
@@ -38,7 +38,8 @@ impl FromStr for Method {
     fn from_str(text: &str) -> Result<Self, String> {
         let named = |method: &Self| method.to_string().eq_ignore_ascii_case(text.trim());
         let method = [Self::Apex, Self::Pseudo, Self::Profile].into_iter().find(named);
-        method.ok_or_else(|| format!("unknown DIA method {text:.40}: choose apex, pseudo or profile"))
+        method
+            .ok_or_else(|| format!("unknown DIA method {text:.40}: choose apex, pseudo or profile"))
     }
 }
 
@@ -53,7 +54,7 @@ impl fmt::Display for Method {
 }
 
 /// The scans around an apex in time order, and the precursor's intensity at each.
-pub(super) struct Stack<'a> {
+pub(crate) struct Stack<'a> {
     /// `None` beyond either end of the run.
     pub scans: [Option<&'a Peaks>; SCANS],
     pub precursor: [f32; SCANS],
@@ -77,7 +78,12 @@ impl Stack<'_> {
         }
         let weights = self.weights();
         let describe = |fragment: Fragment| {
-            let intensity: f32 = fragment.intensities.iter().zip(weights).map(|(value, weight)| value * weight).sum();
+            let intensity: f32 = fragment
+                .intensities
+                .iter()
+                .zip(weights)
+                .map(|(value, weight)| value * weight)
+                .sum();
             (fragment.mz, intensity, self.elution(fragment.intensities))
         };
         let mut peaks: Vec<_> = self.fragments().into_iter().map(describe).collect();
@@ -112,7 +118,9 @@ impl Stack<'_> {
                 fragments = merge(&fragments, peaks, slot, slot == MIDDLE || slot == MIDDLE - 1);
             }
         }
-        fragments.retain(|fragment| fragment.intensities[MIDDLE] > 0.0 || fragment.intensities[MIDDLE + 1] > 0.0);
+        fragments.retain(|fragment| {
+            fragment.intensities[MIDDLE] > 0.0 || fragment.intensities[MIDDLE + 1] > 0.0
+        });
         fragments
     }
 
@@ -122,7 +130,9 @@ impl Stack<'_> {
             values.map(|value| value / top)
         };
         let (profile, precursor) = (scaled(intensities), scaled(self.precursor));
-        let pairs = (0..SCANS).filter(|&slot| self.scans[slot].is_some()).map(|slot| (profile[slot], precursor[slot]));
+        let pairs = (0..SCANS)
+            .filter(|&slot| self.scans[slot].is_some())
+            .map(|slot| (profile[slot], precursor[slot]));
         let [a, b, c, d, e] = profile;
         [a, b, c, d, e, pearson(pairs)]
     }
@@ -137,7 +147,8 @@ fn merge(fragments: &[Fragment], peaks: &Peaks, slot: usize, may_start: bool) ->
         let tolerance = peak.mz * SAME_ION;
         while let [first, later @ ..] = rest
             && first.mz < peak.mz
-            && (distance(first) > tolerance || later.first().is_some_and(|next| distance(next) < distance(first)))
+            && (distance(first) > tolerance
+                || later.first().is_some_and(|next| distance(next) < distance(first)))
         {
             merged.push(*first);
             rest = later;
@@ -163,7 +174,8 @@ fn merge(fragments: &[Fragment], peaks: &Peaks, slot: usize, may_start: bool) ->
 fn pearson(pairs: impl Iterator<Item = (f32, f32)>) -> f32 {
     let (mut n, mut sx, mut sy, mut sxx, mut syy, mut sxy) = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
     for (x, y) in pairs {
-        (n, sx, sy, sxx, syy, sxy) = (n + 1.0, sx + x, sy + y, sxx + x * x, syy + y * y, sxy + x * y);
+        (n, sx, sy, sxx, syy, sxy) =
+            (n + 1.0, sx + x, sy + y, sxx + x * x, syy + y * y, sxy + x * y);
     }
     let (spread_x, spread_y) = (n * sxx - sx * sx, n * syy - sy * sy);
     if n < 3.0 || spread_x.min(spread_y) < 1e-4 {
@@ -184,10 +196,14 @@ mod tests {
             .map(|slot| {
                 let drift = 1.0 + 2e-6 * slot as f64;
                 let stray = if slot == 0 { 9.0 } else { 0.0 };
-                Peaks::new(&[500.0 * drift, 300.0, 700.0], &[3.0 * PRECURSOR[slot], 1.0 + slot as f32, stray])
+                Peaks::new(
+                    &[500.0 * drift, 300.0, 700.0],
+                    &[3.0 * PRECURSOR[slot], 1.0 + slot as f32, stray],
+                )
             })
             .collect();
-        Stack { scans: std::array::from_fn(|slot| scans.get(slot)), precursor: PRECURSOR }.spectrum(method)
+        Stack { scans: std::array::from_fn(|slot| scans.get(slot)), precursor: PRECURSOR }
+            .spectrum(method)
     }
 
     #[test]
@@ -196,7 +212,8 @@ mod tests {
         // The correlation of the rising ion is from Python's statistics.correlation.
         let expected = [[0.2, 0.4, 0.6, 0.8, 1.0, 0.044_368], [0.1, 0.6, 1.0, 0.5, 0.2, 1.0]];
         assert_eq!(spectrum.elution.len(), 2);
-        for (found, expected) in spectrum.elution.as_flattened().iter().zip(expected.as_flattened()) {
+        for (found, expected) in spectrum.elution.as_flattened().iter().zip(expected.as_flattened())
+        {
             assert!((found - expected).abs() < 1e-4, "{:?}", spectrum.elution);
         }
     }

@@ -6,11 +6,10 @@
 mod calibration;
 mod envelope;
 mod feature;
-mod fragments;
+pub(crate) mod fragments;
 mod run;
-mod scan;
+pub(crate) mod scan;
 mod scheme;
-mod simulate;
 mod table;
 mod trace;
 
@@ -19,5 +18,4 @@ pub use fragments::Method;
 pub use run::{FeatureFinder, RunError};
 pub use scan::{Peaks, Scan, Window};
 pub use scheme::Scheme;
-pub use simulate::simulate;
 pub use table::{FeatureRow, FeatureTable, TableError, TableFeatures, labelled_features};

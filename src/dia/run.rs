@@ -25,7 +25,9 @@ const MAX_HELD_PEAKS: usize = 100_000_000;
 /// Why a run cannot be treated as DIA.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum RunError {
-    #[error("the run has no MS1 scans, in which --dia finds the precursors; convert it with them, or give --features")]
+    #[error(
+        "the run has no MS1 scans, in which --dia finds the precursors; convert it with them, or give --features"
+    )]
     NoSurveys,
     #[error("the run has no MS2 scans")]
     NoFragments,
@@ -39,7 +41,9 @@ pub enum RunError {
     NoTime(String),
     #[error("scan {0} was recorded before the scan ahead of it; sort the run by retention time")]
     OutOfOrder(String),
-    #[error("scan {0}: one minute of the run is above the limit of {MAX_HELD_SCANS} scans or {MAX_HELD_PEAKS} peaks")]
+    #[error(
+        "scan {0}: one minute of the run is above the limit of {MAX_HELD_SCANS} scans or {MAX_HELD_PEAKS} peaks"
+    )]
     TooDense(String),
 }
 
@@ -109,7 +113,10 @@ impl FeatureFinder {
     pub fn pop(&mut self) -> Option<Feature> {
         let now = self.now?;
         while self.found.is_empty()
-            && self.surveys.get(self.searched).is_some_and(|next| self.ended || now - next.time > HORIZON)
+            && self
+                .surveys
+                .get(self.searched)
+                .is_some_and(|next| self.ended || now - next.time > HORIZON)
         {
             self.search_next_survey();
         }
@@ -153,7 +160,9 @@ impl FeatureFinder {
         let time = all[self.searched].time;
         let first = all.partition_point(|survey| survey.time < time - HORIZON);
         let first = first.max(self.searched.saturating_sub(HORIZON_SURVEYS));
-        let end = all.partition_point(|survey| survey.time <= time + HORIZON).min(self.searched + HORIZON_SURVEYS);
+        let end = all
+            .partition_point(|survey| survey.time <= time + HORIZON)
+            .min(self.searched + HORIZON_SURVEYS);
         let (surveys, apex) = (&all[first..end], self.searched - first);
         self.searched += 1;
         let scans = &*self.scans.make_contiguous();
@@ -162,7 +171,8 @@ impl FeatureFinder {
         let curve = self.calibration.curve();
         for peak in &surveys[apex].peaks.0 {
             if let Some(feature) = feature_at(surveys, apex, peak.mz, scans, curve) {
-                self.largest_correction = self.largest_correction.max((curve.corrected(peak.mz) / peak.mz - 1.0).abs());
+                self.largest_correction =
+                    self.largest_correction.max((curve.corrected(peak.mz) / peak.mz - 1.0).abs());
                 self.found.push_back(feature);
             }
         }
@@ -170,7 +180,13 @@ impl FeatureFinder {
 }
 
 /// The feature with its apex at this peak, if there is one and a window holds it.
-fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>], curve: Curve) -> Option<Feature> {
+fn feature_at(
+    surveys: &[Survey],
+    apex: usize,
+    peak_mz: f64,
+    scans: &[Arc<Scan>],
+    curve: Curve,
+) -> Option<Feature> {
     let trace = Trace::peaking_at(surveys, apex, peak_mz)?;
     let mz = trace.weighted_mean(2, |at| surveys[at].find(peak_mz).map(|peak| peak.mz));
     let charges = envelope::charges(surveys, &trace, mz)?;
@@ -181,7 +197,9 @@ fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>]
     let scans = one_scan_a_cycle(scans, mz);
     let distance = |at: &usize| (scans[*at].time - apex).abs();
     let middle = (0..scans.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-    let wanted = |(at, scan): &(usize, &Arc<Scan>)| at.abs_diff(middle) <= MIDDLE || (start..=end).contains(&scan.time);
+    let wanted = |(at, scan): &(usize, &Arc<Scan>)| {
+        at.abs_diff(middle) <= MIDDLE || (start..=end).contains(&scan.time)
+    };
     Some(Feature {
         // Means and sums have more digits than the instrument measured.
         precursor_mz: (mz * 1e6).round() / 1e6,
@@ -189,7 +207,12 @@ fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>]
         apex: (apex * 1e3).round() / 1e3,
         area: format!("{:.5e}", trace.area(surveys)).parse().unwrap_or_default(),
         profile: surveys.iter().map(|survey| survey.time).zip(trace.intensities).collect(),
-        scans: scans.into_iter().enumerate().filter(wanted).map(|(_, scan)| Arc::clone(scan)).collect(),
+        scans: scans
+            .into_iter()
+            .enumerate()
+            .filter(wanted)
+            .map(|(_, scan)| Arc::clone(scan))
+            .collect(),
         ..Feature::default()
     })
 }
@@ -197,7 +220,8 @@ fn feature_at(surveys: &[Survey], apex: usize, peak_mz: f64, scans: &[Arc<Scan>]
 /// The scans that hold this m/z. Where neighbouring windows overlap, two scans in quick succession do, and only the
 /// one with the wider margin is kept. Staggered windows come half a period apart, and all are kept.
 fn one_scan_a_cycle(scans: &[Arc<Scan>], mz: f64) -> Vec<&Arc<Scan>> {
-    let mut holding: Vec<(&Arc<Scan>, f64)> = scans.iter().filter_map(|scan| Some((scan, scan.margin(mz)?))).collect();
+    let mut holding: Vec<(&Arc<Scan>, f64)> =
+        scans.iter().filter_map(|scan| Some((scan, scan.margin(mz)?))).collect();
     let same_window = holding.iter().filter(|other| other.0.windows == holding[0].0.windows);
     let times: Vec<f64> = same_window.map(|other| other.0.time).take(2).collect();
     if let [first, second] = times[..] {

@@ -1,24 +1,28 @@
 //! The scans of a DIA run, with their peaks in m/z order.
 
 /// How far one ion's m/z may stray from scan to scan. Wide enough for weak peaks on a TOF.
-pub(super) const SAME_ION: f64 = 20e-6;
+pub(crate) const SAME_ION: f64 = 20e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Peak {
+pub(crate) struct Peak {
     pub mz: f64,
     pub intensity: f32,
 }
 
 /// Centroided peaks in rising m/z, all finite and positive.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Peaks(pub(super) Vec<Peak>);
+pub struct Peaks(pub(crate) Vec<Peak>);
 
 impl Peaks {
     /// Leaves out whatever is not a peak, such as zero intensities.
     pub fn new(mz: &[f64], intensity: &[f32]) -> Self {
         let peaks = mz.iter().zip(intensity).map(|(&mz, &intensity)| Peak { mz, intensity });
-        let sound =
-            |peak: &Peak| peak.mz.is_finite() && peak.mz > 0.0 && peak.intensity.is_normal() && peak.intensity > 0.0;
+        let sound = |peak: &Peak| {
+            peak.mz.is_finite()
+                && peak.mz > 0.0
+                && peak.intensity.is_normal()
+                && peak.intensity > 0.0
+        };
         let mut peaks: Vec<Peak> = peaks.filter(sound).collect();
         peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz));
         Self(peaks)
@@ -33,15 +37,17 @@ impl Peaks {
     }
 
     /// The nearest peak within this share of the m/z.
-    pub(super) fn find(&self, mz: f64, tolerance: f64) -> Option<Peak> {
+    pub(crate) fn find(&self, mz: f64, tolerance: f64) -> Option<Peak> {
         let above = self.0.partition_point(|peak| peak.mz < mz);
         let distance = |peak: &Peak| (peak.mz - mz).abs();
         let neighbours = self.0.iter().skip(above.saturating_sub(1)).take(2).copied();
-        neighbours.filter(|peak| distance(peak) <= mz * tolerance).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        neighbours
+            .filter(|peak| distance(peak) <= mz * tolerance)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// The strongest peak within this share of the m/z.
-    pub(super) fn strongest(&self, mz: f64, reach: f64) -> Option<Peak> {
+    pub(crate) fn strongest(&self, mz: f64, reach: f64) -> Option<Peak> {
         let above = self.0.iter().skip(self.0.partition_point(|peak| peak.mz < mz * (1.0 - reach)));
         above
             .take_while(|peak| peak.mz <= mz * (1.0 + reach))
@@ -50,7 +56,7 @@ impl Peaks {
     }
 
     /// Around this m/z: the number of peaks for each unit of m/z, and the intensity of the weakest of the nearest.
-    pub(super) fn surroundings(&self, mz: f64) -> (f64, f32) {
+    pub(crate) fn surroundings(&self, mz: f64) -> (f64, f32) {
         const REACH: f64 = 10.0;
         const NEAREST: usize = 40;
         let rank = |bound: f64| self.0.partition_point(|peak| peak.mz < bound);
@@ -60,7 +66,7 @@ impl Peaks {
     }
 
     /// Adds another view of the same moment. An ion that is in both keeps its stronger peak.
-    pub(super) fn absorb(&mut self, other: Self) {
+    pub(crate) fn absorb(&mut self, other: Self) {
         self.0.extend(other.0);
         self.0.sort_by(|a, b| a.mz.total_cmp(&b.mz));
         self.0.dedup_by(|next, kept| {
@@ -97,7 +103,7 @@ pub struct Scan {
 
 impl Scan {
     /// How far this m/z lies from the nearer edge of a window that holds it.
-    pub(super) fn margin(&self, mz: f64) -> Option<f64> {
+    pub(crate) fn margin(&self, mz: f64) -> Option<f64> {
         let margins = self.windows.iter().map(|window| (mz - window.low).min(window.high - mz));
         margins.filter(|&margin| margin >= 0.0).max_by(f64::total_cmp)
     }

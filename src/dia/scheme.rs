@@ -20,7 +20,10 @@ impl Scheme {
     /// `windows` holds the lowest and highest m/z of each isolation window that the file states.
     pub fn observe(&mut self, spectrum: &Spectrum, windows: &[(f64, f64)]) {
         if self.scans.len() < SAMPLE && spectrum.precursor_mz.is_finite() {
-            self.scans.push((spectrum.precursor_mz, windows.first().map_or(0.0, |(low, high)| high - low)));
+            self.scans.push((
+                spectrum.precursor_mz,
+                windows.first().map_or(0.0, |(low, high)| high - low),
+            ));
             self.any_charge |= !spectrum.charges.is_empty();
         }
     }
@@ -37,9 +40,14 @@ impl Scheme {
             return false;
         }
         // A peak list states no widths. There a tiling shows in equal steps, and in that no charge is known.
-        let adjoining = windows.array_windows().filter(|[a, b]| b.0 - a.0 <= 0.55 * (a.1 + b.1)).count();
-        let even = windows.array_windows().filter(|[a, b, c]| ((c.0 - b.0) / (b.0 - a.0) - 1.0).abs() < 0.02).count();
-        4 * adjoining >= 3 * (windows.len() - 1) || (!self.any_charge && 4 * even >= 3 * (windows.len() - 2))
+        let adjoining =
+            windows.array_windows().filter(|[a, b]| b.0 - a.0 <= 0.55 * (a.1 + b.1)).count();
+        let even = windows
+            .array_windows()
+            .filter(|[a, b, c]| ((c.0 - b.0) / (b.0 - a.0) - 1.0).abs() < 0.02)
+            .count();
+        4 * adjoining >= 3 * (windows.len() - 1)
+            || (!self.any_charge && 4 * even >= 3 * (windows.len() - 2))
     }
 }
 
@@ -51,7 +59,10 @@ mod tests {
         let mut scheme = Scheme::default();
         for &centre in centres.iter().cycle().take(cycles * centres.len()) {
             let window = width.map(|width| (centre - width / 2.0, centre + width / 2.0));
-            scheme.observe(&Spectrum::new(centre, Vec::new(), Vec::new(), Vec::new()), window.as_slice());
+            scheme.observe(
+                &Spectrum::new(centre, Vec::new(), Vec::new(), Vec::new()),
+                window.as_slice(),
+            );
         }
         scheme.is_dia()
     }
@@ -66,7 +77,11 @@ mod tests {
     #[test]
     fn chosen_precursors_are_not() {
         let targets = [421.76, 523.77, 582.32, 740.4];
-        assert!(!is_dia(&targets, 1, Some(4.0)) && !is_dia(&targets, 50, Some(2.0)) && !is_dia(&targets, 50, None));
+        assert!(
+            !is_dia(&targets, 1, Some(4.0))
+                && !is_dia(&targets, 50, Some(2.0))
+                && !is_dia(&targets, 50, None)
+        );
         assert!(!is_dia(&[], 1, None));
     }
 }

@@ -24,7 +24,9 @@ const AREA: &[&str] = &["feature_area", "area"];
 pub enum TableError {
     #[error("no header row with the columns m/z, rt_mean and scans")]
     NoHeader,
-    #[error("line {0} is above the limit of {MAX_LINE_BYTES} bytes, or the table above {MAX_TABLE_BYTES}")]
+    #[error(
+        "line {0} is above the limit of {MAX_LINE_BYTES} bytes, or the table above {MAX_TABLE_BYTES}"
+    )]
     TooLarge(u64),
     #[error(transparent)]
     Io(#[from] std::io::Error),
@@ -54,9 +56,17 @@ impl FeatureTable {
         let mut offset = 0;
         for (line, header) in text.split_inclusive(['\n', '\r']).enumerate().take(100) {
             for delimiter in [b',', b'\t', b';'] {
-                let names: Vec<String> = header.split(char::from(delimiter)).map(normal_name).collect();
-                if [MZ, APEX, SCANS].iter().all(|column| names.iter().any(|name| column.contains(&name.as_str()))) {
-                    let lines_above = if text.contains('\n') { text[..offset].matches('\n').count() } else { line };
+                let names: Vec<String> =
+                    header.split(char::from(delimiter)).map(normal_name).collect();
+                if [MZ, APEX, SCANS]
+                    .iter()
+                    .all(|column| names.iter().any(|name| column.contains(&name.as_str())))
+                {
+                    let lines_above = if text.contains('\n') {
+                        text[..offset].matches('\n').count()
+                    } else {
+                        line
+                    };
                     return Self::parse(&text[offset..], delimiter, &names, lines_above as u64);
                 }
             }
@@ -65,8 +75,16 @@ impl FeatureTable {
         Err(TableError::NoHeader)
     }
 
-    fn parse(text: &str, delimiter: u8, names: &[String], lines_above: u64) -> Result<Self, TableError> {
-        let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text.as_bytes());
+    fn parse(
+        text: &str,
+        delimiter: u8,
+        names: &[String],
+        lines_above: u64,
+    ) -> Result<Self, TableError> {
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .flexible(true)
+            .from_reader(text.as_bytes());
         let mut rows = Vec::new();
         for record in reader.records() {
             let record = record?;
@@ -74,20 +92,28 @@ impl FeatureTable {
                 continue;
             }
             let cell = |column: &[&str]| {
-                let place = column.iter().find_map(|spelling| names.iter().position(|name| name == spelling));
+                let place = column
+                    .iter()
+                    .find_map(|spelling| names.iter().position(|name| name == spelling));
                 place.and_then(|place| record.get(place)).unwrap_or_default().trim()
             };
             // The position is that of the previous row's end, which with CRLF is ahead of its line feed.
-            let start = record.position().map_or((0, 0), |position| (position.line(), position.byte() as usize));
-            let skipped = text.bytes().skip(start.1).take_while(|byte| matches!(byte, b'\r' | b'\n'));
+            let start = record
+                .position()
+                .map_or((0, 0), |position| (position.line(), position.byte() as usize));
+            let skipped =
+                text.bytes().skip(start.1).take_while(|byte| matches!(byte, b'\r' | b'\n'));
             let line = lines_above + start.0 + skipped.filter(|&byte| byte == b'\n').count() as u64;
-            let mut row = FeatureRow { line, scan_names: cell(SCANS).into(), ..FeatureRow::default() };
+            let mut row =
+                FeatureRow { line, scan_names: cell(SCANS).into(), ..FeatureRow::default() };
             (row.feature.precursor_mz, row.feature.apex) = (f64::NAN, f64::NAN);
             row.feature.id = cell(ID).into();
             row.feature.label = Some(cell(LABEL).to_owned()).filter(|label| !label.is_empty());
             row.defect = match record.iter().skip(names.len()).all(|cell| cell.trim().is_empty()) {
                 true => read_numbers(&mut row.feature, cell).err(),
-                false => Some("more cells than columns; quote the cells that hold the delimiter".into()),
+                false => {
+                    Some("more cells than columns; quote the cells that hold the delimiter".into())
+                }
             };
             rows.push(row);
         }
@@ -115,18 +141,23 @@ impl FeatureTable {
 }
 
 fn bounded_text(input: impl Read) -> Result<String, TableError> {
-    let mut input = encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
+    let mut input = encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(input);
     let (mut bytes, mut line_start) = (Vec::new(), 0);
     loop {
         let known = bytes.len();
         if input.by_ref().take(MAX_LINE_BYTES as u64 / 4).read_to_end(&mut bytes)? == 0 {
-            return Ok(
-                String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
-            );
+            return Ok(String::from_utf8(bytes)
+                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into()));
         }
-        line_start = memchr::memrchr2(b'\n', b'\r', &bytes[known..]).map_or(line_start, |at| known + at);
+        line_start =
+            memchr::memrchr2(b'\n', b'\r', &bytes[known..]).map_or(line_start, |at| known + at);
         if bytes.len() - line_start > MAX_LINE_BYTES || bytes.len() as u64 > MAX_TABLE_BYTES {
-            return Err(TableError::TooLarge(memchr::memchr_iter(b'\n', &bytes).count() as u64 + 1));
+            return Err(TableError::TooLarge(
+                memchr::memchr_iter(b'\n', &bytes).count() as u64 + 1,
+            ));
         }
     }
 }
@@ -146,18 +177,26 @@ fn without_grouping(text: &str) -> String {
     let last_mark = text.chars().rfind(|&c| is_mark(c));
     let decimal = last_mark.filter(|&mark| text.matches(mark).count() == 1);
     let grouping = |c: char| is_mark(c) && Some(c) != decimal;
-    if text.split(grouping).skip(1).all(|group| group.chars().take_while(char::is_ascii_digit).count() == 3) {
+    if text
+        .split(grouping)
+        .skip(1)
+        .all(|group| group.chars().take_while(char::is_ascii_digit).count() == 3)
+    {
         text.retain(|c| !grouping(c));
     }
     text.replace(',', ".")
 }
 
-fn read_numbers<'a>(feature: &mut Feature, cell: impl Fn(&[&str]) -> &'a str) -> Result<(), String> {
+fn read_numbers<'a>(
+    feature: &mut Feature,
+    cell: impl Fn(&[&str]) -> &'a str,
+) -> Result<(), String> {
     let number = |column: &[&str], text: &str| {
         let value = without_grouping(text).parse::<f64>().ok().filter(|value| value.is_finite());
         value.ok_or_else(|| format!("{} is \"{text:.40}\", not a number", column[0]))
     };
-    let optional = |column: &[&str], text: &str| if text.is_empty() { Ok(0.0) } else { number(column, text) };
+    let optional =
+        |column: &[&str], text: &str| if text.is_empty() { Ok(0.0) } else { number(column, text) };
     feature.precursor_mz = number(MZ, cell(MZ))?;
     feature.apex = number(APEX, cell(APEX))?;
     feature.area = optional(AREA, cell(AREA))?;
@@ -167,7 +206,8 @@ fn read_numbers<'a>(feature: &mut Feature, cell: impl Fn(&[&str]) -> &'a str) ->
         charge => return Err(format!("z is {charge}, not a whole number")),
     }
     for point in items(cell(PROFILE)).take(MAX_FEATURE_SCANS + 1) {
-        let (time, intensity) = point.split_once(':').ok_or("profile is not a list of time:intensity pairs")?;
+        let (time, intensity) =
+            point.split_once(':').ok_or("profile is not a list of time:intensity pairs")?;
         feature.profile.push((number(PROFILE, time)?, number(PROFILE, intensity)? as f32));
     }
     Ok(())
@@ -202,9 +242,16 @@ impl<I: Iterator<Item = Result<Spectrum, E>>, E> TableFeatures<I> {
             };
             let scan = spectrum.scan.as_deref().unwrap_or_default();
             // A converter writes 101 where a table of one fraction has F1:101, and the reverse happens too.
-            let names = [scan, &spectrum.id, &format!("F1:{scan}"), scan.strip_prefix("F1:").unwrap_or_default()];
+            let names = [
+                scan,
+                &spectrum.id,
+                &format!("F1:{scan}"),
+                scan.strip_prefix("F1:").unwrap_or_default(),
+            ];
             for name in names {
-                if let Some(wanted) = self.wanted.get_mut(name).filter(|wanted| wanted.scan.is_none()) {
+                if let Some(wanted) =
+                    self.wanted.get_mut(name).filter(|wanted| wanted.scan.is_none())
+                {
                     wanted.scan = Some(Arc::new(Scan {
                         name: name.into(),
                         id: spectrum.id.clone(),
@@ -227,14 +274,20 @@ impl<I: Iterator<Item = Result<Spectrum, E>>, E> TableFeatures<I> {
         for name in items(&row.scan_names) {
             match self.take_scan(name)? {
                 Some(scan) => row.feature.scans.push(scan),
-                None => drop(row.defect.get_or_insert_with(|| format!("scan {name:.40} is not among the spectra"))),
+                None => drop(
+                    row.defect
+                        .get_or_insert_with(|| format!("scan {name:.40} is not among the spectra")),
+                ),
             }
         }
         let defect = row.defect.take().or_else(|| {
             align_times(&mut row.feature);
             row.feature.check().err()
         });
-        Ok(FeatureRow { defect: defect.map(|cause| format!("line {} of the features: {cause}", row.line)), ..row })
+        Ok(FeatureRow {
+            defect: defect.map(|cause| format!("line {} of the features: {cause}", row.line)),
+            ..row
+        })
     }
 }
 
@@ -254,7 +307,9 @@ pub fn labelled_features<E>(
 ) -> Result<impl Iterator<Item = Result<Result<Spectrum, String>, E>>, TableError> {
     let spectrum = |row: FeatureRow| match row.defect {
         Some(defect) => Err(defect),
-        None if row.feature.label.is_none() => Err(format!("line {} of the features: seq is empty", row.line)),
+        None if row.feature.label.is_none() => {
+            Err(format!("line {} of the features: seq is empty", row.line))
+        }
         None => Ok(row.feature.spectrum(Method::Profile)),
     };
     Ok(FeatureTable::read(table)?.join(scans).map(move |row| row.map(spectrum)))

@@ -35,7 +35,8 @@ impl Survey {
     pub fn fit_tolerance(&mut self, neighbour: &Peaks) {
         const MIN_PAIRS: usize = 50;
         const MEDIANS: f64 = 4.0;
-        let error = |peak: &Peak| Some((neighbour.find(peak.mz, SAME_ION)?.mz / peak.mz - 1.0).abs());
+        let error =
+            |peak: &Peak| Some((neighbour.find(peak.mz, SAME_ION)?.mz / peak.mz - 1.0).abs());
         let mut errors: Vec<f64> = self.peaks.0.iter().filter_map(error).collect();
         if errors.len() >= MIN_PAIRS {
             let middle = errors.len() / 2;
@@ -79,7 +80,8 @@ impl Trace {
             let (top, mut valley, mut steps) = (smooth[apex], smooth[apex], 0);
             for (step, at) in places.enumerate() {
                 let parted = valley < VALLEY * top && VALLEY * smooth[at] > valley;
-                let higher = raw[at] > 0.0 && (smooth[at] > top || (smooth[at] == top && !wins_ties));
+                let higher =
+                    raw[at] > 0.0 && (smooth[at] > top || (smooth[at] == top && !wins_ties));
                 if intensities[at] == 0.0 || smooth[at] < FOOT * top || parted {
                     break;
                 } else if higher {
@@ -99,21 +101,27 @@ impl Trace {
 
     /// The part of the extent within this many surveys of the apex.
     pub fn core(&self, reach: usize) -> Range<usize> {
-        self.apex.saturating_sub(reach).max(self.extent.start)..(self.apex + reach + 1).min(self.extent.end)
+        self.apex.saturating_sub(reach).max(self.extent.start)
+            ..(self.apex + reach + 1).min(self.extent.end)
     }
 
     /// The mean of a quantity near the apex, weighted by intensity.
     pub fn weighted_mean(&self, reach: usize, quantity: impl Fn(usize) -> Option<f64>) -> f64 {
-        let terms = self.core(reach).filter_map(|at| Some((quantity(at)?, f64::from(self.intensities[at]))));
-        let (sum, total) =
-            terms.fold((0.0, 0.0), |(sum, total), (value, weight)| (sum + value * weight, total + weight));
+        let terms = self
+            .core(reach)
+            .filter_map(|at| Some((quantity(at)?, f64::from(self.intensities[at]))));
+        let (sum, total) = terms.fold((0.0, 0.0), |(sum, total), (value, weight)| {
+            (sum + value * weight, total + weight)
+        });
         sum / total
     }
 
     /// In intensity times seconds.
     pub fn area(&self, surveys: &[Survey]) -> f64 {
-        let width =
-            |at: usize| (surveys[(at + 1).min(surveys.len() - 1)].time - surveys[at.saturating_sub(1)].time) / 2.0;
+        let width = |at: usize| {
+            (surveys[(at + 1).min(surveys.len() - 1)].time - surveys[at.saturating_sub(1)].time)
+                / 2.0
+        };
         self.extent.clone().map(|at| f64::from(self.intensities[at]) * width(at)).sum()
     }
 }
@@ -130,7 +138,8 @@ fn filled(values: &[f32]) -> Vec<f32> {
 }
 
 fn smoothed(values: &[f32]) -> Vec<f32> {
-    let neighbours = |at: usize| values[at.saturating_sub(1)] + values[(at + 1).min(values.len() - 1)];
+    let neighbours =
+        |at: usize| values[at.saturating_sub(1)] + values[(at + 1).min(values.len() - 1)];
     (0..values.len()).map(|at| 0.5 * values[at] + 0.25 * neighbours(at)).collect()
 }
 
@@ -141,7 +150,9 @@ mod tests {
     fn apexes(values: &[f32]) -> Vec<usize> {
         let survey = |(at, &value)| Survey::new(at as f64, Peaks::new(&[500.0], &[value]));
         let surveys: Vec<Survey> = values.iter().enumerate().map(survey).collect();
-        (0..values.len()).filter(|&at| values[at] > 0.0 && Trace::peaking_at(&surveys, at, 500.0).is_some()).collect()
+        (0..values.len())
+            .filter(|&at| values[at] > 0.0 && Trace::peaking_at(&surveys, at, 500.0).is_some())
+            .collect()
     }
 
     #[test]

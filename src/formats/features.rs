@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::{BytesRead, FeatureFacts, InputFormat, ReadError, Reader, Record, Text};
 use crate::{
-    dia::{Feature, FeatureFinder, FeatureTable, Method, Peaks, RunError, Scan, TableFeatures, Window},
+    dia::{
+        Feature, FeatureFinder, FeatureTable, Method, Peaks, RunError, Scan, TableFeatures, Window,
+    },
     spectrum::{Defect, Spectrum},
 };
 
@@ -41,7 +43,8 @@ impl Features {
             return Err(ReadError::new(&scans.name, None, RunError::NoSurveys.to_string()));
         }
         let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
-        let run = Run { scans, finders: Vec::new(), current: 0, count: 0, ended: false, error: None };
+        let run =
+            Run { scans, finders: Vec::new(), current: 0, count: 0, ended: false, error: None };
         Ok(Self { source: Source::Run(Box::new(run)), method, format, bytes_read })
     }
 
@@ -49,7 +52,8 @@ impl Features {
     pub fn listed(table: &Path, scans: &Path, method: Method) -> Result<Self, ReadError> {
         let text = Text::open(table)?;
         let name = text.name().to_owned();
-        let table = FeatureTable::read(text).map_err(|error| ReadError::new(&name, None, error.to_string()))?;
+        let table = FeatureTable::read(text)
+            .map_err(|error| ReadError::new(&name, None, error.to_string()))?;
         let scans = Scans::open(scans)?;
         let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
         Ok(Self { source: Source::Table(Box::new(table.join(scans))), method, format, bytes_read })
@@ -77,7 +81,12 @@ impl Features {
                 "MS1 disagrees with the precursors that survive in MS2, so its m/z were moved by up to {ppm:.0} ppm"
             )
         });
-        scans.unused().into_iter().chain(corrected).map(|warning| format!("{}: {warning}", scans.name)).collect()
+        scans
+            .unused()
+            .into_iter()
+            .chain(corrected)
+            .map(|warning| format!("{}: {warning}", scans.name))
+            .collect()
     }
 }
 
@@ -118,7 +127,11 @@ struct Scans {
 
 impl Scans {
     fn open(path: &Path) -> Result<Self, ReadError> {
-        let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+        let name = if path == Path::new("-") {
+            "standard input".into()
+        } else {
+            path.display().to_string()
+        };
         Ok(Self {
             name,
             reader: super::open(path)?.with_all_scans(),
@@ -133,7 +146,9 @@ impl Scans {
             self.count += 1;
             match record.defect {
                 _ if !matches!(record.level, 1 | 2) => {}
-                _ if record.ion_mobility => return Err(self.error(Some(record.line), &RunError::IonMobility)),
+                _ if record.ion_mobility => {
+                    return Err(self.error(Some(record.line), &RunError::IonMobility));
+                }
                 None => return Ok(Some(record)),
                 Some(Defect::Invalid(cause) | Defect::Unsupported(cause)) => {
                     self.unusable += 1;
@@ -148,14 +163,17 @@ impl Scans {
 
     fn unused(&self) -> Option<String> {
         let Self { unusable, first_cause, .. } = self;
-        (*unusable > 0).then(|| format!("{unusable} of its scans could not be used. The first: {first_cause}"))
+        (*unusable > 0)
+            .then(|| format!("{unusable} of its scans could not be used. The first: {first_cause}"))
     }
 
     fn error(&self, line: Option<u64>, cause: &RunError) -> ReadError {
         match (cause, self.unused()) {
-            (RunError::NoSurveys | RunError::NoFragments, Some(unused)) => {
-                ReadError::new(&self.name, line, format!("the run lacks usable MS1 or MS2 scans: {unused}"))
-            }
+            (RunError::NoSurveys | RunError::NoFragments, Some(unused)) => ReadError::new(
+                &self.name,
+                line,
+                format!("the run lacks usable MS1 or MS2 scans: {unused}"),
+            ),
             _ => ReadError::new(&self.name, line, cause.to_string()),
         }
     }
@@ -198,8 +216,11 @@ impl Run {
             }
             let more = self.read_scan();
             if more != Ok(true) {
-                let end = self.finders.iter_mut().map(|(_, finder)| finder.end()).reduce(Result::or);
-                let end = end.unwrap_or(Err(RunError::NoSurveys)).map_err(|cause| self.scans.error(None, &cause));
+                let end =
+                    self.finders.iter_mut().map(|(_, finder)| finder.end()).reduce(Result::or);
+                let end = end
+                    .unwrap_or(Err(RunError::NoSurveys))
+                    .map_err(|cause| self.scans.error(None, &cause));
                 (self.ended, self.error) = (true, more.err().or(end.err()));
             }
         }
@@ -212,7 +233,10 @@ impl Run {
         self.push(record).map(|()| true).map_err(|cause| self.scans.error(Some(line), &cause))
     }
 
-    fn push(&mut self, Record { spectrum, level, windows, faims_voltage, .. }: Record) -> Result<(), RunError> {
+    fn push(
+        &mut self,
+        Record { spectrum, level, windows, faims_voltage, .. }: Record,
+    ) -> Result<(), RunError> {
         let position = self.scans.count - 1;
         let finder = self.finder_for(faims_voltage)?;
         let peaks = Peaks::new(&spectrum.mz, &spectrum.intensity);
@@ -228,7 +252,11 @@ impl Run {
     /// A scan that states no voltage has that of the scan before it.
     fn finder_for(&mut self, voltage: Option<f64>) -> Result<&mut FeatureFinder, RunError> {
         if voltage.is_some() || self.finders.is_empty() {
-            self.current = self.finders.iter().position(|known| known.0 == voltage).unwrap_or(self.finders.len());
+            self.current = self
+                .finders
+                .iter()
+                .position(|known| known.0 == voltage)
+                .unwrap_or(self.finders.len());
         }
         if self.current == MAX_FAIMS_VOLTAGES {
             return Err(RunError::TooManyVoltages(MAX_FAIMS_VOLTAGES));

@@ -15,7 +15,9 @@ pub use error::ReadError;
 pub use features::{FeatureRecord, Features};
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};
-pub use read::{InputFormat, Inputs, MAX_PRECURSORS, OutsideSpectra, PrecursorIon, Reader, Record, fields, open};
+pub use read::{
+    InputFormat, Inputs, MAX_PRECURSORS, OutsideSpectra, PrecursorIon, Reader, Record, fields, open,
+};
 pub use source::{BytesRead, Source};
 pub use text::Text;
 pub use write::{FeatureFacts, OutputFormat, Place, Results, Row, Run, Summary, spreadsheet_text};

@@ -3,8 +3,12 @@
 //! Bytes gather in a file with no name, so that even a killed run leaves nothing behind. Only a commit gives them one.
 
 use std::{
-    fs::{self, File, OpenOptions},
-    io::{self, BufWriter, Seek, Write},
+    fs::{
+        File, OpenOptions, {self},
+    },
+    io::{
+        BufWriter, Seek, Write, {self},
+    },
     path::{Path, PathBuf},
 };
 
@@ -44,7 +48,11 @@ impl Output {
         }
         let gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
         // Through a symbolic link, it is the target that gets replaced.
-        let path = if path.is_symlink() { fs::canonicalize(path).unwrap_or_else(|_| path.into()) } else { path.into() };
+        let path = if path.is_symlink() {
+            fs::canonicalize(path).unwrap_or_else(|_| path.into())
+        } else {
+            path.into()
+        };
         let bytes = BufWriter::with_capacity(64 << 10, tempfile::tempfile_in(folder_of(&path))?);
         Ok(Self(Sink::Staged { bytes, path, gzip }))
     }

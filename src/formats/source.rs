@@ -2,7 +2,9 @@
 
 use std::{
     fs::File,
-    io::{self, Cursor, Read},
+    io::{
+        Cursor, Read, {self},
+    },
     path::Path,
     sync::{
         Arc,
@@ -55,7 +57,8 @@ impl Source {
         let bytes_read = BytesRead::default();
         let mut stream: Stream = Box::new(Counted { inner: bytes, count: bytes_read.clone() });
         for _ in 0..MAX_GZIP_LAYERS {
-            let head = peek(&mut stream, GZIP_MAGIC.len()).map_err(|error| ReadError::from_io(name, None, &error))?;
+            let head = peek(&mut stream, GZIP_MAGIC.len())
+                .map_err(|error| ReadError::from_io(name, None, &error))?;
             if head == GZIP_MAGIC {
                 let decoder = MultiGzDecoder::new(stream);
                 stream = Box::new(Unpacked { decoder, packed: bytes_read.clone(), unpacked: 0 });
@@ -101,7 +104,9 @@ impl Read for Unpacked {
             )));
         }
         let length = self.decoder.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => io::Error::other("the gzip data ends early. Was the copy cut short?"),
+            io::ErrorKind::UnexpectedEof => {
+                io::Error::other("the gzip data ends early. Was the copy cut short?")
+            }
             io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
                 io::Error::other(format!("the gzip data is corrupt ({error})"))
             }

@@ -4,7 +4,9 @@
 //! UTF-8, and a byte that cannot be is read as Windows-1252. That guess can only change names, never numbers.
 
 use std::{
-    io::{self, BufRead, Read},
+    io::{
+        BufRead, Read, {self},
+    },
     path::Path,
 };
 
@@ -40,15 +42,20 @@ impl Text {
 
     pub fn new(source: Source) -> Result<Self, ReadError> {
         let Source { name, mut stream, bytes_read } = source;
-        let head = peek(&mut stream, HEAD_BYTES).map_err(|error| ReadError::from_io(&name, None, &error))?;
+        let head = peek(&mut stream, HEAD_BYTES)
+            .map_err(|error| ReadError::from_io(&name, None, &error))?;
         if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = head[..] {
             return Err(ReadError::new(&name, None, "UTF-32 text is not read. Save it as UTF-8"));
         }
         let mut consumed = 0;
         match marked_encoding(&head).filter(|&encoding| encoding != UTF_8) {
             Some(encoding) => {
-                stream =
-                    Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(stream));
+                stream = Box::new(
+                    DecodeReaderBytesBuilder::new()
+                        .encoding(Some(encoding))
+                        .strip_bom(true)
+                        .build(stream),
+                );
             }
             None => consumed = Encoding::for_bom(&head).map_or(0, |(_, length)| length),
         }
@@ -56,7 +63,16 @@ impl Text {
             .map_err(|error| ReadError::from_io(&name, None, &error))?;
         let chunk = vec![0; CHUNK_BYTES].into();
         let decoded = String::new();
-        Ok(Self { name, bytes_read, stream, chunk, carried: 0, after_carriage_return: false, decoded, consumed: 0 })
+        Ok(Self {
+            name,
+            bytes_read,
+            stream,
+            chunk,
+            carried: 0,
+            after_carriage_return: false,
+            decoded,
+            consumed: 0,
+        })
     }
 
     /// What errors call this input.
@@ -90,13 +106,18 @@ impl Text {
         while !rest.is_empty() {
             let (valid, cut_in_two) = match str::from_utf8(rest) {
                 Ok(all) => (all, false),
-                Err(error) => {
-                    (str::from_utf8(&rest[..error.valid_up_to()]).unwrap_or_default(), error.error_len().is_none())
-                }
+                Err(error) => (
+                    str::from_utf8(&rest[..error.valid_up_to()]).unwrap_or_default(),
+                    error.error_len().is_none(),
+                ),
             };
             push_with_plain_line_ends(&mut self.decoded, valid, &mut self.after_carriage_return);
             rest = &rest[valid.len()..];
-            let Some((legacy, after)) = rest.split_at_checked(1).filter(|_| !cut_in_two || length == 0) else { break };
+            let Some((legacy, after)) =
+                rest.split_at_checked(1).filter(|_| !cut_in_two || length == 0)
+            else {
+                break;
+            };
             self.decoded.push_str(&WINDOWS_1252.decode_without_bom_handling(legacy).0);
             self.after_carriage_return = false;
             rest = after;
@@ -128,7 +149,8 @@ fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
             let declaration = head.strip_prefix(b"<?xml")?;
             let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
             // The declaration itself was legible as ASCII, so a claim of UTF-16 is stale.
-            Encoding::for_label(value.split(|byte| b"\"'".contains(byte)).nth(1)?).map(Encoding::output_encoding)
+            Encoding::for_label(value.split(|byte| b"\"'".contains(byte)).nth(1)?)
+                .map(Encoding::output_encoding)
         }),
     }
 }
@@ -161,7 +183,10 @@ mod tests {
 
     impl Read for Trickle {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            Ok(buffer.first_mut().and_then(|slot| self.0.next().map(|byte| *slot = byte)).map_or(0, |()| 1))
+            Ok(buffer
+                .first_mut()
+                .and_then(|slot| self.0.next().map(|byte| *slot = byte))
+                .map_or(0, |()| 1))
         }
     }
 
@@ -169,7 +194,9 @@ mod tests {
     fn every_encoding_gives_the_same_text_however_reads_are_cut() {
         let expected = "5 µg Zürich €\n\nnext é".repeat(9);
         let windows = expected.replace('\n', "\r\n");
-        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
         let marked = format!("\u{feff}{windows}");
         for bytes in [
             expected.replace('\n', "\r").into_bytes(),
@@ -178,7 +205,8 @@ mod tests {
             utf16(&windows, u16::to_be_bytes),
             marked.into_bytes(),
         ] {
-            let text = Text::new(Source::new("sample", Trickle(bytes.into_iter())).unwrap()).unwrap();
+            let text =
+                Text::new(Source::new("sample", Trickle(bytes.into_iter())).unwrap()).unwrap();
             assert_eq!(io::read_to_string(text).unwrap(), expected);
         }
     }

@@ -2,8 +2,12 @@
 
 use std::{
     borrow::Cow,
-    fs::{self, File},
-    io::{self, Read, Write},
+    fs::{
+        File, {self},
+    },
+    io::{
+        Read, Write, {self},
+    },
     path::Path,
 };
 
@@ -64,10 +68,12 @@ impl Model {
 
     /// Never touches the file system.
     pub fn embedded(name: &str) -> Result<Self, ModelError> {
-        let unknown = || ModelError::new(name, format!("not one of {}", Self::embedded_names().join(", ")));
+        let unknown =
+            || ModelError::new(name, format!("not one of {}", Self::embedded_names().join(", ")));
         let model = embedded::find(name).ok_or_else(unknown)?;
         let read = || {
-            let (manifest, weights) = (Manifest::from_json(model.manifest)?, Weights::from_safetensors(model.weights)?);
+            let (manifest, weights) =
+                (Manifest::from_json(model.manifest)?, Weights::from_safetensors(model.weights)?);
             let modules = model.modules.iter().copied().map(Cow::Borrowed).collect();
             Ok(Self { modules, ..Self::from_parts(name, manifest, weights)? })
         };
@@ -77,16 +83,20 @@ impl Model {
     /// Reads and verifies the whole artifact. The model is named after the folder.
     pub fn from_folder(folder: &Path) -> Result<Self, ModelError> {
         let load = || {
-            let manifest =
-                Manifest::from_json(&read_file(folder, MANIFEST)?).map_err(|cause| format!("{MANIFEST}: {cause}"))?;
+            let manifest = Manifest::from_json(&read_file(folder, MANIFEST)?)
+                .map_err(|cause| format!("{MANIFEST}: {cause}"))?;
             let verified = |file: &str| match read_file(folder, file)? {
                 bytes if manifest.checksums.get(file) == Some(&checksum(&bytes)) => Ok(bytes),
-                _ => Err(format!("{file} does not match its checksum in {MANIFEST}: the artifact is damaged")),
+                _ => Err(format!(
+                    "{file} does not match its checksum in {MANIFEST}: the artifact is damaged"
+                )),
             };
-            let weights =
-                Weights::from_safetensors(&verified(WEIGHTS)?).map_err(|cause| format!("{WEIGHTS}: {cause}"))?;
-            let mut modules =
-                MODULES.into_iter().map(|file| verified(file).map(Cow::Owned)).collect::<Result<Vec<_>, _>>()?;
+            let weights = Weights::from_safetensors(&verified(WEIGHTS)?)
+                .map_err(|cause| format!("{WEIGHTS}: {cause}"))?;
+            let mut modules = MODULES
+                .into_iter()
+                .map(|file| verified(file).map(Cow::Owned))
+                .collect::<Result<Vec<_>, _>>()?;
             modules.retain(|_| cfg!(feature = "torch"));
             let whole_path = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
             let name = whole_path.file_name().unwrap_or_default().to_string_lossy();
@@ -99,7 +109,8 @@ impl Model {
     #[doc(hidden)]
     pub fn from_parts(name: &str, manifest: Manifest, weights: Weights) -> Result<Self, String> {
         weights.check(&manifest.design)?;
-        let (native, calibration) = (Native::new(&weights, Kernels::fastest()), Calibration::from_weights(&weights));
+        let (native, calibration) =
+            (Native::new(&weights, Kernels::fastest()), Calibration::from_weights(&weights));
         Ok(Self { name: name.into(), manifest, weights, calibration, native, modules: Vec::new() })
     }
 
@@ -150,7 +161,10 @@ fn read_file(folder: &Path, name: &str) -> Result<Vec<u8>, String> {
         let path = folder.join(name);
         let metadata = fs::metadata(&path)?;
         if !metadata.is_file() || metadata.len() > MAX_FILE_BYTES {
-            return Err(io::Error::other(format!("not a plain file within the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+            return Err(io::Error::other(format!(
+                "not a plain file within the limit of {} MiB",
+                MAX_FILE_BYTES >> 20
+            )));
         }
         let mut bytes = Vec::new();
         File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes).map(|_| bytes)
@@ -165,9 +179,10 @@ pub fn check_destination(folder: &Path) -> Result<(), ModelError> {
             && !(folder.join(MANIFEST).is_file() && folder.join(WEIGHTS).is_file()))
     };
     match holds_other_files() {
-        Ok(true) => {
-            Err(ModelError::new(folder.display(), "the folder is not empty and holds no model. Choose another"))
-        }
+        Ok(true) => Err(ModelError::new(
+            folder.display(),
+            "the folder is not empty and holds no model. Choose another",
+        )),
         Err::<_, io::Error>(error) if error.kind() != io::ErrorKind::NotFound => {
             Err(ModelError::new(folder.display(), error))
         }
@@ -185,7 +200,8 @@ pub fn write_artifact(
     extra: &[(&str, Vec<u8>)],
 ) -> Result<(), ModelError> {
     check_destination(folder)?;
-    manifest.checksums = checked.iter().map(|(name, bytes)| (name.to_string(), checksum(bytes))).collect();
+    manifest.checksums =
+        checked.iter().map(|(name, bytes)| (name.to_string(), checksum(bytes))).collect();
     let write = || {
         let folder = fs::canonicalize(folder).or_else(|_| std::path::absolute(folder))?;
         let parent = folder.parent().unwrap_or(&folder);

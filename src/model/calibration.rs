@@ -68,7 +68,8 @@ impl Calibration {
     pub fn to_weights(self) -> Weights {
         let mut weights = Weights::default();
         for (name, values) in [(PEPTIDE, values(&self.peptide)), (RESIDUE, values(&self.residue))] {
-            weights.insert(name.into(), Array { shape: vec![values.len()], values: values.to_vec() });
+            weights
+                .insert(name.into(), Array { shape: vec![values.len()], values: values.to_vec() });
         }
         weights
     }

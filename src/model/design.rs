@@ -45,10 +45,14 @@ impl Design {
             && (0.0..=1000.0).contains(&ppm)
             && self.fragment_tolerance.at(1000.0) >= 0.005)
         {
-            Err("the fragment tolerance must be at least 0.005 Da at m/z 1000, and at most 1.5 Da plus 1000 ppm")
+            Err(
+                "the fragment tolerance must be at least 0.005 Da at m/z 1000, and at most 1.5 Da plus 1000 ppm",
+            )
         } else if !(1..=5000).contains(&self.max_peaks) {
             Err("max_peaks must be from 1 to 5000")
-        } else if [self.site_width, self.head_width, self.ranker_width].iter().any(|width| !(1..=1024).contains(width))
+        } else if [self.site_width, self.head_width, self.ranker_width]
+            .iter()
+            .any(|width| !(1..=1024).contains(width))
         {
             Err("each width must be from 1 to 1024")
         } else {

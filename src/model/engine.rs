@@ -19,7 +19,9 @@ impl FromStr for Device {
         match text.trim().to_ascii_lowercase().as_str() {
             "cpu" => Some(Self::Cpu),
             "cuda" => Some(Self::Cuda(0)),
-            other => other.strip_prefix("cuda:").and_then(|index| index.parse().ok()).map(Self::Cuda),
+            other => {
+                other.strip_prefix("cuda:").and_then(|index| index.parse().ok()).map(Self::Cuda)
+            }
         }
         .ok_or_else(|| EngineError(format!("unknown device {text:?}: write cpu or cuda:N")))
     }
@@ -83,17 +85,20 @@ impl FromStr for EngineChoice {
 impl EngineChoice {
     /// One engine for each device, never none. Workers take them in turn.
     pub fn resolve(self, devices: &[Device]) -> Result<Vec<Engine>, EngineError> {
-        let mut devices = devices.iter().map(|device| device.require()).collect::<Result<Vec<_>, _>>()?;
+        let mut devices =
+            devices.iter().map(|device| device.require()).collect::<Result<Vec<_>, _>>()?;
         if devices.is_empty() && self != Self::Native {
             devices.extend((0..cuda_count()).map(Device::Cuda));
         }
         let on_cuda = devices.iter().any(|device| *device != Device::Cpu);
         match self {
-            Self::Native if on_cuda => Err(EngineError("the native engine runs on the cpu only".into())),
-            Self::Native | Self::Auto if !on_cuda => Ok(vec![Engine::Native]),
-            _ if !cfg!(feature = "torch") => {
-                Err(EngineError("this build has no torch engine; build it with --features torch".into()))
+            Self::Native if on_cuda => {
+                Err(EngineError("the native engine runs on the cpu only".into()))
             }
+            Self::Native | Self::Auto if !on_cuda => Ok(vec![Engine::Native]),
+            _ if !cfg!(feature = "torch") => Err(EngineError(
+                "this build has no torch engine; build it with --features torch".into(),
+            )),
             _ if devices.is_empty() => Ok(vec![Engine::Torch(Device::Cpu)]),
             _ => Ok(devices.into_iter().map(Engine::Torch).collect()),
         }

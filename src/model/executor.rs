@@ -23,10 +23,17 @@ impl Executor {
             (Engine::Torch(device), [steps, ranker]) => {
                 Some([Module::load(steps, device.require()?)?, Module::load(ranker, device)?])
             }
-            _ => return Err(EngineError(format!("model {} has no TorchScript modules", model.name()))),
+            _ => {
+                return Err(EngineError(format!(
+                    "model {} has no TorchScript modules",
+                    model.name()
+                )));
+            }
         };
         if engine != Engine::Native && !cfg!(feature = "torch") {
-            return Err(EngineError("this build has no torch engine; build it with --features torch".into()));
+            return Err(EngineError(
+                "this build has no torch engine; build it with --features torch".into(),
+            ));
         }
         Ok(Self {
             model,

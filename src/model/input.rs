@@ -55,7 +55,9 @@ impl Table {
     #[inline]
     pub fn set_full_run(&mut self, first_column: usize, features: impl Pod) {
         let values = values(&features);
-        self.entries.extend(values.iter().enumerate().map(|(at, &value)| ((first_column + at) as u32, value)));
+        self.entries.extend(
+            values.iter().enumerate().map(|(at, &value)| ((first_column + at) as u32, value)),
+        );
     }
 
     /// Adds a whole row with its zeros, as [`super::layers::Backend::dense`] needs.
@@ -84,9 +86,9 @@ impl Table {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &[(u32, f32)]> {
-        self.ends
-            .iter()
-            .scan(0, |start, &end| Some(&self.entries[std::mem::replace(start, end as usize)..end as usize]))
+        self.ends.iter().scan(0, |start, &end| {
+            Some(&self.entries[std::mem::replace(start, end as usize)..end as usize])
+        })
     }
 
     /// Row after row, with the zeros.
@@ -107,7 +109,10 @@ pub struct Input {
 
 impl Input {
     pub fn new(table_widths: &[usize], index_count: usize) -> Self {
-        Self { tables: table_widths.iter().copied().map(Table::new).collect(), indices: vec![Vec::new(); index_count] }
+        Self {
+            tables: table_widths.iter().copied().map(Table::new).collect(),
+            indices: vec![Vec::new(); index_count],
+        }
     }
 
     /// Empties it, and keeps the memory.

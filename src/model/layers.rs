@@ -33,7 +33,12 @@ pub trait Backend {
     fn pool_sum(&self, onto: Self::Matrix, x: &Self::Matrix, index: &Self::Index) -> Self::Matrix;
     fn pool_max(&self, onto: Self::Matrix, x: &Self::Matrix, index: &Self::Index) -> Self::Matrix;
 
-    fn add_gathered(&self, x: Self::Matrix, source: &Self::Matrix, index: &Self::Index) -> Self::Matrix {
+    fn add_gathered(
+        &self,
+        x: Self::Matrix,
+        source: &Self::Matrix,
+        index: &Self::Index,
+    ) -> Self::Matrix {
         self.add(x, &self.gather(source, index))
     }
 
@@ -63,7 +68,14 @@ pub struct Parameter {
 pub struct Parameters(pub Vec<Parameter>);
 
 impl Parameters {
-    pub fn array(&mut self, name: String, shape: &[usize], mean: f32, deviation: f32, trained: bool) {
+    pub fn array(
+        &mut self,
+        name: String,
+        shape: &[usize],
+        mean: f32,
+        deviation: f32,
+        trained: bool,
+    ) {
         self.0.push(Parameter { name, shape: shape.to_vec(), mean, deviation, trained });
     }
 
@@ -82,9 +94,12 @@ impl Parameters {
     }
 
     pub fn normalisation(&mut self, name: &str, width: usize) {
-        for (part, value, trained) in
-            [("scale", 1.0, true), ("shift", 0.0, true), ("mean", 0.0, false), ("variance", 1.0, false)]
-        {
+        for (part, value, trained) in [
+            ("scale", 1.0, true),
+            ("shift", 0.0, true),
+            ("mean", 0.0, false),
+            ("variance", 1.0, false),
+        ] {
             self.array(format!("{name}.{part}"), &[width], value, 0.0, trained);
         }
     }

@@ -58,7 +58,8 @@ impl Manifest {
         }
         // An editor on Windows may have added a byte-order mark.
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        let Versioned { format_version } = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
+        let Versioned { format_version } =
+            serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
         if format_version != FORMAT_VERSION {
             return Err(format!(
                 "format version {format_version} is unknown to this release, which reads {FORMAT_VERSION}. Upgrade novostream"

@@ -40,11 +40,19 @@ impl Weights {
     /// Whether these are exactly the arrays of this design, all finite.
     pub fn check(&self, design: &Design) -> Result<(), String> {
         let parameters = Network::ALL.iter().flat_map(|network| network.parameters(design));
-        let mut expected: BTreeMap<_, _> = parameters.map(|parameter| (parameter.name, parameter.shape)).collect();
-        expected.extend(Calibration::default().to_weights().0.into_iter().map(|(name, array)| (name, array.shape)));
+        let mut expected: BTreeMap<_, _> =
+            parameters.map(|parameter| (parameter.name, parameter.shape)).collect();
+        expected.extend(
+            Calibration::default()
+                .to_weights()
+                .0
+                .into_iter()
+                .map(|(name, array)| (name, array.shape)),
+        );
         for (name, array) in self.iter() {
-            let shape =
-                expected.remove(name).ok_or_else(|| format!("array {name:?} is not one of this architecture"))?;
+            let shape = expected
+                .remove(name)
+                .ok_or_else(|| format!("array {name:?} is not one of this architecture"))?;
             if array.shape != shape {
                 return Err(format!("array {name} has shape {:?}, not {shape:?}", array.shape));
             }
@@ -59,7 +67,8 @@ impl Weights {
         let file = SafeTensors::deserialize(bytes).map_err(|error| error.to_string())?;
         let read = |(name, view): (&str, TensorView)| match view.dtype() {
             Dtype::F32 => {
-                let values = view.data().as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+                let values =
+                    view.data().as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
                 Ok((name.to_owned(), Array { shape: view.shape().to_vec(), values }))
             }
             other => Err(format!("array {name:?} holds {other:?}, not F32")),
@@ -68,12 +77,14 @@ impl Weights {
     }
 
     pub fn to_safetensors(&self) -> Result<Vec<u8>, String> {
-        let bytes: Vec<Vec<u8>> =
-            self.0.values().map(|array| array.values.iter().flat_map(|value| value.to_le_bytes()).collect()).collect();
-        let views = self
-            .iter()
-            .zip(&bytes)
-            .map(|((name, array), bytes)| Ok((name, TensorView::new(Dtype::F32, array.shape.clone(), bytes)?)));
+        let bytes: Vec<Vec<u8>> = self
+            .0
+            .values()
+            .map(|array| array.values.iter().flat_map(|value| value.to_le_bytes()).collect())
+            .collect();
+        let views = self.iter().zip(&bytes).map(|((name, array), bytes)| {
+            Ok((name, TensorView::new(Dtype::F32, array.shape.clone(), bytes)?))
+        });
         views
             .collect::<Result<Vec<_>, _>>()
             .and_then(|views| safetensors::serialize(views, None))

@@ -50,7 +50,10 @@ impl Gate {
         load.spectra -= spectra;
         load.bytes -= bytes;
         // The feed wakes for many spectra at a time, as each wake-up takes a core from a worker.
-        if load.feed_waits && load.spectra <= self.window * 3 / 4 && load.bytes <= MAX_BYTES_IN_FLIGHT * 3 / 4 {
+        if load.feed_waits
+            && load.spectra <= self.window * 3 / 4
+            && load.bytes <= MAX_BYTES_IN_FLIGHT * 3 / 4
+        {
             load.feed_waits = false;
             self.eased.notify_one();
         }
@@ -106,8 +109,18 @@ impl<T> Feed<'_, T> {
     }
 
     /// Keeps the place of a spectrum that needs no search, such as an unreadable one.
-    pub fn push_answered(&mut self, tag: T, spectrum: Spectrum, outcome: Outcome) -> Result<(), RunError> {
-        self.enter(Place { tag, spectra: 1, bytes: footprint(&spectrum), answered: Some((spectrum, outcome)) })
+    pub fn push_answered(
+        &mut self,
+        tag: T,
+        spectrum: Spectrum,
+        outcome: Outcome,
+    ) -> Result<(), RunError> {
+        self.enter(Place {
+            tag,
+            spectra: 1,
+            bytes: footprint(&spectrum),
+            answered: Some((spectrum, outcome)),
+        })
     }
 
     fn enter(&self, place: Place<T>) -> Result<(), RunError> {
@@ -133,7 +146,8 @@ pub fn run_in_order<T: Send, E: From<RunError> + Send>(
         let producer = scope.spawn(move || produce(&mut feed));
         let mut sorter = Sorter { answers, early: FxHashMap::default(), due: 0 };
         for place in places {
-            let (spectrum, outcome) = place.answered.map_or_else(|| sorter.best_of(place.spectra), Ok)?;
+            let (spectrum, outcome) =
+                place.answered.map_or_else(|| sorter.best_of(place.spectra), Ok)?;
             gate.leave(place.spectra, place.bytes);
             consume(place.tag, spectrum, outcome)?;
         }
@@ -166,7 +180,8 @@ impl Sorter<'_> {
                 self.due += 1;
                 return Ok(answer);
             }
-            let answer = self.answers.recv().map_err(|_| RunError("the workers have stopped".into()))?;
+            let answer =
+                self.answers.recv().map_err(|_| RunError("the workers have stopped".into()))?;
             let outcome = answer.result.or_else(Fault::into_outcome).map_err(RunError)?;
             self.early.insert(answer.index, (answer.spectrum, outcome));
         }

@@ -10,14 +10,14 @@ mod queue;
 mod task;
 mod worker;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub use in_order::{Feed, RunError, run_in_order};
 pub(crate) use pool::contain;
 pub use pool::{Pool, WorkerPlan};
 pub use queue::{Lane, Priority};
 pub use task::{Answer, Fault, NamedModel, Search, Task, footprint};
 pub use worker::{EngineWorker, Worker, worker_engines};
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is still sound.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

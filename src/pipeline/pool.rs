@@ -6,7 +6,9 @@
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, mpsc},
-    thread::{self, JoinHandle},
+    thread::{
+        JoinHandle, {self},
+    },
     time::{Duration, Instant},
 };
 
@@ -38,7 +40,8 @@ impl WorkerPlan {
         max_batch: Option<usize>,
         searches: impl Fn() -> Vec<Arc<Search>> + Send + 'static,
     ) -> Self {
-        let make = move || Ok(Box::new(EngineWorker::warmed_up(engine, &searches())?) as Box<dyn Worker>);
+        let make =
+            move || Ok(Box::new(EngineWorker::warmed_up(engine, &searches())?) as Box<dyn Worker>);
         Self { budget: max_batch.unwrap_or(engine.batch_budget()), make: Box::new(make) }
     }
 }
@@ -73,24 +76,32 @@ impl Pool {
         let (report, reports) = mpsc::sync_channel(plans.len());
         for (number, plan) in plans.into_iter().enumerate() {
             let (shared, report) = (Arc::clone(&pool.shared), report.clone());
-            let spawned = thread::Builder::new().name(format!("worker-{number}")).spawn(move || {
-                let mut seat = Seat { shared, plan, worker: None, broken: None };
-                let started = seat.fill().map_err(EngineError);
-                let runs = started.is_ok();
-                let _ = report.send(started);
-                drop(report);
-                if runs {
-                    seat.run();
-                }
-            });
-            pool.threads.push(spawned.map_err(|error| EngineError(format!("cannot start a worker: {error}")))?);
+            let spawned =
+                thread::Builder::new().name(format!("worker-{number}")).spawn(move || {
+                    let mut seat = Seat { shared, plan, worker: None, broken: None };
+                    let started = seat.fill().map_err(EngineError);
+                    let runs = started.is_ok();
+                    let _ = report.send(started);
+                    drop(report);
+                    if runs {
+                        seat.run();
+                    }
+                });
+            pool.threads.push(
+                spawned.map_err(|error| EngineError(format!("cannot start a worker: {error}")))?,
+            );
         }
         drop(report);
         reports.into_iter().collect::<Result<(), _>>().map(|()| pool)
     }
 
     /// Lanes with the same `caller` share one turn. `deliver` runs on a worker's thread and must not block.
-    pub fn open(&self, priority: Priority, caller: u64, deliver: impl Fn(Answer) + Send + Sync + 'static) -> Lane {
+    pub fn open(
+        &self,
+        priority: Priority,
+        caller: u64,
+        deliver: impl Fn(Answer) + Send + Sync + 'static,
+    ) -> Lane {
         self.shared.queue.open(priority, caller, Arc::new(deliver))
     }
 
@@ -138,8 +149,11 @@ impl Seat {
                 thread::park_timeout(REPLACEMENT_INTERVAL);
             } else if let Some((priority, batch)) = self.shared.queue.take(self.plan.budget) {
                 let started = Instant::now();
-                let waits = histogram!("novostream_queue_wait_seconds", "priority" => priority.as_str());
-                batch.iter().for_each(|(_, reply)| waits.record(started.saturating_duration_since(reply.queued_at)));
+                let waits =
+                    histogram!("novostream_queue_wait_seconds", "priority" => priority.as_str());
+                batch.iter().for_each(|(_, reply)| {
+                    waits.record(started.saturating_duration_since(reply.queued_at))
+                });
                 histogram!("novostream_batch_size").record(batch.len() as f64);
                 self.answer(batch);
                 histogram!("novostream_batch_duration_seconds").record(started.elapsed());
@@ -184,7 +198,8 @@ impl Seat {
     }
 
     fn attempt_alone(&mut self, task: &Task) -> Result<Outcome, Fault> {
-        let result = self.attempt(std::slice::from_ref(task)).map(|mut outcomes| outcomes.remove(0));
+        let result =
+            self.attempt(std::slice::from_ref(task)).map(|mut outcomes| outcomes.remove(0));
         // The spectrum is to blame only if a new worker passes its warm-up.
         result.map_err(|cause| match self.fill() {
             Ok(()) => Fault::Spectrum(cause),
@@ -201,7 +216,9 @@ impl Seat {
         // The worker moves in, so that a panic while a broken one is dropped is contained too.
         let result = contain(move || match worker.sequence(tasks)? {
             outcomes if outcomes.len() == tasks.len() => Ok((worker, outcomes)),
-            outcomes => Err(EngineError(format!("{} outcomes for {} spectra", outcomes.len(), tasks.len()))),
+            outcomes => {
+                Err(EngineError(format!("{} outcomes for {} spectra", outcomes.len(), tasks.len())))
+            }
         });
         let (worker, outcomes) = result.inspect_err(|cause| {
             lock(&self.shared.census).ready -= 1;
@@ -218,7 +235,10 @@ pub(crate) fn contain<T>(work: impl FnOnce() -> Result<T, EngineError>) -> Resul
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => result.map_err(|error| error.0),
         Err(panic) => {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
             Err(format!("panic: {}", text.unwrap_or("no message")))
         }
     }

@@ -86,7 +86,10 @@ impl Rota {
     fn close(&mut self, lane: u64) {
         self.open_lanes -= 1;
         self.callers.retain_mut(|(_, backlogs)| {
-            let dropped = backlogs.iter().position(|backlog| backlog.lane == lane).and_then(|at| backlogs.remove(at));
+            let dropped = backlogs
+                .iter()
+                .position(|backlog| backlog.lane == lane)
+                .and_then(|at| backlogs.remove(at));
             self.waiting -= dropped.map_or(0, |backlog| backlog.tasks.len());
             !backlogs.is_empty()
         });
@@ -136,17 +139,23 @@ impl Queue {
     pub fn take(&self, budget: usize) -> Option<(Priority, Vec<(Task, Reply)>)> {
         let mut state = lock(&self.state);
         state.idle_workers += 1;
-        let idle = |state: &mut State| !state.closed && state.live.waiting + state.bulk.waiting == 0;
-        let mut state = self.arrival.wait_while(state, idle).unwrap_or_else(PoisonError::into_inner);
+        let idle =
+            |state: &mut State| !state.closed && state.live.waiting + state.bulk.waiting == 0;
+        let mut state =
+            self.arrival.wait_while(state, idle).unwrap_or_else(PoisonError::into_inner);
         let takers = state.idle_workers;
         state.idle_workers -= 1;
         if state.closed {
             return None;
         }
         let bulk_is_due = state.bulk.waiting > 0 && state.live_streak >= LIVE_BATCHES_IN_A_ROW;
-        let priority = if state.live.waiting == 0 || bulk_is_due { Priority::Bulk } else { Priority::Live };
-        state.live_streak =
-            if priority == Priority::Live && state.bulk.waiting > 0 { state.live_streak + 1 } else { 0 };
+        let priority =
+            if state.live.waiting == 0 || bulk_is_due { Priority::Bulk } else { Priority::Live };
+        state.live_streak = if priority == Priority::Live && state.bulk.waiting > 0 {
+            state.live_streak + 1
+        } else {
+            0
+        };
         let rota = state.rota(priority);
         // Idle workers get their part of a short queue.
         let size = budget.min(rota.waiting.div_ceil(takers));
@@ -161,7 +170,8 @@ impl Queue {
     pub fn begin_outage(&self, cause: &str) {
         let mut state = lock(&self.state);
         state.outage = Some(cause.into());
-        let waiting: Vec<_> = std::iter::from_fn(|| state.live.pop().or_else(|| state.bulk.pop())).collect();
+        let waiting: Vec<_> =
+            std::iter::from_fn(|| state.live.pop().or_else(|| state.bulk.pop())).collect();
         drop(state);
         fail(waiting, cause);
     }

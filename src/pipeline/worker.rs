@@ -30,7 +30,9 @@ pub fn worker_engines(engines: &[Engine], threads: Option<usize>) -> Vec<Engine>
     };
     match threads {
         Some(threads) => engines.iter().copied().cycle().take(threads.max(engines.len())).collect(),
-        None => engines.iter().flat_map(|engine| std::iter::repeat_n(*engine, usual(engine))).collect(),
+        None => {
+            engines.iter().flat_map(|engine| std::iter::repeat_n(*engine, usual(engine))).collect()
+        }
     }
 }
 
@@ -45,7 +47,11 @@ impl EngineWorker {
     pub fn warmed_up(engine: Engine, searches: &[Arc<Search>]) -> Result<Self, EngineError> {
         let mut worker = Self { engine, sequencers: Vec::new() };
         for search in searches {
-            worker.sequence(&[Task { index: 0, spectrum: warm_up_spectrum(), search: Arc::clone(search) }])?;
+            worker.sequence(&[Task {
+                index: 0,
+                spectrum: warm_up_spectrum(),
+                search: Arc::clone(search),
+            }])?;
         }
         Ok(worker)
     }
@@ -53,13 +59,22 @@ impl EngineWorker {
 
 impl Worker for EngineWorker {
     fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError> {
-        let Some(model) = tasks.first().map(|task| &task.search.model) else { return Ok(Vec::new()) };
+        let Some(model) = tasks.first().map(|task| &task.search.model) else {
+            return Ok(Vec::new());
+        };
         self.sequencers.retain(|(owner, _)| owner.strong_count() > 0);
-        let known = self.sequencers.iter().position(|(owner, _)| owner.as_ptr() == Arc::as_ptr(model));
+        let known =
+            self.sequencers.iter().position(|(owner, _)| owner.as_ptr() == Arc::as_ptr(model));
         if known.is_none() {
-            self.sequencers.insert(0, (Arc::downgrade(model), Sequencer::new(Arc::clone(&model.model), self.engine)?));
+            self.sequencers.insert(
+                0,
+                (Arc::downgrade(model), Sequencer::new(Arc::clone(&model.model), self.engine)?),
+            );
         }
-        let jobs: Vec<_> = tasks.iter().map(|task| Job { spectrum: &task.spectrum, plan: &task.search.plan }).collect();
+        let jobs: Vec<_> = tasks
+            .iter()
+            .map(|task| Job { spectrum: &task.spectrum, plan: &task.search.plan })
+            .collect();
         let sequencer = &mut self.sequencers[known.unwrap_or(0)].1;
         let mut outcomes = sequencer.sequence(&jobs)?;
         for ((task, job), outcome) in tasks.iter().zip(jobs).zip(&mut outcomes) {
@@ -71,10 +86,12 @@ impl Worker for EngineWorker {
 
 /// The b and y ions of a short peptide.
 fn warm_up_spectrum() -> Spectrum {
-    let residues: Vec<f64> = "SAMPLEK".chars().filter_map(AminoAcid::from_letter).map(AminoAcid::mass).collect();
+    let residues: Vec<f64> =
+        "SAMPLEK".chars().filter_map(AminoAcid::from_letter).map(AminoAcid::mass).collect();
     let whole = residues.iter().sum::<f64>() + mass::WATER;
     let prefixes = (1..residues.len()).map(|length| residues[..length].iter().sum::<f64>());
-    let mz: Vec<f64> = prefixes.flat_map(|prefix| [mass::mz(prefix, 1), mass::mz(whole - prefix, 1)]).collect();
+    let mz: Vec<f64> =
+        prefixes.flat_map(|prefix| [mass::mz(prefix, 1), mass::mz(whole - prefix, 1)]).collect();
     let intensity = vec![1.0; mz.len()];
     Spectrum::new(mass::mz(whole, 2), vec![2], mz, intensity)
 }

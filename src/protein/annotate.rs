@@ -1,7 +1,8 @@
 //! A worker's database step: look up each peptide's tag, let the model choose among the fits, and trace the rest.
 
 use super::{
-    Database, DatabaseMatch, DatabasePeptide, MatchKind, Origin, Query, Strand, Tag, fits::Fit, readings::Readings,
+    Database, DatabaseMatch, DatabasePeptide, MatchKind, Origin, Query, Strand, Tag, fits::Fit,
+    readings::Readings,
 };
 use crate::{
     chemistry::{
@@ -49,8 +50,10 @@ impl Database {
         let Some(tag) = &peptide.tag else { return Ok(DatabaseMatch::default()) };
         let mass = peptide.peptidoform.mass() * (1.0 + f64::from(peptide.ppm_error) * 1e-6);
         // The de novo peptide itself must fit, whatever the rounding of its error.
-        let query = Query { tag, mass, tolerance: job.plan.options.precursor_tolerance.at(mass) * 1.0001 };
-        let [fits, decoys] = [Strand::Target, Strand::Decoy].map(|strand| query.fits(&self.proteins, readings, strand));
+        let query =
+            Query { tag, mass, tolerance: job.plan.options.precursor_tolerance.at(mass) * 1.0001 };
+        let [fits, decoys] = [Strand::Target, Strand::Decoy]
+            .map(|strand| query.fits(&self.proteins, readings, strand));
         let decoy_score = best_fit(sequencer, job, peptide, &decoys)?.map(|(_, decoy)| decoy.score);
         let mut found = DatabaseMatch { decoy_score, ..DatabaseMatch::default() };
         if let Some((fit, best)) = best_fit(sequencer, job, peptide, &fits)? {
@@ -58,7 +61,8 @@ impl Database {
             found.origin = Some(Origin::Proteome);
             found.best = Some(self.placed(fit, best));
         } else {
-            let whole = (peptide.confidence >= MIN_CONFIDENCE_TO_TRACE).then_some(&peptide.peptidoform);
+            let whole =
+                (peptide.confidence >= MIN_CONFIDENCE_TO_TRACE).then_some(&peptide.peptidoform);
             if let Some((origin, detail)) = self.trace(query, whole, readings, Strand::Target) {
                 (found.origin, found.origin_detail) = (Some(origin), detail);
             }
@@ -74,7 +78,8 @@ impl Database {
     fn placed(&self, fit: &Fit, mut best: DatabasePeptide) -> DatabasePeptide {
         let first = fit.windows.first().cloned().unwrap_or_default();
         for (residue, at) in best.peptidoform.residues.iter_mut().zip(first) {
-            if let Some(isoleucine) = AminoAcid::from_letter('I').filter(|_| self.proteins.sequences.letter(at) == 'I')
+            if let Some(isoleucine) =
+                AminoAcid::from_letter('I').filter(|_| self.proteins.sequences.letter(at) == 'I')
             {
                 residue.amino_acid = isoleucine;
             }
@@ -94,7 +99,14 @@ fn best_fit<'a>(
         fits.iter().flat_map(|fit| fit.forms.iter().map(move |form| (fit, form.clone()))).collect();
     let answer = |peptidoform, like: &Peptide, score| {
         let Peptide { charge, ppm_error, isotope_error, .. } = *like;
-        DatabasePeptide { peptidoform, score, charge, ppm_error, isotope_error, locations: Vec::new() }
+        DatabasePeptide {
+            peptidoform,
+            score,
+            charge,
+            ppm_error,
+            isotope_error,
+            locations: Vec::new(),
+        }
     };
     match &candidates[..] {
         [] => return Ok(None),
@@ -104,23 +116,35 @@ fn best_fit<'a>(
         _ => {}
     }
     // Stable sorts, and the first of equal scores wins below: so a protein's own D beats another's deamidated N.
-    candidates.sort_by_key(|(_, form)| form.residues.iter().filter(|residue| is_deamidated(residue)).count());
+    candidates.sort_by_key(|(_, form)| {
+        form.residues.iter().filter(|residue| is_deamidated(residue)).count()
+    });
     if candidates.len() > MAX_SCORED {
         let peaks = sorted_peaks(job.spectrum);
-        candidates.sort_by_cached_key(|(_, form)| std::cmp::Reverse(explained(form, &peaks).to_bits()));
+        candidates
+            .sort_by_cached_key(|(_, form)| std::cmp::Reverse(explained(form, &peaks).to_bits()));
         candidates.truncate(MAX_SCORED);
     }
     // A deamidation weighs nearly as much as an isotope error, so the model gets to choose between the two.
-    let amides: Vec<_> = candidates.iter().filter_map(|(fit, form)| Some((*fit, without_deamidation(form)?))).collect();
+    let amides: Vec<_> = candidates
+        .iter()
+        .filter_map(|(fit, form)| Some((*fit, without_deamidation(form)?)))
+        .collect();
     candidates.extend(amides);
 
     let forms = candidates.iter().map(|(_, form)| form).chain([&de_novo.peptidoform]);
     let mut scored = sequencer.score(job, &forms.cloned().collect::<Vec<_>>())?;
     let baseline = scored.pop().flatten().map_or(de_novo.score, |again| again.score);
-    let scored = candidates.into_iter().zip(scored).filter_map(|(candidate, scored)| Some((candidate, scored?)));
-    let best =
-        scored.min_by(|a, b| b.1.score.total_cmp(&a.1.score)).filter(|best| baseline - best.1.score <= MAX_SCORE_LOSS);
-    Ok(best.map(|((fit, form), scored)| (fit, answer(form, &scored, de_novo.score + (scored.score - baseline)))))
+    let scored = candidates
+        .into_iter()
+        .zip(scored)
+        .filter_map(|(candidate, scored)| Some((candidate, scored?)));
+    let best = scored
+        .min_by(|a, b| b.1.score.total_cmp(&a.1.score))
+        .filter(|best| baseline - best.1.score <= MAX_SCORE_LOSS);
+    Ok(best.map(|((fit, form), scored)| {
+        (fit, answer(form, &scored, de_novo.score + (scored.score - baseline)))
+    }))
 }
 
 fn is_deamidated(residue: &Residue) -> bool {
@@ -128,13 +152,16 @@ fn is_deamidated(residue: &Residue) -> bool {
 }
 
 fn without_deamidation(form: &Peptidoform) -> Option<Peptidoform> {
-    let plain = |residue: &Residue| if is_deamidated(residue) { residue.with_side_chain(None) } else { *residue };
+    let plain = |residue: &Residue| {
+        if is_deamidated(residue) { residue.with_side_chain(None) } else { *residue }
+    };
     let residues = form.residues.iter().map(plain).collect();
     Some(Peptidoform { residues, n_terminal: form.n_terminal }).filter(|plain| plain != form)
 }
 
 fn sorted_peaks(spectrum: &Spectrum) -> Vec<(f64, f32)> {
-    let mut peaks: Vec<(f64, f32)> = spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
+    let mut peaks: Vec<(f64, f32)> =
+        spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
     peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
     peaks
 }
@@ -144,9 +171,11 @@ fn explained(form: &Peptidoform, peaks: &[(f64, f32)]) -> f32 {
     // Near peaks count most, and far ones enough to order the candidates of an ion trap's spectrum.
     const REACH: f64 = 0.4;
     let height = |mz: f64| {
-        let near =
-            peaks[peaks.partition_point(|peak| peak.0 < mz - REACH)..].iter().take_while(|peak| peak.0 < mz + REACH);
-        near.map(|peak| peak.1.sqrt() * if (peak.0 - mz).abs() < 0.025 { 1.0 } else { 0.1 }).fold(0.0, f32::max)
+        let near = peaks[peaks.partition_point(|peak| peak.0 < mz - REACH)..]
+            .iter()
+            .take_while(|peak| peak.0 < mz + REACH);
+        near.map(|peak| peak.1.sqrt() * if (peak.0 - mz).abs() < 0.025 { 1.0 } else { 0.1 })
+            .fold(0.0, f32::max)
     };
     let total = form.mass() - WATER;
     let prefixes = form.residue_masses().scan(0.0, |sum, mass| {

@@ -12,7 +12,9 @@ use rustc_hash::FxHashSet;
 
 use super::{
     decoy::DecoyRule,
-    fasta::{self, Entry, FastaError, MAX_LETTERS},
+    fasta::{
+        Entry, FastaError, MAX_LETTERS, {self},
+    },
     frames,
     index::Index,
     sequences::Sequences,
@@ -46,7 +48,10 @@ impl fmt::Display for Contents {
             (self.empty, "empty entries left out"),
             (self.decoys, "decoy entries left out"),
         ];
-        others.iter().filter(|other| other.0 > 0).try_for_each(|(count, what)| write!(out, ", {count} {what}"))
+        others
+            .iter()
+            .filter(|other| other.0 > 0)
+            .try_for_each(|(count, what)| write!(out, ", {count} {what}"))
     }
 }
 
@@ -62,7 +67,8 @@ impl Database {
     pub fn open(paths: &[impl AsRef<Path>], decoys: DecoyRule) -> Result<Self, DatabaseError> {
         let mut builder = Builder { decoys, ..Builder::default() };
         for path in paths {
-            let added = File::open(path).map_err(FastaError::Open).and_then(|file| builder.add(file));
+            let added =
+                File::open(path).map_err(FastaError::Open).and_then(|file| builder.add(file));
             added.map_err(|cause| DatabaseError { path: path.as_ref().into(), cause })?;
         }
         Ok(builder.finish())

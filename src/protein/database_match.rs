@@ -39,7 +39,8 @@ pub enum Origin {
 }
 
 impl Origin {
-    pub const ALL: [Self; 5] = [Self::Proteome, Self::Substitution, Self::ReadingFrame, Self::Spliced, Self::Unknown];
+    pub const ALL: [Self; 5] =
+        [Self::Proteome, Self::Substitution, Self::ReadingFrame, Self::Spliced, Self::Unknown];
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -107,11 +108,15 @@ impl DatabaseMatch {
     pub fn accessions(&self) -> Vec<&str> {
         let mut seen = rustc_hash::FxHashSet::default();
         let locations = self.best.iter().flat_map(|best| &best.locations);
-        locations.map(|location| location.accession.as_str()).filter(|accession| seen.insert(*accession)).collect()
+        locations
+            .map(|location| location.accession.as_str())
+            .filter(|accession| seen.insert(*accession))
+            .collect()
     }
 
     /// Whether a reversed protein explains the spectrum at least as well as any real one.
     pub fn decoy_wins(&self) -> bool {
-        self.decoy_score.is_some_and(|decoy| self.best.as_ref().is_none_or(|best| decoy >= best.score))
+        self.decoy_score
+            .is_some_and(|decoy| self.best.as_ref().is_none_or(|best| decoy >= best.score))
     }
 }

@@ -4,8 +4,18 @@
 
 /// These need no separator: PEAKS's, Mascot's and ProteinPilot's marks, and a word that starts no other.
 const UNSEPARATED_PREFIXES: [&str; 5] = ["decoy", "#decoy#", "##", "__id_decoy", "rrrrr"];
-const WORDS: [&str; 10] =
-    ["decoy", "dec", "rev", "reverse", "reversed", "xxx", "shuffle", "shuffled", "random", "randomized"];
+const WORDS: [&str; 10] = [
+    "decoy",
+    "dec",
+    "rev",
+    "reverse",
+    "reversed",
+    "xxx",
+    "shuffle",
+    "shuffled",
+    "random",
+    "randomized",
+];
 
 /// The marks that search engines give to decoys, and a prefix of the user's.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,10 +34,14 @@ impl DecoyRule {
         let protein = normalised(protein);
         let accession = protein.split_whitespace().next().unwrap_or_default();
         let starts_marked = |name: &str| {
-            has_decoy_prefix(name) || self.own_prefix.as_deref().is_some_and(|prefix| name.starts_with(prefix))
+            has_decoy_prefix(name)
+                || self.own_prefix.as_deref().is_some_and(|prefix| name.starts_with(prefix))
         };
         // Some tools mark the middle of `sp|P02769|ALBU_BOVIN`. The last part is a name, which may start with anything.
-        let middle = accession.split_once('|').and_then(|(_, rest)| rest.split_once('|')).map(|(middle, _)| middle);
+        let middle = accession
+            .split_once('|')
+            .and_then(|(_, rest)| rest.split_once('|'))
+            .map(|(middle, _)| middle);
         starts_marked(accession)
             || has_decoy_suffix(accession)
             || middle.is_some_and(|middle| has_decoy_prefix(middle) || has_decoy_suffix(middle))

@@ -2,7 +2,9 @@
 //!
 //! FASTA libraries refuse most of those, and read whole lines where this reads bytes, so a huge header costs nothing.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{
+    BufRead, BufReader, Read, {self},
+};
 
 /// The index counts places in 32 bits, and six reading frames take twice the length of their nucleotides.
 pub const MAX_LETTERS: usize = 2_000_000_000;
@@ -48,7 +50,8 @@ enum State {
 pub(super) fn read(input: impl Read) -> Result<Vec<Entry>, FastaError> {
     let mut input = decoded(input).map_err(FastaError::Open)?;
     let mut entries: Vec<(Vec<u8>, Vec<u8>)> = Vec::new();
-    let (mut state, mut line, mut previous, mut idle_bytes, mut total) = (State::Sequence, 1, 0, 0, 0);
+    let (mut state, mut line, mut previous, mut idle_bytes, mut total) =
+        (State::Sequence, 1, 0, 0, 0);
     loop {
         let chunk = input.fill_buf().map_err(|error| FastaError::Read(line, error))?;
         for &byte in chunk {
@@ -111,7 +114,10 @@ fn decoded<'a>(mut input: impl Read + 'a) -> io::Result<impl BufRead + 'a> {
     let whole = io::Cursor::new(magic).chain(input);
     let plain: Box<dyn Read> =
         if gzipped { Box::new(flate2::read::MultiGzDecoder::new(whole)) } else { Box::new(whole) };
-    let text = encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(plain);
+    let text = encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(plain);
     Ok(BufReader::with_capacity(1 << 16, text))
 }
 
@@ -131,8 +137,9 @@ mod tests {
 
     #[test]
     fn every_spelling_gives_the_same_entries() {
-        let expected = [("one", "MKPEPTIDEK"), ("two", "AXUBZ*K")]
-            .map(|(accession, letters)| Entry { accession: accession.into(), letters: letters.into() });
+        let expected = [("one", "MKPEPTIDEK"), ("two", "AXUBZ*K")].map(|(accession, letters)| {
+            Entry { accession: accession.into(), letters: letters.into() }
+        });
         let spellings: [Vec<u8>; 7] = [
             CLEAN.into(),
             gzip(CLEAN.as_bytes()),

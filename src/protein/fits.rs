@@ -47,7 +47,9 @@ impl Query<'_> {
         // B and Z let one stretch stand for several sequences, and different stretches for one.
         let mut by_sequence: FxHashMap<String, usize> = FxHashMap::default();
         let mut by_letters: FxHashMap<&[u8], Vec<usize>> = FxHashMap::default();
-        for window in Pattern::new(self.tag, readings, self.tolerance, strand == Strand::Decoy).windows(index) {
+        for window in
+            Pattern::new(self.tag, readings, self.tolerance, strand == Strand::Decoy).windows(index)
+        {
             let letters = &index.sequences.text()[window.clone()];
             let owners = by_letters.entry(letters).or_insert_with(|| {
                 let mut owners = Vec::new();
@@ -83,8 +85,15 @@ impl Query<'_> {
 
 impl Database {
     /// Each distinct protein sequence that fits, with L for I, and its places. No spectrum is consulted.
-    pub fn find(&self, query: Query, alphabet: &Alphabet, strand: Strand) -> Vec<(String, Vec<Location>)> {
+    pub fn find(
+        &self,
+        query: Query,
+        alphabet: &Alphabet,
+        strand: Strand,
+    ) -> Vec<(String, Vec<Location>)> {
         let fits = query.fits(&self.proteins, &Readings::new(alphabet), strand);
-        fits.iter().filter_map(|fit| Some((fit.forms.first()?.sequence(), fit.locations(&self.proteins)))).collect()
+        fits.iter()
+            .filter_map(|fit| Some((fit.forms.first()?.sequence(), fit.locations(&self.proteins))))
+            .collect()
     }
 }

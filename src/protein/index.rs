@@ -9,7 +9,8 @@ use super::sequences::Sequences;
 
 pub(super) const DEPTH: usize = 5;
 /// Letters that a tag may confuse share a class. Everything else is in one more.
-const CLASSES: [&str; 17] = ["G", "A", "S", "P", "V", "T", "C", "L", "NDB", "QEZ", "K", "M", "H", "F", "R", "Y", "W"];
+const CLASSES: [&str; 17] =
+    ["G", "A", "S", "P", "V", "T", "C", "L", "NDB", "QEZ", "K", "M", "H", "F", "R", "Y", "W"];
 const RADIX: usize = CLASSES.len() + 1;
 const CLASS_OF: [u8; 256] = {
     let mut table = [CLASSES.len() as u8; 256];
@@ -37,9 +38,10 @@ impl Word {
     pub fn then(self, letter: u8) -> Self {
         match self.is_full() {
             true => self,
-            false => {
-                Self { code: self.code * RADIX + usize::from(CLASS_OF[usize::from(letter)]), length: self.length + 1 }
-            }
+            false => Self {
+                code: self.code * RADIX + usize::from(CLASS_OF[usize::from(letter)]),
+                length: self.length + 1,
+            },
         }
     }
 
@@ -63,7 +65,8 @@ impl Index {
         // From the end, where the text is taken to go on with stops.
         let words = || {
             text.iter().enumerate().rev().scan(word_count - 1, |code, (place, &letter)| {
-                *code = *code / RADIX + usize::from(CLASS_OF[usize::from(letter)]) * (word_count / RADIX);
+                *code = *code / RADIX
+                    + usize::from(CLASS_OF[usize::from(letter)]) * (word_count / RADIX);
                 Some((place as u32, *code))
             })
         };
@@ -85,7 +88,8 @@ impl Index {
     /// The ranks of the places where this word stands.
     pub fn ranks(&self, word: Word) -> Range<usize> {
         let width = RADIX.pow((DEPTH - word.length) as u32);
-        self.first_ranks[word.code * width] as usize..self.first_ranks[(word.code + 1) * width] as usize
+        self.first_ranks[word.code * width] as usize
+            ..self.first_ranks[(word.code + 1) * width] as usize
     }
 
     pub fn places(&self, ranks: Range<usize>) -> impl Iterator<Item = usize> + '_ {
@@ -95,6 +99,7 @@ impl Index {
     /// Where exactly these letters start, in no set order.
     pub fn occurrences<'a>(&'a self, letters: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
         let word = letters.iter().fold(Word::default(), |word, &letter| word.then(letter));
-        self.places(self.ranks(word)).filter(|&place| self.sequences.text()[place..].starts_with(letters))
+        self.places(self.ranks(word))
+            .filter(|&place| self.sequences.text()[place..].starts_with(letters))
     }
 }

@@ -22,8 +22,13 @@ impl Database {
         strand: Strand,
     ) -> Option<(Origin, String)> {
         let letters = whole.filter(|peptide| peptide.residues.len() >= MIN_LENGTH).map(|peptide| {
-            let letters = peptide.residues.iter().map(|residue| residue.amino_acid.reported().letter() as u8);
-            if strand == Strand::Decoy { letters.rev().collect() } else { letters.collect::<Vec<u8>>() }
+            let letters =
+                peptide.residues.iter().map(|residue| residue.amino_acid.reported().letter() as u8);
+            if strand == Strand::Decoy {
+                letters.rev().collect()
+            } else {
+                letters.collect::<Vec<u8>>()
+            }
         });
         let letters = letters.as_deref();
         let in_frame = || {
@@ -33,7 +38,9 @@ impl Database {
             Some((Origin::ReadingFrame, format!("{} {residues}", place(frames, &window))))
         };
         letters
-            .and_then(|letters| Some((Origin::Substitution, substitution(&self.proteins, letters)?)))
+            .and_then(|letters| {
+                Some((Origin::Substitution, substitution(&self.proteins, letters)?))
+            })
             .or_else(in_frame)
             .or_else(|| Some((Origin::Spliced, splice(&self.proteins, letters?)?)))
             .or_else(|| letters.map(|_| (Origin::Unknown, String::new())))
@@ -48,12 +55,16 @@ fn place(index: &Index, window: &Range<usize>) -> String {
 fn substitution(index: &Index, letters: &[u8]) -> Option<String> {
     let text = index.sequences.text();
     let (front, back) = letters.split_at(letters.len() / 2);
-    let starts = index.occurrences(front).chain(index.occurrences(back).filter_map(|at| at.checked_sub(front.len())));
+    let starts = index
+        .occurrences(front)
+        .chain(index.occurrences(back).filter_map(|at| at.checked_sub(front.len())));
     let only_difference = |start: usize| {
         let stretch = text.get(start..start + letters.len())?;
-        let mut differences = (0..letters.len()).filter(|&offset| stretch[offset] != letters[offset]);
+        let mut differences =
+            (0..letters.len()).filter(|&offset| stretch[offset] != letters[offset]);
         let offset = differences.next()?;
-        (differences.next().is_none() && stretch[offset].is_ascii_uppercase()).then_some((start, offset))
+        (differences.next().is_none() && stretch[offset].is_ascii_uppercase())
+            .then_some((start, offset))
     };
     let (start, offset) = starts.filter_map(only_difference).min()?;
     let position = index.sequences.location(&(start + offset..start + offset + 1)).start;
@@ -73,8 +84,12 @@ fn splice(index: &Index, letters: &[u8]) -> Option<String> {
         for at in index.occurrences(long) {
             let protein = sequences.extent(sequences.owner(at));
             let (before, after) = (protein.start..at, at + long.len()..protein.end);
-            let earlier = finder.find_iter(&sequences.text()[before.clone()]).last().map(|found| before.start + found);
-            let later = finder.find(&sequences.text()[after.clone()]).map(|found| after.start + found);
+            let earlier = finder
+                .find_iter(&sequences.text()[before.clone()])
+                .last()
+                .map(|found| before.start + found);
+            let later =
+                finder.find(&sequences.text()[after.clone()]).map(|found| after.start + found);
             for other in earlier.into_iter().chain(later) {
                 let starts = if front.len() >= back.len() { [at, other] } else { [other, at] };
                 let pair = (at.abs_diff(other), starts, cut);

@@ -32,7 +32,8 @@ struct Gap<'a> {
 
 impl Gap<'_> {
     fn closed_by(self, plain_mass: f64) -> bool {
-        let (low, high) = (self.mass - plain_mass - self.tolerance, self.mass - plain_mass + self.tolerance);
+        let (low, high) =
+            (self.mass - plain_mass - self.tolerance, self.mass - plain_mass + self.tolerance);
         self.shifts.last().is_some_and(|&highest| highest >= low)
             && self.shifts[self.shifts.partition_point(|&shift| shift < low)] <= high
     }
@@ -54,9 +55,11 @@ impl<'a> Pattern<'a> {
         let position = |place: usize| readings.position(place, tag.parts.len());
         let step = |(place, part): (usize, &TagPart)| match *part {
             // The shifts are rounded, and this half must never be the stricter one.
-            TagPart::Gap(mass) => {
-                Step::Gap(Gap { mass, tolerance: tolerance + 1e-5, shifts: readings.shifts(position(place)) })
-            }
+            TagPart::Gap(mass) => Step::Gap(Gap {
+                mass,
+                tolerance: tolerance + 1e-5,
+                shifts: readings.shifts(position(place)),
+            }),
             TagPart::Residue(residue) => {
                 let letter = residue.reported().amino_acid.letter() as u8;
                 let others: &[u8] = match letter {
@@ -67,7 +70,10 @@ impl<'a> Pattern<'a> {
                     b'E' | b'Q' => b"QZ",
                     _ => b"",
                 };
-                Step::Letter(letter, others.iter().fold(bit(letter), |bits, &other| bits | bit(other)))
+                Step::Letter(
+                    letter,
+                    others.iter().fold(bit(letter), |bits, &other| bits | bit(other)),
+                )
             }
         };
         let mut steps: Vec<Step> = tag.parts.iter().enumerate().map(step).collect();
@@ -82,13 +88,16 @@ impl<'a> Pattern<'a> {
         let text = index.sequences.text();
         let (anchor, ranks) = self.narrowest_seed(index);
         let (before, after) = self.steps.split_at(anchor);
-        let (mut starts, mut ends, mut scratch, mut windows) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut starts, mut ends, mut scratch, mut windows) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for place in ranks.into_iter().flat_map(|ranks| index.places(ranks)) {
             // The text starts and ends with a stop, which no step passes, so neither walk leaves it.
             if self.walk(text, after.iter(), place, 1, &mut ends, &mut scratch)
                 && self.walk(text, before.iter().rev(), place - 1, -1, &mut starts, &mut scratch)
             {
-                windows.extend(starts.iter().flat_map(|start| ends.iter().map(move |&end| start + 1..end)));
+                windows.extend(
+                    starts.iter().flat_map(|start| ends.iter().map(move |&end| start + 1..end)),
+                );
             }
         }
         windows.sort_unstable_by_key(|window| (window.start, window.end));
@@ -161,9 +170,18 @@ impl<'a> Pattern<'a> {
     }
 
     /// Gives words such that every fit of the steps starts with one. `filled` is the mass so far of a leading gap.
-    fn seeds(&self, steps: &[Step], word: Word, filled: f64, max_gap: f64, found: &mut dyn FnMut(Word)) {
+    fn seeds(
+        &self,
+        steps: &[Step],
+        word: Word,
+        filled: f64,
+        max_gap: f64,
+        found: &mut dyn FnMut(Word),
+    ) {
         match steps.split_first().filter(|_| !word.is_full()) {
-            Some((&Step::Letter(letter, _), later)) => self.seeds(later, word.then(letter), 0.0, max_gap, found),
+            Some((&Step::Letter(letter, _), later)) => {
+                self.seeds(later, word.then(letter), 0.0, max_gap, found)
+            }
             Some((&Step::Gap(gap), later)) if gap.overfilled_by(max_gap) => {
                 for &letter in PLAIN_LETTERS {
                     let filled = filled + self.readings.plain_mass(letter);

@@ -42,20 +42,27 @@ impl Readings {
     pub fn new(alphabet: &Alphabet) -> Self {
         let has_c_terminal_rule = alphabet.has_c_terminal_rule();
         let tokens = [alphabet.inner(), alphabet.first(), alphabet.last_with_synonyms()];
-        let by_letter: [[Vec<Reading>; 3]; 26] =
-            std::array::from_fn(|place| tokens.map(|tokens| readings_of(char::from(b'A' + place as u8), tokens)));
+        let by_letter: [[Vec<Reading>; 3]; 26] = std::array::from_fn(|place| {
+            tokens.map(|tokens| readings_of(char::from(b'A' + place as u8), tokens))
+        });
         let mut plain_masses = [f64::INFINITY; 256];
         let (mut steps, mut first_steps, mut last_steps) = (vec![0.0], Vec::new(), Vec::new());
         for (letter, [inner, first, last]) in (usize::from(b'A')..).zip(&by_letter) {
             let Some(plain) = inner.first() else { continue };
             plain_masses[letter] = plain.mass;
             steps.extend(inner.iter().map(|reading| reading.mass - plain.mass));
-            first_steps.extend(first.iter().map(|reading| reading.n_terminal.map_or(0.0, Modification::mass)));
-            last_steps.extend(last.iter().map(|reading| reading.residue.c_terminal().map_or(0.0, Modification::mass)));
+            first_steps.extend(
+                first.iter().map(|reading| reading.n_terminal.map_or(0.0, Modification::mass)),
+            );
+            last_steps.extend(
+                last.iter()
+                    .map(|reading| reading.residue.c_terminal().map_or(0.0, Modification::mass)),
+            );
         }
         let steps = sums(&steps, &[0.0]);
         let inner = (0..MAX_CHANGES_IN_GAP).fold(vec![0.0], |shifts, _| sums(&shifts, &steps));
-        let [first, last] = [first_steps, last_steps].map(|terminal| sums(&inner, &sums(&terminal, &[0.0])));
+        let [first, last] =
+            [first_steps, last_steps].map(|terminal| sums(&inner, &sums(&terminal, &[0.0])));
         Self { by_letter, plain_masses, shifts: [inner, first, last], has_c_terminal_rule }
     }
 
@@ -83,8 +90,15 @@ impl Readings {
 
     /// The peptides with these letters that have the tag's residues, and its gaps within `tolerance` daltons.
     pub fn spell(&self, tag: &Tag, letters: &[u8], tolerance: f64) -> Vec<Peptidoform> {
-        let mut speller =
-            Speller { readings: self, tag, letters, tolerance, path: Vec::new(), found: Vec::new(), steps: 0 };
+        let mut speller = Speller {
+            readings: self,
+            tag,
+            letters,
+            tolerance,
+            path: Vec::new(),
+            found: Vec::new(),
+            steps: 0,
+        };
         speller.extend(&tag.parts, 0.0, 0);
         speller.found
     }
@@ -107,14 +121,21 @@ fn readings_of(letter: char, tokens: &[Token]) -> Vec<Reading> {
             None => token.residue,
             Some(_) if token.residue.side_chain().is_some() => continue,
             // A deamidation and an optional amidation would only cancel out.
-            Some(_) if token.variable_c_terminus && token.residue.with_amide_on_side_chain() != token.residue => {
+            Some(_)
+                if token.variable_c_terminus
+                    && token.residue.with_amide_on_side_chain() != token.residue =>
+            {
                 continue;
             }
-            Some(amino_acid) => {
-                Residue { amino_acid, ..token.residue }.with_side_chain(Modification::named("Deamidated"))
-            }
+            Some(amino_acid) => Residue { amino_acid, ..token.residue }
+                .with_side_chain(Modification::named("Deamidated")),
         };
-        readings.push(Reading { residue, n_terminal: token.n_terminal, mass: token.mass, changed: true });
+        readings.push(Reading {
+            residue,
+            n_terminal: token.n_terminal,
+            mass: token.mass,
+            changed: true,
+        });
     }
     readings
 }
@@ -157,15 +178,21 @@ impl Speller<'_> {
             let (filled, changes) = (filled + reading.mass, changes + usize::from(reading.changed));
             match part {
                 TagPart::Residue(shown) => {
-                    let same_terminus = position != Position::First || reading.n_terminal == self.tag.n_terminal;
+                    let same_terminus =
+                        position != Position::First || reading.n_terminal == self.tag.n_terminal;
                     let [own, shown] = [reading.residue, shown].map(Residue::reported);
-                    let same_formula = || own.with_amide_on_side_chain() == shown.with_amide_on_side_chain();
-                    if same_terminus && (own == shown || (position == Position::Last && same_formula())) {
+                    let same_formula =
+                        || own.with_amide_on_side_chain() == shown.with_amide_on_side_chain();
+                    if same_terminus
+                        && (own == shown || (position == Position::Last && same_formula()))
+                    {
                         self.extend(later, 0.0, 0);
                     }
                 }
                 TagPart::Gap(_) if changes > MAX_CHANGES_IN_GAP => {}
-                TagPart::Gap(mass) if (filled - mass).abs() <= self.tolerance => self.extend(later, 0.0, 0),
+                TagPart::Gap(mass) if (filled - mass).abs() <= self.tolerance => {
+                    self.extend(later, 0.0, 0)
+                }
                 TagPart::Gap(mass) if filled < mass => self.extend(parts, filled, changes),
                 TagPart::Gap(_) => {}
             }

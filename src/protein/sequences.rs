@@ -19,14 +19,21 @@ pub(super) struct Sequences {
 
 impl Default for Sequences {
     fn default() -> Self {
-        Self { text: vec![STOP], isoleucines: Vec::new(), starts: Vec::new(), accessions: Vec::new() }
+        Self {
+            text: vec![STOP],
+            isoleucines: Vec::new(),
+            starts: Vec::new(),
+            accessions: Vec::new(),
+        }
     }
 }
 
 impl Sequences {
     pub fn push(&mut self, accession: String, letters: &[u8]) {
         let start = self.text.len();
-        self.text.extend(letters.iter().map(|&letter| if matches!(letter, b'I' | b'J') { b'L' } else { letter }));
+        self.text.extend(
+            letters.iter().map(|&letter| if matches!(letter, b'I' | b'J') { b'L' } else { letter }),
+        );
         self.text.push(STOP);
         self.isoleucines.resize(self.text.len().div_ceil(64), 0);
         for at in memchr::memchr_iter(b'I', letters).map(|offset| start + offset) {

@@ -42,20 +42,26 @@ impl Tag {
     /// Hides the residues under the cut for this error rate. `None` if too few are left.
     pub fn mask(peptide: &Peptide, error_rate: f32) -> Option<Self> {
         let cut = Self::confidence_cut(error_rate);
-        Self::showing(&peptide.peptidoform, peptide.residues.iter().map(|residue| residue.confidence >= cut))
+        Self::showing(
+            &peptide.peptidoform,
+            peptide.residues.iter().map(|residue| residue.confidence >= cut),
+        )
     }
 
     /// Hides each residue for which `shown` is false. `None` if too few are left.
     pub fn showing(peptide: &Peptidoform, shown: impl IntoIterator<Item = bool>) -> Option<Self> {
         let mut parts = Vec::new();
-        for ((&residue, mass), shown) in peptide.residues.iter().zip(peptide.residue_masses()).zip(shown) {
+        for ((&residue, mass), shown) in
+            peptide.residues.iter().zip(peptide.residue_masses()).zip(shown)
+        {
             match parts.last_mut() {
                 _ if shown => parts.push(TagPart::Residue(residue)),
                 Some(TagPart::Gap(gap)) => *gap += mass,
                 _ => parts.push(TagPart::Gap(mass)),
             }
         }
-        let n_terminal = peptide.n_terminal.filter(|_| matches!(parts.first(), Some(TagPart::Residue(_))));
+        let n_terminal =
+            peptide.n_terminal.filter(|_| matches!(parts.first(), Some(TagPart::Residue(_))));
         Some(Self { n_terminal, parts }).filter(|tag| tag.residue_count() >= Self::MIN_RESIDUES)
     }
 
@@ -89,10 +95,13 @@ impl FromStr for Tag {
         for (index, piece) in text.split("X[").enumerate() {
             let mut residues = piece;
             if index > 0 {
-                let gap = piece.split_once(']').and_then(|(mass, rest)| Some((mass.parse::<f64>().ok()?, rest)));
-                let (mass, rest) = gap
-                    .filter(|(mass, _)| mass.is_finite() && *mass > 0.0)
-                    .ok_or_else(|| NotationError::new(text, "a tag", "X needs a mass, such as X[+227.127]"))?;
+                let gap = piece
+                    .split_once(']')
+                    .and_then(|(mass, rest)| Some((mass.parse::<f64>().ok()?, rest)));
+                let (mass, rest) =
+                    gap.filter(|(mass, _)| mass.is_finite() && *mass > 0.0).ok_or_else(|| {
+                        NotationError::new(text, "a tag", "X needs a mass, such as X[+227.127]")
+                    })?;
                 tag.parts.push(TagPart::Gap(mass));
                 residues = rest;
             }
@@ -114,9 +123,13 @@ mod tests {
     use crate::search::ResidueScore;
 
     fn masked(text: &str, confidences: &[f32], error_rate: f32) -> Option<String> {
-        let residues = confidences.iter().map(|&confidence| ResidueScore { confidence, ..Default::default() });
-        let peptide =
-            Peptide { peptidoform: text.parse().unwrap(), residues: residues.collect(), ..Default::default() };
+        let residues =
+            confidences.iter().map(|&confidence| ResidueScore { confidence, ..Default::default() });
+        let peptide = Peptide {
+            peptidoform: text.parse().unwrap(),
+            residues: residues.collect(),
+            ..Default::default()
+        };
         Tag::mask(&peptide, error_rate).map(|tag| tag.to_string())
     }
 
@@ -129,8 +142,14 @@ mod tests {
 
     #[test]
     fn a_terminal_modification_goes_with_the_first_residue() {
-        assert_eq!(masked("[Acetyl]-GPTLK", &[0.1, 1.0, 1.0, 1.0, 1.0], 0.05).unwrap(), "X[+99.032]PTLK");
-        assert_eq!(masked("[Acetyl]-GPTLK", &[1.0, 1.0, 0.1, 1.0, 1.0], 0.05).unwrap(), "[Acetyl]-GPX[+101.048]LK");
+        assert_eq!(
+            masked("[Acetyl]-GPTLK", &[0.1, 1.0, 1.0, 1.0, 1.0], 0.05).unwrap(),
+            "X[+99.032]PTLK"
+        );
+        assert_eq!(
+            masked("[Acetyl]-GPTLK", &[1.0, 1.0, 0.1, 1.0, 1.0], 0.05).unwrap(),
+            "[Acetyl]-GPX[+101.048]LK"
+        );
     }
 
     #[test]

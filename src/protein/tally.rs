@@ -34,14 +34,19 @@ impl Peptide {
         };
         let own = spans(&self.peptidoform);
         spans(matched).into_iter().map(move |(start, mass)| {
-            let same = own.iter().position(|span| (span.0 - start).abs() < 0.5 && (span.1 - mass).abs() < SAME_MASS);
+            let same = own
+                .iter()
+                .position(|span| (span.0 - start).abs() < 0.5 && (span.1 - mass).abs() < SAME_MASS);
             same.and_then(|at| self.residues.get(at)).map_or(0.0, |residue| residue.confidence)
         })
     }
 
     /// The database peptide, if it is sure enough to train on: the only fit, with no decoy near it.
     pub fn confident_match(&self) -> Option<&DatabasePeptide> {
-        let found = self.database.as_ref().filter(|found| found.kind == MatchKind::Unique && !found.decoy_wins())?;
+        let found = self
+            .database
+            .as_ref()
+            .filter(|found| found.kind == MatchKind::Unique && !found.decoy_wins())?;
         found.best.as_ref().filter(|best| best.peptidoform.residues.len() >= MIN_LABEL_LENGTH)
     }
 }
@@ -76,7 +81,11 @@ impl Coverage {
 
     /// The share of its residues under any peptide.
     pub fn share(&self) -> f64 {
-        let covered: f64 = self.stretches().iter().map(|&(start, end)| f64::from(end) - f64::from(start) + 1.0).sum();
+        let covered: f64 = self
+            .stretches()
+            .iter()
+            .map(|&(start, end)| f64::from(end) - f64::from(start) + 1.0)
+            .sum();
         covered / f64::from(self.length.max(1))
     }
 }
@@ -110,19 +119,23 @@ impl Tally {
         if let Some(origin) = found.origin {
             self.origins.entry(origin).or_default().0 += 1;
         }
-        if let Some(origin) = found.decoy_origin.or(found.decoy_wins().then_some(Origin::Proteome)) {
+        if let Some(origin) = found.decoy_origin.or(found.decoy_wins().then_some(Origin::Proteome))
+        {
             self.origins.entry(origin).or_default().1 += 1;
         }
         let Some(best) = &found.best else { return };
         let exclusive = found.accessions().len() == 1;
-        for locations in
-            best.locations.chunk_by(|a, b| (&a.accession, a.protein_length) == (&b.accession, b.protein_length))
+        for locations in best
+            .locations
+            .chunk_by(|a, b| (&a.accession, a.protein_length) == (&b.accession, b.protein_length))
         {
             let (accession, length) = (&locations[0].accession, locations[0].protein_length);
             let fresh = || Coverage { accession: accession.clone(), length, ..Coverage::default() };
             let coverage = self.proteins.entry((accession.clone(), length)).or_insert_with(fresh);
             coverage.spectra += 1;
-            coverage.peptides.extend(locations.iter().map(|location| ((location.start, location.end), exclusive)));
+            coverage.peptides.extend(
+                locations.iter().map(|location| ((location.start, location.end), exclusive)),
+            );
         }
     }
 
@@ -146,7 +159,9 @@ impl Tally {
     /// Those with the most distinct peptides first.
     pub fn proteins(&self) -> Vec<&Coverage> {
         let mut proteins: Vec<&Coverage> = self.proteins.values().collect();
-        proteins.sort_by_key(|protein| (std::cmp::Reverse(protein.peptides.len()), &protein.accession, protein.length));
+        proteins.sort_by_key(|protein| {
+            (std::cmp::Reverse(protein.peptides.len()), &protein.accession, protein.length)
+        });
         proteins
     }
 }
@@ -156,7 +171,11 @@ impl fmt::Display for Tally {
         let Self { unique, multiple, none, novel, decoy_wins, .. } = self;
         write!(out, "Database matches: {unique} unique, {multiple} multiple, {none} none")?;
         if let Some(rate) = self.error_rate() {
-            write!(out, "\nDecoy matches: {decoy_wins}, so about {:.1}% of the matches are chance", rate * 100.0)?;
+            write!(
+                out,
+                "\nDecoy matches: {decoy_wins}, so about {:.1}% of the matches are chance",
+                rate * 100.0
+            )?;
         }
         write!(out, "\nNovel, that is confident and with no match: {novel}")?;
         for (place, (origin, found, by_chance)) in self.origins().enumerate() {

@@ -65,9 +65,11 @@ impl Beam {
         for path in &self.paths {
             for choice in lattice.choices(path.state) {
                 let (starts, closes) = (path.end.is_none(), choice.closes);
-                let (n_terminal, c_terminal) = if forward { (starts, closes) } else { (closes, starts) };
-                let score =
-                    path.score + choice.log_probability + lattice.plan.end_score(choice.token, n_terminal, c_terminal);
+                let (n_terminal, c_terminal) =
+                    if forward { (starts, closes) } else { (closes, starts) };
+                let score = path.score
+                    + choice.log_probability
+                    + lattice.plan.end_score(choice.token, n_terminal, c_terminal);
                 if closes {
                     self.finished.push((score, self.trail.len() as u32));
                     self.trail.push((choice.token, path.end));

@@ -24,10 +24,15 @@ impl<'i, 'a> Ranking<'i, 'a> {
     /// The first `pool` candidates must be ranked, best first. Any others have no say.
     pub fn new(search: &'i SpectrumSearch<'a>, pool: usize) -> Self {
         let pool = &search.candidates[..pool];
-        let weights: Vec<f32> = pool.iter().map(|candidate| (candidate.score - pool[0].score).exp()).collect();
+        let weights: Vec<f32> =
+            pool.iter().map(|candidate| (candidate.score - pool[0].score).exp()).collect();
         let total: f32 = weights.iter().sum();
         let shares = weights.iter().map(|weight| weight / total).collect();
-        Self { search, shares, ends: pool.iter().map(|candidate| ends(search, candidate)).collect() }
+        Self {
+            search,
+            shares,
+            ends: pool.iter().map(|candidate| ends(search, candidate)).collect(),
+        }
     }
 
     /// The terms of the regression for the best candidate.
@@ -37,8 +42,13 @@ impl<'i, 'a> Ranking<'i, 'a> {
             ends.len() == self.ends[0].len()
                 && ends.iter().zip(&self.ends[0]).all(|(a, b)| (a - b).abs() < SAME_RESIDUE)
         };
-        let share: f32 =
-            self.ends.iter().zip(&self.shares).filter(|(ends, _)| same(ends)).map(|(_, share)| share).sum();
+        let share: f32 = self
+            .ends
+            .iter()
+            .zip(&self.shares)
+            .filter(|(ends, _)| same(ends))
+            .map(|(_, share)| share)
+            .sum();
         PeptideTerms {
             ranker_logit: best.ranking.logit.clamp(-12.0, 12.0),
             intercept: 1.0,
@@ -55,11 +65,17 @@ impl<'i, 'a> Ranking<'i, 'a> {
         let terms = |(span, &logit): (&[f64], &f32)| {
             let holds = |ends: &Vec<f64>| {
                 let at = ends.partition_point(|&end| end < span[0] - SAME_RESIDUE);
-                ends.get(at..at + 2)
-                    .is_some_and(|other| other[0] < span[0] + SAME_RESIDUE && (other[1] - span[1]).abs() < SAME_RESIDUE)
+                ends.get(at..at + 2).is_some_and(|other| {
+                    other[0] < span[0] + SAME_RESIDUE && (other[1] - span[1]).abs() < SAME_RESIDUE
+                })
             };
-            let share: f32 =
-                self.ends.iter().zip(&self.shares).filter(|(ends, _)| holds(ends)).map(|(_, share)| share).sum();
+            let share: f32 = self
+                .ends
+                .iter()
+                .zip(&self.shares)
+                .filter(|(ends, _)| holds(ends))
+                .map(|(_, share)| share)
+                .sum();
             ResidueTerms {
                 ranker_logit: logit.clamp(-12.0, 12.0),
                 intercept: 1.0,
@@ -75,7 +91,8 @@ impl<'i, 'a> Ranking<'i, 'a> {
     /// Every candidate up to `count`, in order. Their confidences never rise, and add up to at most 1.
     pub fn peptides(&self, calibration: &Calibration, count: usize) -> Vec<Peptide> {
         let Some(best) = self.search.candidates.first() else { return Vec::new() };
-        let best_confidence = sigmoid(Calibration::logit(&calibration.peptide, &self.peptide_terms()));
+        let best_confidence =
+            sigmoid(Calibration::logit(&calibration.peptide, &self.peptide_terms()));
         let (mut score, mut ceiling, mut unspent) = (best.score, 1.0f32, 1.0f32);
         let peptide = |candidate: &Candidate| {
             score = score.min(candidate.score);
@@ -83,12 +100,14 @@ impl<'i, 'a> Ranking<'i, 'a> {
             unspent = (unspent - confidence).max(0.0);
             ceiling = confidence.min(unspent);
             let masses = self.search.residue_masses(candidate).zip(&candidate.log_probabilities);
-            let residues =
-                masses.zip(self.residue_terms(candidate)).map(|((mass, [forward, backward]), terms)| ResidueScore {
+            let residues = masses.zip(self.residue_terms(candidate)).map(
+                |((mass, [forward, backward]), terms)| ResidueScore {
                     mass,
                     log_probability: (forward + backward) / 2.0,
-                    confidence: sigmoid(Calibration::logit(&calibration.residue, &terms)).max(confidence),
-                });
+                    confidence: sigmoid(Calibration::logit(&calibration.residue, &terms))
+                        .max(confidence),
+                },
+            );
             let precursor = &self.search.lattices[candidate.lattice].evidence.precursor;
             Peptide {
                 peptidoform: self.search.plan.alphabet.decode(&candidate.tokens),

@@ -59,7 +59,8 @@ impl FdrFilter {
             self.ties_left -= 1;
         } else if doubt(confidence) >= self.last_doubt {
             outcome.status = Status::Filtered;
-            outcome.message = format!("confidence {confidence:.4} is too low for an FDR of {}", self.rate);
+            outcome.message =
+                format!("confidence {confidence:.4} is too low for an FDR of {}", self.rate);
             outcome.peptides.clear();
         }
     }
@@ -73,13 +74,18 @@ mod tests {
     use crate::search::Peptide;
 
     fn kept(confidences: &[f32], rate: f64) -> Vec<f32> {
-        let outcome = |&confidence| Outcome::sequenced(vec![Peptide { confidence, ..Peptide::default() }]);
+        let outcome =
+            |&confidence| Outcome::sequenced(vec![Peptide { confidence, ..Peptide::default() }]);
         let mut outcomes: Vec<Outcome> = confidences.iter().map(outcome).collect();
         let mut all = Confidences::default();
         outcomes.iter().for_each(|outcome| all.add(outcome));
         let mut filter = all.filter(rate);
         outcomes.iter_mut().for_each(|outcome| filter.apply(outcome));
-        outcomes.iter().flat_map(|outcome| &outcome.peptides).map(|peptide| peptide.confidence).collect()
+        outcomes
+            .iter()
+            .flat_map(|outcome| &outcome.peptides)
+            .map(|peptide| peptide.confidence)
+            .collect()
     }
 
     #[test]

@@ -19,20 +19,23 @@ pub(super) fn joins<'b>(
     floor: f32,
 ) -> impl Iterator<Item = (Vec<u16>, f32)> + 'b {
     let units = |mass: f64| (mass * UNITS_PER_DALTON) as u32;
-    let [lightest, heaviest] = [-1.0, 1.0].map(|side| units(precursor.measured - WATER + side * precursor.tolerance));
-    let mut suffixes: Vec<Partial> = backward.partials().iter().copied().filter(|half| half.score > floor).collect();
+    let [lightest, heaviest] =
+        [-1.0, 1.0].map(|side| units(precursor.measured - WATER + side * precursor.tolerance));
+    let mut suffixes: Vec<Partial> =
+        backward.partials().iter().copied().filter(|half| half.score > floor).collect();
     suffixes.sort_unstable_by_key(|suffix| (suffix.units, suffix.end));
 
     let mut pairs = Vec::new();
     for prefix in forward.partials().iter().filter(|half| half.score > floor) {
         let first = suffixes.partition_point(|suffix| prefix.units + suffix.units < lightest);
-        let fitting = suffixes[first..].iter().take_while(|suffix| prefix.units + suffix.units <= heaviest);
+        let fitting =
+            suffixes[first..].iter().take_while(|suffix| prefix.units + suffix.units <= heaviest);
         let scored = fitting.map(|suffix| (prefix.score + suffix.score, prefix.end, suffix.end));
         pairs.extend(scored.filter(|pair| pair.0 > floor));
     }
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
     pairs.truncate(JOINS_PER_PEPTIDE * count);
-    pairs
-        .into_iter()
-        .map(move |(score, prefix, suffix)| ([forward.spell(prefix), backward.spell(suffix)].concat(), score))
+    pairs.into_iter().map(move |(score, prefix, suffix)| {
+        ([forward.spell(prefix), backward.spell(suffix)].concat(), score)
+    })
 }

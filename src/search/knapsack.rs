@@ -35,9 +35,13 @@ impl Knapsack {
             }
         }
         let lightest = residues.iter().chain(firsts).copied().fold(f64::MAX, f64::min);
-        let coarsen = |word: &u64| word.to_be_bytes().into_iter().fold(0, |bits, byte| bits << 1 | u8::from(byte != 0));
-        [runs, with_first]
-            .map(|fine| Self { bits: fine.iter().map(coarsen).collect(), drift: RESOLUTION / 2.0 / lightest })
+        let coarsen = |word: &u64| {
+            word.to_be_bytes().into_iter().fold(0, |bits, byte| bits << 1 | u8::from(byte != 0))
+        };
+        [runs, with_first].map(|fine| Self {
+            bits: fine.iter().map(coarsen).collect(),
+            drift: RESOLUTION / 2.0 / lightest,
+        })
     }
 
     /// True whenever some sum is within the tolerance, and at times when one is up to about 0.01 Da further off.
@@ -100,10 +104,16 @@ mod tests {
             let [plain, after_first] = Knapsack::pair(&residues, &firsts);
             for (table, sums) in [(&after_first, &with_first), (&plain, &sums)] {
                 for _ in 0..2000 {
-                    let mass = sums[random.random_range(0..sums.len())] + random.random_range(-0.05..0.05);
-                    let nearest = sums.iter().map(|sum| (sum - mass).abs()).fold(f64::MAX, f64::min);
+                    let mass =
+                        sums[random.random_range(0..sums.len())] + random.random_range(-0.05..0.05);
+                    let nearest =
+                        sums.iter().map(|sum| (sum - mass).abs()).fold(f64::MAX, f64::min);
                     if mass < 699.0 && !(0.01..0.022).contains(&nearest) {
-                        assert_eq!(table.may_reach(mass, 0.01), nearest < 0.01, "{mass} is {nearest} from a sum");
+                        assert_eq!(
+                            table.may_reach(mass, 0.01),
+                            nearest < 0.01,
+                            "{mass} is {nearest} from a sum"
+                        );
                     }
                 }
             }

@@ -59,9 +59,15 @@ pub struct Lattice<'a> {
 }
 
 impl<'a> Lattice<'a> {
-    pub fn new(design: &Design, peaks: &'a Peaks, precursor: PrecursorHypothesis, plan: &'a Plan) -> Self {
+    pub fn new(
+        design: &Design,
+        peaks: &'a Peaks,
+        precursor: PrecursorHypothesis,
+        plan: &'a Plan,
+    ) -> Self {
         let network = design.architecture.network();
-        let mut evidence = Evidence::new(peaks, precursor, &plan.traits, plan.alphabet.inner().len());
+        let mut evidence =
+            Evidence::new(peaks, precursor, &plan.traits, plan.alphabet.inner().len());
         network.prepare(design, &mut evidence);
         Self {
             evidence,
@@ -76,7 +82,10 @@ impl<'a> Lattice<'a> {
     }
 
     pub fn root(&mut self, direction: Direction) -> StateId {
-        self.state(direction as u64, State { direction, units: 0, recent: [None; 2], choices: 0..0, parent: None })
+        self.state(
+            direction as u64,
+            State { direction, units: 0, recent: [None; 2], choices: 0..0, parent: None },
+        )
     }
 
     /// The same for two extensions exactly when they lead to the same state.
@@ -87,7 +96,9 @@ impl<'a> Lattice<'a> {
         let last = u64::from(token) + 1;
         let (place, residues) = match self.memory {
             Memory::MassOnly => (units, 0),
-            Memory::TwoResidues => (units, last << 15 | state.recent[0].map_or(0, |token| u64::from(token) + 1)),
+            Memory::TwoResidues => {
+                (units, last << 15 | state.recent[0].map_or(0, |token| u64::from(token) + 1))
+            }
             Memory::Everything => (parent, last),
         };
         u64::from(place) << 32 | residues << 1 | state.direction as u64
@@ -96,7 +107,13 @@ impl<'a> Lattice<'a> {
     pub fn child(&mut self, parent: StateId, token: u16) -> StateId {
         let State { direction, units, recent, .. } = self.states[parent as usize];
         let units = units + self.plan.units[usize::from(token)];
-        let child = State { direction, units, recent: [Some(token), recent[0]], choices: 0..0, parent: Some(parent) };
+        let child = State {
+            direction,
+            units,
+            recent: [Some(token), recent[0]],
+            choices: 0..0,
+            parent: Some(parent),
+        };
         self.state(self.key(parent, token), child)
     }
 
@@ -113,18 +130,25 @@ impl<'a> Lattice<'a> {
     fn list_choices(&mut self, direction: Direction, units: u32) -> Range<u32> {
         let (plan, precursor) = (self.plan, &self.evidence.precursor);
         let alphabet = &plan.alphabet;
-        let (inner, first, last) = (0..alphabet.inner().len(), alphabet.first_places(), alphabet.last_places());
+        let (inner, first, last) =
+            (0..alphabet.inner().len(), alphabet.first_places(), alphabet.last_places());
         let (continuing, closing, rest) = match direction {
             // No token has both termini, so with a C-terminal rule one residue makes no peptide.
-            Direction::Forward if units == 0 && alphabet.has_c_terminal_rule() => (first, 0..0, &plan.suffixes),
-            Direction::Backward if units == 0 && alphabet.has_c_terminal_rule() => (last, 0..0, &plan.prefixes),
+            Direction::Forward if units == 0 && alphabet.has_c_terminal_rule() => {
+                (first, 0..0, &plan.suffixes)
+            }
+            Direction::Backward if units == 0 && alphabet.has_c_terminal_rule() => {
+                (last, 0..0, &plan.prefixes)
+            }
             Direction::Forward if units == 0 => (first.clone(), first, &plan.suffixes),
             Direction::Forward => (inner, last, &plan.suffixes),
             Direction::Backward => (inner, first, &plan.prefixes),
         };
         let (sum, tolerance) = (precursor.measured - WATER, precursor.tolerance);
-        let left = |token: usize| sum - f64::from(units + plan.units[token]) * (1.0 / UNITS_PER_DALTON);
-        let choice = |token: usize, closes| Choice { token: token as u16, closes, log_probability: 0.0 };
+        let left =
+            |token: usize| sum - f64::from(units + plan.units[token]) * (1.0 / UNITS_PER_DALTON);
+        let choice =
+            |token: usize, closes| Choice { token: token as u16, closes, log_probability: 0.0 };
         let start = self.choices.len() as u32;
         for token in continuing {
             // Which residues fit is hard to predict, so add each and take it back if it does not.
@@ -133,8 +157,11 @@ impl<'a> Lattice<'a> {
             self.choices.truncate(self.choices.len() - usize::from(!fits));
         }
         if sum - f64::from(units) / UNITS_PER_DALTON < plan.heaviest + tolerance + 1.0 {
-            self.choices
-                .extend(closing.filter(|&token| left(token).abs() <= tolerance).map(|token| choice(token, true)));
+            self.choices.extend(
+                closing
+                    .filter(|&token| left(token).abs() <= tolerance)
+                    .map(|token| choice(token, true)),
+            );
         }
         start..self.choices.len() as u32
     }
@@ -163,7 +190,9 @@ impl<'a> Lattice<'a> {
             let at = if direction == Direction::Forward { step } else { tokens.len() - 1 - step };
             let last = step + 1 == tokens.len();
             let fits = |choice: &Choice| choice.token == tokens[at] && choice.closes == last;
-            let Some(choice) = self.choices(state).iter().position(fits) else { return Walk::Impossible };
+            let Some(choice) = self.choices(state).iter().position(fits) else {
+                return Walk::Impossible;
+            };
             if state as usize >= self.scored {
                 walk = Walk::Waiting;
                 if patient && self.memory == Memory::Everything {
@@ -182,16 +211,17 @@ impl<'a> Lattice<'a> {
     pub fn waiting(&self) -> impl Iterator<Item = StateId> + '_ {
         let waiting = self.scored as StateId..self.states.len() as StateId;
         waiting.filter(|&state| {
-            self.memory == Memory::Everything && !self.choices(state).is_empty() || self.choices(state).len() > 1
+            self.memory == Memory::Everything && !self.choices(state).is_empty()
+                || self.choices(state).len() > 1
         })
     }
 
     pub fn describe_waiting(&self, batch: &mut StepBatch) {
         let step = |id: StateId| {
             let state = &self.states[id as usize];
-            let memory = state
-                .parent
-                .and_then(|parent| self.lstm.get(parent as usize * 2 * LSTM_WIDTH..)?.get(..2 * LSTM_WIDTH));
+            let memory = state.parent.and_then(|parent| {
+                self.lstm.get(parent as usize * 2 * LSTM_WIDTH..)?.get(..2 * LSTM_WIDTH)
+            });
             Step {
                 direction: state.direction,
                 mass: f64::from(state.units) / UNITS_PER_DALTON,
@@ -228,7 +258,9 @@ impl<'a> Lattice<'a> {
             choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
             if self.memory == Memory::Everything {
                 let kept = self.lstm[state as usize * 2 * LSTM_WIDTH..].chunks_mut(LSTM_WIDTH);
-                for (start, kept) in batch.memory_places(read.steps, LSTM_WIDTH).into_iter().zip(kept) {
+                for (start, kept) in
+                    batch.memory_places(read.steps, LSTM_WIDTH).into_iter().zip(kept)
+                {
                     kept.copy_from_slice(&output[start..][..LSTM_WIDTH]);
                 }
             }

@@ -16,7 +16,9 @@ mod spectrum_search;
 pub use confidence::Ranking;
 pub use fdr::{Confidences, FdrFilter};
 pub use lattice::{Lattice, StateId, Walk};
-pub use options::{Ingredients, MAX_BEAM, MAX_MODIFICATION_RULES, MAX_TOP, OptionChanges, OptionError, Options};
+pub use options::{
+    Ingredients, MAX_BEAM, MAX_MODIFICATION_RULES, MAX_TOP, OptionChanges, OptionError, Options,
+};
 pub use outcome::{Outcome, Peptide, ResidueScore, Status};
 pub use plan::Plan;
 pub use sequencer::{Job, Sequencer};

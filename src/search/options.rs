@@ -107,7 +107,9 @@ impl Ingredients {
 
 impl Default for Options {
     fn default() -> Self {
-        let rules = |names: &[&str]| names.iter().flat_map(|name| Rule::parse_all(name).unwrap_or_default()).collect();
+        let rules = |names: &[&str]| {
+            names.iter().flat_map(|name| Rule::parse_all(name).unwrap_or_default()).collect()
+        };
         let Preset { beam, candidates, hypothesis_floor, margin } = DEFAULT;
         Self {
             beam,
@@ -142,13 +144,15 @@ impl Options {
     pub fn with(&self, changes: &OptionChanges) -> Result<Self, OptionError> {
         let mut options = self.clone();
         if let Some(name) = &changes.preset {
-            let Preset { beam, candidates, hypothesis_floor, margin } = match name.trim().to_ascii_lowercase().as_str()
-            {
-                "fast" => FAST,
-                "default" => DEFAULT,
-                "thorough" => THOROUGH,
-                _ => return Err(OptionError::new("preset", "choose fast, default or thorough")),
-            };
+            let Preset { beam, candidates, hypothesis_floor, margin } =
+                match name.trim().to_ascii_lowercase().as_str() {
+                    "fast" => FAST,
+                    "default" => DEFAULT,
+                    "thorough" => THOROUGH,
+                    _ => {
+                        return Err(OptionError::new("preset", "choose fast, default or thorough"));
+                    }
+                };
             options = Self { beam, candidates, hypothesis_floor, margin, ..options };
         }
         if let Some(beam) = changes.beam {
@@ -158,29 +162,48 @@ impl Options {
             options.top = within("top", top, 1, MAX_TOP)?;
         }
         if let Some(error) = changes.max_isotope_error {
-            options.max_isotope_error = within("max_isotope_error", error, 0, MAX_ISOTOPE_ERROR)? as u8;
+            options.max_isotope_error =
+                within("max_isotope_error", error, 0, MAX_ISOTOPE_ERROR)? as u8;
         }
         if let Some(text) = &changes.precursor_tolerance {
             options.precursor_tolerance = precursor_tolerance(text)?;
         }
         if let Some(name) = &changes.enzyme {
             let enzyme = (!is_none(name)).then(|| name.parse()).transpose();
-            options.enzyme = enzyme.map_err(|error: NotationError| OptionError::new("enzyme", error))?;
+            options.enzyme =
+                enzyme.map_err(|error: NotationError| OptionError::new("enzyme", error))?;
         }
         if let Some(rate) = changes.tag_error_rate {
-            let outside = || OptionError::new("tag_error_rate", format!("{rate} is outside the limits of 0 to 1"));
-            options.tag_error_rate = (0.0..=1.0).contains(&rate).then_some(rate).ok_or_else(outside)?;
+            let outside = || {
+                OptionError::new(
+                    "tag_error_rate",
+                    format!("{rate} is outside the limits of 0 to 1"),
+                )
+            };
+            options.tag_error_rate =
+                (0.0..=1.0).contains(&rate).then_some(rate).ok_or_else(outside)?;
         }
-        add_rules("fixed_mods", &mut options.fixed, &changes.fixed_mods, Rule::parse_fixed, |old, new| {
-            old.site == new.site
-        })?;
-        add_rules("variable_mods", &mut options.variable, &changes.variable_mods, Rule::parse_all, |old, new| {
-            old == new
-        })?;
+        add_rules(
+            "fixed_mods",
+            &mut options.fixed,
+            &changes.fixed_mods,
+            Rule::parse_fixed,
+            |old, new| old.site == new.site,
+        )?;
+        add_rules(
+            "variable_mods",
+            &mut options.variable,
+            &changes.variable_mods,
+            Rule::parse_all,
+            |old, new| old == new,
+        )?;
         match options.alphabet().tokens().iter().find(|token| token.mass < MIN_RESIDUE_MASS) {
             Some(token) => Err(OptionError::new(
                 "modifications",
-                format!("{} would weigh {:.3} Da, under the limit of {MIN_RESIDUE_MASS}", token.residue, token.mass),
+                format!(
+                    "{} would weigh {:.3} Da, under the limit of {MIN_RESIDUE_MASS}",
+                    token.residue, token.mass
+                ),
             )),
             None => Ok(options),
         }
@@ -208,7 +231,9 @@ fn precursor_tolerance(text: &str) -> Result<Tolerance, OptionError> {
     let error = |cause: String| OptionError::new("precursor_tolerance", cause);
     match text.parse().map_err(|cause: NotationError| error(cause.to_string()))? {
         Tolerance::Ppm(ppm) if ppm > max_ppm => Err(error(format!("the limit is {max_ppm} ppm"))),
-        Tolerance::Dalton(daltons) if daltons > max_daltons => Err(error(format!("the limit is {max_daltons} Da"))),
+        Tolerance::Dalton(daltons) if daltons > max_daltons => {
+            Err(error(format!("the limit is {max_daltons} Da")))
+        }
         tolerance => Ok(tolerance),
     }
 }
@@ -220,7 +245,12 @@ fn add_rules(
     parse: fn(&str) -> Result<Vec<Rule>, NotationError>,
     replaces: fn(&Rule, &Rule) -> bool,
 ) -> Result<(), OptionError> {
-    let too_many = || OptionError::new(option, format!("above the limit of {MAX_MODIFICATION_RULES} modifications"));
+    let too_many = || {
+        OptionError::new(
+            option,
+            format!("above the limit of {MAX_MODIFICATION_RULES} modifications"),
+        )
+    };
     if texts.len() > 2 * MAX_MODIFICATION_RULES {
         return Err(too_many());
     }

@@ -28,13 +28,18 @@ impl Plan {
     pub fn new(options: Options) -> Self {
         let alphabet = options.alphabet();
         let masses = |tokens: &[Token]| tokens.iter().map(|token| token.mass).collect::<Vec<_>>();
-        let [mut suffixes, prefixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.first()));
+        let [mut suffixes, prefixes] =
+            Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.first()));
         if alphabet.has_c_terminal_rule() {
             [_, suffixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.last()));
         }
         Self {
             traits: alphabet.tokens().iter().map(TokenTraits::of).collect(),
-            units: alphabet.tokens().iter().map(|token| (token.mass * UNITS_PER_DALTON).round() as u32).collect(),
+            units: alphabet
+                .tokens()
+                .iter()
+                .map(|token| (token.mass * UNITS_PER_DALTON).round() as u32)
+                .collect(),
             heaviest: masses(alphabet.tokens()).into_iter().fold(0.0, f64::max),
             prefixes,
             suffixes,
@@ -46,7 +51,11 @@ impl Plan {
     /// Whether the residues of some whole peptide may add up to this mass.
     pub(super) fn may_reach(&self, mass: f64, tolerance: f64) -> bool {
         match self.alphabet.has_c_terminal_rule() {
-            true => self.alphabet.last().iter().any(|last| self.prefixes.may_reach(mass - last.mass, tolerance)),
+            true => self
+                .alphabet
+                .last()
+                .iter()
+                .any(|last| self.prefixes.may_reach(mass - last.mass, tolerance)),
             false => self.prefixes.may_reach(mass, tolerance),
         }
     }
@@ -56,7 +65,8 @@ impl Plan {
     pub(super) fn end_score(&self, token: u16, n_terminal: bool, c_terminal: bool) -> f32 {
         let Some(enzyme) = self.options.enzyme else { return 0.0 };
         let acid = self.alphabet.tokens()[usize::from(token)].residue.amino_acid;
-        let unspecific = (n_terminal && !enzyme.leaves_first(acid)) || (c_terminal && !enzyme.leaves_last(acid));
+        let unspecific =
+            (n_terminal && !enzyme.leaves_first(acid)) || (c_terminal && !enzyme.leaves_last(acid));
         if unspecific { UNSPECIFIC_END } else { 0.0 }
     }
 }

@@ -20,7 +20,10 @@ impl SpectrumSearch<'_> {
         for donor in rivals.iter().filter(|rival| rival.lattice == best.lattice).take(DONORS) {
             variants.extend(transplants(self.plan, best, donor));
         }
-        let found = variants.into_iter().map(|(gain, tokens)| Candidate::new(best.lattice, tokens, gain)).collect();
+        let found = variants
+            .into_iter()
+            .map(|(gain, tokens)| Candidate::new(best.lattice, tokens, gain))
+            .collect();
         self.pool(found, count, f32::INFINITY);
     }
 }
@@ -30,7 +33,8 @@ fn swaps(plan: &Plan, best: &Candidate) -> Vec<(f32, Vec<u16>)> {
     let alphabet = &plan.alphabet;
     let swap = |at: usize| {
         // Each direction settles the order of a pair at the first of the two that it meets.
-        let (forward, backward) = (best.log_probabilities[at][0], best.log_probabilities[at + 1][1]);
+        let (forward, backward) =
+            (best.log_probabilities[at][0], best.log_probabilities[at + 1][1]);
         if forward.min(backward) > DOUBT {
             return None;
         }
@@ -60,7 +64,9 @@ fn transplants(plan: &Plan, best: &Candidate, donor: &Candidate) -> Vec<(f32, Ve
         let at_end = own == best.tokens.len() && other == donor.tokens.len();
         if at_end || own_mass.abs_diff(other_mass) < SAME_SITE {
             if best.tokens[start.0..own] != donor.tokens[start.1..other] {
-                let tokens = [&best.tokens[..start.0], &donor.tokens[start.1..other], &best.tokens[own..]].concat();
+                let tokens =
+                    [&best.tokens[..start.0], &donor.tokens[start.1..other], &best.tokens[own..]]
+                        .concat();
                 variants.push((sum(donor, start.1..other) - sum(best, start.0..own), tokens));
             }
             start = (own, other);

@@ -40,7 +40,8 @@ pub struct Sequencer {
 
 impl Sequencer {
     pub fn new(model: Arc<Model>, engine: Engine) -> Result<Self, EngineError> {
-        let (steps, wholes) = (StepBatch::new(model.design()), Network::Ranker.input(model.design()));
+        let (steps, wholes) =
+            (StepBatch::new(model.design()), Network::Ranker.input(model.design()));
         Ok(Self { executor: Executor::new(model, engine)?, steps, wholes })
     }
 
@@ -54,14 +55,16 @@ impl Sequencer {
         let together = if self.executor.engine() == Engine::Native { 1 } else { jobs.len().max(1) };
         let mut outcomes = Vec::with_capacity(jobs.len());
         for jobs in jobs.chunks(together) {
-            let prepared = jobs.iter().map(|job| self.prepare(*job)).collect::<Result<Vec<_>, _>>()?;
+            let prepared =
+                jobs.iter().map(|job| self.prepare(*job)).collect::<Result<Vec<_>, _>>()?;
             let mut searches = self.find_candidates(prepared.iter().flatten())?;
             self.rank(&mut searches)?;
             let pools: Vec<usize> = searches.iter().map(|search| search.candidates.len()).collect();
             self.fill_short_lists(&mut searches)?;
             let mut answers = searches.iter().zip(pools).map(|(search, pool)| {
                 let pool = pool.max(1).min(search.candidates.len());
-                Ranking::new(search, pool).peptides(&self.model().calibration, search.plan.options.top)
+                Ranking::new(search, pool)
+                    .peptides(&self.model().calibration, search.plan.options.top)
             });
             outcomes.extend(prepared.iter().map(|prepared| match prepared {
                 Ok(prepared) => outcome(prepared, answers.next().unwrap_or_default()),
@@ -73,33 +76,43 @@ impl Sequencer {
 
     /// Scores given peptides as the search would, against one another. A peptide that does not fit the precursor,
     /// or that the plan's modifications cannot spell, gets `None`.
-    pub fn score(&mut self, job: Job, peptides: &[Peptidoform]) -> Result<Vec<Option<Peptide>>, EngineError> {
+    pub fn score(
+        &mut self,
+        job: Job,
+        peptides: &[Peptidoform],
+    ) -> Result<Vec<Option<Peptide>>, EngineError> {
         let Ok(prepared) = self.prepare(job)? else { return Ok(vec![None; peptides.len()]) };
-        let spelled: Vec<_> = peptides.iter().map(|peptide| job.plan.alphabet.encode(peptide)).collect();
+        let spelled: Vec<_> =
+            peptides.iter().map(|peptide| job.plan.alphabet.encode(peptide)).collect();
         let mut searches = [SpectrumSearch::new(job.plan, Vec::new())];
         let mut opened = Vec::new();
         for (peptide, tokens) in peptides.iter().zip(&spelled) {
-            let fits =
-                |hypothesis: &PrecursorHypothesis| (hypothesis.measured - peptide.mass()).abs() <= hypothesis.tolerance;
-            let (Some(hypothesis), Some(tokens)) = (prepared.hypotheses.iter().position(fits), tokens) else {
+            let fits = |hypothesis: &PrecursorHypothesis| {
+                (hypothesis.measured - peptide.mass()).abs() <= hypothesis.tolerance
+            };
+            let (Some(hypothesis), Some(tokens)) =
+                (prepared.hypotheses.iter().position(fits), tokens)
+            else {
                 continue;
             };
-            let lattice = opened.iter().position(|&known| known == hypothesis).unwrap_or_else(|| {
-                searches[0].lattices.push(Lattice::new(
-                    self.model().design(),
-                    &prepared.peaks,
-                    prepared.hypotheses[hypothesis],
-                    job.plan,
-                ));
-                opened.push(hypothesis);
-                opened.len() - 1
-            });
+            let lattice =
+                opened.iter().position(|&known| known == hypothesis).unwrap_or_else(|| {
+                    searches[0].lattices.push(Lattice::new(
+                        self.model().design(),
+                        &prepared.peaks,
+                        prepared.hypotheses[hypothesis],
+                        job.plan,
+                    ));
+                    opened.push(hypothesis);
+                    opened.len() - 1
+                });
             searches[0].propose(Candidate::new(lattice, tokens.clone(), 0.0));
         }
         self.score_candidates(&mut searches)?;
         self.rank(&mut searches)?;
         let candidates = &searches[0].candidates;
-        let scored = Ranking::new(&searches[0], candidates.len()).peptides(&self.model().calibration, usize::MAX);
+        let scored = Ranking::new(&searches[0], candidates.len())
+            .peptides(&self.model().calibration, usize::MAX);
         let find = |tokens: Option<Vec<u16>>| {
             candidates.iter().position(|candidate| Some(&candidate.tokens) == tokens.as_ref())
         };
@@ -107,7 +120,10 @@ impl Sequencer {
     }
 
     /// Chooses the peaks, and judges each precursor hypothesis.
-    pub fn prepare<'a>(&mut self, job: Job<'a>) -> Result<Result<Prepared<'a>, Defect>, EngineError> {
+    pub fn prepare<'a>(
+        &mut self,
+        job: Job<'a>,
+    ) -> Result<Result<Prepared<'a>, Defect>, EngineError> {
         let charges = match job.spectrum.check() {
             Ok(charges) => charges,
             Err(defect) => return Ok(Err(defect)),
@@ -137,7 +153,9 @@ impl Sequencer {
                 hypothesis.refined = hypothesis.measured;
             }
         }
-        hypotheses.retain(|hypothesis| job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance));
+        hypotheses.retain(|hypothesis| {
+            job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance)
+        });
         hypotheses.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
         Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses }))
     }
@@ -149,10 +167,15 @@ impl Sequencer {
     ) -> Result<Vec<SpectrumSearch<'a>>, EngineError> {
         let open = |prepared: &'a Prepared| {
             let options = &prepared.plan.options;
-            let floor = prepared.hypotheses.first().map_or(0.0, |best| best.log_prior + options.hypothesis_floor.ln());
-            let likely = prepared.hypotheses.iter().take_while(|hypothesis| hypothesis.log_prior >= floor);
-            let lattices = likely
-                .map(|&hypothesis| Lattice::new(self.model().design(), &prepared.peaks, hypothesis, prepared.plan));
+            let floor = prepared
+                .hypotheses
+                .first()
+                .map_or(0.0, |best| best.log_prior + options.hypothesis_floor.ln());
+            let likely =
+                prepared.hypotheses.iter().take_while(|hypothesis| hypothesis.log_prior >= floor);
+            let lattices = likely.map(|&hypothesis| {
+                Lattice::new(self.model().design(), &prepared.peaks, hypothesis, prepared.plan)
+            });
             let mut search = SpectrumSearch::new(prepared.plan, lattices.collect());
             search.start_beams(options.beam, options.margin);
             search
@@ -172,20 +195,26 @@ impl Sequencer {
             search.propose_repairs(search.plan.options.candidates / 2);
         }
         self.score_candidates(&mut searches)?;
-        searches.iter_mut().for_each(|search| search.trim(search.plan.options.candidates, search.plan.options.margin));
+        searches.iter_mut().for_each(|search| {
+            search.trim(search.plan.options.candidates, search.plan.options.margin)
+        });
         Ok(searches)
     }
 
     /// Ranks the candidates that the ranker has not seen.
     pub fn rank(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         self.wholes.clear();
-        searches.iter().for_each(|search| search.describe_candidates(self.executor.model().design(), &mut self.wholes));
+        searches.iter().for_each(|search| {
+            search.describe_candidates(self.executor.model().design(), &mut self.wholes)
+        });
         let count = self.wholes.tables[ranker::WHOLES].row_count();
         if count > 0 {
             let output = self.executor.run(Network::Ranker, &self.wholes)?;
             let (wholes, mut residues) = output.split_at(ranker::OUTPUTS * count);
             let mut wholes = bytemuck::cast_slice(wholes);
-            searches.iter_mut().for_each(|search| search.accept_ranking(&mut wholes, &mut residues));
+            searches
+                .iter_mut()
+                .for_each(|search| search.accept_ranking(&mut wholes, &mut residues));
         }
         Ok(())
     }
@@ -193,7 +222,9 @@ impl Sequencer {
     /// Where the pool is shorter than the caller's list, searches again with no margin. What that finds ranks after
     /// the pool, so the first peptide does not depend on how many are asked for.
     fn fill_short_lists(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
-        let missing = |search: &SpectrumSearch| search.plan.options.top.saturating_sub(search.candidates.len());
+        let missing = |search: &SpectrumSearch| {
+            search.plan.options.top.saturating_sub(search.candidates.len())
+        };
         for search in searches.iter_mut().filter(|search| missing(search) > 0) {
             let options = &search.plan.options;
             search.start_beams(options.beam.max(options.top), f32::INFINITY);
@@ -234,7 +265,8 @@ impl Sequencer {
             needed |= lattice.waiting().next().is_some();
             lattice.describe_waiting(&mut self.steps);
         }
-        let output = if needed { self.executor.run(Network::Steps, &self.steps.input)? } else { &[] };
+        let output =
+            if needed { self.executor.run(Network::Steps, &self.steps.input)? } else { &[] };
         let mut read = BatchCursor::default();
         searches
             .iter_mut()
@@ -248,10 +280,16 @@ fn outcome(prepared: &Prepared, peptides: Vec<Peptide>) -> Outcome {
     let outcome = match peptides.is_empty() {
         true => Outcome::unanswered(
             Status::NoMatch,
-            format!("no peptide fits the precursor within {}", prepared.plan.options.precursor_tolerance),
+            format!(
+                "no peptide fits the precursor within {}",
+                prepared.plan.options.precursor_tolerance
+            ),
         ),
         false => Outcome::sequenced(peptides),
     };
     let peaks = &prepared.peaks;
-    Outcome { looks_low_resolution: !peaks.tolerance.is_low_resolution() && peaks.looks_low_resolution(), ..outcome }
+    Outcome {
+        looks_low_resolution: !peaks.tolerance.is_low_resolution() && peaks.looks_low_resolution(),
+        ..outcome
+    }
 }

@@ -10,7 +10,9 @@ use crate::{
     chemistry::mass::WATER,
     model::{
         Design, Input,
-        features::{self, Direction, ranker},
+        features::{
+            Direction, ranker, {self},
+        },
     },
 };
 
@@ -48,15 +50,23 @@ impl<'a> SpectrumSearch<'a> {
 
     pub(super) fn start_beams(&mut self, width: usize, margin: f32) {
         self.beams.clear();
-        let directions =
-            if self.plan.options.ingredients.backward_search { &Direction::BOTH[..] } else { &[Direction::Forward] };
-        let likeliest = self.lattices.first().map_or(0.0, |lattice| lattice.evidence.precursor.log_prior);
+        let directions = if self.plan.options.ingredients.backward_search {
+            &Direction::BOTH[..]
+        } else {
+            &[Direction::Forward]
+        };
+        let likeliest =
+            self.lattices.first().map_or(0.0, |lattice| lattice.evidence.precursor.log_prior);
         for (at, lattice) in self.lattices.iter_mut().enumerate() {
             // A less likely hypothesis gets a narrower beam: it can win only with clear evidence.
             let handicap = likeliest - lattice.evidence.precursor.log_prior;
             let width = (width as f32 * (-handicap / 2.0).exp()).ceil().max(1.0) as usize;
             let margin = (margin - handicap).max(1.0);
-            self.beams.extend(directions.iter().map(|&direction| (at, Beam::new(lattice, direction, width, margin))));
+            self.beams.extend(
+                directions
+                    .iter()
+                    .map(|&direction| (at, Beam::new(lattice, direction, width, margin))),
+            );
         }
     }
 
@@ -76,7 +86,10 @@ impl<'a> SpectrumSearch<'a> {
         let mut found = Vec::new();
         for (lattice, beam) in &mut self.beams {
             let log_prior = self.lattices[*lattice].evidence.precursor.log_prior;
-            found.extend(beam.best(wanted).map(|(tokens, score)| Candidate::new(*lattice, tokens, score + log_prior)));
+            found.extend(
+                beam.best(wanted)
+                    .map(|(tokens, score)| Candidate::new(*lattice, tokens, score + log_prior)),
+            );
         }
         self.pool(found, count, margin);
     }
@@ -89,7 +102,9 @@ impl<'a> SpectrumSearch<'a> {
             let [(lattice, forward), (_, backward)] = beams else { continue };
             let precursor = &self.lattices[*lattice].evidence.precursor;
             let joined = joins([forward, backward], precursor, count, floor - precursor.log_prior);
-            found.extend(joined.map(|(tokens, score)| Candidate::new(*lattice, tokens, score + precursor.log_prior)));
+            found.extend(joined.map(|(tokens, score)| {
+                Candidate::new(*lattice, tokens, score + precursor.log_prior)
+            }));
         }
         self.pool(found, count, margin);
     }
@@ -97,7 +112,8 @@ impl<'a> SpectrumSearch<'a> {
     /// Adds up to `count` new candidates, best first, of those within `margin` of the best that was found.
     pub(super) fn pool(&mut self, mut found: Vec<Candidate>, count: usize, margin: f32) {
         found.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let (floor, limit) = (found.first().map_or(0.0, |best| best.score - margin), self.candidates.len() + count);
+        let (floor, limit) =
+            (found.first().map_or(0.0, |best| best.score - margin), self.candidates.len() + count);
         for candidate in found {
             if candidate.score >= floor && self.candidates.len() < limit {
                 self.propose(candidate);
@@ -127,9 +143,14 @@ impl<'a> SpectrumSearch<'a> {
                 })
             });
             let walk = forward.max(backward);
-            if let (Walk::Scored, Some(&first), Some(&last)) = (walk, tokens.first(), tokens.last()) {
+            if let (Walk::Scored, Some(&first), Some(&last)) = (walk, tokens.first(), tokens.last())
+            {
                 let sum = |direction: usize| scores.iter().map(|pair| pair[direction]).sum::<f32>();
-                let steps = if plan.options.ingredients.backward_search { (sum(0) + sum(1)) / 2.0 } else { sum(0) };
+                let steps = if plan.options.ingredients.backward_search {
+                    (sum(0) + sum(1)) / 2.0
+                } else {
+                    sum(0)
+                };
                 let ends = plan.end_score(first, true, false) + plan.end_score(last, false, true);
                 candidate.score = steps + ends + lattice.evidence.precursor.log_prior;
                 candidate.log_probabilities = scores;
@@ -150,7 +171,10 @@ impl<'a> SpectrumSearch<'a> {
         self.candidates.retain(|candidate| candidate.score >= floor);
     }
 
-    pub fn residue_masses<'s>(&'s self, candidate: &'s Candidate) -> impl Iterator<Item = f64> + 's {
+    pub fn residue_masses<'s>(
+        &'s self,
+        candidate: &'s Candidate,
+    ) -> impl Iterator<Item = f64> + 's {
         candidate.tokens.iter().map(|&token| self.plan.alphabet.tokens()[usize::from(token)].mass)
     }
 
@@ -160,9 +184,15 @@ impl<'a> SpectrumSearch<'a> {
 
     /// Adds the candidates that the ranker has not seen to its input.
     pub fn describe_candidates(&self, design: &Design, input: &mut Input) {
-        for candidate in self.candidates.iter().filter(|candidate| candidate.residue_logits.is_empty()) {
+        for candidate in
+            self.candidates.iter().filter(|candidate| candidate.residue_logits.is_empty())
+        {
             let whole = features::Candidate {
-                tokens: candidate.tokens.iter().map(|&token| &self.plan.traits[usize::from(token)]).collect(),
+                tokens: candidate
+                    .tokens
+                    .iter()
+                    .map(|&token| &self.plan.traits[usize::from(token)])
+                    .collect(),
                 log_probabilities: &candidate.log_probabilities,
                 mass: self.peptide_mass(candidate),
             };
@@ -171,14 +201,23 @@ impl<'a> SpectrumSearch<'a> {
     }
 
     /// Takes this search's share from the front of the ranker's outputs, and sorts the candidates that it covers.
-    pub(super) fn accept_ranking(&mut self, wholes: &mut &[ranker::Outputs], residues: &mut &[f32]) {
-        let known = self.candidates.iter().take_while(|candidate| !candidate.residue_logits.is_empty()).count();
+    pub(super) fn accept_ranking(
+        &mut self,
+        wholes: &mut &[ranker::Outputs],
+        residues: &mut &[f32],
+    ) {
+        let known = self
+            .candidates
+            .iter()
+            .take_while(|candidate| !candidate.residue_logits.is_empty())
+            .count();
         for candidate in &mut self.candidates[known..] {
             candidate.ranking = wholes.split_off_first().copied().unwrap_or_default();
             if self.plan.options.ingredients.ranker {
                 candidate.score += candidate.ranking.score_correction;
             }
-            candidate.residue_logits = residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
+            candidate.residue_logits =
+                residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
         }
         self.candidates[known..].sort_by(|a, b| b.score.total_cmp(&a.score));
     }

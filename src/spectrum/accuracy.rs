@@ -20,7 +20,11 @@ static LOCK_MASSES: LazyLock<Vec<(f32, f32)>> = LazyLock::new(|| {
     let mut ions = Vec::new();
     for first in AminoAcid::all() {
         let tryptic = if "KR".contains(first.letter()) { 2.0 } else { 1.0 };
-        ions.extend([(first.mass() - CARBON_MONOXIDE, 1.5), (first.mass() + WATER, tryptic), (first.mass(), 0.7)]);
+        ions.extend([
+            (first.mass() - CARBON_MONOXIDE, 1.5),
+            (first.mass() + WATER, tryptic),
+            (first.mass(), 0.7),
+        ]);
         for pair in AminoAcid::all().map(|second| first.mass() + second.mass()) {
             ions.extend([
                 (pair, 1.0),
@@ -30,7 +34,8 @@ static LOCK_MASSES: LazyLock<Vec<(f32, f32)>> = LazyLock::new(|| {
             ]);
         }
     }
-    let mut ions: Vec<(f32, f32)> = ions.into_iter().map(|(mass, weight)| ((mass + PROTON) as f32, weight)).collect();
+    let mut ions: Vec<(f32, f32)> =
+        ions.into_iter().map(|(mass, weight)| ((mass + PROTON) as f32, weight)).collect();
     ions.sort_by(|a, b| a.0.total_cmp(&b.0));
     ions.dedup_by(|next, kept| {
         let same = next.0 - kept.0 < 1e-4;
@@ -67,14 +72,19 @@ impl MassAccuracy {
             }
             votes.iter_mut().zip(own).for_each(|(sum, vote)| *sum += vote * peak.rank_weight);
         }
-        let vote = |offset: i32| votes[(offset + MAX_OFFSET_PPM) as usize] - 0.015 * offset.abs() as f32;
-        let best = (-MAX_OFFSET_PPM..=MAX_OFFSET_PPM).max_by(|&a, &b| vote(a).total_cmp(&vote(b))).unwrap_or(0);
+        let vote =
+            |offset: i32| votes[(offset + MAX_OFFSET_PPM) as usize] - 0.015 * offset.abs() as f32;
+        let best = (-MAX_OFFSET_PPM..=MAX_OFFSET_PPM)
+            .max_by(|&a, &b| vote(a).total_cmp(&vote(b)))
+            .unwrap_or(0);
         let clear = best.abs() >= MIN_OFFSET_PPM && vote(best) > 1.15 * vote(0) + 0.7;
         let offset_ppm = if clear { best as f32 } else { 0.0 };
 
         let (mut support, mut scatter) = (0.0, 0.0);
         for peak in voters() {
-            let nearest = lock_errors(peak.mz).map(|(error, _)| (error - offset_ppm).abs()).fold(f32::MAX, f32::min);
+            let nearest = lock_errors(peak.mz)
+                .map(|(error, _)| (error - offset_ppm).abs())
+                .fold(f32::MAX, f32::min);
             if nearest < 30.0 {
                 support += peak.rank_weight;
                 scatter += peak.rank_weight * nearest;
@@ -88,7 +98,9 @@ impl MassAccuracy {
 fn lock_errors(mz: f32) -> impl Iterator<Item = (f32, f32)> {
     let reach = mz * (MAX_OFFSET_PPM + 5) as f32 * 1e-6;
     let near = &LOCK_MASSES[LOCK_MASSES.partition_point(|lock| lock.0 < mz - reach)..];
-    near.iter().take_while(move |lock| lock.0 < mz + reach).map(move |lock| ((mz - lock.0) / mz * 1e6, lock.1))
+    near.iter()
+        .take_while(move |lock| lock.0 < mz + reach)
+        .map(move |lock| ((mz - lock.0) / mz * 1e6, lock.1))
 }
 
 /// For each whole mass, the residues that round to it, with 0 for none.
@@ -109,8 +121,12 @@ impl Peaks {
         for (at, &first) in strong.iter().enumerate() {
             for &second in &strong[..at] {
                 let gap = (self.all()[first].mz - self.all()[second].mz).abs();
-                let residues = RESIDUES_BY_NOMINAL_MASS.get((gap + 0.5) as usize).filter(|residues| residues[0] > 0.0);
-                gaps.extend(residues.map(|[one, other]| ([first, second], (gap - one).abs().min((gap - other).abs()))));
+                let residues = RESIDUES_BY_NOMINAL_MASS
+                    .get((gap + 0.5) as usize)
+                    .filter(|residues| residues[0] > 0.0);
+                gaps.extend(residues.map(|[one, other]| {
+                    ([first, second], (gap - one).abs().min((gap - other).abs()))
+                }));
             }
         }
         gaps
@@ -120,7 +136,10 @@ impl Peaks {
     pub fn looks_low_resolution(&self) -> bool {
         let gaps = self.residue_gaps(24);
         let rough = gaps.iter().filter(|gap| gap.1 < 0.3).count();
-        let exact = gaps.iter().filter(|([peak, _], error)| *error < 0.004 + 1e-5 * self.all()[*peak].mz).count();
+        let exact = gaps
+            .iter()
+            .filter(|([peak, _], error)| *error < 0.004 + 1e-5 * self.all()[*peak].mz)
+            .count();
         rough >= 4 && exact * 4 < rough
     }
 }
@@ -137,8 +156,13 @@ mod tests {
         for ppm in [-20.0, 0.0, 20.0] {
             let mz = KNOWN_IONS.map(|mz| mz * (1.0 + ppm * 1e-6)).to_vec();
             let tolerance = FragmentTolerance { daltons: 0.01, ppm: 30.0 };
-            let peaks = Peaks::new(&Spectrum::new(500.0, vec![2], mz, vec![1.0; 6]), 300, tolerance, true);
-            assert!((f64::from(peaks.accuracy.offset_ppm) - ppm).abs() <= 1.0, "{ppm}: {:?}", peaks.accuracy);
+            let peaks =
+                Peaks::new(&Spectrum::new(500.0, vec![2], mz, vec![1.0; 6]), 300, tolerance, true);
+            assert!(
+                (f64::from(peaks.accuracy.offset_ppm) - ppm).abs() <= 1.0,
+                "{ppm}: {:?}",
+                peaks.accuracy
+            );
             assert!((f64::from(peaks.all()[0].mz) - KNOWN_IONS[0]).abs() < 2e-4);
         }
     }

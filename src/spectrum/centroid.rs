@@ -30,7 +30,8 @@ impl Spectrum {
     #[doc(hidden)]
     pub fn looks_like_profile(&self) -> bool {
         let (mut on_grid, mut on_slope) = (0, 0);
-        for (&[a, b, c], &[x, y, z]) in self.mz.array_windows().zip(self.intensity.array_windows()) {
+        for (&[a, b, c], &[x, y, z]) in self.mz.array_windows().zip(self.intensity.array_windows())
+        {
             let (left, right) = ((b - a).abs(), (c - b).abs());
             if left < MAX_SAMPLING_STEP && (left - right).abs() < 0.35 * left {
                 on_grid += 1;
@@ -44,16 +45,23 @@ impl Spectrum {
     #[doc(hidden)]
     pub fn centroid(&mut self) {
         let Some(points) = self.sorted_points() else { return };
-        let step = |at: usize| Some(points.get(at + 1)?.mz - points.get(at)?.mz).filter(|&step| step > 0.0);
+        let step = |at: usize| {
+            Some(points.get(at + 1)?.mz - points.get(at)?.mz).filter(|&step| step > 0.0)
+        };
         // Converters sometimes keep the profile flag on peaks that they have picked.
-        if (0..points.len()).filter_map(step).filter(|&step| step < MAX_SAMPLING_STEP).count() * 3 < points.len() {
+        if (0..points.len()).filter_map(step).filter(|&step| step < MAX_SAMPLING_STEP).count() * 3
+            < points.len()
+        {
             return self.drop_zero_peaks();
         }
         let mut peaks = Vec::new();
         let mut start = 0;
         for (at, point) in points.iter().enumerate() {
             // Writers leave out empty stretches, which shows as a step much longer than its neighbours.
-            let usual = [at.checked_sub(1).and_then(step), step(at + 1)].into_iter().flatten().reduce(f64::min);
+            let usual = [at.checked_sub(1).and_then(step), step(at + 1)]
+                .into_iter()
+                .flatten()
+                .reduce(f64::min);
             let limit = usual.map_or(MAX_SAMPLING_STEP, |usual| MAX_SAMPLING_STEP.min(2.5 * usual));
             if point.intensity <= 0.0 {
                 pick_peaks(&points[start..at], &mut peaks);
@@ -74,7 +82,8 @@ impl Spectrum {
         let mut first = f64::NAN;
         let same_ion = |a: &Point, b: &Point| {
             first = first.min(a.mz);
-            let same = b.mz - a.mz <= a.mz * MOBILITY_STEP && b.mz - first <= first * MOBILITY_WIDTH;
+            let same =
+                b.mz - a.mz <= a.mz * MOBILITY_STEP && b.mz - first <= first * MOBILITY_WIDTH;
             first = if same { first } else { b.mz };
             same
         };
@@ -88,15 +97,18 @@ impl Spectrum {
     /// `None` for unsound arrays, which are left for the checks to name.
     fn sorted_points(&self) -> Option<Vec<Point>> {
         let point = |(&mz, &intensity): (&f64, &f32)| {
-            (mz.is_finite() && intensity.is_finite()).then_some(Point { mz, intensity: intensity.into() })
+            (mz.is_finite() && intensity.is_finite())
+                .then_some(Point { mz, intensity: intensity.into() })
         };
-        let mut points = self.mz.iter().zip(&self.intensity).map(point).collect::<Option<Vec<_>>>()?;
+        let mut points =
+            self.mz.iter().zip(&self.intensity).map(point).collect::<Option<Vec<_>>>()?;
         points.sort_by(|a, b| a.mz.total_cmp(&b.mz));
         (self.mz.len() == self.intensity.len()).then_some(points)
     }
 
     fn set_points(&mut self, points: &[Point]) {
-        (self.mz, self.intensity) = points.iter().map(|point| (point.mz, point.intensity as f32)).unzip();
+        (self.mz, self.intensity) =
+            points.iter().map(|point| (point.mz, point.intensity as f32)).unzip();
     }
 }
 
@@ -127,7 +139,10 @@ fn locate(peak: &[Point], summit: usize) -> Point {
         Some(&[left, _, right]) if is_narrow => gaussian_centre(left, top, right),
         _ => None,
     };
-    Point { mz: fitted.unwrap_or_else(|| centre_of_mass(peak, if is_narrow { 0.0 } else { half })), ..top }
+    Point {
+        mz: fitted.unwrap_or_else(|| centre_of_mass(peak, if is_narrow { 0.0 } else { half })),
+        ..top
+    }
 }
 
 /// The vertex of the parabola through three log-intensities.
@@ -153,8 +168,11 @@ mod tests {
     const IONS: [f64; 5] = [175.1190, 175.1512, 304.1616, 305.1650, 401.2143];
 
     fn profile(step: f64, width: f64) -> Spectrum {
-        let mz: Vec<f64> = (0..(250.0 / step) as usize).map(|at| 170.0 + at as f64 * step).collect();
-        let height = |mz: &f64| IONS.iter().map(|ion| 1e5 * (-0.5 * ((mz - ion) / width).powi(2)).exp()).sum::<f64>();
+        let mz: Vec<f64> =
+            (0..(250.0 / step) as usize).map(|at| 170.0 + at as f64 * step).collect();
+        let height = |mz: &f64| {
+            IONS.iter().map(|ion| 1e5 * (-0.5 * ((mz - ion) / width).powi(2)).exp()).sum::<f64>()
+        };
         let intensity = mz.iter().map(|mz| height(mz).floor() as f32).collect();
         Spectrum::new(500.0, vec![2], mz, intensity)
     }
@@ -169,7 +187,11 @@ mod tests {
             }
             spectrum.centroid();
             assert_eq!(spectrum.mz.len(), IONS.len());
-            assert!(spectrum.mz.iter().zip(IONS).all(|(mz, ion)| (mz - ion).abs() < ion * 1e-6), "{:?}", spectrum.mz);
+            assert!(
+                spectrum.mz.iter().zip(IONS).all(|(mz, ion)| (mz - ion).abs() < ion * 1e-6),
+                "{:?}",
+                spectrum.mz
+            );
             assert!(!spectrum.looks_like_profile());
         }
     }
@@ -184,7 +206,12 @@ mod tests {
 
     #[test]
     fn the_scans_of_a_mobility_frame_are_summed() {
-        let mut frame = Spectrum::new(500.0, vec![2], vec![400.0, 500.0, 400.004, 400.0], vec![1.0, 7.0, 2.0, 1.0]);
+        let mut frame = Spectrum::new(
+            500.0,
+            vec![2],
+            vec![400.0, 500.0, 400.004, 400.0],
+            vec![1.0, 7.0, 2.0, 1.0],
+        );
         frame.merge_mobility_scans();
         assert_eq!(frame.intensity, [4.0, 7.0]);
         assert!((frame.mz[0] - 400.002).abs() < 1e-9);

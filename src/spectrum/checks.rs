@@ -23,19 +23,26 @@ impl Spectrum {
     pub fn check(&self) -> Result<Vec<u8>, Defect> {
         self.check_peaks().map_err(Defect::Invalid)?;
         if !(self.precursor_mz.is_finite() && self.precursor_mz > 0.0) {
-            return Err(Defect::Invalid(format!("the precursor m/z is {}, not a positive number", self.precursor_mz)));
+            return Err(Defect::Invalid(format!(
+                "the precursor m/z is {}, not a positive number",
+                self.precursor_mz
+            )));
         }
         let stated = || self.charges.iter().copied().filter(|&charge| charge != 0);
-        let charges: Vec<u8> =
-            (1..=MAX_CHARGE).filter(|&z| stated().next().is_none() || stated().any(|c| c == i32::from(z))).collect();
+        let charges: Vec<u8> = (1..=MAX_CHARGE)
+            .filter(|&z| stated().next().is_none() || stated().any(|c| c == i32::from(z)))
+            .collect();
         let Some(&lowest) = charges.first() else {
             return Err(Defect::Unsupported(match stated().max() {
-                Some(charge) if charge > 0 => format!("charge {charge} is above the limit of {MAX_CHARGE}"),
+                Some(charge) if charge > 0 => {
+                    format!("charge {charge} is above the limit of {MAX_CHARGE}")
+                }
                 _ => "negative-mode spectra are not sequenced".into(),
             }));
         };
         let mass_at = |charge| mass::neutral_mass(self.precursor_mz, charge);
-        let in_range = |&charge: &u8| (MIN_PRECURSOR_MASS..=MAX_PRECURSOR_MASS).contains(&mass_at(charge));
+        let in_range =
+            |&charge: &u8| (MIN_PRECURSOR_MASS..=MAX_PRECURSOR_MASS).contains(&mass_at(charge));
         let charges: Vec<u8> = charges.into_iter().filter(in_range).collect();
         if charges.is_empty() {
             return Err(Defect::Invalid(format!(
@@ -57,17 +64,28 @@ impl Spectrum {
         if !self.elution.is_empty() && self.elution.len() != count {
             return Err(format!("{count} peaks but {} elution profiles", self.elution.len()));
         }
-        if let Some(at) = self.elution.iter().position(|profile| !profile.iter().all(|value| value.abs() <= 1.001)) {
+        if let Some(at) = self
+            .elution
+            .iter()
+            .position(|profile| !profile.iter().all(|value| value.abs() <= 1.001))
+        {
             return Err(format!("peak {} has an elution profile outside -1 to 1", at + 1));
         }
         for (at, (&mz, &intensity)) in self.mz.iter().zip(&self.intensity).enumerate() {
             if !(intensity.is_finite() && intensity >= 0.0) {
-                return Err(format!("peak {} has intensity {intensity}, not a number of 0 or more", at + 1));
+                return Err(format!(
+                    "peak {} has intensity {intensity}, not a number of 0 or more",
+                    at + 1
+                ));
             }
             if !mz.is_finite() || (mz <= 0.0 && intensity > 0.0) {
                 return Err(format!("peak {} has m/z {mz}, not a positive number", at + 1));
             }
         }
-        if self.intensity.iter().any(|&intensity| intensity > 0.0) { Ok(()) } else { Err("no peaks".into()) }
+        if self.intensity.iter().any(|&intensity| intensity > 0.0) {
+            Ok(())
+        } else {
+            Err("no peaks".into())
+        }
     }
 }

@@ -66,9 +66,17 @@ pub struct Peaks {
 
 impl Peaks {
     /// The spectrum must have passed [`Spectrum::check`]. The order of its peaks does not matter.
-    pub fn new(spectrum: &Spectrum, limit: usize, tolerance: FragmentTolerance, correct_offset: bool) -> Self {
+    pub fn new(
+        spectrum: &Spectrum,
+        limit: usize,
+        tolerance: FragmentTolerance,
+        correct_offset: bool,
+    ) -> Self {
         let strongest = strongest(spectrum, limit.min(usize::from(u16::MAX)));
-        let reference = strongest.get(2).or(strongest.last()).map_or(1.0, |&at| f64::from(spectrum.intensity[at]));
+        let reference = strongest
+            .get(2)
+            .or(strongest.last())
+            .map_or(1.0, |&at| f64::from(spectrum.intensity[at]));
         let describe = |(rank, &at): (usize, &usize)| Peak {
             mz: spectrum.mz[at] as f32,
             height: (f64::from(spectrum.intensity[at]) / reference).clamp(1e-12, 1e6).sqrt() as f32,
@@ -77,14 +85,19 @@ impl Peaks {
             ..Peak::default()
         };
         let by_rank: Vec<Peak> = strongest.iter().enumerate().map(describe).collect();
-        let mut accuracy =
-            if tolerance.is_low_resolution() { MassAccuracy::default() } else { MassAccuracy::of(&by_rank) };
+        let mut accuracy = if tolerance.is_low_resolution() {
+            MassAccuracy::default()
+        } else {
+            MassAccuracy::of(&by_rank)
+        };
         if !correct_offset {
             accuracy.offset_ppm = 0.0;
         }
 
-        let mut order: Vec<u64> =
-            (0..).zip(&by_rank).map(|(rank, peak)| u64::from(peak.mz.to_bits()) << 16 | rank).collect();
+        let mut order: Vec<u64> = (0..)
+            .zip(&by_rank)
+            .map(|(rank, peak)| u64::from(peak.mz.to_bits()) << 16 | rank)
+            .collect();
         order.sort_unstable();
         let mut ranking = vec![0; order.len()];
         let mut peaks = Vec::with_capacity(order.len());
@@ -93,7 +106,8 @@ impl Peaks {
             ranking[usize::from(key as u16)] = place as u16;
             peaks.push(Peak { mz: peak.mz - peak.mz * accuracy.offset_ppm * 1e-6, ..peak });
         }
-        let mut peaks = Self { peaks, ranking, covered: Vec::new(), starts: Vec::new(), tolerance, accuracy };
+        let mut peaks =
+            Self { peaks, ranking, covered: Vec::new(), starts: Vec::new(), tolerance, accuracy };
         peaks.index();
         peaks.compare_neighbours();
         peaks
@@ -119,18 +133,22 @@ impl Peaks {
         for place in 0..self.peaks.len() {
             let Peak { mz, height, .. } = self.peaks[place];
             low += self.peaks[low..].iter().take_while(|peak| peak.mz < mz - NEIGHBOURHOOD).count();
-            high += self.peaks[high..].iter().take_while(|peak| peak.mz <= mz + NEIGHBOURHOOD).count();
+            high +=
+                self.peaks[high..].iter().take_while(|peak| peak.mz <= mz + NEIGHBOURHOOD).count();
             let tallest = self.peaks[low..high]
                 .iter()
                 .fold(height, |top, peak| if peak.height > top { peak.height } else { top });
             let share = |step: f32| match self.find(mz + step) {
-                Some(found) if found.peak != place && found.error.abs() < 0.6 * self.tolerance.at(mz) => {
+                Some(found)
+                    if found.peak != place && found.error.abs() < 0.6 * self.tolerance.at(mz) =>
+                {
                     let other = self.peaks[found.peak].height.powi(2);
                     other / (other + height * height)
                 }
                 _ => 0.0,
             };
-            let isotopes = [1.0, 0.5].map(|scale| [-scale, scale].map(|steps| share(steps * ISOTOPE_STEP as f32)));
+            let isotopes = [1.0, 0.5]
+                .map(|scale| [-scale, scale].map(|steps| share(steps * ISOTOPE_STEP as f32)));
             self.peaks[place].isotopes = isotopes;
             self.peaks[place].prominence = height / tallest;
         }
@@ -153,7 +171,10 @@ impl Peaks {
 
     /// The lowest and the highest m/z.
     pub fn range(&self) -> (f32, f32) {
-        (self.peaks.first().map_or(0.0, |peak| peak.mz), self.peaks.last().map_or(0.0, |peak| peak.mz))
+        (
+            self.peaks.first().map_or(0.0, |peak| peak.mz),
+            self.peaks.last().map_or(0.0, |peak| peak.mz),
+        )
     }
 
     /// False only if no peak is within tolerance.
@@ -167,9 +188,16 @@ impl Peaks {
     /// Every peak within `reach` of this m/z.
     #[inline]
     pub fn around(&self, mz: f32, reach: f32) -> impl Iterator<Item = Match> + '_ {
-        let start = self.starts.get((mz - reach) as u32 as usize).map_or(self.peaks.len(), |&place| usize::from(place));
-        let matches = (start..).zip(&self.peaks[start..]).map(move |(peak, at)| Match { peak, error: at.mz - mz });
-        matches.take_while(move |found| found.error <= reach).filter(move |found| found.error >= -reach)
+        let start = self
+            .starts
+            .get((mz - reach) as u32 as usize)
+            .map_or(self.peaks.len(), |&place| usize::from(place));
+        let matches = (start..)
+            .zip(&self.peaks[start..])
+            .map(move |(peak, at)| Match { peak, error: at.mz - mz });
+        matches
+            .take_while(move |found| found.error <= reach)
+            .filter(move |found| found.error >= -reach)
     }
 
     /// The peak within tolerance that best combines nearness and strength.
@@ -181,8 +209,10 @@ impl Peaks {
     /// The same, for an m/z that has passed [`Self::may_hold`].
     pub fn find_likely(&self, mz: f32) -> Option<Match> {
         let reach = self.tolerance.at(mz);
-        let merit = |found: &Match| (1.2 * reach - found.error.abs()) * self.peaks[found.peak].rank_weight;
-        self.around(mz, reach).reduce(|best, next| if merit(&next) > merit(&best) { next } else { best })
+        let merit =
+            |found: &Match| (1.2 * reach - found.error.abs()) * self.peaks[found.peak].rank_weight;
+        self.around(mz, reach)
+            .reduce(|best, next| if merit(&next) > merit(&best) { next } else { best })
     }
 }
 
@@ -196,11 +226,16 @@ fn bit_of(mz: f32) -> usize {
 
 /// Places in the spectrum, strongest first.
 fn strongest(spectrum: &Spectrum, limit: usize) -> Vec<usize> {
-    let usable = |&at: &usize| spectrum.intensity[at] > 0.0 && (1.0..MAX_PRECURSOR_MASS).contains(&spectrum.mz[at]);
+    let usable = |&at: &usize| {
+        spectrum.intensity[at] > 0.0 && (1.0..MAX_PRECURSOR_MASS).contains(&spectrum.mz[at])
+    };
     // Positive floats sort as their bits do.
-    let key =
-        |at: usize| u64::from(!spectrum.intensity[at].to_bits()) << 32 | u64::from((spectrum.mz[at] as f32).to_bits());
-    let mut keys: Vec<(u64, usize)> = (0..spectrum.mz.len()).filter(usable).map(|at| (key(at), at)).collect();
+    let key = |at: usize| {
+        u64::from(!spectrum.intensity[at].to_bits()) << 32
+            | u64::from((spectrum.mz[at] as f32).to_bits())
+    };
+    let mut keys: Vec<(u64, usize)> =
+        (0..spectrum.mz.len()).filter(usable).map(|at| (key(at), at)).collect();
     if keys.len() > limit {
         keys.select_nth_unstable_by_key(limit, |entry| entry.0);
         keys.truncate(limit);
@@ -220,12 +255,15 @@ mod tests {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let mz: Vec<f64> = (0..400).map(|_| random.random_range(50.0..300.0)).collect();
         let spectrum = Spectrum::new(500.0, vec![2], mz.clone(), vec![1.0; 400]);
-        for tolerance in [FragmentTolerance { daltons: 0.01, ppm: 30.0 }, FragmentTolerance { daltons: 0.4, ppm: 0.0 }]
-        {
+        for tolerance in [
+            FragmentTolerance { daltons: 0.01, ppm: 30.0 },
+            FragmentTolerance { daltons: 0.4, ppm: 0.0 },
+        ] {
             let peaks = Peaks::new(&spectrum, 1000, tolerance, false);
             for _ in 0..5000 {
                 let ion: f32 = random.random_range(0.0..320.0);
-                let expected = mz.iter().any(|&peak| (peak as f32 - ion).abs() <= tolerance.at(ion));
+                let expected =
+                    mz.iter().any(|&peak| (peak as f32 - ion).abs() <= tolerance.at(ion));
                 assert_eq!(peaks.find(ion).is_some(), expected, "at {ion}");
             }
         }

@@ -3,7 +3,9 @@
 use super::{MAX_PRECURSOR_MASS, Peaks};
 use crate::chemistry::{
     Tolerance,
-    mass::{self, ISOTOPE_STEP, PROTON, WATER},
+    mass::{
+        ISOTOPE_STEP, PROTON, WATER, {self},
+    },
 };
 
 const PAIRING_PEAKS: usize = 50;
@@ -54,33 +56,56 @@ struct Pair {
 
 impl PrecursorHypothesis {
     /// Every hypothesis with one of these charges. Instruments often pick a higher isotope peak, so lighter masses too.
-    pub fn all(peaks: &Peaks, mz: f64, charges: &[u8], max_isotope_error: u8, tolerance: Tolerance) -> Vec<Self> {
-        let all = charges.iter().flat_map(|&charge| (0..=max_isotope_error).map(move |error| (charge, error)));
-        all.map(|(charge, isotope_error)| Self::new(peaks, mz, charge, isotope_error, tolerance)).collect()
+    pub fn all(
+        peaks: &Peaks,
+        mz: f64,
+        charges: &[u8],
+        max_isotope_error: u8,
+        tolerance: Tolerance,
+    ) -> Vec<Self> {
+        let all = charges
+            .iter()
+            .flat_map(|&charge| (0..=max_isotope_error).map(move |error| (charge, error)));
+        all.map(|(charge, isotope_error)| Self::new(peaks, mz, charge, isotope_error, tolerance))
+            .collect()
     }
 
-    pub fn new(peaks: &Peaks, mz: f64, charge: u8, isotope_error: u8, tolerance: Tolerance) -> Self {
-        let measured =
-            (mass::neutral_mass(mz, charge) - f64::from(isotope_error) * ISOTOPE_STEP).min(MAX_PRECURSOR_MASS);
+    pub fn new(
+        peaks: &Peaks,
+        mz: f64,
+        charge: u8,
+        isotope_error: u8,
+        tolerance: Tolerance,
+    ) -> Self {
+        let measured = (mass::neutral_mass(mz, charge) - f64::from(isotope_error) * ISOTOPE_STEP)
+            .min(MAX_PRECURSOR_MASS);
         let tolerance = tolerance.at(measured);
         let pair_error = 0.2 * peaks.tolerance.at(measured as f32);
         let found = find_pairs(peaks, measured, charge, tolerance as f32 + 2.0 * pair_error);
 
-        let agreement =
-            |pair: &Pair, excess: f32| (1.0 - ((pair.excess - excess) / (2.5 * pair_error)).powi(2)).max(0.0);
-        let backing = |excess: f32| found.iter().map(|pair| pair.weight * agreement(pair, excess)).sum::<f32>();
+        let agreement = |pair: &Pair, excess: f32| {
+            (1.0 - ((pair.excess - excess) / (2.5 * pair_error)).powi(2)).max(0.0)
+        };
+        let backing = |excess: f32| {
+            found.iter().map(|pair| pair.weight * agreement(pair, excess)).sum::<f32>()
+        };
         let modes = found.iter().map(|pair| (pair.excess, backing(pair.excess)));
         let mode = modes.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |best| best.0);
 
         let (mut pairs, mut moment) = (Pairs::default(), 0.0);
         for pair in &found {
             let weight = pair.weight * agreement(pair, mode);
-            *(if pair.doubly_charged { &mut pairs.doubly_charged } else { &mut pairs.singly_charged }) += weight;
+            *(if pair.doubly_charged {
+                &mut pairs.doubly_charged
+            } else {
+                &mut pairs.singly_charged
+            }) += weight;
             pairs.monoisotopic += weight * pair.monoisotopic;
             moment += weight * pair.excess;
         }
         // A mean of the pairs and the reported mass, each weighted by its precision.
-        let reported_weight = (pair_error / (tolerance as f32 / TOLERANCE_IN_DEVIATIONS)).powi(2) + 0.2;
+        let reported_weight =
+            (pair_error / (tolerance as f32 / TOLERANCE_IN_DEVIATIONS)).powi(2) + 0.2;
         let shift = f64::from(moment / (pairs.total() + reported_weight));
         let refined = measured + shift.clamp(-tolerance, tolerance);
         Self { charge, isotope_error, measured, tolerance, refined, pairs, log_prior: 0.0 }
@@ -88,20 +113,28 @@ impl PrecursorHypothesis {
 
     /// The weight of the pairs that add up to some other precursor. It betrays peaks that belong to another peptide.
     pub fn rival_pairs(&self, peaks: &Peaks) -> f32 {
-        let strong: Vec<_> = peaks.strongest(RIVAL_PEAKS).filter(|peak| peak.isotopes[0][0] < 0.4).collect();
+        let strong: Vec<_> =
+            peaks.strongest(RIVAL_PEAKS).filter(|peak| peak.isotopes[0][0] < 0.4).collect();
         let own = (self.refined + 2.0 * PROTON) as f32;
         let mut sums = Vec::with_capacity(RIVAL_PEAKS * RIVAL_PEAKS / 2);
         for (at, first) in strong.iter().enumerate() {
-            let pairs =
-                strong[..at].iter().map(|second| (first.mz + second.mz, 2.0 * first.rank_weight * second.rank_weight));
+            let pairs = strong[..at]
+                .iter()
+                .map(|second| (first.mz + second.mz, 2.0 * first.rank_weight * second.rank_weight));
             // This precursor's own pairs also add up to it less water, ammonia or carbon monoxide, or plus an isotope.
-            let is_own = |sum: f32| [0.0, 17.5, 28.0].iter().any(|loss| (own - loss - sum).abs() < 2.2);
+            let is_own =
+                |sum: f32| [0.0, 17.5, 28.0].iter().any(|loss| (own - loss - sum).abs() < 2.2);
             sums.extend(pairs.filter(|pair| pair.0 > 700.0 && !is_own(pair.0)));
         }
         sums.sort_unstable_by_key(|pair| pair.0.to_bits());
         let reach = 0.4 * peaks.tolerance.at(own);
-        let backing =
-            |at: usize| sums[at..].iter().take_while(|pair| pair.0 - sums[at].0 < reach).map(|pair| pair.1).sum();
+        let backing = |at: usize| {
+            sums[at..]
+                .iter()
+                .take_while(|pair| pair.0 - sums[at].0 < reach)
+                .map(|pair| pair.1)
+                .sum()
+        };
         (0..sums.len()).map(backing).fold(0.0, f32::max)
     }
 
@@ -124,8 +157,11 @@ fn find_pairs(peaks: &Peaks, precursor_mass: f64, charge: u8, reach: f32) -> Vec
             for found in peaks.around(mass::mz(rest, partner_charge) as f32, reach / scale) {
                 let second = &peaks.all()[found.peak];
                 // A singly charged pair counts once, from its stronger peak.
-                if (partner_charge == 2 || second.rank_weight < first.rank_weight) && pairs.len() < MAX_PAIRS {
-                    let below = first.isotopes[0][0].max(second.isotopes[usize::from(partner_charge) - 1][0]);
+                if (partner_charge == 2 || second.rank_weight < first.rank_weight)
+                    && pairs.len() < MAX_PAIRS
+                {
+                    let below = first.isotopes[0][0]
+                        .max(second.isotopes[usize::from(partner_charge) - 1][0]);
                     pairs.push(Pair {
                         excess: found.error * scale,
                         weight: 2.0 * first.rank_weight * second.rank_weight,

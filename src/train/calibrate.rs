@@ -6,11 +6,9 @@ use anyhow::Result;
 use bytemuck::Pod;
 use rand::Rng;
 
-use super::{
-    data::TrainingData,
-    evaluation::{Scoreboard, Summary, matching_residues},
-};
+use super::data::TrainingData;
 use crate::{
+    evaluation::{Scoreboard, Summary, matching_residues},
     model::{Calibration, Engine, Model, PeptideTerms, values},
     search::{Job, Ranking, Sequencer},
 };
@@ -26,11 +24,17 @@ const CALIBRATION_STREAM: u64 = 10;
 const MEASUREMENT_STREAM: u64 = 11;
 
 /// Starts from the model's own calibration, and stays near it where the spectra are few.
-pub fn calibrate(model: &Arc<Model>, data: &TrainingData, ranker_steps: u64) -> Result<Calibration> {
+pub fn calibrate(
+    model: &Arc<Model>,
+    data: &TrainingData,
+    ranker_steps: u64,
+) -> Result<Calibration> {
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
     let (mut peptides, mut residues) = (Vec::new(), Vec::new());
     // A trial run should not spend longer here than in training.
-    let cases = (4 * data.validation.count()).min(MAX_CASES).min(ranker_steps.saturating_mul(10).saturating_add(500));
+    let cases = (4 * data.validation.count())
+        .min(MAX_CASES)
+        .min(ranker_steps.saturating_mul(10).saturating_add(500));
     for number in 0..cases {
         let random = &mut data.random(CALIBRATION_STREAM, number);
         let decoy = random.random_bool(data.decoy_share());
@@ -38,17 +42,22 @@ pub fn calibrate(model: &Arc<Model>, data: &TrainingData, ranker_steps: u64) -> 
             true => data.held_out(data.validation.draw(random)?.0, random)?,
             false => data.search_case(&data.validation, decoy, random)?,
         };
-        let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })? else { continue };
+        let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })?
+        else {
+            continue;
+        };
         let mut searches = sequencer.find_candidates([&prepared].into_iter())?;
         sequencer.rank(&mut searches)?;
-        let Some((search, best)) = searches.first().and_then(|search| Some((search, search.candidates.first()?)))
+        let Some((search, best)) =
+            searches.first().and_then(|search| Some((search, search.candidates.first()?)))
         else {
             continue;
         };
         let label: Vec<f64> = example.peptide.residue_masses().collect();
         let right = matching_residues(&label, &search.residue_masses(best).collect::<Vec<_>>());
         let ranking = Ranking::new(search, search.candidates.len());
-        peptides.push((ranking.peptide_terms(), right.len() == label.len() && !right.contains(&false)));
+        peptides
+            .push((ranking.peptide_terms(), right.len() == label.len() && !right.contains(&false)));
         residues.extend(ranking.residue_terms(best).into_iter().zip(right));
     }
     // The cases repeat their spectra, and the residues of one peptide are right or wrong together.
@@ -73,10 +82,12 @@ fn unbounded<Terms: Pod>() -> Terms {
 fn fit<Terms: Pod>(cases: &[(Terms, bool)], start: Terms, floors: Terms, pull: f64) -> Terms {
     let mut fitted = [start];
     let coefficients: &mut [f32] = bytemuck::cast_slice_mut(&mut fitted);
-    let mut logits: Vec<f32> = cases.iter().map(|case| Calibration::logit(&start, &case.0)).collect();
+    let mut logits: Vec<f32> =
+        cases.iter().map(|case| Calibration::logit(&start, &case.0)).collect();
     for term in (0..coefficients.len()).cycle().take(150 * coefficients.len()) {
         let value = |terms: &Terms| values(terms)[term];
-        let (mut slope, mut curvature) = (pull * f64::from(coefficients[term] - value(&start)), pull);
+        let (mut slope, mut curvature) =
+            (pull * f64::from(coefficients[term] - value(&start)), pull);
         for ((terms, right), logit) in cases.iter().zip(&logits) {
             let probability = 1.0 / (1.0 + (-logit).exp());
             slope += f64::from((probability - f32::from(*right)) * value(terms));
@@ -96,8 +107,8 @@ pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
     let mut scoreboard = Scoreboard::default();
     let count = data.validation.count();
     for number in (0..count).step_by(count.div_ceil(MAX_MEASURED).max(1) as usize) {
-        let (example, plan) =
-            data.held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
+        let (example, plan) = data
+            .held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
         let outcomes = sequencer.sequence(&[Job { spectrum: &example.spectrum, plan: &plan }])?;
         scoreboard.add(
             &example.peptide,
@@ -120,9 +131,18 @@ mod tests {
         let truth = [0.5f32, -1.0, 1.5];
         let mut case = || {
             let terms = [random.random_range(-4.0..4.0), 1.0, random.random_range(-1.0..1.0)];
-            (terms, random.random_bool(1.0 / (1.0 + f64::from(-Calibration::logit(&truth, &terms)).exp())))
+            (
+                terms,
+                random.random_bool(
+                    1.0 / (1.0 + f64::from(-Calibration::logit(&truth, &terms)).exp()),
+                ),
+            )
         };
-        let fitted = fit(&(0..5000).map(|_| case()).collect::<Vec<_>>(), [1.0, 0.0, 0.0], unbounded(), 1.0);
-        assert!(fitted.iter().zip(truth).all(|(fitted, truth)| (fitted - truth).abs() < 0.15), "{fitted:?}");
+        let fitted =
+            fit(&(0..5000).map(|_| case()).collect::<Vec<_>>(), [1.0, 0.0, 0.0], unbounded(), 1.0);
+        assert!(
+            fitted.iter().zip(truth).all(|(fitted, truth)| (fitted - truth).abs() < 0.15),
+            "{fitted:?}"
+        );
     }
 }

@@ -47,14 +47,23 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
-        Self { title: title.into(), x_label: x_label.into(), y_label: y_label.into(), curves: Vec::new() }
+        Self {
+            title: title.into(),
+            x_label: x_label.into(),
+            y_label: y_label.into(),
+            curves: Vec::new(),
+        }
     }
 
     /// Adds a line. Points that are not finite are left out, and a very long line is thinned.
     pub fn curve(mut self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let points: Vec<_> = points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+        let points: Vec<_> =
+            points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
         let step = points.len().div_ceil(MAX_POINTS).max(1);
-        self.curves.push((name.into(), points.chunks(step).filter_map(|chunk| chunk.last().copied()).collect()));
+        self.curves.push((
+            name.into(),
+            points.chunks(step).filter_map(|chunk| chunk.last().copied()).collect(),
+        ));
         self
     }
 }
@@ -72,7 +81,10 @@ impl fmt::Display for Report {
         let title = Escaped(&self.title);
         writeln!(out, r#"<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">"#)?;
         writeln!(out, r#"<meta name="viewport" content="width=device-width,initial-scale=1">"#)?;
-        writeln!(out, "<title>{title}</title><style>{STYLE}</style></head><body><h1>{title}</h1><dl>")?;
+        writeln!(
+            out,
+            "<title>{title}</title><style>{STYLE}</style></head><body><h1>{title}</h1><dl>"
+        )?;
         for (name, value) in &self.facts {
             writeln!(out, "<dt>{}</dt><dd>{}</dd>", Escaped(name), Escaped(value))?;
         }
@@ -87,7 +99,9 @@ impl fmt::Display for Report {
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "<h2>{}</h2><table>", Escaped(&self.title))?;
-        for (tag, row) in [("th", &self.header)].into_iter().chain(self.rows.iter().map(|row| ("td", row))) {
+        for (tag, row) in
+            [("th", &self.header)].into_iter().chain(self.rows.iter().map(|row| ("td", row)))
+        {
             write!(out, "<tr>")?;
             row.iter().try_for_each(|cell| write!(out, "<{tag}>{}</{tag}>", Escaped(cell)))?;
             writeln!(out, "</tr>")?;
@@ -101,21 +115,33 @@ impl fmt::Display for Chart {
         let title = Escaped(&self.title);
         writeln!(out, "<figure><figcaption>{title}</figcaption>")?;
         let points = || self.curves.iter().flat_map(|curve| &curve.1);
-        let Some((x, y)) = Axis::over(points().map(|p| p.0), AREA_X).zip(Axis::over(points().map(|p| p.1), AREA_Y))
+        let Some((x, y)) = Axis::over(points().map(|p| p.0), AREA_X)
+            .zip(Axis::over(points().map(|p| p.1), AREA_Y))
         else {
             return writeln!(out, "<p>No data.</p></figure>");
         };
         let ((left, right), (bottom, top)) = (AREA_X, AREA_Y);
-        writeln!(out, r#"<svg viewBox="0 0 520 320" role="img" aria-label="{title}" text-anchor="middle">"#)?;
+        writeln!(
+            out,
+            r#"<svg viewBox="0 0 520 320" role="img" aria-label="{title}" text-anchor="middle">"#
+        )?;
         for (at, text) in x.ticks() {
             writeln!(out, r#"<line x1="{at:.1}" x2="{at:.1}" y1="{top}" y2="{bottom}"/>"#)?;
             writeln!(out, r#"<text x="{at:.1}" y="{bottom}" dy="18">{text}</text>"#)?;
         }
         for (at, text) in y.ticks() {
             writeln!(out, r#"<line x1="{left}" x2="{right}" y1="{at:.1}" y2="{at:.1}"/>"#)?;
-            writeln!(out, r#"<text x="{left}" y="{at:.1}" dx="-6" dy="4" text-anchor="end">{text}</text>"#)?;
+            writeln!(
+                out,
+                r#"<text x="{left}" y="{at:.1}" dx="-6" dy="4" text-anchor="end">{text}</text>"#
+            )?;
         }
-        writeln!(out, r#"<text x="{}" y="312">{}</text>"#, left.midpoint(right), Escaped(&self.x_label))?;
+        writeln!(
+            out,
+            r#"<text x="{}" y="312">{}</text>"#,
+            left.midpoint(right),
+            Escaped(&self.x_label)
+        )?;
         let (middle, label) = (top.midpoint(bottom), Escaped(&self.y_label));
         writeln!(out, r#"<text transform="rotate(-90)" x="-{middle}" y="12">{label}</text>"#)?;
         let curves = || self.curves.iter().zip(COLOURS.iter().cycle());
@@ -132,7 +158,11 @@ impl fmt::Display for Chart {
         }
         writeln!(out, "</svg>")?;
         for ((name, _), colour) in curves() {
-            writeln!(out, r#"<span class="key"><b style="color:{colour}">&#9632;</b> {}</span>"#, Escaped(name))?;
+            writeln!(
+                out,
+                r#"<span class="key"><b style="color:{colour}">&#9632;</b> {}</span>"#,
+                Escaped(name)
+            )?;
         }
         writeln!(out, "</figure>")
     }
@@ -151,14 +181,22 @@ impl Axis {
         let (low, high) = (values.clone().reduce(f64::min)?, values.reduce(f64::max)?);
         let rough = if high > low { high - low } else { low.abs().max(1e-3) } / 6.0;
         let power = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0].map(|factor| factor * power).into_iter().find(|&step| step >= rough);
+        let step =
+            [1.0, 2.0, 5.0].map(|factor| factor * power).into_iter().find(|&step| step >= rough);
         let step = step.unwrap_or(10.0 * power);
         let start = (low / step).floor() * step;
-        Some(Self { start, step, steps: (((high - start) / step - 1e-9).ceil() as u8).max(1), pixels })
+        Some(Self {
+            start,
+            step,
+            steps: (((high - start) / step - 1e-9).ceil() as u8).max(1),
+            pixels,
+        })
     }
 
     fn place(&self, value: f64) -> f64 {
-        self.pixels.0 + (value - self.start) / (self.step * f64::from(self.steps)) * (self.pixels.1 - self.pixels.0)
+        self.pixels.0
+            + (value - self.start) / (self.step * f64::from(self.steps))
+                * (self.pixels.1 - self.pixels.0)
     }
 
     fn ticks(&self) -> impl Iterator<Item = (f64, String)> {

@@ -18,7 +18,8 @@ const DOUBLY: &[f64] = &[1.0, 0.55, 0.18];
 /// Returns the features, and the most scans held at once. Each precursor has one fragment, at half its m/z.
 fn run(precursors: &[Precursor], scheme: Scheme, cycles: usize) -> (Vec<Feature>, usize) {
     let height = |precursor: &Precursor, time: f64| {
-        Some(HEIGHT * (-0.5 * ((time - precursor.2) / SIGMA).powi(2)).exp()).filter(|&height| height > 1e3)
+        Some(HEIGHT * (-0.5 * ((time - precursor.2) / SIGMA).powi(2)).exp())
+            .filter(|&height| height > 1e3)
     };
     let (mut finder, mut features, mut held) = (FeatureFinder::default(), Vec::new(), 0);
     for cycle in 0..cycles {
@@ -28,17 +29,29 @@ fn run(precursors: &[Precursor], scheme: Scheme, cycles: usize) -> (Vec<Feature>
             .filter_map(|precursor| Some((precursor, height(precursor, time)?)))
             .flat_map(|(&(mz, charge, _, isotopes), height)| {
                 let step = 1.003_355 / f64::from(charge);
-                isotopes.iter().enumerate().map(move |(n, share)| (mz + n as f64 * step, (height * share) as f32))
+                isotopes
+                    .iter()
+                    .enumerate()
+                    .map(move |(n, share)| (mz + n as f64 * step, (height * share) as f32))
             })
             .unzip();
         finder.push_survey("survey", time, Peaks::new(&mz, &intensity)).unwrap();
         for (place, &(low, high)) in scheme[cycle % 2].iter().enumerate() {
             let time = time + 0.1 * (place + 1) as f64;
             let inside = precursors.iter().filter(|precursor| (low..high).contains(&precursor.0));
-            let (mz, intensity): (Vec<f64>, Vec<f32>) =
-                inside.filter_map(|precursor| Some((precursor.0 / 2.0, height(precursor, time)? as f32))).unzip();
+            let (mz, intensity): (Vec<f64>, Vec<f32>) = inside
+                .filter_map(|precursor| Some((precursor.0 / 2.0, height(precursor, time)? as f32)))
+                .unzip();
             let (windows, peaks) = (vec![Window { low, high }], Peaks::new(&mz, &intensity));
-            finder.push_scan(Scan { name: format!("{cycle}@{low}"), time, windows, peaks, ..Scan::default() }).unwrap();
+            finder
+                .push_scan(Scan {
+                    name: format!("{cycle}@{low}"),
+                    time,
+                    windows,
+                    peaks,
+                    ..Scan::default()
+                })
+                .unwrap();
         }
         features.extend(std::iter::from_fn(|| finder.pop()));
         held = held.max(finder.held_scans());
@@ -65,7 +78,10 @@ fn each_envelope_gives_one_feature_with_its_charge_apex_and_area() {
     for (feature, (mz, charge, apex, isotopes)) in features.iter().zip(precursors) {
         let area = HEIGHT * isotopes[0] * SIGMA * std::f64::consts::TAU.sqrt();
         assert_eq!(feature.charges, [charge]);
-        assert!((feature.precursor_mz - mz).abs() < 1e-6 && (feature.apex - apex).abs() < 0.6, "{feature:?}");
+        assert!(
+            (feature.precursor_mz - mz).abs() < 1e-6 && (feature.apex - apex).abs() < 0.6,
+            "{feature:?}"
+        );
         assert!((feature.area / area - 1.0).abs() < 0.03, "{} against {area}", feature.area);
     }
 }
@@ -80,7 +96,10 @@ fn an_ion_without_isotope_peaks_is_a_feature_of_open_charge() {
 fn overlapping_windows_give_one_scan_a_cycle_and_unisolated_ions_no_feature() {
     let scheme = [&[(400.0, 501.0), (499.0, 520.0), (519.0, 800.0)][..]; 2];
     let (features, _) = run(&[(500.27, 2, 20.0, DOUBLY), (810.4, 2, 20.0, DOUBLY)], scheme, 20);
-    assert_eq!(features.iter().map(scans_used).collect::<Vec<_>>(), ["8@499 9@499 10@499 11@499 12@499"]);
+    assert_eq!(
+        features.iter().map(scans_used).collect::<Vec<_>>(),
+        ["8@499 9@499 10@499 11@499 12@499"]
+    );
 }
 
 #[test]
@@ -93,14 +112,16 @@ fn staggered_windows_are_both_used() {
 #[test]
 fn co_elution_tells_apart_two_peptides_of_the_same_scans() {
     let (features, _) = run(&[(500.0, 2, 20.0, DOUBLY), (600.0, 2, 26.0, DOUBLY)], ONE_WINDOW, 25);
-    let fragments = |method| features.iter().map(|feature| feature.spectrum(method).mz).collect::<Vec<_>>();
+    let fragments =
+        |method| features.iter().map(|feature| feature.spectrum(method).mz).collect::<Vec<_>>();
     assert_eq!(fragments(Method::Apex), [[250.0, 300.0]; 2]);
     assert_eq!(fragments(Method::Pseudo), [[250.0], [300.0]]);
 }
 
 #[test]
 fn the_scans_held_do_not_grow_with_the_run() {
-    let precursors: Vec<Precursor> = (1..40).map(|n| (500.27, 2, f64::from(n) * 100.0, DOUBLY)).collect();
+    let precursors: Vec<Precursor> =
+        (1..40).map(|n| (500.27, 2, f64::from(n) * 100.0, DOUBLY)).collect();
     let (features, held) = run(&precursors, ONE_WINDOW, 2000);
     assert_eq!(features.len(), precursors.len());
     assert_eq!(held, run(&precursors, ONE_WINDOW, 100).1);

@@ -38,14 +38,17 @@ impl Folder {
 
     pub fn names(&self) -> Vec<String> {
         let entries = fs::read_dir(self.0.path()).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_novostream"));
-        command.env_clear().envs(std::env::var_os("LD_LIBRARY_PATH").map(|path| ("LD_LIBRARY_PATH", path)));
+        command
+            .env_clear()
+            .envs(std::env::var_os("LD_LIBRARY_PATH").map(|path| ("LD_LIBRARY_PATH", path)));
         command.current_dir(self.0.path()).arg("sequence").args(arguments).stdin(Stdio::null());
         command
     }
@@ -59,7 +62,11 @@ impl Ended {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     pub fn column(&self, name: &str) -> Vec<String> {
@@ -68,7 +75,12 @@ impl Ended {
 
     #[track_caller]
     pub fn expect(&self, code: i32, message: &str) -> &Self {
-        assert!(self.code == code && self.stderr.contains(message), "status {}: {}", self.code, self.stderr);
+        assert!(
+            self.code == code && self.stderr.contains(message),
+            "status {}: {}",
+            self.code,
+            self.stderr
+        );
         self
     }
 }

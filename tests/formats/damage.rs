@@ -23,12 +23,22 @@ fn a_malformed_spectrum_gets_an_invalid_row_with_its_line() {
         (mzml(3), 2, "181.6053", "heavy", "line 6: cannot read \"heavy\" as a precursor m/z"),
         (mzml(3), 3, &mz_array(), "@@@@", "line 6: the m/z array is not valid Base64"),
         (mzml(3), 3, &mz_array(), &mz_array()[..20], "line 6: the m/z array has corrupt zlib data"),
-        (mzml(3), 3, &mz_array(), &packed(&[0; 16]), "line 6: the m/z array holds 2 numbers, not the stated 5"),
+        (
+            mzml(3),
+            3,
+            &mz_array(),
+            &packed(&[0; 16]),
+            "line 6: the m/z array holds 2 numbers, not the stated 5",
+        ),
         (mzxml(3), 2, "PT90S", "soon", "line 5: cannot read \"soon\" as a retention time"),
     ] {
         let ended = sequence(replace_nth(&text, nth, from, to));
-        let invalid: Vec<_> =
-            ended.expect(0, message).column("status").iter().map(|status| status == "invalid").collect();
+        let invalid: Vec<_> = ended
+            .expect(0, message)
+            .column("status")
+            .iter()
+            .map(|status| status == "invalid")
+            .collect();
         assert_eq!(invalid, [false, true, false], "{message}");
         assert!(ended.column("message")[1].starts_with(message));
         assert_eq!(ended.column("scan"), ["1", "2", "3"]);
@@ -38,9 +48,12 @@ fn a_malformed_spectrum_gets_an_invalid_row_with_its_line() {
 #[test]
 fn a_cut_file_keeps_its_results_and_names_the_place() {
     for (text, line) in every_format(3).iter().zip([34, 24, 7, 6]) {
-        let folder = Folder::new().with("run", &text[..text.len() - if text.starts_with('<') { 40 } else { 25 }]);
+        let folder = Folder::new()
+            .with("run", &text[..text.len() - if text.starts_with('<') { 40 } else { 25 }]);
         let ended = folder.sequence(&["run", "-o", "run.tsv"]);
-        ended.expect(1, &format!("run, line {line}: the file ends inside spectrum \"scan=3\"")).expect(1, "in run.tsv");
+        ended
+            .expect(1, &format!("run, line {line}: the file ends inside spectrum \"scan=3\""))
+            .expect(1, "in run.tsv");
         assert_eq!(table(&folder.read("run.tsv")).len(), 2);
     }
 }
@@ -50,7 +63,11 @@ fn no_cut_passes_for_a_whole_file() {
     let is_between_spectra = |kept: &[u8]| kept.trim_ascii_end().ends_with(b"END IONS");
     for bytes in [mgf(2).into_bytes(), mzml(2).into_bytes(), mzxml(2).into_bytes(), gzip(ms2(2))] {
         for length in (0..bytes.len() - 1).filter(|&length| !is_between_spectra(&bytes[..length])) {
-            assert!(read(&bytes[..length]).is_err(), "{}", String::from_utf8_lossy(&bytes[..length]));
+            assert!(
+                read(&bytes[..length]).is_err(),
+                "{}",
+                String::from_utf8_lossy(&bytes[..length])
+            );
         }
     }
 }

@@ -4,25 +4,35 @@ use novostream::spectrum::Spectrum;
 
 use crate::{
     command::{Ended, Folder, sequence},
-    samples::{self, INTENSITY, MZ, PRECURSOR, every_format, gzip, mgf, mzml, mzxml, read, replace_nth},
+    samples::{
+        INTENSITY, MZ, PRECURSOR, every_format, gzip, mgf, mzml, mzxml, read, replace_nth, {self},
+    },
 };
 
 #[track_caller]
 fn assert_is_the_sample(bytes: impl AsRef<[u8]>) {
     let expected = |n: u32| {
-        let mut spectrum = Spectrum::new(PRECURSOR, vec![2], MZ.into(), INTENSITY.map(|height| height as f32).into());
-        (spectrum.id, spectrum.scan, spectrum.retention_time) = (format!("scan={n}"), Some(n.to_string()), Some(90.0));
+        let mut spectrum = Spectrum::new(
+            PRECURSOR,
+            vec![2],
+            MZ.into(),
+            INTENSITY.map(|height| height as f32).into(),
+        );
+        (spectrum.id, spectrum.scan, spectrum.retention_time) =
+            (format!("scan={n}"), Some(n.to_string()), Some(90.0));
         (spectrum, None)
     };
-    let found: Vec<_> = read(&bytes).unwrap().into_iter().map(|record| (record.spectrum, record.defect)).collect();
+    let found: Vec<_> =
+        read(&bytes).unwrap().into_iter().map(|record| (record.spectrum, record.defect)).collect();
     assert_eq!(found, [expected(1), expected(2)], "{}", String::from_utf8_lossy(bytes.as_ref()));
 }
 
 #[test]
 fn every_format_is_read_in_every_encoding() {
     for text in every_format(2) {
-        let utf16 =
-            |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+            format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
         let (first, second) = text.split_at(100);
         assert_is_the_sample(&text);
         assert_is_the_sample(format!("\u{feff}{}", text.replace('\n', "\r\n")));
@@ -73,8 +83,9 @@ fn charge_zero_is_unknown_even_under_a_default() {
 
 #[test]
 fn a_declared_code_page_is_used() {
-    let text =
-        mzml(1).replace("version=\"1.0\"", "version=\"1.0\" encoding=\"windows-1251\"").replace("scan=1", "Проба");
+    let text = mzml(1)
+        .replace("version=\"1.0\"", "version=\"1.0\" encoding=\"windows-1251\"")
+        .replace("scan=1", "Проба");
     assert_eq!(read(encoding_rs::WINDOWS_1251.encode(&text).0).unwrap()[0].spectrum.id, "Проба");
 }
 
@@ -93,13 +104,17 @@ fn negative_mode_and_etd_are_skipped_with_the_reason() {
         assert!(statuses[0] == "skipped" && statuses[1] != "skipped", "{statuses:?}");
         assert!(ended.column("message")[0].contains(reason));
     }
-    assert_eq!(sequence(format!("INSTRUMENT=ETD-TRAP\n{}", mgf(2))).column("status"), ["skipped"; 2]);
+    assert_eq!(
+        sequence(format!("INSTRUMENT=ETD-TRAP\n{}", mgf(2))).column("status"),
+        ["skipped"; 2]
+    );
 }
 
 #[test]
 fn ms1_is_left_out_unless_all_scans_are_asked_for() {
     assert_eq!(sequence(mzml(2)).expect(0, "not MS2: 1").column("index"), ["0", "1"]);
-    let scans: Vec<_> = samples::reader(mzml(1)).unwrap().with_all_scans().map(Result::unwrap).collect();
+    let scans: Vec<_> =
+        samples::reader(mzml(1)).unwrap().with_all_scans().map(Result::unwrap).collect();
     assert_eq!((scans[0].level, &scans[0].spectrum.mz[..]), (1, &MZ[..]));
     assert_eq!((scans[1].level, &scans[1].windows[..]), (2, &[(180.5, 183.5)][..]));
 }
@@ -107,7 +122,8 @@ fn ms1_is_left_out_unless_all_scans_are_asked_for() {
 #[test]
 fn standard_input_may_be_gzip() {
     let folder = Folder::new().with("run", gzip(mzml(2)));
-    let ended = Ended::of(folder.command(&["-"]).stdin(std::fs::File::open(folder.path("run")).unwrap()));
+    let ended =
+        Ended::of(folder.command(&["-"]).stdin(std::fs::File::open(folder.path("run")).unwrap()));
     assert_eq!(ended.expect(0, "2 spectra").column("file"), ["-", "-"]);
 }
 
@@ -121,14 +137,20 @@ fn a_folder_gives_its_spectra_by_name_and_says_what_it_passed_over() {
         .with("runs/notes.txt", "buffer A");
     let ended = folder.sequence(&["runs"]);
     ended.expect(0, "passed over runs/notes.txt");
-    assert_eq!(ended.column("file"), ["runs/a.mgf.gz", "runs/a.mgf.gz", "runs/b.txt", "runs/day 2/c.ms2"]);
+    assert_eq!(
+        ended.column("file"),
+        ["runs/a.mgf.gz", "runs/a.mgf.gz", "runs/b.txt", "runs/day 2/c.ms2"]
+    );
     assert_eq!(ended.column("index"), ["0", "1", "0", "0"]);
 }
 
 #[test]
 fn vendor_files_get_the_name_of_a_converter() {
     let thermo = b"\x01\xa1F\0i\0n\0n\0i\0g\0a\0n\0";
-    let folder = Folder::new().with("renamed", thermo).with("a.RAW", "?").with("b.d/analysis.tdf", "SQLite format 3\0");
+    let folder = Folder::new()
+        .with("renamed", thermo)
+        .with("a.RAW", "?")
+        .with("b.d/analysis.tdf", "SQLite format 3\0");
     for name in ["renamed", "a.RAW", "b.d"] {
         folder.sequence(&[name]).expect(1, "msconvert");
     }

@@ -9,13 +9,20 @@ use crate::{
 
 /// Takes 9 lines.
 fn entry(name: &str, comment: &str) -> String {
-    let peaks: String =
-        MZ.iter().zip(INTENSITY).map(|(mz, height)| format!("{mz}\t{height}\t\"y1/0.1; 2/2\"\n")).collect();
+    let peaks: String = MZ
+        .iter()
+        .zip(INTENSITY)
+        .map(|(mz, height)| format!("{mz}\t{height}\t\"y1/0.1; 2/2\"\n"))
+        .collect();
     format!("Name: {name}\nComment: {comment}\nNum peaks: 5\n{peaks}\n")
 }
 
 fn library(count: usize) -> String {
-    entry("GASK/2", &format!("Spec=Consensus Mods=0 Parent={PRECURSOR} Scan=7 RetentionTime=90.0,91.0")).repeat(count)
+    entry(
+        "GASK/2",
+        &format!("Spec=Consensus Mods=0 Parent={PRECURSOR} Scan=7 RetentionTime=90.0,91.0"),
+    )
+    .repeat(count)
 }
 
 #[test]
@@ -25,7 +32,9 @@ fn an_entry_is_sequenced_as_the_same_spectrum_in_an_mgf() {
         library(1),
         library(1).replace('\n', "\r\n").replace("Num peaks", "NumPeaks"),
         library(1).replace("\t\"y1/0.1; 2/2\"\n", "; "),
-        library(1).replace(&parent, "").replace("Comment", &format!("PrecursorMZ: {PRECURSOR}\nComment")),
+        library(1)
+            .replace(&parent, "")
+            .replace("Comment", &format!("PrecursorMZ: {PRECURSOR}\nComment")),
         library(1).replace(&parent, "").replace("Comment", &format!("MW: {PRECURSOR}\nComment")),
         library(1).replace(&parent, "").replace("Comment", "MW: 363.2106\nComment"),
         library(1).replace("GASK/2", "unknown").replace("Mods=0", "Charge=2"),
@@ -42,11 +51,27 @@ fn an_entry_is_sequenced_as_the_same_spectrum_in_an_mgf() {
 fn labels_become_proforma() {
     for (name, comment, label) in [
         ("AMCK/2", "Mods=0", Some("AMCK")),
-        ("AM(O)CK/2", "Mods=2/1,M,Oxidation/2,C,Carbamidomethyl", Some("AM[Oxidation]C[Carbamidomethyl]K")),
-        ("AMCK/2_2(0,A,Acetyl)(2,C,CAM)_30eV", "Mods=2(0,A,Acetyl)(2,C,CAM)", Some("[Acetyl]-AMC[Carbamidomethyl]K")),
+        (
+            "AM(O)CK/2",
+            "Mods=2/1,M,Oxidation/2,C,Carbamidomethyl",
+            Some("AM[Oxidation]C[Carbamidomethyl]K"),
+        ),
+        (
+            "AMCK/2_2(0,A,Acetyl)(2,C,CAM)_30eV",
+            "Mods=2(0,A,Acetyl)(2,C,CAM)",
+            Some("[Acetyl]-AMC[Carbamidomethyl]K"),
+        ),
         ("AMCK/2_1(2,C,CAM)", "", Some("AMC[Carbamidomethyl]K")),
-        ("AMCK/2", "Mods=1/1,M,Oxidation ModString=AMCK//Oxidation@M2/2 iRT=3.5", Some("AM[Oxidation]CK")),
-        ("AMCK/2", "ModString=AMCK//Oxidation@M2; Carbamidomethyl@C3/2", Some("AM[Oxidation]C[Carbamidomethyl]K")),
+        (
+            "AMCK/2",
+            "Mods=1/1,M,Oxidation ModString=AMCK//Oxidation@M2/2 iRT=3.5",
+            Some("AM[Oxidation]CK"),
+        ),
+        (
+            "AMCK/2",
+            "ModString=AMCK//Oxidation@M2; Carbamidomethyl@C3/2",
+            Some("AM[Oxidation]C[Carbamidomethyl]K"),
+        ),
         ("AMCK/2", "ModString=AMCK///2", Some("AMCK")),
         ("AMCK/2", "Mods=1/2,M,Oxidation", Some("AM[Oxidation]CK")),
         ("n[43]AMCK/2", "Mods=1/-1,A,Acetyl", Some("[Acetyl]-AMCK")),
@@ -58,13 +83,18 @@ fn labels_become_proforma() {
         ("Caffeine", "", None),
     ] {
         let record = read(entry(name, &format!("Parent=300 {comment}"))).unwrap().remove(0);
-        assert_eq!((record.spectrum.label.as_deref(), record.defect), (label, None), "{name} {comment}");
+        assert_eq!(
+            (record.spectrum.label.as_deref(), record.defect),
+            (label, None),
+            "{name} {comment}"
+        );
     }
 }
 
 #[test]
 fn evaluate_takes_the_labels_and_reports_one_that_does_not_fit() {
-    let folder = Folder::new().with("library.msp", library(2) + &entry("GASK/2", "Parent=189.6 Mods=1/9,M,Oxidation"));
+    let folder = Folder::new()
+        .with("library.msp", library(2) + &entry("GASK/2", "Parent=189.6 Mods=1/9,M,Oxidation"));
     let mut command = Command::new(env!("CARGO_BIN_EXE_novostream"));
     let ended = Ended::of(command.args(["evaluate", "--json"]).arg(folder.path("library.msp")));
     ended.expect(0, "library.msp, line 19");
@@ -74,10 +104,14 @@ fn evaluate_takes_the_labels_and_reports_one_that_does_not_fit() {
 #[test]
 fn a_wrong_count_costs_its_entry_and_a_cut_fails_the_file() {
     let ended = sequence(replace_nth(&library(3), 2, "peaks: 5", "peaks: 6"));
-    let statuses = ended.expect(0, "line 10: the entry lists 5 peaks, not the stated 6").column("status");
+    let statuses =
+        ended.expect(0, "line 10: the entry lists 5 peaks, not the stated 6").column("status");
     assert_eq!(statuses, ["sequenced", "invalid", "sequenced"]);
     for cut in [library(2).rfind("305.").unwrap(), library(1).len() + 20, library(1).len() + 2] {
-        assert_eq!(sequence(&library(2)[..cut]).expect(1, "Was the copy cut short?").column("index"), ["0"]);
+        assert_eq!(
+            sequence(&library(2)[..cut]).expect(1, "Was the copy cut short?").column("index"),
+            ["0"]
+        );
     }
 }
 
@@ -85,7 +119,10 @@ fn a_wrong_count_costs_its_entry_and_a_cut_fails_the_file() {
 fn a_library_is_found_in_a_folder_and_referred_to_by_index() {
     let folder = Folder::new().with("runs/a.msp.gz", gzip(library(2)));
     let mztab = folder.sequence(&["runs", "--format", "mztab"]).stdout;
-    assert!(mztab.contains("NIST MSP format") && mztab.contains("\tms_run[1]:index=1\t"), "{mztab}");
+    assert!(
+        mztab.contains("NIST MSP format") && mztab.contains("\tms_run[1]:index=1\t"),
+        "{mztab}"
+    );
     folder.sequence(&["runs", "--format", "ssl"]).expect(0, "Skyline cannot take the spectra");
     folder.with("runs/b.msp", "").sequence(&["runs"]).expect(1, "b.msp: it is empty");
 }

@@ -1,6 +1,8 @@
 //! Input past a limit is refused after a bounded amount of reading. The endless inputs would otherwise never return.
 
-use std::io::{self, Cursor, Read};
+use std::io::{
+    Cursor, Read, {self},
+};
 
 use novostream::formats::{Reader, Source};
 
@@ -24,13 +26,22 @@ impl Read for Endless {
 fn error_of_endless(start: impl AsRef<[u8]>, filler: impl AsRef<[u8]>) -> String {
     let filler = Endless(Cursor::new(filler.as_ref().repeat(1000)));
     let source = Source::new("run", Cursor::new(start.as_ref().to_vec()).chain(filler)).unwrap();
-    Reader::new(source).and_then(|reader| reader.collect::<Result<Vec<_>, _>>()).unwrap_err().to_string()
+    Reader::new(source)
+        .and_then(|reader| reader.collect::<Result<Vec<_>, _>>())
+        .unwrap_err()
+        .to_string()
 }
 
 #[test]
 fn an_endless_line_is_refused() {
-    assert_eq!(error_of_endless(mgf(1), "7"), "run, line 13: the line is longer than the limit of 1 MiB");
-    assert_eq!(error_of_endless("", "7"), "run, line 1: the line is longer than the limit of 1 MiB");
+    assert_eq!(
+        error_of_endless(mgf(1), "7"),
+        "run, line 13: the line is longer than the limit of 1 MiB"
+    );
+    assert_eq!(
+        error_of_endless("", "7"),
+        "run, line 1: the line is longer than the limit of 1 MiB"
+    );
 }
 
 #[test]
@@ -41,9 +52,12 @@ fn an_endless_spectrum_is_refused() {
 
 #[test]
 fn endless_xml_is_refused() {
-    for (start, filler) in
-        [("<mzML><a b=\"", "x"), ("<mzML>", "<!-- -->"), ("<mzML><binary>", "AAAA"), ("<mzML>", "<a>")]
-    {
+    for (start, filler) in [
+        ("<mzML><a b=\"", "x"),
+        ("<mzML>", "<!-- -->"),
+        ("<mzML><binary>", "AAAA"),
+        ("<mzML>", "<a>"),
+    ] {
         let error = error_of_endless(start, filler);
         assert!(error.contains("limit"), "{error}");
     }
@@ -59,12 +73,17 @@ fn a_gzip_bomb_is_refused() {
 #[test]
 fn an_array_is_not_unpacked_beyond_its_stated_length() {
     let bomb = replace_nth(&mzml(2), 2, &mz_array(), &packed(&vec![0; 8 << 20]));
-    assert_eq!(sequence(&bomb).expect(0, "expands beyond its limit of 5 numbers").column("scan"), ["1", "2"]);
-    sequence(replace_nth(&bomb, 2, "Length=\"5\"", "Length=\"9000000000\"")).expect(0, "above the limit of 4000000");
+    assert_eq!(
+        sequence(&bomb).expect(0, "expands beyond its limit of 5 numbers").column("scan"),
+        ["1", "2"]
+    );
+    sequence(replace_nth(&bomb, 2, "Length=\"5\"", "Length=\"9000000000\""))
+        .expect(0, "above the limit of 4000000");
 }
 
 #[test]
 fn entities_are_never_expanded() {
     let definitions = "<!DOCTYPE mzML [<!ENTITY a \"ha\"><!ENTITY b \"&a;&a;\">]>\n<mzML>";
-    sequence(mzml(1).replace("<mzML>", definitions).replace("scan=1", "&b;")).expect(1, "defines entities");
+    sequence(mzml(1).replace("<mzML>", definitions).replace("scan=1", "&b;"))
+        .expect(1, "defines entities");
 }

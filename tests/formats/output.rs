@@ -2,7 +2,9 @@
 
 use std::{
     fs,
-    io::{self, BufRead, BufReader, Write},
+    io::{
+        BufRead, BufReader, Write, {self},
+    },
     process::{Command, Stdio},
 };
 
@@ -57,7 +59,10 @@ fn an_input_is_never_overwritten() {
 
 #[test]
 fn a_failed_run_leaves_the_earlier_output_and_keeps_its_own_results_beside_it() {
-    let folder = Folder::new().with("cut.mgf", &mgf(2)[..200]).with("empty.mgf", "").with("out.tsv", "earlier");
+    let folder = Folder::new()
+        .with("cut.mgf", &mgf(2)[..200])
+        .with("empty.mgf", "")
+        .with("out.tsv", "earlier");
     folder.sequence(&["empty.mgf", "-o", "out.tsv"]).expect(1, "empty");
     folder.sequence(&["cut.mgf", "-o", "out.tsv"]).expect(1, "out.partial.tsv");
     assert_eq!(folder.read("out.tsv"), "earlier");
@@ -70,7 +75,12 @@ fn a_killed_run_leaves_the_earlier_output_and_nothing_else() {
     let folder = Folder::new().with("out.tsv", "earlier");
     let mut child = folder.command(&["-", "-o", "out.tsv"]).stdin(Stdio::piped()).spawn().unwrap();
     // More than a pipe holds, so the run is under way once this returns.
-    child.stdin.as_mut().unwrap().write_all("BEGIN IONS\nEND IONS\n".repeat(20_000).as_bytes()).unwrap();
+    child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all("BEGIN IONS\nEND IONS\n".repeat(20_000).as_bytes())
+        .unwrap();
     child.kill().unwrap();
     child.wait().unwrap();
     assert_eq!((folder.read("out.tsv").as_str(), folder.names().len()), ("earlier", 1));
@@ -79,7 +89,8 @@ fn a_killed_run_leaves_the_earlier_output_and_nothing_else() {
 #[test]
 fn a_result_leaves_while_its_input_pipe_is_still_open() {
     let folder = Folder::new();
-    let mut child = folder.command(&["-", "-q"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        folder.command(&["-", "-q"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(mgf(1).as_bytes()).unwrap();
     let row = BufReader::new(child.stdout.as_mut().unwrap()).lines().nth(1).unwrap().unwrap();
     assert!(row.starts_with("-\t0\tscan=1\t"), "{row}");
@@ -91,14 +102,21 @@ fn a_closed_pipe_ends_quietly() {
     let folder = Folder::new().with("run.mgf", mgf(2));
     for format in ["tsv", "jsonl", "mztab", "html"] {
         let (_, closed) = io::pipe().unwrap();
-        assert_eq!(Ended::of(folder.command(&["run.mgf", "--format", format]).stdout(closed)).expect(0, "").stderr, "");
+        assert_eq!(
+            Ended::of(folder.command(&["run.mgf", "--format", format]).stdout(closed))
+                .expect(0, "")
+                .stderr,
+            ""
+        );
     }
 }
 
 #[test]
 fn an_output_that_cannot_be_written_is_an_error() {
     let folder = Folder::new().with("run.mgf", mgf(1));
-    folder.sequence(&["run.mgf", "-o", "missing/out.tsv"]).expect(1, "cannot write missing/out.tsv");
+    folder
+        .sequence(&["run.mgf", "-o", "missing/out.tsv"])
+        .expect(1, "cannot write missing/out.tsv");
     #[cfg(target_os = "linux")]
     folder.sequence(&["run.mgf", "-o", "/dev/full"]).expect(1, "No space left");
 }
@@ -106,7 +124,8 @@ fn an_output_that_cannot_be_written_is_an_error() {
 #[test]
 fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
-        let ended = Ended::of(Command::new(env!("CARGO_BIN_EXE_novostream")).args(["completions", shell]));
+        let ended =
+            Ended::of(Command::new(env!("CARGO_BIN_EXE_novostream")).args(["completions", shell]));
         assert!(ended.expect(0, "").stdout.contains("precursor-tolerance"), "{shell}");
     }
 }

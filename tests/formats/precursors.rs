@@ -20,8 +20,10 @@ fn chimeric_files() -> Vec<String> {
         mzml(2).replace("<precursor>", &format!("<precursor>{other}</precursor><precursor>")),
         mzml(2).replace("</precursor>", &format!("</precursor><precursor>{other}</precursor>")),
         mzml(2).replace("<selectedIon>", &format!("{other}<selectedIon>")),
-        mzxml(2)
-            .replace("<precursorMz", &format!("<precursorMz precursorCharge=\"3\">{OTHER}</precursorMz><precursorMz")),
+        mzxml(2).replace(
+            "<precursorMz",
+            &format!("<precursorMz precursorCharge=\"3\">{OTHER}</precursorMz><precursorMz"),
+        ),
         mgf(2).replace("PEPMASS", &format!("PEPMASS={OTHER} 100 3+\nPEPMASS")),
         mgf(2).replace("PEPMASS", &format!("PEPMASS={OTHER}\nCHARGE=3+\nPEPMASS")),
         mgf(2).replace("PEPMASS", "PEPMASS=0\nPEPMASS"),
@@ -73,24 +75,33 @@ fn a_selected_ion_of_zero_gives_way_to_the_isolation_target() {
         let row = ["status", "precursor_mz", "charge"].map(|name| ended.column(name).remove(0));
         assert_eq!(row, ["sequenced", "181.6053", "2"]);
     }
-    assert_eq!(sequence(mzml(1).replace("181.6053", "0").replace("181.5", "0")).column("status"), ["invalid"]);
+    assert_eq!(
+        sequence(mzml(1).replace("181.6053", "0").replace("181.5", "0")).column("status"),
+        ["invalid"]
+    );
 }
 
 #[test]
 fn dia_windows_and_the_precursors_of_ms3_are_not_tried() {
     let window = [term(1000827, "300"), term(1000828, "2"), term(1000829, "2")].concat();
-    let precursor =
-        format!("<precursor><isolationWindow>{window}</isolationWindow>{}</precursor>", selected_ion("300", "0"));
+    let precursor = format!(
+        "<precursor><isolationWindow>{window}</isolationWindow>{}</precursor>",
+        selected_ion("300", "0")
+    );
     let multiplexed = mzml(1).replace("</precursor>", &format!("</precursor>{precursor}"));
     let record = read(&multiplexed).unwrap().remove(0);
-    assert_eq!((record.windows, record.other_precursors), (vec![(180.5, 183.5), (298.0, 302.0)], vec![]));
+    assert_eq!(
+        (record.windows, record.other_precursors),
+        (vec![(180.5, 183.5), (298.0, 302.0)], vec![])
+    );
     let ms3 = chimeric_files()[0].replacen(&term(1000511, "2"), &term(1000511, "3"), 1);
     assert_eq!(sequence(ms3).expect(0, "not MS2: 2").column("scan"), ["2"]);
 }
 
 #[test]
 fn a_z_line_that_repeats_the_s_line_adds_only_its_charge() {
-    let record = read(ms2(1).replace("Z\t2\t362.2034", "Z\t2\t362.20\nZ\t3\t542.80")).unwrap().remove(0);
+    let record =
+        read(ms2(1).replace("Z\t2\t362.2034", "Z\t2\t362.20\nZ\t3\t542.80")).unwrap().remove(0);
     assert_eq!((record.spectrum.charges, record.other_precursors), (vec![2, 3], vec![]));
 }
 
@@ -99,5 +110,8 @@ fn precursors_past_the_limit_get_a_warning() {
     let others: String = (0..1000).map(|step| format!("PEPMASS={}\n", 200 + step)).collect();
     let text = mgf(1).replace("CHARGE", &format!("{others}CHARGE"));
     assert_eq!(read(&text).unwrap()[0].other_precursors.len(), 15);
-    assert_eq!(sequence(text).expect(0, "1 spectrum with more than 16 precursors").column("index"), ["0"]);
+    assert_eq!(
+        sequence(text).expect(0, "1 spectrum with more than 16 precursors").column("index"),
+        ["0"]
+    );
 }

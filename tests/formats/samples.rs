@@ -30,7 +30,9 @@ pub fn mgf(count: usize) -> String {
 }
 
 pub fn ms2(count: usize) -> String {
-    let spectrum = |n| format!("S\t{n:06}\t{n:06}\t{PRECURSOR}\nI\tRTime\t1.5\nZ\t2\t362.2034\n{}", peak_lines());
+    let spectrum = |n| {
+        format!("S\t{n:06}\t{n:06}\t{PRECURSOR}\nI\tRTime\t1.5\nZ\t2\t362.2034\n{}", peak_lines())
+    };
     format!("H\tExtractor\ttest\n{}", (1..=count).map(spectrum).collect::<String>())
 }
 
@@ -52,9 +54,13 @@ pub fn mz_array() -> String {
 pub fn mzml(count: usize) -> String {
     let array = |kind, text: String| {
         let shared = "<referenceableParamGroupRef ref=\"doubles\"/>";
-        format!("<binaryDataArray>{shared}{}<binary>{text}</binary></binaryDataArray>", term(kind, ""))
+        format!(
+            "<binaryDataArray>{shared}{}<binary>{text}</binary></binaryDataArray>",
+            term(kind, "")
+        )
     };
-    let arrays = array(1000514, mz_array()) + &array(1000515, packed(&INTENSITY.map(f64::to_le_bytes).concat()));
+    let arrays = array(1000514, mz_array())
+        + &array(1000515, packed(&INTENSITY.map(f64::to_le_bytes).concat()));
     let window = [term(1000827, "181.5"), term(1000828, "1"), term(1000829, "2")].concat();
     let ion = term(1000744, &PRECURSOR.to_string()) + &term(1000041, "2");
     let precursor = format!(
@@ -66,7 +72,9 @@ pub fn mzml(count: usize) -> String {
         let (level, precursor) = if n == 0 { ("1", "") } else { ("2", precursor.as_str()) };
         let time = "<scan><cvParam accession=\"MS:1000016\" value=\"1.5\" unitAccession=\"UO:0000031\"/></scan>";
         let facts = term(1000511, level) + &term(1000130, "");
-        format!("<spectrum id=\"scan={n}\" defaultArrayLength=\"5\">{facts}{time}{precursor}{arrays}</spectrum>\n")
+        format!(
+            "<spectrum id=\"scan={n}\" defaultArrayLength=\"5\">{facts}{time}{precursor}{arrays}</spectrum>\n"
+        )
     };
     format!(
         "<?xml version=\"1.0\"?>\n<mzML>\n<referenceableParamGroup id=\"doubles\">{}{}</referenceableParamGroup>\n{}</mzML>\n",
@@ -78,9 +86,16 @@ pub fn mzml(count: usize) -> String {
 
 /// The MS2 scans lie inside an MS1 scan. Spectrum `n` is on line `3 + n`.
 pub fn mzxml(count: usize) -> String {
-    let pairs: Vec<u8> =
-        MZ.iter().zip(INTENSITY).flat_map(|(&mz, height)| [mz, height]).flat_map(f64::to_be_bytes).collect();
-    let peaks = format!("<peaks precision=\"64\" byteOrder=\"network\">{}</peaks>", BASE64_STANDARD.encode(pairs));
+    let pairs: Vec<u8> = MZ
+        .iter()
+        .zip(INTENSITY)
+        .flat_map(|(&mz, height)| [mz, height])
+        .flat_map(f64::to_be_bytes)
+        .collect();
+    let peaks = format!(
+        "<peaks precision=\"64\" byteOrder=\"network\">{}</peaks>",
+        BASE64_STANDARD.encode(pairs)
+    );
     let scan = |n| {
         format!(
             "<scan num=\"{n}\" msLevel=\"2\" peaksCount=\"5\" polarity=\"+\" retentionTime=\"PT90S\"><precursorMz \
@@ -88,7 +103,9 @@ pub fn mzxml(count: usize) -> String {
         )
     };
     let scans: String = (1..=count).map(scan).collect();
-    format!("<?xml version=\"1.0\"?>\n<mzXML>\n<scan num=\"0\" msLevel=\"1\">{peaks}\n{scans}</scan></mzXML>\n")
+    format!(
+        "<?xml version=\"1.0\"?>\n<mzXML>\n<scan num=\"0\" msLevel=\"1\">{peaks}\n{scans}</scan></mzXML>\n"
+    )
 }
 
 pub fn every_format(count: usize) -> [String; 4] {

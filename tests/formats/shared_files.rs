@@ -3,14 +3,17 @@
 use std::{fs, path::PathBuf, process::Command};
 
 use novostream::{
-    formats::{self, Record},
+    formats::{
+        Record, {self},
+    },
     spectrum::Spectrum,
 };
 
 use crate::command::{Ended, table};
 
 fn shared(folder: &str) -> PathBuf {
-    PathBuf::from(std::env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set")).join(folder)
+    PathBuf::from(std::env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set"))
+        .join(folder)
 }
 
 fn read(path: PathBuf) -> Vec<Record> {
@@ -37,7 +40,10 @@ fn each_file_gives_the_expected_count_and_first_spectrum() {
         } else {
             assert_eq!(first.mz.len(), points, "{name}");
         }
-        assert!(records.iter().all(|record| record.defect.is_none() || record.spectrum.mz.is_empty()), "{name}");
+        assert!(
+            records.iter().all(|record| record.defect.is_none() || record.spectrum.mz.is_empty()),
+            "{name}"
+        );
     }
 }
 
@@ -46,7 +52,8 @@ fn each_file_gives_the_expected_count_and_first_spectrum() {
 fn each_dialect_gives_the_spectra_of_the_clean_file() {
     let folder = shared("dialects");
     let peaks = |spectrum: &Spectrum| {
-        let mut peaks: Vec<_> = spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
+        let mut peaks: Vec<_> =
+            spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
         peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
         (spectrum.precursor_mz, spectrum.retention_time, spectrum.scan.clone(), peaks)
     };
@@ -56,7 +63,10 @@ fn each_dialect_gives_the_spectra_of_the_clean_file() {
         assert_eq!(records.len(), clean.len(), "{path:?}");
         for (record, clean) in records.iter().zip(&clean) {
             assert_eq!(peaks(&record.spectrum), peaks(&clean.spectrum), "{path:?}");
-            assert!(record.spectrum.check().unwrap().contains(&2) && record.defect.is_none(), "{path:?}");
+            assert!(
+                record.spectrum.check().unwrap().contains(&2) && record.defect.is_none(),
+                "{path:?}"
+            );
         }
     }
 }
@@ -64,7 +74,11 @@ fn each_dialect_gives_the_spectra_of_the_clean_file() {
 /// Splits at spaces, except between single quotes.
 fn words(command: &str) -> Vec<&str> {
     let parts = command.split('\'').enumerate();
-    parts.flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }).collect()
+    parts
+        .flat_map(
+            |(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() },
+        )
+        .collect()
 }
 
 /// What a run gives, spelled as `cases.tsv` spells it.
@@ -74,7 +88,10 @@ fn value_of(ended: &Ended, look_at: &str) -> String {
     }
     match look_at {
         "spectra" => {
-            format!("{} labelled", serde_json::from_str::<serde_json::Value>(&ended.stdout).unwrap()["spectra"])
+            format!(
+                "{} labelled",
+                serde_json::from_str::<serde_json::Value>(&ended.stdout).unwrap()["spectra"]
+            )
         }
         "the three most confident peptides" => {
             let rows = table(&ended.stdout);
@@ -87,7 +104,11 @@ fn value_of(ended: &Ended, look_at: &str) -> String {
         }
         column => {
             let cells = ended.column(column);
-            cells.iter().map(|cell| if cell.is_empty() { "-" } else { cell }).collect::<Vec<_>>().join(" ")
+            cells
+                .iter()
+                .map(|cell| if cell.is_empty() { "-" } else { cell })
+                .collect::<Vec<_>>()
+                .join(" ")
         }
     }
 }
@@ -105,8 +126,17 @@ fn each_case_that_was_once_misread_gives_its_right_value() {
         command.env_remove("NOVOSTREAM_DATA").current_dir(&folder).args(words(arguments));
         let found = value_of(&Ended::of(&mut command), &case["look at"]);
         if !case["right"].split(" or ").any(|right| right == found) {
-            wrong.push(format!("{arguments}: {} should be {}, and is {found}", case["look at"], case["right"]));
+            wrong.push(format!(
+                "{arguments}: {} should be {}, and is {found}",
+                case["look at"], case["right"]
+            ));
         }
     }
-    assert!(wrong.is_empty(), "{} of {} cases are wrong:\n{}", wrong.len(), cases.len(), wrong.join("\n"));
+    assert!(
+        wrong.is_empty(),
+        "{} of {} cases are wrong:\n{}",
+        wrong.len(),
+        cases.len(),
+        wrong.join("\n")
+    );
 }

@@ -19,12 +19,20 @@ fn titles_give_their_scan_and_time_or_nothing() {
         ("run.501.501.2.0.dta", "501", ""),
         ("run.501.501.2.3.dta", "501", ""),
         ("run.501.501.2 (intensity=1200)", "501", ""),
-        ("run.501.501. File:\"scan=3.raw\", NativeID:\"controllerType=0 controllerNumber=1 scan=501\"", "501", ""),
+        (
+            "run.501.501. File:\"scan=3.raw\", NativeID:\"controllerType=0 controllerNumber=1 scan=501\"",
+            "501",
+            "",
+        ),
         ("run.7.7.2 File:\"run.raw\", NativeID:\"function=2 process=0 scan=7\"", "", ""),
         ("plate.1.501.2", "", ""),
         ("Locus:1.1.1.501.2 File:\"run.wiff\"", "", ""),
         ("Locus:1.1.1.1.2", "", ""),
-        ("File: a.wiff, Sample: a (sample number 1), Elution: 10.5 to 10.7 min, Period: 1, Cycle(s): 9", "", "630"),
+        (
+            "File: a.wiff, Sample: a (sample number 1), Elution: 10.5 to 10.7 min, Period: 1, Cycle(s): 9",
+            "",
+            "630",
+        ),
         ("Cmpd 1, +MS2(510.2446), 31.2eV, 10.5min #501", "501", "630"),
         ("Cmpd 1, +MS2(510.2446), 31.2eV, 10.5-10.7min, #501-503", "501", "630"),
         ("Cmpd 3, +MSn(450.6095), 10,5 min", "", "630"),
@@ -36,7 +44,11 @@ fn titles_give_their_scan_and_time_or_nothing() {
         ("2: Sum of 3 scans in range 501 (rt=7.3) to 505 (rt=7.4)", "501", ""),
         ("RawFile: run.raw FinneganScanNumber: 501", "501", ""),
         ("RawFile: run Index: 501 Precursor: 0 _multi_", "501", ""),
-        ("Elution from: 10.5 to 10.5 period: 0 experiment: 1 cycles: 1 FinneganScanNumber: 501", "501", "630"),
+        (
+            "Elution from: 10.5 to 10.5 period: 0 experiment: 1 cycles: 1 FinneganScanNumber: 501",
+            "501",
+            "630",
+        ),
         ("MS/MS of 510.2446 2+ at 10.5 mins", "", "630"),
         ("run #501 RT: 10.5 AV: 1", "501", "630"),
         ("precursor scan=500 scan=501 RT: 10.5 min", "501", "630"),
@@ -49,15 +61,23 @@ fn titles_give_their_scan_and_time_or_nothing() {
     let rows = table(&ended.expect(0, "").stdout);
     assert_eq!(rows.len(), cases.len());
     for (row, (title, scan, time)) in rows.iter().zip(cases) {
-        assert_eq!((&*row["scan"], row["retention_time"].parse::<f64>().ok()), (scan, time.parse().ok()), "{title}");
+        assert_eq!(
+            (&*row["scan"], row["retention_time"].parse::<f64>().ok()),
+            (scan, time.parse().ok()),
+            "{title}"
+        );
         assert_ne!(row["status"], "skipped", "{title}");
     }
 }
 
 #[test]
 fn a_field_comes_before_the_title() {
-    let with = |field: &str| titled(["Cmpd 1, +MS2(510.2), 10.5min #9"]).replace("CHARGE", &format!("{field}\nCHARGE"));
-    let ended = sequence(["SCAN ID=501", "SCANS=502\nSCANID=1", "SCANS=-1", "RTINSECONDS=7.5"].map(with).concat());
+    let with = |field: &str| {
+        titled(["Cmpd 1, +MS2(510.2), 10.5min #9"]).replace("CHARGE", &format!("{field}\nCHARGE"))
+    };
+    let ended = sequence(
+        ["SCAN ID=501", "SCANS=502\nSCANID=1", "SCANS=-1", "RTINSECONDS=7.5"].map(with).concat(),
+    );
     assert_eq!(ended.column("scan"), ["501", "502", "9", "9"]);
     assert_eq!(ended.column("retention_time")[3], "7.5");
 }
@@ -84,22 +104,31 @@ fn native_ids_give_a_scan_only_if_it_is_unique_in_the_run() {
 
 #[test]
 fn negative_polarity_in_a_title_skips_the_spectrum() {
-    let titles =
-        ["Cmpd 1, -MS2(510.2), 31.2eV, 10.5min #501", "Cmpd 2, -MSn(510.2), 1 min", "-ESI Product Ion (1 min)"];
+    let titles = [
+        "Cmpd 1, -MS2(510.2), 31.2eV, 10.5min #501",
+        "Cmpd 2, -MSn(510.2), 1 min",
+        "-ESI Product Ion (1 min)",
+    ];
     let ended = sequence(titled(titles.into_iter().chain(["run-MS2(a), wild-type -ms"])));
-    let skipped: Vec<_> = ended.column("message").iter().map(|message| message.contains("negative")).collect();
+    let skipped: Vec<_> =
+        ended.column("message").iter().map(|message| message.contains("negative")).collect();
     assert_eq!(skipped, [true, true, true, false]);
 }
 
 #[test]
 fn a_time_unit_is_known_by_its_accession_alone() {
-    let cases = [("0000028", "90000"), ("0000010", "90"), ("0000032", "0.025"), ("0000029", "90000000")];
+    let cases =
+        [("0000028", "90000"), ("0000010", "90"), ("0000032", "0.025"), ("0000029", "90000000")];
     let mut text = mzml(cases.len() + 1);
     for (unit, value) in cases.into_iter().chain([("0000266", "3")]) {
         let time = format!("\"{value}\" unitAccession=\"UO:{unit}\"");
         text = replace_nth(&text, 2, "\"1.5\" unitAccession=\"UO:0000031\"", &time);
     }
-    let times: Vec<_> = sequence(text).column("retention_time").iter().map(|time| time.parse::<f64>().ok()).collect();
+    let times: Vec<_> = sequence(text)
+        .column("retention_time")
+        .iter()
+        .map(|time| time.parse::<f64>().ok())
+        .collect();
     assert_eq!(times, [Some(90.0), Some(90.0), Some(90.0), Some(90.0), None]);
 }
 
@@ -113,7 +142,10 @@ fn what_stands_outside_the_spectra_is_counted_and_has_no_row() {
     ended.expect(0, "Precursor lines left out, as they stand outside BEGIN IONS and END IONS: 1");
     let joined = format!("PEPMASS=500\n{header}{}{header}{}", mgf(1), mgf(1));
     assert_eq!(sequence(joined).expect(0, "END IONS: 6").column("index"), ["0", "1"]);
-    assert_eq!(sequence(format!("INSTRUMENT=ETD-TRAP\n{header}{}", mgf(1))).column("status"), ["skipped"]);
+    assert_eq!(
+        sequence(format!("INSTRUMENT=ETD-TRAP\n{header}{}", mgf(1))).column("status"),
+        ["skipped"]
+    );
     assert_eq!(sequence(mgf(2).replacen("BEGIN IONS\n", "", 1)).column("status")[0], "invalid");
 }
 
@@ -129,6 +161,9 @@ fn the_ssl_names_a_spectrum_as_bibliospec_looks_it_up() {
         (waters, ["function=2 process=0 scan=1", "function=2 process=0 scan=2"]),
         (mzml(2).replace("\"scan=", "\"index=7"), ["index=1", "index=2"]),
     ] {
-        assert_eq!(Folder::new().with("run", text).sequence(&["run", "--format", "ssl"]).column("scan"), expected);
+        assert_eq!(
+            Folder::new().with("run", text).sequence(&["run", "--format", "ssl"]).column("scan"),
+            expected
+        );
     }
 }

@@ -15,7 +15,8 @@ use crate::{
 const PEPTIDE: &str = "[Acetyl]-M[Oxidation]C[Carbamidomethyl]PEK";
 
 fn row(index: u64, confidence: f32) -> Row {
-    let mut spectrum = Spectrum::new(361.6462, vec![2, 3], vec![276.1554, 147.1128], vec![5.0, 10.5]);
+    let mut spectrum =
+        Spectrum::new(361.6462, vec![2, 3], vec![276.1554, 147.1128], vec![5.0, 10.5]);
     (spectrum.id, spectrum.scan, spectrum.retention_time) =
         ("function=2 scan=7".into(), Some("7-9".into()), Some(90.0));
     let mut peptide = Peptide::default();
@@ -25,7 +26,8 @@ fn row(index: u64, confidence: f32) -> Row {
         (residue.confidence, residue.log_probability) = (confidence, confidence.ln());
         peptide.residues.push(residue);
     }
-    (peptide.score, peptide.confidence, peptide.charge, peptide.ppm_error) = (-1.5, confidence, 2, -1.26);
+    (peptide.score, peptide.confidence, peptide.charge, peptide.ppm_error) =
+        (-1.5, confidence, 2, -1.26);
     peptide.tag = Tag::showing(&peptide.peptidoform, [false, true, true, true, true]);
     let place = Place { file: 0, format: InputFormat::Mgf, index, position: index, feature: None };
     Row { place, spectrum, outcome: Outcome::sequenced(vec![peptide]) }
@@ -35,9 +37,14 @@ fn run() -> Run {
     Run { files: vec!["/data/my run.mgf".into()], ..Run::default() }
 }
 
-fn write_run(run: &Run, format: OutputFormat, rows: impl IntoIterator<Item = Row>) -> (String, Summary) {
+fn write_run(
+    run: &Run,
+    format: OutputFormat,
+    rows: impl IntoIterator<Item = Row>,
+) -> (String, Summary) {
     let folder = Folder::new();
-    let mut results = Results::new(run, format, Output::create(&folder.path("out")).unwrap()).unwrap();
+    let mut results =
+        Results::new(run, format, Output::create(&folder.path("out")).unwrap()).unwrap();
     rows.into_iter().for_each(|row| results.push(row).unwrap());
     let (summary, _) = results.finish(Vec::new()).unwrap();
     (folder.read("out"), summary)
@@ -79,14 +86,20 @@ fn other_tools_tables_use_their_own_notation() {
         "F1:7|1.0|M(+42.0106)(Oxidation),C(Carbamidomethylation),P,E,K|-0.16|-0.69,-0.11,-0.01,0.00,0.00|361.6462|2|\
          DENOVO|F1:7|F1:7|-0.16"
     );
-    assert_eq!(last_line(OutputFormat::Ssl), "/data/my run.mgf|4|2|M[+58.0055]C[+57.0215]PEK|UNKNOWN|0.7500|1.5000");
+    assert_eq!(
+        last_line(OutputFormat::Ssl),
+        "/data/my run.mgf|4|2|M[+58.0055]C[+57.0215]PEK|UNKNOWN|0.7500|1.5000"
+    );
 }
 
 #[test]
 fn mztab_refers_to_mgf_by_index_and_to_mzml_by_native_id() {
     let text = write(OutputFormat::Mztab, row(4, 0.75));
-    for expected in ["\tms_run[1]:index=4\t", "\t0-UNIMOD:1,1-UNIMOD:35,2-UNIMOD:4\t", "\tfile:///data/my%20run.mgf\n"]
-    {
+    for expected in [
+        "\tms_run[1]:index=4\t",
+        "\t0-UNIMOD:1,1-UNIMOD:35,2-UNIMOD:4\t",
+        "\tfile:///data/my%20run.mgf\n",
+    ] {
         assert!(text.contains(expected), "{text}");
     }
     let mut from_mzml = row(4, 0.75);
@@ -113,7 +126,10 @@ fn a_title_stays_text_in_every_format() {
         write(format, row)
     };
     assert_eq!(table(&written(OutputFormat::Tsv))[0]["spectrum_id"], format!("'{title}"));
-    assert_eq!(serde_json::from_str::<serde_json::Value>(&written(OutputFormat::Jsonl)).unwrap()["spectrum_id"], title);
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&written(OutputFormat::Jsonl)).unwrap()["spectrum_id"],
+        title
+    );
     let flat = title.replace(['\t', '\n'], " ");
     assert_eq!(read(written(OutputFormat::Mgf)).unwrap()[0].spectrum.id, flat);
     assert!(written(OutputFormat::Mztab).contains(&format!("\t'{flat}\t")));
@@ -122,10 +138,14 @@ fn a_title_stays_text_in_every_format() {
 
 #[test]
 fn the_fdr_filters_rows_in_place_and_changes_nothing_else() {
-    let rows = || (0..).zip([0.85, 0.99, 0.2, 1.0, 0.97]).map(|(index, confidence)| row(index, confidence));
+    let rows = || {
+        (0..).zip([0.85, 0.99, 0.2, 1.0, 0.97]).map(|(index, confidence)| row(index, confidence))
+    };
     let with_fdr = Run { fdr: Some(0.05), ..run() };
-    let (all, kept) =
-        (write_run(&run(), OutputFormat::Tsv, rows()).0, write_run(&with_fdr, OutputFormat::Tsv, rows()).0);
+    let (all, kept) = (
+        write_run(&run(), OutputFormat::Tsv, rows()).0,
+        write_run(&with_fdr, OutputFormat::Tsv, rows()).0,
+    );
     let (mut all, mut kept) = (table(&all), table(&kept));
     let (dropped, _) = (kept.remove(2), all.remove(2));
     assert_eq!(kept, all);

@@ -22,7 +22,8 @@ fn shuffled(values: [f64; 5]) -> Vec<u8> {
 fn dictionary(values: [f64; 5]) -> Vec<u8> {
     let mut sorted = values;
     sorted.sort_by(f64::total_cmp);
-    let indices = values.map(|value| sorted.iter().position(|&known| known == value).unwrap() as u8);
+    let indices =
+        values.map(|value| sorted.iter().position(|&known| known == value).unwrap() as u8);
     [&56u64.to_le_bytes()[..], &5u64.to_le_bytes(), &shuffled(sorted), &indices].concat()
 }
 
@@ -34,7 +35,9 @@ fn file(accession: u32, mz: &[u8], intensity: &[u8]) -> String {
 #[test]
 fn each_layout_gives_the_peaks_and_the_row_of_zlib() {
     let expected = sequence(mzml(1)).stdout;
-    for (accession, layout) in [(1003780, plain as fn(_) -> _), (1003781, shuffled), (1003782, dictionary)] {
+    for (accession, layout) in
+        [(1003780, plain as fn(_) -> _), (1003781, shuffled), (1003782, dictionary)]
+    {
         let text = file(accession, &layout(MZ), &layout(INTENSITY));
         assert_eq!(read(&text).unwrap(), read(mzml(1)).unwrap(), "{accession}");
         assert_eq!(sequence(text).stdout, expected);
@@ -45,12 +48,23 @@ fn each_layout_gives_the_peaks_and_the_row_of_zlib() {
 fn numpress_is_decoded_after_zstd() {
     // Five whole numbers of one half-byte each, after a half-byte that counts the seven zeros.
     let counts = [0x71, 0x72, 0x73, 0x74, 0x75];
-    assert_eq!(read(file(1003784, &counts, &counts)).unwrap()[0].spectrum.mz, [1.0, 2.0, 3.0, 4.0, 5.0]);
+    assert_eq!(
+        read(file(1003784, &counts, &counts)).unwrap()[0].spectrum.mz,
+        [1.0, 2.0, 3.0, 4.0, 5.0]
+    );
     // A scale of 10, two values, then three residuals of 0 from the straight line.
-    let line = [&10f64.to_be_bytes()[..], &1000u32.to_le_bytes(), &1015u32.to_le_bytes(), &[0x88, 0x80]].concat();
-    assert_eq!(read(file(1003783, &line, &line)).unwrap()[0].spectrum.mz, [100.0, 101.5, 103.0, 104.5, 106.0]);
+    let line =
+        [&10f64.to_be_bytes()[..], &1000u32.to_le_bytes(), &1015u32.to_le_bytes(), &[0x88, 0x80]]
+            .concat();
+    assert_eq!(
+        read(file(1003783, &line, &line)).unwrap()[0].spectrum.mz,
+        [100.0, 101.5, 103.0, 104.5, 106.0]
+    );
     let logarithms = [&1f64.to_be_bytes()[..], &[1, 0].repeat(5)].concat();
-    assert_eq!(read(file(1003785, &logarithms, &logarithms)).unwrap()[0].spectrum.mz, [1f64.exp_m1(); 5]);
+    assert_eq!(
+        read(file(1003785, &logarithms, &logarithms)).unwrap()[0].spectrum.mz,
+        [1f64.exp_m1(); 5]
+    );
 }
 
 #[test]
@@ -63,7 +77,10 @@ fn a_corrupt_or_oversized_array_costs_only_its_spectrum() {
         (file(1003782, &bad_index, &dictionary(INTENSITY)), "the m/z array is corrupt"),
         (file(1003782, &bad_offset, &dictionary(INTENSITY)), "the m/z array is corrupt"),
         (file(1003781, &shuffled(MZ)[1..], &shuffled(INTENSITY)), "the m/z array is corrupt"),
-        (file(1003780, &vec![0; 8 << 20], &plain(INTENSITY)), "expands beyond its limit of 5 numbers"),
+        (
+            file(1003780, &vec![0; 8 << 20], &plain(INTENSITY)),
+            "expands beyond its limit of 5 numbers",
+        ),
         (mzml(1).replace("1000574", "1003780"), "has corrupt zstd data"),
     ] {
         assert_eq!(sequence(text).expect(0, message).column("status"), ["invalid"]);

@@ -9,7 +9,8 @@ use crate::{
 };
 
 fn data(name: &str) -> PathBuf {
-    PathBuf::from(std::env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set")).join(name)
+    PathBuf::from(std::env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set"))
+        .join(name)
 }
 
 fn sequence(name: &str, flags: &[&str]) -> Ended {
@@ -45,12 +46,19 @@ fn each_writers_file_gets_only_what_is_true_of_it() {
     // The example of pyAscore, a program that places phosphates.
     let phosphopeptides = "msconvert_uncompressed_64.mzXML";
     assert_only_hint(&sequence(&format!("formats/{tof}"), &[]), "look miscalibrated");
-    assert_only_hint(&sequence(&format!("formats/{phosphopeptides}"), &[]), "--variable-mod Phospho");
+    assert_only_hint(
+        &sequence(&format!("formats/{phosphopeptides}"), &[]),
+        "--variable-mod Phospho",
+    );
     for entry in fs::read_dir(data("formats")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         if !["expected.tsv", tof, phosphopeptides].contains(&name.as_str()) {
             let ended = sequence(&format!("formats/{name}"), &[]);
-            assert!(hints(&ended).iter().all(|hint| hint.contains("--model ion-trap")), "{}", ended.stderr);
+            assert!(
+                hints(&ended).iter().all(|hint| hint.contains("--model ion-trap")),
+                "{}",
+                ended.stderr
+            );
         }
     }
 }

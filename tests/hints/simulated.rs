@@ -2,7 +2,7 @@
 
 use novostream::{
     Spectrum,
-    train::simulate::{Simulator, write_mgf},
+    simulate::{Simulator, write_mgf},
 };
 use rand::{Rng, SeedableRng};
 
@@ -16,10 +16,13 @@ use crate::{
 const COUNT: usize = 24;
 /// The reporter ions, as the makers of the labels list them.
 const TMT: &[f64] = &[126.127726, 127.124761, 128.134436, 129.131471, 130.141145, 131.138180];
-const TMTPRO: &[f64] =
-    &[126.127726, 127.131081, 128.128116, 129.137790, 130.134825, 131.144500, 132.141535, 133.151210, 134.148245];
+const TMTPRO: &[f64] = &[
+    126.127726, 127.131081, 128.128116, 129.137790, 130.134825, 131.144500, 132.141535, 133.151210,
+    134.148245,
+];
 const ITRAQ4: &[f64] = &[114.1112, 115.1083, 116.1116, 117.1150];
-const ITRAQ8: &[f64] = &[113.1078, 114.1112, 115.1082, 116.1116, 117.1149, 118.1120, 119.1153, 121.1220];
+const ITRAQ8: &[f64] =
+    &[113.1078, 114.1112, 115.1082, 116.1116, 117.1149, 118.1120, 119.1153, 121.1220];
 
 /// `modify` turns a tryptic peptide's ProForma into that of the spectrum.
 fn spectra_of(modify: impl Fn(String) -> String) -> Vec<Spectrum> {
@@ -41,7 +44,8 @@ fn add_strong_peak(spectrum: &mut Spectrum, mz: f64) {
 }
 
 fn labelled(label: &str, ions: &[f64]) -> Vec<Spectrum> {
-    let mut spectra = spectra_of(|peptide| format!("[{label}]-{}", peptide.replace('K', &format!("K[{label}]"))));
+    let mut spectra =
+        spectra_of(|peptide| format!("[{label}]-{}", peptide.replace('K', &format!("K[{label}]"))));
     for spectrum in &mut spectra {
         ions.iter().for_each(|&mz| add_strong_peak(spectrum, mz));
     }
@@ -79,7 +83,10 @@ fn sequence(spectra: &[Spectrum], flags: &[&str]) -> Ended {
 
 fn right_peptides(spectra: &[Spectrum], ended: &Ended) -> usize {
     let labels = spectra.iter().map(|spectrum| spectrum.label.as_ref().unwrap().replace('I', "L"));
-    labels.zip(ended.column("peptidoform")).filter(|(label, found)| *label == found.replace('I', "L")).count()
+    labels
+        .zip(ended.column("peptidoform"))
+        .filter(|(label, found)| *label == found.replace('I', "L"))
+        .count()
 }
 
 /// Runs with `flags`, then also with the flag that the one hint ends in.
@@ -111,7 +118,9 @@ fn reporter_ions_name_their_label() {
         ("iTRAQ4plex", "iTRAQ 4-plex", ITRAQ4),
         ("iTRAQ8plex", "iTRAQ 8-plex", ITRAQ8),
     ] {
-        let words = format!("24 of 24 spectra in run.mgf have {title} reporter ions. Add --fixed-mod {label}");
+        let words = format!(
+            "24 of 24 spectra in run.mgf have {title} reporter ions. Add --fixed-mod {label}"
+        );
         assert_hint_helps(&labelled(label, ions), &[], &words);
     }
 }
@@ -123,8 +132,16 @@ fn tmtpro_with_its_last_channels_empty_is_known_by_its_whole_label() {
 
 #[test]
 fn the_wrong_label_is_corrected() {
-    assert_hint_helps(&labelled("TMTpro", TMTPRO), &["--fixed-mod", "TMT6plex"], "--fixed-mod TMTpro");
-    assert_hint_helps(&labelled("TMT6plex", TMT), &["--fixed-mod", "TMTpro"], "--fixed-mod TMT6plex");
+    assert_hint_helps(
+        &labelled("TMTpro", TMTPRO),
+        &["--fixed-mod", "TMT6plex"],
+        "--fixed-mod TMTpro",
+    );
+    assert_hint_helps(
+        &labelled("TMT6plex", TMT),
+        &["--fixed-mod", "TMTpro"],
+        "--fixed-mod TMT6plex",
+    );
 }
 
 #[test]
@@ -164,7 +181,10 @@ fn a_precursor_offset_near_or_past_the_tolerance_asks_for_a_wider_one() {
     assert_hint_helps(&shifted(plain(), 19.0, 0.0), &[], "Add --precursor-tolerance 40ppm");
     assert_hint_helps(&shifted(plain(), -33.0, 0.0), &[], "Add --precursor-tolerance 70ppm");
     assert_hint_helps(&shifted(plain(), 28.0, 28.0), &[], "Add --precursor-tolerance 60ppm");
-    assert_only_hint(&sequence(&shifted(plain(), 9.0, 0.0), &["--precursor-tolerance", "0.01Da"]), "0.03Da");
+    assert_only_hint(
+        &sequence(&shifted(plain(), 9.0, 0.0), &["--precursor-tolerance", "0.01Da"]),
+        "0.03Da",
+    );
 }
 
 #[test]
@@ -186,7 +206,9 @@ fn each_file_is_judged_alone_also_with_an_fdr_and_through_a_server() {
         .with("plain.mgf", mgf(&plain()))
         .with("tmt.mgf", mgf(&labelled("TMT6plex", TMT)))
         .with("offset.mgf", mgf(&shifted(plain(), 17.0, 0.0)));
-    let sequence = |flags: &[&str]| folder.sequence(&[&["plain.mgf", "tmt.mgf", "offset.mgf"], flags].concat());
+    let sequence = |flags: &[&str]| {
+        folder.sequence(&[&["plain.mgf", "tmt.mgf", "offset.mgf"], flags].concat())
+    };
     let local = sequence(&[]);
     assert!(
         matches!(hints(&local)[..], [tmt, offset] if tmt.contains("tmt.mgf have TMT") && offset.contains("offset.mgf")),

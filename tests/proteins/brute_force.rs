@@ -52,9 +52,21 @@ fn scan(
             TagPart::Gap(gap) => (changes <= 3 && (filled - gap).abs() <= tolerance, filled < *gap),
         };
         if done {
-            scan(later, &rest[1..], (&format!("{sequence}{letter}"), total, 0.0, 0), tolerance, found);
+            scan(
+                later,
+                &rest[1..],
+                (&format!("{sequence}{letter}"), total, 0.0, 0),
+                tolerance,
+                found,
+            );
         } else if goes_on {
-            scan(parts, &rest[1..], (&format!("{sequence}{letter}"), total, filled, changes), tolerance, found);
+            scan(
+                parts,
+                &rest[1..],
+                (&format!("{sequence}{letter}"), total, filled, changes),
+                tolerance,
+                found,
+            );
         }
     }
 }
@@ -71,19 +83,27 @@ fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hi
     };
     let mut hits = BTreeSet::new();
     for (number, letters) in proteins.iter().enumerate() {
-        let mut protein: Protein =
-            letters.chars().map(|letter| readings(letter).into_iter().map(weighed).collect()).collect();
+        let mut protein: Protein = letters
+            .chars()
+            .map(|letter| readings(letter).into_iter().map(weighed).collect())
+            .collect();
         if strand == Strand::Decoy {
             protein.reverse();
         }
-        for (start, &terminus) in (0..protein.len()).flat_map(|start| termini.iter().map(move |mass| (start, mass))) {
+        for (start, &terminus) in
+            (0..protein.len()).flat_map(|start| termini.iter().map(move |mass| (start, mass)))
+        {
             scan(
                 &query.tag.parts,
                 &protein[start..],
                 ("", terminus, terminus, 0),
                 query.tolerance,
                 &mut |sequence, mass| {
-                    let first = if strand == Strand::Decoy { protein.len() - start - sequence.len() } else { start };
+                    let first = if strand == Strand::Decoy {
+                        protein.len() - start - sequence.len()
+                    } else {
+                        start
+                    };
                     if (mass + 18.010_564_684 - query.mass).abs() <= query.tolerance {
                         hits.insert((
                             sequence.into(),

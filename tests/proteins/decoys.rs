@@ -57,9 +57,11 @@ fn the_marks_of_search_engines_are_known_and_real_names_are_kept() {
 
 #[test]
 fn a_prefix_of_the_users_is_a_setting() {
-    let folder = folder(&(entries(&["P1"], PEPTIDES[0]) + &entries(&["Fake.P2", "rev_P2"], PEPTIDES[1])))
-        .with("settings.toml", "decoy_prefix = \"fake.\"");
-    let command = |flags: &[&str]| folder.command(&[&["run.mgf", "--fasta", "db.fasta"], flags].concat());
+    let folder =
+        folder(&(entries(&["P1"], PEPTIDES[0]) + &entries(&["Fake.P2", "rev_P2"], PEPTIDES[1])))
+            .with("settings.toml", "decoy_prefix = \"fake.\"");
+    let command =
+        |flags: &[&str]| folder.command(&[&["run.mgf", "--fasta", "db.fasta"], flags].concat());
     assert_eq!(Ended::of(&mut command(&[])).column("database_match"), ["unique", "unique", "none"]);
     for ended in [
         Ended::of(&mut command(&["--decoy-prefix", "fake."])),
@@ -75,7 +77,8 @@ fn a_prefix_of_the_users_is_a_setting() {
 #[ignore = "needs NOVOSTREAM_DATA"]
 fn no_protein_of_a_real_proteome_is_a_decoy() {
     let data = PathBuf::from(env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set"));
-    let files: Vec<_> = fs::read_dir(data.join("fasta")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let files: Vec<_> =
+        fs::read_dir(data.join("fasta")).unwrap().map(|entry| entry.unwrap().path()).collect();
     let contents = Database::open(&files, DecoyRule::default()).unwrap().contents();
     assert!(contents.proteins > 20_000 && contents.decoys == 0, "{contents}");
 }

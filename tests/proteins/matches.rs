@@ -34,15 +34,18 @@ fn a_match_has_its_true_isoleucines_its_proteins_and_its_positions() {
 /// The match of a wrong reading of the spectrum, whose `doubtful` residues are masked whatever the model thinks.
 fn match_of(mgf: &str, reading: &str, doubtful: Range<usize>, fasta: &str) -> (MatchKind, String) {
     let folder = Folder::new().with("run.mgf", mgf);
-    let spectrum = formats::open(&folder.path("run.mgf")).unwrap().next().unwrap().unwrap().spectrum;
+    let spectrum =
+        formats::open(&folder.path("run.mgf")).unwrap().next().unwrap().unwrap().spectrum;
     let job = Job { spectrum: &spectrum, plan: &Plan::new(Options::default()) };
-    let mut sequencer = Sequencer::new(Model::embedded("default").unwrap().into(), Engine::Native).unwrap();
+    let mut sequencer =
+        Sequencer::new(Model::embedded("default").unwrap().into(), Engine::Native).unwrap();
     let mut peptide = sequencer.score(job, &[reading.parse().unwrap()]).unwrap().remove(0).unwrap();
     for (at, residue) in peptide.residues.iter_mut().enumerate() {
         residue.confidence = if doubtful.contains(&at) { 0.3 } else { 1.0 };
     }
     let mut outcome = Outcome::sequenced(vec![peptide]);
-    annotate(&mut sequencer, job, Some(&Database::read([fasta.as_bytes()]).unwrap()), &mut outcome).unwrap();
+    annotate(&mut sequencer, job, Some(&Database::read([fasta.as_bytes()]).unwrap()), &mut outcome)
+        .unwrap();
     let found = outcome.peptides.remove(0).database.unwrap();
     (found.kind, found.best.map(|best| best.peptidoform.to_string()).unwrap_or_default())
 }
@@ -57,7 +60,12 @@ fn the_database_fills_in_a_stretch_that_has_no_fragments() {
 fn several_matches_are_ranked_by_the_spectrum() {
     let (right, wrong) = (PEPTIDES[1], "AEFLYDSTPEVK");
     for [first, second] in [[right, wrong], [wrong, right]] {
-        let found = match_of(&spectrum(right, &[]), "AEFYLDSTPEVK", 3..6, &format!(">a\n{first}\n>b\n{second}\n"));
+        let found = match_of(
+            &spectrum(right, &[]),
+            "AEFYLDSTPEVK",
+            3..6,
+            &format!(">a\n{first}\n>b\n{second}\n"),
+        );
         assert_eq!(found, (MatchKind::Multiple, right.into()));
     }
 }
@@ -71,16 +79,21 @@ fn our_d_and_e_match_a_deamidated_n_and_q() {
 #[test]
 fn a_match_takes_the_modifications_of_the_request() {
     let peptide = "AEFYDLK[Methyl]STPEVK";
-    let ended = search(&spectrum(peptide, &[]), ">a\nAEFYDLKSTPEVK\n", &["--variable-mod", "Methyl@K"]);
+    let ended =
+        search(&spectrum(peptide, &[]), ">a\nAEFYDLKSTPEVK\n", &["--variable-mod", "Methyl@K"]);
     assert_eq!(ended.column("database_peptide"), [peptide]);
 }
 
 #[test]
 fn a_reversed_protein_counts_as_a_decoy_and_not_as_a_match() {
     let reversed: String = PEPTIDES[1].chars().rev().collect();
-    let ended = search(&folder("").read("run.mgf"), &format!(">a\n{}\n>b\n{reversed}\n", PEPTIDES[0]), &[]);
+    let ended =
+        search(&folder("").read("run.mgf"), &format!(">a\n{}\n>b\n{reversed}\n", PEPTIDES[0]), &[]);
     assert_eq!(ended.column("database_match"), ["unique", "none", "none"]);
-    assert_eq!(ended.column("decoy_score").iter().map(String::is_empty).collect::<Vec<_>>(), [true, false, true]);
+    assert_eq!(
+        ended.column("decoy_score").iter().map(String::is_empty).collect::<Vec<_>>(),
+        [true, false, true]
+    );
     ended.expect(0, "Decoy matches: 1, so about 100.0%");
 }
 
@@ -97,11 +110,15 @@ fn the_first_origin_that_fits_wins() {
         (&[">a\nMAFSYEKW\n", ">b\nWVTDLEW\n"], "unknown", ""),
     ];
     for (files, origin, detail) in cases {
-        let names: Vec<String> = (0..files.len()).map(|number| format!("--fasta={number}")).collect();
+        let names: Vec<String> =
+            (0..files.len()).map(|number| format!("--fasta={number}")).collect();
         let folder = Folder::new().with("run.mgf", spectrum(PEPTIDES[0], &[]));
-        let folder =
-            files.iter().enumerate().fold(folder, |folder, (number, text)| folder.with(&number.to_string(), text));
-        let ended = folder.sequence(&names.iter().map(String::as_str).chain(["run.mgf"]).collect::<Vec<_>>());
+        let folder = files
+            .iter()
+            .enumerate()
+            .fold(folder, |folder, (number, text)| folder.with(&number.to_string(), text));
+        let ended = folder
+            .sequence(&names.iter().map(String::as_str).chain(["run.mgf"]).collect::<Vec<_>>());
         assert_eq!([ended.column("origin"), ended.column("origin_detail")], [[origin], [detail]]);
     }
 }
@@ -112,12 +129,17 @@ fn an_untidy_fasta_gives_the_same_rows_and_says_what_it_left_out() {
     let mgf = folder("").read("run.mgf");
     let ended = search(&mgf, &untidy.to_lowercase().replace('\n', "\r\n"), &[]);
     assert_eq!(ended.stdout, search(&mgf, FASTA, &[]).stdout);
-    ended.expect(0, "3 duplicate entries left out, 1 empty entries left out, 1 decoy entries left out");
+    ended.expect(
+        0,
+        "3 duplicate entries left out, 1 empty entries left out, 1 decoy entries left out",
+    );
 }
 
 #[test]
 fn a_file_that_is_no_fasta_is_an_error_with_its_line() {
-    folder("").sequence(&["run.mgf", "--fasta", "run.mgf"]).expect(1, "run.mgf: line 1: expected a header");
+    folder("")
+        .sequence(&["run.mgf", "--fasta", "run.mgf"])
+        .expect(1, "run.mgf: line 1: expected a header");
     folder("").sequence(&["run.mgf", "--fasta", "missing.fasta"]).expect(1, "missing.fasta");
 }
 

@@ -15,14 +15,19 @@ fn written(flags: &[&str]) -> Ended {
 fn section(mztab: &str, prefixes: [&str; 2], columns: &[&str]) -> Vec<String> {
     let lines = mztab.lines().filter(|line| prefixes.iter().any(|prefix| line.starts_with(prefix)));
     let rows = table(&lines.collect::<Vec<_>>().join("\n"));
-    rows.iter().map(|row| columns.iter().map(|&name| row[name].as_str()).collect::<Vec<_>>().join(" ")).collect()
+    rows.iter()
+        .map(|row| columns.iter().map(|&name| row[name].as_str()).collect::<Vec<_>>().join(" "))
+        .collect()
 }
 
 #[test]
 fn mztab_has_a_line_for_each_place_and_each_protein_with_its_coverage() {
     let mztab = written(&["--format", "mztab"]).stdout;
-    let psms =
-        section(&mztab, ["PSH", "PSM"], &["PSM_ID", "sequence", "accession", "unique", "pre", "post", "start", "end"]);
+    let psms = section(
+        &mztab,
+        ["PSH", "PSM"],
+        &["PSM_ID", "sequence", "accession", "unique", "pre", "post", "start", "end"],
+    );
     let expected = [
         "1 VTDIEAFSYEK one 0 K A 3 13",
         "1 VTDIEAFSYEK two 0 - P 1 11",
@@ -49,7 +54,11 @@ fn the_novel_peptides_are_listed_and_their_fasta_completes_the_database() {
     assert_eq!(written(&["--novel-only"]).column("peptidoform"), [PEPTIDES[2]]);
 
     let found = written(&["--novel-only", "--format", "fasta"]).stdout;
-    let again = folder(FASTA).with("new.fasta", found).sequence(&["run.mgf", "--fasta=db.fasta", "--fasta=new.fasta"]);
+    let again = folder(FASTA).with("new.fasta", found).sequence(&[
+        "run.mgf",
+        "--fasta=db.fasta",
+        "--fasta=new.fasta",
+    ]);
     assert_eq!(again.column("proteins"), ["one;two", "one", "novostream_TLSDYEVHFEAR"]);
 }
 
@@ -71,7 +80,9 @@ fn matches_survive_the_second_pass_of_an_fdr() {
 #[test]
 fn wrong_usage_is_refused_and_the_database_is_kept() {
     let folder = folder(FASTA);
-    folder.sequence(&["run.mgf", "--fasta", "db.fasta", "-o", "db.fasta"]).expect(2, "would overwrite");
+    folder
+        .sequence(&["run.mgf", "--fasta", "db.fasta", "-o", "db.fasta"])
+        .expect(2, "would overwrite");
     folder.sequence(&["run.mgf", "--novel-only"]).expect(2, "needs a database");
     assert_eq!(folder.read("db.fasta"), FASTA);
 }

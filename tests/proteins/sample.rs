@@ -10,7 +10,8 @@ pub const PEPTIDES: [&str; 3] = ["VTDLEAFSYEK", "AEFYDLSTPEVK", "TLSDYEVHFEAR"];
 pub fn spectrum(peptide: &str, unseen: &[usize]) -> String {
     let form: Peptidoform = peptide.parse().unwrap();
     let masses: Vec<f64> = form.residue_masses().collect();
-    let mut text = format!("BEGIN IONS\nTITLE={peptide}\nPEPMASS={}\nCHARGE=2+\n", mass::mz(form.mass(), 2));
+    let mut text =
+        format!("BEGIN IONS\nTITLE={peptide}\nPEPMASS={}\nCHARGE=2+\n", mass::mz(form.mass(), 2));
     for cut in (1..masses.len()).filter(|cut| !unseen.contains(cut)) {
         let prefix: f64 = masses[..cut].iter().sum();
         let (b, y) = (mass::mz(prefix, 1), mass::mz(form.mass() - prefix, 1));
@@ -21,8 +22,11 @@ pub fn spectrum(peptide: &str, unseen: &[usize]) -> String {
 
 /// Holds `run.mgf`, with the three peptides, and `db.fasta`.
 pub fn folder(fasta: &str) -> Folder {
-    Folder::new().with("run.mgf", PEPTIDES.map(|peptide| spectrum(peptide, &[])).concat()).with("db.fasta", fasta)
+    Folder::new()
+        .with("run.mgf", PEPTIDES.map(|peptide| spectrum(peptide, &[])).concat())
+        .with("db.fasta", fasta)
 }
 
 /// The first peptide is in two proteins, once with I; the second is in one; the third is in none.
-pub const FASTA: &str = ">one first\nMKVTDIEAFSYEKAEFYDLSTPEVKWWWWWWW\n>two\nVTDLEAFSYEKPP\n>three\nMMMMPPPPWWWW\n";
+pub const FASTA: &str =
+    ">one first\nMKVTDIEAFSYEKAEFYDLSTPEVKWWWWWWW\n>two\nVTDLEAFSYEKPP\n>three\nMMMMPPPPWWWW\n";

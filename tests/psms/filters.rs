@@ -1,6 +1,6 @@
 //! Which labels are kept, and the account of the rest.
 
-use novostream::train::psms::{Dropped, LabelFlags};
+use novostream::labels::{Dropped, LabelFlags};
 
 use crate::run::{Folder, PEPTIDES, from_table, label_with, read, spectra};
 
@@ -25,13 +25,21 @@ fn every_dropped_row_is_counted_under_its_reason() {
     let labelled = label_with(table).unwrap();
     assert_eq!(labelled.peptides, PEPTIDES[..1]);
     assert_eq!(labelled.account.reasons().collect::<Vec<_>>(), rows.map(|row| (row.1.reason(), 1)));
-    assert!(labelled.account.to_string().contains("table, line 9: the precursor is +73.0"), "{}", labelled.account);
+    assert!(
+        labelled.account.to_string().contains("table, line 9: the precursor is +73.0"),
+        "{}",
+        labelled.account
+    );
 }
 
 /// How many of the target rows pass the cut. They point at no spectrum.
 fn passing(column: &str, rows: impl IntoIterator<Item = (f64, &'static str)>) -> u64 {
-    let rows: String = rows.into_iter().map(|(value, protein)| format!("9,PEK,{protein},{value}\n")).collect();
-    label_with(format!("scan,peptide,protein,{column}\n{rows}")).unwrap().account.count(Dropped::NoSpectrum)
+    let rows: String =
+        rows.into_iter().map(|(value, protein)| format!("9,PEK,{protein},{value}\n")).collect();
+    label_with(format!("scan,peptide,protein,{column}\n{rows}"))
+        .unwrap()
+        .account
+        .count(Dropped::NoSpectrum)
 }
 
 #[test]
@@ -65,14 +73,18 @@ fn a_run_without_scans_is_numbered_from_one() {
     let (folder, mut run) = (Folder::new(), spectra());
     run.iter_mut().for_each(|spectrum| spectrum.scan = None);
     let table = folder.file("table", "scan,peptide\n2,AEM(ox)CVTGR\n");
-    assert_eq!(read(&[folder.mgf("run.mgf", &run)], &from_table(table)).unwrap().peptides, [PEPTIDES[1]]);
+    assert_eq!(
+        read(&[folder.mgf("run.mgf", &run)], &from_table(table)).unwrap().peptides,
+        [PEPTIDES[1]]
+    );
 }
 
 #[test]
 fn a_table_without_runs_goes_with_the_input_of_its_name() {
     let folder = Folder::new();
     let runs = [folder.mgf("a.mgf", &spectra()), folder.mgf("b.mgf", &spectra())];
-    let with_name = |name| read(&runs, &from_table(folder.file(name, "scan,peptide\n101,SASDLSEDLFK\n")));
+    let with_name =
+        |name| read(&runs, &from_table(folder.file(name, "scan,peptide\n101,SASDLSEDLFK\n")));
     assert_eq!(with_name("b.features.csv").unwrap().inputs, [1]);
     assert!(with_name("c.csv").err().unwrap().contains("no run is named"));
 }
@@ -99,6 +111,9 @@ fn seq_lines_are_checked_like_rows_and_get_their_charge() {
     assert_eq!(labelled.spectra[0].charges, [2]);
     assert_eq!(labelled.account.count(Dropped::PrecursorMisfit), 1);
 
-    let flags = LabelFlags { implied_mods: vec!["Acetyl".into(), "Phospho@S".into()], ..LabelFlags::default() };
+    let flags = LabelFlags {
+        implied_mods: vec!["Acetyl".into(), "Phospho@S".into()],
+        ..LabelFlags::default()
+    };
     assert_eq!(read(&inputs, &flags).unwrap().peptides, [PEPTIDES[0], PEPTIDES[2]]);
 }

@@ -1,19 +1,30 @@
 //! The spellings of a peptide.
 
-use novostream::train::psms::parse_label;
+use novostream::labels::parse_label;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 #[track_caller]
 fn assert_all_read_as(expected: &str, spellings: &[&str]) {
     for spelling in spellings {
-        assert_eq!(parse_label(spelling).map(|peptide| peptide.to_string()), Ok(expected.into()), "{spelling}");
+        assert_eq!(
+            parse_label(spelling).map(|peptide| peptide.to_string()),
+            Ok(expected.into()),
+            "{spelling}"
+        );
     }
 }
 
 #[test]
 fn flanks_and_padding_are_dropped() {
-    let spellings =
-        ["K.PEPTIDE.R", "-.PEPTIDE.-", "[K].PEPTIDE.[R]", "_PEPTIDE_", " peptide ", "PEPTIDE/2", "n[1]PEPTIDEc[17]"];
+    let spellings = [
+        "K.PEPTIDE.R",
+        "-.PEPTIDE.-",
+        "[K].PEPTIDE.[R]",
+        "_PEPTIDE_",
+        " peptide ",
+        "PEPTIDE/2",
+        "n[1]PEPTIDEc[17]",
+    ];
     assert_all_read_as("PEPTIDE", &spellings);
 }
 
@@ -51,7 +62,10 @@ fn an_n_terminal_modification_is_found_wherever_it_is_written() {
         ".(Acetyl)M(Oxidation)EK",
     ];
     assert_all_read_as("[Acetyl]-M[Oxidation]EK", &spellings);
-    assert_all_read_as("[Gln->pyro-Glu]-QEK", &["Q(-17.03)EK", "(gl)QEK", "Q[111]EK", "-17.027QEK"]);
+    assert_all_read_as(
+        "[Gln->pyro-Glu]-QEK",
+        &["Q(-17.03)EK", "(gl)QEK", "Q[111]EK", "-17.027QEK"],
+    );
     assert_all_read_as("[Ammonia-loss]-NEK", &["-17.027NEK"]);
 }
 
@@ -94,7 +108,10 @@ fn near_masses_are_told_apart_by_the_digits_given() {
     assert_all_read_as("AY[Phospho]K", &["ApYK", "AY(ph)K", "AY[243]K", "AY(+79.97)K"]);
     assert_all_read_as("AY[Sulfo]K", &["AY[+79.957]K"]);
     assert_all_read_as("AK[Trimethyl]R", &["AK(+42.05)R"]);
-    assert_all_read_as("AN[Deamidated]C[Carbamidomethyl]K", &["AN(+.98)C(+57.02)K", "AN[115]C[160]K"]);
+    assert_all_read_as(
+        "AN[Deamidated]C[Carbamidomethyl]K",
+        &["AN(+.98)C(+57.02)K", "AN[115]C[160]K"],
+    );
     assert_all_read_as("AK[+383.2281]R", &["AK[+383.2281]R", "AK[383.2281]R"]);
 }
 

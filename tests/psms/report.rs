@@ -8,7 +8,11 @@ fn text_from_users_stays_text() {
     let report = Report {
         title: name.into(),
         facts: vec![(name.into(), name.into())],
-        tables: vec![Table { title: name.into(), header: vec![name.into()], rows: vec![vec![name.into()]] }],
+        tables: vec![Table {
+            title: name.into(),
+            header: vec![name.into()],
+            rows: vec![vec![name.into()]],
+        }],
         charts: vec![Chart::new(name, name, name).curve(name, [(0.0, 1.0)])],
     };
     let page = report.to_string();

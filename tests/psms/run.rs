@@ -4,22 +4,22 @@ use std::{fs, path::PathBuf};
 
 use novostream::{
     chemistry::Tolerance,
+    labels::{Account, Checks, LabelFlags, read_labelled},
+    simulate::{Simulator, write_mgf},
     spectrum::Spectrum,
-    train::{
-        psms::{Account, Checks, LabelFlags, read_labelled},
-        simulate::{Simulator, write_mgf},
-    },
 };
 use tempfile::TempDir;
 
 /// The peptides of scans 101, 102 and 103.
-pub const PEPTIDES: [&str; 3] = ["SASDLSEDLFK", "AEM[Oxidation]C[Carbamidomethyl]VTGR", "[Acetyl]-MDS[Phospho]PEVLK"];
+pub const PEPTIDES: [&str; 3] =
+    ["SASDLSEDLFK", "AEM[Oxidation]C[Carbamidomethyl]VTGR", "[Acetyl]-MDS[Phospho]PEVLK"];
 
 pub fn spectra() -> Vec<Spectrum> {
     let mut simulator = Simulator::new(7);
     let spectrum = |(scan, peptide): (u32, &str)| {
         let mut spectrum = simulator.spectrum(&peptide.parse().unwrap(), 2);
-        (spectrum.id, spectrum.scan, spectrum.label) = (format!("title {scan}"), Some(scan.to_string()), None);
+        (spectrum.id, spectrum.scan, spectrum.label) =
+            (format!("title {scan}"), Some(scan.to_string()), None);
         spectrum
     };
     (101..).zip(PEPTIDES).map(spectrum).collect()
@@ -61,7 +61,12 @@ pub fn read(inputs: &[PathBuf], flags: &LabelFlags) -> Result<Labelled, String> 
         peptides.push(peptide.to_string());
         Ok(())
     });
-    Ok(Labelled { inputs: numbers, spectra, peptides, account: account.map_err(|error| format!("{error:#}"))? })
+    Ok(Labelled {
+        inputs: numbers,
+        spectra,
+        peptides,
+        account: account.map_err(|error| format!("{error:#}"))?,
+    })
 }
 
 pub fn from_table(table: PathBuf) -> LabelFlags {

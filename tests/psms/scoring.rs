@@ -2,11 +2,9 @@
 
 use novostream::{
     chemistry::Peptidoform,
+    evaluation::{Scoreboard, Spoiler, Stress, matching_residues},
     search::{Peptide, ResidueScore},
-    train::{
-        evaluation::{Scoreboard, Spoiler, Stress, matching_residues},
-        simulate::Simulator,
-    },
+    simulate::Simulator,
 };
 
 fn peptide(text: &str) -> Peptidoform {
@@ -15,7 +13,10 @@ fn peptide(text: &str) -> Peptidoform {
 
 fn marks(label: &str, guess: &str) -> String {
     let masses = |text| peptide(text).residue_masses().collect::<Vec<_>>();
-    matching_residues(&masses(label), &masses(guess)).iter().map(|&right| if right { '+' } else { '-' }).collect()
+    matching_residues(&masses(label), &masses(guess))
+        .iter()
+        .map(|&right| if right { '+' } else { '-' })
+        .collect()
 }
 
 #[test]
@@ -48,15 +49,20 @@ fn the_summary_counts_unanswered_spectra_and_tells_q_from_k() {
     assert_eq!((summary.residue_precision, summary.residue_recall), (14.0 / 18.0, 14.0 / 20.0));
     assert_eq!((summary.residue_recall_at_95, summary.confident_share), (13.0 / 20.0, 0.5));
     assert_eq!(summary.peptide_calibration_error, (0.125 + 0.25 + 0.25) / 3.0);
-    assert_eq!(summary.confidence_cut_off_90.map(|point| (point.cut_off, point.kept)), Some((0.75, 2)));
+    assert_eq!(
+        summary.confidence_cut_off_90.map(|point| (point.cut_off, point.kept)),
+        Some((0.75, 2))
+    );
     assert_eq!(summary.score_cut_off_90.map(|point| point.cut_off), Some(-0.25));
     let [q, k, ..] = &summary.similar_residues[..] else { panic!() };
     assert_eq!((q.labelled, q.read_as_partner, q.precision, q.recall), (2, 1, 1.0, 0.5));
     assert_eq!((k.labelled, k.read_as_partner, k.precision, k.recall), (2, 0, 2.0 / 3.0, 1.0));
     assert_eq!(k.average_precision, 0.5 * 0.5 + 0.5 * 2.0 / 3.0);
-    let by_length: Vec<_> = summary.by_length.iter().map(|group| (group.value, group.peptide_recall)).collect();
+    let by_length: Vec<_> =
+        summary.by_length.iter().map(|group| (group.value, group.peptide_recall)).collect();
     assert_eq!(by_length, [(Some(2), 0.0), (Some(5), 0.5), (Some(8), 1.0)]);
-    let by_charge: Vec<_> = summary.by_charge.iter().map(|group| (group.value, group.spectra)).collect();
+    let by_charge: Vec<_> =
+        summary.by_charge.iter().map(|group| (group.value, group.spectra)).collect();
     assert_eq!(by_charge, [(None, 1), (Some(2), 2), (Some(3), 1)]);
 }
 
@@ -65,8 +71,15 @@ fn stress_tests_move_peaks_as_far_as_asked() {
     let original = Simulator::new(1).tryptic_spectrum();
     let extremes = |stress| {
         let spoiled = Spoiler::new(stress, 0).spoil(&original).unwrap();
-        assert_eq!((spoiled.precursor_mz, &spoiled.intensity), (original.precursor_mz, &original.intensity));
-        let shifts = spoiled.mz.iter().zip(&original.mz).map(|(new, old)| ((new / old - 1.0) * 1e6).round() as i64);
+        assert_eq!(
+            (spoiled.precursor_mz, &spoiled.intensity),
+            (original.precursor_mz, &original.intensity)
+        );
+        let shifts = spoiled
+            .mz
+            .iter()
+            .zip(&original.mz)
+            .map(|(new, old)| ((new / old - 1.0) * 1e6).round() as i64);
         (shifts.clone().min().unwrap(), shifts.max().unwrap())
     };
     assert!(matches!(extremes(Stress::PeakShift(10.0)), (-10..=-8, 8..=10)));
@@ -77,7 +90,8 @@ fn stress_tests_move_peaks_as_far_as_asked() {
 #[test]
 fn a_borrowed_precursor_is_never_that_of_the_same_peptide() {
     let (mut simulator, mut spoiler) = (Simulator::new(1), Spoiler::new(Stress::WrongPrecursor, 0));
-    let (first, second) = (simulator.spectrum(&peptide("PEPTIDEK"), 2), simulator.spectrum(&peptide("GASPVTQK"), 2));
+    let (first, second) =
+        (simulator.spectrum(&peptide("PEPTIDEK"), 2), simulator.spectrum(&peptide("GASPVTQK"), 2));
     assert_eq!(spoiler.spoil(&first), None);
     assert_eq!(spoiler.spoil(&simulator.spectrum(&peptide("PEPTIDEK"), 3)), None);
     spoiler.spoil(&second).unwrap();

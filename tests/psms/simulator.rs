@@ -1,8 +1,7 @@
 //! The simulator, the demo file that it made, and the held-out split.
 
-use novostream::train::{
-    is_held_out,
-    psms::LabelFlags,
+use novostream::{
+    labels::{LabelFlags, is_held_out},
     simulate::{Simulator, write_mgf},
 };
 
@@ -43,7 +42,9 @@ fn eight_percent_of_peptides_are_held_out() {
 #[test]
 fn the_split_is_fixed_and_ignores_modifications_and_isoleucine() {
     // The first 16 digits of `printf LASAATDGK | sha256sum`, modulo 100, are 7; for LASAAADGK they are 8.
-    for (text, expected) in [("LASAATDGK", true), ("[Acetyl]-IASAATDGK", true), ("LASAAADGK", false)] {
+    for (text, expected) in
+        [("LASAATDGK", true), ("[Acetyl]-IASAATDGK", true), ("LASAAADGK", false)]
+    {
         assert_eq!(is_held_out(&text.parse().unwrap()), expected, "{text}");
     }
 }

@@ -2,7 +2,7 @@
 
 use novostream::{
     Outcome, Sequencer, Spectrum,
-    train::evaluation::{Scoreboard, Summary},
+    evaluation::{Scoreboard, Summary},
 };
 
 use crate::spectra::{model, shared};
@@ -15,7 +15,11 @@ fn outcomes(name: &str, spectra: &[Spectrum]) -> Vec<Outcome> {
 fn summary(name: &str, spectra: &[Spectrum]) -> Summary {
     let mut scoreboard = Scoreboard::default();
     for (spectrum, outcome) in spectra.iter().zip(outcomes(name, spectra)) {
-        scoreboard.add(&spectrum.label.as_ref().unwrap().parse().unwrap(), None, outcome.peptides.first());
+        scoreboard.add(
+            &spectrum.label.as_ref().unwrap().parse().unwrap(),
+            None,
+            outcome.peptides.first(),
+        );
     }
     scoreboard.summary()
 }
@@ -33,9 +37,10 @@ fn the_default_model_is_accurate_and_calibrated() {
 #[test]
 #[ignore = "needs NOVOSTREAM_DATA"]
 fn the_other_models_reach_their_floors() {
-    for (name, file, floor) in
-        [("pointnovo", "test/massive-kb.mgf.gz", 0.459), ("ion-trap", "ion-trap/test.mgf.gz", 0.356)]
-    {
+    for (name, file, floor) in [
+        ("pointnovo", "test/massive-kb.mgf.gz", 0.459),
+        ("ion-trap", "ion-trap/test.mgf.gz", 0.356),
+    ] {
         let spectra = shared(file);
         let recall = summary(name, &spectra).peptide_recall;
         assert!(recall >= floor, "{name}: {recall}");
@@ -47,7 +52,10 @@ fn the_other_models_reach_their_floors() {
 fn only_ion_trap_spectra_look_low_resolution() {
     for (file, expected) in [("ion-trap/test.mgf.gz", true), ("test/tof.mgf.gz", false)] {
         let spectra = shared(file);
-        let flagged = outcomes("default", &spectra).iter().filter(|outcome| outcome.looks_low_resolution).count();
+        let flagged = outcomes("default", &spectra)
+            .iter()
+            .filter(|outcome| outcome.looks_low_resolution)
+            .count();
         assert_eq!(2 * flagged > spectra.len(), expected, "{file}: {flagged}");
     }
 }

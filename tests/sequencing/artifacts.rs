@@ -25,8 +25,10 @@ fn edit_manifest(folder: &Path, from: &str, to: &str) {
 /// The score is the one that the release of this format gave. It moves if a feature changes its meaning.
 #[test]
 fn a_model_of_format_1_gives_the_result_that_it_always_gave() {
-    let outcome =
-        Sequencer::new(model(FIXTURE), &Default::default()).unwrap().sequence(&ladder("LVNELTEFAK", 2)).unwrap();
+    let outcome = Sequencer::new(model(FIXTURE), &Default::default())
+        .unwrap()
+        .sequence(&ladder("LVNELTEFAK", 2))
+        .unwrap();
     assert_eq!(outcome.peptides[0].peptidoform.to_string(), "LVNELTEFAK");
     assert!((outcome.peptides[0].score + 0.3412).abs() < 1e-3, "{}", outcome.peptides[0].score);
 }
@@ -34,15 +36,19 @@ fn a_model_of_format_1_gives_the_result_that_it_always_gave() {
 #[test]
 fn every_embedded_model_is_a_sound_artifact() {
     for name in Model::embedded_names() {
-        assert_eq!(Model::from_folder(&Path::new("models").join(name)).unwrap().checksum(), model(name).checksum());
+        assert_eq!(
+            Model::from_folder(&Path::new("models").join(name)).unwrap().checksum(),
+            model(name).checksum()
+        );
     }
 }
 
 #[test]
 fn a_damaged_or_missing_file_is_named() {
     for file in ["weights.safetensors", "model.pt", "ranker.pt", "manifest.json"] {
-        let cut =
-            error_after(|folder| fs::write(folder.join(file), &fs::read(folder.join(file)).unwrap()[..200]).unwrap());
+        let cut = error_after(|folder| {
+            fs::write(folder.join(file), &fs::read(folder.join(file)).unwrap()[..200]).unwrap()
+        });
         let missing = error_after(|folder| fs::remove_file(folder.join(file)).unwrap());
         assert!(cut.contains(file) && missing.contains(file), "{cut}\n{missing}");
     }

@@ -1,6 +1,6 @@
 //! C-terminal modifications, from the search to each writer.
 
-use novostream::{Peptide, Peptidoform, service::proto};
+use novostream::{Peptide, Peptidoform, wire::proto};
 
 use crate::{
     command::{Run, column, output},
@@ -23,8 +23,13 @@ fn a_c_terminal_modification_is_apart_from_the_last_residue_and_weighs_with_it()
 
 #[test]
 fn a_variable_one_is_found_where_it_is_and_nowhere_else() {
-    let peptides =
-        ["LVEFTDYGK-[Amidated]", "LVEFTDYGK", "SVEFTDYLM[Oxidation]-[Amidated]", "LVEFTDYLN", "GF-[Amidated]"];
+    let peptides = [
+        "LVEFTDYGK-[Amidated]",
+        "LVEFTDYGK",
+        "SVEFTDYLM[Oxidation]-[Amidated]",
+        "LVEFTDYLN",
+        "GF-[Amidated]",
+    ];
     assert_eq!(column(&mut Run::of(&peptides).sequence(&AMIDATED), "peptidoform"), peptides);
 }
 
@@ -51,8 +56,12 @@ fn the_database_gives_the_true_residues() {
         "AVEFTWYLN",
         "IVEFTDYGK",
     ];
-    let run = Run::of(&peptides).with("proteins.fasta", ">P1\nMRIVEFTDYGKGRSWEFTAYLNGKGRHVEFTAYLEGRAVEFTWYLNGR\n");
-    assert_eq!(column(run.sequence(&AMIDATED).args(["--fasta", "proteins.fasta"]), "database_peptide"), peptides);
+    let run = Run::of(&peptides)
+        .with("proteins.fasta", ">P1\nMRIVEFTDYGKGRSWEFTAYLNGKGRHVEFTAYLEGRAVEFTWYLNGR\n");
+    assert_eq!(
+        column(run.sequence(&AMIDATED).args(["--fasta", "proteins.fasta"]), "database_peptide"),
+        peptides
+    );
 }
 
 #[test]
@@ -61,7 +70,7 @@ fn a_tags_closing_gap_holds_it() {
     spectrum.mz.truncate(spectrum.mz.len() - 2);
     spectrum.intensity.truncate(spectrum.mz.len());
     let mut mgf = Vec::new();
-    novostream::train::simulate::write_mgf(&spectrum, &mut mgf).unwrap();
+    novostream::simulate::write_mgf(&spectrum, &mut mgf).unwrap();
     let run = Run::of(&[]).with("run.mgf", mgf).with("proteins.fasta", ">P1\nMRLVEFTDYWSAGR\n");
     let mut command = run.sequence(&AMIDATED);
     command.args(["--fasta", "proteins.fasta"]);

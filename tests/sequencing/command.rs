@@ -2,7 +2,7 @@
 
 use std::{fs, process::Command};
 
-use novostream::{Spectrum, train::simulate::write_mgf};
+use novostream::{Spectrum, simulate::write_mgf};
 
 use crate::spectra::ladder;
 

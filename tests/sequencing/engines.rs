@@ -11,7 +11,8 @@ use novostream::{
 use crate::spectra::{model, simulated};
 
 fn run(model: Arc<Model>, engine: Engine, spectra: &[Spectrum], batch: usize) -> Vec<Outcome> {
-    let (plan, mut sequencer) = (Plan::new(Options::default()), Sequencer::new(model, engine).unwrap());
+    let (plan, mut sequencer) =
+        (Plan::new(Options::default()), Sequencer::new(model, engine).unwrap());
     let jobs: Vec<Job> = spectra.iter().map(|spectrum| Job { spectrum, plan: &plan }).collect();
     jobs.chunks(batch).flat_map(|jobs| sequencer.sequence(jobs).unwrap()).collect()
 }
@@ -23,7 +24,10 @@ fn assert_equal_up_to_rounding(first: &[Outcome], second: &[Outcome]) {
         assert_eq!((first.status, first.peptides.len()), (second.status, second.peptides.len()));
         for (a, b) in first.peptides.iter().zip(&second.peptides) {
             assert_eq!(a.peptidoform, b.peptidoform);
-            assert!((a.score - b.score).abs() < 2e-3 && (a.confidence - b.confidence).abs() < 2e-3, "{a:?}\n{b:?}");
+            assert!(
+                (a.score - b.score).abs() < 2e-3 && (a.confidence - b.confidence).abs() < 2e-3,
+                "{a:?}\n{b:?}"
+            );
         }
     }
 }
@@ -38,9 +42,18 @@ fn batch() -> Vec<Spectrum> {
 #[test]
 fn every_instruction_set_gives_the_same_peptides() {
     for name in ["default", "pointnovo"] {
-        let on = |kernels| run(Arc::new(Model::open(name).unwrap().with_kernels(kernels)), Engine::Native, &batch(), 1);
+        let on = |kernels| {
+            run(
+                Arc::new(Model::open(name).unwrap().with_kernels(kernels)),
+                Engine::Native,
+                &batch(),
+                1,
+            )
+        };
         let fastest = on(Kernels::fastest());
-        Kernels::available().into_iter().for_each(|kernels| assert_equal_up_to_rounding(&on(kernels), &fastest));
+        Kernels::available()
+            .into_iter()
+            .for_each(|kernels| assert_equal_up_to_rounding(&on(kernels), &fastest));
     }
 }
 
@@ -53,7 +66,8 @@ fn a_native_result_does_not_depend_on_its_batch() {
         let mut sequencer = Sequencer::new(model("default"), Engine::Native).unwrap();
         let mut candidates = Vec::new();
         for batch in spectra.chunks(size) {
-            let prepare = |spectrum| sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
+            let prepare =
+                |spectrum| sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
             let prepared: Vec<_> = batch.iter().map(prepare).collect();
             let mut inquiries = sequencer.find_candidates(prepared.iter()).unwrap();
             sequencer.rank(&mut inquiries).unwrap();
@@ -91,7 +105,10 @@ fn a_missing_device_is_an_error_at_start() {
         .args(["serve", "--listen", "127.0.0.1:0", "--device", "cuda:99"])
         .output()
         .unwrap();
-    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("device cuda:99 is missing"));
+    assert!(
+        !output.status.success()
+            && String::from_utf8_lossy(&output.stderr).contains("device cuda:99 is missing")
+    );
 }
 
 #[cfg(feature = "torch")]

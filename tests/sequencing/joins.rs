@@ -20,7 +20,8 @@ fn joined_halves_bring_more_right_peptides_into_the_pool() {
         (options.ingredients.joins, options.ingredients.repair) = (joins, false);
         let plan = Plan::new(options);
         let holds_label = |spectrum: &&novostream::Spectrum| {
-            let label = plan.alphabet.encode(&spectrum.label.as_ref().unwrap().parse().unwrap()).unwrap();
+            let label =
+                plan.alphabet.encode(&spectrum.label.as_ref().unwrap().parse().unwrap()).unwrap();
             let prepared = sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
             let inquiries = sequencer.find_candidates([&prepared].into_iter()).unwrap();
             inquiries[0].candidates.iter().any(|candidate| candidate.tokens == label)

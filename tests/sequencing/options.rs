@@ -29,7 +29,10 @@ fn phospho_is_off_unless_asked_for() {
     let outcome = sequence(&ladder("LVEFS[Phospho]PDTYK", 2), |options| options.top = Some(10));
     assert!(
         !outcome.peptides.is_empty()
-            && outcome.peptides.iter().all(|peptide| !peptide.peptidoform.to_string().contains("Phospho"))
+            && outcome
+                .peptides
+                .iter()
+                .all(|peptide| !peptide.peptidoform.to_string().contains("Phospho"))
     );
 }
 
@@ -39,10 +42,13 @@ fn an_enzyme_hint_settles_an_end_that_the_fragments_leave_open() {
     spectrum.mz.truncate(spectrum.mz.len() - 2);
     spectrum.intensity.truncate(spectrum.mz.len());
     let scores = |enzyme: &str| {
-        let peptides =
-            sequence(&spectrum, |options| (options.enzyme, options.top) = (Some(enzyme.into()), Some(20))).peptides;
-        ["LVSFTAYEK", "LVSFTAYKE"]
-            .map(|wanted| peptides.iter().find(|peptide| peptide.peptidoform.sequence() == wanted).unwrap().score)
+        let peptides = sequence(&spectrum, |options| {
+            (options.enzyme, options.top) = (Some(enzyme.into()), Some(20))
+        })
+        .peptides;
+        ["LVSFTAYEK", "LVSFTAYKE"].map(|wanted| {
+            peptides.iter().find(|peptide| peptide.peptidoform.sequence() == wanted).unwrap().score
+        })
     };
     let ([tryptic, acidic], [hinted_tryptic, hinted_acidic]) = (scores("trypsin"), scores("glu-c"));
     assert!(tryptic > acidic && hinted_acidic - hinted_tryptic > acidic - tryptic + 2.0);
@@ -56,7 +62,9 @@ fn a_longer_list_keeps_its_first_peptide_and_its_order() {
         assert_eq!(peptides[0], best(&spectrum, |_| {}));
         assert!(peptides.is_sorted_by(|a, b| a.score >= b.score && a.confidence >= b.confidence));
         assert!(peptides.iter().map(|peptide| peptide.confidence).sum::<f32>() <= 1.0001);
-        assert!((1..15).all(|at| peptides[..at].iter().all(|earlier| earlier.peptidoform != peptides[at].peptidoform)));
+        assert!((1..15).all(|at| {
+            peptides[..at].iter().all(|earlier| earlier.peptidoform != peptides[at].peptidoform)
+        }));
     }
 }
 

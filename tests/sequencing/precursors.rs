@@ -13,14 +13,18 @@ fn an_isotope_error_is_found_and_reported() {
         let mut spectrum = ladder(PEPTIDE, 2);
         spectrum.precursor_mz += f64::from(error) * ISOTOPE_STEP / 2.0;
         let peptide = best(&spectrum, |_| {});
-        assert_eq!((peptide.peptidoform.to_string().as_str(), peptide.isotope_error), (PEPTIDE, error));
+        assert_eq!(
+            (peptide.peptidoform.to_string().as_str(), peptide.isotope_error),
+            (PEPTIDE, error)
+        );
         assert!(peptide.ppm_error.abs() < 0.1);
     }
 }
 
 #[test]
 fn an_open_charge_is_settled_by_the_fragments() {
-    for (charge, stated) in [(2, vec![]), (3, vec![]), (3, vec![2, 3]), (1, vec![0]), (8, vec![8])] {
+    for (charge, stated) in [(2, vec![]), (3, vec![]), (3, vec![2, 3]), (1, vec![0]), (8, vec![8])]
+    {
         let mut spectrum = ladder(PEPTIDE, charge);
         spectrum.charges = stated;
         let peptide = best(&spectrum, |_| {});
@@ -70,17 +74,26 @@ fn wild_spectra_get_sound_answers() {
             [1e-42, 1.0, 3e38][random.random_range(0..3)],
         );
         let mz = (0..count).map(|_| random.random::<f64>() * mz_scale + 1e-9).collect();
-        let intensity = (0..count).map(|_| random.random::<f32>().powi(4) * intensity_scale).collect();
-        let spectrum = Spectrum::new(random.random_range(60.0..2500.0), vec![random.random_range(0..9)], mz, intensity);
+        let intensity =
+            (0..count).map(|_| random.random::<f32>().powi(4) * intensity_scale).collect();
+        let spectrum = Spectrum::new(
+            random.random_range(60.0..2500.0),
+            vec![random.random_range(0..9)],
+            mz,
+            intensity,
+        );
         let wide = random.random_bool(0.2);
-        for peptide in sequence(&spectrum, |options| options.precursor_tolerance = wide.then(|| "3Da".into())).peptides
+        for peptide in
+            sequence(&spectrum, |options| options.precursor_tolerance = wide.then(|| "3Da".into()))
+                .peptides
         {
-            assert!(peptide.score.is_finite() && (0.0..=1.0).contains(&peptide.confidence), "{spectrum:?}");
             assert!(
-                peptide
-                    .residues
-                    .iter()
-                    .all(|residue| (0.0..=1.0).contains(&residue.confidence) && residue.log_probability <= 0.0)
+                peptide.score.is_finite() && (0.0..=1.0).contains(&peptide.confidence),
+                "{spectrum:?}"
+            );
+            assert!(
+                peptide.residues.iter().all(|residue| (0.0..=1.0).contains(&residue.confidence)
+                    && residue.log_probability <= 0.0)
             );
             assert!(wide || peptide.ppm_error.abs() <= 20.1);
             sequenced += 1;

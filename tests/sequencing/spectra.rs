@@ -6,7 +6,7 @@ use novostream::{
     Model, OptionChanges, Outcome, Peptide, Sequencer, Spectrum,
     chemistry::{Peptidoform, mass},
     formats,
-    train::simulate::Simulator,
+    simulate::Simulator,
 };
 
 pub fn simulated(count: usize) -> Vec<Spectrum> {
@@ -19,14 +19,17 @@ pub fn ladder(proforma: &str, charge: u8) -> Spectrum {
     let peptide: Peptidoform = proforma.parse().unwrap();
     let masses: Vec<f64> = peptide.residue_masses().collect();
     let prefixes = (1..masses.len()).map(|cut| masses[..cut].iter().sum::<f64>());
-    let ions = prefixes.flat_map(|prefix| [(mass::mz(prefix, 1), 40.0), (mass::mz(peptide.mass() - prefix, 1), 100.0)]);
+    let ions = prefixes.flat_map(|prefix| {
+        [(mass::mz(prefix, 1), 40.0), (mass::mz(peptide.mass() - prefix, 1), 100.0)]
+    });
     let (mz, intensity) = ions.unzip();
     Spectrum::new(mass::mz(peptide.mass(), charge), vec![i32::from(charge)], mz, intensity)
 }
 
 /// The spectra of a file of the data sets.
 pub fn shared(name: &str) -> Vec<Spectrum> {
-    let path = PathBuf::from(env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set")).join(name);
+    let path = PathBuf::from(env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set"))
+        .join(name);
     formats::open(&path).unwrap().map(|record| record.unwrap().spectrum).collect()
 }
 

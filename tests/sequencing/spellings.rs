@@ -4,21 +4,28 @@ use novostream::chemistry::Enzyme;
 
 use crate::command::{Run, column};
 
-const PEPTIDES: [&str; 3] = ["LVEFS[Phospho]PDTYK", "[Gln->pyro-Glu]-QVEFLTDYK", "LVEFK[Crotonyl]TDYR"];
-const RULES: [&str; 4] = ["Phospho (STY)", "Acetyl (Protein N-term)", "Gln->pyro-Glu (N-term Q)", "Crotonyl (K)"];
+const PEPTIDES: [&str; 3] =
+    ["LVEFS[Phospho]PDTYK", "[Gln->pyro-Glu]-QVEFLTDYK", "LVEFK[Crotonyl]TDYR"];
+const RULES: [&str; 4] =
+    ["Phospho (STY)", "Acetyl (Protein N-term)", "Gln->pyro-Glu (N-term Q)", "Crotonyl (K)"];
 
 #[test]
 fn flags_take_them() {
     let flags: Vec<&str> = RULES.iter().flat_map(|rule| ["--variable-mod", rule]).collect();
-    assert_eq!(column(Run::of(&PEPTIDES).sequence(&flags).args(["--enzyme", "Trypsin/P"]), "peptidoform"), PEPTIDES);
+    assert_eq!(
+        column(Run::of(&PEPTIDES).sequence(&flags).args(["--enzyme", "Trypsin/P"]), "peptidoform"),
+        PEPTIDES
+    );
 }
 
 #[test]
 fn variables_take_them() {
     let run = Run::of(&PEPTIDES);
     for separator in [";", " ", ", "] {
-        let variables =
-            [("NOVOSTREAM_VARIABLE_MODS", RULES.join(separator)), ("NOVOSTREAM_ENZYME", "Trypsin/P".into())];
+        let variables = [
+            ("NOVOSTREAM_VARIABLE_MODS", RULES.join(separator)),
+            ("NOVOSTREAM_ENZYME", "Trypsin/P".into()),
+        ];
         assert_eq!(column(run.sequence(&[]).envs(variables), "peptidoform"), PEPTIDES);
     }
 }
@@ -26,8 +33,12 @@ fn variables_take_them() {
 #[test]
 fn a_settings_file_takes_them_as_a_list_or_as_one_string() {
     for rules in [format!("{RULES:?}"), format!("{:?}", RULES.join("; "))] {
-        let run = Run::of(&PEPTIDES).with("settings.toml", format!("enzyme = 'Trypsin/P'\nvariable_mods = {rules}"));
-        assert_eq!(column(&mut run.sequence(&["--config", "settings.toml"]), "peptidoform"), PEPTIDES);
+        let run = Run::of(&PEPTIDES)
+            .with("settings.toml", format!("enzyme = 'Trypsin/P'\nvariable_mods = {rules}"));
+        assert_eq!(
+            column(&mut run.sequence(&["--config", "settings.toml"]), "peptidoform"),
+            PEPTIDES
+        );
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path, process::Output};
 
-use novostream::service::proto::ListModelsRequest;
+use novostream::wire::proto::ListModelsRequest;
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use tonic::{
     Code, Request, Status,
@@ -22,8 +22,11 @@ fn issue(folder: &Path, name: &str) {
     authority.distinguished_name.push(DnType::CommonName, name);
     let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
     let key = KeyPair::generate().unwrap();
-    let leaf = CertificateParams::new(["localhost".into()]).unwrap().signed_by(&key, &authority).unwrap();
-    for (ending, text) in [("-ca.pem", authority.pem()), (".pem", leaf.pem()), (".key", key.serialize_pem())] {
+    let leaf =
+        CertificateParams::new(["localhost".into()]).unwrap().signed_by(&key, &authority).unwrap();
+    for (ending, text) in
+        [("-ca.pem", authority.pem()), (".pem", leaf.pem()), (".key", key.serialize_pem())]
+    {
         fs::write(folder.join(format!("{name}{ending}")), text).unwrap();
     }
 }
@@ -47,14 +50,21 @@ async fn try_all(mut client: Client, header: Option<&str>) -> [Result<(), Status
 fn sequence_in(folder: &Path, arguments: &str) -> Output {
     fs::write(folder.join("run.mgf"), mgf(0..1)).unwrap();
     let mut command = novostream();
-    command.current_dir(folder).args(["sequence", "run.mgf", "--connect-seconds", "0"]).args(arguments.split(' '));
+    command
+        .current_dir(folder)
+        .args(["sequence", "run.mgf", "--connect-seconds", "0"])
+        .args(arguments.split(' '));
     command.output().unwrap()
 }
 
 #[track_caller]
 fn assert_fails(output: Output, status: i32, words: &str) {
     let errors = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.code() == Some(status) && errors.contains(words), "{:?}: {errors}", output.status);
+    assert!(
+        output.status.code() == Some(status) && errors.contains(words),
+        "{:?}: {errors}",
+        output.status
+    );
 }
 
 #[tokio::test]
@@ -62,7 +72,8 @@ async fn every_rpc_but_health_needs_one_of_the_tokens_and_none_is_logged() {
     let folder = tempfile::tempdir().unwrap();
     let tokens = folder.path().join("tokens");
     fs::write(&tokens, "\u{feff}# lab\r\nsecret-one\r\n\r\n  secret-two \r\n").unwrap();
-    let server = Process::serve(&["--token-file", tokens.to_str().unwrap(), "--log-level", "debug"], &[]);
+    let server =
+        Process::serve(&["--token-file", tokens.to_str().unwrap(), "--log-level", "debug"], &[]);
     let client = connect(&server.url()).await;
     for header in [
         None,
@@ -81,16 +92,29 @@ async fn every_rpc_but_health_needs_one_of_the_tokens_and_none_is_logged() {
     }
     let channel = Channel::from_shared(server.url()).unwrap().connect_lazy();
     HealthClient::new(channel).check(HealthCheckRequest::default()).await.unwrap();
-    assert!(sequence_in(folder.path(), &format!("--server {} --token-file tokens", server.address)).status.success());
-    assert_fails(sequence_in(folder.path(), &format!("--server {}", server.address)), 1, "needs a bearer token");
+    assert!(
+        sequence_in(folder.path(), &format!("--server {} --token-file tokens", server.address))
+            .status
+            .success()
+    );
+    assert_fails(
+        sequence_in(folder.path(), &format!("--server {}", server.address)),
+        1,
+        "needs a bearer token",
+    );
 
     // An emptied file must not open the server, and a rewritten one revokes.
     for (text, outcome, still_works) in [("", "refused", true), ("secret-three", "loaded", false)] {
         fs::write(folder.path().join("next"), text).unwrap();
         fs::rename(folder.path().join("next"), &tokens).unwrap();
         server.signal("HUP");
-        eventually("the tokens are read", || server.metric("novostream_reloads_total", outcome) > 0.0);
-        assert_eq!(try_all(client.clone(), Some("Bearer secret-one")).await[0].is_ok(), still_works);
+        eventually("the tokens are read", || {
+            server.metric("novostream_reloads_total", outcome) > 0.0
+        });
+        assert_eq!(
+            try_all(client.clone(), Some("Bearer secret-one")).await[0].is_ok(),
+            still_works
+        );
         assert!(try_all(client.clone(), None).await[0].is_err());
     }
     assert!(server.log().contains("UNAUTHENTICATED") && !server.log().contains("secret"));
@@ -102,14 +126,20 @@ async fn mutual_tls_refuses_an_untrusted_certificate_on_every_rpc() {
     ["server", "lab", "stranger"].into_iter().for_each(|name| issue(folder.path(), name));
     let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
     let (chain, key, authority) = (path("server.pem"), path("server.key"), path("lab-ca.pem"));
-    let server = Process::serve(&["--tls-cert", &chain, "--tls-key", &key, "--tls-client-ca", &authority], &[]);
+    let server = Process::serve(
+        &["--tls-cert", &chain, "--tls-key", &key, "--tls-client-ca", &authority],
+        &[],
+    );
     let client_as = |name: Option<&str>| {
         let read = |name: &str| fs::read(path(name)).unwrap();
         let mut tls = ClientTlsConfig::new()
             .domain_name("localhost")
             .ca_certificate(Certificate::from_pem(read("server-ca.pem")));
         if let Some(name) = name {
-            tls = tls.identity(Identity::from_pem(read(&format!("{name}.pem")), read(&format!("{name}.key"))));
+            tls = tls.identity(Identity::from_pem(
+                read(&format!("{name}.pem")),
+                read(&format!("{name}.key")),
+            ));
         }
         let endpoint = Channel::from_shared(format!("https://{}", server.address)).unwrap();
         Client::new(endpoint.tls_config(tls).unwrap().connect_lazy())
@@ -119,7 +149,8 @@ async fn mutual_tls_refuses_an_untrusted_certificate_on_every_rpc() {
     for client in [client_as(Some("stranger")), client_as(None), plaintext] {
         assert!(try_all(client, None).await.iter().all(Result::is_err));
     }
-    let channel = Channel::from_shared(format!("http://{}", server.metrics_address)).unwrap().connect_lazy();
+    let channel =
+        Channel::from_shared(format!("http://{}", server.metrics_address)).unwrap().connect_lazy();
     HealthClient::new(channel).check(HealthCheckRequest::default()).await.unwrap();
 
     let url = format!("https://localhost:{}", server.address.rsplit(':').next().unwrap());
@@ -142,7 +173,11 @@ fn listening_beyond_loopback_needs_access_control() {
     issue(folder.path(), "server");
     // It is refused before any port is bound. TLS alone does not say who calls.
     for more in [&[][..], &["--tls-cert", "server.pem", "--tls-key", "server.key"]] {
-        let output = novostream().current_dir(&folder).args(["serve", "--listen", "0.0.0.0:0"]).args(more).output();
+        let output = novostream()
+            .current_dir(&folder)
+            .args(["serve", "--listen", "0.0.0.0:0"])
+            .args(more)
+            .output();
         assert_fails(output.unwrap(), 2, "allow_anonymous");
     }
 }

@@ -2,7 +2,11 @@
 
 use novostream::{
     chemistry::{Peptidoform, mass},
-    service::proto::{self, SequenceRequest, SequenceResponse, sequencer_service_client::SequencerServiceClient},
+    wire::proto::{
+        SequenceRequest, SequenceResponse,
+        sequencer_service_client::SequencerServiceClient,
+        {self},
+    },
 };
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -17,12 +21,15 @@ pub fn spectrum(number: usize) -> proto::Spectrum {
     let peptide: Peptidoform = PEPTIDES[number % PEPTIDES.len()].parse().unwrap();
     let masses: Vec<f64> = peptide.residue_masses().collect();
     let prefixes = (1..masses.len()).map(|length| masses[..length].iter().sum::<f64>());
-    let mz: Vec<f64> = prefixes.flat_map(|b| [mass::mz(b, 1), mass::mz(peptide.mass() - b, 1)]).collect();
+    let mz: Vec<f64> =
+        prefixes.flat_map(|b| [mass::mz(b, 1), mass::mz(peptide.mass() - b, 1)]).collect();
     proto::Spectrum {
         id: number.to_string(),
         precursor_mz: mass::mz(peptide.mass(), 2),
         charges: vec![2],
-        intensity: (0..mz.len()).map(|peak| (100 + 900 * (peak % 2) + number % 97 * peak) as f32).collect(),
+        intensity: (0..mz.len())
+            .map(|peak| (100 + 900 * (peak % 2) + number % 97 * peak) as f32)
+            .collect(),
         mz,
         ..Default::default()
     }
@@ -47,8 +54,16 @@ pub fn with_options(request: SequenceRequest, options: proto::Options) -> Sequen
 
 pub fn mgf(numbers: std::ops::Range<usize>) -> String {
     let entry = |spectrum: proto::Spectrum| {
-        let peaks: String = spectrum.mz.iter().zip(&spectrum.intensity).map(|(mz, y)| format!("{mz} {y}\n")).collect();
-        format!("BEGIN IONS\nTITLE={}\nPEPMASS={}\nCHARGE=2+\n{peaks}END IONS\n", spectrum.id, spectrum.precursor_mz)
+        let peaks: String = spectrum
+            .mz
+            .iter()
+            .zip(&spectrum.intensity)
+            .map(|(mz, y)| format!("{mz} {y}\n"))
+            .collect();
+        format!(
+            "BEGIN IONS\nTITLE={}\nPEPMASS={}\nCHARGE=2+\n{peaks}END IONS\n",
+            spectrum.id, spectrum.precursor_mz
+        )
     };
     numbers.map(spectrum).map(entry).collect()
 }
@@ -59,7 +74,9 @@ pub async fn connect(url: &str) -> Client {
 }
 
 /// The rest of a call's results, by index.
-pub async fn results(mut responses: Streaming<SequenceResponse>) -> Result<Vec<proto::SpectrumResult>, Status> {
+pub async fn results(
+    mut responses: Streaming<SequenceResponse>,
+) -> Result<Vec<proto::SpectrumResult>, Status> {
     let mut results = Vec::new();
     while let Some(response) = responses.message().await? {
         results.extend(response.results);
@@ -68,7 +85,10 @@ pub async fn results(mut responses: Streaming<SequenceResponse>) -> Result<Vec<p
     Ok(results)
 }
 
-pub async fn sequence(client: &Client, request: SequenceRequest) -> Result<Vec<proto::SpectrumResult>, Status> {
+pub async fn sequence(
+    client: &Client,
+    request: SequenceRequest,
+) -> Result<Vec<proto::SpectrumResult>, Status> {
     results(client.clone().sequence(request).await?.into_inner()).await
 }
 
@@ -81,12 +101,19 @@ pub async fn open_live(
     client: &Client,
 ) -> Result<(mpsc::UnboundedSender<SequenceRequest>, Streaming<SequenceResponse>), Status> {
     let (sender, requests) = mpsc::unbounded_channel();
-    Ok((sender, client.clone().sequence_live(UnboundedReceiverStream::new(requests)).await?.into_inner()))
+    Ok((
+        sender,
+        client.clone().sequence_live(UnboundedReceiverStream::new(requests)).await?.into_inner(),
+    ))
 }
 
 #[track_caller]
 pub fn assert_each_answered_once(results: &[proto::SpectrumResult], count: usize) {
-    assert!(results.iter().map(|result| result.index).eq(0..count as u64), "{} results of {count}", results.len());
+    assert!(
+        results.iter().map(|result| result.index).eq(0..count as u64),
+        "{} results of {count}",
+        results.len()
+    );
 }
 
 #[track_caller]

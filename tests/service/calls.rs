@@ -1,8 +1,12 @@
 //! What the RPCs of a real server answer.
 
-use novostream::service::proto::{self, Options, SequenceRequest};
+use novostream::wire::proto::{
+    Options, SequenceRequest, {self},
+};
 use tonic::{Code, transport::Channel};
-use tonic_health::pb::{HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient};
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 
 use crate::{
     caller::*,
@@ -21,7 +25,14 @@ async fn a_bad_spectrum_gets_its_reason_and_the_rest_are_answered() {
         (proto::Spectrum { intensity: vec![1.0], ..spectrum(0) }, "1 intensities"),
         (proto::Spectrum { mz: vec![], intensity: vec![], ..spectrum(0) }, "no peaks"),
         (proto::Spectrum { precursor_mz: 1e300, ..spectrum(0) }, "outside the limits"),
-        (proto::Spectrum { mz: vec![100.0; 200_001], intensity: vec![1.0; 200_001], ..spectrum(0) }, "limit of 200000"),
+        (
+            proto::Spectrum {
+                mz: vec![100.0; 200_001],
+                intensity: vec![1.0; 200_001],
+                ..spectrum(0)
+            },
+            "limit of 200000",
+        ),
         (proto::Spectrum { mz: vec![100.0; 2_000_000], ..spectrum(0) }, "200000 peaks"),
         (proto::Spectrum { elution: vec![0.0; 7], ..spectrum(0) }, "six for each peak"),
         (proto::Spectrum { id: "0".repeat(5000), ..spectrum(0) }, "limit of 4096 bytes"),
@@ -30,7 +41,11 @@ async fn a_bad_spectrum_gets_its_reason_and_the_rest_are_answered() {
     let results = sequence(&connect(&server.url()).await, mixed).await.unwrap();
     assert_each_answered_once(&results, 2 * bad.len());
     for (pair, (_, reason)) in results.chunks(2).zip(bad) {
-        assert!(pair[0].status() == proto::Status::Invalid && pair[0].message.contains(reason), "{:?}", pair[0]);
+        assert!(
+            pair[0].status() == proto::Status::Invalid && pair[0].message.contains(reason),
+            "{:?}",
+            pair[0]
+        );
         assert!(pair[0].id.starts_with('0') && pair[1].id == "1");
         assert_eq!(pair[1].status(), proto::Status::Sequenced);
     }
@@ -40,13 +55,23 @@ async fn a_bad_spectrum_gets_its_reason_and_the_rest_are_answered() {
 async fn peptides_come_ranked_with_a_score_for_each_residue() {
     let server = server();
     let request = with_options(spectra(1), Options { top: 3, ..Default::default() });
-    let peptides = sequence(&connect(&server.url()).await, request).await.unwrap().remove(0).peptides;
-    assert!((2..=3).contains(&peptides.len()) && peptides.is_sorted_by(|a, b| a.score >= b.score), "{peptides:?}");
+    let peptides =
+        sequence(&connect(&server.url()).await, request).await.unwrap().remove(0).peptides;
+    assert!(
+        (2..=3).contains(&peptides.len()) && peptides.is_sorted_by(|a, b| a.score >= b.score),
+        "{peptides:?}"
+    );
     for peptide in peptides {
         let mass = peptide.residues.iter().map(|residue| residue.mass).sum::<f64>() + 18.010_565;
-        let precursor = (spectrum(0).precursor_mz - 1.007_276) * 2.0 - f64::from(peptide.isotope_error) * 1.003_355;
+        let precursor = (spectrum(0).precursor_mz - 1.007_276) * 2.0
+            - f64::from(peptide.isotope_error) * 1.003_355;
         assert!((mass - precursor).abs() < 0.02, "{peptide:?}");
-        assert!(peptide.residues.iter().all(|one| one.log_probability <= 0.0 && (0.0..=1.0).contains(&one.confidence)));
+        assert!(
+            peptide
+                .residues
+                .iter()
+                .all(|one| one.log_probability <= 0.0 && (0.0..=1.0).contains(&one.confidence))
+        );
     }
 }
 
@@ -54,13 +79,17 @@ async fn peptides_come_ranked_with_a_score_for_each_residue() {
 async fn a_live_call_answers_each_message_as_a_batch_would_and_may_change_its_model() {
     let server = server();
     let client = connect(&server.url()).await;
-    let listing = client.clone().list_models(proto::ListModelsRequest {}).await.unwrap().into_inner();
+    let listing =
+        client.clone().list_models(proto::ListModelsRequest {}).await.unwrap().into_inner();
     let batch = sequence(&client, spectra(2)).await.unwrap();
     let (sender, mut responses) = open_live(&client).await.unwrap();
     let other = Options { model: "pointnovo".into(), ..Default::default() };
-    for (number, options, model) in
-        [(0, None, "default"), (1, None, "default"), (2, Some(other), "pointnovo"), (3, None, "pointnovo")]
-    {
+    for (number, options, model) in [
+        (0, None, "default"),
+        (1, None, "default"),
+        (2, Some(other), "pointnovo"),
+        (3, None, "pointnovo"),
+    ] {
         sender.send(SequenceRequest { options, ..request([spectrum(number)]) }).unwrap();
         let response = responses.message().await.unwrap().unwrap();
         let listed = listing.models.iter().find(|listed| listed.name == model).unwrap();
@@ -79,9 +108,21 @@ async fn wrong_options_are_refused_by_name_and_a_path_is_no_model() {
     let many = (0..40).map(|shift| format!("+{shift}.5@K")).collect();
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/model-v1");
     for (options, code, words) in [
-        (Options { beam: 101, ..Default::default() }, Code::InvalidArgument, "beam: 101 is outside the limits"),
-        (Options { variable_mods: many, ..Default::default() }, Code::InvalidArgument, "limit of 32"),
-        (Options { enzyme: "x".repeat(20_000), ..Default::default() }, Code::InvalidArgument, "limit of 16384 bytes"),
+        (
+            Options { beam: 101, ..Default::default() },
+            Code::InvalidArgument,
+            "beam: 101 is outside the limits",
+        ),
+        (
+            Options { variable_mods: many, ..Default::default() },
+            Code::InvalidArgument,
+            "limit of 32",
+        ),
+        (
+            Options { enzyme: "x".repeat(20_000), ..Default::default() },
+            Code::InvalidArgument,
+            "limit of 16384 bytes",
+        ),
         (Options { model: folder.into(), ..Default::default() }, Code::NotFound, "\"pointnovo\""),
         (Options { database: folder.into(), ..Default::default() }, Code::NotFound, "no database"),
     ] {
@@ -113,14 +154,21 @@ async fn a_feature_is_sequenced_as_its_apex_scan_would_be() {
     };
     let crowded = proto::Feature { scans: vec![Default::default(); 2001], ..feature.clone() };
     let features = SequenceRequest { features: vec![feature, crowded], ..Default::default() };
-    let by_apex = with_options(features.clone(), Options { dia_method: "apex".into(), ..Default::default() });
+    let by_apex =
+        with_options(features.clone(), Options { dia_method: "apex".into(), ..Default::default() });
     let results = sequence(&client, by_apex).await.unwrap();
     let plain = sequence(&client, spectra(1)).await.unwrap();
     assert_eq!(results[0].peptides[0].proforma, plain[0].peptides[0].proforma);
     let summary = results[0].feature.clone().unwrap();
-    assert_eq!((summary.apex_seconds, summary.area, summary.scans.join(" ")), (11.0, 18.0, "2 0 1".into()));
+    assert_eq!(
+        (summary.apex_seconds, summary.area, summary.scans.join(" ")),
+        (11.0, 18.0, "2 0 1".into())
+    );
     assert!(results[1].message.contains("limit of 2000 scans"), "{:?}", results[1]);
-    assert_eq!(first_response(&client, features.clone()).await.model, novostream::dia::Method::default().model());
+    assert_eq!(
+        first_response(&client, features.clone()).await.model,
+        novostream::dia::Method::default().model()
+    );
     let both = SequenceRequest { spectra: vec![spectrum(0)], ..features };
     assert_refused(sequence(&client, both).await, Code::InvalidArgument, "not both");
 }
@@ -135,7 +183,8 @@ async fn metrics_count_the_work_and_hold_no_text_of_the_caller() {
     let response = client.sequence(named).await.unwrap();
     assert_eq!(response.metadata().get("x-request-id").unwrap(), "run-7");
     results(response.into_inner()).await.unwrap();
-    let unknown = with_options(spectra(1), Options { model: "intruder\n{".into(), ..Default::default() });
+    let unknown =
+        with_options(spectra(1), Options { model: "intruder\n{".into(), ..Default::default() });
     sequence(&client, unknown).await.unwrap_err();
 
     assert_eq!(server.metric("novostream_spectra_total", "status=\"invalid\""), 3.0);
@@ -147,11 +196,20 @@ async fn metrics_count_the_work_and_hold_no_text_of_the_caller() {
     assert_eq!(server.metric("novostream_backlog_spectra", ""), 0.0);
     let page = http_get(&server.metrics_address, "/metrics").1;
     assert!(!page.contains("intruder"));
-    assert!(page.lines().all(|line| line.is_empty() || line.starts_with('#') || line.starts_with("novostream_")));
+    assert!(
+        page.lines().all(|line| line.is_empty()
+            || line.starts_with('#')
+            || line.starts_with("novostream_"))
+    );
 
     eventually("the calls are logged", || server.log().contains("NOT_FOUND"));
-    let lines: Vec<serde_json::Value> = server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert!(lines.iter().any(|line| line["request_id"] == "run-7" && line["results"] == 3 && line["code"] == "OK"));
+    let lines: Vec<serde_json::Value> =
+        server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(
+        lines.iter().any(|line| line["request_id"] == "run-7"
+            && line["results"] == 3
+            && line["code"] == "OK")
+    );
 }
 
 #[tokio::test]
@@ -159,7 +217,8 @@ async fn health_is_served_on_both_ports_and_turns_at_sigterm() {
     let mut server = server();
     let mut watches = Vec::new();
     for address in [&server.address, &server.metrics_address] {
-        let channel = Channel::from_shared(format!("http://{address}")).unwrap().connect().await.unwrap();
+        let channel =
+            Channel::from_shared(format!("http://{address}")).unwrap().connect().await.unwrap();
         let request = HealthCheckRequest { service: proto::SERVICE_NAME.into() };
         let mut watch = HealthClient::new(channel).watch(request).await.unwrap().into_inner();
         while watch.message().await.unwrap().unwrap().status() != ServingStatus::Serving {}

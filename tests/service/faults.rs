@@ -6,7 +6,7 @@ use std::{
     sync::atomic::Ordering,
 };
 
-use novostream::service::{Settings, proto};
+use novostream::{settings::Settings, wire::proto};
 use tonic::Code;
 
 use crate::{
@@ -34,7 +34,10 @@ async fn a_panic_or_a_device_error_fails_only_the_spectrum_at_fault() {
         let mut batch = spectra(4);
         batch.spectra[2].id = cue.into();
         let results = sequence(&client, batch).await.unwrap();
-        assert!(results[2].status() == proto::Status::Invalid && results[2].message.contains("the engine failed"));
+        assert!(
+            results[2].status() == proto::Status::Invalid
+                && results[2].message.contains("the engine failed")
+        );
         assert!([0, 1, 3].into_iter().all(|at| results[at] == expected[at]));
     }
     assert!(rig.is_ready());
@@ -44,7 +47,11 @@ async fn a_panic_or_a_device_error_fails_only_the_spectrum_at_fault() {
 async fn a_lost_device_fails_calls_and_readiness_until_it_returns() {
     let rig = Rig::warm(Settings::default()).await;
     let client = connect(&rig.url).await;
-    assert_refused(sequence(&client, blanks("break", 9)).await, Code::Unavailable, "there is no device");
+    assert_refused(
+        sequence(&client, blanks("break", 9)).await,
+        Code::Unavailable,
+        "there is no device",
+    );
     assert!(!rig.is_ready());
     assert_refused(sequence(&client, blanks("", 1)).await, Code::Unavailable, "no worker can run");
     rig.controls.broken.store(false, Ordering::SeqCst);
@@ -63,7 +70,9 @@ async fn shutdown_answers_what_was_accepted_and_then_ends_live_calls() {
     rig.await_gauge("queue_depth", "live", 1);
 
     rig.stop();
-    eventually("the port closes", || std::net::TcpStream::connect(&rig.url["http://".len()..]).is_err());
+    eventually("the port closes", || {
+        std::net::TcpStream::connect(&rig.url["http://".len()..]).is_err()
+    });
     assert!(!rig.is_ready());
     rig.controls.hold(false);
     assert_each_answered_once(&results(bulk).await.unwrap(), 500);

@@ -1,6 +1,6 @@
 //! What happens at each limit.
 
-use novostream::service::{Settings, proto};
+use novostream::{settings::Settings, wire::proto};
 use tonic::Code;
 use tonic_types::StatusExt;
 
@@ -14,7 +14,8 @@ fn heavy(bytes: usize) -> proto::Spectrum {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_request_of_64_mib_is_taken_by_default() {
     let rig = Rig::warm(Settings::default()).await;
-    let results = sequence(&connect(&rig.url).await, request(vec![heavy(16 << 20); 4])).await.unwrap();
+    let results =
+        sequence(&connect(&rig.url).await, request(vec![heavy(16 << 20); 4])).await.unwrap();
     assert_each_answered_once(&results, 4);
 }
 
@@ -25,7 +26,11 @@ async fn an_oversized_request_is_refused_by_name_with_no_hint_to_retry() {
     let refusal = sequence(&client, request([heavy(8_000_000)])).await;
     let status = assert_refused(refusal, Code::ResourceExhausted, "max_request_bytes = 3000000");
     assert!(status.get_details_retry_info().is_none());
-    assert_refused(sequence(&client, blanks("", 1_000_001)).await, Code::ResourceExhausted, "1000000 spectra");
+    assert_refused(
+        sequence(&client, blanks("", 1_000_001)).await,
+        Code::ResourceExhausted,
+        "1000000 spectra",
+    );
 
     let (sender, mut responses) = open_live(&client).await.unwrap();
     sender.send(blanks("accepted", 1)).unwrap();
@@ -42,9 +47,17 @@ async fn past_the_open_calls_a_new_one_gets_a_retry_hint_while_live_calls_keep_t
     for client in [&greedy, &greedy, &greedy] {
         open.push(client.clone().sequence(blanks("", 5)).await.unwrap().into_inner());
     }
-    assert_refused(sequence(&greedy, blanks("", 5)).await, Code::ResourceExhausted, "three quarters");
+    assert_refused(
+        sequence(&greedy, blanks("", 5)).await,
+        Code::ResourceExhausted,
+        "three quarters",
+    );
     open.push(other.clone().sequence(blanks("", 5)).await.unwrap().into_inner());
-    let status = assert_refused(sequence(&other, blanks("", 5)).await, Code::ResourceExhausted, "max_calls = 4");
+    let status = assert_refused(
+        sequence(&other, blanks("", 5)).await,
+        Code::ResourceExhausted,
+        "max_calls = 4",
+    );
     assert!(status.get_details_retry_info().unwrap().retry_delay.is_some());
     assert!(status.metadata().contains_key("grpc-retry-pushback-ms"));
 
@@ -63,7 +76,11 @@ async fn past_the_admitted_bytes_a_new_call_is_refused_and_a_live_one_waits() {
     let (first, second) = (connect(&rig.url).await, connect(&rig.url).await);
     let large = || request([heavy(600_000)]);
     let open = first.clone().sequence(large()).await.unwrap().into_inner();
-    let status = assert_refused(sequence(&second, large()).await, Code::ResourceExhausted, "max_admitted_bytes");
+    let status = assert_refused(
+        sequence(&second, large()).await,
+        Code::ResourceExhausted,
+        "max_admitted_bytes",
+    );
     assert!(status.get_details_retry_info().is_some());
     let (sender, live) = open_live(&second).await.unwrap();
     (0..3).for_each(|_| sender.send(large()).unwrap());
@@ -79,7 +96,8 @@ async fn past_the_admitted_bytes_a_new_call_is_refused_and_a_live_one_waits() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_full_queue_slows_a_call_down_and_loses_nothing() {
-    let rig = Rig::held(Settings { queue_capacity: 8, max_batch: Some(1), ..Settings::default() }).await;
+    let rig =
+        Rig::held(Settings { queue_capacity: 8, max_batch: Some(1), ..Settings::default() }).await;
     let responses = connect(&rig.url).await.sequence(blanks("", 500)).await.unwrap().into_inner();
     rig.await_gauge("queue_depth", "bulk", 7);
     rig.controls.hold(false);
@@ -89,8 +107,16 @@ async fn a_full_queue_slows_a_call_down_and_loses_nothing() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_caller_that_stops_reading_costs_no_more_work_and_is_dropped() {
     let rig = Rig::warm(Settings { stall_timeout_seconds: 3.0, ..Settings::default() }).await;
-    let unread = connect(&rig.url).await.sequence(blanks(&"x".repeat(4000), 4000)).await.unwrap().into_inner();
-    assert_each_answered_once(&sequence(&connect(&rig.url).await, blanks("", 100)).await.unwrap(), 100);
+    let unread = connect(&rig.url)
+        .await
+        .sequence(blanks(&"x".repeat(4000), 4000))
+        .await
+        .unwrap()
+        .into_inner();
+    assert_each_answered_once(
+        &sequence(&connect(&rig.url).await, blanks("", 100)).await.unwrap(),
+        100,
+    );
     rig.await_gauge("open_calls", "bulk", 0);
     assert!(rig.controls.taken().len() < 2000);
     assert_refused(results(unread).await, Code::Aborted, "stall_timeout_seconds");
@@ -98,8 +124,10 @@ async fn a_caller_that_stops_reading_costs_no_more_work_and_is_dropped() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_live_call_outlasts_the_age_of_its_connection() {
-    let server =
-        crate::process::Process::serve(&["--threads", "1"], &[("NOVOSTREAM_MAX_CONNECTION_AGE_SECONDS", "0.2")]);
+    let server = crate::process::Process::serve(
+        &["--threads", "1"],
+        &[("NOVOSTREAM_MAX_CONNECTION_AGE_SECONDS", "0.2")],
+    );
     let client = connect(&server.url()).await;
     let (sender, responses) = open_live(&client).await.unwrap();
     // Once the first connection is too old, the client opens a second for its new calls.

@@ -18,8 +18,11 @@ const KEPT_LOG_LINES: usize = 2000;
 pub static OTHER_BINARY: OnceLock<PathBuf> = OnceLock::new();
 
 pub fn novostream() -> Command {
-    let mut command = Command::new(OTHER_BINARY.get_or_init(|| env!("CARGO_BIN_EXE_novostream").into()));
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("NOVOSTREAM_")) {
+    let mut command =
+        Command::new(OTHER_BINARY.get_or_init(|| env!("CARGO_BIN_EXE_novostream").into()));
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("NOVOSTREAM_"))
+    {
         command.env_remove(name);
     }
     command
@@ -54,12 +57,19 @@ impl Process {
     pub fn serve(arguments: &[&str], variables: &[(&str, &str)]) -> Self {
         let mut command = novostream();
         command.arg("serve").args(arguments).stderr(Stdio::piped());
-        command.envs([("NOVOSTREAM_LISTEN", "127.0.0.1:0"), ("NOVOSTREAM_METRICS_LISTEN", "127.0.0.1:0")]);
+        command.envs([
+            ("NOVOSTREAM_LISTEN", "127.0.0.1:0"),
+            ("NOVOSTREAM_METRICS_LISTEN", "127.0.0.1:0"),
+        ]);
         let mut child = command.envs(variables.iter().copied()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
         let mut early = Vec::new();
-        let line = lines.by_ref().inspect(|line| early.push(line.clone())).find(|line| line.contains("\"listening\""));
-        let line: serde_json::Value = serde_json::from_str(&line.unwrap_or_else(|| panic!("{early:#?}"))).unwrap();
+        let line = lines
+            .by_ref()
+            .inspect(|line| early.push(line.clone()))
+            .find(|line| line.contains("\"listening\""));
+        let line: serde_json::Value =
+            serde_json::from_str(&line.unwrap_or_else(|| panic!("{early:#?}"))).unwrap();
         let log = Arc::new(Mutex::new(early));
         let kept = Arc::clone(&log);
         thread::spawn(move || {
@@ -81,7 +91,8 @@ impl Process {
     /// The sum of the series whose line starts with this name and holds these labels.
     pub fn metric(&self, name: &str, labels: &str) -> f64 {
         let page = http_get(&self.metrics_address, "/metrics").1;
-        let is_named = |line: &&str| line.strip_prefix(name).is_some_and(|rest| rest.starts_with(['{', ' ']));
+        let is_named =
+            |line: &&str| line.strip_prefix(name).is_some_and(|rest| rest.starts_with(['{', ' ']));
         let series = page.lines().filter(is_named).filter(|line| line.contains(labels));
         series.map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap()).sum()
     }

@@ -2,7 +2,9 @@
 
 use std::{fs, path::Path};
 
-use novostream::service::proto::{self, Options};
+use novostream::wire::proto::{
+    Options, {self},
+};
 
 use crate::{
     caller::*,
@@ -52,7 +54,8 @@ fn a_missing_model_or_device_stops_the_start() {
         let ports = ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"];
         let output = novostream().arg("serve").args(ports).args([flag, value]).output().unwrap();
         assert!(
-            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(value),
+            output.status.code() == Some(1)
+                && String::from_utf8_lossy(&output.stderr).contains(value),
             "{output:?}"
         );
     }
@@ -64,21 +67,35 @@ async fn a_named_database_is_searched_when_asked_for_and_reloaded_on_sighup() {
     let fasta = scratch.path().join("lab.fasta");
     fs::write(&fasta, ">other\nMWWWWCCCCWWWW\n").unwrap();
     let named = format!("lab={}", fasta.display());
-    let server = Process::serve(&["--named-database", &named], &[("NOVOSTREAM_RELOAD_INTERVAL_SECONDS", "0")]);
+    let server = Process::serve(
+        &["--named-database", &named],
+        &[("NOVOSTREAM_RELOAD_INTERVAL_SECONDS", "0")],
+    );
     let client = connect(&server.url()).await;
     let tagged = async |database: &str| {
-        let request = with_options(spectra(5), Options { database: database.into(), ..Default::default() });
-        let peptides = sequence(&client, request).await.unwrap().into_iter().flat_map(|result| result.peptides);
-        peptides.into_iter().find(|peptide| !peptide.tag.is_empty()).expect("a perfect spectrum should get a tag")
+        let request =
+            with_options(spectra(5), Options { database: database.into(), ..Default::default() });
+        let peptides = sequence(&client, request)
+            .await
+            .unwrap()
+            .into_iter()
+            .flat_map(|result| result.peptides);
+        peptides
+            .into_iter()
+            .find(|peptide| !peptide.tag.is_empty())
+            .expect("a perfect spectrum should get a tag")
     };
     let peptide = tagged("").await;
     assert_eq!(peptide.database_match, None);
     assert_eq!(tagged("lab").await.database_match.unwrap().kind(), proto::MatchKind::None);
 
-    let letters: String = peptide.residues.iter().map(|residue| residue.amino_acid.as_str()).collect();
+    let letters: String =
+        peptide.residues.iter().map(|residue| residue.amino_acid.as_str()).collect();
     fs::write(&fasta, format!(">found\nMWW{letters}WW\n")).unwrap();
     server.signal("HUP");
-    eventually("the database is read", || server.metric("novostream_reloads_total", "loaded") == 1.0);
+    eventually("the database is read", || {
+        server.metric("novostream_reloads_total", "loaded") == 1.0
+    });
     let place = tagged("lab").await.database_match.unwrap().best.unwrap().locations.remove(0);
     assert_eq!((place.accession.as_str(), place.start, place.before.as_str()), ("found", 4, "W"));
 }

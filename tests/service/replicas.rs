@@ -6,7 +6,7 @@ use std::{
     process::{Child, Output, Stdio},
 };
 
-use novostream::service::Settings;
+use novostream::settings::Settings;
 
 use crate::{
     caller::{PEPTIDES, mgf},
@@ -40,7 +40,9 @@ fn run(arguments: &[&str], count: usize) -> String {
 #[test]
 fn three_replicas_with_one_killed_and_one_terminated_give_the_output_of_a_local_run() {
     let mut replicas = [(); 3].map(|()| Process::serve(&["--threads", "1"], &[]));
-    replicas.iter().for_each(|replica| eventually("it is ready", || replica.metric("novostream_ready", "") == 1.0));
+    replicas.iter().for_each(|replica| {
+        eventually("it is ready", || replica.metric("novostream_ready", "") == 1.0)
+    });
     let urls = replicas.each_ref().map(Process::url);
     let mut remote = start(&["--server", &urls[0], "--server", &urls[1], "--server", &urls[2]]);
     let answered = |replica: &Process| replica.metric("novostream_spectra_total", "");
@@ -49,7 +51,9 @@ fn three_replicas_with_one_killed_and_one_terminated_give_the_output_of_a_local_
         assert!(fed < 200, "a replica gets no work");
         feed(&mut remote, fed..fed + 20);
         fed += 20;
-        eventually("they are answered", || replicas.iter().map(answered).sum::<f64>() >= (fed - 1) as f64);
+        eventually("they are answered", || {
+            replicas.iter().map(answered).sum::<f64>() >= (fed - 1) as f64
+        });
     }
     // Frozen first, it keeps the spectra that it is sent until it dies.
     replicas[0].signal("STOP");
@@ -89,7 +93,10 @@ fn a_run_fails_when_its_last_server_is_gone() {
     feed(&mut remote, 5..10);
     let output = remote.wait_with_output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.code() == Some(1) && errors.contains("no server has answered"), "{errors}");
+    assert!(
+        output.status.code() == Some(1) && errors.contains("no server has answered"),
+        "{errors}"
+    );
 }
 
 #[test]
@@ -99,10 +106,14 @@ fn options_and_databases_give_the_same_rows_here_and_on_a_crowded_server() {
     fs::write(&fasta, format!(">lab\nM{}\n", PEPTIDES.concat())).unwrap();
     let (fasta, named) = (fasta.to_str().unwrap(), format!("lab={}", fasta.display()));
     let limits = [("NOVOSTREAM_MAX_CALLS", "1"), ("NOVOSTREAM_MAX_REQUEST_BYTES", "2000")];
-    let server = Process::serve(&["--model", "pointnovo", "--top", "2", "--named-database", &named], &limits);
+    let server = Process::serve(
+        &["--model", "pointnovo", "--top", "2", "--named-database", &named],
+        &limits,
+    );
     let url = server.url();
     let options = ["--variable-mod", "+28.0313@K", "--beam", "3"];
-    let local = run(&[&options[..], &["--model", "pointnovo", "--top", "2", "--fasta", fasta]].concat(), 8);
+    let local =
+        run(&[&options[..], &["--model", "pointnovo", "--top", "2", "--fasta", fasta]].concat(), 8);
     assert_eq!(run(&[&options[..], &["--server", &url, "--database", "lab"]].concat(), 8), local);
     assert_eq!(run(&[&options[..], &["--server", &url, "--fasta", fasta]].concat(), 8), local);
 }

@@ -11,7 +11,8 @@ use novostream::{
     model::EngineError,
     pipeline::{Task, Worker, WorkerPlan},
     search::Outcome,
-    service::{Settings, server::Server},
+    service::Server,
+    settings::Settings,
 };
 use tokio::{sync::oneshot, task::JoinHandle};
 
@@ -69,9 +70,16 @@ impl Rig {
     /// One worker, held in its warm-up.
     pub async fn cold(settings: Settings) -> Self {
         let (listen, metrics_listen) = ("127.0.0.1:0".to_owned(), "127.0.0.1:0".to_owned());
-        let settings = Settings { listen, metrics_listen, threads: Some(1), engine: "native".into(), ..settings };
+        let settings = Settings {
+            listen,
+            metrics_listen,
+            threads: Some(1),
+            engine: "native".into(),
+            ..settings
+        };
         let server = Server::bind(settings).await.unwrap();
-        let (url, metrics_address) = (format!("http://{}", server.address), server.metrics_address.to_string());
+        let (url, metrics_address) =
+            (format!("http://{}", server.address), server.metrics_address.to_string());
         let controls = Arc::new(Controls { held: Mutex::new(true), ..Default::default() });
         let shared = Arc::clone(&controls);
         let adapt = move |WorkerPlan { budget, make }| {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use novostream::service::Settings;
+use novostream::settings::Settings;
 
 use crate::{caller::*, rig::Rig};
 

@@ -4,7 +4,8 @@ use std::{fs, path::Path};
 
 use novostream::{
     search::OptionChanges,
-    service::{EngineFlags, ServerFlags, Settings, proto::ListModelsRequest},
+    settings::{EngineFlags, ServerFlags, Settings},
+    wire::proto::ListModelsRequest,
 };
 
 use crate::{
@@ -12,7 +13,8 @@ use crate::{
     process::{Process, novostream},
 };
 
-const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/settings-v1/server.toml");
+const FIXTURE: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/settings-v1/server.toml");
 
 fn load(path: &Path) -> anyhow::Result<Settings> {
     let flags = EngineFlags { config: Some(path.into()), ..Default::default() };
@@ -63,10 +65,12 @@ fn a_mistake_in_the_file_is_named() {
 
 #[test]
 fn a_small_tolerance_without_a_unit_gets_a_warning_that_names_its_source() {
-    const WARNING: &str = "the precursor tolerance 0.5 has no unit and is taken as 0.5ppm; for daltons, write 0.5Da";
+    const WARNING: &str =
+        "the precursor tolerance 0.5 has no unit and is taken as 0.5ppm; for daltons, write 0.5Da";
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("low.toml"), "precursor_tolerance = 0.5").unwrap();
-    fs::write(folder.path().join("run.mgf"), "BEGIN IONS\nPEPMASS=400\nSEQ=PEK\n100 1\nEND IONS\n").unwrap();
+    fs::write(folder.path().join("run.mgf"), "BEGIN IONS\nPEPMASS=400\nSEQ=PEK\n100 1\nEND IONS\n")
+        .unwrap();
     for command in ["sequence", "evaluate"] {
         let messages = |flags: &[&str], variable: &str| {
             let mut run = novostream();
@@ -75,11 +79,19 @@ fn a_small_tolerance_without_a_unit_gets_a_warning_that_names_its_source() {
             assert!(output.status.success(), "{output:?}");
             String::from_utf8(output.stderr).unwrap()
         };
-        assert!(messages(&["--precursor-tolerance", "0.5"], "").contains(&format!("command line: {WARNING}")));
-        assert!(messages(&[], "0.5").contains(&format!("NOVOSTREAM_PRECURSOR_TOLERANCE: {WARNING}")));
+        assert!(
+            messages(&["--precursor-tolerance", "0.5"], "")
+                .contains(&format!("command line: {WARNING}"))
+        );
+        assert!(
+            messages(&[], "0.5").contains(&format!("NOVOSTREAM_PRECURSOR_TOLERANCE: {WARNING}"))
+        );
         assert!(messages(&["--config", "low.toml"], "").contains(&format!("low.toml: {WARNING}")));
         for meant in ["0.5ppm", "0.5 Da", "1"] {
-            assert!(!messages(&["--precursor-tolerance", meant], "0.5").contains("no unit"), "{meant}");
+            assert!(
+                !messages(&["--precursor-tolerance", meant], "0.5").contains("no unit"),
+                "{meant}"
+            );
         }
     }
     assert!(Process::serve(&["--precursor-tolerance", "0.5"], &[]).log().contains(WARNING));
@@ -89,8 +101,12 @@ fn a_small_tolerance_without_a_unit_gets_a_warning_that_names_its_source() {
 async fn a_server_leaves_out_the_decoys_of_its_prefix() {
     let fasta = tempfile::NamedTempFile::new().unwrap();
     fs::write(&fasta, ">P1\nPEPTIDEK\n>fake_P1\nEDITPEPK\n>P1_rev\nKEDITPEP\n").unwrap();
-    let server = Process::serve(&["--fasta", fasta.path().to_str().unwrap(), "--decoy-prefix", "fake_"], &[]);
-    let listing = connect(&server.url()).await.list_models(ListModelsRequest {}).await.unwrap().into_inner();
+    let server = Process::serve(
+        &["--fasta", fasta.path().to_str().unwrap(), "--decoy-prefix", "fake_"],
+        &[],
+    );
+    let listing =
+        connect(&server.url()).await.list_models(ListModelsRequest {}).await.unwrap().into_inner();
     assert_eq!(listing.databases[0].proteins, 1);
 }
 
@@ -103,7 +119,8 @@ async fn flags_override_variables_which_override_the_file() {
         ("NOVOSTREAM_PORT", "tcp://127.0.0.1:50051"),
     ];
     let server = Process::serve(&["--config", FIXTURE, "--top", "6"], &variables);
-    let listing = connect(&server.url()).await.list_models(ListModelsRequest {}).await.unwrap().into_inner();
+    let listing =
+        connect(&server.url()).await.list_models(ListModelsRequest {}).await.unwrap().into_inner();
     let defaults = listing.default_options.unwrap();
     assert_eq!((defaults.model.as_str(), defaults.beam, defaults.top), ("pointnovo", 4, 6));
     assert_eq!(listing.max_request_bytes, 70_000_000);

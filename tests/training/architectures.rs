@@ -8,7 +8,8 @@ use std::{
 use crate::rig::{Rig, succeed};
 
 fn peptides(table: &str) -> Vec<String> {
-    let column = table.lines().next().unwrap().split('\t').position(|name| name == "peptidoform").unwrap();
+    let column =
+        table.lines().next().unwrap().split('\t').position(|name| name == "peptidoform").unwrap();
     table.lines().skip(1).map(|row| row.split('\t').nth(column).unwrap().to_owned()).collect()
 }
 
@@ -17,11 +18,17 @@ fn check(flags: &str) {
     succeed(rig.trainer(&format!("train.mgf -o model --steps 12 --ranker-steps 1 {flags}")));
     let [native, torch] = ["native", "torch"].map(|engine| {
         peptides(
-            &succeed(rig.novostream(&format!("sequence unseen.mgf --model model --preset fast --engine {engine}"))).0,
+            &succeed(rig.novostream(&format!(
+                "sequence unseen.mgf --model model --preset fast --engine {engine}"
+            )))
+            .0,
         )
     });
     assert!(native.len() == 20 && native.iter().all(|peptide| !peptide.is_empty()));
-    assert!(native.iter().zip(&torch).filter(|(a, b)| a == b).count() >= 19, "{native:?}\n{torch:?}");
+    assert!(
+        native.iter().zip(&torch).filter(|(a, b)| a == b).count() >= 19,
+        "{native:?}\n{torch:?}"
+    );
 }
 
 #[test]
@@ -47,7 +54,9 @@ fn a_trained_model_is_served_and_reads_peptides_that_it_never_saw() {
     assert!(String::from_utf8(rig.read("model/report.html")).unwrap().contains("Step network"));
 
     let mut server = rig
-        .novostream("serve --model model --engine torch --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0")
+        .novostream(
+            "serve --model model --engine torch --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0",
+        )
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
@@ -70,24 +79,34 @@ fn fine_tuning_learns_a_new_modification_and_compares_the_models() {
         Some(peptide) => format!("SEQ={}\n", peptide.replace('E', "S[Acetyl]")),
         None => format!("{line}\n"),
     };
-    let relabelled: String = String::from_utf8(rig.read("train.mgf")).unwrap().lines().map(relabel).collect();
+    let relabelled: String =
+        String::from_utf8(rig.read("train.mgf")).unwrap().lines().map(relabel).collect();
     std::fs::write(rig.path("train.mgf"), relabelled).unwrap();
 
-    let (_, log) =
-        succeed(rig.trainer("train.mgf -o model --from default --steps 40 --ranker-steps 20 --learning-rate 0.003"));
+    let (_, log) = succeed(rig.trainer(
+        "train.mgf -o model --from default --steps 40 --ranker-steps 20 --learning-rate 0.003",
+    ));
     let [before, after] = ["default", "model"].map(|model| {
-        let table = succeed(rig.novostream(&format!("sequence unseen.mgf --variable-mod Acetyl@S --model {model}"))).0;
+        let table = succeed(
+            rig.novostream(&format!("sequence unseen.mgf --variable-mod Acetyl@S --model {model}")),
+        )
+        .0;
         let residues = peptides(&table).concat();
         let modified = residues.matches("S[Acetyl]").count() as f64;
         modified / (modified + residues.matches('E').count() as f64)
     });
-    assert!(before < 0.1 && after > 0.9, "the share read as acetylserine went from {before} to {after}");
+    assert!(
+        before < 0.1 && after > 0.9,
+        "the share read as acetylserine went from {before} to {after}"
+    );
 
     let has_line = |words: &[&str]| {
-        log.lines().any(|line| words.iter().all(|word| line.split_whitespace().any(|own| own == *word)))
+        log.lines()
+            .any(|line| words.iter().all(|word| line.split_whitespace().any(|own| own == *word)))
     };
     assert!(has_line(&["old", "new"]) && has_line(&["peptide_recall"]), "{log}");
-    let manifest: serde_json::Value = serde_json::from_slice(&rig.read("model/manifest.json")).unwrap();
+    let manifest: serde_json::Value =
+        serde_json::from_slice(&rig.read("model/manifest.json")).unwrap();
     assert!(manifest["residues"].as_array().unwrap().contains(&"S[Acetyl]".into()));
     assert_eq!(
         manifest["training"].as_array().unwrap().last().unwrap()["data"],

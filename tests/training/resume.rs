@@ -25,8 +25,13 @@ fn a_killed_training_resumes_to_the_same_model() {
         kill_at(&rig, &format!("{flags} -o broken"), "step network 10/");
         assert!(!rig.path("broken").exists());
 
-        let other = rig.trainer(&format!("{flags} -o broken --learning-rate 0.01")).output().unwrap();
-        assert!(other.status.code() == Some(1) && errors(&other).contains("--restart"), "{}", errors(&other));
+        let other =
+            rig.trainer(&format!("{flags} -o broken --learning-rate 0.01")).output().unwrap();
+        assert!(
+            other.status.code() == Some(1) && errors(&other).contains("--restart"),
+            "{}",
+            errors(&other)
+        );
         let (_, log) = succeed(rig.trainer(&format!("{flags} -o broken")));
         assert!(log.contains("Resuming") && !log.contains("step network 10/"), "{log}");
         assert!(rig.read("broken/weights.safetensors") == rig.read("whole/weights.safetensors"));
@@ -38,7 +43,9 @@ fn a_killed_training_resumes_to_the_same_model() {
 fn another_seed_gives_another_model() {
     let rig = Rig::new();
     let [first, second] = [1, 2].map(|seed| {
-        succeed(rig.trainer(&format!("train.mgf --steps 2 --ranker-steps 0 --width 4 --seed {seed} -o model")));
+        succeed(rig.trainer(&format!(
+            "train.mgf --steps 2 --ranker-steps 0 --width 4 --seed {seed} -o model"
+        )));
         rig.read("model/weights.safetensors")
     });
     assert!(first != second);
@@ -47,11 +54,15 @@ fn another_seed_gives_another_model() {
 #[test]
 fn a_checkpoint_of_format_1_still_resumes() {
     let rig = Rig::new();
-    fs::copy("tests/fixtures/checkpoint-v1/model.checkpoint", rig.path("model.checkpoint")).unwrap();
+    fs::copy("tests/fixtures/checkpoint-v1/model.checkpoint", rig.path("model.checkpoint"))
+        .unwrap();
     fs::copy("tests/fixtures/checkpoint-v1/spectra.mgf.gz", rig.path("spectra.mgf.gz")).unwrap();
-    let (_, log) = succeed(rig.trainer("spectra.mgf.gz -o model --width 2 --steps 60 --ranker-steps 1"));
+    let (_, log) =
+        succeed(rig.trainer("spectra.mgf.gz -o model --width 2 --steps 60 --ranker-steps 1"));
     assert!(
-        log.contains("Resuming") && !log.contains("step network 10/") && rig.path("model/model.pt").exists(),
+        log.contains("Resuming")
+            && !log.contains("step network 10/")
+            && rig.path("model/model.pt").exists(),
         "{log}"
     );
 }

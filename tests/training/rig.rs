@@ -1,13 +1,15 @@
 //! A folder with simulated labelled spectra, and the two binaries.
 
 use std::{
-    fs::{self, File},
+    fs::{
+        File, {self},
+    },
     io::BufWriter,
     path::PathBuf,
     process::{Command, Output},
 };
 
-use novostream::train::simulate::{Simulator, write_mgf};
+use novostream::simulate::{Simulator, write_mgf};
 
 pub struct Rig(tempfile::TempDir);
 

@@ -6,13 +6,11 @@ use anyhow::{Result, bail};
 use novostream::{
     chemistry::{NotationError, Tolerance},
     formats,
+    labels::LabelFlags,
     model::{Architecture, Design, Device, Model},
-    service::Settings,
+    settings::Settings,
     spectrum::FragmentTolerance,
-    train::{
-        learn::{Inputs, Recipe, Trainer},
-        psms::LabelFlags,
-    },
+    train::learn::{Inputs, Recipe, Trainer},
 };
 
 const EXAMPLES: &str = "Examples:
@@ -114,23 +112,27 @@ fn tolerance(text: &str) -> Result<Tolerance, NotationError> {
 
 impl NetworkFlags {
     fn design(&self, parent: Option<&Design>, has_features: bool) -> Result<Design, Conflict> {
-        let mut design =
-            parent.cloned().unwrap_or_else(|| Design::new(self.architecture.unwrap_or(Architecture::PointnovoTied)));
+        let mut design = parent.cloned().unwrap_or_else(|| {
+            Design::new(self.architecture.unwrap_or(Architecture::PointnovoTied))
+        });
         if self.architecture.is_some_and(|architecture| architecture != design.architecture) {
             return Err(Conflict("--architecture is not that of the model of --from"));
         }
         if let Some(width) = self.width.map(usize::from) {
-            (design.site_width, design.head_width, design.ranker_width) = (width * 3 / 2, width, width);
+            (design.site_width, design.head_width, design.ranker_width) =
+                (width * 3 / 2, width, width);
         }
         design.lstm |= self.lstm;
         design.learned_sharpness |= self.learn_sharpness;
         design.elution |= self.dia || has_features;
-        design.fragment_tolerance = match self.fragment_tolerance.or(self.ppm_distances.then_some(Tolerance::Ppm(50.0)))
-        {
-            Some(Tolerance::Ppm(ppm)) => FragmentTolerance { daltons: 0.0, ppm: ppm as f32 },
-            Some(Tolerance::Dalton(daltons)) => FragmentTolerance { daltons: daltons as f32, ppm: 0.0 },
-            None => design.fragment_tolerance,
-        };
+        design.fragment_tolerance =
+            match self.fragment_tolerance.or(self.ppm_distances.then_some(Tolerance::Ppm(50.0))) {
+                Some(Tolerance::Ppm(ppm)) => FragmentTolerance { daltons: 0.0, ppm: ppm as f32 },
+                Some(Tolerance::Dalton(daltons)) => {
+                    FragmentTolerance { daltons: daltons as f32, ppm: 0.0 }
+                }
+                None => design.fragment_tolerance,
+            };
         design.check().map_err(Conflict)?;
         Ok(design)
     }
@@ -142,10 +144,13 @@ impl Flags {
             bail!(Conflict("--learning-rate must be above 0 and at most 1"));
         }
         if self.steps == Some(0) && self.from.is_none() {
-            bail!(Conflict("--steps 0 needs --from: it refits the ranker and the calibration alone"));
+            bail!(Conflict(
+                "--steps 0 needs --from: it refits the ranker and the calibration alone"
+            ));
         }
         let parent = self.from.as_deref().map(Model::open).transpose()?.map(Arc::new);
-        let design = self.network.design(parent.as_deref().map(Model::design), !self.features.is_empty())?;
+        let design =
+            self.network.design(parent.as_deref().map(Model::design), !self.features.is_empty())?;
         let formats::Inputs { files: paths, passed_over } = formats::Inputs::find(&self.inputs)?;
         passed_over.iter().for_each(|reason| eprintln!("warning: passed over {reason}"));
         if !self.features.is_empty() && self.features.len() != paths.len() {
@@ -174,7 +179,10 @@ impl Flags {
             description: self.description,
             output: self.output,
             device: self.device.require()?,
-            threads: self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
+            threads: self
+                .threads
+                .or(std::thread::available_parallelism().ok())
+                .map_or(1, NonZeroUsize::get),
             restart: self.restart,
         })
     }

@@ -12,7 +12,10 @@ impl Progress {
     pub fn show(&mut self, event: Event) {
         match (event, &self.bar) {
             (Event::Loaded { account, training, held_out }, _) => {
-                eprintln!("{}\nTraining on {training} spectra, with {held_out} held out.", account.trim_end());
+                eprintln!(
+                    "{}\nTraining on {training} spectra, with {held_out} held out.",
+                    account.trim_end()
+                );
             }
             (Event::Resumed(path), _) => eprintln!("Resuming from {}", path.display()),
             (Event::Stage { network, first_step, steps }, _) => {
@@ -22,8 +25,11 @@ impl Progress {
                     Network::Steps => "step network",
                     Network::Ranker => "ranker",
                 };
-                let style = ProgressStyle::with_template("{prefix:15} {bar:30} {pos}/{len}, {eta} left  {msg}");
-                let bar = ProgressBar::new(steps).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+                let style = ProgressStyle::with_template(
+                    "{prefix:15} {bar:30} {pos}/{len}, {eta} left  {msg}",
+                );
+                let bar = ProgressBar::new(steps)
+                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
                 self.bar = Some(bar.with_prefix(name).with_position(first_step));
             }
             (Event::Updated, Some(bar)) => bar.inc(1),

@@ -6,7 +6,7 @@ use clap::ValueHint;
 use novostream::{
     dia::Method,
     formats::{Features, ReadError},
-    service::UsageError,
+    settings::UsageError,
 };
 
 #[derive(clap::Args)]
@@ -34,7 +34,9 @@ impl DiaFlags {
         if tables == 0 || tables == inputs {
             return Ok(());
         }
-        Err(UsageError(format!("give --features once for each input, in their order: here {tables} for {inputs}")))
+        Err(UsageError(format!(
+            "give --features once for each input, in their order: here {tables} for {inputs}"
+        )))
     }
 
     /// The features of the input with this number.

@@ -1,19 +1,20 @@
 //! The `evaluate` command.
 
 use std::{
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
     path::PathBuf,
 };
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use novostream::{
+    evaluation::{Evaluation, StressFlags},
     formats::Inputs,
+    labels::LabelFlags,
+    run::Runner,
     search::OptionChanges,
-    service::{ClientFlags, EngineFlags, Runner, Settings},
-    train::{
-        evaluation::{Evaluation, StressFlags},
-        psms::LabelFlags,
-    },
+    settings::{ClientFlags, EngineFlags, Settings},
 };
 
 #[derive(clap::Args)]
@@ -45,8 +46,11 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let inputs = Inputs::find(&arguments.inputs)?;
     inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));
     let runner = Runner::start(&settings)?;
-    let labels =
-        LabelFlags { decoy_prefix: settings.decoy_prefix.clone(), precursors_as_measured: true, ..arguments.labels };
+    let labels = LabelFlags {
+        decoy_prefix: settings.decoy_prefix.clone(),
+        precursors_as_measured: true,
+        ..arguments.labels
+    };
     let evaluation = Evaluation {
         files: &inputs.files,
         labels: &labels,
@@ -55,10 +59,15 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         seed: arguments.stress.seed,
     };
     let style = ProgressStyle::with_template("{spinner} {human_pos} spectra in {elapsed}")?;
-    let progress = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+    let progress =
+        ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
     let (findings, account) = evaluation.run(&runner, move || progress.inc(1))?;
     eprintln!("model: {}\n{account}", findings.model);
-    let text = if arguments.json { serde_json::to_string(&findings)? + "\n" } else { findings.to_string() };
+    let text = if arguments.json {
+        serde_json::to_string(&findings)? + "\n"
+    } else {
+        findings.to_string()
+    };
     match io::stdout().write_all(text.as_bytes()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => Ok(written?),

@@ -7,12 +7,14 @@ mod sequence;
 mod serve;
 
 use std::{
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
     process::ExitCode,
 };
 
 use clap::{CommandFactory, Parser};
-use novostream::service::UsageError;
+use novostream::settings::UsageError;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +56,9 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever read the results has seen enough, as with `| head`.
         Err(error)
-            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
         {
             ExitCode::SUCCESS
         }

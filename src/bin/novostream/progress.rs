@@ -2,7 +2,9 @@
 
 use std::{
     fmt::Display,
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
     time::{Duration, Instant},
 };
 
@@ -32,8 +34,10 @@ impl Progress {
             Some(bytes) => (ProgressBar::new(bytes), "{wide_bar} {percent:>3}%  {msg}, {eta} left"),
             None => (ProgressBar::no_length(), "{spinner} {msg}"),
         };
-        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = bar.with_style(style).with_message("starting").with_finish(ProgressFinish::AndClear);
+        let style =
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar =
+            bar.with_style(style).with_message("starting").with_finish(ProgressFinish::AndClear);
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));
         }
@@ -69,12 +73,25 @@ pub struct LeftOut {
     pub outside_spectra: OutsideSpectra,
 }
 
-pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out: LeftOut, elapsed: Duration) {
+pub fn say_summary(
+    summary: &Summary,
+    run: &Run,
+    format: OutputFormat,
+    left_out: LeftOut,
+    elapsed: Duration,
+) {
     let seconds = elapsed.as_secs_f64();
-    let statuses = summary.statuses.iter().map(|(status, &count)| format!("{} {}", HumanCount(count), status.as_str()));
+    let statuses = summary
+        .statuses
+        .iter()
+        .map(|(status, &count)| format!("{} {}", HumanCount(count), status.as_str()));
     say(format_args!(
         "{} in {seconds:.1} s ({:.0}/s): {}",
-        if run.dia.is_some() { format!("{} features", HumanCount(summary.spectra)) } else { spectra(summary.spectra) },
+        if run.dia.is_some() {
+            format!("{} features", HumanCount(summary.spectra))
+        } else {
+            spectra(summary.spectra)
+        },
         summary.spectra as f64 / seconds,
         statuses.collect::<Vec<_>>().join(", ")
     ));
@@ -85,7 +102,11 @@ pub fn say_summary(summary: &Summary, run: &Run, format: OutputFormat, left_out:
             summary.expected_wrong
         ));
     } else if sequenced > 0 {
-        say(format_args!("  With a confidence of {} or more: {}", Summary::CONFIDENT, HumanCount(summary.confident)));
+        say(format_args!(
+            "  With a confidence of {} or more: {}",
+            Summary::CONFIDENT,
+            HumanCount(summary.confident)
+        ));
     }
     if !summary.database.is_empty() {
         summary.database.to_string().lines().for_each(|line| say(format_args!("  {line}")));

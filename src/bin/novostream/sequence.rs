@@ -2,7 +2,9 @@
 
 use std::{
     fs,
-    io::{self, IsTerminal},
+    io::{
+        IsTerminal, {self},
+    },
     path::{Path, PathBuf},
 };
 
@@ -11,11 +13,13 @@ use clap::ValueHint;
 use novostream::{
     dia::{Feature, Method, Scheme},
     formats::{
-        self, FeatureRecord, InputFormat, Inputs, MAX_PRECURSORS, Output, OutputFormat, Place, Results, Row, Run,
+        FeatureRecord, InputFormat, Inputs, MAX_PRECURSORS, Output, OutputFormat, Place, Results,
+        Row, Run, {self},
     },
     pipeline::Feed,
+    run::Runner,
     search::OptionChanges,
-    service::{ClientFlags, EngineFlags, Runner, Settings, UsageError},
+    settings::{ClientFlags, EngineFlags, Settings, UsageError},
 };
 
 use crate::{
@@ -70,7 +74,8 @@ fn parse_rate(text: &str) -> Result<f64, &'static str> {
         Some(percent) => formats::fields::number(percent).map(|percent| percent / 100.0),
         None => formats::fields::number(text),
     };
-    rate.filter(|&rate| rate > 0.0 && rate < 1.0).ok_or("write a share above 0 and below 1, such as 0.05 or 5%")
+    rate.filter(|&rate| rate > 0.0 && rate < 1.0)
+        .ok_or("write a share above 0 and below 1, such as 0.05 or 5%")
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
@@ -81,22 +86,43 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         settings.model.get_or_insert_with(|| method.model().into());
     }
     let passed_over = inputs.passed_over.iter().map(|reason| format!("passed over {reason}"));
-    settings.warnings.iter().cloned().chain(passed_over).for_each(|warning| say(format_args!("warning: {warning}")));
+    settings
+        .warnings
+        .iter()
+        .cloned()
+        .chain(passed_over)
+        .for_each(|warning| say(format_args!("warning: {warning}")));
 
     let path = arguments.output.as_deref().unwrap_or(Path::new("-"));
-    let other_inputs =
-        [&arguments.engine.config, &settings.token_file, &settings.tls_ca, &settings.tls_cert, &settings.tls_key];
-    let tables = settings.fasta.iter().chain(settings.databases.values()).chain(&arguments.dia.features);
-    refuse_to_overwrite(path, inputs.files.iter().chain(other_inputs.into_iter().flatten()).chain(tables))?;
-    let format = arguments.format.map_or_else(|| OutputFormat::of_path(path), Ok).map_err(UsageError)?;
-    let cannot_write =
-        || format!("cannot write {}", if path == "-" { Path::new("the results") } else { path }.display());
+    let other_inputs = [
+        &arguments.engine.config,
+        &settings.token_file,
+        &settings.tls_ca,
+        &settings.tls_cert,
+        &settings.tls_key,
+    ];
+    let tables =
+        settings.fasta.iter().chain(settings.databases.values()).chain(&arguments.dia.features);
+    refuse_to_overwrite(
+        path,
+        inputs.files.iter().chain(other_inputs.into_iter().flatten()).chain(tables),
+    )?;
+    let format =
+        arguments.format.map_or_else(|| OutputFormat::of_path(path), Ok).map_err(UsageError)?;
+    let cannot_write = || {
+        format!(
+            "cannot write {}",
+            if path == "-" { Path::new("the results") } else { path }.display()
+        )
+    };
     let output = Output::create(path).with_context(cannot_write)?;
     let shows_bar = !(arguments.quiet || (output.is_stream() && io::stdout().is_terminal()));
 
     let runner = Runner::start(&settings)?;
     if arguments.novel_only && runner.database_name().is_none() {
-        return Err(UsageError("--novel-only needs a database: give --fasta or --database".into()).into());
+        return Err(
+            UsageError("--novel-only needs a database: give --fasta or --database".into()).into()
+        );
     }
     if let Some(database) = runner.database().filter(|_| !arguments.quiet) {
         say(format_args!("Database: {}", database.contents()));
@@ -122,7 +148,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
             progress.advance(bytes);
             let written = results.push(Row { place, spectrum, outcome });
             // Spectra from a pipe may come slowly, so their results must not wait in a buffer.
-            let written = written.and_then(|()| if total_bytes.is_none() { results.flush() } else { Ok(()) });
+            let written =
+                written.and_then(|()| if total_bytes.is_none() { results.flush() } else { Ok(()) });
             write_failed = written.is_err();
             written.with_context(cannot_write)
         },
@@ -138,7 +165,11 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     if summary.spectra > 0 && !arguments.quiet {
         say_summary(&summary, &run, format, reading.left_out, elapsed);
     }
-    reading.warnings.iter().chain(&summary.warnings(&run)).for_each(|warning| say(format_args!("warning: {warning}")));
+    reading
+        .warnings
+        .iter()
+        .chain(&summary.warnings(&run))
+        .for_each(|warning| say(format_args!("warning: {warning}")));
     anyhow::ensure!(
         summary.failures.is_empty(),
         "{}{}",
@@ -149,15 +180,21 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
 }
 
 fn database_title(name: &str, files: &[PathBuf]) -> String {
-    let names: Vec<_> = files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())).collect();
+    let names: Vec<_> =
+        files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())).collect();
     if names.is_empty() { name.into() } else { names.join(", ") }
 }
 
-fn refuse_to_overwrite<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), UsageError> {
+fn refuse_to_overwrite<'a>(
+    output: &Path,
+    mut inputs: impl Iterator<Item = &'a PathBuf>,
+) -> Result<(), UsageError> {
     // The shell may have pointed standard output at an input, as with `>> run.mgf`.
     let output = if output == "-" { Path::new("/dev/stdout") } else { output };
     match inputs.find(|input| formats::is_same_file(input, output)) {
-        Some(input) => Err(UsageError(format!("the output would overwrite the input {}", input.display()))),
+        Some(input) => {
+            Err(UsageError(format!("the output would overwrite the input {}", input.display())))
+        }
         None => Ok(()),
     }
 }
@@ -168,7 +205,11 @@ fn what_was_kept(count: u64, partial: Option<PathBuf>, wanted: &Path) -> String 
         _ if count == 0 => String::new(),
         None => format!("{results} have been written."),
         Some(path) if path == wanted => format!("{results} are in {}.", path.display()),
-        Some(path) => format!("{results} are in {}. The earlier {} is unchanged.", path.display(), wanted.display()),
+        Some(path) => format!(
+            "{results} are in {}. The earlier {} is unchanged.",
+            path.display(),
+            wanted.display()
+        ),
     }
 }
 
@@ -187,7 +228,12 @@ struct Reading {
 }
 
 impl Reading {
-    fn feed_all(&mut self, files: &[PathBuf], dia: &DiaFlags, feed: &mut Feed<Tag>) -> anyhow::Result<()> {
+    fn feed_all(
+        &mut self,
+        files: &[PathBuf],
+        dia: &DiaFlags,
+        feed: &mut Feed<Tag>,
+    ) -> anyhow::Result<()> {
         for (file, path) in files.iter().enumerate() {
             let fed = match dia.method() {
                 Some(method) => self.feed_features(file, path, dia, method, feed),
@@ -208,7 +254,8 @@ impl Reading {
         let mut over_limit = 0;
         while let Some(record) = reader.next().transpose()? {
             scheme.observe(&record.spectrum, &record.windows);
-            let place = Place { file, format, index, position: index + reader.left_out(), feature: None };
+            let place =
+                Place { file, format, index, position: index + reader.left_out(), feature: None };
             let tag = (place, self.bytes_before + bytes_read.get());
             over_limit += u64::from(record.has_too_many_precursors);
             match record.defect {
@@ -232,9 +279,13 @@ impl Reading {
         self.warnings.extend((self.for_skyline && format == InputFormat::Msp).then(|| {
             format!("Skyline cannot take the spectra of an .ssl from the MSP file {}. Write an .mgf, and the .ssl from that", path.display())
         }));
-        self.warnings.extend((index == 0).then(|| format!("{} holds no MS2 spectra", path.display())));
+        self.warnings
+            .extend((index == 0).then(|| format!("{} holds no MS2 spectra", path.display())));
         self.warnings.extend(scheme.is_dia().then(|| {
-            format!("{} looks like a DIA run, whose scans name windows and not precursors. Give --dia", path.display())
+            format!(
+                "{} looks like a DIA run, whose scans name windows and not precursors. Give --dia",
+                path.display()
+            )
         }));
         Ok(())
     }
@@ -250,12 +301,16 @@ impl Reading {
         let mut features = dia.open(file, path, method)?;
         let (format, bytes_read) = (features.format(), features.bytes_read());
         let mut index = 0;
-        while let Some(FeatureRecord { spectrum, defect, facts, position }) = features.next().transpose()? {
+        while let Some(FeatureRecord { spectrum, defect, facts, position }) =
+            features.next().transpose()?
+        {
             let place = Place { file, format, index, position, feature: Some(facts) };
             let tag = (place, self.bytes_before + bytes_read.get());
             match defect {
                 Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
-                None if spectrum.mz.is_empty() => feed.push_answered(tag, spectrum, Feature::without_fragments())?,
+                None if spectrum.mz.is_empty() => {
+                    feed.push_answered(tag, spectrum, Feature::without_fragments())?
+                }
                 None => feed.push(tag, spectrum)?,
             }
             index += 1;

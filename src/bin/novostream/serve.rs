@@ -2,7 +2,8 @@
 
 use novostream::{
     search::OptionChanges,
-    service::{EngineFlags, ServerFlags, Settings, server},
+    service,
+    settings::{EngineFlags, ServerFlags, Settings},
 };
 
 #[derive(clap::Args)]
@@ -16,5 +17,5 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    server::run(Settings::load(&arguments.engine, &arguments.server, &arguments.search)?)
+    service::run(Settings::load(&arguments.engine, &arguments.server, &arguments.search)?)
 }

@@ -25,9 +25,12 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let mut table = Table { entries: Vec::new(), names: FxHashMap::default() };
     for line in lines() {
         let mut fields = line.split('\t');
-        let [accession, name, mass, usual_sites, all_sites] = std::array::from_fn(|_| fields.next().unwrap_or(""));
+        let [accession, name, mass, usual_sites, all_sites] =
+            std::array::from_fn(|_| fields.next().unwrap_or(""));
         if let (Ok(accession), Ok(mass)) = (accession.parse(), mass.parse()) {
-            table.names.extend(fields.chain([name]).map(|name| (name.to_ascii_lowercase(), table.entries.len())));
+            table.names.extend(
+                fields.chain([name]).map(|name| (name.to_ascii_lowercase(), table.entries.len())),
+            );
             table.entries.push(Entry { name, accession, mass, usual_sites, all_sites });
         }
     }
@@ -60,7 +63,11 @@ mod tests {
             let text = format!("[UNIMOD:{0}]-AK[UNIMOD:{0}]-[UNIMOD:{0}]", entry.accession);
             let peptide: Peptidoform = text.parse().unwrap();
             assert_eq!(peptide.c_terminal().and_then(Modification::name), Some(entry.name));
-            assert!((peptide.n_terminal.unwrap().mass() - entry.mass).abs() < 2e-6, "{}", entry.name);
+            assert!(
+                (peptide.n_terminal.unwrap().mass() - entry.mass).abs() < 2e-6,
+                "{}",
+                entry.name
+            );
             assert_eq!(peptide.to_string().parse(), Ok(peptide));
         }
     }

@@ -66,12 +66,19 @@ impl Encoding {
             Some(Numpress::PositiveIntegers) => numpress::positive_integers(&bytes),
             Some(Numpress::ShortLoggedFloats) => numpress::short_logged_floats(&bytes),
             None => {
-                let number_type = self.number_type.ok_or("does not state a number type of 32 or 64 bits")?;
+                let number_type =
+                    self.number_type.ok_or("does not state a number type of 32 or 64 bits")?;
                 self.in_order(bytes, number_type, declared).and_then(|bytes| match number_type {
-                    NumberType::Float32 => self.numbers(&bytes, |word| f32::from_le_bytes(word).into()),
+                    NumberType::Float32 => {
+                        self.numbers(&bytes, |word| f32::from_le_bytes(word).into())
+                    }
                     NumberType::Float64 => self.numbers(&bytes, f64::from_le_bytes),
-                    NumberType::Integer32 => self.numbers(&bytes, |word| i32::from_le_bytes(word).into()),
-                    NumberType::Integer64 => self.numbers(&bytes, |word| i64::from_le_bytes(word) as f64),
+                    NumberType::Integer32 => {
+                        self.numbers(&bytes, |word| i32::from_le_bytes(word).into())
+                    }
+                    NumberType::Integer64 => {
+                        self.numbers(&bytes, |word| i64::from_le_bytes(word) as f64)
+                    }
                 })
             }
         };
@@ -102,21 +109,30 @@ impl Encoding {
         let unpacked = match self.compression {
             _ if bytes.is_empty() => bytes,
             Compression::None => bytes,
-            Compression::Zlib => {
-                read(&mut ZlibDecoder::new(&bytes[..])).map_err(|error| format!("has corrupt zlib data ({error})"))?
-            }
+            Compression::Zlib => read(&mut ZlibDecoder::new(&bytes[..]))
+                .map_err(|error| format!("has corrupt zlib data ({error})"))?,
             Compression::Zstd | Compression::ShuffledZstd | Compression::DictionaryZstd => {
                 zstd::Decoder::with_buffer(&bytes[..])
                     .and_then(|mut decoder| read(&mut decoder))
                     .map_err(|error| format!("has corrupt zstd data ({error})"))?
             }
         };
-        if unpacked.len() > limit { Err(format!("expands beyond its limit of {most} numbers")) } else { Ok(unpacked) }
+        if unpacked.len() > limit {
+            Err(format!("expands beyond its limit of {most} numbers"))
+        } else {
+            Ok(unpacked)
+        }
     }
 
     /// The bytes of one number after another.
-    fn in_order(self, bytes: Vec<u8>, number_type: NumberType, declared: Option<usize>) -> Option<Vec<u8>> {
-        let width = if matches!(number_type, NumberType::Float32 | NumberType::Integer32) { 4 } else { 8 };
+    fn in_order(
+        self,
+        bytes: Vec<u8>,
+        number_type: NumberType,
+        declared: Option<usize>,
+    ) -> Option<Vec<u8>> {
+        let width =
+            if matches!(number_type, NumberType::Float32 | NumberType::Integer32) { 4 } else { 8 };
         match self.compression {
             Compression::ShuffledZstd => shuffle::unshuffle(&bytes, width),
             Compression::DictionaryZstd => shuffle::expand_dictionary(&bytes, width, declared),
@@ -124,7 +140,11 @@ impl Encoding {
         }
     }
 
-    fn numbers<const N: usize>(self, bytes: &[u8], from_little_endian: impl Fn([u8; N]) -> f64) -> Option<Vec<f64>> {
+    fn numbers<const N: usize>(
+        self,
+        bytes: &[u8],
+        from_little_endian: impl Fn([u8; N]) -> f64,
+    ) -> Option<Vec<f64>> {
         let (words, []) = bytes.as_chunks::<N>() else { return None };
         let number = |&(mut word): &[u8; N]| {
             if self.big_endian {
@@ -141,6 +161,9 @@ pub(super) fn point_count(text: &str) -> Result<usize, String> {
     match text.trim().parse::<u64>() {
         Ok(count) if count <= MAX_POINTS as u64 => Ok(count as usize),
         Ok(count) => Err(format!("{count} points are above the limit of {MAX_POINTS}")),
-        Err(_) => Err(format!("cannot read {} as a number of points", crate::formats::error::quoted(text))),
+        Err(_) => Err(format!(
+            "cannot read {} as a number of points",
+            crate::formats::error::quoted(text)
+        )),
     }
 }

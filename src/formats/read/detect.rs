@@ -23,10 +23,13 @@ pub(super) fn format_of(text: &mut Text) -> Result<InputFormat, ReadError> {
     let mut searched = 0;
     let mut lines_before = 0;
     loop {
-        let more = text.read_more().map_err(|error| ReadError::from_io(text.name(), Some(lines_before + 1), &error))?;
+        let more = text
+            .read_more()
+            .map_err(|error| ReadError::from_io(text.name(), Some(lines_before + 1), &error))?;
         let head = text.ahead();
         let fresh = &head[searched..];
-        let whole_lines = if more { fresh.rfind('\n').map_or("", |end| &fresh[..=end]) } else { fresh };
+        let whole_lines =
+            if more { fresh.rfind('\n').map_or("", |end| &fresh[..=end]) } else { fresh };
         let found = match head.trim_start().starts_with('<') {
             true => xml_format(head),
             false => whole_lines.lines().find_map(format_of_line),
@@ -66,16 +69,25 @@ fn format_of_line(line: &str) -> Option<InputFormat> {
         return Some(InputFormat::Msp);
     }
     let (_, rest) = ms2::tagged(line).filter(|(tag, _)| *tag == 'S')?;
-    (rest.split_whitespace().take(3).filter_map(fields::number).count() == 3).then_some(InputFormat::Ms2)
+    (rest.split_whitespace().take(3).filter_map(fields::number).count() == 3)
+        .then_some(InputFormat::Ms2)
 }
 
 fn why_unknown(head: &str, name: &str) -> String {
     let extension = extension_of(Path::new(name));
     // These are the first bytes as `Text` decodes them.
-    let archives = [("PK\u{3}\u{4}", "zip"), ("BZh", "bzip2"), ("ý7zXZ", "xz"), ("(µ/ý", "zstd"), ("7z¼¯", "7z")];
+    let archives = [
+        ("PK\u{3}\u{4}", "zip"),
+        ("BZh", "bzip2"),
+        ("ý7zXZ", "xz"),
+        ("(µ/ý", "zstd"),
+        ("7z¼¯", "7z"),
+    ];
     if head.starts_with("\u{1}¡F\0i\0n\0n") || extension == "raw" {
         format!("a vendor .raw file is not read. {CONVERT}, or with ThermoRawFileParser")
-    } else if ["wiff", "wiff2", "scan", "tdf", "tdf_bin", "baf", "lcd", "mz5", "mzmlb"].contains(&extension.as_str()) {
+    } else if ["wiff", "wiff2", "scan", "tdf", "tdf_bin", "baf", "lcd", "mz5", "mzmlb"]
+        .contains(&extension.as_str())
+    {
         format!("a .{extension} file is not read. {CONVERT}")
     } else if let Some((_, kind)) = archives.iter().find(|(magic, _)| head.starts_with(magic)) {
         format!("it is compressed with {kind}, and only gzip is read. Unpack it first")
@@ -91,7 +103,10 @@ fn why_unknown(head: &str, name: &str) -> String {
 /// In lower case, looking past `.gz`.
 pub fn extension_of(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension.into()).unwrap_or_default()
+    name.trim_end_matches(".gz")
+        .rsplit_once('.')
+        .map(|(_, extension)| extension.into())
+        .unwrap_or_default()
 }
 
 /// Bruker, Agilent and Waters store a run as a folder.

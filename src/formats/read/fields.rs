@@ -5,7 +5,11 @@ pub use super::title::scan_number;
 /// Takes `1.5`, `1,5`, `1.5E+03`, `1,234.5` and `1.234,5`. A lone comma is a decimal mark. NaN is passed on.
 pub fn number(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| {
-        let mut text = text.trim().trim_matches('"').replace('−', "-").replace(['\'', '’', '\u{a0}', '\u{202f}'], "");
+        let mut text = text
+            .trim()
+            .trim_matches('"')
+            .replace('−', "-")
+            .replace(['\'', '’', '\u{a0}', '\u{202f}'], "");
         if let Some(at) = text.rfind(['.', ',']) {
             let (mark, other) = if text[at..].starts_with('.') { ('.', ',') } else { (',', '.') };
             text = match text[..at].contains(mark) {
@@ -21,8 +25,11 @@ pub fn number(text: &str) -> Option<f64> {
 pub(super) fn without_grouping(whole: &str, separator: char) -> Option<String> {
     let mut groups = whole.split(separator);
     let first = groups.next()?.trim_start_matches(['+', '-']);
-    let is_group = |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
-    groups.all(|group| (1..=3).contains(&first.len()) && is_group(group)).then(|| whole.replace(separator, ""))
+    let is_group =
+        |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+    groups
+        .all(|group| (1..=3).contains(&first.len()) && is_group(group))
+        .then(|| whole.replace(separator, ""))
 }
 
 /// Whether this is how a writer says that it has no value.
@@ -38,16 +45,27 @@ pub fn charges(text: &str) -> Option<Vec<i32>> {
     }
     let text = text.to_ascii_lowercase().replace("and", ",").replace("or", ",").replace('−', "-");
     let mut charges: Vec<i32> = Vec::new();
-    for word in text.split(|c: char| c.is_whitespace() || ",;/&|\"".contains(c)).filter(|word| !word.is_empty()) {
-        let word = word.strip_prefix("[m").and_then(|ion| ion.split_once(']')).map_or(word, |(_, charge)| charge);
+    for word in text
+        .split(|c: char| c.is_whitespace() || ",;/&|\"".contains(c))
+        .filter(|word| !word.is_empty())
+    {
+        let word = word
+            .strip_prefix("[m")
+            .and_then(|ion| ion.split_once(']'))
+            .map_or(word, |(_, charge)| charge);
         match (word, charges.last_mut()) {
             ("+", Some(_)) => {}
             ("-", Some(last)) => *last = -*last,
             ("+", None) if text.starts_with('[') => charges.push(1),
             ("+", None) => {}
             _ => {
-                let digits = word.strip_suffix(['+', '-']).or_else(|| word.strip_prefix(['+', '-'])).unwrap_or(word);
-                let size = number(digits).filter(|size| size.fract() == 0.0 && (0.0..1e6).contains(size))? as i32;
+                let digits = word
+                    .strip_suffix(['+', '-'])
+                    .or_else(|| word.strip_prefix(['+', '-']))
+                    .unwrap_or(word);
+                let size = number(digits)
+                    .filter(|size| size.fract() == 0.0 && (0.0..1e6).contains(size))?
+                    as i32;
                 charges.push(if word.contains('-') { -size } else { size });
             }
         }
@@ -108,7 +126,8 @@ mod tests {
 
     #[test]
     fn numbers_are_read_in_any_locale() {
-        for text in ["1234.5", "1234,5", "1,234.5", "1.234,5", "1'234.5", "1,2345E+03", "+1234.50"] {
+        for text in ["1234.5", "1234,5", "1,234.5", "1.234,5", "1'234.5", "1,2345E+03", "+1234.50"]
+        {
             assert_eq!(number(text), Some(1234.5), "{text}");
         }
         assert_eq!(number("1,234,567"), Some(1_234_567.0));
@@ -125,13 +144,25 @@ mod tests {
         for text in ["2+ and 3+", "2+,3+", "2 OR 3", "+2/+3", "2+and3+"] {
             assert_eq!(charges(text), Some(vec![2, 3]), "{text}");
         }
-        assert_eq!([charges("2-"), charges("-2"), charges("N/A")], [Some(vec![-2]), Some(vec![-2]), Some(vec![])]);
+        assert_eq!(
+            [charges("2-"), charges("-2"), charges("N/A")],
+            [Some(vec![-2]), Some(vec![-2]), Some(vec![])]
+        );
         assert_eq!([charges("two"), charges("2.5"), charges("1e30")], [None, None, None]);
     }
 
     #[test]
     fn times_become_seconds() {
-        for text in ["750", "750,0", "750.0-752.0", "750.0,755.5", "12.5 min", "12.5-13 min", "12:30", "PT12M30S"] {
+        for text in [
+            "750",
+            "750,0",
+            "750.0-752.0",
+            "750.0,755.5",
+            "12.5 min",
+            "12.5-13 min",
+            "12:30",
+            "PT12M30S",
+        ] {
             assert_eq!(seconds(text, 1.0), Some(750.0), "{text}");
         }
         assert_eq!([seconds("12.5", 60.0), seconds("soon", 1.0)], [Some(750.0), None]);
@@ -139,7 +170,12 @@ mod tests {
 
     #[test]
     fn scan_numbers_are_found_in_titles() {
-        for id in ["controllerNumber=1 scan=42", "run.00042.00042.2", "run.42.42. File:\"a.b\"", "1: Scan 42 (rt=7)"] {
+        for id in [
+            "controllerNumber=1 scan=42",
+            "run.00042.00042.2",
+            "run.42.42. File:\"a.b\"",
+            "1: Scan 42 (rt=7)",
+        ] {
             assert_eq!(scan_number(id).as_deref(), Some("42"), "{id}");
         }
         assert_eq!([scan_number("index=42"), scan_number("prescan=1")], [None, None]);

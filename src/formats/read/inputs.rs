@@ -21,11 +21,14 @@ impl Inputs {
     pub fn find(paths: &[PathBuf]) -> Result<Self, ReadError> {
         let mut inputs = Self::default();
         for path in paths {
-            if path != Path::new("-") && fs::metadata(path).map_err(|error| at(path, &error))?.is_dir() {
+            if path != Path::new("-")
+                && fs::metadata(path).map_err(|error| at(path, &error))?.is_dir()
+            {
                 let (files_before, passed_before) = (inputs.files.len(), inputs.passed_over.len());
                 inputs.add_folder(path)?;
                 if inputs.files.len() == files_before {
-                    let mut cause = "the folder holds no MGF, mzML, mzXML, MS2 or MSP file".to_owned();
+                    let mut cause =
+                        "the folder holds no MGF, mzML, mzXML, MS2 or MSP file".to_owned();
                     if let Some(reason) = inputs.passed_over.get(passed_before) {
                         cause = format!("{cause}\n  {reason}");
                     }
@@ -41,13 +44,21 @@ impl Inputs {
 
     /// The size of all files, unless one is a pipe.
     pub fn total_bytes(&self) -> Option<u64> {
-        self.files.iter().map(|path| fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| file.len())).sum()
+        self.files
+            .iter()
+            .map(|path| {
+                fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| file.len())
+            })
+            .sum()
     }
 
     fn add_folder(&mut self, folder: &Path) -> Result<(), ReadError> {
-        let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let entries = fs::read_dir(folder)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut paths: Vec<PathBuf> = entries.map_err(|error| at(folder, &error))?;
-        paths.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+        paths.retain(|path| {
+            !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        });
         paths.sort();
         for path in paths {
             let reason = |cause: &str| ReadError::new(&path.display().to_string(), None, cause);
@@ -61,7 +72,8 @@ impl Inputs {
                 self.files.extend(inside.files);
             } else if path.is_dir() {
                 self.add_folder(&path)?;
-            } else if ["mgf", "mzml", "mzxml", "ms2", "msp"].contains(&extension_of(&path).as_str()) {
+            } else if ["mgf", "mzml", "mzxml", "ms2", "msp"].contains(&extension_of(&path).as_str())
+            {
                 // Even if it is broken: that must be an error, not a note.
                 self.files.push(path);
             } else if !path.is_file() {

@@ -2,7 +2,9 @@
 
 use super::{
     Draft, Parser, fields,
-    peak_list::{self, PeakList},
+    peak_list::{
+        PeakList, {self},
+    },
     precursors::{MAX_PRECURSORS, PrecursorIon, add_charges},
 };
 use crate::{
@@ -104,8 +106,13 @@ impl Mgf {
             let text = lines.line();
             if !self.at_begin {
                 // Outside a spectrum nothing is invalid, and a setting must count whatever stands before it.
-                let skip =
-                    block.peaks.draft.record.defect.take().filter(|defect| matches!(defect, Defect::Unsupported(_)));
+                let skip = block
+                    .peaks
+                    .draft
+                    .record
+                    .defect
+                    .take()
+                    .filter(|defect| matches!(defect, Defect::Unsupported(_)));
                 block.skip = block.skip.take().or(skip);
             }
             if starts_with_number(text) {
@@ -113,7 +120,9 @@ impl Mgf {
                 block.peaks.add_peak(lines)?;
             } else if let Some(marker) = marker(text) {
                 return Ok((block, Some(marker)));
-            } else if let Some((name, value)) = text.split_once(['=', ':']).filter(|(name, _)| !name.contains('\0')) {
+            } else if let Some((name, value)) =
+                text.split_once(['=', ':']).filter(|(name, _)| !name.contains('\0'))
+            {
                 block.set_field(&fields::key(name), value.trim(), lines.number());
             } else if !lines.is_complete() && "BEGIN IONS".starts_with(&text.to_ascii_uppercase()) {
                 return Err(lines.error("the file ends inside BEGIN IONS. Was the copy cut short?"));
@@ -130,10 +139,13 @@ impl Parser for Mgf {
         while !self.at_begin {
             let (mut outside, end) = self.read_block()?;
             self.at_begin = end == Some(Marker::Begin);
-            let (has_pepmass, has_peaks) = (!outside.precursors.is_empty(), outside.peaks.has_peaks());
+            let (has_pepmass, has_peaks) =
+                (!outside.precursors.is_empty(), outside.peaks.has_peaks());
             // Anything less may be Mascot's settings and peptide masses, or a doubled marker.
             let is_spectrum = match end {
-                Some(Marker::End) => has_pepmass || has_peaks || outside.peaks.draft.precursor_mz.is_some(),
+                Some(Marker::End) => {
+                    has_pepmass || has_peaks || outside.peaks.draft.precursor_mz.is_some()
+                }
                 _ => has_pepmass && has_peaks && self.has_begun,
             };
             if is_spectrum {
@@ -146,7 +158,9 @@ impl Parser for Mgf {
             if !outside.charges.is_empty() {
                 self.default_charges = outside.charges.concat();
             }
-            if let Some(skip @ Defect::Unsupported(_)) = outside.skip.or(outside.peaks.draft.record.defect) {
+            if let Some(skip @ Defect::Unsupported(_)) =
+                outside.skip.or(outside.peaks.draft.record.defect)
+            {
                 self.default_skip = Some(skip);
             }
             if end.is_none() {
@@ -159,10 +173,15 @@ impl Parser for Mgf {
         let draft = &mut block.peaks.draft;
         draft.record.defect = draft.record.defect.take().or_else(|| self.default_skip.clone());
         match end {
-            None => Err(self.lines.error(format!("the file ends inside {}. Was the copy cut short?", draft.name()))),
+            None => Err(self
+                .lines
+                .error(format!("the file ends inside {}. Was the copy cut short?", draft.name()))),
             Some(marker) => {
                 if marker == Marker::Begin {
-                    draft.fail(self.lines.number(), "the next spectrum begins before this one's END IONS");
+                    draft.fail(
+                        self.lines.number(),
+                        "the next spectrum begins before this one's END IONS",
+                    );
                 }
                 Ok(Some(block.finish(&self.default_charges)))
             }
@@ -181,7 +200,9 @@ impl Block {
         match key {
             "title" => spectrum.id = value.into(),
             "name" | "spectrumid" if spectrum.id.is_empty() => spectrum.id = value.into(),
-            "scans" | "scan" | "scannumber" | "scannum" | "scanno" | "scannr" => draft.set_scan(value),
+            "scans" | "scan" | "scannumber" | "scannum" | "scanno" | "scannr" => {
+                draft.set_scan(value)
+            }
             // Distiller writes `SCANS[0]` for the first of several raw files.
             "scanid" | "scans0" if spectrum.scan.is_none() => draft.set_scan(value),
             "seq" if !value.is_empty() => spectrum.label = Some(value.into()),
@@ -191,7 +212,8 @@ impl Block {
             "pepmass" => self.set_precursor(value, line),
             "precursormz" | "precursor" | "precmz" | "pepmz" | "parentmz" => {
                 self.counts.precursors += 1;
-                draft.precursor_mz = draft.precursor_mz.or(peak_list::columns(value).map(|columns| columns.0));
+                draft.precursor_mz =
+                    draft.precursor_mz.or(peak_list::columns(value).map(|columns| columns.0));
             }
             "charge" | "charges" | "precursorcharge" | "chargestate" | "z" if !value.is_empty() => {
                 let charges = draft.require(fields::charges(value), line, value, "a charge");
@@ -205,9 +227,14 @@ impl Block {
             "rtinseconds" | "rtinseconds0" | "rtinsecond" | "rtseconds" | "rtinsec" => {
                 self.peaks.set_time(value, 1.0, line)
             }
-            "rtinminutes" | "rtinminute" | "rtminutes" | "rtinmin" => self.peaks.set_time(value, 60.0, line),
+            "rtinminutes" | "rtinminute" | "rtminutes" | "rtinmin" => {
+                self.peaks.set_time(value, 60.0, line)
+            }
             "rt" | "retentiontime" | "rtime" => self.vague_time = fields::seconds(value, 1.0),
-            "mslevel" => draft.record.level = fields::key(value).trim_start_matches("ms").parse().unwrap_or(2),
+            "mslevel" => {
+                draft.record.level =
+                    fields::key(value).trim_start_matches("ms").parse().unwrap_or(2)
+            }
             "ionmode" | "polarity" if value == "-" || fields::key(value).starts_with("neg") => {
                 draft.mark_negative_mode();
             }
@@ -223,7 +250,10 @@ impl Block {
                 draft.set_activation(value);
             }
             // Mascot's names. Any other may be that of a machine that merely offers ETD.
-            "instrument" if ["etd", "etdtrap", "ethcd", "ftmsecd"].contains(&fields::key(value).as_str()) => {
+            "instrument"
+                if ["etd", "etdtrap", "ethcd", "ftmsecd"]
+                    .contains(&fields::key(value).as_str()) =>
+            {
                 draft.mark_electron_activation();
             }
             "filter" | "filterstring" | "scanfilter" => draft.read_scan_filter(value),
@@ -238,7 +268,8 @@ impl Block {
         let draft = &mut self.peaks.draft;
         self.counts.precursors += 1;
         if has_peaks && (draft.precursor_mz.is_some() || !self.precursors.is_empty()) {
-            return draft.fail(line, "a second PEPMASS after the peaks: two spectra have run together");
+            return draft
+                .fail(line, "a second PEPMASS after the peaks: two spectra have run together");
         }
         let columns = peak_list::columns(value).map(|(mz, _, charge)| (mz, charge)).or_else(|| {
             let (mz, rest) = value.split_once(char::is_whitespace)?;
@@ -248,13 +279,17 @@ impl Block {
         if let Some((mz, charge)) = draft.require(columns, line, value, "a precursor m/z")
             && self.precursors.len() <= MAX_PRECURSORS
         {
-            self.precursors.push(PrecursorIon::new(mz, charge.and_then(fields::charges).into_iter().flatten()));
+            self.precursors.push(PrecursorIon::new(
+                mz,
+                charge.and_then(fields::charges).into_iter().flatten(),
+            ));
         }
     }
 
     fn finish(self, default_charges: &[i32]) -> Draft {
         let mut draft = self.peaks.draft;
-        let shared_charges = if self.charges.is_empty() { default_charges.into() } else { self.charges.concat() };
+        let shared_charges =
+            if self.charges.is_empty() { default_charges.into() } else { self.charges.concat() };
         let is_paired = self.charges.len() == self.precursors.len();
         for (number, ion) in self.precursors.into_iter().enumerate() {
             let mz = draft.precursor_mz.filter(|_| ion.mz == 0.0).unwrap_or(ion.mz);

@@ -122,7 +122,9 @@ impl Iterator for Reader {
             }
             match next {
                 Ok(Some(draft)) if self.all_scans => return Some(Ok(draft.into_scan())),
-                Ok(Some(draft)) if draft.record.level == 2 => return Some(Ok(draft.into_spectrum())),
+                Ok(Some(draft)) if draft.record.level == 2 => {
+                    return Some(Ok(draft.into_spectrum()));
+                }
                 Ok(Some(_)) => self.left_out += 1,
                 end => {
                     self.parser = None;

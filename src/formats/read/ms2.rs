@@ -2,7 +2,9 @@
 
 use super::{
     Draft, Parser, fields,
-    peak_list::{self, PeakList},
+    peak_list::{
+        PeakList, {self},
+    },
     precursors::{PrecursorIon, Precursors},
 };
 use crate::{
@@ -20,7 +22,8 @@ pub(super) struct Ms2 {
 pub(super) fn tagged(line: &str) -> Option<(char, &str)> {
     let (tag, rest) = line.split_at_checked(1)?;
     let letter = tag.chars().next().filter(char::is_ascii_alphabetic)?;
-    (rest.is_empty() || rest.starts_with(char::is_whitespace)).then(|| (letter.to_ascii_uppercase(), rest.trim()))
+    (rest.is_empty() || rest.starts_with(char::is_whitespace))
+        .then(|| (letter.to_ascii_uppercase(), rest.trim()))
 }
 
 impl Ms2 {
@@ -45,13 +48,21 @@ impl Parser for Ms2 {
                 (Some(('S', rest)), None) => spectrum = Some(open_spectrum(rest, line)),
                 (Some(('H' | 'D', _)), _) => {}
                 (Some(('Z', _)), Some(peaks)) if peaks.has_peaks() => {
-                    peaks.draft.fail(line, "a Z line after the peaks: the S line of the next spectrum is missing");
+                    peaks.draft.fail(
+                        line,
+                        "a Z line after the peaks: the S line of the next spectrum is missing",
+                    );
                 }
-                (Some(('Z', rest)), Some(peaks)) => read_charge(&mut peaks.draft, &mut others, rest, line),
+                (Some(('Z', rest)), Some(peaks)) => {
+                    read_charge(&mut peaks.draft, &mut others, rest, line)
+                }
                 (Some(('I', rest)), Some(peaks)) => read_fact(peaks, rest, line),
                 (_, Some(peaks)) => peaks.add_peak(lines)?,
                 (_, None) if peak_list::columns(lines.line()).is_some() => {
-                    spectrum.insert(PeakList::at(line)).draft.fail(line, "peaks with no S line before them");
+                    spectrum
+                        .insert(PeakList::at(line))
+                        .draft
+                        .fail(line, "peaks with no S line before them");
                 }
                 (_, None) => peak_list::refuse_binary(lines)?,
             }
@@ -59,9 +70,10 @@ impl Parser for Ms2 {
             if let Some(peaks) = spectrum.as_ref().filter(|_| !lines.is_complete())
                 && !matches!(peak_list::columns(lines.line()), Some((_, Some(_), _)))
             {
-                return Err(
-                    lines.error(format!("the file ends inside {}. Was the copy cut short?", peaks.draft.name()))
-                );
+                return Err(lines.error(format!(
+                    "the file ends inside {}. Was the copy cut short?",
+                    peaks.draft.name()
+                )));
             }
         }
         Ok(spectrum.map(|peaks| with_precursors(peaks.draft, others)))
@@ -74,11 +86,17 @@ fn read_charge(draft: &mut Draft, others: &mut Precursors, text: &str, line: u64
     const SLACK: f64 = 0.001;
     let mut words = text.split_whitespace();
     let charge_text = words.next().unwrap_or_default();
-    let charges = draft.require(fields::charges(charge_text), line, charge_text, "a charge").unwrap_or_default();
+    let charges = draft
+        .require(fields::charges(charge_text), line, charge_text, "a charge")
+        .unwrap_or_default();
     let other_mz = words.next().and_then(|mass_text| {
         let charge = u8::try_from(*charges.first()?).ok().filter(|&charge| charge > 0)?;
-        let mz = mass::mz(mass::neutral_mass(fields::number(mass_text).filter(|&mass| mass > 0.0)?, 1), charge);
-        let decimals = mass_text.rsplit_once(['.', ',']).map_or(0, |(_, digits)| digits.len().min(9));
+        let mz = mass::mz(
+            mass::neutral_mass(fields::number(mass_text).filter(|&mass| mass > 0.0)?, 1),
+            charge,
+        );
+        let decimals =
+            mass_text.rsplit_once(['.', ',']).map_or(0, |(_, digits)| digits.len().min(9));
         let rounding = 0.1f64.powi(decimals as i32) / f64::from(charge);
         ((mz - draft.precursor_mz?).abs() > rounding + SLACK).then_some((mz * 1e6).round() / 1e6)
     });
@@ -92,7 +110,10 @@ fn with_precursors(mut draft: Draft, others: Precursors) -> Draft {
     if let Some(mz) = draft.precursor_mz {
         let mut own = PrecursorIon::new(mz, draft.record.spectrum.charges.iter().copied());
         if own.charges.is_empty() {
-            own = PrecursorIon::new(mz, others.ions.iter().flat_map(|ion| ion.charges.iter().copied()));
+            own = PrecursorIon::new(
+                mz,
+                others.ions.iter().flat_map(|ion| ion.charges.iter().copied()),
+            );
         }
         std::iter::once(own).chain(others.ions).for_each(|ion| draft.add_precursor(ion, None));
     }
@@ -107,7 +128,8 @@ fn open_spectrum(text: &str, line: u64) -> PeakList {
     spectrum.scan = words.next().map(fields::without_leading_zeros);
     spectrum.id = spectrum.scan.as_ref().map(|scan| format!("scan={scan}")).unwrap_or_default();
     let mz = words.nth(1).and_then(fields::number);
-    peaks.draft.precursor_mz = peaks.draft.require(mz, line, text, "two scan numbers and a precursor m/z");
+    peaks.draft.precursor_mz =
+        peaks.draft.require(mz, line, text, "two scan numbers and a precursor m/z");
     peaks
 }
 

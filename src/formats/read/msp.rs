@@ -2,7 +2,9 @@
 
 use super::{
     Draft, Parser, fields, msp_label,
-    peak_list::{self, PeakList},
+    peak_list::{
+        PeakList, {self},
+    },
 };
 use crate::{
     chemistry::{Peptidoform, mass},
@@ -11,7 +13,8 @@ use crate::{
 
 /// The key and the value of a `Key: value` line.
 fn field(line: &str) -> Option<(String, &str)> {
-    let (name, value) = line.split_once(':').filter(|_| line.starts_with(|c: char| c.is_ascii_alphabetic()))?;
+    let (name, value) =
+        line.split_once(':').filter(|_| line.starts_with(|c: char| c.is_ascii_alphabetic()))?;
     Some((fields::key(name), value.trim()))
 }
 
@@ -49,20 +52,33 @@ impl Parser for Msp {
                 (Some((key, value)), entry) => {
                     entry.get_or_insert_with(|| Entry::at(line)).set_field(&key, value, line)
                 }
-                (None, open) if !lines.is_complete() && "name".starts_with(&lines.line().to_ascii_lowercase()) => {
+                (None, open)
+                    if !lines.is_complete()
+                        && "name".starts_with(&lines.line().to_ascii_lowercase()) =>
+                {
                     if open.is_some() {
                         self.at_start = true;
                         break;
                     }
-                    return Err(lines.error("the file ends inside a Name line. Was the copy cut short?"));
+                    return Err(
+                        lines.error("the file ends inside a Name line. Was the copy cut short?")
+                    );
                 }
-                (None, Some(open)) if open.stated_peaks.is_some() => open.add_peaks(lines.line(), line),
+                (None, Some(open)) if open.stated_peaks.is_some() => {
+                    open.add_peaks(lines.line(), line)
+                }
                 (None, _) => {}
             }
         }
         match entry {
-            Some(entry) if !self.at_start && entry.stated_peaks.is_none_or(|stated| entry.listed_peaks < stated) => {
-                Err(lines.error(format!("the file ends inside {}. Was the copy cut short?", entry.peaks.draft.name())))
+            Some(entry)
+                if !self.at_start
+                    && entry.stated_peaks.is_none_or(|stated| entry.listed_peaks < stated) =>
+            {
+                Err(lines.error(format!(
+                    "the file ends inside {}. Was the copy cut short?",
+                    entry.peaks.draft.name()
+                )))
             }
             entry => Ok(entry.map(Entry::finish)),
         }
@@ -112,9 +128,11 @@ impl Entry {
                 self.comment_line = line;
             }
             "numpeaks" => {
-                let count = fields::number(value).filter(|count| *count >= 0.0 && count.fract() == 0.0);
+                let count =
+                    fields::number(value).filter(|count| *count >= 0.0 && count.fract() == 0.0);
                 self.stated_peaks =
-                    Some(draft.require(count, line, value, "a number of peaks").unwrap_or(0.0) as usize);
+                    Some(draft.require(count, line, value, "a number of peaks").unwrap_or(0.0)
+                        as usize);
             }
             "precursormz" | "pepmass" if !fields::is_missing(value) => {
                 let mz = peak_list::columns(value).map(|(mz, ..)| mz);
@@ -129,12 +147,15 @@ impl Entry {
             "precursortype" if value.starts_with('[') => {
                 draft.add_charges(fields::charges(value).into_iter().flatten())
             }
-            "ionmode" | "polarity" if ["n", "neg", "negative", "-"].contains(&value.to_ascii_lowercase().as_str()) => {
+            "ionmode" | "polarity"
+                if ["n", "neg", "negative", "-"].contains(&value.to_ascii_lowercase().as_str()) =>
+            {
                 draft.mark_negative_mode();
             }
             "fragmentation" | "activation" => draft.set_activation(value),
             "spectrumtype" | "mslevel" => {
-                draft.record.level = fields::key(value).trim_start_matches("ms").parse().unwrap_or(2);
+                draft.record.level =
+                    fields::key(value).trim_start_matches("ms").parse().unwrap_or(2);
             }
             "retentiontime" => self.peaks.set_time(value, 60.0, line),
             "rtinseconds" => self.peaks.set_time(value, 1.0, line),
@@ -145,7 +166,8 @@ impl Entry {
     /// A line has one peak and its annotation, or several peaks between semicolons.
     fn add_peaks(&mut self, text: &str, line: u64) {
         let pieces = || text.split(';').map(str::trim).filter(|piece| !piece.is_empty());
-        let is_list = pieces().all(|piece| matches!(peak_list::columns(piece), Some((_, Some(_), _))));
+        let is_list =
+            pieces().all(|piece| matches!(peak_list::columns(piece), Some((_, Some(_), _))));
         for peak in pieces().filter(|_| is_list).chain((!is_list).then_some(text)) {
             self.listed_peaks += 1;
             self.peaks.add_text(peak, line);
@@ -155,30 +177,41 @@ impl Entry {
     fn finish(mut self) -> Draft {
         let comment = Comment(&self.comment);
         let line = self.comment_line;
-        if let Some(time) = ["RetentionTime", "RTINSECONDS"].into_iter().find_map(|key| comment.word(key)) {
+        if let Some(time) =
+            ["RetentionTime", "RTINSECONDS"].into_iter().find_map(|key| comment.word(key))
+        {
             self.peaks.set_time(time, 1.0, line);
         }
         let mut draft = self.peaks.draft;
         let name = draft.record.spectrum.id.clone();
-        if let Some(charges) = msp_label::charge(&name).or(comment.word("Charge")).and_then(fields::charges) {
+        if let Some(charges) =
+            msp_label::charge(&name).or(comment.word("Charge")).and_then(fields::charges)
+        {
             draft.record.spectrum.charges.clear();
             draft.add_charges(charges);
         }
         draft.set_activation(comment.word("Frag").unwrap_or_default());
         draft.read_scan_filter(&self.comment);
         let spectrum = &mut draft.record.spectrum;
-        spectrum.scan = comment.word("Scan").filter(|scan| scan.parse::<u64>().is_ok()).map(String::from);
-        spectrum.label = msp_label::proforma(&name, comment.word("Mods"), comment.rest("ModString"));
-        let in_comment = ["Parent", "PrecursorMZ", "Mz_exact"].into_iter().find_map(|key| comment.word(key));
+        spectrum.scan =
+            comment.word("Scan").filter(|scan| scan.parse::<u64>().is_ok()).map(String::from);
+        spectrum.label =
+            msp_label::proforma(&name, comment.word("Mods"), comment.rest("ModString"));
+        let in_comment =
+            ["Parent", "PrecursorMZ", "Mz_exact"].into_iter().find_map(|key| comment.word(key));
         if let Some(text) = in_comment.filter(|_| draft.precursor_mz.is_none()) {
             draft.precursor_mz = draft.require(fields::number(text), line, text, "a precursor m/z");
         }
-        draft.precursor_mz = draft.precursor_mz.or_else(|| mz_of_weight(self.molecular_weight?, &draft));
+        draft.precursor_mz =
+            draft.precursor_mz.or_else(|| mz_of_weight(self.molecular_weight?, &draft));
         let listed = self.listed_peaks;
         match self.stated_peaks {
             None => draft.fail(draft.record.line, "the entry has no Num peaks line"),
             Some(stated) if stated != listed => {
-                draft.fail(draft.record.line, format_args!("the entry lists {listed} peaks, not the stated {stated}"));
+                draft.fail(
+                    draft.record.line,
+                    format_args!("the entry lists {listed} peaks, not the stated {stated}"),
+                );
             }
             Some(_) => {}
         }
@@ -191,7 +224,9 @@ fn mz_of_weight(weight: f64, draft: &Draft) -> Option<f64> {
     let spectrum = &draft.record.spectrum;
     let charge = u8::try_from(*spectrum.charges.first()?).ok()?;
     let expected = mass::mz(spectrum.label.as_deref()?.parse::<Peptidoform>().ok()?.mass(), charge);
-    [weight, weight / f64::from(charge), mass::mz(weight, charge)].into_iter().find(|mz| (mz - expected).abs() < 0.05)
+    [weight, weight / f64::from(charge), mass::mz(weight, charge)]
+        .into_iter()
+        .find(|mz| (mz - expected).abs() < 0.05)
 }
 
 /// `Key=value` pairs between spaces.
@@ -202,11 +237,16 @@ impl<'a> Comment<'a> {
     fn rest(&self, key: &str) -> Option<&'a str> {
         self.0.match_indices('=').find_map(|(at, _)| {
             let (before, name) = self.0[..at].split_at_checked(at.checked_sub(key.len())?)?;
-            (name.eq_ignore_ascii_case(key) && before.ends_with([' ', '\t', '"'])).then(|| &self.0[at + 1..])
+            (name.eq_ignore_ascii_case(key) && before.ends_with([' ', '\t', '"']))
+                .then(|| &self.0[at + 1..])
         })
     }
 
     fn word(&self, key: &str) -> Option<&'a str> {
-        self.rest(key)?.trim_start_matches('"').split([' ', '\t', '"']).next().filter(|word| !word.is_empty())
+        self.rest(key)?
+            .trim_start_matches('"')
+            .split([' ', '\t', '"'])
+            .next()
+            .filter(|word| !word.is_empty())
     }
 }

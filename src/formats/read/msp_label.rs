@@ -14,8 +14,18 @@ const LIBRARY_NAMES: &[(&str, &str)] = &[
     ("TMT_Pro", "TMTpro"),
 ];
 /// On the first residue, these are on the N terminus. Lists have no other way to say so.
-const N_TERMINAL: [&str; 10] =
-    ["Acetyl", "Carbamyl", "Formyl", "Dimethyl", "TMT", "iTRAQ", "mTRAQ", "Gln->pyro", "Glu->pyro", "Pyro-carbamido"];
+const N_TERMINAL: [&str; 10] = [
+    "Acetyl",
+    "Carbamyl",
+    "Formyl",
+    "Dimethyl",
+    "TMT",
+    "iTRAQ",
+    "mTRAQ",
+    "Gln->pyro",
+    "Glu->pyro",
+    "Pyro-carbamido",
+];
 
 /// One item of a list of modifications.
 struct Listed<'a> {
@@ -35,7 +45,9 @@ enum Site {
 /// The `2` of `PEPTIDE/2` or `PEPTIDE/2_1(0,P,Acetyl)_30eV`.
 pub(super) fn charge(name: &str) -> Option<&str> {
     let (_, rest) = name.split_once('/')?;
-    rest.split(['_', ' ']).next().filter(|charge| charge.trim_matches(['+', '-']).parse::<u8>().is_ok())
+    rest.split(['_', ' '])
+        .next()
+        .filter(|charge| charge.trim_matches(['+', '-']).parse::<u8>().is_ok())
 }
 
 /// `None` if the name is no peptide's. A list that does not fit the peptide is passed on as it stands, so that the
@@ -60,7 +72,8 @@ pub(super) fn proforma(name: &str, mods: Option<&str>, mod_string: Option<&str>)
     if listed.as_ref().is_some_and(Vec::is_empty) {
         return Some(peptide.replace("M(O)", "M[Oxidation]"));
     }
-    let written = listed.and_then(|listed| origins.iter().find_map(|&origin| write(&letters, &listed, origin)));
+    let written = listed
+        .and_then(|listed| origins.iter().find_map(|&origin| write(&letters, &listed, origin)));
     Some(written.unwrap_or_else(|| format!("{peptide} with the modifications {text}")))
 }
 
@@ -82,7 +95,11 @@ fn read_mods(text: &str) -> Option<Vec<Listed<'_>>> {
     };
     let listed = items.iter().map(|item| {
         let mut parts = item.splitn(3, ',');
-        Some(Listed { position: parts.next()?.parse().ok()?, residue: parts.next()?, name: parts.next()? })
+        Some(Listed {
+            position: parts.next()?.parse().ok()?,
+            residue: parts.next()?,
+            name: parts.next()?,
+        })
     });
     listed.collect::<Option<Vec<_>>>().filter(|listed| count.parse() == Ok(listed.len()))
 }
@@ -106,7 +123,9 @@ fn write(letters: &[char], listed: &[Listed], origin: i32) -> Option<String> {
         let name = unimod_name(item);
         let is_n_terminal = |first: &str| {
             // A lysine takes the same labels on its side chain.
-            first != "K" && n_terminal.is_empty() && N_TERMINAL.iter().any(|start| name.starts_with(start))
+            first != "K"
+                && n_terminal.is_empty()
+                && N_TERMINAL.iter().any(|start| name.starts_with(start))
         };
         let text = match item.site(letters, origin)? {
             Site::NTerminus => &mut n_terminal,
@@ -118,12 +137,16 @@ fn write(letters: &[char], listed: &[Listed], origin: i32) -> Option<String> {
         text.extend(["[", &name, "]"]);
     }
     let dash = |terminal: &str| if terminal.is_empty() { "" } else { "-" };
-    Some([&n_terminal, dash(&n_terminal), &residues.concat(), dash(&c_terminal), &c_terminal].concat())
+    Some(
+        [&n_terminal, dash(&n_terminal), &residues.concat(), dash(&c_terminal), &c_terminal]
+            .concat(),
+    )
 }
 
 impl Listed<'_> {
     fn site(&self, letters: &[char], origin: i32) -> Option<Site> {
-        let is_at = |letter: Option<&char>| letter.is_some_and(|&letter| self.residue.chars().eq([letter]));
+        let is_at =
+            |letter: Option<&char>| letter.is_some_and(|&letter| self.residue.chars().eq([letter]));
         let names_residue = matches!(self.residue.as_bytes(), [b'A'..=b'Z']);
         match self.position.checked_sub(origin).and_then(|at| usize::try_from(at).ok()) {
             Some(at) if is_at(letters.get(at)) => Some(Site::Residue(at)),
@@ -142,11 +165,12 @@ impl Listed<'_> {
 /// A name that is not known is kept, for whoever reads the label to report.
 fn unimod_name(item: &Listed) -> String {
     let is_pyro_glu = item.name.replace('_', "-").eq_ignore_ascii_case("pyro-glu");
-    let name = match LIBRARY_NAMES.iter().find(|(library, _)| library.eq_ignore_ascii_case(item.name)) {
-        Some((_, unimod)) => unimod,
-        None if is_pyro_glu && item.residue == "E" => "Glu->pyro-Glu",
-        None if is_pyro_glu => "Gln->pyro-Glu",
-        None => item.name,
-    };
+    let name =
+        match LIBRARY_NAMES.iter().find(|(library, _)| library.eq_ignore_ascii_case(item.name)) {
+            Some((_, unimod)) => unimod,
+            None if is_pyro_glu && item.residue == "E" => "Glu->pyro-Glu",
+            None if is_pyro_glu => "Gln->pyro-Glu",
+            None => item.name,
+        };
     name.parse::<Modification>().map_or_else(|_| name.into(), |known| known.to_string())
 }

@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Draft, Parser,
-    binary::{self, Compression, Encoding, NumberType, Numpress},
+    binary::{
+        Compression, Encoding, NumberType, Numpress, {self},
+    },
     fields,
     mzml_precursor::Precursor,
     title::Title,
@@ -64,9 +66,9 @@ impl MzMl {
         loop {
             self.shared_bytes += size_of::<Term>() + added;
             if self.shared_bytes > MAX_SHARED_BYTES || terms.len() > MAX_GROUP_TERMS {
-                return Err(self
-                    .xml
-                    .error("the parameter groups are above the limit of 256 terms each or 4 MiB in all"));
+                return Err(self.xml.error(
+                    "the parameter groups are above the limit of 256 terms each or 4 MiB in all",
+                ));
             }
             let Some(element) = self.xml.next_within(depth)? else { break };
             let term = Term::of(&element);
@@ -89,10 +91,15 @@ impl MzMl {
             let line = element.line;
             match element.name() {
                 "cvParam" => Term::of(&element).iter().for_each(|term| scan.apply(term, line)),
-                "referenceableParamGroupRef" => match self.groups.get(&element.get("ref").unwrap_or_default()) {
-                    Some(terms) => terms.iter().for_each(|term| scan.apply(term, line)),
-                    None => scan.draft.fail(line, "it refers to a parameter group that the file does not define"),
-                },
+                "referenceableParamGroupRef" => {
+                    match self.groups.get(&element.get("ref").unwrap_or_default()) {
+                        Some(terms) => terms.iter().for_each(|term| scan.apply(term, line)),
+                        None => scan.draft.fail(
+                            line,
+                            "it refers to a parameter group that the file does not define",
+                        ),
+                    }
+                }
                 "precursor" | "product" => {
                     scan.close_precursor();
                     scan.in_product = element.name() == "product";
@@ -107,7 +114,11 @@ impl MzMl {
                     scan.read_array(&self.xml.content()?, line);
                 }
                 "binary" => self.xml.skip_content()?,
-                "spectrum" => return Err(self.xml.error("the XML is corrupt: a spectrum begins inside another")),
+                "spectrum" => {
+                    return Err(self
+                        .xml
+                        .error("the XML is corrupt: a spectrum begins inside another"));
+                }
                 _ => {}
             }
         }
@@ -122,7 +133,9 @@ impl Parser for MzMl {
             let Tag::Open(element) = tag else { continue };
             match element.name() {
                 "spectrum" => return self.read_spectrum(&element, all_scans).map(Some),
-                "referenceableParamGroup" => self.read_group(element.get("id").unwrap_or_default())?,
+                "referenceableParamGroup" => {
+                    self.read_group(element.get("id").unwrap_or_default())?
+                }
                 "binary" => self.xml.skip_content()?,
                 _ => {}
             }
@@ -167,17 +180,23 @@ impl Scan {
         let (draft, value) = (&mut self.draft, term.value.as_str());
         match term.accession {
             1000511 => {
-                self.stated_level = draft.require(value.trim().parse().ok(), line, value, "an MS level").or(Some(2))
+                self.stated_level =
+                    draft.require(value.trim().parse().ok(), line, value, "an MS level").or(Some(2))
             }
             1000579 => self.stated_level = self.stated_level.or(Some(1)),
             1000127 => draft.is_profile = Some(false),
             1000128 => draft.is_profile = draft.is_profile.or(Some(true)),
             1000129 => draft.mark_negative_mode(),
             // ECD, ETD, EThcD, negative ETD, EAD, ETciD
-            1000250 | 1000598 | 1002631 | 1003247 | 1003294 | 1003182 => draft.mark_electron_activation(),
+            1000250 | 1000598 | 1002631 | 1003247 | 1003294 | 1003182 => {
+                draft.mark_electron_activation()
+            }
             1000512 => draft.read_scan_filter(value),
-            1000016 if draft.record.spectrum.retention_time.is_none() && !fields::is_missing(value) => {
-                let time = draft.require(fields::seconds(value, 1.0), line, value, "a retention time");
+            1000016
+                if draft.record.spectrum.retention_time.is_none() && !fields::is_missing(value) =>
+            {
+                let time =
+                    draft.require(fields::seconds(value, 1.0), line, value, "a retention time");
                 draft.record.spectrum.retention_time =
                     time.and(term.seconds_per_unit).and_then(|unit| fields::seconds(value, unit));
             }
@@ -207,7 +226,9 @@ impl Scan {
         let spectrum = &mut self.draft.record.spectrum;
         match (self.array.decode(text), self.array.kind) {
             (Ok(values), Some(ArrayKind::Mz)) => spectrum.mz = values,
-            (Ok(values), _) => spectrum.intensity = values.into_iter().map(|value| value as f32).collect(),
+            (Ok(values), _) => {
+                spectrum.intensity = values.into_iter().map(|value| value as f32).collect()
+            }
             (Err(cause), _) => self.draft.fail(line, cause),
         }
     }
@@ -217,7 +238,8 @@ impl Scan {
         let stated_scan = self.draft.record.spectrum.scan.clone();
         self.draft.read_title(&self.title);
         // A converter copies the number of such an id into the title.
-        if !self.title.is_empty() && Title::new(&self.draft.record.spectrum.id).has_no_scan_number() {
+        if !self.title.is_empty() && Title::new(&self.draft.record.spectrum.id).has_no_scan_number()
+        {
             self.draft.record.spectrum.scan = stated_scan;
         }
         self.draft.record.level = self.level();

@@ -40,13 +40,19 @@ impl Precursor {
                 }
             }
             1000041 | 1000633 => {
-                let charges = draft.require(fields::charges(value), line, value, "a charge").unwrap_or_default();
+                let charges = draft
+                    .require(fields::charges(value), line, value, "a charge")
+                    .unwrap_or_default();
                 if self.ions.is_empty() {
                     self.open_selected_ion();
                 }
                 if let Some(ion) = self.ions.last_mut() {
                     add_charges(
-                        if accession == 1000041 { &mut ion.charges } else { &mut ion.possible_charges },
+                        if accession == 1000041 {
+                            &mut ion.charges
+                        } else {
+                            &mut ion.possible_charges
+                        },
                         charges,
                     );
                 }
@@ -61,14 +67,19 @@ impl Precursor {
         }
         let target = self.target.filter(|&mz| mz != 0.0);
         let offsets = self.below.map(f64::abs).zip(self.above);
-        if let Some((centre, (below, above))) = target.or_else(|| self.ions.first()?.mz).zip(offsets) {
+        if let Some((centre, (below, above))) =
+            target.or_else(|| self.ions.first()?.mz).zip(offsets)
+        {
             draft.add_window(centre - below, centre + above);
         }
         for ion in self.ions {
             // Converters write 0 where the instrument found no monoisotopic peak.
             let Some(mz) = ion.mz.filter(|&mz| mz != 0.0).or(target).or(ion.mz) else { continue };
             let charges = if ion.charges.is_empty() { ion.possible_charges } else { ion.charges };
-            draft.add_precursor(PrecursorIon::new(mz, charges), offsets.map(|(below, above)| below + above));
+            draft.add_precursor(
+                PrecursorIon::new(mz, charges),
+                offsets.map(|(below, above)| below + above),
+            );
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use super::{
     Draft, Parser,
-    binary::{self, Compression, Encoding, NumberType},
+    binary::{
+        Compression, Encoding, NumberType, {self},
+    },
     fields,
     precursors::PrecursorIon,
     xml::{Element, Tag, Xml},
@@ -32,7 +34,9 @@ impl MzXml {
                 }
                 "precursorMz" => read_precursor(&mut draft, &element, &self.xml.content()?),
                 "peaks" if all_scans || draft.record.level == 2 => {
-                    if let Err(cause) = read_peaks(&mut draft, start, &element, &self.xml.content()?) {
+                    if let Err(cause) =
+                        read_peaks(&mut draft, start, &element, &self.xml.content()?)
+                    {
                         draft.fail(element.line, cause);
                     }
                 }
@@ -68,10 +72,12 @@ fn open_scan(scan: &Element) -> Draft {
         draft.record.spectrum.scan = Some(number);
     }
     if let Some(text) = scan.get("msLevel") {
-        draft.record.level = draft.require(text.trim().parse().ok(), scan.line, &text, "an MS level").unwrap_or(2);
+        draft.record.level =
+            draft.require(text.trim().parse().ok(), scan.line, &text, "an MS level").unwrap_or(2);
     }
     if let Some(text) = scan.get("retentionTime").filter(|text| !fields::is_missing(text)) {
-        let seconds = draft.require(fields::seconds(&text, 1.0), scan.line, &text, "a retention time");
+        let seconds =
+            draft.require(fields::seconds(&text, 1.0), scan.line, &text, "a retention time");
         draft.record.spectrum.retention_time = seconds;
     }
     if scan.get("polarity").is_some_and(|sign| sign == "-") {
@@ -79,20 +85,26 @@ fn open_scan(scan: &Element) -> Draft {
     }
     draft.read_scan_filter(&scan.get("filterLine").unwrap_or_default());
     draft.set_activation(&scan.get("activationMethod").unwrap_or_default());
-    draft.record.faims_voltage = scan.get("compensationVoltage").as_deref().and_then(fields::number);
+    draft.record.faims_voltage =
+        scan.get("compensationVoltage").as_deref().and_then(fields::number);
     draft.is_profile = scan.get("centroided").map(|flag| matches!(flag.as_str(), "0" | "false"));
     draft
 }
 
 fn read_precursor(draft: &mut Draft, precursor: &Element, text: &str) {
-    let Some(mz) = draft.require(fields::number(text), precursor.line, text, "a precursor m/z") else { return };
+    let Some(mz) = draft.require(fields::number(text), precursor.line, text, "a precursor m/z")
+    else {
+        return;
+    };
     let width = precursor.get("windowWideness").as_deref().and_then(fields::number);
     if let Some(width) = width {
         draft.add_window(mz - width / 2.0, mz + width / 2.0);
     }
     draft.set_activation(&precursor.get("activationMethod").unwrap_or_default());
     let mut ion = PrecursorIon::new(mz, []);
-    for text in ["precursorCharge", "possibleCharges"].into_iter().filter_map(|key| precursor.get(key)) {
+    for text in
+        ["precursorCharge", "possibleCharges"].into_iter().filter_map(|key| precursor.get(key))
+    {
         if ion.charges.is_empty() {
             let charges = draft.require(fields::charges(&text), precursor.line, &text, "a charge");
             ion = PrecursorIon::new(mz, charges.into_iter().flatten());
@@ -101,7 +113,12 @@ fn read_precursor(draft: &mut Draft, precursor: &Element, text: &str) {
     draft.add_precursor(ion, width);
 }
 
-fn read_peaks(draft: &mut Draft, scan: &Element, peaks: &Element, text: &str) -> Result<(), String> {
+fn read_peaks(
+    draft: &mut Draft,
+    scan: &Element,
+    peaks: &Element,
+    text: &str,
+) -> Result<(), String> {
     let count = scan.get("peaksCount").as_deref().map(binary::point_count).transpose()?;
     // Writers fill an empty scan with one pair of zeros, or with nothing.
     if count == Some(0) {
@@ -128,10 +145,13 @@ fn read_peaks(draft: &mut Draft, scan: &Element, peaks: &Element, text: &str) ->
         None | Some("m/z-int") => {
             let values = decode(2)?;
             spectrum.mz = values.iter().step_by(2).copied().collect();
-            spectrum.intensity = values.iter().skip(1).step_by(2).map(|&value| value as f32).collect();
+            spectrum.intensity =
+                values.iter().skip(1).step_by(2).map(|&value| value as f32).collect();
         }
         Some("m/z") => spectrum.mz = decode(1)?,
-        Some("intensity") => spectrum.intensity = decode(1)?.into_iter().map(|value| value as f32).collect(),
+        Some("intensity") => {
+            spectrum.intensity = decode(1)?.into_iter().map(|value| value as f32).collect()
+        }
         Some(_) => {}
     }
     Ok(())

@@ -8,7 +8,9 @@ pub(super) fn linear(bytes: &[u8]) -> Option<Vec<f64>> {
     let mut values: Vec<i64> = seeds.iter().map(|&seed| u32::from_le_bytes(seed).into()).collect();
     for residual in integers(residuals)? {
         let &[before, last] = values.last_chunk()?;
-        values.push(last.checked_mul(2)?.checked_sub(before)?.checked_add(residual.cast_signed().into())?);
+        values.push(
+            last.checked_mul(2)?.checked_sub(before)?.checked_add(residual.cast_signed().into())?,
+        );
     }
     Some(values.into_iter().map(|value| value as f64 / scale).collect())
 }
@@ -32,14 +34,16 @@ fn scale(bytes: &[u8]) -> Option<(f64, &[u8])> {
 /// Each integer is a half-byte that counts its leading half-bytes of 0 (up to 8) or of 15 (above 8), then the other
 /// half-bytes from the least significant.
 fn integers(bytes: &[u8]) -> Option<Vec<u32>> {
-    let mut halves = bytes.iter().flat_map(|&byte| [byte >> 4, byte & 15]).map(u32::from).peekable();
+    let mut halves =
+        bytes.iter().flat_map(|&byte| [byte >> 4, byte & 15]).map(u32::from).peekable();
     let mut values = Vec::new();
     while let Some(head) = halves.next() {
         let is_padding = head == 0 && halves.peek().is_none();
         if is_padding {
             break;
         }
-        let (stored, mut value) = if head <= 8 { (8 - head, 0) } else { (16 - head, u32::MAX << (4 * (16 - head))) };
+        let (stored, mut value) =
+            if head <= 8 { (8 - head, 0) } else { (16 - head, u32::MAX << (4 * (16 - head))) };
         for place in 0..stored {
             value |= halves.next()? << (4 * place);
         }

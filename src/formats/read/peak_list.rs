@@ -34,19 +34,31 @@ pub(super) fn columns(line: &str) -> Option<(f64, Option<f64>, Option<&str>)> {
     split_columns(line.split_ascii_whitespace()).or_else(|| {
         let has_decimal_points = line.split(',').next().is_some_and(|first| first.contains('.'));
         let separates = |c: char| c.is_whitespace() || c == ';' || (c == ',' && has_decimal_points);
-        split_columns(line.split(separates).map(|word| word.trim_end_matches(',')).filter(|word| !word.is_empty()))
+        split_columns(
+            line.split(separates)
+                .map(|word| word.trim_end_matches(','))
+                .filter(|word| !word.is_empty()),
+        )
     })
 }
 
-fn split_columns<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<(f64, Option<f64>, Option<&'a str>)> {
+fn split_columns<'a>(
+    mut words: impl Iterator<Item = &'a str>,
+) -> Option<(f64, Option<f64>, Option<&'a str>)> {
     let first = words.next()?;
     let Some(second) = words.next() else {
         // `147.113,250` is a peak and its intensity, not a number with grouped digits.
-        return Some((fields::number(first).filter(|_| !(first.contains('.') && first.contains(',')))?, None, None));
+        return Some((
+            fields::number(first).filter(|_| !(first.contains('.') && first.contains(',')))?,
+            None,
+            None,
+        ));
     };
     // The m/z shows which mark is the decimal one, so a comma in the intensity may group thousands.
-    let grouped = || fields::without_grouping(second, ',').filter(|_| first.contains('.'))?.parse().ok();
-    let intensity = fast_float2::parse(second).ok().or_else(grouped).or_else(|| fields::number(second))?;
+    let grouped =
+        || fields::without_grouping(second, ',').filter(|_| first.contains('.'))?.parse().ok();
+    let intensity =
+        fast_float2::parse(second).ok().or_else(grouped).or_else(|| fields::number(second))?;
     Some((fields::number(first.trim_end_matches(','))?, Some(intensity), words.next()))
 }
 
@@ -73,10 +85,12 @@ impl PeakList {
 
     /// False if the text is not the numbers of a peak.
     pub fn add_text(&mut self, text: &str, line: u64) -> bool {
-        let Some((mz, intensity, _)) = self.draft.require(columns(text), line, text, "a peak") else {
+        let Some((mz, intensity, _)) = self.draft.require(columns(text), line, text, "a peak")
+        else {
             return false;
         };
-        let is_like_the_first = *self.has_intensities.get_or_insert(intensity.is_some()) == intensity.is_some();
+        let is_like_the_first =
+            *self.has_intensities.get_or_insert(intensity.is_some()) == intensity.is_some();
         let intensity = intensity.unwrap_or(1.0) as f32;
         let spectrum = &mut self.draft.record.spectrum;
         if !is_like_the_first {
@@ -84,9 +98,13 @@ impl PeakList {
         } else if intensity == 0.0 {
             // Padding, whatever its m/z.
         } else if !(mz.is_finite() && mz > 0.0 && intensity.is_finite() && intensity > 0.0) {
-            self.draft.fail(line, format_args!("a peak needs two positive numbers, not {mz:?} and {intensity:?}"));
+            self.draft.fail(
+                line,
+                format_args!("a peak needs two positive numbers, not {mz:?} and {intensity:?}"),
+            );
         } else if spectrum.mz.len() == MAX_POINTS {
-            self.draft.fail(line, format_args!("the spectrum is above the limit of {MAX_POINTS} points"));
+            self.draft
+                .fail(line, format_args!("the spectrum is above the limit of {MAX_POINTS} points"));
         } else {
             spectrum.mz.push(mz);
             spectrum.intensity.push(intensity);
@@ -97,7 +115,8 @@ impl PeakList {
     /// The first time given counts. A bare number counts `unit` seconds.
     pub fn set_time(&mut self, text: &str, unit: f64, line: u64) {
         if self.draft.record.spectrum.retention_time.is_none() && !fields::is_missing(text) {
-            let seconds = self.draft.require(fields::seconds(text, unit), line, text, "a retention time");
+            let seconds =
+                self.draft.require(fields::seconds(text, unit), line, text, "a retention time");
             self.draft.record.spectrum.retention_time = seconds;
         }
     }

@@ -4,7 +4,9 @@ use std::fmt::Display;
 
 use super::{
     fields,
-    precursors::{self, PrecursorIon, Precursors},
+    precursors::{
+        PrecursorIon, Precursors, {self},
+    },
     title::Title,
 };
 use crate::{
@@ -75,7 +77,13 @@ impl Draft {
     }
 
     /// Passes on a value, and fails if its text could not be read.
-    pub fn require<T>(&mut self, value: Option<T>, line: u64, text: &str, meaning: &str) -> Option<T> {
+    pub fn require<T>(
+        &mut self,
+        value: Option<T>,
+        line: u64,
+        text: &str,
+        meaning: &str,
+    ) -> Option<T> {
         if value.is_none() {
             self.fail(line, format_args!("cannot read {} as {meaning}", quoted(text)));
         }
@@ -93,7 +101,10 @@ impl Draft {
     /// Takes an activation as text formats name it, such as `HCD`, `EThcD` or `ETD+SA`.
     pub fn set_activation(&mut self, name: &str) {
         let name = name.to_ascii_uppercase();
-        if ["ETD", "ECD", "ETHCD", "ETCID", "EAD", "ELECTRON"].iter().any(|word| name.contains(word)) {
+        if ["ETD", "ECD", "ETHCD", "ETCID", "EAD", "ELECTRON"]
+            .iter()
+            .any(|word| name.contains(word))
+        {
             self.mark_electron_activation();
         }
     }
@@ -106,7 +117,9 @@ impl Draft {
         if filter.contains("TMS - p ") || filter.contains("TMS - c ") {
             self.mark_negative_mode();
         }
-        let target = filter.split_once(" ms2 ").and_then(|(_, rest)| fields::number(rest.split_once('@')?.0));
+        let target = filter
+            .split_once(" ms2 ")
+            .and_then(|(_, rest)| fields::number(rest.split_once('@')?.0));
         self.filter_target = self.filter_target.or(target);
     }
 
@@ -124,7 +137,8 @@ impl Draft {
             }
         }
         let spectrum = &mut self.record.spectrum;
-        spectrum.scan = spectrum.scan.take().or_else(|| title.scan_number().map(|number| number.to_string()));
+        spectrum.scan =
+            spectrum.scan.take().or_else(|| title.scan_number().map(|number| number.to_string()));
         spectrum.retention_time = spectrum.retention_time.or_else(|| title.retention_time());
     }
 
@@ -181,7 +195,9 @@ impl Draft {
         if self.record.defect.is_none() {
             self.drop_unsound_precursors();
             match self.record.spectrum.check() {
-                _ if self.precursor_mz.is_none() => self.fail(self.record.line, "the spectrum has no precursor m/z"),
+                _ if self.precursor_mz.is_none() => {
+                    self.fail(self.record.line, "the spectrum has no precursor m/z")
+                }
                 Err(Defect::Invalid(cause)) => self.fail(self.record.line, cause),
                 other => self.record.defect = other.err(),
             }
@@ -207,7 +223,9 @@ impl Draft {
     /// One precursor that cannot be searched must not cost the spectrum its others.
     fn drop_unsound_precursors(&mut self) {
         let Record { spectrum, other_precursors: others, .. } = &mut self.record;
-        let is_sound = |mz, charges: &[i32]| Spectrum::new(mz, charges.into(), vec![1.0], vec![1.0]).check().is_ok();
+        let is_sound = |mz, charges: &[i32]| {
+            Spectrum::new(mz, charges.into(), vec![1.0], vec![1.0]).check().is_ok()
+        };
         others.retain(|ion| is_sound(ion.mz, &ion.charges));
         if !others.is_empty() && !is_sound(spectrum.precursor_mz, &spectrum.charges) {
             let first = others.remove(0);
@@ -221,7 +239,9 @@ impl Draft {
         if self.is_profile != Some(true) {
             spectrum.drop_zero_peaks();
         }
-        if !self.has_mobility_array && self.is_profile.unwrap_or_else(|| spectrum.looks_like_profile()) {
+        if !self.has_mobility_array
+            && self.is_profile.unwrap_or_else(|| spectrum.looks_like_profile())
+        {
             spectrum.centroid();
         }
     }

@@ -10,7 +10,11 @@ pub(super) fn unshuffle(bytes: &[u8], width: usize) -> Option<Vec<u8>> {
 
 /// A dictionary is the offset of its indices and the number of its values, each in 8 bytes, then the distinct values
 /// and then an index for each number. Values and indices are shuffled apart.
-pub(super) fn expand_dictionary(bytes: &[u8], width: usize, declared: Option<usize>) -> Option<Vec<u8>> {
+pub(super) fn expand_dictionary(
+    bytes: &[u8],
+    width: usize,
+    declared: Option<usize>,
+) -> Option<Vec<u8>> {
     let (&offset, rest) = bytes.split_first_chunk()?;
     let (&distinct, rest) = rest.split_first_chunk()?;
     let distinct = u64::from_le_bytes(distinct);
@@ -19,9 +23,12 @@ pub(super) fn expand_dictionary(bytes: &[u8], width: usize, declared: Option<usi
         return rest.is_empty().then(Vec::new);
     }
     let (values, indices) = rest.split_at_checked(offset.checked_sub(DICTIONARY_HEADER_BYTES)?)?;
-    let values = unshuffle(values, width).filter(|values| (values.len() / width) as u64 == distinct)?;
+    let values =
+        unshuffle(values, width).filter(|values| (values.len() / width) as u64 == distinct)?;
     // Writers differ on the width of an index at exactly 255 or 256 values, so the stated length decides.
-    let stated = [1, 2, 4, 8].into_iter().find(|&index_width| declared.map(|n| n * index_width) == Some(indices.len()));
+    let stated = [1, 2, 4, 8]
+        .into_iter()
+        .find(|&index_width| declared.map(|n| n * index_width) == Some(indices.len()));
     let index_width = stated.unwrap_or(match distinct {
         ..=0xff => 1,
         0x100..=0xffff => 2,

@@ -36,7 +36,8 @@ impl Title {
         // ProteoWizard and Proteome Discoverer quote the file. Distiller ends with it, in brackets.
         for (opening, closing) in [("file:\"", '"'), ("file: \"", '"'), (") [", ']')] {
             if let Some((before, rest)) = text.split_once(opening) {
-                text = format!("{before} {}", rest.split_once(closing).map_or("", |(_, after)| after));
+                text =
+                    format!("{before} {}", rest.split_once(closing).map_or("", |(_, after)| after));
             }
         }
         Self(text)
@@ -57,8 +58,9 @@ impl Title {
 
     /// Whether it is of a kind in which many spectra share each number.
     pub fn has_no_scan_number(&self) -> bool {
-        let number_of =
-            |key: &str| self.after(key).find_map(|rest| leading_integer(rest.strip_prefix(['=', ':', ' '])?));
+        let number_of = |key: &str| {
+            self.after(key).find_map(|rest| leading_integer(rest.strip_prefix(['=', ':', ' '])?))
+        };
         SCAN_GROUPS.into_iter().any(|key| number_of(key).is_some())
             // Sciex counts cycles, each of which has many spectra.
             || self.after("locus:").next().is_some()
@@ -70,7 +72,8 @@ impl Title {
     /// In seconds. A bare `rt=` is left alone, as Distiller has written it in both minutes and seconds.
     pub fn retention_time(&self) -> Option<f64> {
         let with_unit = |key: &str| self.after(key).find_map(|rest| leading_time(rest, None));
-        let in_unit = |key: &str, unit| self.after(key).find_map(|rest| leading_time(rest, Some(unit)));
+        let in_unit =
+            |key: &str, unit| self.after(key).find_map(|rest| leading_time(rest, Some(unit)));
         let listed = || match self.bruker_scan_kind() {
             Some(_) => self.0.split(", ").skip(1).find_map(|field| leading_time(field, None)),
             None => fields::seconds(self.0.strip_suffix(" min")?.rsplit_once(", ")?.1, 60.0),
@@ -81,7 +84,9 @@ impl Title {
         };
         let xcalibur = || in_unit("rt:", 60.0).filter(|_| self.after_number_sign().is_some());
         (in_unit("rtinseconds=", 1.0))
-            .or_else(|| ["rt=", "rt:", "retention time:", "elution:"].into_iter().find_map(with_unit))
+            .or_else(|| {
+                ["rt=", "rt:", "retention time:", "elution:"].into_iter().find_map(with_unit)
+            })
             .or_else(|| in_unit("elution from:", 60.0))
             .or_else(listed)
             .or_else(agilent)
@@ -104,8 +109,11 @@ impl Title {
     /// The `+ms2(510.24)` of DataAnalysis's `Cmpd 1, +MS2(510.24), 31.2eV, 10.5min #501`.
     pub fn bruker_scan_kind(&self) -> Option<&str> {
         self.0.split(", ").map(str::trim).find(|field| {
-            let name = field.strip_prefix(['+', '-']).and_then(|rest| rest.split(['(', ' ']).next());
-            name.is_some_and(|name| ["ms", "ms2", "ms3", "msn", "ms/ms", "pasef", "bbcid"].contains(&name))
+            let name =
+                field.strip_prefix(['+', '-']).and_then(|rest| rest.split(['(', ' ']).next());
+            name.is_some_and(|name| {
+                ["ms", "ms2", "ms3", "msn", "ms/ms", "pasef", "bbcid"].contains(&name)
+            })
         })
     }
 
@@ -125,16 +133,20 @@ impl Title {
         self.0.match_indices(key).filter_map(move |(at, _)| {
             let before = &self.0[..at];
             let qualifier = before.strip_suffix([' ', '_', '-']).unwrap_or(before);
-            let names_another = key.starts_with("scan") && OTHER_SCANS.iter().any(|word| qualifier.ends_with(word));
-            (!before.ends_with(|c: char| c.is_ascii_alphabetic()) && !names_another).then(|| &self.0[at + key.len()..])
+            let names_another =
+                key.starts_with("scan") && OTHER_SCANS.iter().any(|word| qualifier.ends_with(word));
+            (!before.ends_with(|c: char| c.is_ascii_alphabetic()) && !names_another)
+                .then(|| &self.0[at + key.len()..])
         })
     }
 }
 
 fn leading_integer(text: &str) -> Option<u64> {
     let text = text.trim_start_matches([' ', '"']);
-    let (digits, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let is_fraction = rest.strip_prefix('.').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let (digits, rest) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let is_fraction =
+        rest.strip_prefix('.').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     digits.parse().ok().filter(|_| !is_fraction)
 }
 
@@ -143,10 +155,12 @@ fn leading_time(text: &str, unit: Option<f64>) -> Option<f64> {
     let is_digit_or_mark = |c: char| c.is_ascii_digit() || c == '.' || c == ',';
     let text = text.trim_start_matches([' ', '"']);
     let (amount, rest) = text.split_at(text.find(|c| !is_digit_or_mark(c)).unwrap_or(text.len()));
-    let end_of_range = ["+-", "+/-", "±", "-", " - ", " to "].into_iter().find_map(|mark| rest.strip_prefix(mark));
+    let end_of_range =
+        ["+-", "+/-", "±", "-", " - ", " to "].into_iter().find_map(|mark| rest.strip_prefix(mark));
     let rest = end_of_range.map_or(rest, |end| end.trim_start_matches(is_digit_or_mark));
     let word = rest.trim_start().split(|c: char| !c.is_ascii_alphanumeric()).next()?;
-    let seconds = fields::number(amount.trim_end_matches([',', '.']))? * fields::unit_of(word).or(unit)?;
+    let seconds =
+        fields::number(amount.trim_end_matches([',', '.']))? * fields::unit_of(word).or(unit)?;
     seconds.is_finite().then_some(seconds)
 }
 
@@ -156,7 +170,8 @@ fn dotted_scan(word: &str) -> Option<u64> {
     let word = word.strip_suffix(".dta").unwrap_or(word);
     let range = |name: &str| {
         let mut parts = name.rsplitn(4, '.');
-        let (charge, last, first, _run) = (parts.next()?, parts.next()?, parts.next()?, parts.next()?);
+        let (charge, last, first, _run) =
+            (parts.next()?, parts.next()?, parts.next()?, parts.next()?);
         let is_charge = charge.is_empty() || charge.trim_end_matches('+').parse::<u8>().is_ok();
         Some(first.parse::<u64>().ok()?..=last.parse().ok()?).filter(|_| is_charge)
     };
@@ -165,7 +180,9 @@ fn dotted_scan(word: &str) -> Option<u64> {
     // In `plate.1.501.2` the 1 belongs to the run's name.
     let merged = || {
         let span = |scans: &std::ops::RangeInclusive<u64>| scans.end().checked_sub(*scans.start());
-        range(word).filter(|scans| span(scans).is_some_and(|span| span < MAX_SCAN_SPAN.min(*scans.start())))
+        range(word).filter(|scans| {
+            span(scans).is_some_and(|span| span < MAX_SCAN_SPAN.min(*scans.start()))
+        })
     };
     single(word).or_else(ranked).or_else(merged).map(|scans| *scans.start())
 }

@@ -1,6 +1,8 @@
 //! XML as a stream of tags with line numbers, in bounded memory. Entities are never expanded.
 
-use std::io::{self, BufRead, Read};
+use std::io::{
+    BufRead, Read, {self},
+};
 
 use quick_xml::{
     XmlVersion,
@@ -23,14 +25,17 @@ struct Metered {
 impl BufRead for Metered {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.allowance == 0 {
-            return Err(io::Error::other("the XML is above the limit of 1 MiB for a tag or 48 MiB for an array"));
+            return Err(io::Error::other(
+                "the XML is above the limit of 1 MiB for a tag or 48 MiB for an array",
+            ));
         }
         self.text.fill_buf()
     }
 
     fn consume(&mut self, amount: usize) {
         if amount > 0 {
-            let taken = self.text.fill_buf().ok().and_then(|bytes| bytes.get(..amount)).unwrap_or_default();
+            let taken =
+                self.text.fill_buf().ok().and_then(|bytes| bytes.get(..amount)).unwrap_or_default();
             self.line += memchr::memchr_iter(b'\n', taken).count() as u64;
             self.allowance = self.allowance.saturating_sub(amount);
             self.text.consume(amount);
@@ -59,9 +64,12 @@ impl Element {
 
     pub fn get(&self, key: &str) -> Option<String> {
         let mut attributes = self.tag.attributes();
-        let attribute = attributes.with_checks(false).map_while(Result::ok).find(|found| found.key.0 == key)?;
+        let attribute =
+            attributes.with_checks(false).map_while(Result::ok).find(|found| found.key.0 == key)?;
         // Some writers leave a bare `&` in a name.
-        let value = attribute.normalized_value(XmlVersion::Implicit1_0).unwrap_or_else(|_| attribute.value.clone());
+        let value = attribute
+            .normalized_value(XmlVersion::Implicit1_0)
+            .unwrap_or_else(|_| attribute.value.clone());
         Some(value.into_owned())
     }
 }
@@ -128,7 +136,11 @@ impl Xml {
         }
     }
 
-    fn read_until_tag(&mut self, allowance: usize, mut on_text: impl FnMut(&str)) -> Result<Option<Tag>, ReadError> {
+    fn read_until_tag(
+        &mut self,
+        allowance: usize,
+        mut on_text: impl FnMut(&str),
+    ) -> Result<Option<Tag>, ReadError> {
         self.reader.get_mut().allowance = allowance;
         loop {
             self.buffer.clear();
@@ -145,7 +157,9 @@ impl Xml {
                     self.depth = self.depth.saturating_sub(1);
                     return Ok(Some(Tag::Close));
                 }
-                Ok(Event::Text(text)) if text.contains('\0') => "binary data in the XML: the file is corrupt".into(),
+                Ok(Event::Text(text)) if text.contains('\0') => {
+                    "binary data in the XML: the file is corrupt".into()
+                }
                 Ok(Event::Text(text)) => {
                     on_text(&text);
                     continue;
@@ -155,21 +169,30 @@ impl Xml {
                     continue;
                 }
                 Ok(Event::DocType(definition)) if definition.contains("<!ENTITY") => {
-                    "the XML defines entities, which spectra never need and which are not expanded".into()
+                    "the XML defines entities, which spectra never need and which are not expanded"
+                        .into()
                 }
                 Ok(Event::Eof) if self.depth == 0 => return Ok(None),
                 Ok(Event::Eof) => return Err(self.cut_short()),
-                Err(Error::Syntax(_)) if self.reader.get_ref().text.ahead().is_empty() => return Err(self.cut_short()),
+                Err(Error::Syntax(_)) if self.reader.get_ref().text.ahead().is_empty() => {
+                    return Err(self.cut_short());
+                }
                 Ok(_) => continue,
                 Err(Error::Io(error)) => error.to_string(),
-                Err(error) => format!("the XML is corrupt: {}", crate::formats::error::quoted(&error.to_string())),
+                Err(error) => format!(
+                    "the XML is corrupt: {}",
+                    crate::formats::error::quoted(&error.to_string())
+                ),
             };
             return Err(self.error(&cause));
         }
     }
 
     fn cut_short(&self) -> ReadError {
-        let place = self.inside.as_ref().map_or("before its closing tag".into(), |name| format!("inside {name}"));
+        let place = self
+            .inside
+            .as_ref()
+            .map_or("before its closing tag".into(), |name| format!("inside {name}"));
         self.error(&format!("the file ends {place}. Was the copy cut short?"))
     }
 

@@ -86,15 +86,23 @@ const COLUMNS: &[Column] = &[
     ("confidence", |line| Some(Cell::confidence(line.peptide()?.confidence))),
     ("residue_confidence", |line| {
         let residues = line.peptide()?.residues.iter();
-        Some(Cell::List(residues.map(|residue| Cell::confidence(residue.confidence)).collect(), ","))
+        Some(Cell::List(
+            residues.map(|residue| Cell::confidence(residue.confidence)).collect(),
+            ",",
+        ))
     }),
     ("ppm_error", |line| Some(Cell::Rounded(line.peptide()?.ppm_error.into(), 2))),
     ("isotope_error", |line| Some(Cell::Integer(line.peptide()?.isotope_error.into()))),
     ("tag", |line| Cell::text(line.peptide()?.tag.as_ref()?.to_string())),
     ("database_match", |line| Cell::text(line.database()?.kind.as_str())),
-    ("database_peptide", |line| Cell::text(line.database()?.best.as_ref()?.peptidoform.to_string())),
+    ("database_peptide", |line| {
+        Cell::text(line.database()?.best.as_ref()?.peptidoform.to_string())
+    }),
     ("proteins", |line| {
-        Some(Cell::List(line.database()?.accessions().into_iter().filter_map(Cell::text).collect(), ";"))
+        Some(Cell::List(
+            line.database()?.accessions().into_iter().filter_map(Cell::text).collect(),
+            ";",
+        ))
     }),
 ];
 
@@ -103,7 +111,9 @@ const DATABASE_COLUMNS: &[Column] = &[
         let places = line.peptide()?.database_peptide()?.locations.iter();
         Some(Cell::List(places.filter_map(|place| Cell::text(place.to_string())).collect(), ";"))
     }),
-    ("database_score", |line| Some(Cell::Rounded(line.peptide()?.database_peptide()?.score.into(), 4))),
+    ("database_score", |line| {
+        Some(Cell::Rounded(line.peptide()?.database_peptide()?.score.into(), 4))
+    }),
     ("decoy_score", |line| Some(Cell::Rounded(line.database()?.decoy_score?.into(), 4))),
     ("novel", |line| Some(Cell::Flag(line.peptide()?.is_novel()))),
     ("origin", |line| Cell::text(line.database()?.origin?.as_str())),
@@ -114,6 +124,9 @@ const FEATURE_COLUMNS: &[Column] = &[
     ("feature_apex", |line| line.seconds()),
     ("feature_area", |line| Some(Cell::Exact(line.row.place.feature.as_ref()?.area))),
     ("feature_scans", |line| {
-        Some(Cell::List(line.row.place.feature.as_ref()?.scans.iter().filter_map(Cell::text).collect(), ";"))
+        Some(Cell::List(
+            line.row.place.feature.as_ref()?.scans.iter().filter_map(Cell::text).collect(),
+            ";",
+        ))
     }),
 ];

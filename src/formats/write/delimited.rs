@@ -2,7 +2,9 @@
 
 use std::{
     borrow::Cow,
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
 };
 
 pub(super) fn write_line<T: AsRef<str>>(
@@ -28,8 +30,14 @@ pub(super) fn write_line<T: AsRef<str>>(
 /// Puts an apostrophe before text that a spreadsheet would run as a formula, and drops what a terminal would obey.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     let is_command = |c: char| c.is_control() && !matches!(c, '\t' | '\n' | '\r');
-    let text = if text.contains(is_command) { text.replace(is_command, "\u{fffd}").into() } else { Cow::from(text) };
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text != "-" && text.parse::<f64>().is_err();
+    let text = if text.contains(is_command) {
+        text.replace(is_command, "\u{fffd}").into()
+    } else {
+        Cow::from(text)
+    };
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
+        && text != "-"
+        && text.parse::<f64>().is_err();
     if is_formula { format!("'{text}").into() } else { text }
 }
 

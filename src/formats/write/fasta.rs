@@ -2,7 +2,9 @@
 
 use std::{
     collections::BTreeMap,
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
 };
 
 use super::{Row, Run, Summary, Writer, delimited::on_one_line};
@@ -32,11 +34,16 @@ impl Writer for Fasta {
             _ if run.fdr.is_none() && best.confidence < Summary::CONFIDENT => return Ok(()),
             (None, found) => {
                 let origin = found.as_ref().and_then(|found| found.origin);
-                let peptide = best.database_peptide().map_or(&best.peptidoform, |found| &found.peptidoform);
-                (peptide, origin.map(|origin| format!(" origin={}", origin.as_str())).unwrap_or_default())
+                let peptide =
+                    best.database_peptide().map_or(&best.peptidoform, |found| &found.peptidoform);
+                (
+                    peptide,
+                    origin.map(|origin| format!(" origin={}", origin.as_str())).unwrap_or_default(),
+                )
             }
         };
-        let entry = self.entries.entry(peptide.sequence()).or_insert(Entry { source, ..Entry::default() });
+        let entry =
+            self.entries.entry(peptide.sequence()).or_insert(Entry { source, ..Entry::default() });
         entry.spectra += 1;
         entry.confidence = entry.confidence.max(best.confidence);
         Ok(())

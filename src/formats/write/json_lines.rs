@@ -1,6 +1,8 @@
 //! The rows of the TSV as one JSON object a line, with numbers as numbers and text exactly as it came.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use serde::{Serialize, Serializer};
 
@@ -15,7 +17,8 @@ impl Writer for JsonLines {
     fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
         row.candidates().try_for_each(|candidate| {
             let mut line = Vec::with_capacity(1024);
-            serde_json::Serializer::new(&mut line).collect_map(Line { run, row, candidate }.cells())?;
+            serde_json::Serializer::new(&mut line)
+                .collect_map(Line { run, row, candidate }.cells())?;
             line.push(b'\n');
             out.write_all(&line)
         })

@@ -2,7 +2,9 @@
 //!
 //! With a database the labels are its confident matches, which are right far more often and can be trained on.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::{Row, Run, Writer, delimited::on_one_line};
 
@@ -21,9 +23,16 @@ impl Writer for Mgf {
             None => return Ok(()),
         };
         let spectrum = &row.spectrum;
-        let title =
-            if spectrum.id.is_empty() { format!("index={}", row.place.index) } else { on_one_line(&spectrum.id) };
-        writeln!(out, "BEGIN IONS\nTITLE={title}\nPEPMASS={}\nCHARGE={charge}+", spectrum.precursor_mz)?;
+        let title = if spectrum.id.is_empty() {
+            format!("index={}", row.place.index)
+        } else {
+            on_one_line(&spectrum.id)
+        };
+        writeln!(
+            out,
+            "BEGIN IONS\nTITLE={title}\nPEPMASS={}\nCHARGE={charge}+",
+            spectrum.precursor_mz
+        )?;
         if let Some(seconds) = spectrum.retention_time {
             writeln!(out, "RTINSECONDS={seconds}")?;
         }
@@ -31,7 +40,12 @@ impl Writer for Mgf {
             writeln!(out, "SCANS={}", on_one_line(scan))?;
         }
         if let Some(feature) = &row.place.feature {
-            writeln!(out, "FEATURE_AREA={}\nFEATURE_SCANS={}", feature.area, on_one_line(&feature.scans.join(";")))?;
+            writeln!(
+                out,
+                "FEATURE_AREA={}\nFEATURE_SCANS={}",
+                feature.area,
+                on_one_line(&feature.scans.join(";"))
+            )?;
         }
         writeln!(out, "SEQ={peptide}")?;
         let mut peaks: Vec<_> = spectrum.mz.iter().zip(&spectrum.intensity).collect();

@@ -18,7 +18,9 @@ mod summary;
 mod tsv;
 
 use std::{
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
     path::Path,
 };
 
@@ -77,8 +79,9 @@ pub enum OutputFormat {
 impl OutputFormat {
     /// By the extension, looking past `.gz`. It is TSV, unless the name promises a format that is not written.
     pub fn of_path(path: &Path) -> Result<Self, String> {
-        const NOT_WRITTEN: [&str; 11] =
-            ["xls", "xlsx", "xml", "mzid", "pepxml", "mzml", "mzxml", "ms2", "parquet", "pdf", "zip"];
+        const NOT_WRITTEN: [&str; 11] = [
+            "xls", "xlsx", "xml", "mzid", "pepxml", "mzml", "mzxml", "ms2", "parquet", "pdf", "zip",
+        ];
         let extension = extension_of(path);
         if NOT_WRITTEN.contains(&extension.as_str()) {
             return Err(format!(

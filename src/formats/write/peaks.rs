@@ -1,6 +1,8 @@
 //! The de novo table of PEAKS X+. Stitch reads it by position, so the columns never move and nothing is quoted.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::{
     Row, Run, Writer,
@@ -22,7 +24,10 @@ impl Writer for Peaks {
     }
 
     fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
-        row.outcome.peptides.iter().try_for_each(|peptide| writeln!(out, "{}", fields(run, row, peptide).join(",")))
+        row.outcome
+            .peptides
+            .iter()
+            .try_for_each(|peptide| writeln!(out, "{}", fields(run, row, peptide).join(",")))
     }
 }
 
@@ -70,11 +75,16 @@ fn spelled(peptide: &Peptidoform) -> String {
 }
 
 fn modification_names(peptide: &Peptidoform) -> String {
-    let on_residues =
-        peptide.residues.iter().filter_map(|residue| name(residue.side_chain()?, residue.amino_acid.letter()));
+    let on_residues = peptide
+        .residues
+        .iter()
+        .filter_map(|residue| name(residue.side_chain()?, residue.amino_acid.letter()));
     let on_termini = [(peptide.n_terminal, '-'), (peptide.c_terminal(), '.')];
-    let mut names: Vec<&str> =
-        on_termini.into_iter().filter_map(|(shift, site)| name(shift?, site)).chain(on_residues).collect();
+    let mut names: Vec<&str> = on_termini
+        .into_iter()
+        .filter_map(|(shift, site)| name(shift?, site))
+        .chain(on_residues)
+        .collect();
     names.sort_unstable();
     names.dedup();
     names.join("; ")

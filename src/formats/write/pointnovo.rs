@@ -1,6 +1,8 @@
 //! The table that PointNovo and DeepNovo write.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::{
     Row, Run, Writer,
@@ -41,13 +43,15 @@ impl Writer for PointNovo {
             fraction.parse::<u32>().and(number.parse::<u64>()).is_ok().then(|| name.to_owned())
         };
         let listed = |names: &[String]| {
-            let spelled = |name: &String| in_table(name).or_else(|| Some(row.in_fraction(first_scan(name)?)));
+            let spelled =
+                |name: &String| in_table(name).or_else(|| Some(row.in_fraction(first_scan(name)?)));
             joined(names.iter().filter_map(spelled), ";")
         };
         let (id, area, used_scans, scans) = match &row.place.feature {
             None => (scan.clone(), 1.0, scan.clone(), scan),
             Some(feature) => {
-                let id = in_table(&row.spectrum.id).unwrap_or_else(|| row.in_fraction(row.place.index));
+                let id =
+                    in_table(&row.spectrum.id).unwrap_or_else(|| row.in_fraction(row.place.index));
                 (id, feature.area, listed(&feature.used_scans), listed(&feature.scans))
             }
         };

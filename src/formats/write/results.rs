@@ -1,7 +1,9 @@
 //! The end of a run's way: rows go in, and a finished output and a summary come out.
 
 use std::{
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
     path::PathBuf,
 };
 
@@ -22,7 +24,8 @@ pub struct Results<'a> {
 
 impl<'a> Results<'a> {
     pub fn new(run: &'a Run, format: OutputFormat, output: Output) -> io::Result<Self> {
-        let held = run.fdr.map(|_| Spool::new()).transpose()?.map(|spool| (spool, Confidences::default()));
+        let held =
+            run.fdr.map(|_| Spool::new()).transpose()?.map(|spool| (spool, Confidences::default()));
         Ok(Self { run, writer: format.writer()?, output, summary: Summary::default(), held })
     }
 
@@ -62,7 +65,11 @@ impl<'a> Results<'a> {
             self.writer.start(&mut self.output, self.run)?;
         }
         self.writer.finish(&mut self.output, self.run, &self.summary)?;
-        let partial = if failed { self.output.commit_partial()? } else { self.output.commit().map(|()| None)? };
+        let partial = if failed {
+            self.output.commit_partial()?
+        } else {
+            self.output.commit().map(|()| None)?
+        };
         Ok((self.summary, partial))
     }
 

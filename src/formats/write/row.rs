@@ -36,13 +36,17 @@ impl Run {
     /// For formats whose readers look for the spectra from another folder.
     pub(super) fn absolute_path(&self, file: usize) -> Cow<'_, Path> {
         let path = self.path(file);
-        std::path::absolute(path).ok().filter(|_| path != Path::new("-")).map_or(path.into(), Cow::Owned)
+        std::path::absolute(path)
+            .ok()
+            .filter(|_| path != Path::new("-"))
+            .map_or(path.into(), Cow::Owned)
     }
 
     /// The name and value of all that shaped the results.
     pub(super) fn settings(&self) -> Vec<(&'static str, String)> {
         let options = &self.options;
-        let listed = |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(" ") };
+        let listed =
+            |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(" ") };
         let mut settings = vec![
             ("model", self.model.clone()),
             ("model_checksum", self.model_checksum.clone()),
@@ -104,7 +108,10 @@ impl Row {
 
     /// Each peptide with its rank. A spectrum without any gives one `None`.
     pub(super) fn candidates(&self) -> impl Iterator<Item = Option<(usize, &Peptide)>> {
-        (1..).zip(&self.outcome.peptides).map(Some).chain(self.outcome.peptides.is_empty().then_some(None))
+        (1..)
+            .zip(&self.outcome.peptides)
+            .map(Some)
+            .chain(self.outcome.peptides.is_empty().then_some(None))
     }
 
     /// For formats that need one whole number: the first scan, or else the spectrum's position.

@@ -5,7 +5,9 @@
 
 use std::{
     fs::File,
-    io::{self, BufReader, BufWriter, Read, Seek, Write},
+    io::{
+        BufReader, BufWriter, Read, Seek, Write, {self},
+    },
 };
 
 use super::{FeatureFacts, Place, Row};
@@ -21,7 +23,10 @@ use crate::{
 pub(super) fn scratch_file() -> io::Result<BufWriter<File>> {
     tempfile::tempfile().map(BufWriter::new).map_err(|error| {
         let folder = std::env::temp_dir();
-        io::Error::other(format!("no temporary file can be made in {}: {error}. Set TMPDIR", folder.display()))
+        io::Error::other(format!(
+            "no temporary file can be made in {}: {error}. Set TMPDIR",
+            folder.display()
+        ))
     })
 }
 

@@ -36,7 +36,9 @@ impl Summary {
             self.expected_wrong += 1.0 - f64::from(best.confidence);
         }
         if matches!(outcome.status, Status::Invalid | Status::Skipped) {
-            self.first_problems.entry(outcome.status).or_insert_with(|| (row.place.file, outcome.message.clone()));
+            self.first_problems
+                .entry(outcome.status)
+                .or_insert_with(|| (row.place.file, outcome.message.clone()));
         }
     }
 

@@ -2,7 +2,9 @@
 
 use std::{
     borrow::Cow,
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
 };
 
 use super::{

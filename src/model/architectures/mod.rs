@@ -34,7 +34,12 @@ impl Architecture {
     }
 
     /// Generic over the engine, so it cannot be a method of [`StepNetwork`].
-    pub(super) fn run<B: Backend>(design: &Design, b: &B, tables: &[B::Table], indices: &[B::Index]) -> Vec<B::Matrix> {
+    pub(super) fn run<B: Backend>(
+        design: &Design,
+        b: &B,
+        tables: &[B::Table],
+        indices: &[B::Index],
+    ) -> Vec<B::Matrix> {
         match design.architecture {
             Self::PointnovoTied => vec![tied::run(b, tables, indices)],
             Self::Pointnovo | Self::DeepnovoV2 => pointnovo::run(design, b, tables, indices),
@@ -71,5 +76,10 @@ pub trait StepNetwork {
     fn list(&self, design: &Design, widths: &[usize], list: &mut Parameters);
     /// Adds what all the steps of one precursor hypothesis share.
     fn prepare(&self, design: &Design, evidence: &mut Evidence);
-    fn add_steps(&self, batch: &mut StepBatch, evidence: &Evidence, steps: &mut dyn Iterator<Item = Step>);
+    fn add_steps(
+        &self,
+        batch: &mut StepBatch,
+        evidence: &Evidence,
+        steps: &mut dyn Iterator<Item = Step>,
+    );
 }

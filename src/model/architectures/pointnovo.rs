@@ -14,7 +14,9 @@ use crate::{
         features::{
             Direction, Evidence, Step,
             site::{AMMONIA, CARBON_MONOXIDE, PROTON, WATER},
-            token::{self, TokenTraits},
+            token::{
+                TokenTraits, {self},
+            },
         },
         input::{column_of, width},
         layers::{Backend, Function, Parameters},
@@ -76,7 +78,8 @@ impl StepNetwork for TNet {
     }
 
     fn input(&self, design: &Design) -> Input {
-        let widths = [SLOTS * self.ion_count, width::<PeakTraits>(), token::WIDTH, LSTM_WIDTH, LSTM_WIDTH];
+        let widths =
+            [SLOTS * self.ion_count, width::<PeakTraits>(), token::WIDTH, LSTM_WIDTH, LSTM_WIDTH];
         Input::new(&widths[..tables_per_direction(design)].repeat(2), 2 * INDICES)
     }
 
@@ -100,7 +103,11 @@ impl StepNetwork for TNet {
             }
             if design.lstm {
                 for gate in GATES {
-                    list.sparse(&name(&format!("lstm.{gate}.token")), widths[LAST_TOKEN], LSTM_WIDTH);
+                    list.sparse(
+                        &name(&format!("lstm.{gate}.token")),
+                        widths[LAST_TOKEN],
+                        LSTM_WIDTH,
+                    );
                     list.linear(&name(&format!("lstm.{gate}.hidden")), LSTM_WIDTH, LSTM_WIDTH, 0.6);
                 }
                 list.linear(&name("lstm.head"), LSTM_WIDTH, HEAD_WIDTHS[1], 0.6);
@@ -114,7 +121,12 @@ impl StepNetwork for TNet {
         }
     }
 
-    fn add_steps(&self, batch: &mut StepBatch, evidence: &Evidence, steps: &mut dyn Iterator<Item = Step>) {
+    fn add_steps(
+        &self,
+        batch: &mut StepBatch,
+        evidence: &Evidence,
+        steps: &mut dyn Iterator<Item = Step>,
+    ) {
         steps.for_each(|step| add_step(batch, evidence, &step, self.ion_count));
     }
 }
@@ -128,7 +140,12 @@ fn tables_per_direction(design: &Design) -> usize {
 }
 
 /// The forward and the backward logits. With an LSTM, then the hidden and the cell state of each direction.
-pub(super) fn run<B: Backend>(design: &Design, b: &B, tables: &[B::Table], indices: &[B::Index]) -> Vec<B::Matrix> {
+pub(super) fn run<B: Backend>(
+    design: &Design,
+    b: &B,
+    tables: &[B::Table],
+    indices: &[B::Index],
+) -> Vec<B::Matrix> {
     let (mut outputs, mut states) = (Vec::new(), Vec::new());
     for direction in Direction::BOTH {
         let own = own_tables(design, direction, tables);
@@ -136,7 +153,14 @@ pub(super) fn run<B: Backend>(design: &Design, b: &B, tables: &[B::Table], indic
             let gates = token_gates(b, direction, &own[LAST_TOKEN]);
             lstm_cell(b, direction, gates, [b.dense(&own[HIDDEN]), b.dense(&own[CELL])])
         });
-        outputs.push(logits(design, b, direction, tables, indices, state.as_ref().map(|state| &state[0])));
+        outputs.push(logits(
+            design,
+            b,
+            direction,
+            tables,
+            indices,
+            state.as_ref().map(|state| &state[0]),
+        ));
         states.extend(state.into_iter().flatten());
     }
     outputs.extend(states);
@@ -157,17 +181,21 @@ pub fn logits<B: Backend>(
     lstm_hidden: Option<&B::Matrix>,
 ) -> B::Matrix {
     let name = |layer: &str| name(direction, layer);
-    let (tables, indices) = (own_tables(design, direction, tables), &indices[INDICES * direction as usize..]);
+    let (tables, indices) =
+        (own_tables(design, direction, tables), &indices[INDICES * direction as usize..]);
     let closeness = match design.learned_sharpness {
         true => b.embed_sharpened(&name("closeness"), &name("sharpness"), &tables[CLOSENESS]),
         false => b.embed(&name("closeness"), &tables[CLOSENESS]),
     };
-    let mut peaks =
-        b.relu(b.normalise(&name("norm0"), b.add(closeness, &b.embed(&name("traits"), &tables[PEAK_TRAITS]))));
+    let mut peaks = b.relu(b.normalise(
+        &name("norm0"),
+        b.add(closeness, &b.embed(&name("traits"), &tables[PEAK_TRAITS])),
+    ));
     for (layer, norm) in [("peak1", "norm1"), ("peak2", "norm2")] {
         peaks = b.relu(b.normalise(&name(norm), b.linear(&name(layer), &peaks)));
     }
-    let pooled = b.pool_max(b.gather(&peaks, &indices[VIRTUAL_PEAK_OF_ROW]), &peaks, &indices[ROW_OF_PEAK]);
+    let pooled =
+        b.pool_max(b.gather(&peaks, &indices[VIRTUAL_PEAK_OF_ROW]), &peaks, &indices[ROW_OF_PEAK]);
     let mut x = b.linear(&name("head1"), &b.relu(b.linear(&name("head0"), &pooled)));
     if let Some(hidden) = lstm_hidden {
         x = b.add(x, &b.linear(&name("lstm.head"), hidden));
@@ -189,7 +217,10 @@ pub fn lstm_cell<B: Backend>(
 ) -> [B::Matrix; 2] {
     let [hidden, cell] = state;
     let [input, forget, update, output] = std::array::from_fn(|at| {
-        let sum = b.add(b.linear(&name(direction, &format!("lstm.{}.hidden", GATES[at])), &hidden), &token_gates[at]);
+        let sum = b.add(
+            b.linear(&name(direction, &format!("lstm.{}.hidden", GATES[at])), &hidden),
+            &token_gates[at],
+        );
         b.apply(if GATES[at] == "update" { Function::Tanh } else { Function::Sigmoid }, sum)
     });
     let cell = b.add(b.multiply(input, &update), &b.multiply(forget, &cell));
@@ -198,7 +229,10 @@ pub fn lstm_cell<B: Backend>(
 }
 
 fn slot(token: &TokenTraits) -> usize {
-    "STY".find(token.letter).filter(|_| token.phospho).map_or(token.identity, |place| AminoAcid::COUNT + place)
+    "STY"
+        .find(token.letter)
+        .filter(|_| token.phospho)
+        .map_or(token.identity, |place| AminoAcid::COUNT + place)
 }
 
 /// b, y and a: each plain, doubly charged, without water and without ammonia.
@@ -216,11 +250,17 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
     let mut rows: Vec<([bool; 3], [Option<usize>; SLOTS])> = Vec::new();
     for (at, choice) in step.choices.iter().enumerate() {
         let token = &evidence.tokens[usize::from(choice.token)];
-        let (kind, slot) = ([token.other_variable, token.variable_acetyl, token.other_variable_terminus], slot(token));
-        let row = rows.iter().position(|row| row.0 == kind && row.1[slot].is_none()).unwrap_or_else(|| {
-            rows.push((kind, [None; SLOTS]));
-            rows.len() - 1
-        });
+        let (kind, slot) = (
+            [token.other_variable, token.variable_acetyl, token.other_variable_terminus],
+            slot(token),
+        );
+        let row = rows
+            .iter()
+            .position(|row| row.0 == kind && row.1[slot].is_none())
+            .unwrap_or_else(|| {
+                rows.push((kind, [None; SLOTS]));
+                rows.len() - 1
+            });
         rows[row].1[slot] = Some(at);
         places.choices.push((step.direction, ((first_row + row) * SLOTS + slot) as u32));
     }
@@ -233,18 +273,24 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
     for (row, (kind, slots)) in (first_row as u32..).zip(rows) {
         near.clear();
         tables[PEAK_TRAITS].set_run(column_of!(PeakTraits, kind_of_row), kind.map(f32::from));
-        for (slot, choice) in slots.iter().enumerate().filter_map(|(slot, at)| Some((slot, step.choices[(*at)?]))) {
+        for (slot, choice) in
+            slots.iter().enumerate().filter_map(|(slot, at)| Some((slot, step.choices[(*at)?])))
+        {
             if choice.closes {
                 tables[PEAK_TRAITS].set(column_of!(PeakTraits, ends_the_peptide) + slot, 1.0);
                 continue;
             }
             let mass = step.mass + f64::from(evidence.tokens[usize::from(choice.token)].mass);
             let (prefix, suffix) = evidence.sides(step.direction, mass);
-            for (ion, mz) in ions(prefix, suffix).take(ion_count).enumerate().filter(|ion| peaks.may_hold(ion.1)) {
+            for (ion, mz) in
+                ions(prefix, suffix).take(ion_count).enumerate().filter(|ion| peaks.may_hold(ion.1))
+            {
                 let cut = peaks.tolerance.at(mz);
                 let closeness = |error: f32| (-DECAY * error.abs() / cut).exp();
                 near.extend(
-                    peaks.around(mz, cut).map(|found| (found.peak, slot * ion_count + ion, closeness(found.error))),
+                    peaks
+                        .around(mz, cut)
+                        .map(|found| (found.peak, slot * ion_count + ion, closeness(found.error))),
                 );
             }
         }
@@ -253,17 +299,24 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
         indices[ROW_OF_PEAK].push(row);
         near.sort_unstable_by_key(|&(peak, column, _)| (peak, column));
         for entries in near.chunk_by(|a, b| a.0 == b.0) {
-            entries.iter().for_each(|&(_, column, closeness)| tables[CLOSENESS].set(column, closeness));
+            entries
+                .iter()
+                .for_each(|&(_, column, closeness)| tables[CLOSENESS].set(column, closeness));
             tables[CLOSENESS].end_row();
-            tables[PEAK_TRAITS].set(column_of!(PeakTraits, height), peaks.all()[entries[0].0].height);
+            tables[PEAK_TRAITS]
+                .set(column_of!(PeakTraits, height), peaks.all()[entries[0].0].height);
             tables[PEAK_TRAITS].end_row();
             indices[ROW_OF_PEAK].push(row);
         }
         if design.lstm {
-            step.recent[0].inspect(|&token| evidence.tokens[usize::from(token)].write(&mut tables[LAST_TOKEN], 0));
+            step.recent[0].inspect(|&token| {
+                evidence.tokens[usize::from(token)].write(&mut tables[LAST_TOKEN], 0)
+            });
             tables[LAST_TOKEN].end_row();
-            let (hidden, cell) =
-                step.memory.split_at_checked(LSTM_WIDTH).unwrap_or((&evidence.embedding, &evidence.embedding));
+            let (hidden, cell) = step
+                .memory
+                .split_at_checked(LSTM_WIDTH)
+                .unwrap_or((&evidence.embedding, &evidence.embedding));
             tables[HIDDEN].push_dense(hidden);
             tables[CELL].push_dense(cell);
         }
@@ -300,9 +353,12 @@ mod tests {
         let mut row = vec![0.0; SLOTS * 12];
         for token in alphabet.inner() {
             let b = prefix + token.mass + 1.007_276;
-            for (series, mz) in [b, peptide + 2.0 * 1.007_276 - b, b - 27.994_915].into_iter().enumerate() {
-                for (form, ion) in
-                    [mz, (mz + 1.007_276) / 2.0, mz - 18.010_565, mz - 17.026_549].into_iter().enumerate()
+            for (series, mz) in
+                [b, peptide + 2.0 * 1.007_276 - b, b - 27.994_915].into_iter().enumerate()
+            {
+                for (form, ion) in [mz, (mz + 1.007_276) / 2.0, mz - 18.010_565, mz - 17.026_549]
+                    .into_iter()
+                    .enumerate()
                 {
                     row[token.residue.amino_acid.index() * 12 + series * 4 + form] =
                         (-100.0 * (peak - ion).abs()).exp();
@@ -317,14 +373,24 @@ mod tests {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
         let (design, alphabet) = (Design::new(Architecture::Pointnovo), Alphabet::new(&[], &[]));
         let mz = (0..1000).map(|_| random.random_range(100.0..500.0)).collect();
-        let peaks =
-            Peaks::new(&Spectrum::new(351.2, vec![2], mz, vec![1.0; 1000]), 1000, design.fragment_tolerance, false);
+        let peaks = Peaks::new(
+            &Spectrum::new(351.2, vec![2], mz, vec![1.0; 1000]),
+            1000,
+            design.fragment_tolerance,
+            false,
+        );
         let precursor = PrecursorHypothesis::new(&peaks, 351.2, 2, 0, Tolerance::Ppm(20.0));
         let tokens: Vec<_> = alphabet.inner().iter().map(TokenTraits::of).collect();
-        let choices: Vec<_> =
-            (0..tokens.len() as u16).map(|token| Choice { token, closes: false, log_probability: 0.0 }).collect();
-        let step =
-            Step { direction: Direction::Forward, mass: 227.127, recent: [None; 2], choices: &choices, memory: &[] };
+        let choices: Vec<_> = (0..tokens.len() as u16)
+            .map(|token| Choice { token, closes: false, log_probability: 0.0 })
+            .collect();
+        let step = Step {
+            direction: Direction::Forward,
+            mass: 227.127,
+            recent: [None; 2],
+            choices: &choices,
+            memory: &[],
+        };
         let mut batch = StepBatch::new(&design);
         batch.add(&Evidence::new(&peaks, precursor, &tokens, tokens.len()), [step].into_iter());
 
@@ -333,9 +399,16 @@ mod tests {
         let mut kept = 0;
         for peak in peaks.all() {
             let dense = dense_row(f64::from(peak.mz), 227.127, precursor.refined, &alphabet);
-            let fits = |row: &&[f32]| row.iter().zip(&dense).all(|(&a, b)| (f64::from(a) - b).abs() < 0.007);
-            let seen = dense.iter().any(|&value| value > 0.0067) && sparse_rows.next_if(fits).is_some();
-            assert!(seen || dense.iter().all(|&value| value < 0.007), "the peak at {} is missing", peak.mz);
+            let fits = |row: &&[f32]| {
+                row.iter().zip(&dense).all(|(&a, b)| (f64::from(a) - b).abs() < 0.007)
+            };
+            let seen =
+                dense.iter().any(|&value| value > 0.0067) && sparse_rows.next_if(fits).is_some();
+            assert!(
+                seen || dense.iter().all(|&value| value < 0.007),
+                "the peak at {} is missing",
+                peak.mz
+            );
             kept += usize::from(seen);
         }
         assert!(kept > 20 && sparse_rows.next().is_none());

@@ -10,7 +10,9 @@ use crate::{
         Design, Input, Table,
         features::{
             Direction, Evidence, Lookahead, Step,
-            site::{self, CARBON_MONOXIDE, PROTON, Site, WATER, nearness, strength},
+            site::{
+                CARBON_MONOXIDE, PROTON, Site, WATER, nearness, strength, {self},
+            },
             token,
         },
         input::{column_of, width},
@@ -118,11 +120,17 @@ impl StepNetwork for Tied {
 
     fn prepare(&self, _: &Design, evidence: &mut Evidence) {
         let residues: Vec<f32> = evidence.inner_tokens.iter().map(|token| token.mass).collect();
-        let table = |direction| Lookahead::new(evidence.peaks, &evidence.precursor, &residues, direction);
+        let table =
+            |direction| Lookahead::new(evidence.peaks, &evidence.precursor, &residues, direction);
         evidence.lookahead = Direction::BOTH.map(table).into();
     }
 
-    fn add_steps(&self, batch: &mut StepBatch, evidence: &Evidence, steps: &mut dyn Iterator<Item = Step>) {
+    fn add_steps(
+        &self,
+        batch: &mut StepBatch,
+        evidence: &Evidence,
+        steps: &mut dyn Iterator<Item = Step>,
+    ) {
         let StepBatch { design, input, .. } = batch;
         let [sites, step_table, choice_table] = &mut input.tables[..] else { return };
         if sites.row_count() == EMPTY_SITE as usize {
@@ -138,19 +146,26 @@ impl StepNetwork for Tied {
             if entry.0 != key {
                 let mass = f64::from(units) / 4096.0;
                 let lookahead = evidence.lookahead[direction as usize].at(mass as f32);
-                *entry = (key, Reached { row: add_site(design, evidence, direction, mass, sites), lookahead });
+                *entry = (
+                    key,
+                    Reached { row: add_site(design, evidence, direction, mass, sites), lookahead },
+                );
             }
             entry.1
         };
         let mut reached = Vec::new();
         for step in steps {
-            let here = if step.mass > 0.0 { reach(step.direction, step.mass).row } else { EMPTY_SITE };
+            let here =
+                if step.mass > 0.0 { reach(step.direction, step.mass).row } else { EMPTY_SITE };
             input.indices[SITE_OF_STEP].push(here);
             let step_row = add_step(evidence, &step, step_table);
             reached.clear();
             reached.extend(step.choices.iter().map(|choice| match choice.closes {
                 true => Reached::default(),
-                false => reach(step.direction, step.mass + f64::from(evidence.tokens[usize::from(choice.token)].mass)),
+                false => reach(
+                    step.direction,
+                    step.mass + f64::from(evidence.tokens[usize::from(choice.token)].mass),
+                ),
             }));
             input.indices[SITE_OF_CHOICE].extend(reached.iter().map(|site| site.row));
             input.indices[STEP_OF_CHOICE].extend(reached.iter().map(|_| step_row));
@@ -163,8 +178,10 @@ impl StepNetwork for Tied {
 pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) -> B::Matrix {
     let sites = b.linear_of_relu("site.output", b.embed("site.input", &tables[SITES]));
     let here = b.linear("step.site", &b.gather(&sites, &indices[SITE_OF_STEP]));
-    let context = b.linear_of_relu("step.output", b.add(b.embed("step.input", &tables[STEPS]), &here));
-    let choices = b.add_gathered(b.embed("choice.input", &tables[CHOICES]), &sites, &indices[SITE_OF_CHOICE]);
+    let context =
+        b.linear_of_relu("step.output", b.add(b.embed("step.input", &tables[STEPS]), &here));
+    let choices =
+        b.add_gathered(b.embed("choice.input", &tables[CHOICES]), &sites, &indices[SITE_OF_CHOICE]);
     let choices = b.relu(b.add_gathered(choices, &context, &indices[STEP_OF_CHOICE]));
     b.linear("choice.logit", &b.relu(b.linear("choice.hidden", &choices)))
 }
@@ -176,10 +193,17 @@ struct Reached {
     lookahead: [f32; 2],
 }
 
-fn add_site(design: &Design, evidence: &Evidence, direction: Direction, mass: f64, table: &mut Table) -> u32 {
+fn add_site(
+    design: &Design,
+    evidence: &Evidence,
+    direction: Direction,
+    mass: f64,
+    table: &mut Table,
+) -> u32 {
     let (prefix, suffix) = evidence.sides(direction, mass);
     let charge = evidence.precursor.charge;
-    let matches = Site { prefix, suffix, charge, phospho: [evidence.phospho; 2] }.matches(evidence.peaks);
+    let matches =
+        Site { prefix, suffix, charge, phospho: [evidence.phospho; 2] }.matches(evidence.peaks);
     if matches.is_empty() {
         return EMPTY_SITE;
     }
@@ -197,7 +221,9 @@ fn add_site(design: &Design, evidence: &Evidence, direction: Direction, mass: f6
 
 fn add_step(evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
     for (back, token) in step.recent.iter().enumerate() {
-        token.inspect(|&token| evidence.tokens[usize::from(token)].write(table, back * token::WIDTH));
+        token.inspect(|&token| {
+            evidence.tokens[usize::from(token)].write(table, back * token::WIDTH)
+        });
     }
     let (prefix, suffix) = evidence.sides(step.direction, step.mass);
     let forward = step.direction == Direction::Forward;
@@ -223,25 +249,38 @@ fn add_step(evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
 fn add_choices(evidence: &Evidence, step: &Step, reached: &[Reached], table: &mut Table) {
     let peaks = evidence.peaks;
     let best = reached.iter().fold([0.0f32; 2], |best, site| {
-        [0, 1].map(|gap| if site.lookahead[gap] > best[gap] { site.lookahead[gap] } else { best[gap] })
+        [0, 1].map(
+            |gap| if site.lookahead[gap] > best[gap] { site.lookahead[gap] } else { best[gap] },
+        )
     });
-    let [last, before] = step.recent.map(|token| token.map(|token| evidence.tokens[usize::from(token)].mass));
+    let [last, before] =
+        step.recent.map(|token| token.map(|token| evidence.tokens[usize::from(token)].mass));
     // A run that starts at the N terminus is a b ion, which the site already counts.
-    let inside = |run: f32| step.direction == Direction::Backward || f64::from(run) < step.mass - 1.0;
-    let runs = [last, last.zip(before).map(|(last, before)| last + before)].map(|run| run.filter(|&run| inside(run)));
+    let inside =
+        |run: f32| step.direction == Direction::Backward || f64::from(run) < step.mass - 1.0;
+    let runs = [last, last.zip(before).map(|(last, before)| last + before)]
+        .map(|run| run.filter(|&run| inside(run)));
     let (lowest, highest) = peaks.range();
     for (choice, site) in step.choices.iter().zip(reached) {
         let token = &evidence.tokens[usize::from(choice.token)];
         token.write(table, 0);
         let (prefix, suffix) = evidence.sides(step.direction, step.mass + f64::from(token.mass));
         let is_best = |gap: usize| (site.lookahead[gap] > 0.0) & (site.lookahead[gap] == best[gap]);
-        table.set_full_run(column_of!(ChoiceRow, lookahead), site.lookahead.map(|worth| worth / 2.0));
-        table.set_run(column_of!(ChoiceRow, has_best_lookahead), [0, 1].map(is_best).map(f32::from));
-        table.set_run(column_of!(ChoiceRow, immonium), evidence.immonium[usize::from(choice.token)]);
+        table.set_full_run(
+            column_of!(ChoiceRow, lookahead),
+            site.lookahead.map(|worth| worth / 2.0),
+        );
+        table
+            .set_run(column_of!(ChoiceRow, has_best_lookahead), [0, 1].map(is_best).map(f32::from));
+        table
+            .set_run(column_of!(ChoiceRow, immonium), evidence.immonium[usize::from(choice.token)]);
         let [pair, triple] = runs.map(|run| run.map_or(0.0, |run| run + token.mass + PROTON));
         let internal = [pair, pair - CARBON_MONOXIDE, triple, pair - WATER];
         if internal.iter().fold(false, |any, &mz| any | peaks.may_hold(mz)) {
-            table.set_run(column_of!(ChoiceRow, internal_ions), internal.map(|mz| strength(peaks, peaks.find(mz))));
+            table.set_run(
+                column_of!(ChoiceRow, internal_ions),
+                internal.map(|mz| strength(peaks, peaks.find(mz))),
+            );
         }
         if choice.closes {
             let leftover = if step.direction == Direction::Forward { suffix } else { prefix };

@@ -32,7 +32,14 @@ impl Candidate<'_> {
                 charge: evidence.precursor.charge,
                 phospho: [passed > 0, passed < phosphates],
             };
-            (site, if at + 1 < tokens.len() { site.matches(evidence.peaks) } else { SiteMatches::default() })
+            (
+                site,
+                if at + 1 < tokens.len() {
+                    site.matches(evidence.peaks)
+                } else {
+                    SiteMatches::default()
+                },
+            )
         };
         tokens.iter().enumerate().map(site).collect()
     }
@@ -59,8 +66,10 @@ impl Assignment {
         }
         errors.sort_unstable_by(f32::total_cmp);
         let count = errors.len() as f32;
-        let bias_ppm = errors.get(errors.len() / 2).map_or(0.0, |median| median * count / (count + 2.0));
-        let scatter_ppm = errors.iter().map(|error| (error - bias_ppm).abs()).sum::<f32>() / count.max(1.0);
+        let bias_ppm =
+            errors.get(errors.len() / 2).map_or(0.0, |median| median * count / (count + 2.0));
+        let scatter_ppm =
+            errors.iter().map(|error| (error - bias_ppm).abs()).sum::<f32>() / count.max(1.0);
         let explained = claims.iter().map(|&count| count > 0).collect();
         Self { claims, explained, bias_ppm, scatter_ppm }
     }

@@ -36,9 +36,12 @@ impl<'a> Evidence<'a> {
         inner_count: usize,
     ) -> Self {
         let immonium = tokens.iter().map(|token| token.mass - CARBON_MONOXIDE + PROTON);
-        let immonium = immonium.map(|mz| [strength(peaks, peaks.find(mz)), f32::from(mz < peaks.range().0 - 0.5)]);
+        let immonium = immonium
+            .map(|mz| [strength(peaks, peaks.find(mz)), f32::from(mz < peaks.range().0 - 0.5)]);
         let mut gaps = peaks.residue_gaps(LADDER_PEAKS);
-        gaps.retain(|([first, _], error)| *error < 0.35 * peaks.tolerance.at(peaks.all()[*first].mz));
+        gaps.retain(|([first, _], error)| {
+            *error < 0.35 * peaks.tolerance.at(peaks.all()[*first].mz)
+        });
         Self {
             peaks,
             precursor,

@@ -31,7 +31,12 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    pub fn new(peaks: &Peaks, precursor: &PrecursorHypothesis, residues: &[f32], direction: Direction) -> Self {
+    pub fn new(
+        peaks: &Peaks,
+        precursor: &PrecursorHypothesis,
+        residues: &[f32],
+        direction: Direction,
+    ) -> Self {
         let total = precursor.residue_sum() as f32;
         let bins_per_dalton = 3.2 / peaks.tolerance.at(1000.0).max(0.04);
         let mut table = Self {
@@ -46,7 +51,8 @@ impl Lookahead {
         };
         // Mass from the starting terminus, weight and reach.
         let mut sites: Vec<(f32, f32, f32)> = Vec::with_capacity(3 * SITE_PEAKS);
-        let from_prefix = |prefix: f32| if direction == Direction::Forward { prefix } else { total - prefix };
+        let from_prefix =
+            |prefix: f32| if direction == Direction::Forward { prefix } else { total - prefix };
         for peak in peaks.strongest(SITE_PEAKS) {
             let reach = 0.35 * peaks.tolerance.at(peak.mz);
             let weight = peak.rank_weight * (1.0 - peak.isotopes[0][0]);
@@ -54,10 +60,18 @@ impl Lookahead {
                 .find(total + WATER + 2.0 * PROTON - peak.mz)
                 .map_or(0.0, |found| peaks.all()[found.peak].rank_weight);
             sites.push((from_prefix(peak.mz - PROTON), 0.8 * weight + partner, reach));
-            sites.push((from_prefix(total + WATER + PROTON - peak.mz), weight + 0.8 * partner, reach));
+            sites.push((
+                from_prefix(total + WATER + PROTON - peak.mz),
+                weight + 0.8 * partner,
+                reach,
+            ));
             if precursor.charge > 2 || peak.isotopes[1][1] > 0.0 {
                 let weight = 0.8 * peak.rank_weight * (1.0 - peak.isotopes[1][0]);
-                sites.push((from_prefix(total + WATER + 2.0 * (PROTON - peak.mz)), weight, 1.5 * reach));
+                sites.push((
+                    from_prefix(total + WATER + 2.0 * (PROTON - peak.mz)),
+                    weight,
+                    1.5 * reach,
+                ));
             }
         }
         sites.retain(|site| site.0 > 50.0 && site.0 < total - 50.0);
@@ -65,7 +79,12 @@ impl Lookahead {
         table.spread(total, TERMINUS_WORTH, (0.35 * peaks.tolerance.at(total)).min(0.03), residues);
         for (mass, weight, reach) in sites {
             let [next, after_gap] = table.at(mass);
-            table.spread(mass, weight + DISCOUNT * next.max(GAP_DISCOUNT * after_gap), reach, residues);
+            table.spread(
+                mass,
+                weight + DISCOUNT * next.max(GAP_DISCOUNT * after_gap),
+                reach,
+                residues,
+            );
         }
         table
     }
@@ -75,7 +94,9 @@ impl Lookahead {
         let span = (2.0 * reach * self.bins_per_dalton) as usize + 2;
         for residue in residues {
             let low = ((mass - residue - reach) * self.bins_per_dalton) as i32;
-            if let Some(bins) = usize::try_from(low).ok().and_then(|low| self.worth[..end].get_mut(low..low + span)) {
+            if let Some(bins) =
+                usize::try_from(low).ok().and_then(|low| self.worth[..end].get_mut(low..low + span))
+            {
                 bins.iter_mut().for_each(|bin| *bin = worth.max(*bin));
             }
         }
@@ -85,7 +106,8 @@ impl Lookahead {
     #[inline]
     pub fn at(&self, mass: f32) -> [f32; 2] {
         let bin = (mass * self.bins_per_dalton) as u32;
-        let Some(ahead) = self.worth.get(bin as usize..).and_then(<[u8]>::first_chunk::<WINDOW>) else {
+        let Some(ahead) = self.worth.get(bin as usize..).and_then(<[u8]>::first_chunk::<WINDOW>)
+        else {
             return [0.0; 2];
         };
         let mut after_gap = [0u32; 4];

@@ -8,7 +8,9 @@ use super::site::{PROTON, WATER, strength};
 use crate::{
     chemistry::{
         AminoAcid,
-        mass::{self, ISOTOPE_STEP},
+        mass::{
+            ISOTOPE_STEP, {self},
+        },
     },
     model::{
         Table,
@@ -52,14 +54,16 @@ struct Support {
 
 /// Adds one row for each hypothesis of one spectrum's precursor.
 pub fn add(peaks: &Peaks, hypotheses: &[PrecursorHypothesis], table: &mut Table) {
-    let best = |measure: &dyn Fn(&PrecursorHypothesis) -> f32| hypotheses.iter().map(measure).fold(0.0, f32::max);
+    let best = |measure: &dyn Fn(&PrecursorHypothesis) -> f32| {
+        hypotheses.iter().map(measure).fold(0.0, f32::max)
+    };
     let most_paired = best(&|hypothesis| hypothesis.pairs.total());
     let most_monoisotopic = best(&|hypothesis| hypothesis.pairs.monoisotopic);
     let share = |test: &dyn Fn(&crate::spectrum::Peak) -> f32| {
         peaks.strongest(40).map(test).sum::<f32>() / 40f32.min(peaks.all().len().max(1) as f32)
     };
-    let isotope_shares =
-        [(0, 0), (0, 1), (1, 1)].map(|(charge, side)| 3.0 * share(&|peak| peak.isotopes[charge][side]));
+    let isotope_shares = [(0, 0), (0, 1), (1, 1)]
+        .map(|(charge, side)| 3.0 * share(&|peak| peak.isotopes[charge][side]));
     let at = |mz: f32| strength(peaks, peaks.find(mz));
     for hypothesis in hypotheses {
         let PrecursorHypothesis { charge, isotope_error, pairs, .. } = *hypothesis;
@@ -67,10 +71,12 @@ pub fn add(peaks: &Peaks, hypotheses: &[PrecursorHypothesis], table: &mut Table)
         table.set(column_of!(Row, isotope_error) + usize::from(isotope_error.min(2)), 1.0);
         let beyond = charge.saturating_sub(5) + isotope_error.saturating_sub(2);
         table.set(column_of!(Row, beyond_those), f32::from(beyond));
-        let (whole, mz) = (hypothesis.refined as f32 + PROTON, mass::mz(hypothesis.measured, charge) as f32);
+        let (whole, mz) =
+            (hypothesis.refined as f32 + PROTON, mass::mz(hypothesis.measured, charge) as f32);
         let step = ISOTOPE_STEP as f32 / f32::from(charge);
-        let last_residue =
-            |loss: f32| AminoAcid::all().map(|acid| at(whole - loss - acid.mass() as f32)).fold(0.0, f32::max);
+        let last_residue = |loss: f32| {
+            AminoAcid::all().map(|acid| at(whole - loss - acid.mass() as f32)).fold(0.0, f32::max)
+        };
         let (sine, cosine) = (TAU * hypothesis.measured / CLUSTER_SPACING).sin_cos();
         let support = Support {
             pairs: [pairs.singly_charged, pairs.doubly_charged, pairs.monoisotopic].map(f32::ln_1p),
@@ -86,7 +92,8 @@ pub fn add(peaks: &Peaks, hypotheses: &[PrecursorHypothesis], table: &mut Table)
             mz: (mz / 700.0).ln(),
             share_above_mz: 2.0 * share(&|peak| f32::from(peak.mz > mz + 5.0)),
             share_above_mass: (10.0 * share(&|peak| f32::from(peak.mz > whole + 5.0))).min(2.0),
-            heaviest_peak: (peaks.strongest(40).map(|peak| peak.mz).fold(0.0, f32::max) / whole).min(2.0),
+            heaviest_peak: (peaks.strongest(40).map(|peak| peak.mz).fold(0.0, f32::max) / whole)
+                .min(2.0),
             isotope_shares,
         };
         table.set_run(column_of!(Row, support), support);

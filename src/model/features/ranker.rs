@@ -7,8 +7,12 @@ use bytemuck::{Pod, Zeroable};
 use super::{
     Candidate, Evidence,
     assignment::Assignment,
-    site::{self, CARBON_MONOXIDE, PROTON, WATER, nearness},
-    token::{self, TokenTraits},
+    site::{
+        CARBON_MONOXIDE, PROTON, WATER, nearness, {self},
+    },
+    token::{
+        TokenTraits, {self},
+    },
     whole,
 };
 use crate::model::{
@@ -44,8 +48,15 @@ struct ResidueRow {
 }
 
 /// Each one's number of residues, and its neutral loss.
-const INTERNAL_IONS: [(usize, f32); 7] =
-    [(2, 0.0), (2, CARBON_MONOXIDE), (2, WATER), (3, 0.0), (3, CARBON_MONOXIDE), (4, 0.0), (5, 0.0)];
+const INTERNAL_IONS: [(usize, f32); 7] = [
+    (2, 0.0),
+    (2, CARBON_MONOXIDE),
+    (2, WATER),
+    (3, 0.0),
+    (3, CARBON_MONOXIDE),
+    (4, 0.0),
+    (5, 0.0),
+];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -78,11 +89,18 @@ pub fn add(design: &Design, evidence: &Evidence, candidate: &Candidate, input: &
     let whole_row = input.tables[WHOLES].row_count() as u32;
     let table = &mut input.tables[RESIDUES];
     let basic_residues = |tokens: &[&TokenTraits]| {
-        let count = |letters: &[char]| tokens.iter().filter(|token| letters.contains(&token.letter)).count();
+        let count = |letters: &[char]| {
+            tokens.iter().filter(|token| letters.contains(&token.letter)).count()
+        };
         [count(&['R']), count(&['K', 'H'])].map(|count| count.min(3) as f32)
     };
     for (at, (token, (site, matches))) in tokens.iter().zip(&sites).enumerate() {
-        matches.write(peaks, assignment.bias_ppm, design.elution.then_some(width::<ResidueRow>()), table);
+        matches.write(
+            peaks,
+            assignment.bias_ppm,
+            design.elution.then_some(width::<ResidueRow>()),
+            table,
+        );
         token.write(table, column_of!(ResidueRow, token));
         let last = at + 1 == tokens.len();
         let mut shared_peaks = [0.0f32; 3];
@@ -91,17 +109,27 @@ pub fn add(design: &Design, evidence: &Evidence, candidate: &Candidate, input: &
         }
         // Internal ions start at this residue and reach neither terminus.
         let internal = |(length, loss): (usize, f32)| {
-            let Some(run) = tokens[..tokens.len() - 1].get(at..at + length).filter(|_| at > 0) else { return 0.0 };
-            assignment.minor_ion(peaks, run.iter().map(|token| token.mass).sum::<f32>() + PROTON - loss)
+            let Some(run) = tokens[..tokens.len() - 1].get(at..at + length).filter(|_| at > 0)
+            else {
+                return 0.0;
+            };
+            assignment
+                .minor_ion(peaks, run.iter().map(|token| token.mass).sum::<f32>() + PROTON - loss)
         };
         table.set_run(column_of!(ResidueRow, internal_ions), INTERNAL_IONS.map(internal));
-        let unseen = |mz: f32| f32::from(!last && (mz < peaks.range().0 - 1.0 || mz > peaks.range().1 + 1.0));
+        let unseen = |mz: f32| {
+            f32::from(!last && (mz < peaks.range().0 - 1.0 || mz > peaks.range().1 + 1.0))
+        };
         let setting = Setting {
             log_probabilities: candidate.log_probabilities[at].map(|log| (log / 3.0).max(-4.0)),
             probabilities: candidate.log_probabilities[at].map(f32::exp),
             shared_peaks,
             immonium: assignment.minor_ion(peaks, token.mass - CARBON_MONOXIDE + PROTON),
-            b_plus_water: if last { 0.0 } else { assignment.minor_ion(peaks, site.prefix + WATER + PROTON) },
+            b_plus_water: if last {
+                0.0
+            } else {
+                assignment.minor_ion(peaks, site.prefix + WATER + PROTON)
+            },
             first: f32::from(at == 0),
             last: f32::from(last),
             bare_site: f32::from(matches.is_empty() && !last),
@@ -115,5 +143,11 @@ pub fn add(design: &Design, evidence: &Evidence, candidate: &Candidate, input: &
         input.indices[PREVIOUS].push(row - u32::from(at > 0));
         input.indices[NEXT].push(row + u32::from(!last));
     }
-    whole::add(evidence, candidate, &mut assignment, &sites[..sites.len() - 1], &mut input.tables[WHOLES]);
+    whole::add(
+        evidence,
+        candidate,
+        &mut assignment,
+        &sites[..sites.len() - 1],
+        &mut input.tables[WHOLES],
+    );
 }

@@ -86,7 +86,9 @@ impl Site {
             when(self.phospho[0], double(b_loss)),
             when(self.phospho[1], double(y_loss)),
         ];
-        let bits = |ions: &[f32]| ions.iter().rev().fold(0, |bits, &mz| bits << 1 | u16::from(peaks.may_hold(mz)));
+        let bits = |ions: &[f32]| {
+            ions.iter().rev().fold(0, |bits, &mz| bits << 1 | u16::from(peaks.may_hold(mz)))
+        };
         let losses = if self.phospho == [false; 2] { 0 } else { bits(&ions[PLAIN_IONS..]) };
         let likely = bits(&ions[..PLAIN_IONS]) | losses << PLAIN_IONS;
         let mut site = SiteMatches::default();
@@ -110,13 +112,20 @@ impl SiteMatches {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (usize, Match)> + '_ {
-        set_bits(self.found)
-            .map(|ion| (ion, Match { peak: usize::from(self.matches[ion].0), error: self.matches[ion].1 }))
+        set_bits(self.found).map(|ion| {
+            (ion, Match { peak: usize::from(self.matches[ion].0), error: self.matches[ion].1 })
+        })
     }
 
     /// Fills columns 0 to [`WIDTH`], and [`ELUTION_WIDTH`] more from `elution_column`. Errors count from `bias_ppm`.
     #[inline]
-    pub fn write(&self, peaks: &Peaks, bias_ppm: f32, elution_column: Option<usize>, table: &mut Table) {
+    pub fn write(
+        &self,
+        peaks: &Peaks,
+        bias_ppm: f32,
+        elution_column: Option<usize>,
+        table: &mut Table,
+    ) {
         for (ion, found) in self.iter() {
             let peak = &peaks.all()[found.peak];
             let error = (found.error - bias_ppm * 1e-6 * peak.mz) / peaks.tolerance.at(peak.mz);

@@ -37,13 +37,15 @@ impl TokenTraits {
         let oxidised = acid.letter() == 'M' && modification.is_some_and(Modification::is_oxidation);
         let phospho = modification.is_some_and(Modification::is_phospho);
         let variable_acetyl = token.variable_terminus && is(token.n_terminal, ACETYL);
-        let fixed_residue = modification.is_some() && !token.variable_residue && !is(modification, CARBAMIDOMETHYL);
+        let fixed_residue =
+            modification.is_some() && !token.variable_residue && !is(modification, CARBAMIDOMETHYL);
         let fixed_c_terminus = token.residue.c_terminal().is_some() && !token.variable_c_terminus;
         Self {
             mass: token.mass as f32,
             identity: if oxidised { OXIDISED_METHIONINE } else { acid.index() },
             phospho,
-            other_variable: (token.variable_residue && !oxidised && !phospho) || token.variable_c_terminus,
+            other_variable: (token.variable_residue && !oxidised && !phospho)
+                || token.variable_c_terminus,
             variable_acetyl,
             other_variable_terminus: token.variable_terminus && !variable_acetyl,
             unusual_fixed: fixed_residue
@@ -56,8 +58,13 @@ impl TokenTraits {
     #[inline]
     pub fn write(&self, table: &mut Table, first_column: usize) {
         table.set_full_run(first_column + self.identity, 1f32);
-        let flags =
-            [self.phospho, self.other_variable, self.variable_acetyl, self.other_variable_terminus, self.unusual_fixed];
+        let flags = [
+            self.phospho,
+            self.other_variable,
+            self.variable_acetyl,
+            self.other_variable_terminus,
+            self.unusual_fixed,
+        ];
         if flags != [false; 5] {
             table.set_run(first_column + AminoAcid::COUNT, flags.map(f32::from));
             // Without a modification the identity already tells the mass.

@@ -8,7 +8,9 @@ use super::{
     site::{B_ION, PROTON, Site, SiteMatches, Y_ION, strength},
 };
 use crate::{
-    chemistry::mass::{self, ISOTOPE_STEP},
+    chemistry::mass::{
+        ISOTOPE_STEP, {self},
+    },
     model::{
         Table,
         input::{column_of, width},
@@ -76,8 +78,9 @@ pub(super) fn add(
     table: &mut Table,
 ) {
     let (peaks, precursor) = (evidence.peaks, &evidence.precursor);
-    let intact = [0.0, mass::WATER, mass::AMMONIA]
-        .map(|loss| assignment.minor_ion(peaks, mass::mz(whole.mass - loss, precursor.charge) as f32));
+    let intact = [0.0, mass::WATER, mass::AMMONIA].map(|loss| {
+        assignment.minor_ion(peaks, mass::mz(whole.mass - loss, precursor.charge) as f32)
+    });
     for (place, peak) in peaks.all().iter().enumerate() {
         // Rising m/z lets a whole isotope envelope follow its first peak.
         for (charge, [_, above]) in [1.0, 2.0].into_iter().zip(peak.isotopes) {
@@ -94,14 +97,18 @@ pub(super) fn add(
             .take(count)
             .filter(|&place| peaks.all()[place].mz > lowest_mz)
             .map(|place| (peaks.all()[place].height, assignment.explained[place]));
-        let (part, all) = heights
-            .fold((0.0, 0.1), |(part, all), (height, explained)| (part + height * f32::from(explained), all + height));
+        let (part, all) = heights.fold((0.0, 0.1), |(part, all), (height, explained)| {
+            (part + height * f32::from(explained), all + height)
+        });
         3.0 * (part / all - 0.5)
     };
-    let stray = |mz: &f32| strength(peaks, peaks.find(*mz).filter(|found| !assignment.explained[found.peak]));
+    let stray = |mz: &f32| {
+        strength(peaks, peaks.find(*mz).filter(|found| !assignment.explained[found.peak]))
+    };
     let ppm = precursor.ppm_error(whole.mass) as f32;
     let ppm_scale = 1000.0 * peaks.tolerance.at(1000.0) / 8.0;
-    let total = |direction: usize| whole.log_probabilities.iter().map(|pair| pair[direction]).sum::<f32>();
+    let total =
+        |direction: usize| whole.log_probabilities.iter().map(|pair| pair[direction]).sum::<f32>();
     table.set(column_of!(Row, charge) + usize::from(precursor.charge.min(5)) - 1, 1.0);
     table.set(column_of!(Row, isotope_error) + usize::from(precursor.isotope_error.min(2)), 1.0);
     let length = whole.tokens.len() as f32;
@@ -132,11 +139,19 @@ pub(super) fn add(
         phospho: f32::from(evidence.phospho),
     };
     table.set_full_run(column_of!(Row, fit), fit);
-    table.set_full_run(column_of!(Row, leftovers), leftovers(evidence, whole, &assignment.explained, sites));
+    table.set_full_run(
+        column_of!(Row, leftovers),
+        leftovers(evidence, whole, &assignment.explained, sites),
+    );
     table.end_row();
 }
 
-fn leftovers(evidence: &Evidence, whole: &Candidate, explained: &[bool], sites: &[(Site, SiteMatches)]) -> Leftovers {
+fn leftovers(
+    evidence: &Evidence,
+    whole: &Candidate,
+    explained: &[bool],
+    sites: &[(Site, SiteMatches)],
+) -> Leftovers {
     let (peaks, all) = (evidence.peaks, evidence.peaks.all());
     // By how many of their two peaks are explained.
     let mut gaps = [0.0f32; 3];
@@ -145,9 +160,12 @@ fn leftovers(evidence: &Evidence, whole: &Candidate, explained: &[bool], sites: 
         gaps[usize::from(explained[first]) + usize::from(explained[second])] +=
             height * all[first].rank_weight * all[second].rank_weight;
     }
-    let too_heavy =
-        peaks.strongest(60).filter(|peak| peak.mz > whole.mass as f32 + PROTON + 3.0).map(|peak| peak.height);
-    let (heavy_sum, heavy_top) = too_heavy.fold((0.0f32, 0.0f32), |(sum, top), height| (sum + height, top.max(height)));
+    let too_heavy = peaks
+        .strongest(60)
+        .filter(|peak| peak.mz > whole.mass as f32 + PROTON + 3.0)
+        .map(|peak| peak.height);
+    let (heavy_sum, heavy_top) =
+        too_heavy.fold((0.0f32, 0.0f32), |(sum, top), height| (sum + height, top.max(height)));
     let strays = peaks.ranking().filter(|&place| !explained[place] && all[place].mz > 300.0);
     let share = |ions: &[usize]| {
         let complete = sites.iter().filter(|site| ions.iter().all(|&ion| site.1.has(ion)));
@@ -162,7 +180,11 @@ fn leftovers(evidence: &Evidence, whole: &Candidate, explained: &[bool], sites: 
         ],
         too_heavy: [heavy_sum.ln_1p(), heavy_top],
         strongest_strays: strays.take(3).map(|place| all[place].height).sum::<f32>() / 1.5,
-        coverage: [3.0 * share(&[B_ION, Y_ION]), 2.0 * share(&[B_ION]), 2.0 * share(&[Y_ION]) - 1.0],
+        coverage: [
+            3.0 * share(&[B_ION, Y_ION]),
+            2.0 * share(&[B_ION]),
+            2.0 * share(&[Y_ION]) - 1.0,
+        ],
         heaviest_peak: (heaviest / whole.mass as f32).min(2.0) * 2.0 - 1.5,
         mz: (mass::mz(whole.mass, evidence.precursor.charge) as f32 / 650.0).ln() * 2.0,
     }

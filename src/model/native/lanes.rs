@@ -46,7 +46,11 @@ impl Lanes for Block {
     fn add_scaled(mut self, factor: f32, other: Self) -> Self {
         for (sum, value) in self.0.iter_mut().zip(other.0) {
             // Without the instruction a fused multiply-add is a slow library call.
-            *sum = if cfg!(target_arch = "aarch64") { value.mul_add(factor, *sum) } else { *sum + value * factor };
+            *sum = if cfg!(target_arch = "aarch64") {
+                value.mul_add(factor, *sum)
+            } else {
+                *sum + value * factor
+            };
         }
         self
     }
@@ -77,7 +81,8 @@ macro_rules! x86_lanes {
             fn add_scaled(mut self, factor: f32, other: Self) -> Self {
                 for at in 0..$count {
                     // SAFETY: these lanes are used only for an instruction set that the processor reported.
-                    self[at] = unsafe { x86::$multiply_add(x86::$splat(factor), other[at], self[at]) };
+                    self[at] =
+                        unsafe { x86::$multiply_add(x86::$splat(factor), other[at], self[at]) };
                 }
                 self
             }
@@ -110,5 +115,8 @@ fn positives_512(values: x86::__m512) -> u16 {
 #[target_feature(enable = "avx2")]
 #[inline]
 fn positives_256(values: x86::__m256) -> u16 {
-    x86::_mm256_movemask_ps(x86::_mm256_cmp_ps::<{ x86::_CMP_GT_OQ }>(values, x86::_mm256_setzero_ps())) as u16
+    x86::_mm256_movemask_ps(x86::_mm256_cmp_ps::<{ x86::_CMP_GT_OQ }>(
+        values,
+        x86::_mm256_setzero_ps(),
+    )) as u16
 }

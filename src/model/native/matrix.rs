@@ -23,7 +23,8 @@ pub struct Matrix {
 impl Matrix {
     /// Its values are left over from an earlier matrix.
     pub fn to_fill(rows: usize, width: usize) -> Self {
-        let (mut buffer, stride) = (SPARE.with_borrow_mut(Vec::pop).unwrap_or_default(), width.div_ceil(BLOCK));
+        let (mut buffer, stride) =
+            (SPARE.with_borrow_mut(Vec::pop).unwrap_or_default(), width.div_ceil(BLOCK));
         if buffer.len() < rows * stride {
             buffer.resize(rows * stride, Block::default());
         }

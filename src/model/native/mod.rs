@@ -41,7 +41,8 @@ pub struct Native {
 impl Native {
     /// The weights must have passed [`Weights::check`].
     pub fn new(weights: &Weights, kernels: Kernels) -> Self {
-        let padded = |values: &[f32], width: usize| Matrix::from_values(values, width).blocks().to_vec();
+        let padded =
+            |values: &[f32], width: usize| Matrix::from_values(values, width).blocks().to_vec();
         let mut native = Self {
             kernels,
             layers: Default::default(),
@@ -64,15 +65,22 @@ impl Native {
                     native.layers.insert(layer.into(), linear);
                 }
                 "scale" => {
-                    let deviations =
-                        sibling("variance").iter().map(|variance| (variance + NORMALISATION_EPSILON).sqrt());
-                    let factors: Vec<f32> =
-                        array.values.iter().zip(deviations).map(|(scale, deviation)| scale / deviation).collect();
-                    let offsets: Vec<f32> =
-                        (0..factors.len()).map(|at| sibling("shift")[at] - sibling("mean")[at] * factors[at]).collect();
-                    native
-                        .normalisations
-                        .insert(layer.into(), [&factors, &offsets].map(|row| padded(row, factors.len())));
+                    let deviations = sibling("variance")
+                        .iter()
+                        .map(|variance| (variance + NORMALISATION_EPSILON).sqrt());
+                    let factors: Vec<f32> = array
+                        .values
+                        .iter()
+                        .zip(deviations)
+                        .map(|(scale, deviation)| scale / deviation)
+                        .collect();
+                    let offsets: Vec<f32> = (0..factors.len())
+                        .map(|at| sibling("shift")[at] - sibling("mean")[at] * factors[at])
+                        .collect();
+                    native.normalisations.insert(
+                        layer.into(),
+                        [&factors, &offsets].map(|row| padded(row, factors.len())),
+                    );
                 }
                 "sharpness" => drop(native.exponents.insert(name.into(), array.values[0].exp())),
                 _ => {}
@@ -109,7 +117,13 @@ impl Native {
     }
 
     #[inline(always)]
-    fn pool(&self, mut onto: Matrix, x: &Matrix, index: &[u32], operation: impl Fn(f32, f32) -> f32) -> Matrix {
+    fn pool(
+        &self,
+        mut onto: Matrix,
+        x: &Matrix,
+        index: &[u32],
+        operation: impl Fn(f32, f32) -> f32,
+    ) -> Matrix {
         let stride = x.stride;
         self.kernels.vectorised(
             #[inline(always)]
@@ -135,7 +149,9 @@ impl Backend for Native {
     fn embed_sharpened(&self, layer: &str, exponent: &str, rows: &Table) -> Matrix {
         let (exponent, mut sharpened) = (self.exponents[exponent], Table::new(rows.width()));
         for entries in rows.rows() {
-            entries.iter().for_each(|&(column, value)| sharpened.set(column as usize, value.powf(exponent)));
+            entries
+                .iter()
+                .for_each(|&(column, value)| sharpened.set(column as usize, value.powf(exponent)));
             sharpened.end_row();
         }
         self.embed(layer, &sharpened)
@@ -236,12 +252,20 @@ mod tests {
     #[test]
     fn every_instruction_set_agrees_with_a_plain_product() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-        for (rows, inputs, outputs) in [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (15, 96, 256), (3, 150, 32)] {
-            let mut draw = |count: usize| (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<f32>>();
+        for (rows, inputs, outputs) in
+            [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (15, 96, 256), (3, 150, 32)]
+        {
+            let mut draw = |count: usize| {
+                (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<f32>>()
+            };
             let (x, weight, bias) = (draw(rows * inputs), draw(inputs * outputs), draw(outputs));
             let mut weights = Weights::default();
-            weights.insert("layer.weight".into(), Array { shape: vec![inputs, outputs], values: weight.clone() });
-            weights.insert("layer.bias".into(), Array { shape: vec![outputs], values: bias.clone() });
+            weights.insert(
+                "layer.weight".into(),
+                Array { shape: vec![inputs, outputs], values: weight.clone() },
+            );
+            weights
+                .insert("layer.bias".into(), Array { shape: vec![outputs], values: bias.clone() });
             let mut table = Table::new(inputs);
             x.chunks(inputs).for_each(|row| table.push_dense(row));
             for kernels in Kernels::available() {
@@ -252,9 +276,14 @@ mod tests {
                     (native.linear_of_relu("layer", native.dense(&table)), 0.0),
                 ];
                 for (product, floor) in products {
-                    for (row, output) in (0..rows).flat_map(|row| (0..outputs).map(move |output| (row, output))) {
-                        let sum: f32 =
-                            (0..inputs).map(|at| x[row * inputs + at].max(floor) * weight[at * outputs + output]).sum();
+                    for (row, output) in
+                        (0..rows).flat_map(|row| (0..outputs).map(move |output| (row, output)))
+                    {
+                        let sum: f32 = (0..inputs)
+                            .map(|at| {
+                                x[row * inputs + at].max(floor) * weight[at * outputs + output]
+                            })
+                            .sum();
                         let error = values(product.row(row as u32))[output] - sum - bias[output];
                         assert!(error.abs() < 1e-4, "{kernels:?} at {inputs} by {outputs}");
                     }

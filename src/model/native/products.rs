@@ -48,7 +48,11 @@ pub fn multiply<L: Lanes, const TALLEST: usize, const WIDEST: usize>(
 }
 
 #[inline(always)]
-fn dense<L: Lanes, const TALLEST: usize, const WIDEST: usize>(layer: &Linear, x: &[Block], out: &mut [Block]) {
+fn dense<L: Lanes, const TALLEST: usize, const WIDEST: usize>(
+    layer: &Linear,
+    x: &[Block],
+    out: &mut [Block],
+) {
     if let Some(weights) = &layer.lone_output {
         return dot_products(weights, layer.bias[0].0[0], x, out);
     }
@@ -111,8 +115,9 @@ fn tile<L: Lanes, const R: usize, const C: usize>(
     let mut sums = [load::<L, C>(&layer.bias[column..]); R];
     for input in 0..inputs {
         // SAFETY: the weights are `inputs` rows of `blocks`, and the assertion bounds the column.
-        let weights =
-            load::<L, C>(unsafe { layer.weights.get_unchecked(input * blocks + column..input * blocks + column + C) });
+        let weights = load::<L, C>(unsafe {
+            layer.weights.get_unchecked(input * blocks + column..input * blocks + column + C)
+        });
         for (row, sums) in sums.iter_mut().enumerate() {
             // SAFETY: the assertion shows that `x` has `R` rows of at least `inputs` values.
             let value = unsafe { *x.get_unchecked(row * stride * BLOCK + input) };
@@ -130,7 +135,12 @@ fn tile<L: Lanes, const R: usize, const C: usize>(
 }
 
 #[inline(always)]
-fn sparse<L: Lanes, const C: usize>(layer: &Linear, column: usize, table: &Table, out: &mut [Block]) -> usize {
+fn sparse<L: Lanes, const C: usize>(
+    layer: &Linear,
+    column: usize,
+    table: &Table,
+    out: &mut [Block],
+) -> usize {
     let blocks = layer.bias.len();
     for (entries, out) in table.rows().zip(out.chunks_exact_mut(blocks)) {
         let mut sums = load::<L, C>(&layer.bias[column..]);
@@ -149,7 +159,12 @@ fn sparse<L: Lanes, const C: usize>(layer: &Linear, column: usize, table: &Table
 
 /// Most inputs are not positive, so only the others are visited.
 #[inline(always)]
-fn rectified<L: Lanes, const C: usize>(layer: &Linear, column: usize, x: &[Block], out: &mut [Block]) -> usize {
+fn rectified<L: Lanes, const C: usize>(
+    layer: &Linear,
+    column: usize,
+    x: &[Block],
+    out: &mut [Block],
+) -> usize {
     let blocks = layer.bias.len();
     let inputs = layer.weights.len() / blocks;
     assert!(column + C <= blocks);
@@ -167,7 +182,10 @@ fn rectified<L: Lanes, const C: usize>(layer: &Linear, column: usize, x: &[Block
                 let start = input * blocks + column;
                 // SAFETY: the mask keeps `input` below `inputs`, and the assertion bounds the column.
                 let (value, weights) = unsafe {
-                    (*values(row).get_unchecked(input), load::<L, C>(layer.weights.get_unchecked(start..start + C)))
+                    (
+                        *values(row).get_unchecked(input),
+                        load::<L, C>(layer.weights.get_unchecked(start..start + C)),
+                    )
                 };
                 for at in 0..C {
                     sums[at] = sums[at].add_scaled(value, weights[at]);

@@ -31,7 +31,8 @@ impl Network {
     }
 
     pub fn parameters(self, design: &Design) -> Vec<Parameter> {
-        let widths: Vec<usize> = self.input(design).tables.iter().map(|table| table.width()).collect();
+        let widths: Vec<usize> =
+            self.input(design).tables.iter().map(|table| table.width()).collect();
         let mut list = Parameters::default();
         match self {
             Self::Prior => prior::list(&widths, &mut list),
@@ -42,7 +43,13 @@ impl Network {
     }
 
     /// The output is these matrices, one after another, row by row.
-    pub fn run<B: Backend>(self, design: &Design, b: &B, tables: &[B::Table], indices: &[B::Index]) -> Vec<B::Matrix> {
+    pub fn run<B: Backend>(
+        self,
+        design: &Design,
+        b: &B,
+        tables: &[B::Table],
+        indices: &[B::Index],
+    ) -> Vec<B::Matrix> {
         match self {
             Self::Prior => vec![prior::run(b, tables)],
             Self::Steps => Architecture::run(design, b, tables, indices),

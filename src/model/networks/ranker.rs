@@ -46,7 +46,12 @@ pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) 
     );
     let pooled = b.relu(b.linear("ranker.pooled", &pooled));
     let outputs = b.add(b.linear("ranker.verdict", &pooled), &b.embed("ranker.direct", wholes));
-    let outputs = b.pool_sum(outputs, &b.apply(Function::Scale(0.5), b.linear("ranker.votes", &x)), owners);
-    let local = b.relu(b.add_gathered(b.linear("ranker.local", &x), &b.linear("ranker.global", &pooled), owners));
+    let outputs =
+        b.pool_sum(outputs, &b.apply(Function::Scale(0.5), b.linear("ranker.votes", &x)), owners);
+    let local = b.relu(b.add_gathered(
+        b.linear("ranker.local", &x),
+        &b.linear("ranker.global", &pooled),
+        owners,
+    ));
     vec![outputs, b.linear("ranker.residue_verdict", &local)]
 }

@@ -25,14 +25,28 @@ impl Torch<'_> {
         &self.arrays[&format!("{layer}.{part}")]
     }
 
-    fn embed_with(&self, layer: &str, rows: &TorchTable, transform: impl Fn(&Tensor) -> Tensor) -> Tensor {
+    fn embed_with(
+        &self,
+        layer: &str,
+        rows: &TorchTable,
+        transform: impl Fn(&Tensor) -> Tensor,
+    ) -> Tensor {
         const SUM: i64 = 0;
         match rows {
             TorchTable::Dense(x) => self.linear(layer, &transform(x)),
             TorchTable::Sparse { columns, starts, values, .. } => {
                 let weight = self.part(layer, "weight");
-                Tensor::embedding_bag(weight, columns, starts, false, SUM, false, Some(transform(values)), false).0
-                    + self.part(layer, "bias")
+                Tensor::embedding_bag(
+                    weight,
+                    columns,
+                    starts,
+                    false,
+                    SUM,
+                    false,
+                    Some(transform(values)),
+                    false,
+                )
+                .0 + self.part(layer, "bias")
             }
         }
     }
@@ -65,7 +79,16 @@ impl Backend for Torch<'_> {
     fn normalise(&self, layer: &str, x: Tensor) -> Tensor {
         let [scale, shift, mean, variance] =
             ["scale", "shift", "mean", "variance"].map(|part| Some(self.part(layer, part)));
-        x.batch_norm(scale, shift, mean, variance, self.training, 0.1, f64::from(NORMALISATION_EPSILON), false)
+        x.batch_norm(
+            scale,
+            shift,
+            mean,
+            variance,
+            self.training,
+            0.1,
+            f64::from(NORMALISATION_EPSILON),
+            false,
+        )
     }
 
     fn apply(&self, function: Function, mut x: Tensor) -> Tensor {

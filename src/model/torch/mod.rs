@@ -13,7 +13,10 @@ impl From<TchError> for EngineError {
     fn from(error: TchError) -> Self {
         // libtorch appends a C++ stack trace.
         let text = error.to_string();
-        Self(format!("libtorch: {}", text.split("Exception raised from").next().unwrap_or(&text).trim()))
+        Self(format!(
+            "libtorch: {}",
+            text.split("Exception raised from").next().unwrap_or(&text).trim()
+        ))
     }
 }
 
@@ -55,20 +58,32 @@ impl Module {
 }
 
 /// Each table as its columns, row starts and values, then each index. They travel in one buffer.
-pub fn arguments(input: &Input, device: tch::Device, packed: &mut Vec<i32>) -> Result<Vec<Tensor>, TchError> {
+pub fn arguments(
+    input: &Input,
+    device: tch::Device,
+    packed: &mut Vec<i32>,
+) -> Result<Vec<Tensor>, TchError> {
     packed.clear();
     let mut lengths = Vec::new();
     for table in &input.tables {
         packed.extend(table.entries().iter().map(|entry| entry.0 as i32));
-        packed.extend(table.rows().scan(0, |start, row| Some(std::mem::replace(start, *start + row.len() as i32))));
+        packed.extend(
+            table
+                .rows()
+                .scan(0, |start, row| Some(std::mem::replace(start, *start + row.len() as i32))),
+        );
         packed.extend(table.entries().iter().map(|entry| entry.1.to_bits().cast_signed()));
-        lengths.extend([table.entries().len(), table.row_count(), table.entries().len()].map(|length| length as i64));
+        lengths.extend(
+            [table.entries().len(), table.row_count(), table.entries().len()]
+                .map(|length| length as i64),
+        );
     }
     for index in &input.indices {
         packed.extend(index.iter().map(|&row| row as i32));
         lengths.push(index.len() as i64);
     }
-    let parts = Tensor::f_from_slice(packed)?.f_to_device(device)?.f_split_with_sizes(lengths, 0)?;
+    let parts =
+        Tensor::f_from_slice(packed)?.f_to_device(device)?.f_split_with_sizes(lengths, 0)?;
     let typed = |(at, part): (usize, Tensor)| match at {
         at if at >= 3 * input.tables.len() => part.f_to_kind(Kind::Int64),
         at if at % 3 == 2 => part.f_view_dtype(Kind::Float),
@@ -98,12 +113,15 @@ pub fn flatten(matrices: &[Tensor]) -> Tensor {
 /// The bytes of a network's TorchScript module, with the weights as its constants.
 pub fn trace(network: Network, design: &Design, weights: &Weights) -> Result<Vec<u8>, EngineError> {
     let constant = |name: String, shape: &[usize]| {
-        let tensor =
-            Tensor::from_slice(weights.values(&name)).view(&*shape.iter().map(|&size| size as i64).collect::<Vec<_>>());
+        let tensor = Tensor::from_slice(weights.values(&name))
+            .view(&*shape.iter().map(|&size| size as i64).collect::<Vec<_>>());
         (name, tensor)
     };
-    let arrays: BTreeMap<_, _> =
-        network.parameters(design).into_iter().map(|parameter| constant(parameter.name, &parameter.shape)).collect();
+    let arrays: BTreeMap<_, _> = network
+        .parameters(design)
+        .into_iter()
+        .map(|parameter| constant(parameter.name, &parameter.shape))
+        .collect();
     let mut example = network.input(design);
     for row in 0..2 {
         example.tables.iter_mut().for_each(|table| table.push_dense(&vec![0.5; table.width()]));
@@ -112,11 +130,22 @@ pub fn trace(network: Network, design: &Design, weights: &Weights) -> Result<Vec
     let _no_gradients = tch::no_grad_guard();
     let inputs: Vec<Tensor> =
         arguments(&example, tch::Device::Cpu, &mut Vec::new())?.iter().map(Tensor::copy).collect();
-    let module = CModule::create_by_tracing(&format!("{network:?}"), "forward", &inputs, &mut |arguments| {
-        let (tables, indices) = unpack(&example.tables, arguments);
-        vec![flatten(&network.run(design, &Torch { arrays: &arrays, training: false }, &tables, indices))]
-    })?;
-    let io_error = |error: std::io::Error| EngineError(format!("cannot write a temporary file: {error}"));
+    let module = CModule::create_by_tracing(
+        &format!("{network:?}"),
+        "forward",
+        &inputs,
+        &mut |arguments| {
+            let (tables, indices) = unpack(&example.tables, arguments);
+            vec![flatten(&network.run(
+                design,
+                &Torch { arrays: &arrays, training: false },
+                &tables,
+                indices,
+            ))]
+        },
+    )?;
+    let io_error =
+        |error: std::io::Error| EngineError(format!("cannot write a temporary file: {error}"));
     let scratch = tempfile::tempdir().map_err(io_error)?;
     let path = scratch.path().join("module.pt");
     module.save(&path)?;

@@ -14,10 +14,12 @@ use super::{
 use crate::{
     chemistry::{
         AminoAcid, Peptidoform, Residue, Rule, Site,
-        mass::{self, ISOTOPE_STEP},
+        mass::{
+            ISOTOPE_STEP, {self},
+        },
     },
-    dia,
     model::Design,
+    simulate,
     spectrum::Spectrum,
 };
 
@@ -77,29 +79,43 @@ pub fn draw(store: &Store, design: &Design, random: &mut impl Rng) -> io::Result
         6 if isotope == 0 => isotope = if random.random_bool(0.75) { 1 } else { 2 },
         _ => {}
     }
-    let measured = changed.peptide.mass() * (1.0 + 1e-6 * ppm.clamp(-MAX_PRECURSOR_PPM, MAX_PRECURSOR_PPM));
-    changed.spectrum.precursor_mz = mass::mz(measured + f64::from(isotope.min(2)) * ISOTOPE_STEP, changed.charge());
+    let measured =
+        changed.peptide.mass() * (1.0 + 1e-6 * ppm.clamp(-MAX_PRECURSOR_PPM, MAX_PRECURSOR_PPM));
+    changed.spectrum.precursor_mz =
+        mass::mz(measured + f64::from(isotope.min(2)) * ISOTOPE_STEP, changed.charge());
     as_seen_by(changed, store, design, random)
 }
 
 /// A spectrum with only the changes that make it this design's kind of data.
-pub fn as_recorded(mut example: Example, store: &Store, design: &Design, random: &mut impl Rng) -> io::Result<Example> {
+pub fn as_recorded(
+    mut example: Example,
+    store: &Store,
+    design: &Design,
+    random: &mut impl Rng,
+) -> io::Result<Example> {
     if design.fragment_tolerance.is_low_resolution() && example.spectrum.elution.is_empty() {
         let mut draft = Draft::unexplained(&example);
         draft.explain();
         if draft.is_precise() {
             blur(&mut draft, random);
-            (example.spectrum.mz, example.spectrum.intensity) = draft.peaks.iter().map(|peak| (peak.0, peak.1)).unzip();
+            (example.spectrum.mz, example.spectrum.intensity) =
+                draft.peaks.iter().map(|peak| (peak.0, peak.1)).unzip();
         }
     }
     as_seen_by(example, store, design, random)
 }
 
 /// For a DIA model, a spectrum without elution profiles becomes a simulated feature among others from the store.
-fn as_seen_by(mut example: Example, store: &Store, design: &Design, random: &mut impl Rng) -> io::Result<Example> {
+fn as_seen_by(
+    mut example: Example,
+    store: &Store,
+    design: &Design,
+    random: &mut impl Rng,
+) -> io::Result<Example> {
     if design.elution && example.spectrum.elution.is_empty() {
-        let others = (0..12).map(|_| Ok(store.draw(random)?.0.spectrum)).collect::<io::Result<Vec<_>>>()?;
-        example.spectrum = dia::simulate(&example.spectrum, &others, random);
+        let others =
+            (0..12).map(|_| Ok(store.draw(random)?.0.spectrum)).collect::<io::Result<Vec<_>>>()?;
+        example.spectrum = simulate::dia_feature(&example.spectrum, &others, random);
     }
     Ok(example)
 }
@@ -110,7 +126,8 @@ fn normal(random: &mut impl Rng) -> f64 {
 
 fn residue_from(letters: &[u8], random: &mut impl Rng) -> Option<Residue> {
     let amino_acid = AminoAcid::from_letter(char::from(*letters.choose(random)?))?;
-    let modification = crate::chemistry::Modification::named("Carbamidomethyl").filter(|_| amino_acid.letter() == 'C');
+    let modification = crate::chemistry::Modification::named("Carbamidomethyl")
+        .filter(|_| amino_acid.letter() == 'C');
     Some(Residue { amino_acid, modification })
 }
 
@@ -119,8 +136,9 @@ fn change_peptide(draft: &mut Draft, opening_shares: [f64; 2], random: &mut impl
     let length = peptide.residues.len();
     let replace = |peptide: &mut Peptidoform, at: usize, letters: &[u8], random: &mut _| {
         let old = peptide.residues[at];
-        let keep =
-            old.modification.is_some() || (at == 0 && peptide.n_terminal.is_some()) || old.amino_acid.letter() == 'P';
+        let keep = old.modification.is_some()
+            || (at == 0 && peptide.n_terminal.is_some())
+            || old.amino_acid.letter() == 'P';
         peptide.residues[at] = residue_from(letters, random).filter(|_| !keep).unwrap_or(old);
     };
     // An input that was cut from a sorted library must not teach that peptides start with A.
@@ -132,7 +150,8 @@ fn change_peptide(draft: &mut Draft, opening_shares: [f64; 2], random: &mut impl
     if random.random_bool(0.2) {
         for _ in 0..random.random_range(1..=3) {
             let at = random.random_range(0..length);
-            if MILD_RESIDUES.contains(&(peptide.residues[at].amino_acid.reported().letter() as u8)) {
+            if MILD_RESIDUES.contains(&(peptide.residues[at].amino_acid.reported().letter() as u8))
+            {
                 replace(&mut peptide, at, MILD_RESIDUES, random);
             }
         }
@@ -163,7 +182,10 @@ fn change_peptide(draft: &mut Draft, opening_shares: [f64; 2], random: &mut impl
             _ => true,
         });
     }
-    if draft.charge == 2 && draft.peptide.mass() < 1400.0 && random.random_bool(if unspecific { 0.3 } else { 0.04 }) {
+    if draft.charge == 2
+        && draft.peptide.mass() < 1400.0
+        && random.random_bool(if unspecific { 0.3 } else { 0.04 })
+    {
         draft.charge = 1;
         draft.peaks.retain(|peak| peak.2.is_none_or(|ion| ion.charge == 1));
     } else if draft.charge >= 3 && draft.peptide.mass() > 2000.0 && random.random_bool(0.04) {
@@ -172,10 +194,15 @@ fn change_peptide(draft: &mut Draft, opening_shares: [f64; 2], random: &mut impl
 }
 
 fn add_modification(peptide: &mut Peptidoform, random: &mut impl Rng) {
-    let rules = ADDED_MODIFICATIONS.choose(random).and_then(|name| Rule::parse_all(name).ok()).unwrap_or_default();
+    let rules = ADDED_MODIFICATIONS
+        .choose(random)
+        .and_then(|name| Rule::parse_all(name).ok())
+        .unwrap_or_default();
     for Rule { modification, site } in rules {
         match site {
-            Site::NTerminus(acid) if acid.is_none_or(|acid| acid == peptide.residues[0].amino_acid) => {
+            Site::NTerminus(acid)
+                if acid.is_none_or(|acid| acid == peptide.residues[0].amino_acid) =>
+            {
                 peptide.n_terminal = Some(modification)
             }
             Site::NTerminus(_) | Site::CTerminus(_) => {}
@@ -188,7 +215,12 @@ fn add_modification(peptide: &mut Peptidoform, random: &mut impl Rng) {
     }
 }
 
-fn change_intensities(draft: &mut Draft, store: &Store, may_mix: bool, random: &mut impl Rng) -> io::Result<()> {
+fn change_intensities(
+    draft: &mut Draft,
+    store: &Store,
+    may_mix: bool,
+    random: &mut impl Rng,
+) -> io::Result<()> {
     let typical = draft.typical_intensity();
     let (jitter, power) = (random.random_range(0.0..0.4), random.random_range(0.8..1.25));
     let lost = if random.random_bool(0.5) { random.random_range(0.0..0.35) } else { 0.0 };
@@ -204,7 +236,8 @@ fn change_intensities(draft: &mut Draft, store: &Store, may_mix: bool, random: &
         draft.peaks.extend(other.peaks.iter().map(|peak| (peak.0, peak.1 * scale, None)));
     }
     if random.random_bool(0.12) {
-        let (level, top) = (random.random_range(0.02..0.2), draft.peptide.mass().clamp(200.0, 1500.0));
+        let (level, top) =
+            (random.random_range(0.02..0.2), draft.peptide.mass().clamp(200.0, 1500.0));
         for _ in 0..random.random_range(10..200) {
             // Chemical noise lies where peptide fragments do.
             let mz = random.random_range(100.0..top).round() * 1.0005 + 0.04 * normal(random);
@@ -234,7 +267,8 @@ fn add_mass_errors(draft: &mut Draft, random: &mut impl Rng) -> f64 {
 
 /// As an ion trap records it: no light ions, close peaks merged, and errors of tenths of a dalton.
 fn blur(draft: &mut Draft, random: &mut impl Rng) {
-    let lowest = 0.28 * mass::mz(draft.peptide.mass(), draft.charge) * random.random_range(0.6..1.0);
+    let lowest =
+        0.28 * mass::mz(draft.peptide.mass(), draft.charge) * random.random_range(0.6..1.0);
     let (offset, scatter) = (0.03 + 0.05 * normal(random), random.random_range(0.04..0.14));
     draft.peaks.retain(|peak| peak.0 > lowest);
     draft.add_prefix_ions(random.random_range(0.3..0.9), random);

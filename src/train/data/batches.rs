@@ -8,13 +8,13 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Example, Store, augment, plans::Plans};
 use crate::{
+    evaluation::matching_residues,
     model::{
         Design, Input, Network, StepBatch,
         features::{Direction, prior},
     },
     search::{Job, Lattice, Options, Plan, Sequencer, SpectrumSearch, Walk},
     spectrum::{MAX_CHARGE, Peaks, PrecursorHypothesis, Spectrum},
-    train::evaluation::matching_residues,
 };
 
 /// Spectra in one update.
@@ -81,7 +81,13 @@ impl TrainingData {
     }
 
     /// The batch of this number. The ranker's batches need a sequencer with the trained step network.
-    pub fn batch(&self, network: Network, number: u64, held_out: bool, sequencer: &mut Sequencer) -> Result<Batch> {
+    pub fn batch(
+        &self,
+        network: Network,
+        number: u64,
+        held_out: bool,
+        sequencer: &mut Sequencer,
+    ) -> Result<Batch> {
         let random = &mut self.random(2 * network as u64 + u64::from(held_out), number);
         let store = if held_out { &self.validation } else { &self.training };
         match network {
@@ -92,7 +98,9 @@ impl TrainingData {
     }
 
     fn peaks(&self, spectrum: &Spectrum) -> Option<Peaks> {
-        spectrum.check().ok().map(|_| Peaks::new(spectrum, self.design.max_peaks, self.design.fragment_tolerance, true))
+        spectrum.check().ok().map(|_| {
+            Peaks::new(spectrum, self.design.max_peaks, self.design.fragment_tolerance, true)
+        })
     }
 
     fn prior_batch(&self, store: &Store, random: &mut ChaCha8Rng) -> Result<Batch> {
@@ -102,7 +110,8 @@ impl TrainingData {
             let example = augment::draw(store, &self.design, random)?;
             let Some(peaks) = self.peaks(&example.spectrum) else { return Ok(false) };
             let truth = (example.charge(), example.precursor_error().0);
-            let charges: Vec<u8> = if random.random_bool(0.4) { (1..=MAX_CHARGE).collect() } else { vec![truth.0] };
+            let charges: Vec<u8> =
+                if random.random_bool(0.4) { (1..=MAX_CHARGE).collect() } else { vec![truth.0] };
             let hypotheses = PrecursorHypothesis::all(
                 &peaks,
                 example.spectrum.precursor_mz,
@@ -114,7 +123,11 @@ impl TrainingData {
             prior::add(&peaks, &hypotheses, &mut input.tables[0]);
             groups.members.push(
                 (first..)
-                    .zip(hypotheses.iter().map(|hypothesis| (hypothesis.charge, hypothesis.isotope_error) == truth))
+                    .zip(
+                        hypotheses.iter().map(|hypothesis| {
+                            (hypothesis.charge, hypothesis.isotope_error) == truth
+                        }),
+                    )
                     .collect(),
             );
             Ok(true)
@@ -130,7 +143,8 @@ impl TrainingData {
         fill(STEPS_BATCH, || {
             let example = augment::draw(store, &self.design, random)?;
             let plan = self.plans.draw(&example.peptide, random);
-            let (Some(peaks), Some(tokens)) = (self.peaks(&example.spectrum), plan.alphabet.encode(&example.peptide))
+            let (Some(peaks), Some(tokens)) =
+                (self.peaks(&example.spectrum), plan.alphabet.encode(&example.peptide))
             else {
                 return Ok(false);
             };
@@ -145,13 +159,19 @@ impl TrainingData {
             // A fresh lattice numbers its states in the order of the walks.
             let mut right = Vec::new();
             if Direction::BOTH
-                .map(|direction| lattice.walk(direction, &tokens, false, |_, _, _, choice| right.push(choice)))
+                .map(|direction| {
+                    lattice.walk(direction, &tokens, false, |_, _, _, choice| right.push(choice))
+                })
                 .contains(&Walk::Impossible)
             {
                 return Ok(false);
             }
             let first_step = answers.len();
-            answers.extend(lattice.waiting().map(|state| (lattice.choices(state).len(), right[state as usize])));
+            answers.extend(
+                lattice
+                    .waiting()
+                    .map(|state| (lattice.choices(state).len(), right[state as usize])),
+            );
             lattice.describe_waiting(&mut batch);
             if self.design.lstm {
                 for steps in batch.step_rows()[first_step..].chunk_by(|a, b| a.0 == b.0) {
@@ -168,16 +188,25 @@ impl TrainingData {
         Ok(Batch { input: batch.input, groups, targets: Targets::Steps(sequences) })
     }
 
-    fn ranker_batch(&self, store: &Store, random: &mut ChaCha8Rng, sequencer: &mut Sequencer) -> Result<Batch> {
+    fn ranker_batch(
+        &self,
+        store: &Store,
+        random: &mut ChaCha8Rng,
+        sequencer: &mut Sequencer,
+    ) -> Result<Batch> {
         let (mut input, mut groups, mut targets) =
             (Network::Ranker.input(&self.design), Groups::default(), RankerTargets::default());
         fill(RANKER_BATCH, || {
             let decoy = random.random_bool(self.decoy_share());
             let (example, plan) = self.search_case(store, decoy, random)?;
-            let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })? else {
+            let Ok(prepared) =
+                sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })?
+            else {
                 return Ok(false);
             };
-            let Some(search) = sequencer.find_candidates([&prepared].into_iter())?.pop() else { return Ok(false) };
+            let Some(search) = sequencer.find_candidates([&prepared].into_iter())?.pop() else {
+                return Ok(false);
+            };
             search.describe_candidates(&self.design, &mut input);
             groups.members.extend(targets.add(&search, &example));
             targets.precursor_right.resize(targets.right.len(), f32::from(!decoy));
@@ -192,9 +221,18 @@ impl TrainingData {
     }
 
     /// A spectrum and a plan as a search would meet them. Some have no answer that the search could give.
-    pub fn search_case(&self, store: &Store, decoy: bool, random: &mut ChaCha8Rng) -> Result<(Example, Arc<Plan>)> {
+    pub fn search_case(
+        &self,
+        store: &Store,
+        decoy: bool,
+        random: &mut ChaCha8Rng,
+    ) -> Result<(Example, Arc<Plan>)> {
         let mut example = augment::draw(store, &self.design, random)?;
-        let plan = if random.random_bool(0.2) { self.plans.usual() } else { self.plans.draw(&example.peptide, random) };
+        let plan = if random.random_bool(0.2) {
+            self.plans.usual()
+        } else {
+            self.plans.draw(&example.peptide, random)
+        };
         if decoy {
             self.make_decoy(&mut example, store, random)?;
         }
@@ -204,7 +242,12 @@ impl TrainingData {
         Ok((example, plan))
     }
 
-    fn make_decoy(&self, example: &mut Example, store: &Store, random: &mut ChaCha8Rng) -> Result<()> {
+    fn make_decoy(
+        &self,
+        example: &mut Example,
+        store: &Store,
+        random: &mut ChaCha8Rng,
+    ) -> Result<()> {
         let spectrum = &mut example.spectrum;
         if random.random_bool(0.12) {
             let top = spectrum.mz.iter().copied().fold(200.0, f64::max);
@@ -212,11 +255,14 @@ impl TrainingData {
             spectrum.intensity.shuffle(random);
         } else {
             // The hard cases are those of a similar mass, as one ion series then reads well to its end.
-            let others =
-                (0..random.random_range(1..5)).map(|_| Ok(store.draw(random)?.0)).collect::<Result<Vec<_>>>()?;
+            let others = (0..random.random_range(1..5))
+                .map(|_| Ok(store.draw(random)?.0))
+                .collect::<Result<Vec<_>>>()?;
             let distance = |other: &Example| (other.peptide.mass() - example.peptide.mass()).abs();
-            if let Some(other) =
-                others.iter().filter(|other| distance(other) > 3.5).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            if let Some(other) = others
+                .iter()
+                .filter(|other| distance(other) > 3.5)
+                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
             {
                 (spectrum.precursor_mz, spectrum.charges) =
                     (other.spectrum.precursor_mz, other.spectrum.charges.clone());
@@ -226,7 +272,11 @@ impl TrainingData {
     }
 
     /// A held-out spectrum as it was recorded, with a plan that can spell its label.
-    pub fn held_out(&self, example: Example, random: &mut ChaCha8Rng) -> Result<(Example, Arc<Plan>)> {
+    pub fn held_out(
+        &self,
+        example: Example,
+        random: &mut ChaCha8Rng,
+    ) -> Result<(Example, Arc<Plan>)> {
         let plan = self.plans.for_label(&example.peptide);
         Ok((augment::as_recorded(example, &self.validation, &self.design, random)?, plan))
     }
@@ -241,7 +291,9 @@ fn fill(count: usize, mut add: impl FnMut() -> Result<bool>) -> Result<()> {
             return Ok(());
         }
     }
-    anyhow::bail!("only {added} of {MAX_DRAWS} spectra could be used. Do the labels fit their spectra?")
+    anyhow::bail!(
+        "only {added} of {MAX_DRAWS} spectra could be used. Do the labels fit their spectra?"
+    )
 }
 
 impl RankerTargets {
@@ -251,7 +303,8 @@ impl RankerTargets {
         let spelled = search.plan.alphabet.encode(&example.peptide);
         let (first, best) = (self.scores.len(), search.candidates.first()?.score);
         for candidate in &search.candidates {
-            let right = matching_residues(&label, &search.residue_masses(candidate).collect::<Vec<_>>());
+            let right =
+                matching_residues(&label, &search.residue_masses(candidate).collect::<Vec<_>>());
             let weight = 0.1 + (0.7 * (candidate.score - best)).exp();
             self.scores.push(candidate.score - best);
             self.right.push(f32::from(right.len() == label.len() && !right.contains(&false)));
@@ -260,7 +313,10 @@ impl RankerTargets {
             self.residues_right.extend(right.into_iter().map(f32::from));
         }
         // The papers' rule takes K for Q. The ranking should not.
-        let exact = search.candidates.iter().position(|candidate| Some(&candidate.tokens) == spelled.as_ref());
+        let exact = search
+            .candidates
+            .iter()
+            .position(|candidate| Some(&candidate.tokens) == spelled.as_ref());
         let wanted = |at: usize| exact.map_or(self.right[at] > 0.0, |exact| at == first + exact);
         Some((first..self.scores.len()).map(|at| (at, wanted(at))).collect::<Vec<_>>())
             .filter(|group| group.iter().any(|member| member.1))

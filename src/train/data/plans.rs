@@ -14,8 +14,18 @@ use crate::{
 };
 
 /// When a user turns a modification on, most peptides still lack it. So some plans offer one that the label lacks.
-const UNUSED_MODIFICATIONS: [&str; 10] =
-    ["Phospho", "Phospho", "Phospho", "Phospho", "GG", "Methyl", "pyro-Glu", "Carbamyl", "Acetyl@K", "Oxidation@P"];
+const UNUSED_MODIFICATIONS: [&str; 10] = [
+    "Phospho",
+    "Phospho",
+    "Phospho",
+    "Phospho",
+    "GG",
+    "Methyl",
+    "pyro-Glu",
+    "Carbamyl",
+    "Acetyl@K",
+    "Oxidation@P",
+];
 const MAX_CACHED: usize = 128;
 
 #[derive(Default)]
@@ -36,7 +46,9 @@ impl Plans {
         let mut options = options_for(peptide, random.random_bool(0.6));
         if options == Options::default() && random.random_bool(0.12) {
             let name = UNUSED_MODIFICATIONS.choose(random);
-            options.variable.extend(name.and_then(|name| Rule::parse_all(name).ok()).unwrap_or_default());
+            options
+                .variable
+                .extend(name.and_then(|name| Rule::parse_all(name).ok()).unwrap_or_default());
         }
         self.cached(options)
     }
@@ -71,13 +83,17 @@ fn options_for(peptide: &Peptidoform, as_fixed: bool) -> Options {
         }
         let usual = Rule::parse_fixed(&modification.to_string()).unwrap_or_default();
         let of_one_residue = usual.iter().any(|rule| matches!(rule.site, Site::NTerminus(Some(_))));
-        if (modification.is_phospho() && usual.contains(&rule)) || (of_one_residue && site == Site::NTerminus(None)) {
+        if (modification.is_phospho() && usual.contains(&rule))
+            || (of_one_residue && site == Site::NTerminus(None))
+        {
             options.variable.extend(usual);
             options.variable.extend(of_one_residue.then(|| Rule {
                 modification,
                 site: Site::NTerminus(Some(peptide.residues[0].amino_acid.reported())),
             }));
-        } else if as_fixed && sites.iter().all(|other| other.0 != site || other.1 == Some(modification)) {
+        } else if as_fixed
+            && sites.iter().all(|other| other.0 != site || other.1 == Some(modification))
+        {
             options.fixed.retain(|rule| rule.site != site);
             options.fixed.push(rule);
         } else {
@@ -93,7 +109,9 @@ mod tests {
 
     #[test]
     fn a_label_with_a_c_terminal_modification_is_spelled_as_it_is() {
-        for text in ["AKLK-[Amidated]", "AKM[Oxidation]-[Amidated]", "[TMT6plex]-AK[TMT6plex]-[+14.0157]"] {
+        for text in
+            ["AKLK-[Amidated]", "AKM[Oxidation]-[Amidated]", "[TMT6plex]-AK[TMT6plex]-[+14.0157]"]
+        {
             let label: Peptidoform = text.parse().unwrap();
             for as_fixed in [false, true] {
                 let alphabet = options_for(&label, as_fixed).alphabet();

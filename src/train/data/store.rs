@@ -2,7 +2,9 @@
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Read, Seek, SeekFrom, Write},
+    io::{
+        BufWriter, Read, Seek, SeekFrom, Write, {self},
+    },
     sync::Mutex,
 };
 
@@ -12,7 +14,9 @@ use sha2::{Digest, Sha256};
 use crate::{
     chemistry::{
         AminoAcid, Peptidoform,
-        mass::{self, ISOTOPE_STEP},
+        mass::{
+            ISOTOPE_STEP, {self},
+        },
     },
     pipeline::lock,
     spectrum::Spectrum,
@@ -49,12 +53,18 @@ impl Example {
         kept.sort_by(|&a, &b| intensity[b].total_cmp(&intensity[a]));
         kept.truncate(MAX_STORED_PEAKS);
         kept.sort_by(|&a, &b| mz[a].total_cmp(&mz[b]));
-        let mut bytes =
-            format!("{} {} {} {}\n", self.spectrum.precursor_mz, self.charge(), !elution.is_empty(), self.peptide)
-                .into_bytes();
+        let mut bytes = format!(
+            "{} {} {} {}\n",
+            self.spectrum.precursor_mz,
+            self.charge(),
+            !elution.is_empty(),
+            self.peptide
+        )
+        .into_bytes();
         for at in kept {
-            let values =
-                [mz[at] as f32, intensity[at]].into_iter().chain(elution.get(at).into_iter().flatten().copied());
+            let values = [mz[at] as f32, intensity[at]]
+                .into_iter()
+                .chain(elution.get(at).into_iter().flatten().copied());
             bytes.extend(values.flat_map(f32::to_le_bytes));
         }
         bytes
@@ -63,10 +73,15 @@ impl Example {
     fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (header, body) = bytes.split_at(memchr::memchr(b'\n', bytes)?);
         let mut fields = str::from_utf8(header).ok()?.splitn(4, ' ');
-        let mut spectrum =
-            Spectrum::new(fields.next()?.parse().ok()?, vec![fields.next()?.parse().ok()?], Vec::new(), Vec::new());
+        let mut spectrum = Spectrum::new(
+            fields.next()?.parse().ok()?,
+            vec![fields.next()?.parse().ok()?],
+            Vec::new(),
+            Vec::new(),
+        );
         let with_elution: bool = fields.next()?.parse().ok()?;
-        let values: Vec<f32> = body[1..].as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+        let values: Vec<f32> =
+            body[1..].as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
         for peak in values.chunks_exact(if with_elution { 8 } else { 2 }) {
             spectrum.mz.push(f64::from(peak[0]));
             spectrum.intensity.push(peak[1]);
@@ -126,7 +141,11 @@ impl StoreWriter {
 
     pub fn finish(self) -> io::Result<Store> {
         let files = Mutex::new([self.index.into_inner()?, self.records.into_inner()?]);
-        Ok(Store { files, sources: self.sources, checksum: format!("{:x}", self.digest.finalize()) })
+        Ok(Store {
+            files,
+            sources: self.sources,
+            checksum: format!("{:x}", self.digest.finalize()),
+        })
     }
 }
 
@@ -155,7 +174,8 @@ impl Store {
         let mut bytes = vec![0; (end - start) as usize];
         records.seek(SeekFrom::Start(start))?;
         records.read_exact(&mut bytes)?;
-        Example::from_bytes(&bytes).ok_or_else(|| io::Error::other("a temporary file of spectra is damaged"))
+        Example::from_bytes(&bytes)
+            .ok_or_else(|| io::Error::other("a temporary file of spectra is damaged"))
     }
 
     /// Draws an input by the square root of its size, so that one large run does not drown the others. Also gives the
@@ -167,10 +187,16 @@ impl Store {
             left -= weight(source);
             left <= 0.0
         });
-        let source = source.or(self.sources.last()).ok_or_else(|| io::Error::other("there are no spectra"))?;
+        let source = source
+            .or(self.sources.last())
+            .ok_or_else(|| io::Error::other("there are no spectra"))?;
         let example = self.get(source.first + random.random_range(0..source.count))?;
         let same = |at: usize| {
-            example.peptide.residues.get(at).map_or(0, |residue| source.openings[at][residue.amino_acid.index()])
+            example
+                .peptide
+                .residues
+                .get(at)
+                .map_or(0, |residue| source.openings[at][residue.amino_acid.index()])
         };
         // A handful of spectra shows no bias.
         let shares = std::array::from_fn(|at| same(at) as f64 / (source.count + 20) as f64);

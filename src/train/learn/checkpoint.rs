@@ -60,12 +60,17 @@ impl Checkpoint {
     pub fn save(&self, path: &Path) -> Result<()> {
         let mut all = Weights::default();
         for (prefix, part) in PARTS.into_iter().zip([&self.weights, &self.moments, &self.best]) {
-            part.iter().for_each(|(name, array)| all.insert(format!("{prefix}{name}"), array.clone()));
+            part.iter()
+                .for_each(|(name, array)| all.insert(format!("{prefix}{name}"), array.clone()));
         }
         let arrays = all.to_safetensors().map_err(|cause| anyhow!(cause))?;
         let (fingerprint, position) = (self.fingerprint.clone(), self.position.clone());
-        let header =
-            Header { format_version: FORMAT_VERSION, fingerprint, arrays_checksum: checksum(&arrays), position };
+        let header = Header {
+            format_version: FORMAT_VERSION,
+            fingerprint,
+            arrays_checksum: checksum(&arrays),
+            position,
+        };
         let bytes = [serde_json::to_vec(&header)?, b"\n".to_vec(), arrays].concat();
         formats::write_atomically(path, &bytes)
             .with_context(|| format!("cannot write the checkpoint {}", path.display()))
@@ -78,7 +83,8 @@ impl Checkpoint {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
                 bytes => bytes?,
             };
-            let (header, arrays) = bytes.split_at(memchr::memchr(b'\n', &bytes).map_or(0, |end| end + 1));
+            let (header, arrays) =
+                bytes.split_at(memchr::memchr(b'\n', &bytes).map_or(0, |end| end + 1));
             let header: Header = serde_json::from_slice(header)?;
             ensure!(
                 header.format_version == FORMAT_VERSION,
@@ -89,12 +95,22 @@ impl Checkpoint {
             let all = Weights::from_safetensors(arrays).map_err(|cause| anyhow!(cause))?;
             let [weights, moments, best] = PARTS.map(|prefix| {
                 let mut part = Weights::default();
-                let own = all.iter().filter_map(|(name, array)| Some((name.strip_prefix(prefix)?, array)));
+                let own = all
+                    .iter()
+                    .filter_map(|(name, array)| Some((name.strip_prefix(prefix)?, array)));
                 own.for_each(|(name, array)| part.insert(name.into(), array.clone()));
                 part
             });
-            Ok(Some(Self { fingerprint: header.fingerprint, position: header.position, weights, moments, best }))
+            Ok(Some(Self {
+                fingerprint: header.fingerprint,
+                position: header.position,
+                weights,
+                moments,
+                best,
+            }))
         };
-        read().with_context(|| format!("cannot read the checkpoint {}; --restart ignores it", path.display()))
+        read().with_context(|| {
+            format!("cannot read the checkpoint {}; --restart ignores it", path.display())
+        })
     }
 }

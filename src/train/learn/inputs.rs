@@ -11,13 +11,12 @@ use anyhow::{Context, Result, ensure};
 use crate::{
     chemistry::{Peptidoform, Tolerance},
     dia, formats,
+    labels::{
+        Checks, LabelFlags, is_held_out, {self},
+    },
     model::Design,
     spectrum::Spectrum,
-    train::{
-        data::{Example, Store, StoreWriter},
-        is_held_out,
-        psms::{self, Checks, LabelFlags},
-    },
+    train::data::{Example, Store, StoreWriter},
 };
 
 /// Open searches give every label its own mass shift, and a manifest should stay short.
@@ -47,8 +46,10 @@ impl Inputs {
         let mut residues = BTreeSet::new();
         let mut keep = |input: usize, spectrum: Spectrum, peptide: Peptidoform| {
             if residues.len() < MAX_LISTED_RESIDUES {
-                residues.extend(peptide.residues.iter().map(|residue| residue.reported().to_string()));
-                residues.extend(peptide.n_terminal.map(|modification| format!("[{modification}]-")));
+                residues
+                    .extend(peptide.residues.iter().map(|residue| residue.reported().to_string()));
+                residues
+                    .extend(peptide.n_terminal.map(|modification| format!("[{modification}]-")));
             }
             let store = &mut stores[usize::from(is_held_out(&peptide))];
             store
@@ -57,7 +58,7 @@ impl Inputs {
         };
         let fragment = Tolerance::Dalton(f64::from(design.fragment_tolerance.at(1000.0)).max(0.05));
         let account = match self.features.is_empty() {
-            true => psms::read_labelled(
+            true => labels::read_labelled(
                 &self.paths,
                 &self.labels,
                 Checks { precursor: self.precursor_tolerance, fragment },
@@ -68,7 +69,10 @@ impl Inputs {
         };
         let [training, validation] = stores.map(StoreWriter::finish);
         let (training, validation) = (training?, validation?);
-        ensure!(training.count() + validation.count() > 0, "no spectrum has a usable label\n{account}");
+        ensure!(
+            training.count() + validation.count() > 0,
+            "no spectrum has a usable label\n{account}"
+        );
         ensure!(
             training.count() > 0 && validation.count() > 0,
             "too few peptides: {} spectra to train on and {} held out. One peptide in twelve is held out\n{account}",
@@ -79,15 +83,26 @@ impl Inputs {
             (file_name(path), training.count_from(input) + validation.count_from(input))
         };
         let counts = self.paths.iter().enumerate().map(count).collect();
-        Ok(Loaded { training, validation, account, residues: residues.into_iter().collect(), counts })
+        Ok(Loaded {
+            training,
+            validation,
+            account,
+            residues: residues.into_iter().collect(),
+            counts,
+        })
     }
 
-    fn read_features(&self, keep: &mut impl FnMut(usize, Spectrum, Peptidoform) -> Result<()>) -> Result<String> {
+    fn read_features(
+        &self,
+        keep: &mut impl FnMut(usize, Spectrum, Peptidoform) -> Result<()>,
+    ) -> Result<String> {
         // For each kind of fault: how many, and the first.
         let mut dropped: BTreeMap<&str, (u64, String)> = BTreeMap::new();
         let mut kept = 0;
         for (input, (path, table)) in self.paths.iter().zip(&self.features).enumerate() {
-            let scans = formats::open(path)?.with_all_scans().map(|record| record.map(|record| record.spectrum));
+            let scans = formats::open(path)?
+                .with_all_scans()
+                .map(|record| record.map(|record| record.spectrum));
             let features = dia::labelled_features(formats::Text::open(table)?, scans)
                 .with_context(|| table.display().to_string())?;
             for feature in features {
@@ -95,7 +110,9 @@ impl Inputs {
                     .map_err(|reason| ("the row cannot be used", reason))
                     .and_then(|spectrum| self.label(spectrum))
                 {
-                    Ok((spectrum, peptide)) => kept += keep(input, spectrum, peptide).map(|()| 1)?,
+                    Ok((spectrum, peptide)) => {
+                        kept += keep(input, spectrum, peptide).map(|()| 1)?
+                    }
                     Err((kind, detail)) => dropped.entry(kind).or_insert((0, detail)).0 += 1,
                 }
             }
@@ -108,13 +125,16 @@ impl Inputs {
     }
 
     fn label(&self, spectrum: Spectrum) -> Result<(Spectrum, Peptidoform), (&'static str, String)> {
-        let peptide = psms::parse_label(spectrum.label.as_deref().unwrap_or_default())
+        let peptide = labels::parse_label(spectrum.label.as_deref().unwrap_or_default())
             .map_err(|error| ("the label cannot be read", error.to_string()))?;
         let example = Example { spectrum, peptide };
         let mass = example.peptide.mass();
         match example.spectrum.check() {
             Err(_) => Err(("the spectrum is not sound", example.spectrum.id)),
-            Ok(_) if example.precursor_error().1.abs() * 1e-6 * mass > self.precursor_tolerance.at(mass) => {
+            Ok(_)
+                if example.precursor_error().1.abs() * 1e-6 * mass
+                    > self.precursor_tolerance.at(mass) =>
+            {
                 Err(("the label does not fit the precursor", example.spectrum.id))
             }
             Ok(_) => Ok((example.spectrum, example.peptide)),

@@ -5,10 +5,14 @@ use tch::{Device, Kind, Reduction, TchError, Tensor};
 use crate::{
     model::{
         Design, Input, Network,
-        architectures::pointnovo::{self, CELL, HIDDEN, LAST_TOKEN},
+        architectures::pointnovo::{
+            CELL, HIDDEN, LAST_TOKEN, {self},
+        },
         features::Direction,
         layers::Backend,
-        torch::{self, Torch, TorchTable},
+        torch::{
+            Torch, TorchTable, {self},
+        },
     },
     train::data::{Batch, Groups, RankerTargets, Sequences, Targets},
 };
@@ -18,14 +22,24 @@ const FOCUS: f64 = 2.0;
 /// Stands for a logit that is not there.
 const ABSENT: f64 = -1e4;
 
-pub fn loss(design: &Design, backend: &Torch, batch: &Batch, focal: bool, device: Device) -> Result<Tensor, TchError> {
+pub fn loss(
+    design: &Design,
+    backend: &Torch,
+    batch: &Batch,
+    focal: bool,
+    device: Device,
+) -> Result<Tensor, TchError> {
     let (tables, indices) = tensors(design, &batch.input, device)?;
     let run = |network: Network| network.run(design, backend, &tables, &indices);
     let outputs = match &batch.targets {
         Targets::Prior => run(Network::Prior),
-        Targets::Steps(sequences) if design.lstm => unrolled(design, backend, &tables, &indices, sequences, device),
+        Targets::Steps(sequences) if design.lstm => {
+            unrolled(design, backend, &tables, &indices, sequences, device)
+        }
         Targets::Steps(_) => run(Network::Steps),
-        Targets::Ranker(targets) => return Ok(ranker_loss(&run(Network::Ranker), &batch.groups, targets)),
+        Targets::Ranker(targets) => {
+            return Ok(ranker_loss(&run(Network::Ranker), &batch.groups, targets));
+        }
     };
     let log_probabilities = right_log_probabilities(&torch::flatten(&outputs), &batch.groups);
     let weighted = if focal {
@@ -36,7 +50,11 @@ pub fn loss(design: &Design, backend: &Torch, batch: &Batch, focal: bool, device
     Ok(-weighted.mean(Kind::Float))
 }
 
-fn tensors(design: &Design, input: &Input, device: Device) -> Result<(Vec<TorchTable>, Vec<Tensor>), TchError> {
+fn tensors(
+    design: &Design,
+    input: &Input,
+    device: Device,
+) -> Result<(Vec<TorchTable>, Vec<Tensor>), TchError> {
     if design.learned_sharpness {
         // A power of zero has no gradient, so the zeros must stay out.
         let arguments = torch::arguments(input, device, &mut Vec::new())?;
@@ -47,7 +65,14 @@ fn tensors(design: &Design, input: &Input, device: Device) -> Result<(Vec<TorchT
         Tensor::from_slice(&table.to_dense()).view([-1, table.width() as i64]).to_device(device)
     };
     let tables = input.tables.iter().map(|table| TorchTable::Dense(dense(table))).collect();
-    Ok((tables, input.indices.iter().map(|rows| index(rows.iter().map(|&row| row as usize), device)).collect()))
+    Ok((
+        tables,
+        input
+            .indices
+            .iter()
+            .map(|rows| index(rows.iter().map(|&row| row as usize), device))
+            .collect(),
+    ))
 }
 
 fn index(places: impl Iterator<Item = usize>, device: Device) -> Tensor {
@@ -60,28 +85,43 @@ fn right_log_probabilities(logits: &Tensor, groups: &Groups) -> Tensor {
     let cells = || groups.members.iter().flat_map(|members| (0..width).map(|at| members.get(at)));
     let shape = [groups.members.len() as i64, width as i64];
     let logits = logits
-        .index_select(0, &index(cells().map(|cell| cell.map_or(0, |member| member.0)), logits.device()))
+        .index_select(
+            0,
+            &index(cells().map(|cell| cell.map_or(0, |member| member.0)), logits.device()),
+        )
         .view(shape);
     let over = |hidden: Vec<bool>| {
         logits
-            .masked_fill(&Tensor::from_slice(&hidden).view(shape).to_device(logits.device()), ABSENT)
+            .masked_fill(
+                &Tensor::from_slice(&hidden).view(shape).to_device(logits.device()),
+                ABSENT,
+            )
             .log_softmax(1, Kind::Float)
     };
     let all = over(cells().map(|cell| cell.is_none()).collect());
     // Any right member's log-probability among all, less that among the right ones.
     let right = over(cells().map(|cell| !cell.is_some_and(|member| member.1)).collect());
-    let first_right = groups.members.iter().map(|members| members.iter().position(|member| member.1).unwrap_or(0));
+    let first_right = groups
+        .members
+        .iter()
+        .map(|members| members.iter().position(|member| member.1).unwrap_or(0));
     (all - right).gather(1, &index(first_right, logits.device()).unsqueeze(1), false).view([-1])
 }
 
 fn ranker_loss(outputs: &[Tensor], groups: &Groups, targets: &RankerTargets) -> Tensor {
     let values = |values: &[f32]| Tensor::from_slice(values).to_device(outputs[0].device());
     let logistic_loss = |logits: Tensor, right: &[f32], weights: &[f32]| {
-        let sum = logits.binary_cross_entropy_with_logits(&values(right), Some(values(weights)), None, Reduction::Sum);
+        let sum = logits.binary_cross_entropy_with_logits(
+            &values(right),
+            Some(values(weights)),
+            None,
+            Reduction::Sum,
+        );
         sum / f64::from(weights.iter().sum::<f32>())
     };
     let scores = outputs[0].select(1, 0) + values(&targets.scores);
-    let ranking = -right_log_probabilities(&scores, groups).sum(Kind::Float) / groups.members.len().max(1) as f64;
+    let ranking = -right_log_probabilities(&scores, groups).sum(Kind::Float)
+        / groups.members.len().max(1) as f64;
     ranking
         + logistic_loss(outputs[0].select(1, 2), &targets.precursor_right, &targets.weights)
         + logistic_loss(outputs[0].select(1, 1), &targets.right, &targets.weights)
@@ -100,22 +140,28 @@ fn unrolled(
     let logits = |(direction, peptides): (Direction, &Vec<Vec<u32>>)| {
         let own = pointnovo::own_tables(design, direction, tables);
         // A peptide that has ended repeats its last row, and nothing reads the result.
-        let rows_at =
-            |depth: usize| index(peptides.iter().map(|rows| rows[depth.min(rows.len() - 1)] as usize), device);
+        let rows_at = |depth: usize| {
+            index(peptides.iter().map(|rows| rows[depth.min(rows.len() - 1)] as usize), device)
+        };
         let gates = pointnovo::token_gates(b, direction, &own[LAST_TOKEN]);
         let mut state = [HIDDEN, CELL].map(|table| b.gather(&b.dense(&own[table]), &rows_at(0)));
         let mut hidden = Vec::new();
         for depth in 0..peptides.iter().map(Vec::len).max().unwrap_or(0) {
             let rows = rows_at(depth);
-            state = pointnovo::lstm_cell(b, direction, gates.each_ref().map(|gate| b.gather(gate, &rows)), state);
+            state = pointnovo::lstm_cell(
+                b,
+                direction,
+                gates.each_ref().map(|gate| b.gather(gate, &rows)),
+                state,
+            );
             hidden.push(state[0].shallow_clone());
         }
         // A step's further rows follow its first, and share its state.
         let mut places = vec![None; gates[0].size()[0] as usize];
         for (peptide, rows) in peptides.iter().enumerate() {
-            rows.iter()
-                .enumerate()
-                .for_each(|(depth, &row)| places[row as usize] = Some(depth * peptides.len() + peptide));
+            rows.iter().enumerate().for_each(|(depth, &row)| {
+                places[row as usize] = Some(depth * peptides.len() + peptide)
+            });
         }
         let places = places.into_iter().scan(0, |last, place| {
             *last = place.unwrap_or(*last);

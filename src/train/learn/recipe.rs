@@ -35,12 +35,16 @@ impl Recipe {
     }
 
     pub fn schedule(&self, network: Network) -> Schedule {
-        let as_published = network == Network::Steps && self.design.architecture.network().profile().published;
+        let as_published =
+            network == Network::Steps && self.design.architecture.network().profile().published;
         // A low rate keeps what a model knows of other data.
         let care = if self.fine_tuning { 0.1 } else { 1.0 };
         let (steps, peak_rate) = match network {
             Network::Prior => (self.steps.div_ceil(8).min(2500), 1e-2 * care),
-            Network::Steps => (self.steps, self.learning_rate.unwrap_or(if as_published { 1e-3 } else { 5e-3 } * care)),
+            Network::Steps => (
+                self.steps,
+                self.learning_rate.unwrap_or(if as_published { 1e-3 } else { 5e-3 } * care),
+            ),
             Network::Ranker => (self.ranker_steps, 2e-3 * care),
         };
         Schedule { steps, peak_rate, as_published }

@@ -8,11 +8,16 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::{Comparison, Inputs, Recipe, checkpoint::Checkpoint, optimiser::initial_weights, stage::Stage, summary};
+use super::{
+    Comparison, Inputs, Recipe, checkpoint::Checkpoint, optimiser::initial_weights, stage::Stage,
+    summary,
+};
 use crate::{
     model::{
         Calibration, Device, Manifest, Model, Network, Training, Weights,
-        artifact::{self, MODULES, WEIGHTS},
+        artifact::{
+            MODULES, WEIGHTS, {self},
+        },
         torch,
     },
     train::{
@@ -68,7 +73,12 @@ impl Trainer {
             training: loaded.training.count(),
             held_out: loaded.validation.count(),
         });
-        let data = TrainingData::new(self.recipe.design.clone(), loaded.training, loaded.validation, self.recipe.seed);
+        let data = TrainingData::new(
+            self.recipe.design.clone(),
+            loaded.training,
+            loaded.validation,
+            self.recipe.seed,
+        );
 
         // One thread for libtorch keeps a seeded run's sums in the same order on any number of cores.
         tch::set_num_threads(1);
@@ -90,10 +100,13 @@ impl Trainer {
         let calibration = calibrate(&self.model(&state.weights)?, &data, self.recipe.ranker_steps)?;
         state.weights.extend(calibration.to_weights());
         let new = measure(&self.model(&state.weights)?, &data)?;
-        let comparison =
-            Comparison { old: self.parent.as_ref().map(|parent| measure(parent, &data)).transpose()?, new };
+        let comparison = Comparison {
+            old: self.parent.as_ref().map(|parent| measure(parent, &data)).transpose()?,
+            new,
+        };
 
-        let mut training = self.parent.as_ref().map_or(Vec::new(), |parent| parent.manifest().training.clone());
+        let mut training =
+            self.parent.as_ref().map_or(Vec::new(), |parent| parent.manifest().training.clone());
         let Recipe { steps, ranker_steps, seed, .. } = self.recipe;
         training.push(Training { data: loaded.counts, steps, ranker_steps, seed });
         let manifest = Manifest {
@@ -103,7 +116,8 @@ impl Trainer {
             metrics: comparison.metrics(),
             ..Manifest::new(self.recipe.design.clone())
         };
-        let report = summary::report(&manifest, &loaded.account, &state.position.history, &comparison);
+        let report =
+            summary::report(&manifest, &loaded.account, &state.position.history, &comparison);
         self.export(manifest, &state.weights, report)?;
         fs::remove_file(&checkpoint_path)?;
         Ok(comparison)
@@ -111,13 +125,21 @@ impl Trainer {
 
     /// Beside the artifact's folder, which appears only when it is whole.
     fn checkpoint_path(&self) -> Result<PathBuf> {
-        let folder = fs::canonicalize(&self.output).or_else(|_| std::path::absolute(&self.output))?;
-        let (parent, name) = folder.parent().zip(folder.file_name()).context("-o needs the name of a folder")?;
-        fs::create_dir_all(parent).with_context(|| format!("cannot create {}", parent.display()))?;
+        let folder =
+            fs::canonicalize(&self.output).or_else(|_| std::path::absolute(&self.output))?;
+        let (parent, name) =
+            folder.parent().zip(folder.file_name()).context("-o needs the name of a folder")?;
+        fs::create_dir_all(parent)
+            .with_context(|| format!("cannot create {}", parent.display()))?;
         Ok(parent.join(name).with_added_extension("checkpoint"))
     }
 
-    fn starting_point(&self, data: &TrainingData, path: &Path, notify: &mut dyn FnMut(Event)) -> Result<Checkpoint> {
+    fn starting_point(
+        &self,
+        data: &TrainingData,
+        path: &Path,
+        notify: &mut dyn FnMut(Event),
+    ) -> Result<Checkpoint> {
         let Recipe { design, steps, ranker_steps, learning_rate, seed, .. } = &self.recipe;
         let parent = self.parent.as_ref().map(|parent| parent.checksum());
         let given = (
@@ -141,10 +163,17 @@ impl Trainer {
                 path.display()
             ),
             None => {
-                let parameters: Vec<_> = Network::ALL.iter().flat_map(|network| network.parameters(design)).collect();
+                let parameters: Vec<_> =
+                    Network::ALL.iter().flat_map(|network| network.parameters(design)).collect();
                 let inherited = self.parent.as_ref().map(|parent| parent.weights());
-                let mut weights = initial_weights(&parameters, inherited, &mut data.random(INITIAL_WEIGHTS_STREAM, 0));
-                weights.extend(inherited.map(Calibration::from_weights).unwrap_or_default().to_weights());
+                let mut weights = initial_weights(
+                    &parameters,
+                    inherited,
+                    &mut data.random(INITIAL_WEIGHTS_STREAM, 0),
+                );
+                weights.extend(
+                    inherited.map(Calibration::from_weights).unwrap_or_default().to_weights(),
+                );
                 Ok(Checkpoint { fingerprint, weights, ..Checkpoint::default() })
             }
         }
@@ -152,7 +181,9 @@ impl Trainer {
 
     fn model(&self, weights: &Weights) -> Result<Arc<Model>> {
         let manifest = Manifest::new(self.recipe.design.clone());
-        Model::from_parts("in training", manifest, weights.clone()).map(Arc::new).map_err(|cause| anyhow!(cause))
+        Model::from_parts("in training", manifest, weights.clone())
+            .map(Arc::new)
+            .map_err(|cause| anyhow!(cause))
     }
 
     fn export(&self, manifest: Manifest, weights: &Weights, report: String) -> Result<()> {
@@ -160,6 +191,11 @@ impl Trainer {
         for (name, network) in MODULES.into_iter().zip([Network::Steps, Network::Ranker]) {
             files.push((name, torch::trace(network, &manifest.design, weights)?));
         }
-        Ok(artifact::write_artifact(&self.output, manifest, &files, &[("report.html", report.into_bytes())])?)
+        Ok(artifact::write_artifact(
+            &self.output,
+            manifest,
+            &files,
+            &[("report.html", report.into_bytes())],
+        )?)
     }
 }

@@ -40,16 +40,22 @@ impl Stage<'_> {
     pub fn run(&self, state: &mut Checkpoint, notify: &mut dyn FnMut(Event)) -> Result<()> {
         let first = state.position.step;
         if first < self.schedule.steps {
-            notify(Event::Stage { network: self.network, first_step: first, steps: self.schedule.steps });
+            notify(Event::Stage {
+                network: self.network,
+                first_step: first,
+                steps: self.schedule.steps,
+            });
             thread::scope(|scope| {
                 let loader = |turn: u64| {
                     let (sender, receiver) = mpsc::sync_channel(BATCHES_AHEAD);
                     scope.spawn(move || -> Result<()> {
-                        let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
+                        let mut sequencer =
+                            Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
                         let numbers = (first + turn..self.schedule.steps).step_by(self.loaders);
                         // A failed send means that the training has stopped.
                         for number in numbers {
-                            let batch = self.data.batch(self.network, number, false, &mut sequencer);
+                            let batch =
+                                self.data.batch(self.network, number, false, &mut sequencer);
                             if sender.send(batch).is_err() {
                                 break;
                             }
@@ -59,8 +65,10 @@ impl Stage<'_> {
                     receiver
                 };
                 let receivers: Vec<_> = (0..self.loaders as u64).map(loader).collect();
-                let batches =
-                    receivers.iter().cycle().map(|receiver| receiver.recv().context("a loader of spectra failed")?);
+                let batches = receivers
+                    .iter()
+                    .cycle()
+                    .map(|receiver| receiver.recv().context("a loader of spectra failed")?);
                 self.train(state, batches, notify)
             })?;
         }
@@ -81,8 +89,12 @@ impl Stage<'_> {
         notify: &mut dyn FnMut(Event),
     ) -> Result<()> {
         let (schedule, design) = (&self.schedule, &self.data.design);
-        let mut optimiser =
-            Optimiser::new(&self.network.parameters(design), &state.weights, &state.moments, self.device)?;
+        let mut optimiser = Optimiser::new(
+            &self.network.parameters(design),
+            &state.weights,
+            &state.moments,
+            self.device,
+        )?;
         let validation = self.validation_batches()?;
         let (mut total, mut count) = (0.0, 0.0);
         for (step, batch) in (state.position.step..schedule.steps).zip(batches) {
@@ -96,7 +108,11 @@ impl Stage<'_> {
             )?;
             optimiser.update(&batch_loss, step, rate, schedule.weight_decay())?;
             (total, count) = (total + batch_loss.f_double_value(&[])?, count + 1.0);
-            ensure!(total.is_finite(), "the loss is not a number at update {}. Try a lower --learning-rate", step + 1);
+            ensure!(
+                total.is_finite(),
+                "the loss is not a number at update {}. Try a lower --learning-rate",
+                step + 1
+            );
             notify(Event::Updated);
 
             let done = step + 1;
@@ -123,25 +139,34 @@ impl Stage<'_> {
     fn validation_batches(&self) -> Result<Vec<Batch>> {
         let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
         let count = (self.schedule.validation_interval() / 2).min(MAX_VALIDATION_BATCHES);
-        (0..count).map(|number| self.data.batch(self.network, number, true, &mut sequencer)).collect()
+        (0..count)
+            .map(|number| self.data.batch(self.network, number, true, &mut sequencer))
+            .collect()
     }
 
     fn validate(&self, optimiser: &Optimiser, batches: &[Batch]) -> Result<f64> {
         let _no_gradients = tch::no_grad_guard();
         let backend = Torch { arrays: &optimiser.arrays, training: false };
         let losses = batches.iter().map(|batch| {
-            loss(&self.data.design, &backend, batch, self.schedule.as_published, self.device)?.f_double_value(&[])
+            loss(&self.data.design, &backend, batch, self.schedule.as_published, self.device)?
+                .f_double_value(&[])
         });
         Ok(losses.sum::<Result<f64, _>>()? / batches.len() as f64)
     }
 
-    fn record(&self, state: &mut Checkpoint, optimiser: &Optimiser, losses: Validation) -> Result<()> {
+    fn record(
+        &self,
+        state: &mut Checkpoint,
+        optimiser: &Optimiser,
+        losses: Validation,
+    ) -> Result<()> {
         let (position, weights) = (&mut state.position, optimiser.weights()?);
         position.step = losses.step;
         position.history[position.stage].push(losses);
         position.validations_since_best += 1;
         if position.best_loss.is_none_or(|best| losses.validation_loss < best) {
-            (position.best_loss, position.validations_since_best) = (Some(losses.validation_loss), 0);
+            (position.best_loss, position.validations_since_best) =
+                (Some(losses.validation_loss), 0);
             if self.schedule.as_published {
                 state.best = weights.clone();
             }

@@ -4,11 +4,9 @@ use std::{collections::BTreeMap, fmt};
 
 use super::checkpoint::Validation;
 use crate::{
+    evaluation::Summary,
     model::Manifest,
-    train::{
-        evaluation::Summary,
-        report::{Chart, Report, Table},
-    },
+    train::report::{Chart, Report, Table},
 };
 
 /// The new model, and the one that it started from.
@@ -49,7 +47,11 @@ impl Comparison {
         };
         Table {
             title: format!("On {} held-out spectra", self.new.spectra),
-            header: [""].into_iter().chain(self.models().map(|model| model.0)).map(String::from).collect(),
+            header: [""]
+                .into_iter()
+                .chain(self.models().map(|model| model.0))
+                .map(String::from)
+                .collect(),
             rows: (0..figures(&self.new).len()).map(row).collect(),
         }
     }
@@ -74,30 +76,48 @@ pub(super) fn report(
     comparison: &Comparison,
 ) -> String {
     let mut facts = vec![
-        ("Architecture".to_owned(), manifest.design.architecture.network().profile().name.to_owned()),
+        (
+            "Architecture".to_owned(),
+            manifest.design.architecture.network().profile().name.to_owned(),
+        ),
         ("Labels".into(), account.into()),
     ];
     if let Some(training) = manifest.training.last() {
         facts.push(("Seed".into(), training.seed.to_string()));
-        facts.extend(training.data.iter().map(|(file, count)| (file.clone(), format!("{count} spectra"))));
+        facts.extend(
+            training.data.iter().map(|(file, count)| (file.clone(), format!("{count} spectra"))),
+        );
     }
     let mut charts = Vec::new();
     let stages = ["Precursor prior", "Step network", "Ranker"].into_iter().zip(history);
     for (title, validations) in stages.filter(|(_, validations)| !validations.is_empty()) {
-        let curve =
-            |value: fn(&Validation) -> f64| validations.iter().map(move |losses| (losses.step as f64, value(losses)));
-        let chart = Chart::new(title, "updates", "loss").curve("training", curve(|losses| losses.training_loss));
+        let curve = |value: fn(&Validation) -> f64| {
+            validations.iter().map(move |losses| (losses.step as f64, value(losses)))
+        };
+        let chart = Chart::new(title, "updates", "loss")
+            .curve("training", curve(|losses| losses.training_loss));
         charts.push(chart.curve("held out", curve(|losses| losses.validation_loss)));
     }
     let rates = history[1].iter().map(|losses| (losses.step as f64, losses.rate));
-    charts.push(Chart::new("Learning rate of the step network", "updates", "rate").curve("rate", rates));
-    let (mut recall, mut calibration) =
-        (Chart::new("Peptides", "recall", "precision"), Chart::new("Peptide calibration", "confidence", "share right"));
+    charts.push(
+        Chart::new("Learning rate of the step network", "updates", "rate").curve("rate", rates),
+    );
+    let (mut recall, mut calibration) = (
+        Chart::new("Peptides", "recall", "precision"),
+        Chart::new("Peptide calibration", "confidence", "share right"),
+    );
     for (name, summary) in comparison.models() {
-        recall = recall.curve(name, summary.peptide_curve.iter().map(|point| (point.recall, point.precision)));
+        recall = recall
+            .curve(name, summary.peptide_curve.iter().map(|point| (point.recall, point.precision)));
         let bins = summary.peptide_calibration.iter().filter(|bin| bin.count > 0);
         calibration = calibration.curve(name, bins.map(|bin| (bin.mean_confidence, bin.accuracy)));
     }
     charts.extend([recall, calibration.curve("ideal", [(0.0, 0.0), (1.0, 1.0)])]);
-    Report { title: "novostream training report".into(), facts, tables: vec![comparison.table()], charts }.to_string()
+    Report {
+        title: "novostream training report".into(),
+        facts,
+        tables: vec![comparison.table()],
+        charts,
+    }
+    .to_string()
 }

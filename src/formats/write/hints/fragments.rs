@@ -4,7 +4,8 @@ use super::{File, LightPeaks, histogram::PpmHistogram};
 use crate::{chemistry::mass, spectrum::Peaks};
 
 /// The immonium ions of P, V, L, H, F and Y, and the light ions of a C-terminal K or R.
-const LOCK_MASSES: [f64; 9] = [70.0651, 72.0808, 86.0964, 110.0713, 120.0808, 136.0757, 129.1022, 147.1128, 175.1190];
+const LOCK_MASSES: [f64; 9] =
+    [70.0651, 72.0808, 86.0964, 110.0713, 120.0808, 136.0757, 129.1022, 147.1128, 175.1190];
 const LOCK_REACH_PPM: f64 = 400.0;
 const MIN_LOCK_MASSES: u64 = 10;
 /// The search takes an offset of up to 45 ppm off each spectrum.
@@ -54,8 +55,10 @@ impl FragmentErrors {
 
     /// An offset that the search does not correct. Stray peaks would lie all over the reach, and not around it.
     pub fn uncorrected_offset_ppm(&self) -> Option<f64> {
-        let is_shared = |offset: f64| self.lock_errors.share_within(0.8 * offset.abs(), offset) >= 0.6;
-        self.offset_ppm().filter(|&offset| offset.abs() >= UNCORRECTED_OFFSET_PPM && is_shared(offset))
+        let is_shared =
+            |offset: f64| self.lock_errors.share_within(0.8 * offset.abs(), offset) >= 0.6;
+        self.offset_ppm()
+            .filter(|&offset| offset.abs() >= UNCORRECTED_OFFSET_PPM && is_shared(offset))
     }
 
     pub fn hint(&self, file: &File, model: &str) -> Option<String> {

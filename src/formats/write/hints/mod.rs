@@ -82,11 +82,19 @@ impl Evidence {
         if self.spectra < MIN_SPECTRA {
             return messages;
         }
-        let file = File { name, spectra: self.spectra, is_high_resolution: self.fragments.are_high_resolution() };
+        let file = File {
+            name,
+            spectra: self.spectra,
+            is_high_resolution: self.fragments.are_high_resolution(),
+        };
         messages.extend(self.fragments.hint(&file, &run.model));
         messages.extend(self.reporters.hint(&file, &run.options));
         messages.extend(self.phosphate.hint(&file, &run.options));
-        messages.extend(self.precursors.hint(&file, &self.fragments, run.options.precursor_tolerance));
+        messages.extend(self.precursors.hint(
+            &file,
+            &self.fragments,
+            run.options.precursor_tolerance,
+        ));
         messages
     }
 }
@@ -119,8 +127,13 @@ impl LightPeaks {
     fn of(row: &Row) -> Self {
         let spectrum = &row.spectrum;
         let floor = MIN_RELATIVE_INTENSITY * spectrum.intensity.iter().copied().fold(0.0, f32::max);
-        let peaks = spectrum.mz.iter().zip(&spectrum.intensity).map(|(&mz, &intensity)| LightPeak { mz, intensity });
-        let mut peaks: Vec<_> = peaks.filter(|peak| peak.mz < Self::HIGHEST_MZ && peak.intensity >= floor).collect();
+        let peaks = spectrum
+            .mz
+            .iter()
+            .zip(&spectrum.intensity)
+            .map(|(&mz, &intensity)| LightPeak { mz, intensity });
+        let mut peaks: Vec<_> =
+            peaks.filter(|peak| peak.mz < Self::HIGHEST_MZ && peak.intensity >= floor).collect();
         peaks.sort_unstable_by(|a, b| a.mz.total_cmp(&b.mz));
         Self(peaks)
     }
@@ -128,11 +141,18 @@ impl LightPeaks {
     /// The strongest peak within `reach` of this m/z.
     fn near(&self, mz: f64, reach: f64) -> Option<LightPeak> {
         let above = self.0.iter().skip(self.0.partition_point(|peak| peak.mz < mz - reach));
-        above.take_while(|peak| peak.mz <= mz + reach).copied().max_by(|a, b| a.intensity.total_cmp(&b.intensity))
+        above
+            .take_while(|peak| peak.mz <= mz + reach)
+            .copied()
+            .max_by(|a, b| a.intensity.total_cmp(&b.intensity))
     }
 }
 
 /// Whether the search has a modification of about this mass, fixed or variable, by name or not.
 fn has_modification(options: &Options, mass: f64) -> bool {
-    options.fixed.iter().chain(&options.variable).any(|rule| (rule.modification.mass() - mass).abs() < 0.05)
+    options
+        .fixed
+        .iter()
+        .chain(&options.variable)
+        .any(|rule| (rule.modification.mass() - mass).abs() < 0.05)
 }

@@ -7,7 +7,9 @@ use super::{File, Row, fragments::FragmentErrors, histogram::PpmHistogram};
 use crate::{
     chemistry::{
         Tolerance,
-        mass::{self, PROTON},
+        mass::{
+            PROTON, {self},
+        },
     },
     spectrum::Peaks,
 };
@@ -40,7 +42,11 @@ impl PrecursorErrors {
             self.against_peptides.add(best.ppm_error.into());
         }
         let stated = row.spectrum.charges.first().and_then(|&charge| u8::try_from(charge).ok());
-        let Some(charge) = row.best().map(|best| best.charge).or(stated).filter(|&charge| charge > 0) else { return };
+        let Some(charge) =
+            row.best().map(|best| best.charge).or(stated).filter(|&charge| charge > 0)
+        else {
+            return;
+        };
         let measured = mass::neutral_mass(row.spectrum.precursor_mz, charge);
         self.mass_sum += measured;
         self.mass_count += 1;
@@ -49,12 +55,18 @@ impl PrecursorErrors {
         let reach = (measured * PAIR_REACH_PPM * 1e-6) as f32;
         for lighter in strong.all().iter().take_while(|peak| 2.0 * peak.mz < pair_sum - 1.0) {
             for heavier in strong.around(pair_sum - lighter.mz, reach) {
-                self.against_pairs.add(mass::ppm_error(measured, measured + f64::from(heavier.error)));
+                self.against_pairs
+                    .add(mass::ppm_error(measured, measured + f64::from(heavier.error)));
             }
         }
     }
 
-    pub fn hint(&self, file: &File, fragments: &FragmentErrors, tolerance: Tolerance) -> Option<String> {
+    pub fn hint(
+        &self,
+        file: &File,
+        fragments: &FragmentErrors,
+        tolerance: Tolerance,
+    ) -> Option<String> {
         let mean_mass = (self.mass_count > 0).then(|| self.mass_sum / self.mass_count as f64)?;
         let tolerance_ppm = tolerance.at(mean_mass) / mean_mass * 1e6;
         let by_peptides = self.against_peptides.median(MIN_PEPTIDES);
@@ -72,7 +84,9 @@ impl PrecursorErrors {
         let wider_ppm = (2.0 * offset.abs().max(tolerance_ppm) / 10.0).ceil() * 10.0;
         let wider = match tolerance {
             Tolerance::Ppm(_) => Tolerance::Ppm(wider_ppm.min(MAX_PPM)),
-            Tolerance::Dalton(_) => Tolerance::Dalton(((wider_ppm * mean_mass * 1e-4).ceil() / 100.0).min(MAX_DALTONS)),
+            Tolerance::Dalton(_) => {
+                Tolerance::Dalton(((wider_ppm * mean_mass * 1e-4).ceil() / 100.0).min(MAX_DALTONS))
+            }
         };
         (wider.at(mean_mass) > tolerance.at(mean_mass)).then(|| {
             format!(
@@ -86,7 +100,8 @@ impl PrecursorErrors {
     fn offset_by_pairs(&self, file: &File, fragments: &FragmentErrors) -> Option<f64> {
         let median = self.against_pairs.median(MIN_PAIRS)?;
         let pairs_agree = self.against_pairs.share_within(PAIR_AGREEMENT_PPM, median) >= 0.5;
-        if !(pairs_agree && file.is_high_resolution) || fragments.uncorrected_offset_ppm().is_some() {
+        if !(pairs_agree && file.is_high_resolution) || fragments.uncorrected_offset_ppm().is_some()
+        {
             return None;
         }
         // The pairs also carry the fragments' own offset. If that is unknown, many confident peptides clear the

@@ -72,8 +72,11 @@ struct Counts {
 
 impl Reporters {
     pub fn add(&mut self, strong: &Peaks, light: &LightPeaks) {
-        for ((family, exact), ion_trap) in FAMILIES.iter().zip(&mut self.exact).zip(&mut self.ion_trap) {
-            let channels = Channels::of(family, |mz| light.near(mz, CHANNEL_REACH).map(|peak| peak.intensity));
+        for ((family, exact), ion_trap) in
+            FAMILIES.iter().zip(&mut self.exact).zip(&mut self.ion_trap)
+        {
+            let channels =
+                Channels::of(family, |mz| light.near(mz, CHANNEL_REACH).map(|peak| peak.intensity));
             let with_light_label = family.light.is_whole_in(light);
             let with_heavy_label = family.heavy.is_whole_in(light);
             let needed = if with_light_label || with_heavy_label { 2 } else { 3 };
@@ -98,18 +101,24 @@ impl Reporters {
     pub fn hint(&self, file: &File, options: &Options) -> Option<String> {
         let commonest = |counts: [Counts; FAMILIES.len()], min_share: f64| {
             let found = FAMILIES.iter().zip(counts).max_by_key(|(_, counts)| counts.spectra);
-            found.filter(|(_, counts)| counts.spectra >= MIN_SPECTRA && file.share(counts.spectra) >= min_share)
+            found.filter(|(_, counts)| {
+                counts.spectra >= MIN_SPECTRA && file.share(counts.spectra) >= min_share
+            })
         };
-        let in_ion_trap = || commonest(self.ion_trap, MIN_ION_TRAP_SHARE).filter(|_| !file.is_high_resolution);
+        let in_ion_trap =
+            || commonest(self.ion_trap, MIN_ION_TRAP_SHARE).filter(|_| !file.is_high_resolution);
         let (family, counts) = commonest(self.exact, MIN_SHARE).or_else(in_ion_trap)?;
 
         let is_common = |count: u64| count as f64 >= MIN_SHARE * counts.spectra as f64;
         let is_heavy = is_common(counts.with_heavy_channels)
-            || (is_common(counts.with_heavy_label) && counts.with_heavy_label > counts.with_light_label);
+            || (is_common(counts.with_heavy_label)
+                && counts.with_heavy_label > counts.with_light_label);
         let label = if is_heavy { &family.heavy } else { &family.light };
         // With no sign of either label, a user who gave the heavy one knows better.
         let may_be_heavy = !is_common(counts.with_light_label);
-        if has_modification(options, label.mass) || (may_be_heavy && has_modification(options, family.heavy.mass)) {
+        if has_modification(options, label.mass)
+            || (may_be_heavy && has_modification(options, family.heavy.mass))
+        {
             return None;
         }
         Some(format!(
@@ -128,11 +137,19 @@ struct Channels {
 
 impl Channels {
     fn of(family: &Family, intensity_at: impl Fn(f64) -> Option<f32>) -> Self {
-        let found = |channels: &[f64]| channels.iter().filter_map(|&mz| intensity_at(mz)).collect::<Vec<_>>();
+        let found = |channels: &[f64]| {
+            channels.iter().filter_map(|&mz| intensity_at(mz)).collect::<Vec<_>>()
+        };
         let shared = found(family.shared_channels);
         let heavy = found(family.heavy_channels);
         let floor = MIN_CHANNEL_SHARE * shared.iter().chain(&heavy).copied().fold(0.0, f32::max);
-        let strong = |intensities: &[f32]| intensities.iter().filter(|&&intensity| intensity >= floor).count();
-        Self { present: shared.len() + heavy.len(), strong_shared: strong(&shared), strong_heavy: strong(&heavy) }
+        let strong = |intensities: &[f32]| {
+            intensities.iter().filter(|&&intensity| intensity >= floor).count()
+        };
+        Self {
+            present: shared.len() + heavy.len(),
+            strong_shared: strong(&shared),
+            strong_heavy: strong(&heavy),
+        }
     }
 }

@@ -27,7 +27,8 @@ pub(super) fn tolerance(model: &str) -> Tolerance {
 }
 
 pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance) -> Plot {
-    let mut peaks: Vec<(f64, f32)> = spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
+    let mut peaks: Vec<(f64, f32)> =
+        spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
     peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
     let tallest = spectrum.intensity.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let height = |intensity: f32| (intensity / tallest * 1000.0).round() as u32;
@@ -49,12 +50,17 @@ pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance)
             ));
         }
     }
-    let mut others: Vec<_> =
-        (0..).zip(&peaks).filter(|(at, _)| !marked.contains_key(at)).map(|(_, peak)| peak).collect();
+    let mut others: Vec<_> = (0..)
+        .zip(&peaks)
+        .filter(|(at, _)| !marked.contains_key(at))
+        .map(|(_, peak)| peak)
+        .collect();
     others.sort_by(|a, b| b.1.total_cmp(&a.1));
     let others = others.into_iter().take(STRONGEST_PEAKS);
     Plot {
-        peaks: others.flat_map(|&(mz, intensity)| [(mz * 100.0).round() as u32, height(intensity)]).collect(),
+        peaks: others
+            .flat_map(|&(mz, intensity)| [(mz * 100.0).round() as u32, height(intensity)])
+            .collect(),
         ions: marked.into_values().flatten().collect(),
         total: peaks.len(),
     }
@@ -82,13 +88,22 @@ mod tests {
     #[test]
     fn textbook_ions_are_marked_and_other_peaks_are_not() {
         // b2 of PE, y1 of K and y2 of EK
-        let spectrum =
-            Spectrum::new(500.0, vec![2], vec![276.1554, 147.1128, 200.0, 227.1026], vec![1.0, 2.0, 4.0, 1.0]);
-        let peptide = Peptide { peptidoform: "PEPTLDEK".parse().unwrap(), charge: 2, ..Peptide::default() };
+        let spectrum = Spectrum::new(
+            500.0,
+            vec![2],
+            vec![276.1554, 147.1128, 200.0, 227.1026],
+            vec![1.0, 2.0, 4.0, 1.0],
+        );
+        let peptide =
+            Peptide { peptidoform: "PEPTLDEK".parse().unwrap(), charge: 2, ..Peptide::default() };
         let plot = plot(&spectrum, &peptide, tolerance("default"));
         assert_eq!(
             plot.ions,
-            [('y', 1, 1, 147.1128, 500, 0), ('b', 2, 1, 227.1026, 250, 0), ('y', 2, 1, 276.1554, 250, 0)]
+            [
+                ('y', 1, 1, 147.1128, 500, 0),
+                ('b', 2, 1, 227.1026, 250, 0),
+                ('y', 2, 1, 276.1554, 250, 0)
+            ]
         );
         assert_eq!(plot.peaks, [20000, 1000]);
     }

@@ -10,7 +10,9 @@ mod proteins;
 use std::{
     cmp::Reverse,
     collections::BTreeMap,
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
 };
 
 use histogram::Histogram;
@@ -35,7 +37,12 @@ impl Best {
         Self { capacity, items: BTreeMap::new() }
     }
 
-    fn offer(&mut self, merit: i32, number: u64, json: impl FnOnce() -> serde_json::Result<String>) -> io::Result<()> {
+    fn offer(
+        &mut self,
+        merit: i32,
+        number: u64,
+        json: impl FnOnce() -> serde_json::Result<String>,
+    ) -> io::Result<()> {
         let key = (merit, Reverse(number));
         if self.items.len() == self.capacity {
             if self.items.first_key_value().is_some_and(|(worst, _)| *worst > key) {
@@ -49,7 +56,8 @@ impl Best {
 
     /// In input order, each with its number.
     fn in_order(&self) -> Vec<(u64, &str)> {
-        let mut items: Vec<_> = self.items.iter().map(|((_, number), json)| (number.0, json.as_str())).collect();
+        let mut items: Vec<_> =
+            self.items.iter().map(|((_, number), json)| (number.0, json.as_str())).collect();
         items.sort_unstable();
         items
     }
@@ -97,7 +105,9 @@ impl Writer for Report {
         self.ppm_error.add(best.ppm_error.into(), is_confident);
         self.length.add(best.residues.len() as f64, is_confident);
         let tolerance = annotation::tolerance(&run.model);
-        self.plots.offer(merit, self.count, || serde_json::to_string(&annotation::plot(&row.spectrum, best, tolerance)))
+        self.plots.offer(merit, self.count, || {
+            serde_json::to_string(&annotation::plot(&row.spectrum, best, tolerance))
+        })
     }
 
     fn finish(&mut self, out: &mut dyn Write, run: &Run, summary: &Summary) -> io::Result<()> {
@@ -121,24 +131,38 @@ impl Writer for Report {
             "novelOnly": run.novel_only,
             "hasAlternatives": run.options.top > 1,
         });
-        out.write_all(include_str!("page.html").replace("/* style */", include_str!("page.css")).as_bytes())?;
+        out.write_all(
+            include_str!("page.html").replace("/* style */", include_str!("page.css")).as_bytes(),
+        )?;
         write_data(out, "run", [facts.to_string().as_str()])?;
         let rows = self.rows.in_order();
-        let listed = rows.iter().enumerate().flat_map(|(at, (_, json))| [if at == 0 { "" } else { ",\n" }, json]);
+        let listed = rows
+            .iter()
+            .enumerate()
+            .flat_map(|(at, (_, json))| [if at == 0 { "" } else { ",\n" }, json]);
         write_data(out, "rows", ["["].into_iter().chain(listed).chain(["]"]))?;
         // One element each, so that the page parses only the plot that it shows.
         for (number, json) in self.plots.in_order() {
             write_data(out, &format!("plot-{number}"), [json])?;
         }
-        let script = concat!(include_str!("charts.js"), include_str!("proteins.js"), include_str!("page.js"));
+        let script = concat!(
+            include_str!("charts.js"),
+            include_str!("proteins.js"),
+            include_str!("page.js")
+        );
         writeln!(out, "<script>\n{script}</script>\n</body>\n</html>")
     }
 }
 
-fn write_data<'a>(out: &mut dyn Write, id: &str, json: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
+fn write_data<'a>(
+    out: &mut dyn Write,
+    id: &str,
+    json: impl IntoIterator<Item = &'a str>,
+) -> io::Result<()> {
     write!(out, "<script type=\"application/json\" id=\"{id}\">")?;
     // With no `<` left, no text can end the element.
-    json.into_iter().try_for_each(|piece| out.write_all(piece.replace('<', "\\u003c").as_bytes()))?;
+    json.into_iter()
+        .try_for_each(|piece| out.write_all(piece.replace('<', "\\u003c").as_bytes()))?;
     writeln!(out, "</script>")
 }
 

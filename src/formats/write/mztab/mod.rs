@@ -7,7 +7,9 @@ mod psms;
 use std::{
     collections::BTreeMap,
     fs::File,
-    io::{self, BufWriter, Seek, Write},
+    io::{
+        BufWriter, Seek, Write, {self},
+    },
     path::Path,
 };
 
@@ -22,7 +24,8 @@ use crate::{
     protein::Tally,
 };
 
-const SOFTWARE: &str = concat!("[MS, MS:1001456, analysis software, novostream ", env!("CARGO_PKG_VERSION"), "]");
+const SOFTWARE: &str =
+    concat!("[MS, MS:1001456, analysis software, novostream ", env!("CARGO_PKG_VERSION"), "]");
 
 pub(super) struct MzTab {
     psms: BufWriter<File>,
@@ -36,11 +39,15 @@ impl MzTab {
     }
 
     fn write_metadata(&self, out: &mut dyn Write, run: &Run) -> io::Result<()> {
-        let mut entry = |key: &str, value: &str| writeln!(out, "MTD\t{key}\t{}", on_one_line(value));
+        let mut entry =
+            |key: &str, value: &str| writeln!(out, "MTD\t{key}\t{}", on_one_line(value));
         entry("mzTab-version", "1.0.0")?;
         entry("mzTab-mode", "Summary")?;
         entry("mzTab-type", "Identification")?;
-        entry("description", "De novo peptides. The score is the probability that the whole peptide is right.")?;
+        entry(
+            "description",
+            "De novo peptides. The score is the probability that the whole peptide is right.",
+        )?;
         entry("software[1]", SOFTWARE)?;
         for (number, (name, value)) in (1..).zip(run.settings()) {
             entry(&format!("software[1]-setting[{number}]"), &format!("{name} = {value}"))?;
@@ -48,10 +55,21 @@ impl MzTab {
         if run.database.is_some() {
             entry("protein_search_engine_score[1]", "[, , number of distinct peptides, ]")?;
         }
-        entry("psm_search_engine_score[1]", "[MS, MS:1001143, PSM-level search engine specific statistic, ]")?;
+        entry(
+            "psm_search_engine_score[1]",
+            "[MS, MS:1001143, PSM-level search engine specific statistic, ]",
+        )?;
         for (kind, rules, none) in [
-            ("fixed_mod", &run.options.fixed, "[MS, MS:1002453, No fixed modifications searched, ]"),
-            ("variable_mod", &run.options.variable, "[MS, MS:1002454, No variable modifications searched, ]"),
+            (
+                "fixed_mod",
+                &run.options.fixed,
+                "[MS, MS:1002453, No fixed modifications searched, ]",
+            ),
+            (
+                "variable_mod",
+                &run.options.variable,
+                "[MS, MS:1002454, No variable modifications searched, ]",
+            ),
         ] {
             if rules.is_empty() {
                 entry(&format!("{kind}[1]"), none)?;
@@ -64,7 +82,9 @@ impl MzTab {
         }
         for file in 0..run.files.len() {
             let key = |name: &str| format!("ms_run[{}]-{name}", file + 1);
-            if let Some((format, id_format)) = self.formats.get(&file).map(|&format| format_terms(format)) {
+            if let Some((format, id_format)) =
+                self.formats.get(&file).map(|&format| format_terms(format))
+            {
                 entry(&key("format"), format)?;
                 entry(&key("id_format"), id_format)?;
             }
@@ -78,8 +98,10 @@ impl Writer for MzTab {
     fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
         self.formats.insert(row.place.file, row.place.format);
         // A library's entries are referred to by their index, as an MGF's are.
-        let as_mgf = (row.place.format == InputFormat::Msp)
-            .then(|| Row { place: Place { format: InputFormat::Mgf, ..row.place.clone() }, ..row.clone() });
+        let as_mgf = (row.place.format == InputFormat::Msp).then(|| Row {
+            place: Place { format: InputFormat::Mgf, ..row.place.clone() },
+            ..row.clone()
+        });
         let row = as_mgf.as_ref().unwrap_or(row);
         for (rank, peptide) in row.candidates().flatten() {
             self.count += 1;
@@ -112,9 +134,18 @@ fn write_proteins(out: &mut dyn Write, database: &str, tally: &Tally) -> io::Res
         writeln!(out, "\nPRH\t{}", HEADER.replace(' ', "\t"))?;
     }
     proteins.iter().try_for_each(|protein| {
-        write!(out, "PRT\t{}\tnull\tnull\tnull\t{database}\tnull\t{SOFTWARE}\t", text(&protein.accession))?;
+        write!(
+            out,
+            "PRT\t{}\tnull\tnull\tnull\t{database}\tnull\t{SOFTWARE}\t",
+            text(&protein.accession)
+        )?;
         let (peptides, exclusive) = (protein.peptides.len(), protein.exclusive_peptides());
-        writeln!(out, "{peptides}\tnull\tnull\t{:.4}\t{}\t{exclusive}", protein.share(), protein.spectra)
+        writeln!(
+            out,
+            "{peptides}\tnull\tnull\t{:.4}\t{}\t{exclusive}",
+            protein.share(),
+            protein.spectra
+        )
     })
 }
 
@@ -129,7 +160,9 @@ fn format_terms(format: InputFormat) -> (&'static str, &'static str) {
     const BY_SCAN: &str = "[MS, MS:1000776, scan number only nativeID format, ]";
     match format {
         InputFormat::Mgf => ("[MS, MS:1001062, Mascot MGF format, ]", BY_INDEX),
-        InputFormat::MzMl => ("[MS, MS:1000584, mzML format, ]", "[MS, MS:1001530, mzML unique identifier, ]"),
+        InputFormat::MzMl => {
+            ("[MS, MS:1000584, mzML format, ]", "[MS, MS:1001530, mzML unique identifier, ]")
+        }
         InputFormat::MzXml => ("[MS, MS:1000566, ISB mzXML format, ]", BY_SCAN),
         InputFormat::Ms2 => ("[MS, MS:1001466, MS2 format, ]", BY_SCAN),
         InputFormat::Msp => ("[, , NIST MSP format, ]", BY_INDEX),
@@ -151,8 +184,12 @@ fn described(rule: &Rule) -> [String; 3] {
     };
     match rule.site {
         Site::Residue(acid) => [term, acid.letter().into(), "Anywhere".into()],
-        Site::NTerminus(acid) => [term, acid.map_or("N-term".into(), |acid| acid.letter().into()), "Any N-term".into()],
-        Site::CTerminus(acid) => [term, acid.map_or("C-term".into(), |acid| acid.letter().into()), "Any C-term".into()],
+        Site::NTerminus(acid) => {
+            [term, acid.map_or("N-term".into(), |acid| acid.letter().into()), "Any N-term".into()]
+        }
+        Site::CTerminus(acid) => {
+            [term, acid.map_or("C-term".into(), |acid| acid.letter().into()), "Any C-term".into()]
+        }
     }
 }
 
@@ -164,5 +201,8 @@ fn file_url(path: &Path) -> String {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),
     };
-    format!("file://{}", path.as_os_str().as_encoded_bytes().iter().map(escaped).collect::<String>())
+    format!(
+        "file://{}",
+        path.as_os_str().as_encoded_bytes().iter().map(escaped).collect::<String>()
+    )
 }

@@ -1,6 +1,8 @@
 //! The PSM section: a line for each peptide, or for each place of its database match.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::{SOFTWARE, accession, text};
 use crate::{
@@ -25,11 +27,15 @@ pub(super) fn write(
     (rank, peptide): (usize, &Peptide),
 ) -> io::Result<()> {
     let locations = peptide.database_peptide().map_or(&[][..], |found| &found.locations);
-    locations.iter().map(Some).chain(locations.is_empty().then_some(None)).try_for_each(|location| {
-        let psm = Psm { id, row, rank, peptide, run, location };
-        let field = |(_, value): &Column| value(&psm).filter(|text| !text.trim().is_empty()).unwrap_or("null".into());
-        writeln!(out, "PSM\t{}", joined(columns(run).map(field), "\t"))
-    })
+    locations.iter().map(Some).chain(locations.is_empty().then_some(None)).try_for_each(
+        |location| {
+            let psm = Psm { id, row, rank, peptide, run, location };
+            let field = |(_, value): &Column| {
+                value(&psm).filter(|text| !text.trim().is_empty()).unwrap_or("null".into())
+            };
+            writeln!(out, "PSM\t{}", joined(columns(run).map(field), "\t"))
+        },
+    )
 }
 
 struct Psm<'a> {
@@ -45,7 +51,9 @@ struct Psm<'a> {
 impl Psm<'_> {
     /// A line that names a protein must hold that protein's sequence, so a match takes the de novo peptide's place.
     fn peptidoform(&self) -> &Peptidoform {
-        self.peptide.database_peptide().map_or(&self.peptide.peptidoform, |found| &found.peptidoform)
+        self.peptide
+            .database_peptide()
+            .map_or(&self.peptide.peptidoform, |found| &found.peptidoform)
     }
 
     fn charge(&self) -> u8 {
@@ -53,7 +61,9 @@ impl Psm<'_> {
     }
 
     fn isotope_error(&self) -> u8 {
-        self.peptide.database_peptide().map_or(self.peptide.isotope_error, |found| found.isotope_error)
+        self.peptide
+            .database_peptide()
+            .map_or(self.peptide.isotope_error, |found| found.isotope_error)
     }
 
     fn database(&self) -> Option<&DatabaseMatch> {
@@ -77,18 +87,29 @@ const COLUMNS: &[Column] = &[
     ("search_engine", |_| Some(SOFTWARE.into())),
     ("search_engine_score[1]", |psm| Some(format!("{:.4}", psm.peptide.confidence))),
     ("modifications", |psm| Some(modifications(psm.peptidoform()))),
-    ("retention_time", |psm| psm.row.spectrum.retention_time.map(|seconds| format!("{seconds:.4}"))),
+    ("retention_time", |psm| {
+        psm.row.spectrum.retention_time.map(|seconds| format!("{seconds:.4}"))
+    }),
     ("charge", |psm| Some(psm.charge().to_string())),
     ("exp_mass_to_charge", |psm| Some(psm.row.spectrum.precursor_mz.to_string())),
-    ("calc_mass_to_charge", |psm| Some(format!("{:.6}", mass::mz(psm.peptidoform().mass(), psm.charge())))),
+    ("calc_mass_to_charge", |psm| {
+        Some(format!("{:.6}", mass::mz(psm.peptidoform().mass(), psm.charge())))
+    }),
     ("spectra_ref", |psm| Some(spectra_ref(psm.row))),
     ("pre", |psm| Some(psm.location?.before.to_string())),
     ("post", |psm| Some(psm.location?.after.to_string())),
     ("start", |psm| Some(psm.location?.start.to_string())),
     ("end", |psm| Some(psm.location?.end.to_string())),
-    ("opt_global_cv_MS:1003169_proforma_peptidoform_sequence", |psm| Some(psm.peptidoform().to_string())),
+    ("opt_global_cv_MS:1003169_proforma_peptidoform_sequence", |psm| {
+        Some(psm.peptidoform().to_string())
+    }),
     ("opt_global_aa_scores", |psm| {
-        Some(joined(psm.peptide.confidences_for(psm.peptidoform()).map(|confidence| format!("{confidence:.4}")), ","))
+        Some(joined(
+            psm.peptide
+                .confidences_for(psm.peptidoform())
+                .map(|confidence| format!("{confidence:.4}")),
+            ",",
+        ))
     }),
     ("opt_global_rank", |psm| Some(psm.rank.to_string())),
     ("opt_global_score", |psm| Some(format!("{:.4}", psm.peptide.score))),
@@ -101,7 +122,9 @@ const COLUMNS: &[Column] = &[
 const DATABASE_COLUMNS: &[Column] = &[
     ("opt_global_de_novo_peptidoform", |psm| Some(psm.peptide.peptidoform.to_string())),
     ("opt_global_database_match", |psm| Some(psm.database()?.kind.as_str().into())),
-    ("opt_global_database_score", |psm| Some(format!("{:.4}", psm.peptide.database_peptide()?.score))),
+    ("opt_global_database_score", |psm| {
+        Some(format!("{:.4}", psm.peptide.database_peptide()?.score))
+    }),
     ("opt_global_decoy_score", |psm| Some(format!("{:.4}", psm.database()?.decoy_score?))),
     ("opt_global_novel", |psm| Some(u8::from(psm.peptide.is_novel()).to_string())),
     ("opt_global_origin", |psm| Some(psm.database()?.origin?.as_str().into())),
@@ -110,7 +133,9 @@ const DATABASE_COLUMNS: &[Column] = &[
 
 const FEATURE_COLUMNS: &[Column] = &[
     ("opt_global_feature_area", |psm| Some(psm.row.place.feature.as_ref()?.area.to_string())),
-    ("opt_global_feature_scans", |psm| Some(text(&psm.row.place.feature.as_ref()?.scans.join(";")))),
+    ("opt_global_feature_scans", |psm| {
+        Some(text(&psm.row.place.feature.as_ref()?.scans.join(";")))
+    }),
 ];
 
 fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
@@ -133,5 +158,8 @@ fn spectra_ref(row: &Row) -> String {
 fn modifications(peptide: &Peptidoform) -> String {
     let on_residues = peptide.residues.iter().map(|residue| residue.side_chain());
     let sites = [peptide.n_terminal].into_iter().chain(on_residues).chain([peptide.c_terminal()]);
-    joined(sites.enumerate().filter_map(|(at, shift)| Some(format!("{at}-{}", accession(shift?)))), ",")
+    joined(
+        sites.enumerate().filter_map(|(at, shift)| Some(format!("{at}-{}", accession(shift?)))),
+        ",",
+    )
 }

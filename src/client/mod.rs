@@ -1,0 +1,258 @@
+//! The client behind `--server`: it spreads a run over replicas and resends what a lost one had not answered.
+
+mod failure;
+mod ledger;
+mod replica;
+mod target;
+
+use std::{
+    collections::BTreeMap,
+    net::SocketAddr,
+    sync::{Arc, mpsc},
+    time::{Duration, Instant},
+};
+
+use anyhow::Context;
+use failure::Failure;
+use futures_util::future::select_ok;
+use ledger::Ledger;
+use replica::Replica;
+use target::Target;
+use tokio::{
+    runtime::Runtime,
+    task::{AbortHandle, JoinSet},
+};
+
+use crate::{
+    pipeline::Answer,
+    run::ModelIdentity,
+    search::{OptionError, Options},
+    settings::{Settings, UsageError, databases::NO_DATABASE},
+    spectrum::{MAX_PEAKS, Spectrum},
+    wire::proto,
+};
+
+/// How often names are looked up again, to find replicas that have been added.
+const LOOKUP_INTERVAL: Duration = Duration::from_secs(5);
+const CONNECT_PAUSE: Duration = Duration::from_millis(100);
+/// Enough for a dozen small replicas, with slack for one that falls behind.
+const SMALLEST_WINDOW: usize = 4096;
+
+/// What the run asks of every replica, and what the first to answer made of it.
+struct Terms {
+    request: proto::Options,
+    options: Options,
+    model: ModelIdentity,
+    database: Option<String>,
+}
+
+impl Terms {
+    fn new(settings: &Settings, listing: &proto::ListModelsResponse) -> anyhow::Result<Self> {
+        let defaults = listing.default_options.clone().unwrap_or_default();
+        let name = settings.model.as_ref().unwrap_or(&defaults.model);
+        let model = listing.models.iter().find(|model| model.name == *name).with_context(|| {
+            let names: Vec<_> = listing.models.iter().map(|model| model.name.as_str()).collect();
+            format!("the server has no model named {name:?}; it has {}", names.join(", "))
+        })?;
+        // With a FASTA file of this machine, the server's matches would be thrown away.
+        let asked = if settings.fasta.is_empty() {
+            settings.database.as_deref()
+        } else {
+            Some(NO_DATABASE)
+        };
+        let database = Some(asked.unwrap_or(&defaults.database))
+            .filter(|name| !["", NO_DATABASE].contains(name));
+        let names: Vec<_> =
+            listing.databases.iter().map(|database| database.name.as_str()).collect();
+        if let Some(name) = database.filter(|name| !names.contains(name)) {
+            anyhow::bail!("the server has no database named {name:?}; it has {names:?}");
+        }
+        let mut terms = Self {
+            request: proto::Options {
+                model: settings.model.clone().unwrap_or_default(),
+                database: database.unwrap_or(NO_DATABASE).into(),
+                ..(&settings.search).into()
+            },
+            database: database.map(String::from),
+            options: Options::default(),
+            model: ModelIdentity { name: name.clone(), checksum: model.checksum.clone() },
+        };
+        terms.options =
+            terms.options_under(&defaults).map_err(|error| UsageError(error.to_string()))?;
+        Ok(terms)
+    }
+
+    /// The options in force on a server with these defaults.
+    fn options_under(&self, defaults: &proto::Options) -> Result<Options, OptionError> {
+        Options::default().with(&defaults.changes())?.with(&self.request.changes())
+    }
+}
+
+pub struct Client {
+    runtime: Runtime,
+    targets: Arc<[Target]>,
+    terms: Arc<Terms>,
+    window: usize,
+    patience: Duration,
+}
+
+impl Client {
+    /// Returns once any one replica has answered.
+    pub fn connect(settings: &Settings) -> anyhow::Result<Self> {
+        let targets = settings
+            .server
+            .iter()
+            .map(|url| Target::new(url, settings))
+            .collect::<Result<Arc<[_]>, _>>()?;
+        let runtime =
+            tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
+        let until = Instant::now() + Duration::from_secs_f64(settings.connect_seconds);
+        let first_contacts = targets.iter().map(|target| Box::pin(first_contact(target, until)));
+        let listing = runtime
+            .block_on(async { select_ok(first_contacts).await.map(|(listing, _)| listing) })??;
+        let terms = Arc::new(Terms::new(settings, &listing)?);
+        let window = SMALLEST_WINDOW.max(4 * targets.len() * listing.saturating_spectra as usize);
+        Ok(Self {
+            runtime,
+            targets,
+            terms,
+            window,
+            patience: Duration::from_secs_f64(settings.retry_seconds),
+        })
+    }
+
+    pub fn model(&self) -> &ModelIdentity {
+        &self.terms.model
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.terms.options
+    }
+
+    pub fn database_name(&self) -> Option<&str> {
+        self.terms.database.as_deref()
+    }
+
+    pub fn window(&self) -> usize {
+        self.window
+    }
+
+    /// Each spectrum submitted to the run is delivered once, or an outage is.
+    pub fn begin(&self, deliver: mpsc::Sender<Answer>) -> Run {
+        let ledger = Arc::new(Ledger::new(deliver, self.patience));
+        let task = self.runtime.spawn(follow(
+            Arc::clone(&self.targets),
+            Arc::clone(&self.terms),
+            Arc::clone(&ledger),
+        ));
+        Run { ledger, task: task.abort_handle() }
+    }
+}
+
+/// Dropping it cancels its calls.
+pub struct Run {
+    ledger: Arc<Ledger>,
+    task: AbortHandle,
+}
+
+impl Run {
+    pub fn submit(&self, index: u64, spectrum: Spectrum) {
+        // One that is this large might not fit a request, and needs no server to be refused.
+        let is_huge = spectrum.mz.len().max(spectrum.intensity.len()) > MAX_PEAKS;
+        match is_huge.then(|| spectrum.check()) {
+            Some(Err(defect)) => self.ledger.answer(index, spectrum, defect.into()),
+            _ => self.ledger.add(index, spectrum),
+        }
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.task.abort();
+    }
+}
+
+/// A server's listing, or its refusal. The outer error is for one that could not be reached in time.
+type Contact = anyhow::Result<anyhow::Result<proto::ListModelsResponse>>;
+
+async fn first_contact(target: &Target, until: Instant) -> Contact {
+    let ask = async |address| -> Contact {
+        let mut stub = match target.stub(address) {
+            Ok(stub) => stub,
+            Err(error) => return Ok(Err(error)),
+        };
+        match stub.list_models(proto::ListModelsRequest {}).await.map_err(Failure::from) {
+            Ok(listing) => Ok(Ok(listing.into_inner())),
+            Err(Failure::Fatal(cause)) => Ok(Err(anyhow::anyhow!("{target}: {cause}"))),
+            Err(Failure::Lost(cause)) => anyhow::bail!(cause),
+            Err(Failure::Busy(_)) => anyhow::bail!("it is busy"),
+        }
+    };
+    loop {
+        let contact = match target.addresses().await {
+            Ok(addresses) if addresses.is_empty() => {
+                Err(anyhow::anyhow!("its name has no address"))
+            }
+            Ok(addresses) => select_ok(addresses.into_iter().map(|at| Box::pin(ask(at))))
+                .await
+                .map(|found| found.0),
+            Err(error) => Err(error),
+        };
+        if contact.is_ok() || Instant::now() >= until {
+            return contact.with_context(|| {
+                format!("cannot reach {target}; is it running, and do both sides agree on TLS?")
+            });
+        }
+        tokio::time::sleep(CONNECT_PAUSE).await;
+    }
+}
+
+/// Keeps a task at work for each address that the targets have now.
+async fn follow(targets: Arc<[Target]>, terms: Arc<Terms>, ledger: Arc<Ledger>) {
+    let mut tasks = JoinSet::new();
+    let mut replicas: BTreeMap<(usize, SocketAddr), AbortHandle> = BTreeMap::new();
+    loop {
+        for (number, target) in targets.iter().enumerate() {
+            // While a name cannot be looked up, its known replicas stay.
+            let addresses = match target.addresses().await {
+                Ok(addresses) => addresses,
+                Err(error) => {
+                    ledger.warn(format!("{error:#}"));
+                    ledger.note_loss(&format!("{error:#}"));
+                    continue;
+                }
+            };
+            let is_gone = |key: &(usize, SocketAddr), _: &mut _| {
+                key.0 == number && !addresses.contains(&key.1)
+            };
+            replicas.extract_if(.., is_gone).for_each(|(_, task)| task.abort());
+            for &address in &addresses {
+                if replicas.contains_key(&(number, address)) {
+                    continue;
+                }
+                let stub = match target.stub(address) {
+                    Ok(stub) => stub,
+                    Err(error) => return ledger.fail(format!("{error:#}")),
+                };
+                let is_expected = addresses.len() == 1;
+                let name =
+                    if is_expected { target.to_string() } else { format!("{target} ({address})") };
+                let replica = Replica {
+                    name,
+                    stub,
+                    is_expected,
+                    terms: Arc::clone(&terms),
+                    ledger: Arc::clone(&ledger),
+                };
+                replicas.insert((number, address), tasks.spawn(replica.work()));
+            }
+            ledger.set_replicas(replicas.len());
+        }
+        tokio::time::sleep(LOOKUP_INTERVAL).await;
+        while let Some(ended) = tasks.try_join_next() {
+            if ended.is_err_and(|error| error.is_panic()) {
+                ledger.fail("the client failed".into());
+            }
+        }
+    }
+}

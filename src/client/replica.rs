@@ -1,0 +1,149 @@
+//! Keeps one replica supplied with spectra. Replicas fetch work as they finish it, so a faster one does more.
+
+use std::{
+    convert::Infallible,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use futures_util::future::join_all;
+
+use super::{
+    Terms,
+    failure::Failure,
+    ledger::{Ledger, Loan},
+    target::Stub,
+};
+use crate::wire::proto;
+
+/// While one call ends and is replaced, the others keep the server's queue filled.
+const CALLS_AT_ONCE: usize = 3;
+const CALL_BYTES: usize = 4 << 20;
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+
+pub struct Replica {
+    pub name: String,
+    pub stub: Stub,
+    /// Whether to warn if it cannot be reached at all. A name's IPv6 or IPv4 twin often cannot.
+    pub is_expected: bool,
+    pub terms: Arc<Terms>,
+    pub ledger: Arc<Ledger>,
+}
+
+impl Replica {
+    pub async fn work(mut self) {
+        let mut pause = FIRST_PAUSE;
+        loop {
+            let answered = AtomicBool::new(false);
+            let Err(failure) = self.supply(&answered).await;
+            if answered.into_inner() {
+                (pause, self.is_expected) = (FIRST_PAUSE, true);
+            }
+            match failure {
+                Failure::Fatal(cause) => {
+                    return self.ledger.fail(format!("{}: {cause}", self.name));
+                }
+                Failure::Busy(_) => {}
+                Failure::Lost(cause) => {
+                    if std::mem::take(&mut self.is_expected) {
+                        self.ledger.warn(format!(
+                            "{}: {cause}; what it has not answered is sent again",
+                            self.name
+                        ));
+                    }
+                    self.ledger.note_loss(&format!("{}: {cause}", self.name));
+                }
+            }
+            tokio::time::sleep(pause).await;
+            pause = LONGEST_PAUSE.min(pause * 2);
+        }
+    }
+
+    /// Takes spectra only once the replica has answered. After a failure, its other open calls may still finish.
+    async fn supply(&self, answered: &AtomicBool) -> Result<Infallible, Failure> {
+        let listing =
+            self.stub.clone().list_models(proto::ListModelsRequest {}).await?.into_inner();
+        let defaults = listing.default_options.clone().unwrap_or_default();
+        if self.terms.options_under(&defaults).ok().as_ref() != Some(&self.terms.options) {
+            return Err(Failure::Lost(
+                "its default search options differ from those that this run began with".into(),
+            ));
+        }
+        let most = (listing.saturating_spectra as usize / 2).max(1);
+        let most_bytes =
+            CALL_BYTES.min((listing.max_request_bytes / 2).try_into().unwrap_or(usize::MAX));
+        let (report, failure) = tokio::sync::watch::channel(false);
+        let keep_calling = || async {
+            let mut failure = failure.clone();
+            loop {
+                let loan = tokio::select! {
+                    biased;
+                    _ = failure.wait_for(|failed| *failed) => return None,
+                    loan = self.ledger.lend(most, most_bytes) => loan,
+                };
+                match self.call(loan, answered).await {
+                    Ok(()) => {}
+                    Err(Failure::Busy(pause)) => {
+                        self.ledger.note_progress();
+                        self.ledger.warn(format!("{} is busy; waiting for room", self.name));
+                        tokio::time::sleep(pause).await;
+                    }
+                    Err(other) => {
+                        report.send_replace(true);
+                        return Some(other);
+                    }
+                }
+            }
+        };
+        let failures = join_all((0..CALLS_AT_ONCE).map(|_| keep_calling())).await;
+        let worst = failures
+            .into_iter()
+            .flatten()
+            .min_by_key(|failure| !matches!(failure, Failure::Fatal(_)));
+        Err(worst.unwrap_or_else(|| Failure::Lost("its calls ended".into())))
+    }
+
+    async fn call(&self, mut loan: Loan<'_>, answered: &AtomicBool) -> Result<(), Failure> {
+        // Results are matched by their place, so the ids can stay here.
+        let spectra = loan
+            .unanswered()
+            .map(|spectrum| proto::Spectrum { id: String::new(), ..spectrum.into() });
+        let request = proto::SequenceRequest {
+            spectra: spectra.collect(),
+            options: Some(self.terms.request.clone()),
+            features: Vec::new(),
+        };
+        let mut responses = self.stub.clone().sequence(request).await?.into_inner();
+        while let Some(response) = responses.message().await? {
+            answered.store(true, Ordering::Relaxed);
+            self.ledger.note_progress();
+            if response.model_checksum != self.terms.model.checksum {
+                self.ledger.warn(format!(
+                    "the output mixes two models: {} answers with checksum {:?}, and the run began with {:?}",
+                    self.name, response.model_checksum, self.terms.model.checksum
+                ));
+            }
+            for result in response.results {
+                let place = result.index;
+                let outcome = result.into_outcome().map_err(|error| {
+                    Failure::Fatal(format!(
+                        "cannot read its result: {error}. Is it a newer version?"
+                    ))
+                })?;
+                if !loan.answer(place, outcome) {
+                    return Err(Failure::Fatal(format!(
+                        "it sent a result for {place}, which was not due"
+                    )));
+                }
+            }
+        }
+        match loan.unanswered().count() {
+            0 => Ok(()),
+            missing => Err(Failure::Lost(format!("its call ended {missing} results short"))),
+        }
+    }
+}

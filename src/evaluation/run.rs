@@ -1,0 +1,188 @@
+//! Sequences labelled files, as they are and under each stress test, and scores the results.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::{Figures, FileFigures, Findings, Scoreboard, Spoiler, Stress, StressFigures};
+use crate::{
+    chemistry::{Peptidoform, Rule, Tolerance},
+    formats,
+    labels::{
+        Account, Checks, Dropped, LabelFlags, fit_precursor, is_held_out, parse_label,
+        read_labelled,
+    },
+    pipeline::Feed,
+    run::Runner,
+    spectrum::{Defect, Spectrum},
+};
+
+/// Wide enough for any instrument: labels that are merely hard must not be left out of an evaluation.
+const LOOSE_CHECKS: Checks =
+    Checks { precursor: Tolerance::Dalton(0.5), fragment: Tolerance::Dalton(0.5) };
+
+pub struct Evaluation<'a> {
+    pub files: &'a [PathBuf],
+    pub labels: &'a LabelFlags,
+    pub held_out_only: bool,
+    pub stress_tests: &'a [Stress],
+    pub seed: u64,
+}
+
+/// What travels with a spectrum to its outcome.
+struct Truth {
+    file: usize,
+    /// 0 for the spectrum as it is, then the stress tests.
+    variant: usize,
+    label: Peptidoform,
+    charge: Option<u8>,
+}
+
+struct Labelled {
+    /// The same peaks with each of their precursors.
+    spectra: Vec<Spectrum>,
+    label: Peptidoform,
+    /// The label's, if the file leaves no doubt.
+    charge: Option<u8>,
+    defect: Option<Defect>,
+}
+
+fn only_charge(spectrum: &Spectrum) -> Option<u8> {
+    if let [charge] = spectrum.charges[..] { u8::try_from(charge).ok() } else { None }
+}
+
+impl Evaluation<'_> {
+    /// Calls `on_progress` for each spectrum that is sequenced.
+    pub fn run(
+        &self,
+        runner: &Runner,
+        mut on_progress: impl FnMut(),
+    ) -> Result<(Findings, Account)> {
+        let mut account = Account::default();
+        let mut all = vec![Scoreboard::default(); self.stress_tests.len() + 1];
+        let mut by_file = vec![all.clone(); self.files.len()];
+        runner.run(
+            |feed| self.feed(feed).map(|read| account = read),
+            |truth: Truth, _, outcome| {
+                for boards in [&mut all, &mut by_file[truth.file]] {
+                    boards[truth.variant].add(&truth.label, truth.charge, outcome.peptides.first());
+                }
+                on_progress();
+                Ok(())
+            },
+        )?;
+        let file = |(path, boards): (&PathBuf, &Vec<_>)| FileFigures {
+            file: path.display().to_string(),
+            figures: self.figures(boards),
+        };
+        let findings = Findings {
+            model: runner.model().name.clone(),
+            model_checksum: runner.model().checksum.clone(),
+            all: self.figures(&all),
+            files: self.files.iter().zip(&by_file).map(file).collect(),
+        };
+        ensure!(
+            account.kept > 0,
+            "no spectrum has a usable label. Give an MGF with SEQ= lines, an MSP library, or --psms\n{account}"
+        );
+        ensure!(
+            findings.all.summary.spectra > 0,
+            "none of the {} labels is a held-out peptide",
+            account.kept
+        );
+        Ok((findings, account))
+    }
+
+    fn figures(&self, boards: &[Scoreboard]) -> Figures {
+        let tests = self.stress_tests.iter().zip(&boards[1..]);
+        let tests = tests.map(|(test, board)| StressFigures {
+            test: test.to_string(),
+            summary: board.summary(),
+        });
+        Figures { summary: boards[0].summary(), stress_tests: tests.collect() }
+    }
+
+    fn feed(&self, feed: &mut Feed<Truth>) -> Result<Account> {
+        let (mut spoilers, mut spoiled_file) = (Vec::new(), None);
+        let mut push = |file: usize, Labelled { spectra, label, charge, defect }: Labelled| {
+            if self.held_out_only && !is_held_out(&label) {
+                return Ok(());
+            }
+            // A file's figures do not depend on the files before it.
+            if spoiled_file.replace(file) != Some(file) {
+                spoilers =
+                    self.stress_tests.iter().map(|&test| Spoiler::new(test, self.seed)).collect();
+            }
+            let spoil = |spoiler: &mut Spoiler| {
+                spectra.iter().filter_map(|spectrum| spoiler.spoil(spectrum)).collect()
+            };
+            let spoiled: Vec<Vec<_>> = spoilers.iter_mut().map(spoil).collect();
+            for (variant, spectra) in [spectra].into_iter().chain(spoiled).enumerate() {
+                let truth = Truth { file, variant, label: label.clone(), charge };
+                let mut spectra = spectra.into_iter();
+                match (spectra.next(), &defect) {
+                    (Some(spectrum), None) => {
+                        feed.push_with_alternatives(truth, spectrum, spectra.collect())?
+                    }
+                    (Some(spectrum), Some(defect)) => {
+                        feed.push_answered(truth, spectrum, defect.clone().into())?
+                    }
+                    (None, _) => {}
+                }
+            }
+            Ok(())
+        };
+        if !self.labels.psms.is_empty() {
+            let each = |file, spectrum, label| {
+                let charge = only_charge(&spectrum);
+                push(file, Labelled { spectra: vec![spectrum], label, charge, defect: None })
+            };
+            return read_labelled(self.files, self.labels, LOOSE_CHECKS, each);
+        }
+        let (mut account, implied) = (Account::default(), self.labels.implied_rules()?);
+        for (file, path) in self.files.iter().enumerate() {
+            read_unchecked(path, &implied, &mut account, |labelled| push(file, labelled))?;
+        }
+        Ok(account)
+    }
+}
+
+/// Every spectrum with a readable label counts, even one that cannot be sequenced or that its label does not fit.
+fn read_unchecked(
+    path: &Path,
+    implied: &[Rule],
+    account: &mut Account,
+    mut each: impl FnMut(Labelled) -> Result<()>,
+) -> Result<()> {
+    for record in formats::open(path)? {
+        let record = record?;
+        let alternatives = record.alternatives();
+        let formats::Record { spectrum, defect, line, .. } = record;
+        let place = || format!("{}, line {line}", path.display());
+        match spectrum.label.as_deref().filter(|text| !text.is_empty()).map(parse_label) {
+            None => account.record(Dropped::NoLabel, place),
+            Some(Err(error)) => {
+                account.record(Dropped::UnreadableLabel, || format!("{}: {error}", place()))
+            }
+            Some(Ok(label)) => {
+                let mut charge = only_charge(&spectrum);
+                let spectra: Vec<_> = std::iter::once(spectrum).chain(alternatives).collect();
+                let fitted = spectra.iter().find_map(|spectrum| {
+                    let charges = spectrum.check().unwrap_or_default();
+                    let fit = fit_precursor(
+                        &label,
+                        spectrum.precursor_mz,
+                        &charges,
+                        LOOSE_CHECKS.precursor,
+                        implied,
+                    )?;
+                    charge = only_charge(spectrum);
+                    Some(fit.0)
+                });
+                account.kept += 1;
+                each(Labelled { spectra, label: fitted.unwrap_or(label), charge, defect })?;
+            }
+        }
+    }
+    Ok(())
+}

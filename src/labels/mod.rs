@@ -1,0 +1,130 @@
+//! Labels for spectra, from `SEQ=` lines or from the tables that database searches write.
+
+mod account;
+mod evidence;
+mod fit;
+mod join;
+mod label;
+mod locator;
+mod numbering;
+mod shift;
+mod shortlist;
+mod split;
+mod tables;
+
+use std::path::PathBuf;
+
+pub use account::{Account, Dropped};
+use anyhow::{Context, Result};
+pub use fit::{Checks, fit_precursor};
+pub use label::parse_label;
+pub use split::is_held_out;
+
+use crate::{
+    chemistry::{NotationError, Peptidoform, Rule},
+    spectrum::Spectrum,
+};
+
+const DEFAULT_Q_VALUE: f64 = 0.01;
+
+// A doc comment here would replace the help text of the commands that flatten it.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Labels")]
+pub struct LabelFlags {
+    /// Label the runs from this search result, and not from SEQ= lines; repeat it for several. Takes mzTab, mzIdentML,
+    /// pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, Percolator or a DeepNovo
+    /// feature CSV
+    #[arg(long, value_name = "TABLE")]
+    pub psms: Vec<PathBuf>,
+    /// Keep the matches of --psms up to this q-value
+    #[arg(long, value_name = "Q", default_value_t = DEFAULT_Q_VALUE, value_parser = q_value)]
+    pub max_q_value: f64,
+    /// Each command has this flag itself, as it may also apply to FASTA files.
+    #[arg(skip)]
+    pub decoy_prefix: Option<String>,
+    /// Leave a precursor that lies one isotope below its peptide. A search does not try that, so an evaluation must
+    /// count the miss, while training must not learn from it.
+    #[arg(skip)]
+    pub precursors_as_measured: bool,
+    /// A fixed modification that the labels leave out; it is added where the precursor needs it. Repeat it for
+    /// several [default: Carbamidomethyl@C]
+    #[arg(long = "implied-mod", value_name = "RULE", allow_hyphen_values = true, value_parser = rule)]
+    pub implied_mods: Vec<String>,
+}
+
+impl Default for LabelFlags {
+    fn default() -> Self {
+        Self {
+            psms: Vec::new(),
+            max_q_value: DEFAULT_Q_VALUE,
+            decoy_prefix: None,
+            precursors_as_measured: false,
+            implied_mods: Vec::new(),
+        }
+    }
+}
+
+impl LabelFlags {
+    /// A later rule for a site replaces an earlier one.
+    pub fn implied_rules(&self) -> Result<Vec<Rule>, NotationError> {
+        let texts =
+            ["Carbamidomethyl@C"].into_iter().chain(self.implied_mods.iter().map(String::as_str));
+        Ok(texts.map(Rule::parse_all).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+}
+
+fn q_value(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|q| (0.0..=1.0).contains(q))
+        .ok_or("give a number from 0 to 1, such as 0.01")
+}
+
+fn rule(text: &str) -> Result<String, NotationError> {
+    Rule::parse_all(text).map(|_| text.to_owned())
+}
+
+/// Streams every spectrum with a sound label, in input order, as the input's number, the spectrum and its peptide.
+///
+/// The spectrum's `charges` hold the one charge at which the peptide fits. Its precursor may be a higher isotope
+/// peak. Keeping no spectrum at all is not an error here: look at [`Account::kept`].
+pub fn read_labelled(
+    inputs: &[PathBuf],
+    flags: &LabelFlags,
+    checks: Checks,
+    mut each: impl FnMut(usize, Spectrum, Peptidoform) -> Result<()>,
+) -> Result<Account> {
+    let mut account = Account::default();
+    let judge = fit::Judge {
+        checks,
+        implied: flags.implied_rules()?,
+        precursors_as_measured: flags.precursors_as_measured,
+    };
+    let shortlist =
+        (!flags.psms.is_empty()).then(|| shortlist::Shortlist::read(inputs, flags, &mut account));
+    let mut shortlist = shortlist.transpose()?;
+    for (input, path) in inputs.iter().enumerate() {
+        let keep = &mut |spectrum, peptide| each(input, spectrum, peptide);
+        match &mut shortlist {
+            Some(shortlist) => {
+                let candidates = shortlist.take(input, &mut account)?;
+                let copy = join::copy_if_stream(path)?;
+                let joined = join::with_matches(
+                    copy.as_deref().unwrap_or(path),
+                    shortlist,
+                    &candidates,
+                    &judge,
+                    &mut account,
+                    keep,
+                );
+                if copy.is_some() {
+                    joined.with_context(|| path.display().to_string())
+                } else {
+                    joined
+                }?;
+            }
+            None => join::with_own_labels(path, &judge, &mut account, keep)?,
+        }
+    }
+    Ok(account)
+}

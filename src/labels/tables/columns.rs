@@ -1,0 +1,248 @@
+//! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, MS-GF+, PEAKS, Percolator, and feature CSV.
+//!
+//! Columns are found by name and not by engine, so a table still reads after some were deleted or moved.
+
+use std::io::BufRead;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{
+    Row, Sink,
+    cells::{DELIMITERS, Line, Lines},
+    match_id::MatchId,
+    split_proteins,
+};
+use crate::{
+    chemistry::Peptidoform,
+    labels::{
+        evidence::Scale,
+        label::{modify, parse_label},
+        locator::{Locator, whole_number},
+    },
+};
+
+const MAX_LINES_BEFORE_HEADER: usize = 50;
+
+struct Columns {
+    header: Line,
+    modified: Option<usize>,
+    plain: Option<usize>,
+    /// FragPipe's and Comet's list of modifications. Only it has the fixed ones.
+    listed: Option<usize>,
+    run: Option<usize>,
+    scan: Option<usize>,
+    /// A name made of the run and the scan.
+    name: Option<usize>,
+    percolator_id: Option<usize>,
+    title: Option<usize>,
+    file_number: Option<usize>,
+    rank: Option<usize>,
+    decoy: Option<usize>,
+    /// 1 for a target and -1 for a decoy.
+    sign: Option<usize>,
+    proteins: Option<usize>,
+    other_proteins: Option<usize>,
+    /// PEAKS's proteins, which have colons between them.
+    accessions: Option<usize>,
+    is_fragpipe: bool,
+    scales: Vec<(usize, Scale)>,
+    /// The m/z and the charge of a feature.
+    precursor: Option<(usize, usize)>,
+}
+
+impl Columns {
+    fn find(header: Line) -> Option<Self> {
+        let column = |names: &[&str]| header.column(names);
+        let scales = header
+            .cells
+            .iter()
+            .enumerate()
+            .filter_map(|(column, name)| Some((column, Scale::named(name)?)));
+        let columns = Self {
+            modified: column(&["modifiedsequence", "modifiedpeptide", "peptidoform", "proforma"]),
+            plain: column(&["plainpeptide", "peptide", "sequence", "seq"]),
+            listed: column(&["assignedmodifications"])
+                .or(column(&["plainpeptide"]).and(column(&["modifications"]))),
+            run: column(&["rawfile", "filename", "file", "specfile", "sourcefile", "run"]),
+            scan: column(&["scannumber", "scannr", "scannum", "scan", "scans", "spectrumid"]),
+            name: column(&["spectrum", "psmid", "specid"]),
+            percolator_id: column(&["psmid", "specid"]),
+            title: column(&["title", "spectrumtitle", "nativeid", "spectrumnativeid"]),
+            file_number: column(&["fileidx"]),
+            rank: column(&["rank", "num", "hitrank", "xcorrrank"]),
+            decoy: column(&["reverse", "decoy", "isdecoy", "targetdecoy"]),
+            sign: column(&["label"]),
+            proteins: column(&["proteins", "protein", "proteinids", "proteinid"]),
+            other_proteins: column(&["mappedproteins"]),
+            accessions: column(&["accession", "accessions", "proteinaccession"]),
+            is_fragpipe: column(&["spectrum"])
+                .and(column(&[
+                    "assignedmodifications",
+                    "mappedproteins",
+                    "peptideprophetprobability",
+                ]))
+                .is_some(),
+            scales: scales.collect(),
+            precursor: column(&["specgroupid", "specgroup"])
+                .and(column(&["mz"]).zip(column(&["z"]))),
+            header,
+        };
+        (columns.modified.or(columns.plain).is_some() && columns.spectrum().is_some())
+            .then_some(columns)
+    }
+
+    fn spectrum(&self) -> Option<usize> {
+        self.scan.or(self.name).or(self.title)
+    }
+
+    fn label(&self, line: &Line) -> Option<Result<Peptidoform, String>> {
+        let parse = |text: &str| parse_label(text).map_err(|error| error.to_string());
+        match (line.get(self.plain), line.get(self.listed)) {
+            (Some(plain), Some(list)) => {
+                Some(parse(plain).and_then(|peptide| with_listed(peptide, list)))
+            }
+            // A spreadsheet turns `-.PEPTIDE.R` into `#NAME?`.
+            (plain, _) => {
+                line.get(self.modified).filter(|cell| !cell.starts_with('#')).or(plain).map(parse)
+            }
+        }
+    }
+
+    fn proteins(&self, line: &Line) -> Vec<String> {
+        // Percolator gives each further protein a cell of its own, past the last named column.
+        let named =
+            self.header.cells.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+        let overflow = if self.proteins.map(|column| column + 1) == Some(named) {
+            line.cells.len()
+        } else {
+            0
+        };
+        let columns =
+            [self.proteins, self.other_proteins].into_iter().chain((named..overflow).map(Some));
+        let cells = columns.filter_map(|column| line.get(column));
+        let accessions = line.get(self.accessions).filter(|_| self.proteins.is_none());
+        let accessions =
+            accessions.into_iter().flat_map(|cell| split_proteins(cell, &[';', ',', ':']));
+        cells.flat_map(|cell| split_proteins(cell, &[';', ','])).chain(accessions).collect()
+    }
+
+    /// One row, or one for each scan of a feature.
+    fn rows(&self, line: &Line, run_of_table: Option<&str>) -> Result<Vec<Row>> {
+        let place = format!("line {}", line.number);
+        let needed = [self.modified, self.plain, self.spectrum()].into_iter().flatten().max();
+        ensure!(
+            needed < Some(line.cells.len()),
+            "{place} has too few cells. Was the file cut short?"
+        );
+        let mut id = line.get(self.name).map(MatchId::read).unwrap_or_default();
+        id.locator.is_from_match_id = self.name.is_some() && self.name == self.percolator_id;
+        id.locator.file_number =
+            line.get(self.file_number).and_then(whole_number).or(id.locator.file_number);
+        let title = Locator {
+            names: line.get(self.title).map(str::to_owned).into_iter().collect(),
+            ..Locator::default()
+        };
+        let locator = |scan: &str| Locator::read(scan).or(title.clone()).or(id.locator.clone());
+        let locators: Vec<Locator> = match line.get(self.scan) {
+            Some(scans) if self.precursor.is_some() => scans.split(';').map(locator).collect(),
+            scan => vec![locator(scan.unwrap_or_default())],
+        };
+        let precursor = match self.precursor {
+            Some((mz, charge)) => {
+                line.number(Some(mz))?.zip(line.number(Some(charge))?.map(|charge| charge as i32))
+            }
+            None => None,
+        };
+        let rank = line.number(self.rank)?.or(id.rank.map(|rank| rank as f64));
+        let is_negative = |cell: &str| {
+            ["-1", "\u{2212}1", "(1", "1-"].iter().any(|start| cell.starts_with(start))
+                || cell.eq_ignore_ascii_case("false")
+        };
+        let row = Row {
+            run: line.get(self.run).or(id.run).or(run_of_table).map(str::to_owned),
+            label: self.label(line),
+            is_first_rank: rank.is_none_or(|rank| rank <= 1.0),
+            is_marked_decoy: id.is_decoy
+                || line.is_set(self.decoy)
+                || line.get(self.sign).is_some_and(is_negative),
+            proteins: self.proteins(line),
+            evidence: line.evidence(&self.scales)?,
+            is_filtered_by_engine: self.is_fragpipe,
+            precursor,
+            ..Row::new(place, Locator::default())
+        };
+        Ok(locators.into_iter().map(|locator| Row { locator, ..row.clone() }).collect())
+    }
+}
+
+/// Applies `N-term(42.0106), 5M(15.9949)` (FragPipe) or `1_V_42.010565_n,5_S_57.021464` (Comet).
+fn with_listed(mut peptide: Peptidoform, list: &str) -> Result<Peptidoform, String> {
+    let past_the_end = peptide.residues.len() + 1;
+    for item in list.split(',').map(str::trim) {
+        let fragpipe = item.strip_suffix(')').and_then(|item| item.split_once('('));
+        let (position, mass) = match (fragpipe, &item.split('_').collect::<Vec<_>>()[..]) {
+            (Some(("N-term" | "n", mass)), _) | (None, &[_, _, mass, "n" | "N"]) => (Some(0), mass),
+            (Some(("C-term" | "c", mass)), _) | (None, &[_, _, mass, "c" | "C"]) => {
+                (Some(past_the_end), mass)
+            }
+            (Some((site, mass)), _) | (None, &[site, _, mass]) => (
+                whole_number(site.trim_end_matches(char::is_alphabetic))
+                    .map(|position| position as usize),
+                mass,
+            ),
+            _ => (None, ""),
+        };
+        let position = position.ok_or_else(|| format!("cannot read the modification {item:?}"))?;
+        let sign = if mass.starts_with(['+', '-']) { "" } else { "+" };
+        modify(&mut peptide, position, &format!("{sign}{mass}"))?;
+    }
+    Ok(peptide)
+}
+
+/// The columns, and the run that Comet names above them.
+fn find_header(lines: &mut Lines<impl BufRead>) -> Result<Option<(Columns, Option<String>)>> {
+    let mut run = None;
+    for _ in 0..MAX_LINES_BEFORE_HEADER {
+        let Some(line) = lines.next_line()? else { break };
+        if is_comet_banner(&line) {
+            run = line.get(Some(1)).map(str::to_owned);
+        } else if let Some(columns) = Columns::find(line) {
+            return Ok(Some((columns, run)));
+        }
+    }
+    Ok(None)
+}
+
+fn is_comet_banner(line: &Line) -> bool {
+    line.get(Some(0)).is_some_and(|cell| cell.starts_with("CometVersion"))
+}
+
+/// The delimiter under which the start of a file has a header.
+pub fn delimiter(head: &str) -> Result<u8> {
+    for delimiter in DELIMITERS {
+        if find_header(&mut Lines::new(head.as_bytes(), delimiter))
+            .is_ok_and(|found| found.is_some())
+        {
+            return Ok(delimiter);
+        }
+    }
+    bail!(
+        "no header with a peptide column and a scan column was found. The formats are mzTab, mzIdentML, pepXML, Sage, \
+         MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, Percolator and DeepNovo feature CSV"
+    )
+}
+
+pub fn read(mut lines: Lines<impl BufRead>, sink: Sink) -> Result<()> {
+    let (columns, mut run) = find_header(&mut lines)?.context("the header is missing")?;
+    while let Some(line) = lines.next_line()? {
+        // Tables that were joined end to end repeat their first lines.
+        if is_comet_banner(&line) {
+            run = line.get(Some(1)).map(str::to_owned);
+        } else if line.cells != columns.header.cells
+            && line.get(Some(0)) != Some("DefaultDirection")
+        {
+            columns.rows(&line, run.as_deref())?.into_iter().try_for_each(&mut *sink)?;
+        }
+    }
+    Ok(())
+}

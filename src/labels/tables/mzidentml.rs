@@ -1,0 +1,196 @@
+//! mzIdentML 1.1 to 1.3. Matches refer back to the peptides, so those are held in memory while the matches stream.
+
+use std::io::BufRead;
+
+use anyhow::{Context, Result};
+use rustc_hash::FxHashMap;
+
+use super::{
+    Row, Sink,
+    xml::{
+        Attributes, Step, {self},
+    },
+};
+use crate::{
+    chemistry::Peptidoform,
+    labels::{
+        evidence::Evidence,
+        label::{modify, parse_label},
+        locator::Locator,
+    },
+};
+
+const TITLE_TERM: &str = "MS:1000796";
+const SCAN_NUMBER_TERMS: [&str; 3] = ["MS:1001115", "MS:1000797", "MS:1003057"];
+
+#[derive(Default)]
+struct Peptide {
+    sequence: String,
+    modifications: Vec<Shift>,
+}
+
+struct Shift {
+    position: Option<usize>,
+    mass: Option<String>,
+    accession: Option<String>,
+}
+
+impl Peptide {
+    fn label(&self) -> Result<Peptidoform, String> {
+        let mut peptide = parse_label(&self.sequence).map_err(|error| error.to_string())?;
+        for shift in &self.modifications {
+            let position = shift.position.ok_or("a modification has no location")?;
+            let by_accession =
+                shift.accession.as_ref().map(|accession| modify(&mut peptide, position, accession));
+            match (by_accession, &shift.mass) {
+                (Some(Ok(())), _) => {}
+                (_, Some(mass)) if mass.starts_with(['+', '-']) => {
+                    modify(&mut peptide, position, mass)?
+                }
+                (_, Some(mass)) => modify(&mut peptide, position, &format!("+{mass}"))?,
+                (failed, None) => {
+                    failed.ok_or("a modification has neither a mass nor a Unimod accession")??
+                }
+            }
+        }
+        Ok(peptide)
+    }
+}
+
+/// What matches refer to, by id.
+#[derive(Default)]
+struct Definitions {
+    runs: FxHashMap<String, String>,
+    accessions: FxHashMap<String, String>,
+    peptides: FxHashMap<String, Peptide>,
+    /// Whether it is marked as a decoy, and its protein.
+    evidence: FxHashMap<String, (bool, Option<String>)>,
+}
+
+#[derive(Default)]
+struct Reader {
+    known: Definitions,
+    peptide: Option<(String, Peptide)>,
+    /// What the matches of the open result share. Its scan number comes after them.
+    result: Option<Row>,
+    matches: Vec<Row>,
+    is_in_match: bool,
+    has_target_evidence: bool,
+}
+
+impl Reader {
+    fn open(&mut self, element: &str, attributes: &Attributes) -> Result<()> {
+        let id = || attributes.require("id");
+        match element {
+            "SpectraData" => self.known.runs.extend(Some(id()?).zip(attributes.get("location"))),
+            "DBSequence" => {
+                self.known.accessions.extend(Some(id()?).zip(attributes.get("accession")))
+            }
+            "Peptide" => self.peptide = Some((id()?, Peptide::default())),
+            "Modification" => {
+                let position =
+                    attributes.get("location").and_then(|location| location.parse().ok());
+                let shift = Shift {
+                    position,
+                    mass: attributes.get("monoisotopicMassDelta"),
+                    accession: None,
+                };
+                self.peptide
+                    .as_mut()
+                    .context("<Modification> is outside <Peptide>")?
+                    .1
+                    .modifications
+                    .push(shift);
+            }
+            "PeptideEvidence" => {
+                let is_decoy = matches!(attributes.get("isDecoy").as_deref(), Some("true" | "1"));
+                let protein = attributes
+                    .get("dBSequence_ref")
+                    .and_then(|id| self.known.accessions.get(&id).cloned());
+                self.known.evidence.insert(id()?, (is_decoy, protein));
+            }
+            "SpectrumIdentificationResult" => {
+                let run = attributes
+                    .get("spectraData_ref")
+                    .and_then(|id| self.known.runs.get(&id).cloned());
+                let spectrum = attributes.require("spectrumID")?;
+                self.result = Some(Row {
+                    run,
+                    ..Row::new(format!("spectrum {spectrum}"), Locator::read(&spectrum))
+                });
+            }
+            "SpectrumIdentificationItem" => self.open_match(attributes)?,
+            "PeptideEvidenceRef" => {
+                let evidence = self.known.evidence.get(&attributes.require("peptideEvidence_ref")?);
+                if let Some((row, (is_decoy, protein))) = self.matches.last_mut().zip(evidence) {
+                    self.has_target_evidence |= !is_decoy;
+                    row.is_marked_decoy = !self.has_target_evidence;
+                    row.proteins.extend(protein.clone());
+                }
+            }
+            "cvParam" | "userParam" => self.add_parameter(attributes),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn open_match(&mut self, attributes: &Attributes) -> Result<()> {
+        let label = |id: String| {
+            self.known.peptides.get(&id).ok_or(format!("peptide {id:?} is not defined"))?.label()
+        };
+        self.matches.push(Row {
+            label: attributes.get("peptide_ref").map(label),
+            is_first_rank: attributes.get("rank").is_none_or(|rank| rank == "1" || rank == "0"),
+            is_rejected: matches!(attributes.get("passThreshold").as_deref(), Some("false" | "0")),
+            ..self.result.clone().context("<SpectrumIdentificationItem> is outside its result")?
+        });
+        (self.is_in_match, self.has_target_evidence) = (true, false);
+        Ok(())
+    }
+
+    fn add_parameter(&mut self, attributes: &Attributes) {
+        let accession = attributes.get("accession").unwrap_or_default();
+        if let Some((_, peptide)) = &mut self.peptide {
+            if let Some(shift) =
+                peptide.modifications.last_mut().filter(|_| accession.starts_with("UNIMOD:"))
+            {
+                shift.accession = Some(accession);
+            }
+        } else if let Some(row) = self.matches.last_mut().filter(|_| self.is_in_match) {
+            row.evidence = Evidence::or_more_direct(row.evidence, attributes.evidence());
+        } else if let Some(value) = attributes.get("value") {
+            let stated = match accession.as_str() {
+                TITLE_TERM => Locator { names: vec![value], ..Locator::default() },
+                term if SCAN_NUMBER_TERMS.contains(&term) && value != "0" => Locator::read(&value),
+                _ => return,
+            };
+            self.matches
+                .iter_mut()
+                .for_each(|row| row.locator = stated.clone().or(row.locator.clone()));
+        }
+    }
+}
+
+pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
+    let mut reader = Reader::default();
+    xml::walk(document, |step| {
+        match step {
+            Step::Open(element, attributes) => reader.open(element, &attributes)?,
+            Step::Close("PeptideSequence", text) => {
+                reader
+                    .peptide
+                    .as_mut()
+                    .context("<PeptideSequence> is outside <Peptide>")?
+                    .1
+                    .sequence = text.into();
+            }
+            Step::Close("Peptide", _) => reader.known.peptides.extend(reader.peptide.take()),
+            Step::Close("SpectrumIdentificationItem", _) => reader.is_in_match = false,
+            Step::Close("SpectrumIdentificationResult", _) => {
+                reader.matches.drain(..).try_for_each(&mut *sink)?
+            }
+            Step::Close(..) => {}
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,5 @@
+//! Files in, rows out, in this process or through servers.
+
+mod runner;
+
+pub use runner::{ModelIdentity, Runner};

@@ -1,0 +1,174 @@
+//! Sequencing for the command line: in this process or on servers, behind one blocking interface.
+
+use std::sync::{Arc, mpsc};
+
+use anyhow::Context;
+
+use crate::{
+    client::Client,
+    model::{Engine, EngineError, Model, ModelError},
+    pipeline::{Feed, Pool, Priority, RunError, Search, Task, WorkerPlan, run_in_order},
+    protein::{Database, annotate},
+    search::{Job, Options, Outcome, Sequencer},
+    settings::{Settings, databases::DatabaseSources},
+    spectrum::Spectrum,
+};
+
+/// Which model answers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ModelIdentity {
+    pub name: String,
+    pub checksum: String,
+}
+
+enum Backend {
+    Local(Pool, Arc<Search>),
+    /// With the search that matches its results against a database of this machine.
+    Remote(Box<Client>, Option<Search>),
+}
+
+pub struct Runner {
+    backend: Backend,
+    model: ModelIdentity,
+    options: Options,
+    database_name: Option<String>,
+}
+
+impl Runner {
+    /// Reaches the servers of the settings, or starts workers here if they name none.
+    pub fn start(settings: &Settings) -> anyhow::Result<Self> {
+        if settings.server.is_empty() { Self::local(settings) } else { Self::remote(settings) }
+    }
+
+    fn local(settings: &Settings) -> anyhow::Result<Self> {
+        let engines = settings.worker_engines()?;
+        let (name, model) = open_model(settings, settings.model.as_deref().unwrap_or("default"))?;
+        let identity = ModelIdentity { name, checksum: model.checksum().into() };
+        let options = settings.options()?;
+        let sources = DatabaseSources::new(settings)?;
+        let database = sources.chosen.as_deref().map(|name| sources.open(name)).transpose()?;
+        let search =
+            Arc::new(Search { database, ..Search::new(&identity.name, model, options.clone()) });
+        let plan = |&engine| {
+            let search = Arc::clone(&search);
+            WorkerPlan::on_engine(engine, settings.max_batch, move || vec![Arc::clone(&search)])
+        };
+        let pool = Pool::start(engines.iter().map(plan).collect(), settings.queue_capacity)?;
+        Ok(Self {
+            backend: Backend::Local(pool, search),
+            model: identity,
+            options,
+            database_name: sources.chosen,
+        })
+    }
+
+    fn remote(settings: &Settings) -> anyhow::Result<Self> {
+        let client = Box::new(Client::connect(settings)?);
+        let (model, options) = (client.model().clone(), client.options().clone());
+        if settings.fasta.is_empty() {
+            let database_name = client.database_name().map(String::from);
+            return Ok(Self {
+                backend: Backend::Remote(client, None),
+                model,
+                options,
+                database_name,
+            });
+        }
+        // The model ranks the matches, so it must be the one that the server has.
+        let twin = settings
+            .models
+            .get(&model.name)
+            .map_or_else(|| Model::embedded(&model.name), |at| Model::from_folder(at));
+        let twin = twin.ok().filter(|twin| twin.checksum() == model.checksum).with_context(|| {
+            format!(
+                "--fasta needs the server's model {:?} on this machine too; load the FASTA on the server with \
+                 --named-database and choose it with --database",
+                model.name
+            )
+        })?;
+        let sources = DatabaseSources::new(settings)?;
+        let database = sources.chosen.as_deref().map(|name| sources.open(name)).transpose()?;
+        let search = Search { database, ..Search::new(&model.name, twin, options.clone()) };
+        Ok(Self {
+            backend: Backend::Remote(client, Some(search)),
+            model,
+            options,
+            database_name: sources.chosen,
+        })
+    }
+
+    /// The name of the database that peptides are matched against, here or on the server.
+    pub fn database_name(&self) -> Option<&str> {
+        self.database_name.as_deref()
+    }
+
+    /// That database, if it is on this machine.
+    pub fn database(&self) -> Option<&Arc<Database>> {
+        match &self.backend {
+            Backend::Local(_, search) => search.database.as_ref(),
+            Backend::Remote(_, search) => search.as_ref()?.database.as_ref(),
+        }
+    }
+
+    pub fn model(&self) -> &ModelIdentity {
+        &self.model
+    }
+
+    /// The options in force, a server's own defaults included.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Sequences all that `produce` feeds, and hands each spectrum to `consume` with its outcome, in the order fed.
+    /// `produce` runs on another thread. What it fed before failing is consumed before its error is returned.
+    pub fn run<T: Send, E: From<RunError> + Send>(
+        &self,
+        produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,
+        mut consume: impl FnMut(T, Spectrum, Outcome) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (deliver, answers) = mpsc::channel();
+        match &self.backend {
+            Backend::Local(pool, search) => {
+                let lane = pool.open(Priority::Bulk, 0, move |answer| drop(deliver.send(answer)));
+                let submit = |index, spectrum| {
+                    lane.submit([Task { index, spectrum, search: Arc::clone(search) }])
+                };
+                run_in_order(pool.window(), submit, &answers, produce, consume)
+            }
+            Backend::Remote(client, search) => {
+                let failed = |error: EngineError| RunError(error.0);
+                let sequencer = search
+                    .as_ref()
+                    .map(|search| Sequencer::new(Arc::clone(&search.model.model), Engine::Native));
+                let mut matcher = sequencer.transpose().map_err(failed)?.zip(search.as_ref());
+                let consume = |tag, spectrum, mut outcome| {
+                    if let Some((sequencer, Search { plan, database, .. })) = &mut matcher {
+                        annotate(
+                            sequencer,
+                            Job { spectrum: &spectrum, plan },
+                            database.as_deref(),
+                            &mut outcome,
+                        )
+                        .map_err(failed)?;
+                    }
+                    consume(tag, spectrum, outcome)
+                };
+                let run = client.begin(deliver);
+                run_in_order(
+                    client.window(),
+                    |index, spectrum| run.submit(index, spectrum),
+                    &answers,
+                    produce,
+                    consume,
+                )
+            }
+        }
+    }
+}
+
+fn open_model(settings: &Settings, chosen: &str) -> Result<(String, Model), ModelError> {
+    match settings.models.get(chosen) {
+        Some(folder) => Ok((chosen.to_owned(), Model::from_folder(folder)?)),
+        None => Model::open(chosen).map(|model| (model.name().to_owned(), model)),
+    }
+}

@@ -1,0 +1,206 @@
+//! The models and databases that a server offers by name, and the searches that callers make of them.
+
+use std::{
+    collections::{BTreeMap, VecDeque},
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+};
+
+use anyhow::Context;
+use tonic::Status;
+
+use super::metrics::record_model;
+use crate::{
+    model::{Engine, Model},
+    pipeline::{EngineWorker, NamedModel, Search, contain, lock},
+    protein::Database,
+    search::Plan,
+    settings::{
+        Settings,
+        databases::{DatabaseSources, NO_DATABASE},
+    },
+    wire::proto,
+};
+
+/// Plans kept for callers that come back with the same options. Any other lives only as long as its call.
+const CACHED_PLANS: usize = 16;
+
+pub struct Catalog {
+    models: Mutex<BTreeMap<String, Arc<NamedModel>>>,
+    folders: BTreeMap<String, PathBuf>,
+    default_name: String,
+    databases: Mutex<BTreeMap<String, Arc<Database>>>,
+    pub sources: DatabaseSources,
+    default_plan: Arc<Plan>,
+    /// The latest used comes first.
+    plans: Mutex<VecDeque<Arc<Plan>>>,
+}
+
+impl Catalog {
+    /// The embedded models, the named folders and the server's own model. A folder replaces an embedded namesake.
+    pub fn load(settings: &Settings) -> anyhow::Result<Self> {
+        let mut folders = settings.models.clone();
+        let mut models = BTreeMap::new();
+        for name in Model::embedded_names() {
+            models.insert(name.to_owned(), Model::embedded(name)?);
+        }
+        for (name, folder) in &folders {
+            models.insert(name.clone(), Model::from_folder(folder)?);
+        }
+        let mut default_name = settings.model.clone().unwrap_or_else(|| "default".into());
+        if !models.contains_key(&default_name) {
+            let model = Model::open(&default_name)?;
+            if Model::embedded(&default_name).is_err() {
+                let folder =
+                    PathBuf::from(std::mem::replace(&mut default_name, model.name().into()));
+                let namesake = folders
+                    .insert(default_name.clone(), folder.clone())
+                    .filter(|other| *other != folder);
+                anyhow::ensure!(namesake.is_none(), "two model folders are named {default_name:?}");
+            }
+            models.insert(default_name.clone(), model);
+        }
+        let models: BTreeMap<_, _> =
+            models.into_iter().map(|(name, model)| (name.clone(), named(name, model))).collect();
+        models.values().for_each(|model| record_model(model, true));
+        let default_plan = Arc::new(Plan::new(settings.options()?));
+        let (databases, plans) = Default::default();
+        let sources = DatabaseSources::new(settings)?;
+        let catalog = Self {
+            models: Mutex::new(models),
+            folders,
+            default_name,
+            databases,
+            sources,
+            default_plan,
+            plans,
+        };
+        catalog.sources.paths.keys().try_for_each(|name| catalog.load_database(name))?;
+        Ok(catalog)
+    }
+
+    /// Open calls keep an earlier database of this name, and so does the server on an error.
+    pub fn load_database(&self, name: &str) -> anyhow::Result<()> {
+        let database = self.sources.open(name)?;
+        tracing::info!(database = name, contents = %database.contents(), "indexed");
+        lock(&self.databases).insert(name.into(), database);
+        Ok(())
+    }
+
+    pub fn list_databases(&self) -> Vec<proto::Database> {
+        let describe = |(name, database): (&String, &Arc<Database>)| proto::Database {
+            name: name.clone(),
+            proteins: database.contents().proteins as u64,
+            residues: database.contents().residues as u64,
+            nucleotide_sequences: database.contents().nucleotide_sequences as u64,
+        };
+        lock(&self.databases).iter().map(describe).collect()
+    }
+
+    pub fn default_name(&self) -> &str {
+        &self.default_name
+    }
+
+    pub fn list_models(&self) -> Vec<proto::Model> {
+        let describe = |NamedModel { name, model }: &NamedModel| proto::Model {
+            name: name.clone(),
+            checksum: model.checksum().into(),
+            architecture: model.architecture().into(),
+            description: model.description().into(),
+        };
+        lock(&self.models).values().map(|model| describe(model)).collect()
+    }
+
+    /// Every model with the default options, to warm a worker up.
+    pub fn default_searches(&self) -> Vec<Arc<Search>> {
+        lock(&self.models).values().map(|model| self.default_search(model)).collect()
+    }
+
+    fn default_search(&self, model: &Arc<NamedModel>) -> Arc<Search> {
+        Arc::new(Search {
+            model: Arc::clone(model),
+            plan: Arc::clone(&self.default_plan),
+            database: None,
+        })
+    }
+
+    /// `suited` is the model for a caller that names none, if that is not the server's own.
+    pub async fn search(
+        &self,
+        options: &proto::Options,
+        suited: Option<&str>,
+    ) -> Result<Search, Status> {
+        let model = match options.model.as_str() {
+            "" => suited.unwrap_or(&self.default_name),
+            name => name,
+        };
+        let database = match options.database.as_str() {
+            "" => self.sources.chosen.as_deref(),
+            NO_DATABASE => None,
+            name => Some(name),
+        };
+        Ok(Search {
+            model: find("model", &self.models, model)?,
+            database: database.map(|name| find("database", &self.databases, name)).transpose()?,
+            plan: self.plan(options).await?,
+        })
+    }
+
+    async fn plan(&self, options: &proto::Options) -> Result<Arc<Plan>, Status> {
+        let options = self.default_plan.options.with(&options.changes());
+        let options = options.map_err(|error| Status::invalid_argument(error.to_string()))?;
+        if options == self.default_plan.options {
+            return Ok(Arc::clone(&self.default_plan));
+        }
+        let cached = lock(&self.plans).iter().find(|plan| plan.options == options).cloned();
+        let plan = match cached {
+            Some(plan) => plan,
+            None => tokio::task::spawn_blocking(|| Arc::new(Plan::new(options)))
+                .await
+                .map_err(|_| Status::internal("these options could not be prepared"))?,
+        };
+        let mut plans = lock(&self.plans);
+        plans.retain(|other| other.options != plan.options);
+        plans.push_front(Arc::clone(&plan));
+        plans.truncate(CACHED_PLANS);
+        Ok(plan)
+    }
+
+    /// The folder of each model that has one.
+    pub fn folders(&self) -> &BTreeMap<String, PathBuf> {
+        &self.folders
+    }
+
+    /// Replaces a model once the new one has sequenced a spectrum on every engine. Open calls keep the old one.
+    pub fn reload(&self, name: &str, folder: &Path, engines: &[Engine]) -> anyhow::Result<()> {
+        let model = named(name.into(), Model::from_folder(folder)?);
+        for &engine in engines {
+            contain(|| EngineWorker::warmed_up(engine, &[self.default_search(&model)]).map(drop))
+                .map_err(anyhow::Error::msg)
+                .with_context(|| format!("model {} does not run on {engine}", folder.display()))?;
+        }
+        if let Some(old) = lock(&self.models).insert(name.into(), Arc::clone(&model)) {
+            record_model(&old, false);
+        }
+        record_model(&model, true);
+        Ok(())
+    }
+}
+
+fn named(name: String, model: Model) -> Arc<NamedModel> {
+    Arc::new(NamedModel { name, model: Arc::new(model) })
+}
+
+/// A caller's name is only ever a key, so it cannot reach the file system.
+fn find<T>(
+    kind: &str,
+    offered: &Mutex<BTreeMap<String, Arc<T>>>,
+    name: &str,
+) -> Result<Arc<T>, Status> {
+    let offered = lock(offered);
+    offered.get(name).cloned().ok_or_else(|| {
+        let (name, names): (String, Vec<_>) =
+            (name.chars().take(80).collect(), offered.keys().collect());
+        Status::not_found(format!("no {kind} is named {name:?}; this server has {names:?}"))
+    })
+}

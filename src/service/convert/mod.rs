@@ -1,5 +1,0 @@
-//! Between the crate's types and the gRPC messages. An outcome that goes there and back prints as it did before.
-
-mod database_match;
-mod request;
-mod result;

@@ -1,0 +1,171 @@
+//! A server from binding its ports to its last call: warm-up, readiness, reloads and draining.
+
+use std::{net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+
+use anyhow::Context;
+use metrics_exporter_prometheus::PrometheusHandle;
+use tokio::{
+    net::TcpListener,
+    sync::Notify,
+    task::{JoinSet, spawn_blocking},
+    time::{sleep, timeout},
+};
+use tonic_health::{ServingStatus, server::HealthReporter};
+
+use super::{Backend, Phase, State, access::Access, metrics, ports, reload::Reloader};
+use crate::{pipeline::WorkerPlan, settings::Settings, wire::proto};
+
+const TICK: Duration = Duration::from_millis(50);
+/// How long the last responses get to leave. An idle client may never answer the goodbye, so the wait must end.
+const FLUSH_TIME: Duration = Duration::from_secs(2);
+/// The health service of this name serves for as long as the process runs.
+const LIVENESS: &str = "liveness";
+
+/// A server whose ports are bound.
+pub struct Server {
+    pub address: SocketAddr,
+    pub metrics_address: SocketAddr,
+    /// Notify it to read models, tokens and certificates again.
+    pub reload: Arc<Notify>,
+    state: Arc<State>,
+    listeners: (TcpListener, TcpListener),
+    reloader: Reloader,
+}
+
+impl Server {
+    pub async fn bind(settings: Settings) -> anyhow::Result<Self> {
+        let cannot =
+            |key: &str, address: &str| format!("cannot listen on {address} (the setting {key})");
+        let addresses = tokio::net::lookup_host(&settings.listen).await;
+        let addresses: Vec<_> =
+            addresses.with_context(|| cannot("listen", &settings.listen))?.collect();
+        let most_exposed = addresses.iter().min_by_key(|address| address.ip().is_loopback());
+        let reloader = Reloader::new(&settings);
+        let access = Access::new(
+            &settings,
+            *most_exposed.with_context(|| cannot("listen", &settings.listen))?,
+        )?;
+        let grpc = TcpListener::bind(&addresses[..])
+            .await
+            .with_context(|| cannot("listen", &settings.listen))?;
+        let monitoring = TcpListener::bind(&settings.metrics_listen).await;
+        let monitoring =
+            monitoring.with_context(|| cannot("metrics_listen", &settings.metrics_listen))?;
+        Ok(Self {
+            address: grpc.local_addr()?,
+            metrics_address: monitoring.local_addr()?,
+            reload: Arc::default(),
+            state: Arc::new(State::new(settings, access)),
+            listeners: (grpc, monitoring),
+            reloader,
+        })
+    }
+
+    /// Serves until `stop` ends and the open calls have drained. `adapt` may wrap the workers, to inject faults.
+    pub async fn serve(
+        self,
+        adapt: impl Fn(WorkerPlan) -> WorkerPlan + Send + 'static,
+        stop: impl Future<Output = ()>,
+    ) -> anyhow::Result<()> {
+        let Self { address, metrics_address, reload, state, listeners, reloader } = self;
+        let (recorder, reporter) = (metrics::install()?, HealthReporter::new());
+        reporter.set_service_status(LIVENESS, ServingStatus::Serving).await;
+        report(&reporter, false).await;
+        let mut duties = JoinSet::new();
+        duties.spawn(ports::serve_monitoring(
+            Arc::clone(&state),
+            listeners.1,
+            reporter.clone(),
+            recorder.clone(),
+        ));
+        duties.spawn(keep_reporting(Arc::clone(&state), reporter.clone(), recorder));
+        duties.spawn(keep_models(Arc::clone(&state), adapt, reloader, reload));
+        let mut grpc = pin!(ports::serve_grpc(Arc::clone(&state), listeners.0, reporter));
+        tracing::info!(%address, %metrics_address, version = env!("CARGO_PKG_VERSION"), "listening");
+        tokio::select! {
+            result = &mut grpc => result,
+            Some(result) = duties.join_next() => result?,
+            () = async { stop.await; drain(&state).await } => Ok(()),
+        }?;
+        tracing::info!("stopped");
+        Ok(())
+    }
+}
+
+async fn drain(state: &State) {
+    let seconds = Duration::from_secs_f64;
+    tracing::info!(open_calls = state.open_calls(), "shutting down");
+    state.enter(Phase::Leaving);
+    // The ticks let those who watch health hear of it before their connections close.
+    sleep(seconds(state.settings.drain_delay_seconds).max(2 * TICK)).await;
+    state.enter(Phase::Draining);
+    let calls_end = async {
+        while state.open_calls() > 0 {
+            sleep(TICK).await;
+        }
+    };
+    if timeout(seconds(state.settings.drain_timeout_seconds), calls_end).await.is_err() {
+        tracing::warn!(
+            open_calls = state.open_calls(),
+            "drain_timeout_seconds have passed; ending the open calls"
+        );
+    }
+    state.enter(Phase::Stopping);
+    sleep(FLUSH_TIME).await;
+}
+
+async fn report(reporter: &HealthReporter, ready: bool) {
+    let status = if ready { ServingStatus::Serving } else { ServingStatus::NotServing };
+    for service in ["", proto::SERVICE_NAME] {
+        reporter.set_service_status(service, status).await;
+    }
+}
+
+async fn keep_reporting(
+    state: Arc<State>,
+    reporter: HealthReporter,
+    recorder: PrometheusHandle,
+) -> anyhow::Result<()> {
+    let mut reported = false;
+    for tick in 0_u64.. {
+        if state.is_ready() != reported {
+            reported = !reported;
+            report(&reporter, reported).await;
+            tracing::info!("{}", if reported { "ready" } else { "not ready" });
+        }
+        if tick.is_multiple_of(20) {
+            // Without it, the samples of histograms pile up until somebody scrapes them.
+            recorder.run_upkeep();
+        }
+        sleep(TICK).await;
+    }
+    Ok(())
+}
+
+/// Loads the models and warms the workers up, then keeps the models current.
+async fn keep_models(
+    state: Arc<State>,
+    adapt: impl Fn(WorkerPlan) -> WorkerPlan + Send + 'static,
+    mut reloader: Reloader,
+    reload: Arc<Notify>,
+) -> anyhow::Result<()> {
+    let settings = state.settings.clone();
+    let backend = Arc::new(spawn_blocking(move || Backend::start(&settings, adapt)).await??);
+    let engines: Vec<_> = backend.engines.iter().map(ToString::to_string).collect();
+    let (model, workers) = (backend.catalog.default_name(), backend.pool.size());
+    tracing::info!(model, workers, engines = engines.join(", "), "warmed up");
+    state.backend.send_replace(Some(Arc::clone(&backend)));
+    let interval = Duration::from_secs_f64(state.settings.reload_interval_seconds);
+    loop {
+        let forced = tokio::select! {
+            () = reload.notified() => true,
+            () = sleep(interval), if !interval.is_zero() => false,
+        };
+        let (state, backend) = (Arc::clone(&state), Arc::clone(&backend));
+        let check = move || {
+            reloader.check(&state, &backend, forced);
+            reloader
+        };
+        reloader = spawn_blocking(check).await?;
+    }
+}

@@ -1,0 +1,110 @@
+//! What each of the two ports serves, and how its connections are kept.
+
+use std::{sync::Arc, time::Duration};
+
+use axum::routing::get;
+use http::{StatusCode, header::CONTENT_TYPE};
+use metrics_exporter_prometheus::PrometheusHandle;
+use tokio::net::TcpListener;
+use tonic::{
+    service::{Routes, interceptor::InterceptedService},
+    transport::Server,
+};
+use tonic_health::{
+    pb::health_server::HealthServer,
+    server::{HealthReporter, HealthService},
+};
+
+use super::{Phase, State, admission::Budget, listener::accept, metrics, rpc::SequencerService};
+use crate::wire::proto;
+
+const KEEPALIVE: Duration = Duration::from_secs(30);
+/// Streams beyond the limits on calls, so that a caller gets a refusal or a health answer and is not left queueing.
+const SPARE_STREAMS: usize = 128;
+const STREAM_WINDOW: u32 = 1 << 20;
+/// Much more than a stream's, so that live calls which wait for the queue do not block the rest of their connection.
+const CONNECTION_WINDOW: u32 = 256 << 20;
+const SMALL_MESSAGE_BYTES: usize = 4096;
+const MONITORING_CONNECTIONS: usize = 256;
+
+fn health(reporter: &HealthReporter) -> HealthServer<HealthService> {
+    HealthServer::new(HealthService::from_health_reporter(reporter.clone()))
+        .max_decoding_message_size(SMALL_MESSAGE_BYTES)
+}
+
+/// The sequencer, health and reflection. Ends when the server drains and its last connection has closed.
+pub async fn serve_grpc(
+    state: Arc<State>,
+    listener: TcpListener,
+    reporter: HealthReporter,
+) -> anyhow::Result<()> {
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let (for_calls, for_handshakes) = (Arc::clone(&state), Arc::clone(&state));
+    let authorised = move |request: tonic::Request<()>| {
+        for_calls.access.check(request.metadata().as_ref()).map(|()| request)
+    };
+    let current = reflection().build_v1()?.max_decoding_message_size(SMALL_MESSAGE_BYTES);
+    // Many tools still speak only this one.
+    let older = reflection().build_v1alpha()?.max_decoding_message_size(SMALL_MESSAGE_BYTES);
+    let routes = Routes::new(SequencerService(Arc::clone(&state)))
+        .add_service(health(&reporter))
+        .add_service(InterceptedService::new(current, authorised.clone()))
+        .add_service(InterceptedService::new(older, authorised));
+
+    let settings = &state.settings;
+    let streams = settings.max_calls + settings.max_live_calls + SPARE_STREAMS;
+    let mut server = Server::builder()
+        .max_concurrent_streams(u32::try_from(streams).ok())
+        // A caller may cancel all its calls at once without being taken for a flood.
+        .http2_max_pending_accept_reset_streams(Some(streams))
+        .initial_stream_window_size(STREAM_WINDOW)
+        .initial_connection_window_size(CONNECTION_WINDOW)
+        .http2_keepalive_interval(Some(KEEPALIVE))
+        .http2_keepalive_timeout(Some(KEEPALIVE));
+    if settings.max_connection_age_seconds > 0.0 {
+        // Open calls finish on the old connection. Replicas started together should not all shed their callers at once.
+        let age = settings.max_connection_age_seconds * rand::random_range(0.9..1.1);
+        server = server.max_connection_age(Duration::from_secs_f64(age));
+    }
+    let connections =
+        accept(listener, Arc::clone(&state.connections), move || for_handshakes.access.tls());
+    Ok(server
+        .serve_with_incoming_shutdown(routes.prepare(), connections, state.reaches(Phase::Draining))
+        .await?)
+}
+
+/// Metrics and health in plaintext, over both HTTP/1 and gRPC.
+pub async fn serve_monitoring(
+    state: Arc<State>,
+    listener: TcpListener,
+    reporter: HealthReporter,
+    recorder: PrometheusHandle,
+) -> anyhow::Result<()> {
+    let for_scrapes = Arc::clone(&state);
+    let scrape = move || {
+        metrics::sample(&for_scrapes);
+        std::future::ready((
+            [(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
+            recorder.render(),
+        ))
+    };
+    let readiness = move || match state.is_ready() {
+        true => std::future::ready((StatusCode::OK, "ready\n")),
+        false => std::future::ready((StatusCode::SERVICE_UNAVAILABLE, "not ready\n")),
+    };
+    let pages = axum::Router::new()
+        .route("/metrics", get(scrape))
+        .route("/readyz", get(readiness))
+        .route("/healthz", get(|| async { "alive\n" }));
+    let routes = Routes::from(pages).add_service(health(&reporter));
+    let connections = accept(listener, Budget::new("connections", MONITORING_CONNECTIONS), || None);
+    let server = Server::builder()
+        .accept_http1(true)
+        .max_concurrent_streams(16)
+        .http2_keepalive_interval(Some(KEEPALIVE));
+    Ok(server.serve_with_incoming(routes.prepare(), connections).await?)
+}

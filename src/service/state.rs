@@ -1,0 +1,133 @@
+//! What all calls of a server share.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio::sync::watch;
+use tonic::Status;
+
+use super::{
+    access::Access,
+    admission::{Budget, Room},
+    catalog::Catalog,
+};
+use crate::{
+    model::Engine,
+    pipeline::{Pool, Priority, WorkerPlan},
+    settings::Settings,
+};
+
+/// The stages of a server's life, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    Serving,
+    /// Not ready, but still taking calls while load balancers find out.
+    Leaving,
+    /// Finishing the open calls.
+    Draining,
+    /// Failing those that are left.
+    Stopping,
+}
+
+/// The models with their warm workers.
+pub struct Backend {
+    pub catalog: Arc<Catalog>,
+    pub pool: Pool,
+    /// Each engine in use, once.
+    pub engines: Vec<Engine>,
+}
+
+impl Backend {
+    /// Blocks until every worker has sequenced a spectrum with every model.
+    pub fn start(
+        settings: &Settings,
+        adapt: impl Fn(WorkerPlan) -> WorkerPlan,
+    ) -> anyhow::Result<Self> {
+        let workers = settings.worker_engines()?;
+        let catalog = Arc::new(Catalog::load(settings)?);
+        let (mut plans, mut engines) = (Vec::new(), Vec::new());
+        for engine in workers {
+            let catalog = Arc::clone(&catalog);
+            plans.push(adapt(WorkerPlan::on_engine(engine, settings.max_batch, move || {
+                catalog.default_searches()
+            })));
+            if !engines.contains(&engine) {
+                engines.push(engine);
+            }
+        }
+        Ok(Self { catalog, pool: Pool::start(plans, settings.queue_capacity)?, engines })
+    }
+}
+
+pub struct State {
+    pub settings: Settings,
+    pub access: Access,
+    pub connections: Arc<Budget>,
+    /// `None` during warm-up.
+    pub backend: watch::Sender<Option<Arc<Backend>>>,
+    phase: watch::Sender<Phase>,
+    live: Room,
+    bulk: Room,
+}
+
+impl State {
+    pub fn new(settings: Settings, access: Access) -> Self {
+        Self {
+            access,
+            connections: Budget::new("max_connections", settings.max_connections),
+            backend: watch::Sender::new(None),
+            phase: watch::Sender::new(Phase::Serving),
+            live: Room::new(Priority::Live, &settings),
+            bulk: Room::new(Priority::Bulk, &settings),
+            settings,
+        }
+    }
+
+    pub fn room(&self, priority: Priority) -> &Room {
+        match priority {
+            Priority::Live => &self.live,
+            Priority::Bulk => &self.bulk,
+        }
+    }
+
+    /// Waits for the warm-up.
+    pub async fn backend(&self) -> Result<Arc<Backend>, Status> {
+        let backend = self
+            .backend
+            .subscribe()
+            .wait_for(Option::is_some)
+            .await
+            .ok()
+            .and_then(|backend| backend.clone());
+        backend.ok_or_else(|| Status::unavailable("the server did not start"))
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.phase() == Phase::Serving
+            && self.backend.borrow().as_ref().is_some_and(|up| up.pool.ready_workers() > 0)
+    }
+
+    pub fn phase(&self) -> Phase {
+        *self.phase.borrow()
+    }
+
+    pub fn enter(&self, phase: Phase) {
+        self.phase.send_replace(phase);
+    }
+
+    pub async fn reaches(&self, phase: Phase) {
+        let _ = self.phase.subscribe().wait_for(|now| *now >= phase).await;
+    }
+
+    pub fn open_calls(&self) -> usize {
+        self.live.calls.used() + self.bulk.calls.used()
+    }
+
+    pub fn stall_timeout(&self) -> Duration {
+        Duration::from_secs_f64(self.settings.stall_timeout_seconds)
+    }
+
+    /// A request larger than the whole budget could never be admitted.
+    pub fn max_request_bytes(&self) -> usize {
+        self.settings.max_request_bytes.min(self.settings.max_admitted_bytes)
+    }
+}

@@ -1,0 +1,293 @@
+//! Settings: defaults, then a TOML file, then `NOVOSTREAM_*` variables, then flags.
+//!
+//! The keys are flat, so that a setting has one name in all three places.
+
+pub(crate) mod databases;
+mod flags;
+mod layer;
+pub(crate) mod tokens;
+
+use std::{collections::BTreeMap, env, path::PathBuf};
+
+use databases::NO_DATABASE;
+pub use flags::{ClientFlags, EngineFlags, ServerFlags};
+use layer::Layer;
+pub(crate) use layer::read_text;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    chemistry::Tolerance,
+    model::{Device, Engine, EngineChoice, EngineError},
+    pipeline,
+    search::{OptionChanges, Options},
+};
+
+/// The user asked for something that makes no sense. It ends the program with status 2.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct UsageError(pub String);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LogFormat {
+    Json,
+    Text,
+}
+
+/// Every setting. `docs/server.md` says what each means.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub model: Option<String>,
+    pub models: BTreeMap<String, PathBuf>,
+    pub fasta: Vec<PathBuf>,
+    pub database: Option<String>,
+    pub databases: BTreeMap<String, PathBuf>,
+    pub decoy_prefix: Option<String>,
+    pub engine: String,
+    pub device: Vec<String>,
+    pub threads: Option<usize>,
+    pub max_batch: Option<usize>,
+
+    pub token_file: Option<PathBuf>,
+    pub tls_cert: Option<PathBuf>,
+    pub tls_key: Option<PathBuf>,
+
+    pub server: Vec<String>,
+    pub tls_ca: Option<PathBuf>,
+    pub tls_server_name: Option<String>,
+    pub connect_seconds: f64,
+    pub retry_seconds: f64,
+
+    pub listen: String,
+    pub metrics_listen: String,
+    pub tls_client_ca: Option<PathBuf>,
+    pub allow_anonymous: bool,
+    pub log_format: Option<String>,
+    pub log_level: String,
+    pub max_request_bytes: usize,
+    pub max_admitted_bytes: usize,
+    pub max_calls: usize,
+    pub max_live_calls: usize,
+    pub max_connections: usize,
+    pub queue_capacity: usize,
+    pub stall_timeout_seconds: f64,
+    pub max_connection_age_seconds: f64,
+    pub reload_interval_seconds: f64,
+    pub drain_delay_seconds: f64,
+    pub drain_timeout_seconds: f64,
+
+    /// The search options of all layers as one.
+    #[serde(skip)]
+    pub search: OptionChanges,
+    /// What the user should be told, such as variables that were ignored.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            model: None,
+            models: BTreeMap::new(),
+            fasta: Vec::new(),
+            database: None,
+            databases: BTreeMap::new(),
+            decoy_prefix: None,
+            engine: "auto".into(),
+            device: Vec::new(),
+            threads: None,
+            max_batch: None,
+            token_file: None,
+            tls_cert: None,
+            tls_key: None,
+            server: Vec::new(),
+            tls_ca: None,
+            tls_server_name: None,
+            connect_seconds: 5.0,
+            retry_seconds: 30.0,
+            listen: "127.0.0.1:50051".into(),
+            metrics_listen: "127.0.0.1:9090".into(),
+            tls_client_ca: None,
+            allow_anonymous: false,
+            log_format: None,
+            log_level: "info".into(),
+            max_request_bytes: 128 << 20,
+            max_admitted_bytes: 256 << 20,
+            max_calls: 256,
+            max_live_calls: 128,
+            max_connections: 1000,
+            queue_capacity: 4096,
+            stall_timeout_seconds: 60.0,
+            max_connection_age_seconds: 300.0,
+            reload_interval_seconds: 2.0,
+            drain_delay_seconds: 0.0,
+            drain_timeout_seconds: 60.0,
+            search: OptionChanges::default(),
+            warnings: Vec::new(),
+        }
+    }
+}
+
+impl Settings {
+    /// Reads and checks all layers. `role` is the command's [`ClientFlags`] or [`ServerFlags`].
+    pub fn load(
+        engine: &EngineFlags,
+        role: &impl Serialize,
+        search: &OptionChanges,
+    ) -> anyhow::Result<Self> {
+        let named_by_variable =
+            || env::var_os("NOVOSTREAM_CONFIG").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let mut warnings = Vec::new();
+        let mut layers = Vec::new();
+        if let Some(path) = engine.config.clone().or_else(named_by_variable) {
+            layers.push(Layer::from_file(&path)?);
+        }
+        layers.extend(Layer::from_variables(env::vars_os(), &mut warnings)?);
+        layers.extend([
+            Layer::from_flags(engine)?,
+            Layer::from_flags(role)?,
+            Layer::from_flags(search)?,
+        ]);
+
+        let mut merged = config::Config::builder();
+        let mut search = OptionChanges::default();
+        let mut tolerance_warning = None;
+        for layer in layers {
+            layer.read::<Self>(&layer.settings)?.check().map_err(|cause| layer.error(cause))?;
+            let changes: OptionChanges = layer.read(&layer.search)?;
+            if let Some(text) = &changes.precursor_tolerance {
+                let warning = Self::tolerance_warning(text);
+                tolerance_warning =
+                    warning.map(|warning| format!("{}: the precursor {warning}", layer.origin));
+            }
+            search = stacked(search, changes)?;
+            Options::default().with(&search).map_err(|cause| layer.error(cause))?;
+            merged = merged.add_source(layer.settings);
+        }
+        warnings.extend(tolerance_warning);
+        let mut settings = Self { search, warnings, ..merged.build()?.try_deserialize()? };
+        if settings.tls_cert.is_some() != settings.tls_key.is_some() {
+            return Err(UsageError(
+                "tls_cert and tls_key go together: give both or neither".into(),
+            )
+            .into());
+        }
+        let searches_on_server = !settings.server.is_empty()
+            && settings.database.as_deref().is_some_and(|name| name != NO_DATABASE);
+        if searches_on_server && settings.decoy_prefix.is_some() {
+            settings.warnings.push(
+                "decoy_prefix does not reach a server's database; set it on the server".into(),
+            );
+        }
+        Ok(settings)
+    }
+
+    /// A bare number is in ppm, but one under 1 was more likely meant as daltons.
+    pub fn tolerance_warning(text: &str) -> Option<String> {
+        let has_unit = text.trim().ends_with(char::is_alphabetic);
+        match text.parse() {
+            Ok(Tolerance::Ppm(amount)) if amount < 1.0 && !has_unit => Some(format!(
+                "tolerance {amount} has no unit and is taken as {amount}ppm; for daltons, write {amount}Da"
+            )),
+            _ => None,
+        }
+    }
+
+    pub fn options(&self) -> Result<Options, UsageError> {
+        Options::default().with(&self.search).map_err(|error| UsageError(error.to_string()))
+    }
+
+    /// The engine of each worker. Fails if a device is missing.
+    pub fn worker_engines(&self) -> Result<Vec<Engine>, EngineError> {
+        let (choice, devices) = self.engine_and_devices()?;
+        Ok(pipeline::worker_engines(&choice.resolve(&devices)?, self.threads))
+    }
+
+    pub fn log_format(&self) -> Result<Option<LogFormat>, String> {
+        let parse = |name: &String| match name.to_ascii_lowercase().as_str() {
+            "json" => Ok(LogFormat::Json),
+            "text" => Ok(LogFormat::Text),
+            _ => Err(format!("log_format: {name:?} is neither json nor text")),
+        };
+        self.log_format.as_ref().map(parse).transpose()
+    }
+
+    fn engine_and_devices(&self) -> Result<(EngineChoice, Vec<Device>), EngineError> {
+        Ok((
+            self.engine.parse()?,
+            self.device.iter().map(|device| device.parse()).collect::<Result<_, _>>()?,
+        ))
+    }
+
+    /// Checks each value alone.
+    fn check(&self) -> Result<(), String> {
+        const YEAR: f64 = 365.0 * 86_400.0;
+        self.engine_and_devices().map_err(|error| error.0)?;
+        self.log_format()?;
+        if self
+            .decoy_prefix
+            .as_ref()
+            .is_some_and(|prefix| prefix.is_empty() || prefix.contains(char::is_whitespace))
+        {
+            return Err(
+                "decoy_prefix: give the start of the decoys' accessions, such as DECOY_".into()
+            );
+        }
+        self.log_level
+            .parse::<tracing::Level>()
+            .map_err(|_| "log_level: choose error, warn, info or debug")?;
+        for (key, address) in [("listen", &self.listen), ("metrics_listen", &self.metrics_listen)] {
+            if !address
+                .rsplit_once(':')
+                .is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok())
+            {
+                return Err(format!(
+                    "{key}: {address:?} is not a host and port, such as 127.0.0.1:50051"
+                ));
+            }
+        }
+        let ranges = [
+            ("threads", self.threads.unwrap_or(1) as f64, 1.0, 1024.0),
+            ("max_batch", self.max_batch.unwrap_or(1) as f64, 1.0, 65_536.0),
+            ("max_request_bytes", self.max_request_bytes as f64, 1024.0, f64::from(i32::MAX)),
+            ("max_admitted_bytes", self.max_admitted_bytes as f64, 1024.0, 1e12),
+            ("max_calls", self.max_calls as f64, 1.0, 65_536.0),
+            ("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0),
+            ("queue_capacity", self.queue_capacity as f64, 1.0, 1e7),
+            ("max_connections", self.max_connections as f64, 1.0, 1e6),
+            ("connect_seconds", self.connect_seconds, 0.0, YEAR),
+            ("retry_seconds", self.retry_seconds, 0.0, YEAR),
+            ("stall_timeout_seconds", self.stall_timeout_seconds, 0.1, YEAR),
+            ("max_connection_age_seconds", self.max_connection_age_seconds, 0.0, YEAR),
+            ("reload_interval_seconds", self.reload_interval_seconds, 0.0, YEAR),
+            ("drain_delay_seconds", self.drain_delay_seconds, 0.0, YEAR),
+            ("drain_timeout_seconds", self.drain_timeout_seconds, 0.0, YEAR),
+        ];
+        match ranges.into_iter().find(|(_, value, low, high)| !(low..=high).contains(&value)) {
+            Some((key, value, low, high)) => {
+                Err(format!("{key}: {value} is outside the limits of {low} to {high}"))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// The one set of changes that does what these two do in turn.
+fn stacked(mut lower: OptionChanges, upper: OptionChanges) -> serde_json::Result<OptionChanges> {
+    use serde_json::Value;
+
+    if upper.preset.is_some() {
+        lower.beam = None;
+    }
+    let mut merged = serde_json::to_value(lower)?;
+    for (key, value) in
+        serde_json::from_value::<BTreeMap<String, Value>>(serde_json::to_value(upper)?)?
+    {
+        match (&mut merged[key], value) {
+            (_, Value::Null) => {}
+            (Value::Array(earlier), Value::Array(later)) => earlier.extend(later),
+            (earlier, later) => *earlier = later,
+        }
+    }
+    serde_json::from_value(merged)
+}

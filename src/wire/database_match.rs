@@ -1,0 +1,109 @@
+//! What a protein database says about a peptide.
+
+use crate::{
+    protein::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin},
+    wire::proto,
+};
+
+fn kind_message(kind: MatchKind) -> proto::MatchKind {
+    match kind {
+        MatchKind::None => proto::MatchKind::None,
+        MatchKind::Unique => proto::MatchKind::Unique,
+        MatchKind::Multiple => proto::MatchKind::Multiple,
+    }
+}
+
+fn origin_message(origin: Option<Origin>) -> proto::Origin {
+    match origin {
+        None => proto::Origin::Unspecified,
+        Some(Origin::Proteome) => proto::Origin::Proteome,
+        Some(Origin::Substitution) => proto::Origin::Substitution,
+        Some(Origin::ReadingFrame) => proto::Origin::ReadingFrame,
+        Some(Origin::Spliced) => proto::Origin::Spliced,
+        Some(Origin::Unknown) => proto::Origin::Unknown,
+    }
+}
+
+impl From<&DatabaseMatch> for proto::DatabaseMatch {
+    fn from(found: &DatabaseMatch) -> Self {
+        let DatabaseMatch { kind, best, decoy_score, origin, origin_detail, decoy_origin } = found;
+        Self {
+            kind: kind_message(*kind).into(),
+            best: best.as_ref().map(Into::into),
+            decoy_score: *decoy_score,
+            origin: origin_message(*origin).into(),
+            origin_detail: origin_detail.clone(),
+            decoy_origin: origin_message(*decoy_origin).into(),
+        }
+    }
+}
+
+impl TryFrom<proto::DatabaseMatch> for DatabaseMatch {
+    type Error = anyhow::Error;
+
+    fn try_from(message: proto::DatabaseMatch) -> anyhow::Result<Self> {
+        let origin =
+            |sent| Origin::ALL.into_iter().find(|&origin| origin_message(Some(origin)) == sent);
+        let kinds = [MatchKind::None, MatchKind::Unique, MatchKind::Multiple];
+        let kind = kinds.into_iter().find(|&kind| kind_message(kind) == message.kind());
+        Ok(Self {
+            kind: kind.ok_or_else(|| anyhow::anyhow!("unknown kind of match {}", message.kind))?,
+            origin: origin(message.origin()),
+            decoy_origin: origin(message.decoy_origin()),
+            decoy_score: message.decoy_score,
+            origin_detail: message.origin_detail,
+            best: message.best.map(TryInto::try_into).transpose()?,
+        })
+    }
+}
+
+impl From<&DatabasePeptide> for proto::DatabasePeptide {
+    fn from(peptide: &DatabasePeptide) -> Self {
+        let locations = peptide.locations.iter().map(|location| proto::Location {
+            accession: location.accession.clone(),
+            start: location.start,
+            end: location.end,
+            protein_length: location.protein_length,
+            before: location.before.into(),
+            after: location.after.into(),
+        });
+        Self {
+            proforma: peptide.peptidoform.to_string(),
+            score: peptide.score,
+            charge: peptide.charge.into(),
+            ppm_error: peptide.ppm_error,
+            isotope_error: peptide.isotope_error.into(),
+            locations: locations.collect(),
+        }
+    }
+}
+
+impl TryFrom<proto::DatabasePeptide> for DatabasePeptide {
+    type Error = anyhow::Error;
+
+    fn try_from(message: proto::DatabasePeptide) -> anyhow::Result<Self> {
+        let location =
+            |proto::Location { accession, start, end, protein_length, before, after }| {
+                anyhow::ensure!(
+                    0 < start && start <= end && end <= protein_length,
+                    "a place lies outside {accession:?}"
+                );
+                Ok(Location {
+                    accession,
+                    start,
+                    end,
+                    protein_length,
+                    before: before.parse()?,
+                    after: after.parse()?,
+                })
+            };
+        Ok(Self {
+            peptidoform: message.proforma.parse()?,
+            score: message.score,
+            charge: message.charge.try_into()?,
+            ppm_error: message.ppm_error,
+            isotope_error: message.isotope_error.try_into()?,
+            locations: message.locations.into_iter().map(location).collect::<Result<_, _>>()?,
+        })
+    }
+}

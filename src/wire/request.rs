@@ -1,0 +1,142 @@
+//! The parts of a request: spectra, DIA features and options.
+
+use std::sync::Arc;
+
+use crate::{
+    dia::{Feature, Peaks, Scan},
+    search::OptionChanges,
+    spectrum::Spectrum,
+    wire::proto,
+};
+
+impl TryFrom<proto::Spectrum> for Spectrum {
+    type Error = String;
+
+    fn try_from(message: proto::Spectrum) -> Result<Self, String> {
+        let proto::Spectrum {
+            id,
+            precursor_mz,
+            charges,
+            mz,
+            intensity,
+            retention_time_seconds,
+            elution,
+        } = message;
+        let (profiles, []) = elution.as_chunks() else {
+            return Err(format!("{} elution values are not six for each peak", elution.len()));
+        };
+        let (retention_time, elution) = (retention_time_seconds, profiles.to_vec());
+        Ok(Self { id, retention_time, elution, ..Self::new(precursor_mz, charges, mz, intensity) })
+    }
+}
+
+impl From<&Spectrum> for proto::Spectrum {
+    fn from(spectrum: &Spectrum) -> Self {
+        Self {
+            id: spectrum.id.clone(),
+            precursor_mz: spectrum.precursor_mz,
+            charges: spectrum.charges.clone(),
+            mz: spectrum.mz.clone(),
+            intensity: spectrum.intensity.clone(),
+            retention_time_seconds: spectrum.retention_time,
+            elution: spectrum.elution.concat(),
+        }
+    }
+}
+
+impl TryFrom<proto::Feature> for Feature {
+    type Error = String;
+
+    fn try_from(message: proto::Feature) -> Result<Self, String> {
+        let (times, intensities) = (message.profile_seconds, message.profile_intensity);
+        if times.len() != intensities.len() {
+            return Err(format!(
+                "the profile has {} times but {} intensities",
+                times.len(),
+                intensities.len()
+            ));
+        }
+        let scan = |(at, proto::Scan { retention_time_seconds: time, mz, intensity, name }): (
+            usize,
+            _,
+        )| {
+            if mz.len() != intensity.len() {
+                return Err(format!(
+                    "scan {} has {} m/z values but {} intensities",
+                    at + 1,
+                    mz.len(),
+                    intensity.len()
+                ));
+            }
+            if !mz
+                .iter()
+                .zip(&intensity)
+                .all(|(mz, height)| mz.is_finite() && height.is_finite() && *height >= 0.0)
+            {
+                return Err(format!(
+                    "scan {} has a peak that is not a pair of numbers of 0 or more",
+                    at + 1
+                ));
+            }
+            Ok(Arc::new(Scan { name, time, peaks: Peaks::new(&mz, &intensity), ..Scan::default() }))
+        };
+        let mut feature = Self {
+            id: message.id,
+            precursor_mz: message.precursor_mz,
+            charges: message.charges,
+            apex: message.apex_seconds,
+            area: message.area,
+            profile: times.into_iter().zip(intensities).collect(),
+            scans: message.scans.into_iter().enumerate().map(scan).collect::<Result<_, _>>()?,
+            ..Self::default()
+        };
+        feature.check().map(|()| feature)
+    }
+}
+
+impl From<&OptionChanges> for proto::Options {
+    fn from(changes: &OptionChanges) -> Self {
+        // Naming every field makes a new option a compile error here, not one that --server drops.
+        let OptionChanges {
+            preset,
+            beam,
+            top,
+            precursor_tolerance,
+            max_isotope_error,
+            fixed_mods,
+            variable_mods,
+            enzyme,
+            tag_error_rate,
+        } = changes.clone();
+        Self {
+            preset: preset.unwrap_or_default(),
+            beam: beam.unwrap_or_default(),
+            top: top.unwrap_or_default(),
+            precursor_tolerance: precursor_tolerance.unwrap_or_default(),
+            max_isotope_error,
+            fixed_mods,
+            variable_mods,
+            enzyme: enzyme.unwrap_or_default(),
+            tag_error_rate,
+            ..Self::default()
+        }
+    }
+}
+
+impl proto::Options {
+    pub fn changes(&self) -> OptionChanges {
+        let text = |text: &String| (!text.is_empty()).then(|| text.clone());
+        let count = |count: u32| (count != 0).then_some(count);
+        OptionChanges {
+            preset: text(&self.preset),
+            beam: count(self.beam),
+            top: count(self.top),
+            precursor_tolerance: text(&self.precursor_tolerance),
+            max_isotope_error: self.max_isotope_error,
+            fixed_mods: self.fixed_mods.clone(),
+            variable_mods: self.variable_mods.clone(),
+            enzyme: text(&self.enzyme),
+            tag_error_rate: self.tag_error_rate,
+        }
+    }
+}
