@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use crate::{
+    identify::{Outcome, identify},
     model::{Engine, EngineError, Model},
-    protein::annotate,
-    search::{
-        Job, OptionChanges, OptionError, Options, Outcome, Plan, {self},
-    },
+    search::{self, Job, OptionChanges, OptionError, Options, Plan},
     spectrum::Spectrum,
 };
 
@@ -44,12 +42,7 @@ impl Sequencer {
     /// A bad spectrum is no error: its outcome has the reason.
     pub fn sequence(&mut self, spectrum: &Spectrum) -> Result<Outcome, Error> {
         let job = Job { spectrum, plan: &self.plan };
-        let mut outcome = self
-            .sequencer
-            .sequence(&[job])?
-            .pop()
-            .ok_or_else(|| Error("the search gave no outcome".into()))?;
-        annotate(&mut self.sequencer, job, None, &mut outcome)?;
-        Ok(outcome)
+        let mut outcomes = identify(&mut self.sequencer, &[(job, None)])?;
+        outcomes.pop().ok_or_else(|| Error("the search gave no outcome".into()))
     }
 }

@@ -34,6 +34,9 @@ pub mod protein;
 pub mod dia;
 
 #[doc(hidden)]
+pub mod identify;
+
+#[doc(hidden)]
 pub mod pipeline;
 
 #[doc(hidden)]
@@ -70,6 +73,7 @@ mod api;
 
 pub use api::{Error, Sequencer};
 pub use chemistry::Peptidoform;
+pub use identify::{Outcome, Peptide, Status};
 pub use model::{Model, ModelError};
-pub use search::{OptionChanges, Outcome, Peptide, ResidueScore, Status};
+pub use search::{OptionChanges, ResidueScore};
 pub use spectrum::Spectrum;

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use novostream::{
     evaluation::Scoreboard,
     formats,
+    identify::identify,
     model::{Engine, Model},
     search::{Job, Options, Plan, Sequencer},
     spectrum::Spectrum,
@@ -35,7 +36,7 @@ fn recall(sequencer: &mut Sequencer, plan: &Plan, spectra: &[Spectrum]) -> Resul
     let mut scoreboard = Scoreboard::default();
     for spectrum in spectra {
         let label = spectrum.label.as_ref().context("a spectrum has no label")?.parse()?;
-        let outcomes = sequencer.sequence(&[Job { spectrum, plan }])?;
+        let outcomes = identify(sequencer, &[(Job { spectrum, plan }, None)])?;
         scoreboard.add(&label, None, outcomes.iter().find_map(|outcome| outcome.peptides.first()));
     }
     Ok(scoreboard.summary().peptide_recall)

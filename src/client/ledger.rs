@@ -10,8 +10,8 @@ use std::{
 use tokio::sync::Notify;
 
 use crate::{
+    identify::Outcome,
     pipeline::{Answer, Fault, footprint, lock},
-    search::Outcome,
     spectrum::Spectrum,
 };
 

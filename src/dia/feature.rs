@@ -6,10 +6,7 @@ use super::{
     Method, Scan,
     fragments::{MIDDLE, SCANS, Stack},
 };
-use crate::{
-    search::{Outcome, Status},
-    spectrum::Spectrum,
-};
+use crate::spectrum::Spectrum;
 
 /// The limit on the scans and on the profile points of a feature that a caller gives.
 pub const MAX_FEATURE_SCANS: usize = 2_000;
@@ -72,11 +69,6 @@ impl Feature {
             label: self.label.clone(),
             ..stack.spectrum(method)
         }
-    }
-
-    /// The answer where [`Self::spectrum`] has no peaks, which is no fault of the input.
-    pub fn without_fragments() -> Outcome {
-        Outcome::unanswered(Status::NoMatch, "no fragment elutes with the precursor")
     }
 
     /// The scan nearest the apex.

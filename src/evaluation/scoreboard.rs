@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     chemistry::{Peptidoform, Residue},
-    search::Peptide,
+    identify::Peptide,
 };
 
 /// Two pairs under 0.04 Da apart, which the papers' rule of 0.1 Da does not tell apart. A residue's partner is at

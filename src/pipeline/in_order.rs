@@ -10,7 +10,7 @@ use std::{
 use rustc_hash::FxHashMap;
 
 use super::{Answer, Fault, footprint, lock, precursor_choice::beats};
-use crate::{search::Outcome, spectrum::Spectrum};
+use crate::{identify::Outcome, spectrum::Spectrum};
 
 const MAX_BYTES_IN_FLIGHT: usize = 32 << 20;
 

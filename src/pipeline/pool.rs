@@ -19,8 +19,8 @@ use super::{
     queue::{Queue, Reply},
 };
 use crate::{
+    identify::Outcome,
     model::{Engine, EngineError},
-    search::Outcome,
 };
 
 const REPLACEMENT_INTERVAL: Duration = Duration::from_millis(500);

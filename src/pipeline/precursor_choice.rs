@@ -1,6 +1,6 @@
 //! Which of a spectrum's precursors gets its row.
 
-use crate::search::{Outcome, Peptide};
+use crate::identify::{Outcome, Peptide};
 
 /// Confidences are compared, not scores, as those only rank the candidates of one search. The earlier wins a tie.
 pub(super) fn beats(later: &Outcome, earlier: &Outcome) -> bool {

@@ -10,7 +10,7 @@ use std::{
 };
 
 use super::{Answer, Fault, Task, lock};
-use crate::search::Outcome;
+use crate::identify::Outcome;
 
 /// Waiting bulk work gets a batch after this many live ones, so that a flood of live spectra cannot starve it.
 const LIVE_BATCHES_IN_A_ROW: usize = 4;

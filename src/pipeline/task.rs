@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::{
+    identify::{Outcome, Status},
     model::Model,
     protein::Database,
-    search::{Options, Outcome, Plan, Status},
+    search::{Options, Plan},
     spectrum::Spectrum,
 };
 

@@ -8,9 +8,9 @@ use std::{
 use super::{NamedModel, Search, Task};
 use crate::{
     chemistry::{AminoAcid, mass},
+    identify::{Outcome, identify},
     model::{Device, Engine, EngineError},
-    protein::annotate,
-    search::{Job, Outcome, Sequencer},
+    search::{Job, Sequencer},
     spectrum::Spectrum,
 };
 
@@ -73,14 +73,14 @@ impl Worker for EngineWorker {
         }
         let jobs: Vec<_> = tasks
             .iter()
-            .map(|task| Job { spectrum: &task.spectrum, plan: &task.search.plan })
+            .map(|task| {
+                (
+                    Job { spectrum: &task.spectrum, plan: &task.search.plan },
+                    task.search.database.as_deref(),
+                )
+            })
             .collect();
-        let sequencer = &mut self.sequencers[known.unwrap_or(0)].1;
-        let mut outcomes = sequencer.sequence(&jobs)?;
-        for ((task, job), outcome) in tasks.iter().zip(jobs).zip(&mut outcomes) {
-            annotate(sequencer, job, task.search.database.as_deref(), outcome)?;
-        }
-        Ok(outcomes)
+        identify(&mut self.sequencers[known.unwrap_or(0)].1, &jobs)
     }
 }
 

@@ -4,8 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Database, Location, Tag, index::Index, pattern::Pattern, readings::Readings};
-use crate::chemistry::{Alphabet, Peptidoform};
+use super::{
+    Database, DatabasePeptide, Location, index::Index, letters::LetterTable, pattern::Pattern,
+};
+use crate::{
+    chemistry::{Alphabet, AminoAcid, Peptidoform},
+    search::Tag,
+};
 
 /// Which way the database is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,33 +32,33 @@ pub struct Query<'a> {
 
 /// One sequence that fits, with L for I.
 #[derive(Debug)]
-pub(super) struct Fit {
+pub struct Fit {
     /// Its placements of modifications that fit.
     pub forms: Vec<Peptidoform>,
     /// In the order of the text.
-    pub windows: Vec<Range<usize>>,
+    pub(super) windows: Vec<Range<usize>>,
 }
 
 impl Fit {
-    pub fn locations(&self, index: &Index) -> Vec<Location> {
+    pub(super) fn locations(&self, index: &Index) -> Vec<Location> {
         self.windows.iter().map(|window| index.sequences.location(window)).collect()
     }
 }
 
 impl Query<'_> {
     /// In the order of each sequence's first place.
-    pub(super) fn fits(self, index: &Index, readings: &Readings, strand: Strand) -> Vec<Fit> {
+    pub(super) fn fits(self, index: &Index, table: &LetterTable, strand: Strand) -> Vec<Fit> {
         let mut fits: Vec<Fit> = Vec::new();
         // B and Z let one stretch stand for several sequences, and different stretches for one.
         let mut by_sequence: FxHashMap<String, usize> = FxHashMap::default();
         let mut by_letters: FxHashMap<&[u8], Vec<usize>> = FxHashMap::default();
         for window in
-            Pattern::new(self.tag, readings, self.tolerance, strand == Strand::Decoy).windows(index)
+            Pattern::new(self.tag, table, self.tolerance, strand == Strand::Decoy).windows(index)
         {
             let letters = &index.sequences.text()[window.clone()];
             let owners = by_letters.entry(letters).or_insert_with(|| {
                 let mut owners = Vec::new();
-                for form in self.forms(readings, letters, strand) {
+                for form in self.forms(table, letters, strand) {
                     let owner = *by_sequence.entry(form.sequence()).or_insert_with(|| {
                         fits.push(Fit { forms: Vec::new(), windows: Vec::new() });
                         fits.len() - 1
@@ -72,28 +77,45 @@ impl Query<'_> {
         fits
     }
 
-    fn forms(self, readings: &Readings, letters: &[u8], strand: Strand) -> Vec<Peptidoform> {
+    fn forms(self, table: &LetterTable, letters: &[u8], strand: Strand) -> Vec<Peptidoform> {
         let mut letters = letters.to_vec();
         if strand == Strand::Decoy {
             letters.reverse();
         }
-        let mut forms = readings.spell(self.tag, &letters, self.tolerance);
+        let mut forms = table.spell(self.tag, &letters, self.tolerance);
         forms.retain(|form| (form.mass() - self.mass).abs() <= self.tolerance);
         forms
     }
 }
 
+/// A database under one search's modifications.
+pub struct Lookup<'a> {
+    pub(super) database: &'a Database,
+    pub(super) table: LetterTable,
+}
+
 impl Database {
-    /// Each distinct protein sequence that fits, with L for I, and its places. No spectrum is consulted.
-    pub fn find(
-        &self,
-        query: Query,
-        alphabet: &Alphabet,
-        strand: Strand,
-    ) -> Vec<(String, Vec<Location>)> {
-        let fits = query.fits(&self.proteins, &Readings::new(alphabet), strand);
-        fits.iter()
-            .filter_map(|fit| Some((fit.forms.first()?.sequence(), fit.locations(&self.proteins))))
-            .collect()
+    #[doc(hidden)]
+    pub fn lookup(&self, alphabet: &Alphabet) -> Lookup<'_> {
+        Lookup { database: self, table: LetterTable::new(alphabet) }
+    }
+}
+
+impl Lookup<'_> {
+    /// Each distinct protein sequence that fits. No spectrum is consulted.
+    pub fn fits(&self, query: Query, strand: Strand) -> Vec<Fit> {
+        query.fits(&self.database.proteins, &self.table, strand)
+    }
+
+    /// Adds the places, and the I and L of the first.
+    pub fn placed(&self, fit: &Fit, mut best: DatabasePeptide) -> DatabasePeptide {
+        let proteins = &self.database.proteins;
+        let first = fit.windows.first().cloned().unwrap_or_default();
+        for (residue, at) in best.peptidoform.residues.iter_mut().zip(first) {
+            if proteins.sequences.letter(at) == 'I' {
+                residue.amino_acid = AminoAcid::from_letter('I').unwrap_or(residue.amino_acid);
+            }
+        }
+        DatabasePeptide { locations: fit.locations(proteins), ..best }
     }
 }

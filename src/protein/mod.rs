@@ -3,7 +3,7 @@
 //! This is the last step of sequence, mask, search (SMSNet; Karunratanakul et al., 2019). No enzyme is assumed, so the
 //! index is over letters and not over peptides, and it depends on no search option.
 
-mod annotate;
+mod coverage;
 mod database;
 mod database_match;
 mod decoy;
@@ -11,18 +11,14 @@ mod fasta;
 mod fits;
 mod frames;
 mod index;
+mod letters;
 mod origin;
 mod pattern;
-mod readings;
 mod sequences;
-mod tag;
-mod tally;
 
-pub use annotate::annotate;
+pub use coverage::Coverage;
 pub use database::{Contents, Database, DatabaseError};
 pub use database_match::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin};
 pub use decoy::DecoyRule;
 pub use fasta::FastaError;
-pub use fits::{Query, Strand};
-pub use tag::{Tag, TagPart};
-pub use tally::{CONFIDENT, Coverage, Tally};
+pub use fits::{Fit, Lookup, Query, Strand};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use super::{Database, Origin, Query, Strand, index::Index, readings::Readings};
+use super::{Lookup, Origin, Query, Strand, index::Index};
 use crate::chemistry::Peptidoform;
 
 /// A shorter peptide is one substitution away from any proteome.
@@ -12,13 +12,13 @@ const MIN_LENGTH: usize = 7;
 /// As in SMSNet (Karunratanakul et al., 2019).
 const MIN_PIECE: usize = 3;
 
-impl Database {
+impl Lookup<'_> {
     /// The origin and its place. A tag suffices for a reading frame; the other classes need the `whole` peptide.
-    pub(super) fn trace(
+    pub fn trace(
         &self,
         query: Query,
         whole: Option<&Peptidoform>,
-        readings: &Readings,
+
         strand: Strand,
     ) -> Option<(Origin, String)> {
         let letters = whole.filter(|peptide| peptide.residues.len() >= MIN_LENGTH).map(|peptide| {
@@ -31,18 +31,17 @@ impl Database {
             }
         });
         let letters = letters.as_deref();
+        let proteins = &self.database.proteins;
         let in_frame = || {
-            let frames = self.frames.as_ref()?;
-            let window = query.fits(frames, readings, strand).first()?.windows.first()?.clone();
+            let frames = self.database.frames.as_ref()?;
+            let window = query.fits(frames, &self.table, strand).first()?.windows.first()?.clone();
             let residues: String = window.clone().map(|at| frames.sequences.letter(at)).collect();
             Some((Origin::ReadingFrame, format!("{} {residues}", place(frames, &window))))
         };
         letters
-            .and_then(|letters| {
-                Some((Origin::Substitution, substitution(&self.proteins, letters)?))
-            })
+            .and_then(|letters| Some((Origin::Substitution, substitution(proteins, letters)?)))
             .or_else(in_frame)
-            .or_else(|| Some((Origin::Spliced, splice(&self.proteins, letters?)?)))
+            .or_else(|| Some((Origin::Spliced, splice(proteins, letters?)?)))
             .or_else(|| letters.map(|_| (Origin::Unknown, String::new())))
     }
 }
@@ -72,10 +71,18 @@ fn substitution(index: &Index, letters: &[u8]) -> Option<String> {
     Some(format!("{} {old}{position}{new}", place(index, &(start..start + letters.len()))))
 }
 
+/// The least is the likeliest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Splice {
+    distance: usize,
+    starts: [usize; 2],
+    cut: usize,
+}
+
 /// Two pieces of one protein that do not overlap, in either order. The closest pair is the likeliest.
 fn splice(index: &Index, letters: &[u8]) -> Option<String> {
     let sequences = &index.sequences;
-    let mut best: Option<(usize, [usize; 2], usize)> = None;
+    let mut best: Option<Splice> = None;
     for cut in MIN_PIECE..=letters.len() - MIN_PIECE {
         let (front, back) = letters.split_at(cut);
         // The longer piece is rare enough to look up, and the other is then sought in those proteins alone.
@@ -92,12 +99,12 @@ fn splice(index: &Index, letters: &[u8]) -> Option<String> {
                 finder.find(&sequences.text()[after.clone()]).map(|found| after.start + found);
             for other in earlier.into_iter().chain(later) {
                 let starts = if front.len() >= back.len() { [at, other] } else { [other, at] };
-                let pair = (at.abs_diff(other), starts, cut);
+                let pair = Splice { distance: at.abs_diff(other), starts, cut };
                 best = Some(best.map_or(pair, |best| best.min(pair)));
             }
         }
     }
-    let (_, [first, second], cut) = best?;
+    let Splice { starts: [first, second], cut, .. } = best?;
     let second = sequences.location(&(second..second + letters.len() - cut));
     Some(format!("{}+{}-{}", place(index, &(first..first + cut)), second.start, second.end))
 }

@@ -1,15 +1,15 @@
 //! Finds the stretches of a database that may fit a tag.
 //!
 //! This is the quick, generous half of a match: a gap fits if some set of modifications could close it, whichever
-//! residues it has. [`Readings::spell`] then decides exactly.
+//! residues it has. [`LetterTable::spell`] then decides exactly.
 
 use std::ops::Range;
 
 use super::{
-    Tag, TagPart,
     index::{Index, Word},
-    readings::{Position, Readings},
+    letters::{LetterTable, Position},
 };
+use crate::search::{Tag, TagPart};
 
 /// Trying every filling of a gap narrows a short run's places, at a cost that rises steeply with the gap's mass.
 /// Each pair is a number of places, and the heaviest gap worth filling when there are more.
@@ -46,19 +46,19 @@ impl Gap<'_> {
 pub(super) struct Pattern<'a> {
     /// In the direction of the database's text.
     steps: Vec<Step<'a>>,
-    readings: &'a Readings,
+    table: &'a LetterTable,
 }
 
 impl<'a> Pattern<'a> {
     /// A `reversed` pattern finds what the tag would find in the reversed database, which so needs no index.
-    pub fn new(tag: &Tag, readings: &'a Readings, tolerance: f64, reversed: bool) -> Self {
-        let position = |place: usize| readings.position(place, tag.parts.len());
+    pub fn new(tag: &Tag, table: &'a LetterTable, tolerance: f64, reversed: bool) -> Self {
+        let position = |place: usize| table.position(place, tag.parts.len());
         let step = |(place, part): (usize, &TagPart)| match *part {
             // The shifts are rounded, and this half must never be the stricter one.
             TagPart::Gap(mass) => Step::Gap(Gap {
                 mass,
                 tolerance: tolerance + 1e-5,
-                shifts: readings.shifts(position(place)),
+                shifts: table.shifts(position(place)),
             }),
             TagPart::Residue(residue) => {
                 let letter = residue.reported().amino_acid.letter() as u8;
@@ -80,7 +80,7 @@ impl<'a> Pattern<'a> {
         if reversed {
             steps.reverse();
         }
-        Self { steps, readings }
+        Self { steps, table }
     }
 
     /// Every stretch that may fit, in the order of the text.
@@ -128,13 +128,13 @@ impl<'a> Pattern<'a> {
                     std::mem::swap(reached, scratch);
                     reached.clear();
                     for mut place in scratch.drain(..) {
-                        let mut mass = self.readings.plain_mass(text[place]);
+                        let mut mass = self.table.plain_mass(text[place]);
                         while !gap.overfilled_by(mass) {
                             place = place.wrapping_add_signed(direction);
                             if gap.closed_by(mass) && !reached.contains(&place) {
                                 reached.push(place);
                             }
-                            mass += self.readings.plain_mass(text[place]);
+                            mass += self.table.plain_mass(text[place]);
                         }
                     }
                 }
@@ -184,7 +184,7 @@ impl<'a> Pattern<'a> {
             }
             Some((&Step::Gap(gap), later)) if gap.overfilled_by(max_gap) => {
                 for &letter in PLAIN_LETTERS {
-                    let filled = filled + self.readings.plain_mass(letter);
+                    let filled = filled + self.table.plain_mass(letter);
                     if gap.overfilled_by(filled) {
                         continue;
                     }

@@ -6,10 +6,11 @@ use anyhow::Context;
 
 use crate::{
     client::Client,
+    identify::{Outcome, annotate},
     model::{Engine, EngineError, Model, ModelError},
     pipeline::{Feed, Pool, Priority, RunError, Search, Task, WorkerPlan, run_in_order},
-    protein::{Database, annotate},
-    search::{Job, Options, Outcome, Sequencer},
+    protein::Database,
+    search::{Job, Options, Sequencer},
     settings::{Settings, databases::DatabaseSources},
     spectrum::Spectrum,
 };

@@ -1,7 +1,7 @@
 //! From the ranker's outputs for a pool to the probabilities that peptides and residues are right.
 
 use super::{
-    Peptide, ResidueScore,
+    DeNovoPeptide, ResidueScore,
     spectrum_search::{Candidate, SpectrumSearch},
 };
 use crate::model::{Calibration, PeptideTerms, ResidueTerms};
@@ -89,7 +89,7 @@ impl<'i, 'a> Ranking<'i, 'a> {
     }
 
     /// Every candidate up to `count`, in order. Their confidences never rise, and add up to at most 1.
-    pub fn peptides(&self, calibration: &Calibration, count: usize) -> Vec<Peptide> {
+    pub fn peptides(&self, calibration: &Calibration, count: usize) -> Vec<DeNovoPeptide> {
         let Some(best) = self.search.candidates.first() else { return Vec::new() };
         let best_confidence =
             sigmoid(Calibration::logit(&calibration.peptide, &self.peptide_terms()));
@@ -109,7 +109,7 @@ impl<'i, 'a> Ranking<'i, 'a> {
                 },
             );
             let precursor = &self.search.lattices[candidate.lattice].evidence.precursor;
-            Peptide {
+            DeNovoPeptide {
                 peptidoform: self.search.plan.alphabet.decode(&candidate.tokens),
                 residues: residues.collect(),
                 score,
@@ -117,7 +117,6 @@ impl<'i, 'a> Ranking<'i, 'a> {
                 charge: precursor.charge,
                 ppm_error: precursor.ppm_error(self.search.peptide_mass(candidate)) as f32,
                 isotope_error: precursor.isotope_error,
-                ..Peptide::default()
             }
         };
         self.search.candidates.iter().take(count).map(peptide).collect()

@@ -1,9 +1,7 @@
 //! What a caller may choose about a search. Raw choices from a file, flags or a request become checked ones here.
 
-use crate::{
-    chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance},
-    protein::Tag,
-};
+use super::Tag;
+use crate::chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance};
 
 pub const MAX_BEAM: u32 = 100;
 pub const MAX_TOP: u32 = 50;

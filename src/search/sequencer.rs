@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Outcome, Peptide, Plan, Status,
+    DeNovoPeptide, Plan, SearchResult,
     confidence::Ranking,
     lattice::{BatchCursor, Lattice},
     spectrum_search::{Candidate, SpectrumSearch},
@@ -49,11 +49,14 @@ impl Sequencer {
         self.executor.model()
     }
 
-    /// One outcome for each job, in order. A bad spectrum gets its own outcome; an error is the device's.
-    pub fn sequence(&mut self, jobs: &[Job]) -> Result<Vec<Outcome>, EngineError> {
+    /// One result for each job, in order. A bad spectrum gets its defect; an error is the device's.
+    pub fn sequence(
+        &mut self,
+        jobs: &[Job],
+    ) -> Result<Vec<Result<SearchResult, Defect>>, EngineError> {
         // The native engine is quickest when one spectrum's tables stay in the cache.
         let together = if self.executor.engine() == Engine::Native { 1 } else { jobs.len().max(1) };
-        let mut outcomes = Vec::with_capacity(jobs.len());
+        let mut results = Vec::with_capacity(jobs.len());
         for jobs in jobs.chunks(together) {
             let prepared =
                 jobs.iter().map(|job| self.prepare(*job)).collect::<Result<Vec<_>, _>>()?;
@@ -66,12 +69,16 @@ impl Sequencer {
                 Ranking::new(search, pool)
                     .peptides(&self.model().calibration, search.plan.options.top)
             });
-            outcomes.extend(prepared.iter().map(|prepared| match prepared {
-                Ok(prepared) => outcome(prepared, answers.next().unwrap_or_default()),
-                Err(defect) => defect.clone().into(),
+            results.extend(prepared.iter().map(|prepared| match prepared {
+                Ok(Prepared { peaks, .. }) => Ok(SearchResult {
+                    peptides: answers.next().unwrap_or_default(),
+                    looks_low_resolution: !peaks.tolerance.is_low_resolution()
+                        && peaks.looks_low_resolution(),
+                }),
+                Err(defect) => Err(defect.clone()),
             }));
         }
-        Ok(outcomes)
+        Ok(results)
     }
 
     /// Scores given peptides as the search would, against one another. A peptide that does not fit the precursor,
@@ -80,7 +87,7 @@ impl Sequencer {
         &mut self,
         job: Job,
         peptides: &[Peptidoform],
-    ) -> Result<Vec<Option<Peptide>>, EngineError> {
+    ) -> Result<Vec<Option<DeNovoPeptide>>, EngineError> {
         let Ok(prepared) = self.prepare(job)? else { return Ok(vec![None; peptides.len()]) };
         let spelled: Vec<_> =
             peptides.iter().map(|peptide| job.plan.alphabet.encode(peptide)).collect();
@@ -273,23 +280,5 @@ impl Sequencer {
             .flat_map(|search| &mut search.lattices)
             .for_each(|lattice| lattice.accept(&self.steps, output, &mut read));
         Ok(())
-    }
-}
-
-fn outcome(prepared: &Prepared, peptides: Vec<Peptide>) -> Outcome {
-    let outcome = match peptides.is_empty() {
-        true => Outcome::unanswered(
-            Status::NoMatch,
-            format!(
-                "no peptide fits the precursor within {}",
-                prepared.plan.options.precursor_tolerance
-            ),
-        ),
-        false => Outcome::sequenced(peptides),
-    };
-    let peaks = &prepared.peaks;
-    Outcome {
-        looks_low_resolution: !peaks.tolerance.is_low_resolution() && peaks.looks_low_resolution(),
-        ..outcome
     }
 }

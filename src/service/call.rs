@@ -21,10 +21,8 @@ use super::{
 };
 use crate::{
     dia::Method,
+    identify::{self, Outcome},
     pipeline::{Answer, Fault, Lane, Priority, Search, Task, footprint},
-    search::{
-        Outcome, {self},
-    },
     wire::proto,
 };
 
@@ -188,7 +186,7 @@ impl<'a> Call<'a> {
                     tasks.push(Task { index, spectrum, search: Arc::clone(search) });
                 }
                 Err(Unreadable { id, cause }) => {
-                    self.finish(index, id, Outcome::unanswered(search::Status::Invalid, cause));
+                    self.finish(index, id, Outcome::unanswered(identify::Status::Invalid, cause));
                 }
             }
         }

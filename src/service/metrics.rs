@@ -12,8 +12,8 @@ use super::{
     record::{CODE_NAMES, Method},
 };
 use crate::{
+    identify::{Outcome, Status},
     pipeline::{NamedModel, Priority},
-    search::{Outcome, Status},
 };
 
 const PRIORITIES: [Priority; 2] = [Priority::Live, Priority::Bulk];

@@ -9,6 +9,7 @@ use rand::Rng;
 use super::data::TrainingData;
 use crate::{
     evaluation::{Scoreboard, Summary, matching_residues},
+    identify::identify,
     model::{Calibration, Engine, Model, PeptideTerms, values},
     search::{Job, Ranking, Sequencer},
 };
@@ -109,7 +110,8 @@ pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
     for number in (0..count).step_by(count.div_ceil(MAX_MEASURED).max(1) as usize) {
         let (example, plan) = data
             .held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
-        let outcomes = sequencer.sequence(&[Job { spectrum: &example.spectrum, plan: &plan }])?;
+        let job = Job { spectrum: &example.spectrum, plan: &plan };
+        let outcomes = identify(&mut sequencer, &[(job, None)])?;
         scoreboard.add(
             &example.peptide,
             Some(example.charge()),

@@ -2,7 +2,8 @@
 
 use crate::{
     dia::Feature,
-    search::{Outcome, Peptide, ResidueScore, Status},
+    identify::{Outcome, Peptide, Status},
+    search::ResidueScore,
     wire::proto,
 };
 

@@ -2,8 +2,8 @@
 
 use novostream::{
     formats::{InputFormat, Output, OutputFormat, Place, Results, Row, Run, Summary},
-    protein::Tag,
-    search::{Outcome, Peptide, ResidueScore, Status},
+    identify::{Outcome, Peptide, Status},
+    search::{ResidueScore, Tag},
     spectrum::Spectrum,
 };
 

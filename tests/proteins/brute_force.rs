@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use novostream::{
     chemistry::{AminoAcid, Peptidoform},
-    protein::{Database, Query, Strand, Tag, TagPart},
-    search::{OptionChanges, Options},
+    protein::{Database, Query, Strand},
+    search::{OptionChanges, Options, Tag, TagPart},
 };
 use proptest::{
     collection::vec,
@@ -150,8 +150,11 @@ proptest! {
             let peptide: Peptidoform = format!("{}{text}", if acetylated { "[Acetyl]-" } else { "" }).parse().unwrap();
             let Some(tag) = Tag::showing(&peptide, residues.iter().map(|choice| choice.0)) else { continue };
             let query = Query { tag: &tag, mass: peptide.mass(), tolerance };
-            let found = database.find(query, &alphabet, strand).into_iter().flat_map(|(sequence, locations)| {
-                locations.into_iter().map(move |place| (sequence.clone(), place.accession, place.start, place.end))
+            let lookup = database.lookup(&alphabet);
+            let found = lookup.fits(query, strand).into_iter().flat_map(|fit| {
+                let sequence = fit.forms[0].sequence();
+                let places = lookup.placed(&fit, Default::default()).locations.into_iter();
+                places.map(move |place| (sequence.clone(), place.accession, place.start, place.end))
             });
             prop_assert_eq!(found.collect::<BTreeSet<Hit>>(), brute_force(&proteins, query, strand), "{}", tag);
             queries += 1;

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use novostream::{
     formats,
+    identify::{Outcome, annotate},
     model::{Engine, Model},
-    protein::{Database, MatchKind, annotate},
-    search::{Job, Options, Outcome, Plan, Sequencer},
+    protein::{Database, MatchKind},
+    search::{Job, Options, Plan, Sequencer},
 };
 
 use crate::{
@@ -43,7 +44,7 @@ fn match_of(mgf: &str, reading: &str, doubtful: Range<usize>, fasta: &str) -> (M
     for (at, residue) in peptide.residues.iter_mut().enumerate() {
         residue.confidence = if doubtful.contains(&at) { 0.3 } else { 1.0 };
     }
-    let mut outcome = Outcome::sequenced(vec![peptide]);
+    let mut outcome = Outcome::sequenced(vec![peptide.into()]);
     annotate(&mut sequencer, job, Some(&Database::read([fasta.as_bytes()]).unwrap()), &mut outcome)
         .unwrap();
     let found = outcome.peptides.remove(0).database.unwrap();

@@ -3,7 +3,8 @@
 use novostream::{
     chemistry::Peptidoform,
     evaluation::{Scoreboard, Spoiler, Stress, matching_residues},
-    search::{Peptide, ResidueScore},
+    identify::Peptide,
+    search::ResidueScore,
     simulate::Simulator,
 };
 

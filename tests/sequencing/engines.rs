@@ -4,6 +4,7 @@ use std::{process::Command, sync::Arc};
 
 use novostream::{
     Model, Outcome, Spectrum,
+    identify::identify,
     model::{Engine, Kernels},
     search::{Job, Options, Plan, Sequencer},
 };
@@ -13,8 +14,9 @@ use crate::spectra::{model, simulated};
 fn run(model: Arc<Model>, engine: Engine, spectra: &[Spectrum], batch: usize) -> Vec<Outcome> {
     let (plan, mut sequencer) =
         (Plan::new(Options::default()), Sequencer::new(model, engine).unwrap());
-    let jobs: Vec<Job> = spectra.iter().map(|spectrum| Job { spectrum, plan: &plan }).collect();
-    jobs.chunks(batch).flat_map(|jobs| sequencer.sequence(jobs).unwrap()).collect()
+    let jobs: Vec<_> =
+        spectra.iter().map(|spectrum| (Job { spectrum, plan: &plan }, None)).collect();
+    jobs.chunks(batch).flat_map(|jobs| identify(&mut sequencer, jobs).unwrap()).collect()
 }
 
 fn assert_equal_up_to_rounding(first: &[Outcome], second: &[Outcome]) {

@@ -8,9 +8,9 @@ use std::sync::{
 };
 
 use novostream::{
+    identify::Outcome,
     model::EngineError,
     pipeline::{Task, Worker, WorkerPlan},
-    search::Outcome,
     service::Server,
     settings::Settings,
 };

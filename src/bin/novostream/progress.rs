@@ -11,7 +11,7 @@ use std::{
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use novostream::{
     formats::{OutputFormat, OutsideSpectra, Run, Summary},
-    search::Status,
+    identify::Status,
 };
 
 /// Prints a line. A file's name cannot steer the terminal, and a closed standard error is no reason to stop.

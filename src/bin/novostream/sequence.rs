@@ -11,11 +11,12 @@ use std::{
 use anyhow::Context;
 use clap::ValueHint;
 use novostream::{
-    dia::{Feature, Method, Scheme},
+    dia::{Method, Scheme},
     formats::{
         FeatureRecord, InputFormat, Inputs, MAX_PRECURSORS, Output, OutputFormat, Place, Results,
         Row, Run, {self},
     },
+    identify::Outcome,
     pipeline::Feed,
     run::Runner,
     search::OptionChanges,
@@ -309,7 +310,7 @@ impl Reading {
             match defect {
                 Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
                 None if spectrum.mz.is_empty() => {
-                    feed.push_answered(tag, spectrum, Feature::without_fragments())?
+                    feed.push_answered(tag, spectrum, Outcome::without_fragments())?
                 }
                 None => feed.push(tag, spectrum)?,
             }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Row, Run};
-use crate::{protein::DatabaseMatch, search::Peptide};
+use crate::{identify::Peptide, protein::DatabaseMatch};
 
 pub(super) const CONFIDENCE_DECIMALS: usize = 4;
 

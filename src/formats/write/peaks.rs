@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     chemistry::{Modification, Peptidoform},
-    search::Peptide,
+    identify::Peptide,
 };
 
 const HEADER: &str = "Fraction,Source File,Feature,Peptide,Scan,Tag Length,Denovo Score,ALC (%),length,m/z,z,RT,\

@@ -10,7 +10,7 @@ use std::{
 use super::{OutputFormat, Row, Run, Summary, Writer, spool::Spool};
 use crate::{
     formats::Output,
-    search::{Confidences, Peptide},
+    identify::{Confidences, Peptide},
 };
 
 pub struct Results<'a> {

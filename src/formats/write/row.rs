@@ -8,7 +8,8 @@ use std::{
 use crate::{
     dia::Method,
     formats::{InputFormat, fields},
-    search::{Options, Outcome, Peptide},
+    identify::{Outcome, Peptide},
+    search::Options,
     spectrum::Spectrum,
 };
 

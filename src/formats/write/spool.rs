@@ -14,8 +14,9 @@ use super::{FeatureFacts, Place, Row};
 use crate::{
     chemistry::Peptidoform,
     formats::InputFormat,
-    protein::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin, Tag},
-    search::{Outcome, Peptide, ResidueScore, Status},
+    identify::{Outcome, Peptide, Status},
+    protein::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin},
+    search::{ResidueScore, Tag},
     spectrum::{Elution, Spectrum},
 };
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Row, Run, hints::Hints};
-use crate::{protein::Tally, search::Status};
+use crate::identify::{Status, Tally};
 
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
@@ -24,7 +24,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub const CONFIDENT: f32 = crate::protein::CONFIDENT;
+    pub const CONFIDENT: f32 = crate::identify::CONFIDENT;
 
     pub(super) fn add(&mut self, row: &Row) {
         let outcome = &row.outcome;

@@ -18,7 +18,8 @@ use reporters::Reporters;
 
 use super::{Row, Run};
 use crate::{
-    search::{Options, Status},
+    identify::Status,
+    search::Options,
     spectrum::{FragmentTolerance, Peaks},
 };
 

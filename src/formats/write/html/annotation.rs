@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::{
     chemistry::{Tolerance, mass},
-    search::Peptide,
+    identify::Peptide,
     spectrum::Spectrum,
 };
 

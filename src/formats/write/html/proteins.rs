@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::protein::{Coverage, Tally};
+use crate::{identify::Tally, protein::Coverage};
 
 const MAX_PROTEINS: usize = 20_000;
 

@@ -21,7 +21,7 @@ use super::{
 use crate::{
     chemistry::{Modification, Rule, Site},
     formats::InputFormat,
-    protein::Tally,
+    identify::Tally,
 };
 
 const SOFTWARE: &str =

@@ -11,8 +11,8 @@ use crate::{
         InputFormat, Row, Run,
         write::delimited::{joined, on_one_line},
     },
+    identify::Peptide,
     protein::{DatabaseMatch, Location},
-    search::Peptide,
 };
 
 pub(super) fn write_header(out: &mut dyn Write, run: &Run) -> io::Result<()> {

@@ -1,7 +1,9 @@
 //! What a database letter may stand for under a search's modifications, and so which peptides spell a tag.
 
-use super::{Tag, TagPart};
-use crate::chemistry::{Alphabet, AminoAcid, Modification, Peptidoform, Residue, Token};
+use crate::{
+    chemistry::{Alphabet, AminoAcid, Modification, Peptidoform, Residue, Token},
+    search::{Tag, TagPart},
+};
 
 /// Variable modifications and deamidations in one gap. With more, nearly any stretch would fit nearly any mass.
 pub const MAX_CHANGES_IN_GAP: usize = 3;
@@ -10,11 +12,11 @@ const MAX_SPELLINGS: usize = 256;
 const MAX_SPELLING_STEPS: usize = 200_000;
 
 #[derive(Clone, Copy, Debug)]
-struct Reading {
+struct Choice {
     residue: Residue,
     n_terminal: Option<Modification>,
     mass: f64,
-    /// Whether the residue is other than the letter's plain reading.
+    /// Whether the residue is other than the letter's unmodified residue.
     changed: bool,
 }
 
@@ -27,10 +29,10 @@ pub(super) enum Position {
 }
 
 #[derive(Debug)]
-pub(super) struct Readings {
+pub(super) struct LetterTable {
     /// By letter from A, then by position.
-    by_letter: [[Vec<Reading>; 3]; 26],
-    /// By byte: the mass of the plain reading, or infinity.
+    by_letter: [[Vec<Choice>; 3]; 26],
+    /// By byte: the mass of the unmodified residue, or infinity.
     plain_masses: [f64; 256],
     /// By position: what the changes in a gap may add to the plain masses. Sorted.
     shifts: [Vec<f64>; 3],
@@ -38,25 +40,25 @@ pub(super) struct Readings {
     has_c_terminal_rule: bool,
 }
 
-impl Readings {
+impl LetterTable {
     pub fn new(alphabet: &Alphabet) -> Self {
         let has_c_terminal_rule = alphabet.has_c_terminal_rule();
         let tokens = [alphabet.inner(), alphabet.first(), alphabet.last_with_synonyms()];
-        let by_letter: [[Vec<Reading>; 3]; 26] = std::array::from_fn(|place| {
-            tokens.map(|tokens| readings_of(char::from(b'A' + place as u8), tokens))
+        let by_letter: [[Vec<Choice>; 3]; 26] = std::array::from_fn(|place| {
+            tokens.map(|tokens| choices_for(char::from(b'A' + place as u8), tokens))
         });
         let mut plain_masses = [f64::INFINITY; 256];
         let (mut steps, mut first_steps, mut last_steps) = (vec![0.0], Vec::new(), Vec::new());
         for (letter, [inner, first, last]) in (usize::from(b'A')..).zip(&by_letter) {
             let Some(plain) = inner.first() else { continue };
             plain_masses[letter] = plain.mass;
-            steps.extend(inner.iter().map(|reading| reading.mass - plain.mass));
+            steps.extend(inner.iter().map(|choice| choice.mass - plain.mass));
             first_steps.extend(
-                first.iter().map(|reading| reading.n_terminal.map_or(0.0, Modification::mass)),
+                first.iter().map(|choice| choice.n_terminal.map_or(0.0, Modification::mass)),
             );
             last_steps.extend(
                 last.iter()
-                    .map(|reading| reading.residue.c_terminal().map_or(0.0, Modification::mass)),
+                    .map(|choice| choice.residue.c_terminal().map_or(0.0, Modification::mass)),
             );
         }
         let steps = sums(&steps, &[0.0]);
@@ -83,7 +85,7 @@ impl Readings {
         &self.shifts[position as usize]
     }
 
-    fn of(&self, letter: u8, position: Position) -> &[Reading] {
+    fn of(&self, letter: u8, position: Position) -> &[Choice] {
         let lists = self.by_letter.get(usize::from(letter.wrapping_sub(b'A')));
         lists.map_or(&[], |lists| &lists[position as usize])
     }
@@ -91,7 +93,7 @@ impl Readings {
     /// The peptides with these letters that have the tag's residues, and its gaps within `tolerance` daltons.
     pub fn spell(&self, tag: &Tag, letters: &[u8], tolerance: f64) -> Vec<Peptidoform> {
         let mut speller = Speller {
-            readings: self,
+            table: self,
             tag,
             letters,
             tolerance,
@@ -104,17 +106,17 @@ impl Readings {
     }
 }
 
-/// The plain reading comes first.
-fn readings_of(letter: char, tokens: &[Token]) -> Vec<Reading> {
+/// The unmodified residue comes first.
+fn choices_for(letter: char, tokens: &[Token]) -> Vec<Choice> {
     let (plain, acid) = match letter {
         'N' | 'B' => ('N', Some('D')),
         'Q' | 'Z' => ('Q', Some('E')),
         _ => (letter, None),
     };
-    let mut readings = Vec::new();
+    let mut choices = Vec::new();
     for token in tokens.iter().filter(|token| token.residue.amino_acid.letter() == plain) {
         let Token { residue, n_terminal, mass, variable_residue: changed, .. } = *token;
-        readings.push(Reading { residue, n_terminal, mass, changed });
+        choices.push(Choice { residue, n_terminal, mass, changed });
     }
     for token in tokens.iter().filter(|token| Some(token.residue.amino_acid.letter()) == acid) {
         let residue = match AminoAcid::from_letter(letter) {
@@ -130,14 +132,14 @@ fn readings_of(letter: char, tokens: &[Token]) -> Vec<Reading> {
             Some(amino_acid) => Residue { amino_acid, ..token.residue }
                 .with_side_chain(Modification::named("Deamidated")),
         };
-        readings.push(Reading {
+        choices.push(Choice {
             residue,
             n_terminal: token.n_terminal,
             mass: token.mass,
             changed: true,
         });
     }
-    readings
+    choices
 }
 
 /// Every distinct sum of one of each, sorted.
@@ -149,11 +151,11 @@ fn sums(left: &[f64], right: &[f64]) -> Vec<f64> {
 }
 
 struct Speller<'a> {
-    readings: &'a Readings,
+    table: &'a LetterTable,
     tag: &'a Tag,
     letters: &'a [u8],
     tolerance: f64,
-    path: Vec<Reading>,
+    path: Vec<Choice>,
     found: Vec<Peptidoform>,
     steps: usize,
 }
@@ -166,21 +168,21 @@ impl Speller<'_> {
             _ if self.found.len() == MAX_SPELLINGS || self.steps > MAX_SPELLING_STEPS => return,
             (Some((&part, later)), Some(&letter)) => (part, later, letter),
             (None, None) => {
-                let n_terminal = self.path.first().and_then(|reading| reading.n_terminal);
-                let residues = self.path.iter().map(|reading| reading.residue).collect();
+                let n_terminal = self.path.first().and_then(|choice| choice.n_terminal);
+                let residues = self.path.iter().map(|choice| choice.residue).collect();
                 return self.found.push(Peptidoform { n_terminal, residues });
             }
             _ => return,
         };
-        let position = self.readings.position(self.path.len(), self.letters.len());
-        for &reading in self.readings.of(letter, position) {
-            self.path.push(reading);
-            let (filled, changes) = (filled + reading.mass, changes + usize::from(reading.changed));
+        let position = self.table.position(self.path.len(), self.letters.len());
+        for &choice in self.table.of(letter, position) {
+            self.path.push(choice);
+            let (filled, changes) = (filled + choice.mass, changes + usize::from(choice.changed));
             match part {
                 TagPart::Residue(shown) => {
                     let same_terminus =
-                        position != Position::First || reading.n_terminal == self.tag.n_terminal;
-                    let [own, shown] = [reading.residue, shown].map(Residue::reported);
+                        position != Position::First || choice.n_terminal == self.tag.n_terminal;
+                    let [own, shown] = [choice.residue, shown].map(Residue::reported);
                     let same_formula =
                         || own.with_amide_on_side_chain() == shown.with_amide_on_side_chain();
                     if same_terminus

@@ -4,10 +4,8 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::{
-    chemistry::{Modification, NotationError, Peptidoform, Residue},
-    search::Peptide,
-};
+use super::ResidueScore;
+use crate::chemistry::{Modification, NotationError, Peptidoform, Residue};
 
 /// Relates the confidence cut to the error rate of the residues above it. Most of those are near certain, so the cut
 /// may lie well below one minus the rate. docs/proteins.md has the rates that result.
@@ -40,12 +38,9 @@ impl Tag {
     }
 
     /// Hides the residues under the cut for this error rate. `None` if too few are left.
-    pub fn mask(peptide: &Peptide, error_rate: f32) -> Option<Self> {
+    pub fn mask(peptide: &Peptidoform, scores: &[ResidueScore], error_rate: f32) -> Option<Self> {
         let cut = Self::confidence_cut(error_rate);
-        Self::showing(
-            &peptide.peptidoform,
-            peptide.residues.iter().map(|residue| residue.confidence >= cut),
-        )
+        Self::showing(peptide, scores.iter().map(|score| score.confidence >= cut))
     }
 
     /// Hides each residue for which `shown` is false. `None` if too few are left.
@@ -120,17 +115,12 @@ impl FromStr for Tag {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::search::ResidueScore;
 
     fn masked(text: &str, confidences: &[f32], error_rate: f32) -> Option<String> {
         let residues =
             confidences.iter().map(|&confidence| ResidueScore { confidence, ..Default::default() });
-        let peptide = Peptide {
-            peptidoform: text.parse().unwrap(),
-            residues: residues.collect(),
-            ..Default::default()
-        };
-        Tag::mask(&peptide, error_rate).map(|tag| tag.to_string())
+        Tag::mask(&text.parse().unwrap(), &residues.collect::<Vec<_>>(), error_rate)
+            .map(|tag| tag.to_string())
     }
 
     #[test]

@@ -1,16 +1,16 @@
-//! A worker's database step: look up each peptide's tag, let the model choose among the fits, and trace the rest.
+//! The database step: look up each peptide's tag, let the model choose among the fits, and trace the rest.
 
-use super::{
-    Database, DatabaseMatch, DatabasePeptide, MatchKind, Origin, Query, Strand, Tag, fits::Fit,
-    readings::Readings,
-};
+use super::{Outcome, Peptide};
 use crate::{
     chemistry::{
-        AminoAcid, Modification, Peptidoform, Residue,
+        Modification, Peptidoform, Residue,
         mass::{PROTON, WATER},
     },
     model::EngineError,
-    search::{Job, Outcome, Peptide, Sequencer},
+    protein::{
+        Database, DatabaseMatch, DatabasePeptide, Fit, Lookup, MatchKind, Origin, Query, Strand,
+    },
+    search::{Job, Sequencer, Tag},
     spectrum::Spectrum,
 };
 
@@ -29,63 +29,46 @@ pub fn annotate(
     outcome: &mut Outcome,
 ) -> Result<(), EngineError> {
     for peptide in &mut outcome.peptides {
-        peptide.tag = Tag::mask(peptide, job.plan.options.tag_error_rate);
+        peptide.tag =
+            Tag::mask(&peptide.peptidoform, &peptide.residues, job.plan.options.tag_error_rate);
     }
     let Some(database) = database.filter(|_| !outcome.peptides.is_empty()) else { return Ok(()) };
-    let readings = Readings::new(&job.plan.alphabet);
+    let lookup = database.lookup(&job.plan.alphabet);
     for peptide in &mut outcome.peptides {
-        peptide.database = Some(Box::new(database.look_up(sequencer, job, peptide, &readings)?));
+        peptide.database = Some(Box::new(look_up(sequencer, job, peptide, &lookup)?));
     }
     Ok(())
 }
 
-impl Database {
-    fn look_up(
-        &self,
-        sequencer: &mut Sequencer,
-        job: Job,
-        peptide: &Peptide,
-        readings: &Readings,
-    ) -> Result<DatabaseMatch, EngineError> {
-        let Some(tag) = &peptide.tag else { return Ok(DatabaseMatch::default()) };
-        let mass = peptide.peptidoform.mass() * (1.0 + f64::from(peptide.ppm_error) * 1e-6);
-        // The de novo peptide itself must fit, whatever the rounding of its error.
-        let query =
-            Query { tag, mass, tolerance: job.plan.options.precursor_tolerance.at(mass) * 1.0001 };
-        let [fits, decoys] = [Strand::Target, Strand::Decoy]
-            .map(|strand| query.fits(&self.proteins, readings, strand));
-        let decoy_score = best_fit(sequencer, job, peptide, &decoys)?.map(|(_, decoy)| decoy.score);
-        let mut found = DatabaseMatch { decoy_score, ..DatabaseMatch::default() };
-        if let Some((fit, best)) = best_fit(sequencer, job, peptide, &fits)? {
-            found.kind = if fits.len() == 1 { MatchKind::Unique } else { MatchKind::Multiple };
-            found.origin = Some(Origin::Proteome);
-            found.best = Some(self.placed(fit, best));
-        } else {
-            let whole =
-                (peptide.confidence >= MIN_CONFIDENCE_TO_TRACE).then_some(&peptide.peptidoform);
-            if let Some((origin, detail)) = self.trace(query, whole, readings, Strand::Target) {
-                (found.origin, found.origin_detail) = (Some(origin), detail);
-            }
-            found.decoy_origin = match decoy_score {
-                Some(_) => Some(Origin::Proteome),
-                None => self.trace(query, whole, readings, Strand::Decoy).map(|traced| traced.0),
-            };
+fn look_up(
+    sequencer: &mut Sequencer,
+    job: Job,
+    peptide: &Peptide,
+    lookup: &Lookup,
+) -> Result<DatabaseMatch, EngineError> {
+    let Some(tag) = &peptide.tag else { return Ok(DatabaseMatch::default()) };
+    let mass = peptide.peptidoform.mass() * (1.0 + f64::from(peptide.ppm_error) * 1e-6);
+    // The de novo peptide itself must fit, whatever the rounding of its error.
+    let query =
+        Query { tag, mass, tolerance: job.plan.options.precursor_tolerance.at(mass) * 1.0001 };
+    let [fits, decoys] = [Strand::Target, Strand::Decoy].map(|strand| lookup.fits(query, strand));
+    let decoy_score = best_fit(sequencer, job, peptide, &decoys)?.map(|(_, decoy)| decoy.score);
+    let mut found = DatabaseMatch { decoy_score, ..DatabaseMatch::default() };
+    if let Some((fit, best)) = best_fit(sequencer, job, peptide, &fits)? {
+        found.kind = if fits.len() == 1 { MatchKind::Unique } else { MatchKind::Multiple };
+        found.origin = Some(Origin::Proteome);
+        found.best = Some(lookup.placed(fit, best));
+    } else {
+        let whole = (peptide.confidence >= MIN_CONFIDENCE_TO_TRACE).then_some(&peptide.peptidoform);
+        if let Some((origin, detail)) = lookup.trace(query, whole, Strand::Target) {
+            (found.origin, found.origin_detail) = (Some(origin), detail);
         }
-        Ok(found)
+        found.decoy_origin = match decoy_score {
+            Some(_) => Some(Origin::Proteome),
+            None => lookup.trace(query, whole, Strand::Decoy).map(|traced| traced.0),
+        };
     }
-
-    /// Adds the places, and the I and L of the first.
-    fn placed(&self, fit: &Fit, mut best: DatabasePeptide) -> DatabasePeptide {
-        let first = fit.windows.first().cloned().unwrap_or_default();
-        for (residue, at) in best.peptidoform.residues.iter_mut().zip(first) {
-            if let Some(isoleucine) =
-                AminoAcid::from_letter('I').filter(|_| self.proteins.sequences.letter(at) == 'I')
-            {
-                residue.amino_acid = isoleucine;
-            }
-        }
-        DatabasePeptide { locations: fit.locations(&self.proteins), ..best }
-    }
+    Ok(found)
 }
 
 /// The fit that the model scores highest, unless the spectrum contradicts them all.
@@ -97,21 +80,10 @@ fn best_fit<'a>(
 ) -> Result<Option<(&'a Fit, DatabasePeptide)>, EngineError> {
     let mut candidates: Vec<(&Fit, Peptidoform)> =
         fits.iter().flat_map(|fit| fit.forms.iter().map(move |form| (fit, form.clone()))).collect();
-    let answer = |peptidoform, like: &Peptide, score| {
-        let Peptide { charge, ppm_error, isotope_error, .. } = *like;
-        DatabasePeptide {
-            peptidoform,
-            score,
-            charge,
-            ppm_error,
-            isotope_error,
-            locations: Vec::new(),
-        }
-    };
     match &candidates[..] {
         [] => return Ok(None),
         [(fit, only)] if *only == de_novo.peptidoform => {
-            return Ok(Some((fit, answer(only.clone(), de_novo, de_novo.score))));
+            return Ok(Some((fit, unplaced(de_novo.clone()))));
         }
         _ => {}
     }
@@ -142,9 +114,15 @@ fn best_fit<'a>(
     let best = scored
         .min_by(|a, b| b.1.score.total_cmp(&a.1.score))
         .filter(|best| baseline - best.1.score <= MAX_SCORE_LOSS);
-    Ok(best.map(|((fit, form), scored)| {
-        (fit, answer(form, &scored, de_novo.score + (scored.score - baseline)))
+    Ok(best.map(|((fit, peptidoform), scored)| {
+        let score = de_novo.score + (scored.score - baseline);
+        (fit, unplaced(Peptide { peptidoform, score, ..scored.into() }))
     }))
+}
+
+fn unplaced(peptide: Peptide) -> DatabasePeptide {
+    let Peptide { peptidoform, score, charge, ppm_error, isotope_error, .. } = peptide;
+    DatabasePeptide { peptidoform, score, charge, ppm_error, isotope_error, locations: Vec::new() }
 }
 
 fn is_deamidated(residue: &Residue) -> bool {

@@ -71,7 +71,7 @@ mod tests {
     use proptest::{prelude::*, test_runner::RngSeed};
 
     use super::*;
-    use crate::search::Peptide;
+    use crate::identify::Peptide;
 
     fn kept(confidences: &[f32], rate: f64) -> Vec<f32> {
         let outcome =

@@ -1,0 +1,46 @@
+//! One spectrum's whole answer, de novo and from a database, and the error rates over a run.
+//!
+//! The search knows no protein and the database knows no model. This is where they meet.
+
+mod annotate;
+mod fdr;
+mod outcome;
+mod tally;
+
+pub use annotate::annotate;
+pub use fdr::{Confidences, FdrFilter};
+pub use outcome::{CONFIDENT, Outcome, Peptide, Status};
+pub use tally::Tally;
+
+use crate::{
+    model::EngineError,
+    protein::Database,
+    search::{Job, SearchResult, Sequencer},
+};
+
+/// One outcome for each job, in order, matched against the job's database if it has one. A bad
+/// spectrum gets its own outcome; an error is the device's.
+pub fn identify(
+    sequencer: &mut Sequencer,
+    jobs: &[(Job, Option<&Database>)],
+) -> Result<Vec<Outcome>, EngineError> {
+    let results = sequencer.sequence(&jobs.iter().map(|&(job, _)| job).collect::<Vec<_>>())?;
+    let mut outcomes = Vec::with_capacity(jobs.len());
+    for (&(job, database), result) in jobs.iter().zip(results) {
+        let mut outcome = result.map_or_else(Outcome::from, |result| de_novo_outcome(job, result));
+        annotate(sequencer, job, database, &mut outcome)?;
+        outcomes.push(outcome);
+    }
+    Ok(outcomes)
+}
+
+fn de_novo_outcome(job: Job, result: SearchResult) -> Outcome {
+    let outcome = if result.peptides.is_empty() {
+        let tolerance = job.plan.options.precursor_tolerance;
+        let message = format!("no peptide fits the precursor within {tolerance}");
+        Outcome::unanswered(Status::NoMatch, message)
+    } else {
+        Outcome::sequenced(result.peptides.into_iter().map(Peptide::from).collect())
+    };
+    Outcome { looks_low_resolution: result.looks_low_resolution, ..outcome }
+}

@@ -1,0 +1,155 @@
+//! The answer for one spectrum.
+
+use crate::{
+    chemistry::Peptidoform,
+    protein::{DatabaseMatch, DatabasePeptide, MatchKind},
+    search::{DeNovoPeptide, ResidueScore, Tag},
+    spectrum::Defect,
+};
+
+/// From this confidence a de novo peptide is called confident.
+pub const CONFIDENT: f32 = 0.9;
+/// Shorter sequences are in a proteome by chance too often to serve as labels.
+const MIN_LABEL_LENGTH: usize = 7;
+
+/// What became of a spectrum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Status {
+    Sequenced,
+    /// Searched, but no peptide fits the precursor.
+    NoMatch,
+    /// Sound, but of a kind that is not sequenced.
+    Skipped,
+    Invalid,
+    /// Sequenced, but outside the set that holds the false discovery rate.
+    Filtered,
+}
+
+impl Status {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Sequenced => "sequenced",
+            Self::NoMatch => "no_match",
+            Self::Skipped => "skipped",
+            Self::Invalid => "invalid",
+            Self::Filtered => "filtered",
+        }
+    }
+}
+
+/// One candidate for a spectrum.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Peptide {
+    pub peptidoform: Peptidoform,
+    /// From the N terminus to the C terminus.
+    pub residues: Vec<ResidueScore>,
+    /// What the candidates of one spectrum are ranked by. Higher is better.
+    pub score: f32,
+    /// The probability that the whole peptide is right.
+    pub confidence: f32,
+    pub charge: u8,
+    /// The precursor against the peptide, after allowing for the isotope error.
+    pub ppm_error: f32,
+    pub isotope_error: u8,
+    /// The peptide with its doubtful stretches as masses. `None` if under four residues are left.
+    pub tag: Option<Tag>,
+    /// `None` unless a database was searched.
+    pub database: Option<Box<DatabaseMatch>>,
+}
+
+impl From<DeNovoPeptide> for Peptide {
+    fn from(found: DeNovoPeptide) -> Self {
+        Self {
+            peptidoform: found.peptidoform,
+            residues: found.residues,
+            score: found.score,
+            confidence: found.confidence,
+            charge: found.charge,
+            ppm_error: found.ppm_error,
+            isotope_error: found.isotope_error,
+            tag: None,
+            database: None,
+        }
+    }
+}
+
+impl Peptide {
+    /// Confident, and yet in no protein of the database that was searched.
+    pub fn is_novel(&self) -> bool {
+        self.confidence >= CONFIDENT
+            && self.tag.is_some()
+            && self.database.as_ref().is_some_and(|found| found.best.is_none())
+    }
+
+    /// The best match in the database that was searched, if there is one.
+    pub fn database_peptide(&self) -> Option<&DatabasePeptide> {
+        self.database.as_ref()?.best.as_ref()
+    }
+
+    /// For each residue of a match, the confidence of the de novo residue of the same mass and place, or else 0.
+    pub fn confidences_for(&self, matched: &Peptidoform) -> impl Iterator<Item = f32> {
+        const SAME_MASS: f64 = 0.01;
+        let spans = |peptide: &Peptidoform| -> Vec<(f64, f64)> {
+            let span = |end: &mut f64, mass| Some((std::mem::replace(end, *end + mass), mass));
+            peptide.residue_masses().scan(0.0, span).collect()
+        };
+        let own = spans(&self.peptidoform);
+        spans(matched).into_iter().map(move |(start, mass)| {
+            let same = own
+                .iter()
+                .position(|span| (span.0 - start).abs() < 0.5 && (span.1 - mass).abs() < SAME_MASS);
+            same.and_then(|at| self.residues.get(at)).map_or(0.0, |residue| residue.confidence)
+        })
+    }
+
+    /// The database peptide, if it is sure enough to train on: the only fit, with no decoy near it.
+    pub fn confident_match(&self) -> Option<&DatabasePeptide> {
+        let found = self
+            .database
+            .as_ref()
+            .filter(|found| found.kind == MatchKind::Unique && !found.decoy_wins())?;
+        found.best.as_ref().filter(|best| best.peptidoform.residues.len() >= MIN_LABEL_LENGTH)
+    }
+}
+
+/// The answer for one spectrum.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub status: Status,
+    /// The reason for any status but `Sequenced`.
+    pub message: String,
+    /// Best first. Empty for any status but `Sequenced`.
+    pub peptides: Vec<Peptide>,
+    /// Whether the fragments look too coarse for the model. One spectrum is weak evidence: judge a whole run.
+    pub looks_low_resolution: bool,
+}
+
+impl Outcome {
+    #[doc(hidden)]
+    pub fn sequenced(peptides: Vec<Peptide>) -> Self {
+        Self { peptides, ..Self::unanswered(Status::Sequenced, "") }
+    }
+
+    /// For a DIA feature whose spectrum has no peaks, which is no fault of the input.
+    #[doc(hidden)]
+    pub fn without_fragments() -> Self {
+        Self::unanswered(Status::NoMatch, "no fragment elutes with the precursor")
+    }
+
+    #[doc(hidden)]
+    pub fn unanswered(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), peptides: Vec::new(), looks_low_resolution: false }
+    }
+}
+
+impl From<Defect> for Outcome {
+    fn from(defect: Defect) -> Self {
+        match defect {
+            Defect::Invalid(reason) => Self::unanswered(Status::Invalid, reason),
+            Defect::Unsupported(reason) => Self::unanswered(Status::Skipped, reason),
+        }
+    }
+}
