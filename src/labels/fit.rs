@@ -115,6 +115,12 @@ fn with_implied(label: &Peptidoform, rules: &[Rule]) -> Peptidoform {
             residue.side_chain().or(at(Site::Residue(residue.amino_acid.reported()))),
         );
     }
+    let last = peptide.residues.last().map(|residue| residue.amino_acid.reported());
+    if let Some(modification) =
+        peptide.c_terminal().or(at(Site::CTerminus(last))).or(at(Site::CTerminus(None)))
+    {
+        peptide.set_c_terminal(modification);
+    }
     peptide
 }
 

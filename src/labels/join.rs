@@ -42,10 +42,8 @@ pub fn with_own_labels(
         };
         let label =
             parse_label(text).map_err(|error| (Dropped::UnreadableLabel, error.to_string()));
-        match label
-            .and_then(|label| is_sound(&record).and_then(|()| judge.fit(&label, &record.spectrum)))
-        {
-            Ok(fit) => deliver(record.spectrum, fit, judge, account, keep)?,
+        match label.and_then(|label| try_label(&label, None, &record, judge)) {
+            Ok((spectrum, fit)) => deliver(spectrum, fit, judge, account, keep)?,
             Err((why, detail)) => account.record(why, || place(&format!(": {detail}"))),
         }
     }
@@ -87,7 +85,7 @@ pub fn with_matches(
         candidate
             .label
             .as_ref()
-            .is_ok_and(|label| try_label(label, candidate.precursor, record, judge).is_ok())
+            .is_ok_and(|label| try_match(label, candidate.precursor, record, judge).is_ok())
     };
     let keys = numbering::resolve(path, shortlist, candidates, fits, account)?;
     let mut pointing = FxHashMap::<&Key, Vec<usize>>::default();
@@ -116,7 +114,7 @@ pub fn with_matches(
                 ambiguous.extend(fits(&candidates[number], &record).then_some(number));
                 continue;
             };
-            let failure = match try_label(label, candidates[number].precursor, &record, judge) {
+            let failure = match try_match(label, candidates[number].precursor, &record, judge) {
                 Ok(_) if is_labelled => (Dropped::Outscored, String::new()),
                 Ok((spectrum, fit)) => {
                     deliver(spectrum, fit, judge, account, keep)?;
@@ -146,7 +144,7 @@ pub fn with_matches(
     Ok(())
 }
 
-fn try_label(
+fn try_match(
     label: &str,
     precursor: Option<(f64, i32)>,
     record: &Record,
@@ -155,15 +153,29 @@ fn try_label(
     let label = label
         .parse::<Peptidoform>()
         .map_err(|error| (Dropped::UnreadableLabel, error.to_string()))?;
+    try_label(&label, precursor, record, judge)
+}
+
+/// The spectrum with the first of its precursors that the label fits, or the furthest that any got.
+fn try_label(
+    label: &Peptidoform,
+    precursor: Option<(f64, i32)>,
+    record: &Record,
+    judge: &Judge,
+) -> Result<(Spectrum, (Peptidoform, u8)), (Dropped, String)> {
     // A feature brings its own precursor, so its spectra need none.
     if precursor.is_none() || record.spectrum.precursor_mz > 0.0 {
         is_sound(record)?;
     }
-    let mut spectrum = record.spectrum.clone();
-    if let Some((mz, charge)) = precursor {
-        (spectrum.precursor_mz, spectrum.charges) = (mz, vec![charge]);
+    let fit = |spectrum: Spectrum| judge.fit(label, &spectrum).map(|fit| (spectrum, fit));
+    if let Some((precursor_mz, charge)) = precursor {
+        return fit(Spectrum { precursor_mz, charges: vec![charge], ..record.spectrum.clone() });
     }
-    judge.fit(&label, &spectrum).map(|fit| (spectrum, fit))
+    record.alternatives().into_iter().fold(fit(record.spectrum.clone()), |so_far, spectrum| {
+        so_far.or_else(|earlier| {
+            fit(spectrum).map_err(|later| if later.0 > earlier.0 { later } else { earlier })
+        })
+    })
 }
 
 fn is_sound(record: &Record) -> Fate {

@@ -1,6 +1,9 @@
 //! Which labels are kept, and the account of the rest.
 
-use novostream::labels::{Dropped, LabelFlags};
+use novostream::{
+    labels::{Dropped, LabelFlags},
+    simulate::Simulator,
+};
 
 use crate::run::{Folder, PEPTIDES, from_table, label_with, read, spectra};
 
@@ -116,4 +119,33 @@ fn seq_lines_are_checked_like_rows_and_get_their_charge() {
         ..LabelFlags::default()
     };
     assert_eq!(read(&inputs, &flags).unwrap().peptides, [PEPTIDES[0], PEPTIDES[2]]);
+}
+
+#[test]
+fn an_implied_c_terminal_modification_is_added_where_the_precursor_needs_it() {
+    let folder = Folder::new();
+    let mut spectrum = Simulator::new(7).spectrum(&"SASDLSEDLFK-[Methyl]".parse().unwrap(), 2);
+    spectrum.label = Some("SASDLSEDLFK".into());
+    let inputs = [folder.mgf("run.mgf", &[spectrum])];
+    let with = |rule: &str| {
+        let flags = LabelFlags { implied_mods: vec![rule.into()], ..LabelFlags::default() };
+        read(&inputs, &flags).unwrap().peptides
+    };
+    assert_eq!(with("Methyl@C-term"), ["SASDLSEDLFK-[Methyl]"]);
+    assert_eq!(with("Methyl@C-term:K"), ["SASDLSEDLFK-[Methyl]"]);
+    assert!(with("Methyl@C-term:R").is_empty());
+}
+
+#[test]
+fn a_label_may_fit_any_precursor_of_its_spectrum() {
+    let (folder, mut run) = (Folder::new(), spectra());
+    run[0].label = Some(PEPTIDES[0].into());
+    let text = std::fs::read_to_string(folder.mgf("run.mgf", &run[..1])).unwrap();
+    let inputs = [folder.file("run.mgf", text.replace("PEPMASS=", "PEPMASS=444.44\nPEPMASS="))];
+    let table = folder.file("table.csv", "scan,peptide\n101,SASDLSEDLFK\n");
+    for flags in [LabelFlags::default(), from_table(table)] {
+        let labelled = read(&inputs, &flags).unwrap();
+        assert_eq!(labelled.peptides, PEPTIDES[..1]);
+        assert!((labelled.spectra[0].precursor_mz - run[0].precursor_mz).abs() < 1e-3);
+    }
 }
