@@ -16,7 +16,7 @@ fn compile_proto() -> Result<(), Box<dyn Error>> {
         Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"),
         compiler.encode_file_descriptor_set(),
     )?;
-    // The server reads requests itself, so that it can refuse one before holding it: see service/server/inbox.rs.
+    // The server reads requests itself, so that it can refuse one before holding it: see service/grpc/inbox.rs.
     Ok(tonic_prost_build::configure()
         .build_server(false)
         .compile_fds(compiler.file_descriptor_set())?)

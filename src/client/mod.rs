@@ -1,7 +1,7 @@
 //! The client behind `--server`: it spreads a run over replicas and resends what a lost one had not answered.
 
+mod backlog;
 mod failure;
-mod ledger;
 mod replica;
 mod target;
 
@@ -13,9 +13,9 @@ use std::{
 };
 
 use anyhow::Context;
+use backlog::Backlog;
 use failure::Failure;
 use futures_util::future::select_ok;
-use ledger::Ledger;
 use replica::Replica;
 use target::Target;
 use tokio::{
@@ -24,8 +24,7 @@ use tokio::{
 };
 
 use crate::{
-    pipeline::Answer,
-    run::ModelIdentity,
+    pipeline::{Answer, ModelIdentity},
     search::{OptionError, Options},
     settings::{Settings, UsageError, databases::NO_DATABASE},
     spectrum::{MAX_PEAKS, Spectrum},
@@ -39,14 +38,14 @@ const CONNECT_PAUSE: Duration = Duration::from_millis(100);
 const SMALLEST_WINDOW: usize = 4096;
 
 /// What the run asks of every replica, and what the first to answer made of it.
-struct Terms {
+struct RunSetup {
     request: proto::Options,
     options: Options,
     model: ModelIdentity,
     database: Option<String>,
 }
 
-impl Terms {
+impl RunSetup {
     fn new(settings: &Settings, listing: &proto::ListModelsResponse) -> anyhow::Result<Self> {
         let defaults = listing.default_options.clone().unwrap_or_default();
         let name = settings.model.as_ref().unwrap_or(&defaults.model);
@@ -67,7 +66,7 @@ impl Terms {
         if let Some(name) = database.filter(|name| !names.contains(name)) {
             anyhow::bail!("the server has no database named {name:?}; it has {names:?}");
         }
-        let mut terms = Self {
+        let mut setup = Self {
             request: proto::Options {
                 model: settings.model.clone().unwrap_or_default(),
                 database: database.unwrap_or(NO_DATABASE).into(),
@@ -77,9 +76,9 @@ impl Terms {
             options: Options::default(),
             model: ModelIdentity { name: name.clone(), checksum: model.checksum.clone() },
         };
-        terms.options =
-            terms.options_under(&defaults).map_err(|error| UsageError(error.to_string()))?;
-        Ok(terms)
+        setup.options =
+            setup.options_under(&defaults).map_err(|error| UsageError(error.to_string()))?;
+        Ok(setup)
     }
 
     /// The options in force on a server with these defaults.
@@ -91,9 +90,9 @@ impl Terms {
 pub struct Client {
     runtime: Runtime,
     targets: Arc<[Target]>,
-    terms: Arc<Terms>,
+    setup: Arc<RunSetup>,
     window: usize,
-    patience: Duration,
+    retry_time: Duration,
 }
 
 impl Client {
@@ -110,27 +109,27 @@ impl Client {
         let first_contacts = targets.iter().map(|target| Box::pin(first_contact(target, until)));
         let listing = runtime
             .block_on(async { select_ok(first_contacts).await.map(|(listing, _)| listing) })??;
-        let terms = Arc::new(Terms::new(settings, &listing)?);
+        let setup = Arc::new(RunSetup::new(settings, &listing)?);
         let window = SMALLEST_WINDOW.max(4 * targets.len() * listing.saturating_spectra as usize);
         Ok(Self {
             runtime,
             targets,
-            terms,
+            setup,
             window,
-            patience: Duration::from_secs_f64(settings.retry_seconds),
+            retry_time: Duration::from_secs_f64(settings.retry_seconds),
         })
     }
 
     pub fn model(&self) -> &ModelIdentity {
-        &self.terms.model
+        &self.setup.model
     }
 
     pub fn options(&self) -> &Options {
-        &self.terms.options
+        &self.setup.options
     }
 
     pub fn database_name(&self) -> Option<&str> {
-        self.terms.database.as_deref()
+        self.setup.database.as_deref()
     }
 
     pub fn window(&self) -> usize {
@@ -139,19 +138,19 @@ impl Client {
 
     /// Each spectrum submitted to the run is delivered once, or an outage is.
     pub fn begin(&self, deliver: mpsc::Sender<Answer>) -> Run {
-        let ledger = Arc::new(Ledger::new(deliver, self.patience));
+        let backlog = Arc::new(Backlog::new(deliver, self.retry_time));
         let task = self.runtime.spawn(follow(
             Arc::clone(&self.targets),
-            Arc::clone(&self.terms),
-            Arc::clone(&ledger),
+            Arc::clone(&self.setup),
+            Arc::clone(&backlog),
         ));
-        Run { ledger, task: task.abort_handle() }
+        Run { backlog, task: task.abort_handle() }
     }
 }
 
 /// Dropping it cancels its calls.
 pub struct Run {
-    ledger: Arc<Ledger>,
+    backlog: Arc<Backlog>,
     task: AbortHandle,
 }
 
@@ -160,8 +159,8 @@ impl Run {
         // One that is this large might not fit a request, and needs no server to be refused.
         let is_huge = spectrum.mz.len().max(spectrum.intensity.len()) > MAX_PEAKS;
         match is_huge.then(|| spectrum.check()) {
-            Some(Err(defect)) => self.ledger.answer(index, spectrum, defect.into()),
-            _ => self.ledger.add(index, spectrum),
+            Some(Err(defect)) => self.backlog.answer(index, spectrum, defect.into()),
+            _ => self.backlog.add(index, spectrum),
         }
     }
 }
@@ -208,7 +207,7 @@ async fn first_contact(target: &Target, until: Instant) -> Contact {
 }
 
 /// Keeps a task at work for each address that the targets have now.
-async fn follow(targets: Arc<[Target]>, terms: Arc<Terms>, ledger: Arc<Ledger>) {
+async fn follow(targets: Arc<[Target]>, setup: Arc<RunSetup>, backlog: Arc<Backlog>) {
     let mut tasks = JoinSet::new();
     let mut replicas: BTreeMap<(usize, SocketAddr), AbortHandle> = BTreeMap::new();
     loop {
@@ -217,8 +216,8 @@ async fn follow(targets: Arc<[Target]>, terms: Arc<Terms>, ledger: Arc<Ledger>) 
             let addresses = match target.addresses().await {
                 Ok(addresses) => addresses,
                 Err(error) => {
-                    ledger.warn(format!("{error:#}"));
-                    ledger.note_loss(&format!("{error:#}"));
+                    backlog.warn(format!("{error:#}"));
+                    backlog.note_loss(&format!("{error:#}"));
                     continue;
                 }
             };
@@ -232,7 +231,7 @@ async fn follow(targets: Arc<[Target]>, terms: Arc<Terms>, ledger: Arc<Ledger>) 
                 }
                 let stub = match target.stub(address) {
                     Ok(stub) => stub,
-                    Err(error) => return ledger.fail(format!("{error:#}")),
+                    Err(error) => return backlog.fail(format!("{error:#}")),
                 };
                 let is_expected = addresses.len() == 1;
                 let name =
@@ -241,17 +240,17 @@ async fn follow(targets: Arc<[Target]>, terms: Arc<Terms>, ledger: Arc<Ledger>) 
                     name,
                     stub,
                     is_expected,
-                    terms: Arc::clone(&terms),
-                    ledger: Arc::clone(&ledger),
+                    setup: Arc::clone(&setup),
+                    backlog: Arc::clone(&backlog),
                 };
                 replicas.insert((number, address), tasks.spawn(replica.work()));
             }
-            ledger.set_replicas(replicas.len());
+            backlog.set_replicas(replicas.len());
         }
         tokio::time::sleep(LOOKUP_INTERVAL).await;
         while let Some(ended) = tasks.try_join_next() {
             if ended.is_err_and(|error| error.is_panic()) {
-                ledger.fail("the client failed".into());
+                backlog.fail("the client failed".into());
             }
         }
     }

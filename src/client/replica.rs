@@ -12,9 +12,9 @@ use std::{
 use futures_util::future::join_all;
 
 use super::{
-    Terms,
+    RunSetup,
+    backlog::{Assignment, Backlog},
     failure::Failure,
-    ledger::{Ledger, Loan},
     target::Stub,
 };
 use crate::wire::proto;
@@ -30,8 +30,8 @@ pub struct Replica {
     pub stub: Stub,
     /// Whether to warn if it cannot be reached at all. A name's IPv6 or IPv4 twin often cannot.
     pub is_expected: bool,
-    pub terms: Arc<Terms>,
-    pub ledger: Arc<Ledger>,
+    pub setup: Arc<RunSetup>,
+    pub backlog: Arc<Backlog>,
 }
 
 impl Replica {
@@ -45,17 +45,17 @@ impl Replica {
             }
             match failure {
                 Failure::Fatal(cause) => {
-                    return self.ledger.fail(format!("{}: {cause}", self.name));
+                    return self.backlog.fail(format!("{}: {cause}", self.name));
                 }
                 Failure::Busy(_) => {}
                 Failure::Lost(cause) => {
                     if std::mem::take(&mut self.is_expected) {
-                        self.ledger.warn(format!(
+                        self.backlog.warn(format!(
                             "{}: {cause}; what it has not answered is sent again",
                             self.name
                         ));
                     }
-                    self.ledger.note_loss(&format!("{}: {cause}", self.name));
+                    self.backlog.note_loss(&format!("{}: {cause}", self.name));
                 }
             }
             tokio::time::sleep(pause).await;
@@ -68,7 +68,7 @@ impl Replica {
         let listing =
             self.stub.clone().list_models(proto::ListModelsRequest {}).await?.into_inner();
         let defaults = listing.default_options.clone().unwrap_or_default();
-        if self.terms.options_under(&defaults).ok().as_ref() != Some(&self.terms.options) {
+        if self.setup.options_under(&defaults).ok().as_ref() != Some(&self.setup.options) {
             return Err(Failure::Lost(
                 "its default search options differ from those that this run began with".into(),
             ));
@@ -80,16 +80,16 @@ impl Replica {
         let keep_calling = || async {
             let mut failure = failure.clone();
             loop {
-                let loan = tokio::select! {
+                let assignment = tokio::select! {
                     biased;
                     _ = failure.wait_for(|failed| *failed) => return None,
-                    loan = self.ledger.lend(most, most_bytes) => loan,
+                    assignment = self.backlog.assign(most, most_bytes) => assignment,
                 };
-                match self.call(loan, answered).await {
+                match self.call(assignment, answered).await {
                     Ok(()) => {}
                     Err(Failure::Busy(pause)) => {
-                        self.ledger.note_progress();
-                        self.ledger.warn(format!("{} is busy; waiting for room", self.name));
+                        self.backlog.note_progress();
+                        self.backlog.warn(format!("{} is busy; waiting for room", self.name));
                         tokio::time::sleep(pause).await;
                     }
                     Err(other) => {
@@ -107,24 +107,28 @@ impl Replica {
         Err(worst.unwrap_or_else(|| Failure::Lost("its calls ended".into())))
     }
 
-    async fn call(&self, mut loan: Loan<'_>, answered: &AtomicBool) -> Result<(), Failure> {
+    async fn call(
+        &self,
+        mut assignment: Assignment<'_>,
+        answered: &AtomicBool,
+    ) -> Result<(), Failure> {
         // Results are matched by their place, so the ids can stay here.
-        let spectra = loan
+        let spectra = assignment
             .unanswered()
             .map(|spectrum| proto::Spectrum { id: String::new(), ..spectrum.into() });
         let request = proto::SequenceRequest {
             spectra: spectra.collect(),
-            options: Some(self.terms.request.clone()),
+            options: Some(self.setup.request.clone()),
             features: Vec::new(),
         };
         let mut responses = self.stub.clone().sequence(request).await?.into_inner();
         while let Some(response) = responses.message().await? {
             answered.store(true, Ordering::Relaxed);
-            self.ledger.note_progress();
-            if response.model_checksum != self.terms.model.checksum {
-                self.ledger.warn(format!(
+            self.backlog.note_progress();
+            if response.model_checksum != self.setup.model.checksum {
+                self.backlog.warn(format!(
                     "the output mixes two models: {} answers with checksum {:?}, and the run began with {:?}",
-                    self.name, response.model_checksum, self.terms.model.checksum
+                    self.name, response.model_checksum, self.setup.model.checksum
                 ));
             }
             for result in response.results {
@@ -134,14 +138,14 @@ impl Replica {
                         "cannot read its result: {error}. Is it a newer version?"
                     ))
                 })?;
-                if !loan.answer(place, outcome) {
+                if !assignment.answer(place, outcome) {
                     return Err(Failure::Fatal(format!(
                         "it sent a result for {place}, which was not due"
                     )));
                 }
             }
         }
-        match loan.unanswered().count() {
+        match assignment.unanswered().count() {
             0 => Ok(()),
             missing => Err(Failure::Lost(format!("its call ended {missing} results short"))),
         }

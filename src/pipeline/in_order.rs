@@ -21,52 +21,54 @@ pub struct RunError(pub String);
 
 /// What has been fed and not yet consumed. This is what bounds the channels of a run.
 #[derive(Default)]
-struct Load {
+struct InFlight {
     spectra: usize,
     bytes: usize,
     feed_waits: bool,
     stopped: bool,
 }
 
-struct Gate {
-    load: Mutex<Load>,
-    eased: Condvar,
-    window: usize,
+struct Window {
+    in_flight: Mutex<InFlight>,
+    has_room: Condvar,
+    size: usize,
 }
 
-impl Gate {
+impl Window {
     fn enter(&self, spectra: usize, bytes: usize) -> bool {
-        let mut load = lock(&self.load);
-        load.feed_waits = load.spectra >= self.window || load.bytes >= MAX_BYTES_IN_FLIGHT;
-        let waits = |load: &mut Load| load.feed_waits && !load.stopped;
-        let mut load = self.eased.wait_while(load, waits).unwrap_or_else(PoisonError::into_inner);
-        load.spectra += spectra;
-        load.bytes += bytes;
-        !load.stopped
+        let mut in_flight = lock(&self.in_flight);
+        in_flight.feed_waits =
+            in_flight.spectra >= self.size || in_flight.bytes >= MAX_BYTES_IN_FLIGHT;
+        let waits = |in_flight: &mut InFlight| in_flight.feed_waits && !in_flight.stopped;
+        let mut in_flight =
+            self.has_room.wait_while(in_flight, waits).unwrap_or_else(PoisonError::into_inner);
+        in_flight.spectra += spectra;
+        in_flight.bytes += bytes;
+        !in_flight.stopped
     }
 
     fn leave(&self, spectra: usize, bytes: usize) {
-        let mut load = lock(&self.load);
-        load.spectra -= spectra;
-        load.bytes -= bytes;
+        let mut in_flight = lock(&self.in_flight);
+        in_flight.spectra -= spectra;
+        in_flight.bytes -= bytes;
         // The feed wakes for many spectra at a time, as each wake-up takes a core from a worker.
-        if load.feed_waits
-            && load.spectra <= self.window * 3 / 4
-            && load.bytes <= MAX_BYTES_IN_FLIGHT * 3 / 4
+        if in_flight.feed_waits
+            && in_flight.spectra <= self.size * 3 / 4
+            && in_flight.bytes <= MAX_BYTES_IN_FLIGHT * 3 / 4
         {
-            load.feed_waits = false;
-            self.eased.notify_one();
+            in_flight.feed_waits = false;
+            self.has_room.notify_one();
         }
     }
 }
 
 /// Releases the feed however the consumer ends.
-struct StopOnDrop<'a>(&'a Gate);
+struct StopOnDrop<'a>(&'a Window);
 
 impl Drop for StopOnDrop<'_> {
     fn drop(&mut self) {
-        lock(&self.0.load).stopped = true;
-        self.0.eased.notify_one();
+        lock(&self.0.in_flight).stopped = true;
+        self.0.has_room.notify_one();
     }
 }
 
@@ -80,7 +82,7 @@ struct Place<T> {
 
 /// Where the input goes. Each spectrum carries a tag of the caller's choice, which comes back with it.
 pub struct Feed<'a, T> {
-    gate: &'a Gate,
+    window: &'a Window,
     order: mpsc::Sender<Place<T>>,
     submit: &'a (dyn Fn(u64, Spectrum) + Sync),
     submitted: u64,
@@ -124,7 +126,8 @@ impl<T> Feed<'_, T> {
     }
 
     fn enter(&self, place: Place<T>) -> Result<(), RunError> {
-        let entered = self.gate.enter(place.spectra, place.bytes) && self.order.send(place).is_ok();
+        let entered =
+            self.window.enter(place.spectra, place.bytes) && self.order.send(place).is_ok();
         if entered { Ok(()) } else { Err(RunError("the run has ended".into())) }
     }
 }
@@ -132,23 +135,24 @@ impl<T> Feed<'_, T> {
 /// Runs `produce` on another thread and `consume` on this one. `submit` starts on a numbered spectrum, whose answer
 /// must arrive in `answers`. All that was fed before `produce` failed is consumed before its error is returned.
 pub fn run_in_order<T: Send, E: From<RunError> + Send>(
-    window: usize,
+    window_size: usize,
     submit: impl Fn(u64, Spectrum) + Sync,
     answers: &mpsc::Receiver<Answer>,
     produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,
     mut consume: impl FnMut(T, Spectrum, Outcome) -> Result<(), E>,
 ) -> Result<(), E> {
-    let gate = Gate { load: Mutex::default(), eased: Condvar::new(), window };
+    let window =
+        Window { in_flight: Mutex::default(), has_room: Condvar::new(), size: window_size };
     let (order, places) = mpsc::channel();
-    let mut feed = Feed { gate: &gate, order, submit: &submit, submitted: 0 };
+    let mut feed = Feed { window: &window, order, submit: &submit, submitted: 0 };
     thread::scope(|scope| {
-        let _stop = StopOnDrop(&gate);
+        let _stop = StopOnDrop(&window);
         let producer = scope.spawn(move || produce(&mut feed));
         let mut sorter = Sorter { answers, early: FxHashMap::default(), due: 0 };
         for place in places {
             let (spectrum, outcome) =
                 place.answered.map_or_else(|| sorter.best_of(place.spectra), Ok)?;
-            gate.leave(place.spectra, place.bytes);
+            window.leave(place.spectra, place.bytes);
             consume(place.tag, spectrum, outcome)?;
         }
         producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

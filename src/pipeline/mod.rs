@@ -16,7 +16,7 @@ pub use in_order::{Feed, RunError, run_in_order};
 pub(crate) use pool::contain;
 pub use pool::{Pool, WorkerPlan};
 pub use queue::{Lane, Priority};
-pub use task::{Answer, Fault, NamedModel, Search, Task, footprint};
+pub use task::{Answer, Fault, ModelIdentity, NamedModel, Search, Task, footprint};
 pub use worker::{EngineWorker, Worker, worker_engines};
 
 /// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is still sound.

@@ -48,14 +48,14 @@ impl WorkerPlan {
 
 /// How many workers are in each state.
 #[derive(Default)]
-struct Census {
+struct WorkerCounts {
     ready: usize,
     broken: usize,
 }
 
 struct Shared {
     queue: Arc<Queue>,
-    census: Mutex<Census>,
+    counts: Mutex<WorkerCounts>,
     size: usize,
 }
 
@@ -63,28 +63,30 @@ struct Shared {
 pub struct Pool {
     shared: Arc<Shared>,
     threads: Vec<JoinHandle<()>>,
-    appetite: usize,
+    /// The sum of the workers' largest batches.
+    total_budget: usize,
 }
 
 impl Pool {
     /// Returns once every worker is warm, or with the error of one that cannot start.
     pub fn start(plans: Vec<WorkerPlan>, queue_capacity: usize) -> Result<Self, EngineError> {
         let queue = Arc::new(Queue::new(queue_capacity));
-        let shared = Arc::new(Shared { queue, census: Mutex::default(), size: plans.len() });
-        let appetite = plans.iter().map(|plan| plan.budget).sum();
-        let mut pool = Self { shared, threads: Vec::new(), appetite };
+        let shared = Arc::new(Shared { queue, counts: Mutex::default(), size: plans.len() });
+        let total_budget = plans.iter().map(|plan| plan.budget).sum();
+        let mut pool = Self { shared, threads: Vec::new(), total_budget };
         let (report, reports) = mpsc::sync_channel(plans.len());
         for (number, plan) in plans.into_iter().enumerate() {
             let (shared, report) = (Arc::clone(&pool.shared), report.clone());
             let spawned =
                 thread::Builder::new().name(format!("worker-{number}")).spawn(move || {
-                    let mut seat = Seat { shared, plan, worker: None, broken: None };
-                    let started = seat.fill().map_err(EngineError);
+                    let mut worker_thread =
+                        WorkerThread { shared, plan, worker: None, broken: None };
+                    let started = worker_thread.ensure_worker().map_err(EngineError);
                     let runs = started.is_ok();
                     let _ = report.send(started);
                     drop(report);
                     if runs {
-                        seat.run();
+                        worker_thread.run();
                     }
                 });
             pool.threads.push(
@@ -110,12 +112,12 @@ impl Pool {
     }
 
     pub fn ready_workers(&self) -> usize {
-        lock(&self.shared.census).ready
+        lock(&self.shared.counts).ready
     }
 
     /// How many unanswered spectra keep every worker's batches full, with slack for a caller that is slow to wake.
     pub fn window(&self) -> usize {
-        (4 * self.appetite).max(64 * self.size())
+        (4 * self.total_budget).max(64 * self.size())
     }
 
     pub fn depth(&self, priority: Priority) -> usize {
@@ -134,7 +136,7 @@ impl Drop for Pool {
 }
 
 /// One thread of the pool and the worker that it has now.
-struct Seat {
+struct WorkerThread {
     shared: Arc<Shared>,
     plan: WorkerPlan,
     worker: Option<Box<dyn Worker>>,
@@ -142,10 +144,10 @@ struct Seat {
     broken: Option<String>,
 }
 
-impl Seat {
+impl WorkerThread {
     fn run(&mut self) {
         while !self.shared.queue.is_closed() {
-            if self.fill().is_err() {
+            if self.ensure_worker().is_err() {
                 thread::park_timeout(REPLACEMENT_INTERVAL);
             } else if let Some((priority, batch)) = self.shared.queue.take(self.plan.budget) {
                 let started = Instant::now();
@@ -162,22 +164,22 @@ impl Seat {
     }
 
     /// Makes a worker if there is none.
-    fn fill(&mut self) -> Result<(), String> {
+    fn ensure_worker(&mut self) -> Result<(), String> {
         if self.worker.is_some() {
             return Ok(());
         }
         let made = contain(|| (self.plan.make)());
-        let mut census = lock(&self.shared.census);
-        census.broken -= usize::from(self.broken.is_some());
+        let mut counts = lock(&self.shared.counts);
+        counts.broken -= usize::from(self.broken.is_some());
         self.broken = made.as_ref().err().cloned();
         match &made {
             Ok(_) => {
-                census.ready += 1;
+                counts.ready += 1;
                 self.shared.queue.end_outage();
             }
             Err(cause) => {
-                census.broken += 1;
-                if census.broken == self.shared.size {
+                counts.broken += 1;
+                if counts.broken == self.shared.size {
                     self.shared.queue.begin_outage(&format!("no worker can run: {cause}"));
                 }
             }
@@ -201,7 +203,7 @@ impl Seat {
         let result =
             self.attempt(std::slice::from_ref(task)).map(|mut outcomes| outcomes.remove(0));
         // The spectrum is to blame only if a new worker passes its warm-up.
-        result.map_err(|cause| match self.fill() {
+        result.map_err(|cause| match self.ensure_worker() {
             Ok(()) => Fault::Spectrum(cause),
             Err(cause) => Fault::Outage(format!("a worker failed and cannot be replaced: {cause}")),
         })
@@ -211,7 +213,7 @@ impl Seat {
         if let Some(cause) = &self.broken {
             return Err(cause.clone());
         }
-        self.fill()?;
+        self.ensure_worker()?;
         let mut worker = self.worker.take().ok_or("no worker")?;
         // The worker moves in, so that a panic while a broken one is dropped is contained too.
         let result = contain(move || match worker.sequence(tasks)? {
@@ -221,7 +223,7 @@ impl Seat {
             }
         });
         let (worker, outcomes) = result.inspect_err(|cause| {
-            lock(&self.shared.census).ready -= 1;
+            lock(&self.shared.counts).ready -= 1;
             counter!("novostream_worker_failures_total").increment(1);
             tracing::error!(cause, spectra = tasks.len(), "a worker failed and is being replaced");
         })?;

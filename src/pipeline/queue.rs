@@ -51,13 +51,13 @@ struct Backlog {
 
 /// The waiting work of one priority. It holds no empty backlog and no caller without one.
 #[derive(Default)]
-struct Rota {
+struct RoundRobin {
     callers: VecDeque<(u64, VecDeque<Backlog>)>,
     waiting: usize,
     open_lanes: usize,
 }
 
-impl Rota {
+impl RoundRobin {
     fn push(&mut self, caller: u64, lane: u64, mut tasks: VecDeque<(Task, Reply)>) {
         self.waiting += tasks.len();
         match self.callers.iter_mut().find(|entry| entry.0 == caller) {
@@ -98,8 +98,8 @@ impl Rota {
 
 #[derive(Default)]
 struct State {
-    live: Rota,
-    bulk: Rota,
+    live: RoundRobin,
+    bulk: RoundRobin,
     live_streak: usize,
     idle_workers: usize,
     lanes_ever: u64,
@@ -108,7 +108,7 @@ struct State {
 }
 
 impl State {
-    fn rota(&mut self, priority: Priority) -> &mut Rota {
+    fn queue_of(&mut self, priority: Priority) -> &mut RoundRobin {
         match priority {
             Priority::Live => &mut self.live,
             Priority::Bulk => &mut self.bulk,
@@ -131,7 +131,7 @@ impl Queue {
     pub fn open(self: &Arc<Self>, priority: Priority, caller: u64, deliver: Deliver) -> Lane {
         let mut state = lock(&self.state);
         state.lanes_ever += 1;
-        state.rota(priority).open_lanes += 1;
+        state.queue_of(priority).open_lanes += 1;
         Lane { queue: Arc::clone(self), id: state.lanes_ever, priority, caller, deliver }
     }
 
@@ -156,14 +156,14 @@ impl Queue {
         } else {
             0
         };
-        let rota = state.rota(priority);
+        let queue = state.queue_of(priority);
         // Idle workers get their part of a short queue.
-        let size = budget.min(rota.waiting.div_ceil(takers));
-        Some((priority, std::iter::from_fn(|| rota.pop()).take(size).collect()))
+        let size = budget.min(queue.waiting.div_ceil(takers));
+        Some((priority, std::iter::from_fn(|| queue.pop()).take(size).collect()))
     }
 
     pub fn depth(&self, priority: Priority) -> usize {
-        lock(&self.state).rota(priority).waiting
+        lock(&self.state).queue_of(priority).waiting
     }
 
     /// Fails what is waiting, and all that comes until [`Queue::end_outage`].
@@ -215,9 +215,9 @@ impl Lane {
     pub fn room(&self, unanswered: usize) -> usize {
         let capacity = self.queue.capacity;
         let mut state = lock(&self.queue.state);
-        let rota = state.rota(self.priority);
-        let share = (capacity / rota.open_lanes.max(1)).saturating_sub(unanswered);
-        share.min(capacity.saturating_sub(rota.waiting)).max(usize::from(unanswered == 0))
+        let queue = state.queue_of(self.priority);
+        let share = (capacity / queue.open_lanes.max(1)).saturating_sub(unanswered);
+        share.min(capacity.saturating_sub(queue.waiting)).max(usize::from(unanswered == 0))
     }
 
     /// Never blocks. Each task is answered exactly once, unless the lane is dropped first.
@@ -234,7 +234,7 @@ impl Lane {
             return fail(tasks, &cause);
         }
         let wanted = tasks.len().min(state.idle_workers);
-        state.rota(self.priority).push(self.caller, self.id, tasks);
+        state.queue_of(self.priority).push(self.caller, self.id, tasks);
         drop(state);
         (0..wanted).for_each(|_| self.queue.arrival.notify_one());
     }
@@ -242,6 +242,6 @@ impl Lane {
 
 impl Drop for Lane {
     fn drop(&mut self) {
-        lock(&self.queue.state).rota(self.priority).close(self.id);
+        lock(&self.queue.state).queue_of(self.priority).close(self.id);
     }
 }

@@ -17,6 +17,13 @@ pub struct NamedModel {
     pub model: Arc<Model>,
 }
 
+/// Which model answers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ModelIdentity {
+    pub name: String,
+    pub checksum: String,
+}
+
 /// All that a call chose. Its spectra share one.
 #[derive(Clone, Debug)]
 pub struct Search {

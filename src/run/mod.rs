@@ -2,4 +2,4 @@
 
 mod runner;
 
-pub use runner::{ModelIdentity, Runner};
+pub use runner::Runner;

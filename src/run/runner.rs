@@ -8,19 +8,14 @@ use crate::{
     client::Client,
     identify::{Outcome, annotate},
     model::{Engine, EngineError, Model, ModelError},
-    pipeline::{Feed, Pool, Priority, RunError, Search, Task, WorkerPlan, run_in_order},
+    pipeline::{
+        Feed, ModelIdentity, Pool, Priority, RunError, Search, Task, WorkerPlan, run_in_order,
+    },
     protein::Database,
     search::{Job, Options, Sequencer},
     settings::{Settings, databases::DatabaseSources},
     spectrum::Spectrum,
 };
-
-/// Which model answers.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct ModelIdentity {
-    pub name: String,
-    pub checksum: String,
-}
 
 enum Backend {
     Local(Pool, Arc<Search>),
@@ -45,7 +40,7 @@ impl Runner {
         let engines = settings.worker_engines()?;
         let (name, model) = open_model(settings, settings.model.as_deref().unwrap_or("default"))?;
         let identity = ModelIdentity { name, checksum: model.checksum().into() };
-        let options = settings.options()?;
+        let options = settings.options.clone();
         let sources = DatabaseSources::new(settings)?;
         let database = sources.chosen.as_deref().map(|name| sources.open(name)).transpose()?;
         let search =

@@ -15,8 +15,8 @@ use tokio_rustls::{
         server::WebPkiClientVerifier,
     },
 };
-use tonic::Status;
 
+use super::CallError;
 use crate::{
     pipeline::lock,
     settings::{Settings, UsageError, read_text, tokens::Tokens},
@@ -106,7 +106,7 @@ impl Access {
         lock(&self.tls).clone()
     }
 
-    pub fn check(&self, headers: &http::HeaderMap) -> Result<(), Status> {
+    pub fn check(&self, headers: &http::HeaderMap) -> Result<(), CallError> {
         let Some(tokens) = &*lock(&self.tokens) else { return Ok(()) };
         let header = headers.get(http::header::AUTHORIZATION).and_then(|value| value.to_str().ok());
         match header
@@ -114,8 +114,8 @@ impl Access {
             .filter(|parts| parts.0.eq_ignore_ascii_case("bearer"))
         {
             Some((_, token)) if tokens.accepts(token.trim()) => Ok(()),
-            Some(_) => Err(Status::unauthenticated("the bearer token is wrong")),
-            None => Err(Status::unauthenticated("this server needs a bearer token")),
+            Some(_) => Err(CallError::Unauthenticated("the bearer token is wrong")),
+            None => Err(CallError::Unauthenticated("this server needs a bearer token")),
         }
     }
 }

@@ -1,133 +1,72 @@
-//! How much callers may hold at once: connections, open calls and request bytes.
+//! Whether a call is let in, and how it ends: by itself, at its deadline, or as the server stops.
 
-use std::{
-    pin::pin,
-    sync::{Arc, Mutex},
-    time::Duration,
+use std::sync::Arc;
+
+use futures_util::{Stream, StreamExt, stream};
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::wrappers::ReceiverStream;
+
+use super::{
+    CallError, Phase, State,
+    call::{Batches, Call, Response},
+    record::CallRecord,
 };
+use crate::pipeline::Priority;
 
-use rustc_hash::FxHashMap;
-use tokio::sync::Notify;
-use tonic::{Code, Status};
-use tonic_types::{ErrorDetails, StatusExt};
-
-use crate::{
-    pipeline::{Priority, lock},
-    settings::Settings,
-};
-
-/// The hint is drawn from this range, so that refused callers do not all return together.
-const RETRY_MILLISECONDS: std::ops::Range<u64> = 250..750;
-
-#[derive(Default)]
-struct Holdings {
-    total: usize,
-    by_holder: FxHashMap<u64, usize>,
-}
-
-/// A limited amount. No holder gets more than three quarters, so one caller cannot shut the others out.
-pub struct Budget {
-    /// The setting that the limit comes from.
-    setting: &'static str,
-    limit: usize,
-    holdings: Mutex<Holdings>,
-    freed: Notify,
-}
-
-impl Budget {
-    pub fn new(setting: &'static str, limit: usize) -> Arc<Self> {
-        Arc::new(Self { setting, limit, holdings: Mutex::default(), freed: Notify::new() })
-    }
-
-    pub fn used(&self) -> usize {
-        lock(&self.holdings).total
-    }
-
-    pub fn limit(&self) -> usize {
-        self.limit
-    }
-
-    /// The error is `RESOURCE_EXHAUSTED` with a retry hint.
-    pub fn try_take(self: &Arc<Self>, holder: u64, amount: usize) -> Result<Permit, Status> {
-        let Self { setting, limit, .. } = **self;
-        let mut holdings = lock(&self.holdings);
-        let held = holdings.by_holder.get(&holder).copied().unwrap_or(0);
-        if holdings.total + amount > limit {
-            return Err(busy(format!("the server is at its limit of {setting} = {limit}")));
+/// Starts a call, or refuses it before any response. `input` is awaited once the call has a slot.
+pub async fn open_call<R: Response>(
+    state: Arc<State>,
+    priority: Priority,
+    mut record: CallRecord,
+    input: impl Future<Output = Result<Batches, CallError>>,
+) -> Result<impl Stream<Item = Result<R, CallError>>, CallError> {
+    let caller = record.caller();
+    let admission = async {
+        if state.phase() >= Phase::Draining {
+            return Err(CallError::ShuttingDown);
         }
-        if held > 0 && held + amount > limit - limit / 4 {
-            return Err(busy(format!(
-                "one connection may hold three quarters of the limit of {setting} = {limit}"
-            )));
-        }
-        holdings.total += amount;
-        holdings.by_holder.insert(holder, held + amount);
-        Ok(Permit { budget: Arc::clone(self), holder, amount })
-    }
-
-    pub async fn take(self: &Arc<Self>, holder: u64, amount: usize) -> Permit {
-        loop {
-            let mut freed = pin!(self.freed.notified());
-            freed.as_mut().enable();
-            match self.try_take(holder, amount) {
-                Ok(permit) => return permit,
-                Err(_) => freed.await,
-            }
-        }
-    }
-}
-
-/// A part of a [`Budget`], until it is dropped.
-pub struct Permit {
-    budget: Arc<Budget>,
-    holder: u64,
-    amount: usize,
-}
-
-impl Drop for Permit {
-    fn drop(&mut self) {
-        let mut holdings = lock(&self.budget.holdings);
-        holdings.total -= self.amount;
-        let left = holdings.by_holder.remove(&self.holder).unwrap_or(0) - self.amount;
-        if left > 0 {
-            holdings.by_holder.insert(self.holder, left);
-        }
-        self.budget.freed.notify_waiters();
-    }
-}
-
-/// The room of one priority. Bulk calls never use that of live ones.
-pub struct Room {
-    pub calls: Arc<Budget>,
-    pub bytes: Arc<Budget>,
-}
-
-impl Room {
-    pub fn new(priority: Priority, settings: &Settings) -> Self {
-        let calls = match priority {
-            Priority::Live => Budget::new("max_live_calls", settings.max_live_calls),
-            Priority::Bulk => Budget::new("max_calls", settings.max_calls),
+        Ok((state.budgets(priority).calls.try_take(caller, 1)?, input.await?))
+    };
+    let admitted = within_time(&state, record.expiry(), admission).await;
+    let (slot, batches) = admitted.inspect_err(|error| record.fail(error))?;
+    let (responses, outbox) = mpsc::channel(1);
+    let (report_end, end) = oneshot::channel();
+    tokio::spawn(async move {
+        let expiry = record.expiry();
+        let work = async {
+            let backend = state.backend().await?;
+            Call::new(&state, &backend, priority, &responses, &mut record).run(batches).await
         };
-        Self { calls, bytes: Budget::new("max_admitted_bytes", settings.max_admitted_bytes) }
+        let end = tokio::select! {
+            end = within_time(&state, expiry, work) => end,
+            () = responses.closed() => Err(CallError::CallerGone),
+        };
+        drop(slot);
+        match &end {
+            Ok(()) => record.succeed(),
+            Err(error) => record.fail(error),
+        }
+        // The call is counted before its caller learns of the end.
+        drop(record);
+        let _ = report_end.send(end);
+    });
+    // A call that panics drops both senders, and must not look complete.
+    let failure = stream::once(end).filter_map(|end| async {
+        end.unwrap_or(Err(CallError::Internal("the call failed"))).err().map(Err)
+    });
+    Ok(ReceiverStream::new(outbox).map(Ok).chain(failure))
+}
+
+/// Stops the work when the caller's deadline passes, or the server can wait no longer.
+pub async fn within_time<T>(
+    state: &State,
+    expiry: impl Future<Output = ()>,
+    work: impl Future<Output = Result<T, CallError>>,
+) -> Result<T, CallError> {
+    tokio::select! {
+        biased;
+        () = expiry => Err(CallError::DeadlinePassed),
+        () = state.reaches(Phase::Stopping) => Err(CallError::ShuttingDown),
+        result = work => result,
     }
-}
-
-/// Gives the hint both ways: as `RetryInfo`, and as the trailer that gRPC's own retry policy obeys.
-fn busy(cause: String) -> Status {
-    let delay = rand::random_range(RETRY_MILLISECONDS);
-    let details = ErrorDetails::with_retry_info(Some(Duration::from_millis(delay)));
-    let mut status = Status::with_error_details(
-        Code::ResourceExhausted,
-        format!("{cause}; retry in {delay} ms"),
-        details,
-    );
-    status.metadata_mut().insert("grpc-retry-pushback-ms", delay.into());
-    status
-}
-
-/// A request that is too large, which no retry can mend.
-pub fn too_large(cause: String) -> Status {
-    let mut status = Status::resource_exhausted(cause);
-    status.metadata_mut().insert("grpc-retry-pushback-ms", (-1).into());
-    status
 }

@@ -3,41 +3,80 @@
 //! Nothing new is queued while a response waits for its reader, so a slow caller slows only itself. Dropping the call
 //! withdraws its waiting spectra.
 
-use std::{sync::Arc, time::Duration};
+use std::{future::ready, sync::Arc, time::Duration};
 
 use futures_util::{StreamExt, stream::BoxStream};
-use prost::Message;
 use rustc_hash::FxHashMap;
 use tokio::{
-    sync::{Semaphore, mpsc},
+    sync::{Semaphore, mpsc, mpsc::error::SendTimeoutError},
     time::Instant,
 };
-use tonic::Status;
 
 use super::{
-    Backend, State,
-    batch::{Batch, Unreadable},
-    metrics::record_spectrum,
+    Backend, CallError, State, catalog::CallOptions, metrics::record_spectrum, record::CallRecord,
 };
 use crate::{
-    dia::Method,
+    dia::{Feature, Method},
     identify::{self, Outcome},
-    pipeline::{Answer, Fault, Lane, Priority, Search, Task, footprint},
-    wire::proto,
+    pipeline::{Answer, Fault, Lane, NamedModel, Priority, Search, Task, footprint},
+    spectrum::Spectrum,
 };
 
-/// Far below the 4 MiB that gRPC clients take by default.
-const RESPONSE_BYTES: usize = 256 << 10;
 /// Each response costs wake-ups on cores that the workers need, so a bulk call lets results gather for up to this long.
 const GATHERING_TIME: Duration = Duration::from_millis(50);
 /// How long a call may decode before the other calls of its thread get a turn.
 const TURN: Duration = Duration::from_millis(1);
 
-pub type Batches = BoxStream<'static, Result<Batch, Status>>;
+pub type Batches = BoxStream<'static, Result<Box<dyn Batch>, CallError>>;
+
+/// One request, which gives up a spectrum at a time. It holds its part of the byte budget.
+pub trait Batch: Send {
+    /// `None` keeps those of the call's last request.
+    fn options(&self) -> Option<CallOptions>;
+    fn holds_features(&self) -> bool;
+    fn is_empty(&self) -> bool;
+    fn pop(&mut self, method: Method) -> Option<Result<Decoded, Unreadable>>;
+}
+
+/// What a transport sends results in.
+pub trait Response: Sized + Send + 'static {
+    /// All the results, in order, in as many responses as they need.
+    fn pack(finished: Vec<Finished>, model: &NamedModel) -> Vec<Self>;
+    fn result_count(&self) -> usize;
+}
+
+pub type Decoded = (Spectrum, Option<FeatureSummary>);
+
+/// A spectrum that cannot go into the queue.
+pub struct Unreadable {
+    pub id: String,
+    pub cause: String,
+}
+
+/// What a result says of the DIA feature that its spectrum was made from.
+pub struct FeatureSummary {
+    pub apex: f64,
+    pub area: f64,
+    pub scans: Vec<String>,
+}
+
+impl FeatureSummary {
+    pub fn of(feature: &Feature) -> Self {
+        let scans = feature.scans.iter().map(|scan| scan.name.clone()).collect();
+        Self { apex: feature.apex, area: feature.area, scans }
+    }
+}
+
+pub struct Finished {
+    pub index: u64,
+    pub id: String,
+    pub outcome: Outcome,
+    pub feature: Option<FeatureSummary>,
+}
 
 /// What the caller's options came to.
 struct Choice {
-    options: proto::Options,
+    options: CallOptions,
     for_features: bool,
     method: Method,
     search: Arc<Search>,
@@ -47,14 +86,14 @@ struct Choice {
 struct Pending {
     queued_at: Instant,
     bytes: usize,
-    feature: Option<proto::FeatureSummary>,
+    feature: Option<FeatureSummary>,
 }
 
-pub struct Call<'a> {
+pub struct Call<'a, R> {
     state: &'a State,
     backend: &'a Backend,
     priority: Priority,
-    responses: &'a mpsc::Sender<proto::SequenceResponse>,
+    responses: &'a mpsc::Sender<R>,
     lane: Lane,
     /// Never holds more than the spectra that are unanswered.
     answers: mpsc::UnboundedReceiver<Answer>,
@@ -65,18 +104,17 @@ pub struct Call<'a> {
     unanswered: FxHashMap<u64, Pending>,
     next_index: u64,
     unanswered_bytes: usize,
-    finished: Vec<proto::SpectrumResult>,
-    sent: &'a mut u64,
+    finished: Vec<Finished>,
+    record: &'a mut CallRecord,
 }
 
-impl<'a> Call<'a> {
-    /// `sent` counts the results that have gone out.
+impl<'a, R: Response> Call<'a, R> {
     pub fn new(
         state: &'a State,
         backend: &'a Backend,
-        (priority, caller): (Priority, u64),
-        responses: &'a mpsc::Sender<proto::SequenceResponse>,
-        sent: &'a mut u64,
+        priority: Priority,
+        responses: &'a mpsc::Sender<R>,
+        record: &'a mut CallRecord,
     ) -> Self {
         let (deliver, answers) = mpsc::unbounded_channel();
         let arrived = Arc::new(Semaphore::new(0));
@@ -90,7 +128,7 @@ impl<'a> Call<'a> {
             backend,
             priority,
             responses,
-            lane: backend.pool.open(priority, caller, deliver),
+            lane: backend.pool.open(priority, record.caller(), deliver),
             answers,
             arrived,
             chosen: None,
@@ -98,35 +136,35 @@ impl<'a> Call<'a> {
             next_index: 0,
             unanswered_bytes: 0,
             finished: Vec::new(),
-            sent,
+            record,
         }
     }
 
     /// Whatever ends the input, the spectra accepted before it are answered first.
-    pub async fn run(mut self, mut batches: Batches) -> Result<(), Status> {
+    pub async fn run(mut self, mut batches: Batches) -> Result<(), CallError> {
         // The last batch stays until the next, as its permit also stands for its spectra in the queue.
         let mut last = None;
         let end = loop {
             tokio::select! {
                 biased;
                 Some(answer) = self.answers.recv() => self.forward(answer).await?,
-                () = std::future::ready(()), if self.unanswered.is_empty() && last.is_some() => last = None,
+                () = ready(()), if self.unanswered.is_empty() && last.is_some() => last = None,
                 next = batches.next() => match next {
                     Some(Ok(batch)) => last = Some(self.feed(batch).await?),
-                    Some(Err(status)) => break Err(status),
+                    Some(Err(error)) => break Err(error),
                     None => break Ok(()),
                 },
             }
         };
-        self.settle().await?;
+        self.await_all().await?;
         end
     }
 
-    async fn feed(&mut self, mut batch: Batch) -> Result<Batch, Status> {
-        let (search, method) = self.choose(&mut batch).await?;
+    async fn feed(&mut self, mut batch: Box<dyn Batch>) -> Result<Box<dyn Batch>, CallError> {
+        let (search, method) = self.choose(batch.options(), batch.holds_features()).await?;
         while !batch.is_empty() {
             let started = Instant::now();
-            self.submit(&mut batch, &search, method);
+            self.submit(&mut *batch, &search, method);
             if !self.finished.is_empty() || started.elapsed() >= TURN {
                 self.send().await?;
                 tokio::task::yield_now().await;
@@ -139,24 +177,24 @@ impl<'a> Call<'a> {
     }
 
     /// A call keeps its model through a reload, unless it changes its options.
-    async fn choose(&mut self, batch: &mut Batch) -> Result<(Arc<Search>, Method), Status> {
+    async fn choose(
+        &mut self,
+        options: Option<CallOptions>,
+        for_features: bool,
+    ) -> Result<(Arc<Search>, Method), CallError> {
         let earlier = self.chosen.as_ref();
-        let options = batch
-            .options
-            .take()
-            .or_else(|| earlier.map(|choice| choice.options.clone()))
-            .unwrap_or_default();
-        let for_features = batch.holds_features;
+        let options =
+            options.or_else(|| earlier.map(|choice| choice.options.clone())).unwrap_or_default();
         if let Some(same) = earlier
             .filter(|choice| choice.options == options && choice.for_features == for_features)
         {
             return Ok((Arc::clone(&same.search), same.method));
         }
         // A response names one model, so the earlier spectra go out first.
-        self.settle().await?;
+        self.await_all().await?;
         let method: Method = match options.dia_method.as_str() {
             "" => Method::default(),
-            name => name.parse().map_err(Status::invalid_argument)?,
+            name => name.parse().map_err(CallError::Invalid)?,
         };
         let search = Arc::new(
             self.backend.catalog.search(&options, for_features.then(|| method.model())).await?,
@@ -165,11 +203,9 @@ impl<'a> Call<'a> {
         Ok((search, method))
     }
 
-    fn submit(&mut self, batch: &mut Batch, search: &Arc<Search>, method: Method) {
-        let room = self
-            .lane
-            .room(self.unanswered.len())
-            .min(self.backend.pool.window().saturating_sub(self.unanswered.len()));
+    fn submit(&mut self, batch: &mut dyn Batch, search: &Arc<Search>, method: Method) {
+        let window = self.backend.pool.window().saturating_sub(self.unanswered.len());
+        let room = self.lane.room(self.unanswered.len()).min(window);
         let byte_limit = if self.priority == Priority::Live { 2 << 20 } else { 16 << 20 };
         let (now, mut tasks) = (Instant::now(), Vec::new());
         for _ in 0..room {
@@ -179,8 +215,8 @@ impl<'a> Call<'a> {
             self.next_index += 1;
             match next {
                 Ok((spectrum, feature)) => {
-                    let bytes =
-                        footprint(&spectrum) + feature.as_ref().map_or(0, Message::encoded_len);
+                    let scans = feature.iter().flat_map(|feature| &feature.scans);
+                    let bytes = footprint(&spectrum) + scans.map(String::len).sum::<usize>();
                     self.unanswered.insert(index, Pending { queued_at: now, bytes, feature });
                     self.unanswered_bytes += bytes;
                     tasks.push(Task { index, spectrum, search: Arc::clone(search) });
@@ -193,7 +229,7 @@ impl<'a> Call<'a> {
         self.lane.submit(tasks);
     }
 
-    async fn settle(&mut self) -> Result<(), Status> {
+    async fn await_all(&mut self) -> Result<(), CallError> {
         while !self.unanswered.is_empty() {
             self.await_answers(self.unanswered.len()).await?;
         }
@@ -201,31 +237,24 @@ impl<'a> Call<'a> {
     }
 
     /// Waits for one answer, and briefly for `wanted`. A live result, and a call's first, never wait for others.
-    async fn await_answers(&mut self, wanted: usize) -> Result<(), Status> {
-        if self.priority == Priority::Bulk && *self.sent > 0 {
-            drop(
-                tokio::time::timeout(GATHERING_TIME, self.arrived.acquire_many(wanted as u32))
-                    .await,
-            );
+    async fn await_answers(&mut self, wanted: usize) -> Result<(), CallError> {
+        if self.priority == Priority::Bulk && self.record.results > 0 {
+            let gathered = self.arrived.acquire_many(wanted as u32);
+            drop(tokio::time::timeout(GATHERING_TIME, gathered).await);
         }
-        let answer = self
-            .answers
-            .recv()
-            .await
-            .ok_or_else(|| Status::unavailable("the workers have stopped"))?;
-        self.forward(answer).await
+        match self.answers.recv().await {
+            Some(answer) => self.forward(answer).await,
+            None => Err(CallError::Unavailable("the workers have stopped".into())),
+        }
     }
 
     /// Sends this answer and all others that have arrived.
-    async fn forward(&mut self, first: Answer) -> Result<(), Status> {
+    async fn forward(&mut self, first: Answer) -> Result<(), CallError> {
         let mut next = Some(first);
         while let Some(Answer { index, spectrum, result }) = next {
             self.arrived.forget_permits(1);
-            self.finish(
-                index,
-                spectrum.id,
-                result.or_else(Fault::into_outcome).map_err(Status::unavailable)?,
-            );
+            let outcome = result.or_else(Fault::into_outcome).map_err(CallError::Unavailable)?;
+            self.finish(index, spectrum.id, outcome);
             next = self.answers.try_recv().ok();
         }
         self.send().await
@@ -240,37 +269,18 @@ impl<'a> Call<'a> {
         if let Some(Choice { search, .. }) = &self.chosen {
             record_spectrum(&search.model.name, self.priority, &outcome, latency);
         }
-        self.finished.push(proto::SpectrumResult {
-            feature,
-            ..proto::SpectrumResult::new(index, id, outcome)
-        });
+        self.finished.push(Finished { index, id, outcome, feature });
     }
 
-    async fn send(&mut self) -> Result<(), Status> {
+    async fn send(&mut self) -> Result<(), CallError> {
         let Some(Choice { search, .. }) = &self.chosen else { return Ok(()) };
-        while !self.finished.is_empty() {
-            let mut bytes = 0;
-            let fitting = self.finished.iter().take_while(|result| {
-                bytes += result.encoded_len();
-                bytes <= RESPONSE_BYTES
-            });
-            let count = fitting.count().max(1);
-            let response = proto::SequenceResponse {
-                results: self.finished.drain(..count).collect(),
-                model: search.model.name.clone(),
-                model_checksum: search.model.model.checksum().into(),
-            };
-            self.responses.send_timeout(response, self.state.stall_timeout()).await.map_err(
-                |error| match error {
-                    mpsc::error::SendTimeoutError::Timeout(_) => Status::aborted(
-                        "the caller read no results within the limit of stall_timeout_seconds",
-                    ),
-                    mpsc::error::SendTimeoutError::Closed(_) => {
-                        Status::cancelled("the caller has gone")
-                    }
-                },
-            )?;
-            *self.sent += count as u64;
+        for response in R::pack(std::mem::take(&mut self.finished), &search.model) {
+            let count = response.result_count();
+            match self.responses.send_timeout(response, self.state.stall_timeout()).await {
+                Ok(()) => self.record.results += count as u64,
+                Err(SendTimeoutError::Timeout(_)) => return Err(CallError::SlowReader),
+                Err(SendTimeoutError::Closed(_)) => return Err(CallError::CallerGone),
+            }
         }
         Ok(())
     }

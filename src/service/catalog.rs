@@ -7,30 +7,37 @@ use std::{
 };
 
 use anyhow::Context;
-use tonic::Status;
 
-use super::metrics::record_model;
+use super::{CallError, metrics::record_model};
 use crate::{
     model::{Engine, Model},
     pipeline::{EngineWorker, NamedModel, Search, contain, lock},
     protein::Database,
-    search::Plan,
+    search::{OptionChanges, Plan},
     settings::{
         Settings,
         databases::{DatabaseSources, NO_DATABASE},
     },
-    wire::proto,
 };
 
 /// Plans kept for callers that come back with the same options. Any other lives only as long as its call.
 const CACHED_PLANS: usize = 16;
+
+/// What a caller asks for. An empty name leaves the choice to the server.
+#[derive(Clone, Default, PartialEq)]
+pub struct CallOptions {
+    pub model: String,
+    pub database: String,
+    pub dia_method: String,
+    pub search: OptionChanges,
+}
 
 pub struct Catalog {
     models: Mutex<BTreeMap<String, Arc<NamedModel>>>,
     folders: BTreeMap<String, PathBuf>,
     default_name: String,
     databases: Mutex<BTreeMap<String, Arc<Database>>>,
-    pub sources: DatabaseSources,
+    sources: DatabaseSources,
     default_plan: Arc<Plan>,
     /// The latest used comes first.
     plans: Mutex<VecDeque<Arc<Plan>>>,
@@ -38,7 +45,7 @@ pub struct Catalog {
 
 impl Catalog {
     /// The embedded models, the named folders and the server's own model. A folder replaces an embedded namesake.
-    pub fn load(settings: &Settings) -> anyhow::Result<Self> {
+    pub fn load(settings: &Settings, sources: DatabaseSources) -> anyhow::Result<Self> {
         let mut folders = settings.models.clone();
         let mut models = BTreeMap::new();
         for name in Model::embedded_names() {
@@ -63,17 +70,14 @@ impl Catalog {
         let models: BTreeMap<_, _> =
             models.into_iter().map(|(name, model)| (name.clone(), named(name, model))).collect();
         models.values().for_each(|model| record_model(model, true));
-        let default_plan = Arc::new(Plan::new(settings.options()?));
-        let (databases, plans) = Default::default();
-        let sources = DatabaseSources::new(settings)?;
         let catalog = Self {
             models: Mutex::new(models),
             folders,
             default_name,
-            databases,
+            databases: Mutex::default(),
             sources,
-            default_plan,
-            plans,
+            default_plan: Arc::new(Plan::new(settings.options.clone())),
+            plans: Mutex::default(),
         };
         catalog.sources.paths.keys().try_for_each(|name| catalog.load_database(name))?;
         Ok(catalog)
@@ -87,28 +91,16 @@ impl Catalog {
         Ok(())
     }
 
-    pub fn list_databases(&self) -> Vec<proto::Database> {
-        let describe = |(name, database): (&String, &Arc<Database>)| proto::Database {
-            name: name.clone(),
-            proteins: database.contents().proteins as u64,
-            residues: database.contents().residues as u64,
-            nucleotide_sequences: database.contents().nucleotide_sequences as u64,
-        };
-        lock(&self.databases).iter().map(describe).collect()
+    pub fn databases(&self) -> BTreeMap<String, Arc<Database>> {
+        lock(&self.databases).clone()
     }
 
     pub fn default_name(&self) -> &str {
         &self.default_name
     }
 
-    pub fn list_models(&self) -> Vec<proto::Model> {
-        let describe = |NamedModel { name, model }: &NamedModel| proto::Model {
-            name: name.clone(),
-            checksum: model.checksum().into(),
-            architecture: model.architecture().into(),
-            description: model.description().into(),
-        };
-        lock(&self.models).values().map(|model| describe(model)).collect()
+    pub fn models(&self) -> Vec<Arc<NamedModel>> {
+        lock(&self.models).values().cloned().collect()
     }
 
     /// Every model with the default options, to warm a worker up.
@@ -127,9 +119,9 @@ impl Catalog {
     /// `suited` is the model for a caller that names none, if that is not the server's own.
     pub async fn search(
         &self,
-        options: &proto::Options,
+        options: &CallOptions,
         suited: Option<&str>,
-    ) -> Result<Search, Status> {
+    ) -> Result<Search, CallError> {
         let model = match options.model.as_str() {
             "" => suited.unwrap_or(&self.default_name),
             name => name,
@@ -142,13 +134,13 @@ impl Catalog {
         Ok(Search {
             model: find("model", &self.models, model)?,
             database: database.map(|name| find("database", &self.databases, name)).transpose()?,
-            plan: self.plan(options).await?,
+            plan: self.plan(&options.search).await?,
         })
     }
 
-    async fn plan(&self, options: &proto::Options) -> Result<Arc<Plan>, Status> {
-        let options = self.default_plan.options.with(&options.changes());
-        let options = options.map_err(|error| Status::invalid_argument(error.to_string()))?;
+    async fn plan(&self, changes: &OptionChanges) -> Result<Arc<Plan>, CallError> {
+        let options = self.default_plan.options.with(changes);
+        let options = options.map_err(|error| CallError::Invalid(error.to_string()))?;
         if options == self.default_plan.options {
             return Ok(Arc::clone(&self.default_plan));
         }
@@ -157,7 +149,7 @@ impl Catalog {
             Some(plan) => plan,
             None => tokio::task::spawn_blocking(|| Arc::new(Plan::new(options)))
                 .await
-                .map_err(|_| Status::internal("these options could not be prepared"))?,
+                .map_err(|_| CallError::Internal("these options could not be prepared"))?,
         };
         let mut plans = lock(&self.plans);
         plans.retain(|other| other.options != plan.options);
@@ -196,11 +188,11 @@ fn find<T>(
     kind: &str,
     offered: &Mutex<BTreeMap<String, Arc<T>>>,
     name: &str,
-) -> Result<Arc<T>, Status> {
+) -> Result<Arc<T>, CallError> {
     let offered = lock(offered);
     offered.get(name).cloned().ok_or_else(|| {
         let (name, names): (String, Vec<_>) =
             (name.chars().take(80).collect(), offered.keys().collect());
-        Status::not_found(format!("no {kind} is named {name:?}; this server has {names:?}"))
+        CallError::NotFound(format!("no {kind} is named {name:?}; this server has {names:?}"))
     })
 }

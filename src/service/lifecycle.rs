@@ -10,16 +10,22 @@ use tokio::{
     task::{JoinSet, spawn_blocking},
     time::{sleep, timeout},
 };
-use tonic_health::{ServingStatus, server::HealthReporter};
 
-use super::{Backend, Phase, State, access::Access, metrics, ports, reload::Reloader};
-use crate::{pipeline::WorkerPlan, settings::Settings, wire::proto};
+use super::{
+    Backend, Phase, State,
+    access::Access,
+    grpc::{self, Health, serve_grpc, serve_monitoring},
+    metrics,
+    reload::Reloader,
+};
+use crate::{
+    pipeline::WorkerPlan,
+    settings::{Settings, databases::DatabaseSources},
+};
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long the last responses get to leave. An idle client may never answer the goodbye, so the wait must end.
 const FLUSH_TIME: Duration = Duration::from_secs(2);
-/// The health service of this name serves for as long as the process runs.
-const LIVENESS: &str = "liveness";
 
 /// A server whose ports are bound.
 pub struct Server {
@@ -28,35 +34,32 @@ pub struct Server {
     /// Notify it to read models, tokens and certificates again.
     pub reload: Arc<Notify>,
     state: Arc<State>,
-    listeners: (TcpListener, TcpListener),
+    calls: TcpListener,
+    monitoring: TcpListener,
     reloader: Reloader,
 }
 
 impl Server {
     pub async fn bind(settings: Settings) -> anyhow::Result<Self> {
-        let cannot =
-            |key: &str, address: &str| format!("cannot listen on {address} (the setting {key})");
+        let cannot = |key, address| format!("cannot listen on {address} (the setting {key})");
+        let cannot_listen = || cannot("listen", &settings.listen);
         let addresses = tokio::net::lookup_host(&settings.listen).await;
-        let addresses: Vec<_> =
-            addresses.with_context(|| cannot("listen", &settings.listen))?.collect();
+        let addresses: Vec<_> = addresses.with_context(cannot_listen)?.collect();
         let most_exposed = addresses.iter().min_by_key(|address| address.ip().is_loopback());
-        let reloader = Reloader::new(&settings);
-        let access = Access::new(
-            &settings,
-            *most_exposed.with_context(|| cannot("listen", &settings.listen))?,
-        )?;
-        let grpc = TcpListener::bind(&addresses[..])
-            .await
-            .with_context(|| cannot("listen", &settings.listen))?;
+        let databases = DatabaseSources::new(&settings)?;
+        let reloader = Reloader::new(&settings, &databases);
+        let access = Access::new(&settings, *most_exposed.with_context(cannot_listen)?)?;
+        let calls = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
         let monitoring = TcpListener::bind(&settings.metrics_listen).await;
         let monitoring =
             monitoring.with_context(|| cannot("metrics_listen", &settings.metrics_listen))?;
         Ok(Self {
-            address: grpc.local_addr()?,
+            address: calls.local_addr()?,
             metrics_address: monitoring.local_addr()?,
             reload: Arc::default(),
-            state: Arc::new(State::new(settings, access)),
-            listeners: (grpc, monitoring),
+            state: Arc::new(State::new(settings, databases, access)),
+            calls,
+            monitoring,
             reloader,
         })
     }
@@ -67,24 +70,18 @@ impl Server {
         adapt: impl Fn(WorkerPlan) -> WorkerPlan + Send + 'static,
         stop: impl Future<Output = ()>,
     ) -> anyhow::Result<()> {
-        let Self { address, metrics_address, reload, state, listeners, reloader } = self;
-        let (recorder, reporter) = (metrics::install()?, HealthReporter::new());
-        reporter.set_service_status(LIVENESS, ServingStatus::Serving).await;
-        report(&reporter, false).await;
-        let mut duties = JoinSet::new();
-        duties.spawn(ports::serve_monitoring(
-            Arc::clone(&state),
-            listeners.1,
-            reporter.clone(),
-            recorder.clone(),
-        ));
-        duties.spawn(keep_reporting(Arc::clone(&state), reporter.clone(), recorder));
-        duties.spawn(keep_models(Arc::clone(&state), adapt, reloader, reload));
-        let mut grpc = pin!(ports::serve_grpc(Arc::clone(&state), listeners.0, reporter));
-        tracing::info!(%address, %metrics_address, version = env!("CARGO_PKG_VERSION"), "listening");
+        let Self { address, metrics_address, reload, state, calls, monitoring, reloader } = self;
+        let (recorder, health) = (metrics::install(&grpc::CODE_NAMES)?, Health::new().await);
+        let mut tasks = JoinSet::new();
+        tasks.spawn(keep_reporting(Arc::clone(&state), health.clone(), recorder.clone()));
+        tasks.spawn(serve_monitoring(Arc::clone(&state), monitoring, health.clone(), recorder));
+        tasks.spawn(keep_models(Arc::clone(&state), adapt, reloader, reload));
+        let mut grpc = pin!(serve_grpc(Arc::clone(&state), calls, health));
+        let version = env!("CARGO_PKG_VERSION");
+        tracing::info!(%address, %metrics_address, version, "listening");
         tokio::select! {
             result = &mut grpc => result,
-            Some(result) = duties.join_next() => result?,
+            Some(result) = tasks.join_next() => result?,
             () = async { stop.await; drain(&state).await } => Ok(()),
         }?;
         tracing::info!("stopped");
@@ -114,23 +111,16 @@ async fn drain(state: &State) {
     sleep(FLUSH_TIME).await;
 }
 
-async fn report(reporter: &HealthReporter, ready: bool) {
-    let status = if ready { ServingStatus::Serving } else { ServingStatus::NotServing };
-    for service in ["", proto::SERVICE_NAME] {
-        reporter.set_service_status(service, status).await;
-    }
-}
-
 async fn keep_reporting(
     state: Arc<State>,
-    reporter: HealthReporter,
+    health: Health,
     recorder: PrometheusHandle,
 ) -> anyhow::Result<()> {
     let mut reported = false;
     for tick in 0_u64.. {
         if state.is_ready() != reported {
             reported = !reported;
-            report(&reporter, reported).await;
+            health.report(reported).await;
             tracing::info!("{}", if reported { "ready" } else { "not ready" });
         }
         if tick.is_multiple_of(20) {
@@ -149,8 +139,8 @@ async fn keep_models(
     mut reloader: Reloader,
     reload: Arc<Notify>,
 ) -> anyhow::Result<()> {
-    let settings = state.settings.clone();
-    let backend = Arc::new(spawn_blocking(move || Backend::start(&settings, adapt)).await??);
+    let shared = Arc::clone(&state);
+    let backend = Arc::new(spawn_blocking(move || Backend::start(&shared, adapt)).await??);
     let engines: Vec<_> = backend.engines.iter().map(ToString::to_string).collect();
     let (model, workers) = (backend.catalog.default_name(), backend.pool.size());
     tracing::info!(model, workers, engines = engines.join(", "), "warmed up");

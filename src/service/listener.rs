@@ -21,13 +21,12 @@ use tokio::{
 };
 use tokio_rustls::TlsAcceptor;
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::transport::server::Connected;
 
-use super::admission::{Budget, Permit};
+use super::budget::{Budget, Permit};
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// The HTTP/2 preface. Once it is read, keep-alive pings watch over the connection.
-const GREETING_BYTES: usize = 24;
+const PREFACE_BYTES: usize = 24;
 /// Out of file descriptors, `accept` fails at once until one is freed.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
@@ -37,14 +36,14 @@ pub struct Peer {
     pub connection: u64,
 }
 
-trait Transport: AsyncRead + AsyncWrite + Send + Unpin {}
-impl<T: AsyncRead + AsyncWrite + Send + Unpin> Transport for T {}
+trait Socket: AsyncRead + AsyncWrite + Send + Unpin {}
+impl<T: AsyncRead + AsyncWrite + Send + Unpin> Socket for T {}
 
 pub struct Connection {
-    transport: Box<dyn Transport>,
-    peer: Peer,
-    greeting_due: Pin<Box<Sleep>>,
-    greeting_missing: usize,
+    socket: Box<dyn Socket>,
+    pub peer: Peer,
+    preface_due: Pin<Box<Sleep>>,
+    preface_left: usize,
     _permit: Permit,
 }
 
@@ -97,26 +96,12 @@ async fn open(
     tls: Option<TlsAcceptor>,
 ) -> io::Result<Connection> {
     socket.set_nodelay(true)?;
-    let transport: Box<dyn Transport> = match tls {
+    let socket: Box<dyn Socket> = match tls {
         Some(tls) => Box::new(tokio::time::timeout(HANDSHAKE_TIMEOUT, tls.accept(socket)).await??),
         None => Box::new(socket),
     };
-    let greeting_due = Box::pin(tokio::time::sleep(HANDSHAKE_TIMEOUT));
-    Ok(Connection {
-        transport,
-        peer,
-        greeting_due,
-        greeting_missing: GREETING_BYTES,
-        _permit: permit,
-    })
-}
-
-impl Connected for Connection {
-    type ConnectInfo = Peer;
-
-    fn connect_info(&self) -> Peer {
-        self.peer
-    }
+    let preface_due = Box::pin(tokio::time::sleep(HANDSHAKE_TIMEOUT));
+    Ok(Connection { socket, peer, preface_due, preface_left: PREFACE_BYTES, _permit: permit })
 }
 
 impl AsyncRead for Connection {
@@ -126,12 +111,11 @@ impl AsyncRead for Connection {
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
         let before = buffer.filled().len();
-        let read = Pin::new(&mut self.transport).poll_read(context, buffer);
-        self.greeting_missing =
-            self.greeting_missing.saturating_sub(buffer.filled().len() - before);
+        let read = Pin::new(&mut self.socket).poll_read(context, buffer);
+        self.preface_left = self.preface_left.saturating_sub(buffer.filled().len() - before);
         if read.is_pending()
-            && self.greeting_missing > 0
-            && self.greeting_due.poll_unpin(context).is_ready()
+            && self.preface_left > 0
+            && self.preface_due.poll_unpin(context).is_ready()
         {
             return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
         }
@@ -145,7 +129,7 @@ impl AsyncWrite for Connection {
         context: &mut Context,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.transport).poll_write(context, bytes)
+        Pin::new(&mut self.socket).poll_write(context, bytes)
     }
 
     fn poll_write_vectored(
@@ -153,18 +137,18 @@ impl AsyncWrite for Connection {
         context: &mut Context,
         slices: &[io::IoSlice],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.transport).poll_write_vectored(context, slices)
+        Pin::new(&mut self.socket).poll_write_vectored(context, slices)
     }
 
     fn is_write_vectored(&self) -> bool {
-        self.transport.is_write_vectored()
+        self.socket.is_write_vectored()
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.transport).poll_flush(context)
+        Pin::new(&mut self.socket).poll_flush(context)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.transport).poll_shutdown(context)
+        Pin::new(&mut self.socket).poll_shutdown(context)
     }
 }

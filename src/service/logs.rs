@@ -12,7 +12,7 @@ use std::{
 use metrics::counter;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
-use crate::settings::{LogFormat, Settings, UsageError};
+use crate::settings::{LogFormat, Settings};
 
 const WAITING_LINES: usize = 8192;
 const FLUSH_TIME: Duration = Duration::from_secs(1);
@@ -23,9 +23,9 @@ enum Entry {
     Mark(mpsc::Sender<()>),
 }
 
-struct Outlet(mpsc::SyncSender<Entry>);
+struct LogWriter(mpsc::SyncSender<Entry>);
 
-impl Write for &Outlet {
+impl Write for &LogWriter {
     /// Each event comes as one write.
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
         if self.0.try_send(Entry::Line(line.into())).is_err() {
@@ -40,7 +40,7 @@ impl Write for &Outlet {
 }
 
 /// Dropping it waits briefly for the lines that are not written yet.
-pub struct Log(Arc<Outlet>);
+pub struct Log(Arc<LogWriter>);
 
 impl Log {
     pub fn start(settings: &Settings) -> anyhow::Result<Self> {
@@ -53,23 +53,23 @@ impl Log {
                 }
             }
         })?;
-        let outlet = Arc::new(Outlet(sender));
+        let writer = Arc::new(LogWriter(sender));
         let on_terminal = io::stderr().is_terminal();
         let usual = if on_terminal { LogFormat::Text } else { LogFormat::Json };
-        let level: tracing::Level = settings.log_level.parse()?;
+        let level = settings.log_level;
         // At their debug level, the HTTP libraries could print a caller's headers.
         let filter = Targets::new()
             .with_target("novostream", level)
             .with_default(level.min(tracing::Level::WARN));
         let layer =
-            tracing_subscriber::fmt::layer().with_writer(Arc::clone(&outlet)).with_target(false);
-        let layer = match settings.log_format().map_err(UsageError)?.unwrap_or(usual) {
+            tracing_subscriber::fmt::layer().with_writer(Arc::clone(&writer)).with_target(false);
+        let layer = match settings.log_format.unwrap_or(usual) {
             LogFormat::Json => layer.json().flatten_event(true).boxed(),
             LogFormat::Text => layer.with_ansi(on_terminal).boxed(),
         };
         tracing_subscriber::registry().with(layer.with_filter(filter)).try_init()?;
         std::panic::set_hook(Box::new(|panic| tracing::error!(cause = panic.to_string(), "panic")));
-        Ok(Self(outlet))
+        Ok(Self(writer))
     }
 }
 

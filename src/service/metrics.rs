@@ -7,10 +7,7 @@ use std::{sync::LazyLock, time::Duration};
 use metrics::{counter, describe_counter, describe_gauge, describe_histogram, gauge, histogram};
 use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 
-use super::{
-    State,
-    record::{CODE_NAMES, Method},
-};
+use super::{State, record::Method};
 use crate::{
     identify::{Outcome, Status},
     pipeline::{NamedModel, Priority},
@@ -105,7 +102,8 @@ static RECORDER: LazyLock<Result<PrometheusHandle, String>> = LazyLock::new(|| {
     builder.and_then(PrometheusBuilder::install_recorder).map_err(|error| error.to_string())
 });
 
-pub fn install() -> anyhow::Result<PrometheusHandle> {
+/// `codes` are all the names that the transports give to the end of a call.
+pub fn install(codes: &[&'static str]) -> anyhow::Result<PrometheusHandle> {
     let handle = RECORDER.clone().map_err(anyhow::Error::msg)?;
     COUNTERS.iter().for_each(|&(name, help)| describe_counter!(name, help));
     GAUGES.iter().for_each(|&(name, help)| describe_gauge!(name, help));
@@ -121,8 +119,9 @@ pub fn install() -> anyhow::Result<PrometheusHandle> {
     let _ = counter!("novostream_log_lines_dropped_total");
     for method in Method::ALL.map(Method::as_str) {
         let _ = histogram!("novostream_call_duration_seconds", "method" => method);
-        let _ = CODE_NAMES
-            .map(|code| counter!("novostream_calls_total", "method" => method, "code" => code));
+        for &code in codes {
+            let _ = counter!("novostream_calls_total", "method" => method, "code" => code);
+        }
     }
     for priority in PRIORITIES.map(Priority::as_str) {
         let _ = histogram!("novostream_queue_wait_seconds", "priority" => priority);
@@ -139,17 +138,24 @@ pub fn install() -> anyhow::Result<PrometheusHandle> {
 }
 
 pub fn record_model(NamedModel { name, model }: &NamedModel, serving: bool) {
-    let (checksum, architecture) = (model.checksum().to_owned(), model.architecture());
-    gauge!("novostream_model_info", "model" => name.clone(), "checksum" => checksum, "architecture" => architecture)
-        .set(u8::from(serving));
+    let labels = [
+        ("model", name.as_str()),
+        ("checksum", model.checksum()),
+        ("architecture", model.architecture()),
+    ];
+    let labels = labels.map(|(key, value)| (key, value.to_owned()));
+    gauge!("novostream_model_info", &labels).set(u8::from(serving));
     let _ = histogram!("novostream_peptide_confidence", "model" => name.clone());
-    for status in [Status::Sequenced, Status::NoMatch, Status::Skipped, Status::Invalid] {
-        let _ = counter!("novostream_spectra_total", "model" => name.clone(), "status" => status.as_str());
-    }
+    let statuses = [Status::Sequenced, Status::NoMatch, Status::Skipped, Status::Invalid];
+    let _ = statuses.map(|status| spectra_total(name, status));
+}
+
+fn spectra_total(model: &str, status: Status) -> metrics::Counter {
+    counter!("novostream_spectra_total", "model" => model.to_owned(), "status" => status.as_str())
 }
 
 pub fn record_spectrum(model: &str, priority: Priority, outcome: &Outcome, latency: Duration) {
-    counter!("novostream_spectra_total", "model" => model.to_owned(), "status" => outcome.status.as_str()).increment(1);
+    spectra_total(model, outcome.status).increment(1);
     histogram!("novostream_spectrum_latency_seconds", "priority" => priority.as_str())
         .record(latency);
     if let Some(best) = outcome.peptides.first() {
@@ -173,12 +179,12 @@ pub fn sample(state: &State) {
         let set = |name: &'static str, value: usize| {
             gauge!(name, "priority" => priority.as_str()).set(value as f64)
         };
-        let room = state.room(priority);
+        let budgets = state.budgets(priority);
         set("novostream_queue_depth", pool.map_or(0, |pool| pool.depth(priority)));
-        set("novostream_open_calls", room.calls.used());
-        set("novostream_open_calls_limit", room.calls.limit());
-        set("novostream_admitted_bytes", room.bytes.used());
-        set("novostream_admitted_bytes_limit", room.bytes.limit());
+        set("novostream_open_calls", budgets.calls.used());
+        set("novostream_open_calls_limit", budgets.calls.limit());
+        set("novostream_admitted_bytes", budgets.bytes.used());
+        set("novostream_admitted_bytes_limit", budgets.bytes.limit());
     }
     if let Some(kibibytes) = resident_kibibytes() {
         gauge!("novostream_resident_memory_bytes").set(kibibytes * 1024.0);
@@ -187,11 +193,6 @@ pub fn sample(state: &State) {
 
 fn resident_kibibytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?
-        .split_whitespace()
-        .next()?
-        .parse()
-        .ok()
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    line.split_whitespace().next()?.parse().ok()
 }

@@ -1,24 +1,26 @@
-//! The gRPC server. Every spectrum that it accepts gets exactly one result, or its call ends in an error.
+//! The server. Every spectrum that it accepts gets exactly one result, or its call ends in an error.
 //!
-//! A call goes `listener`, `rpc` (with `access` and `admission`), `inbox`, `batch`, `call`, and then into the queue.
+//! The files here know no transport. `grpc` reads requests into a [`call::Batch`], has them
+//! admitted by [`admission::open_call`], and packs the results as a [`call::Response`]. Only
+//! `lifecycle`, which starts it, names it.
 
 mod access;
 mod admission;
-mod batch;
+mod budget;
 mod call;
 mod catalog;
-mod inbox;
+mod error;
+mod grpc;
 mod lifecycle;
 mod listener;
 mod logs;
 mod metrics;
-mod ports;
 mod process;
 mod record;
 mod reload;
-mod rpc;
 mod state;
 
+use error::CallError;
 pub use lifecycle::Server;
 pub use process::run;
 use state::{Backend, Phase, State};

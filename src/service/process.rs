@@ -25,7 +25,8 @@ pub fn run(settings: Settings) -> anyhow::Result<()> {
         let server = Server::bind(settings).await?;
         let (reload, stop) = (Arc::clone(&server.reload), Arc::new(Notify::new()));
         let stopped = Arc::clone(&stop);
-        let serving = tokio::spawn(server.serve(|plan| plan, async move { stopped.notified().await }));
+        let stopping = async move { stopped.notified().await };
+        let serving = tokio::spawn(server.serve(|plan| plan, stopping));
         let interrupted = async {
             signals.until_stop(&reload).await;
             stop.notify_one();
@@ -33,7 +34,9 @@ pub fn run(settings: Settings) -> anyhow::Result<()> {
         };
         tokio::select! {
             result = serving => result?,
-            () = interrupted => anyhow::bail!("stopped by a second signal, before the open calls had ended"),
+            () = interrupted => {
+                anyhow::bail!("stopped by a second signal, before the open calls had ended")
+            }
         }
     });
     // A warm-up or reload that is still running must not hold up the exit.

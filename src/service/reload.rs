@@ -21,8 +21,14 @@ enum Subject {
     Tls,
 }
 
-/// The real path, size and time of each file.
-type Fingerprint = Vec<(Option<PathBuf>, u64, Option<SystemTime>)>;
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct FileState {
+    real_path: Option<PathBuf>,
+    size: u64,
+    modified: Option<SystemTime>,
+}
+
+type Fingerprint = Vec<FileState>;
 
 struct Watch {
     subject: Subject,
@@ -46,17 +52,15 @@ pub struct Reloader {
 
 impl Reloader {
     /// Call it before the files are first read.
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &Settings, databases: &DatabaseSources) -> Self {
         let tls = [&settings.tls_cert, &settings.tls_key, &settings.tls_client_ca];
         let mut watches = vec![
             Watch::new(Subject::Tokens, settings.token_file.iter().cloned().collect()),
             Watch::new(Subject::Tls, tls.into_iter().flatten().cloned().collect()),
         ];
-        let databases =
-            DatabaseSources::new(settings).map(|sources| sources.paths).unwrap_or_default();
-        watches.extend(
-            databases.into_iter().map(|(name, paths)| Watch::new(Subject::Database(name), paths)),
-        );
+        for (name, paths) in &databases.paths {
+            watches.push(Watch::new(Subject::Database(name.clone()), paths.clone()));
+        }
         watches.retain(|watch| !watch.paths.is_empty());
         let folders =
             settings.models.values().cloned().chain(settings.model.iter().map(PathBuf::from));
@@ -118,7 +122,8 @@ fn fingerprint(paths: &[PathBuf]) -> Fingerprint {
     let describe = |file: &Path| {
         let metadata = fs::metadata(file).ok();
         let size = metadata.as_ref().map_or(0, fs::Metadata::len);
-        (fs::canonicalize(file).ok(), size, metadata.and_then(|metadata| metadata.modified().ok()))
+        let modified = metadata.and_then(|metadata| metadata.modified().ok());
+        FileState { real_path: fs::canonicalize(file).ok(), size, modified }
     };
     let mut files: Fingerprint =
         paths.iter().flat_map(files_of).map(|file| describe(&file)).collect();

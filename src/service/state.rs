@@ -3,17 +3,17 @@
 use std::{sync::Arc, time::Duration};
 
 use tokio::sync::watch;
-use tonic::Status;
 
 use super::{
+    CallError,
     access::Access,
-    admission::{Budget, Room},
+    budget::{Budget, Budgets},
     catalog::Catalog,
 };
 use crate::{
     model::Engine,
     pipeline::{Pool, Priority, WorkerPlan},
-    settings::Settings,
+    settings::{Settings, databases::DatabaseSources},
 };
 
 /// The stages of a server's life, in order.
@@ -39,11 +39,11 @@ pub struct Backend {
 impl Backend {
     /// Blocks until every worker has sequenced a spectrum with every model.
     pub fn start(
-        settings: &Settings,
+        State { settings, databases, .. }: &State,
         adapt: impl Fn(WorkerPlan) -> WorkerPlan,
     ) -> anyhow::Result<Self> {
         let workers = settings.worker_engines()?;
-        let catalog = Arc::new(Catalog::load(settings)?);
+        let catalog = Arc::new(Catalog::load(settings, databases.clone())?);
         let (mut plans, mut engines) = (Vec::new(), Vec::new());
         for engine in workers {
             let catalog = Arc::clone(&catalog);
@@ -60,29 +60,31 @@ impl Backend {
 
 pub struct State {
     pub settings: Settings,
+    pub databases: DatabaseSources,
     pub access: Access,
     pub connections: Arc<Budget>,
     /// `None` during warm-up.
     pub backend: watch::Sender<Option<Arc<Backend>>>,
     phase: watch::Sender<Phase>,
-    live: Room,
-    bulk: Room,
+    live: Budgets,
+    bulk: Budgets,
 }
 
 impl State {
-    pub fn new(settings: Settings, access: Access) -> Self {
+    pub fn new(settings: Settings, databases: DatabaseSources, access: Access) -> Self {
         Self {
+            databases,
             access,
             connections: Budget::new("max_connections", settings.max_connections),
             backend: watch::Sender::new(None),
             phase: watch::Sender::new(Phase::Serving),
-            live: Room::new(Priority::Live, &settings),
-            bulk: Room::new(Priority::Bulk, &settings),
+            live: Budgets::new(Priority::Live, &settings),
+            bulk: Budgets::new(Priority::Bulk, &settings),
             settings,
         }
     }
 
-    pub fn room(&self, priority: Priority) -> &Room {
+    pub fn budgets(&self, priority: Priority) -> &Budgets {
         match priority {
             Priority::Live => &self.live,
             Priority::Bulk => &self.bulk,
@@ -90,15 +92,10 @@ impl State {
     }
 
     /// Waits for the warm-up.
-    pub async fn backend(&self) -> Result<Arc<Backend>, Status> {
-        let backend = self
-            .backend
-            .subscribe()
-            .wait_for(Option::is_some)
-            .await
-            .ok()
-            .and_then(|backend| backend.clone());
-        backend.ok_or_else(|| Status::unavailable("the server did not start"))
+    pub async fn backend(&self) -> Result<Arc<Backend>, CallError> {
+        let mut changes = self.backend.subscribe();
+        let backend = changes.wait_for(Option::is_some).await.ok().and_then(|up| up.clone());
+        backend.ok_or_else(|| CallError::Unavailable("the server did not start".into()))
     }
 
     pub fn is_ready(&self) -> bool {

@@ -12,6 +12,7 @@ pub const NO_DATABASE: &str = "none";
 /// The name of the database that the `fasta` files make together.
 const FROM_FASTA: &str = "fasta";
 
+#[derive(Clone)]
 pub struct DatabaseSources {
     /// The files or folders of each name.
     pub paths: BTreeMap<String, Vec<PathBuf>>,

@@ -4,10 +4,10 @@ use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
 use anyhow::Context;
 use config::{Config, FileFormat, Source, Value, ValueKind};
-use serde::{Serialize, de::DeserializeOwned};
+use serde::Serialize;
 use serde_json::Value as Json;
 
-use super::{Settings, UsageError};
+use super::{Settings, Unparsed, UsageError};
 use crate::{chemistry::Rule, search::OptionChanges};
 
 const PREFIX: &str = "NOVOSTREAM_";
@@ -23,7 +23,9 @@ struct Schema {
 
 impl Schema {
     fn new() -> Self {
-        Self { settings: fields(&Settings::default()), search: fields(&OptionChanges::default()) }
+        let mut settings = fields(&Settings::default());
+        settings.extend(fields(&Unparsed::default()));
+        Self { settings, search: fields(&OptionChanges::default()) }
     }
 
     /// Takes any case, hyphens for underscores, and a list's name in the singular or the plural.
@@ -109,16 +111,9 @@ impl Layer {
             (Config::builder(), Config::builder(), Vec::new());
         for (spelled, value) in table {
             let Some((key, default)) = schema.find(&spelled) else {
-                let known: Vec<_> = schema
-                    .settings
-                    .keys()
-                    .chain(schema.search.keys())
-                    .map(String::as_str)
-                    .collect();
-                return Err(error(&format!(
-                    "unknown key {spelled:?}; the keys are {}",
-                    known.join(", ")
-                )));
+                let known = schema.settings.keys().chain(schema.search.keys());
+                let known = known.map(String::as_str).collect::<Vec<_>>().join(", ");
+                return Err(error(&format!("unknown key {spelled:?}; the keys are {known}")));
             };
             if seen.contains(&key) {
                 return Err(error(&format!("{key} is set twice")));
@@ -134,10 +129,6 @@ impl Layer {
             builder.build().map_err(|cause| error(&cause))
         };
         Ok(Self { origin: origin.into(), settings: build(settings)?, search: build(search)? })
-    }
-
-    pub fn read<T: DeserializeOwned>(&self, part: &Config) -> Result<T, UsageError> {
-        part.clone().try_deserialize().map_err(|error| self.error(error))
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> UsageError {

@@ -33,7 +33,17 @@ pub enum LogFormat {
     Text,
 }
 
-/// Every setting. `docs/server.md` says what each means.
+/// The settings whose text becomes a typed field of [`Settings`].
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Unparsed {
+    engine: Option<String>,
+    device: Vec<String>,
+    log_format: Option<String>,
+    log_level: Option<String>,
+}
+
+/// Every setting, checked. `docs/server.md` says what each means.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
@@ -43,8 +53,6 @@ pub struct Settings {
     pub database: Option<String>,
     pub databases: BTreeMap<String, PathBuf>,
     pub decoy_prefix: Option<String>,
-    pub engine: String,
-    pub device: Vec<String>,
     pub threads: Option<usize>,
     pub max_batch: Option<usize>,
 
@@ -62,8 +70,6 @@ pub struct Settings {
     pub metrics_listen: String,
     pub tls_client_ca: Option<PathBuf>,
     pub allow_anonymous: bool,
-    pub log_format: Option<String>,
-    pub log_level: String,
     pub max_request_bytes: usize,
     pub max_admitted_bytes: usize,
     pub max_calls: usize,
@@ -76,7 +82,18 @@ pub struct Settings {
     pub drain_delay_seconds: f64,
     pub drain_timeout_seconds: f64,
 
-    /// The search options of all layers as one.
+    #[serde(skip)]
+    pub engine: EngineChoice,
+    #[serde(skip)]
+    pub devices: Vec<Device>,
+    #[serde(skip)]
+    pub log_format: Option<LogFormat>,
+    #[serde(skip)]
+    pub log_level: tracing::Level,
+    /// The defaults under `search`.
+    #[serde(skip)]
+    pub options: Options,
+    /// The search options of all layers as one, as they are sent to a server.
     #[serde(skip)]
     pub search: OptionChanges,
     /// What the user should be told, such as variables that were ignored.
@@ -93,8 +110,8 @@ impl Default for Settings {
             database: None,
             databases: BTreeMap::new(),
             decoy_prefix: None,
-            engine: "auto".into(),
-            device: Vec::new(),
+            engine: EngineChoice::Auto,
+            devices: Vec::new(),
             threads: None,
             max_batch: None,
             token_file: None,
@@ -110,7 +127,7 @@ impl Default for Settings {
             tls_client_ca: None,
             allow_anonymous: false,
             log_format: None,
-            log_level: "info".into(),
+            log_level: tracing::Level::INFO,
             max_request_bytes: 128 << 20,
             max_admitted_bytes: 256 << 20,
             max_calls: 256,
@@ -122,6 +139,7 @@ impl Default for Settings {
             reload_interval_seconds: 2.0,
             drain_delay_seconds: 0.0,
             drain_timeout_seconds: 60.0,
+            options: Options::default(),
             search: OptionChanges::default(),
             warnings: Vec::new(),
         }
@@ -151,26 +169,27 @@ impl Settings {
 
         let mut merged = config::Config::builder();
         let mut search = OptionChanges::default();
+        let mut options = Options::default();
         let mut tolerance_warning = None;
         for layer in layers {
-            layer.read::<Self>(&layer.settings)?.check().map_err(|cause| layer.error(cause))?;
-            let changes: OptionChanges = layer.read(&layer.search)?;
+            Self::parse(&layer.settings).map_err(|cause| layer.error(cause))?;
+            let changes: OptionChanges =
+                layer.search.clone().try_deserialize().map_err(|cause| layer.error(cause))?;
             if let Some(text) = &changes.precursor_tolerance {
                 let warning = Self::tolerance_warning(text);
                 tolerance_warning =
                     warning.map(|warning| format!("{}: the precursor {warning}", layer.origin));
             }
             search = stacked(search, changes)?;
-            Options::default().with(&search).map_err(|cause| layer.error(cause))?;
+            options = Options::default().with(&search).map_err(|cause| layer.error(cause))?;
             merged = merged.add_source(layer.settings);
         }
         warnings.extend(tolerance_warning);
-        let mut settings = Self { search, warnings, ..merged.build()?.try_deserialize()? };
+        let parsed = Self::parse(&merged.build()?).map_err(UsageError)?;
+        let mut settings = Self { options, search, warnings, ..parsed };
         if settings.tls_cert.is_some() != settings.tls_key.is_some() {
-            return Err(UsageError(
-                "tls_cert and tls_key go together: give both or neither".into(),
-            )
-            .into());
+            let cause = "tls_cert and tls_key go together: give both or neither";
+            return Err(UsageError(cause.into()).into());
         }
         let searches_on_server = !settings.server.is_empty()
             && settings.database.as_deref().is_some_and(|name| name != NO_DATABASE);
@@ -193,49 +212,42 @@ impl Settings {
         }
     }
 
-    pub fn options(&self) -> Result<Options, UsageError> {
-        Options::default().with(&self.search).map_err(|error| UsageError(error.to_string()))
-    }
-
     /// The engine of each worker. Fails if a device is missing.
     pub fn worker_engines(&self) -> Result<Vec<Engine>, EngineError> {
-        let (choice, devices) = self.engine_and_devices()?;
-        Ok(pipeline::worker_engines(&choice.resolve(&devices)?, self.threads))
+        Ok(pipeline::worker_engines(&self.engine.resolve(&self.devices)?, self.threads))
     }
 
-    pub fn log_format(&self) -> Result<Option<LogFormat>, String> {
-        let parse = |name: &String| match name.to_ascii_lowercase().as_str() {
-            "json" => Ok(LogFormat::Json),
-            "text" => Ok(LogFormat::Text),
-            _ => Err(format!("log_format: {name:?} is neither json nor text")),
+    /// Reads and checks each value alone.
+    fn parse(values: &config::Config) -> Result<Self, String> {
+        let unreadable = |error: config::ConfigError| error.to_string();
+        let mut settings: Self = values.clone().try_deserialize().map_err(unreadable)?;
+        let text: Unparsed = values.clone().try_deserialize().map_err(unreadable)?;
+        if let Some(engine) = text.engine {
+            settings.engine = engine.parse().map_err(|EngineError(cause)| cause)?;
+        }
+        for device in text.device {
+            settings.devices.push(device.parse().map_err(|EngineError(cause)| cause)?);
+        }
+        settings.log_format = match text.log_format {
+            None => None,
+            Some(name) if name.eq_ignore_ascii_case("json") => Some(LogFormat::Json),
+            Some(name) if name.eq_ignore_ascii_case("text") => Some(LogFormat::Text),
+            Some(name) => return Err(format!("log_format: {name:?} is neither json nor text")),
         };
-        self.log_format.as_ref().map(parse).transpose()
+        if let Some(level) = text.log_level {
+            settings.log_level =
+                level.parse().or(Err("log_level: choose error, warn, info or debug"))?;
+        }
+        settings.check().map(|()| settings)
     }
 
-    fn engine_and_devices(&self) -> Result<(EngineChoice, Vec<Device>), EngineError> {
-        Ok((
-            self.engine.parse()?,
-            self.device.iter().map(|device| device.parse()).collect::<Result<_, _>>()?,
-        ))
-    }
-
-    /// Checks each value alone.
     fn check(&self) -> Result<(), String> {
         const YEAR: f64 = 365.0 * 86_400.0;
-        self.engine_and_devices().map_err(|error| error.0)?;
-        self.log_format()?;
-        if self
-            .decoy_prefix
-            .as_ref()
-            .is_some_and(|prefix| prefix.is_empty() || prefix.contains(char::is_whitespace))
-        {
-            return Err(
-                "decoy_prefix: give the start of the decoys' accessions, such as DECOY_".into()
-            );
+        let is_unusable = |prefix: &str| prefix.is_empty() || prefix.contains(char::is_whitespace);
+        if self.decoy_prefix.as_deref().is_some_and(is_unusable) {
+            let advice = "give the start of the decoys' accessions, such as DECOY_";
+            return Err(format!("decoy_prefix: {advice}"));
         }
-        self.log_level
-            .parse::<tracing::Level>()
-            .map_err(|_| "log_level: choose error, warn, info or debug")?;
         for (key, address) in [("listen", &self.listen), ("metrics_listen", &self.metrics_listen)] {
             if !address
                 .rsplit_once(':')
@@ -246,29 +258,27 @@ impl Settings {
                 ));
             }
         }
-        let ranges = [
-            ("threads", self.threads.unwrap_or(1) as f64, 1.0, 1024.0),
-            ("max_batch", self.max_batch.unwrap_or(1) as f64, 1.0, 65_536.0),
-            ("max_request_bytes", self.max_request_bytes as f64, 1024.0, f64::from(i32::MAX)),
-            ("max_admitted_bytes", self.max_admitted_bytes as f64, 1024.0, 1e12),
-            ("max_calls", self.max_calls as f64, 1.0, 65_536.0),
-            ("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0),
-            ("queue_capacity", self.queue_capacity as f64, 1.0, 1e7),
-            ("max_connections", self.max_connections as f64, 1.0, 1e6),
-            ("connect_seconds", self.connect_seconds, 0.0, YEAR),
-            ("retry_seconds", self.retry_seconds, 0.0, YEAR),
-            ("stall_timeout_seconds", self.stall_timeout_seconds, 0.1, YEAR),
-            ("max_connection_age_seconds", self.max_connection_age_seconds, 0.0, YEAR),
-            ("reload_interval_seconds", self.reload_interval_seconds, 0.0, YEAR),
-            ("drain_delay_seconds", self.drain_delay_seconds, 0.0, YEAR),
-            ("drain_timeout_seconds", self.drain_timeout_seconds, 0.0, YEAR),
-        ];
-        match ranges.into_iter().find(|(_, value, low, high)| !(low..=high).contains(&value)) {
-            Some((key, value, low, high)) => {
-                Err(format!("{key}: {value} is outside the limits of {low} to {high}"))
-            }
-            None => Ok(()),
-        }
+        let within =
+            |key: &str, value: f64, low: f64, high: f64| match (low..=high).contains(&value) {
+                true => Ok(()),
+                false => Err(format!("{key}: {value} is outside the limits of {low} to {high}")),
+            };
+        within("threads", self.threads.unwrap_or(1) as f64, 1.0, 1024.0)?;
+        within("max_batch", self.max_batch.unwrap_or(1) as f64, 1.0, 65_536.0)?;
+        within("max_request_bytes", self.max_request_bytes as f64, 1024.0, f64::from(i32::MAX))?;
+        within("max_admitted_bytes", self.max_admitted_bytes as f64, 1024.0, 1e12)?;
+        within("max_calls", self.max_calls as f64, 1.0, 65_536.0)?;
+        within("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0)?;
+        within("queue_capacity", self.queue_capacity as f64, 1.0, 1e7)?;
+        within("max_connections", self.max_connections as f64, 1.0, 1e6)?;
+        within("connect_seconds", self.connect_seconds, 0.0, YEAR)?;
+        within("retry_seconds", self.retry_seconds, 0.0, YEAR)?;
+        within("stall_timeout_seconds", self.stall_timeout_seconds, 0.1, YEAR)?;
+        within("max_connection_age_seconds", self.max_connection_age_seconds, 0.0, YEAR)?;
+        within("reload_interval_seconds", self.reload_interval_seconds, 0.0, YEAR)?;
+        within("drain_delay_seconds", self.drain_delay_seconds, 0.0, YEAR)?;
+        within("drain_timeout_seconds", self.drain_timeout_seconds, 0.0, YEAR)?;
+        Ok(())
     }
 }
 

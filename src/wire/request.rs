@@ -13,19 +13,11 @@ impl TryFrom<proto::Spectrum> for Spectrum {
     type Error = String;
 
     fn try_from(message: proto::Spectrum) -> Result<Self, String> {
-        let proto::Spectrum {
-            id,
-            precursor_mz,
-            charges,
-            mz,
-            intensity,
-            retention_time_seconds,
-            elution,
-        } = message;
+        let proto::Spectrum { id, precursor_mz, charges, mz, intensity, elution, .. } = message;
         let (profiles, []) = elution.as_chunks() else {
             return Err(format!("{} elution values are not six for each peak", elution.len()));
         };
-        let (retention_time, elution) = (retention_time_seconds, profiles.to_vec());
+        let (retention_time, elution) = (message.retention_time_seconds, profiles.to_vec());
         Ok(Self { id, retention_time, elution, ..Self::new(precursor_mz, charges, mz, intensity) })
     }
 }
@@ -56,30 +48,6 @@ impl TryFrom<proto::Feature> for Feature {
                 intensities.len()
             ));
         }
-        let scan = |(at, proto::Scan { retention_time_seconds: time, mz, intensity, name }): (
-            usize,
-            _,
-        )| {
-            if mz.len() != intensity.len() {
-                return Err(format!(
-                    "scan {} has {} m/z values but {} intensities",
-                    at + 1,
-                    mz.len(),
-                    intensity.len()
-                ));
-            }
-            if !mz
-                .iter()
-                .zip(&intensity)
-                .all(|(mz, height)| mz.is_finite() && height.is_finite() && *height >= 0.0)
-            {
-                return Err(format!(
-                    "scan {} has a peak that is not a pair of numbers of 0 or more",
-                    at + 1
-                ));
-            }
-            Ok(Arc::new(Scan { name, time, peaks: Peaks::new(&mz, &intensity), ..Scan::default() }))
-        };
         let mut feature = Self {
             id: message.id,
             precursor_mz: message.precursor_mz,
@@ -87,11 +55,25 @@ impl TryFrom<proto::Feature> for Feature {
             apex: message.apex_seconds,
             area: message.area,
             profile: times.into_iter().zip(intensities).collect(),
-            scans: message.scans.into_iter().enumerate().map(scan).collect::<Result<_, _>>()?,
+            scans: message.scans.into_iter().zip(1..).map(scan).collect::<Result<_, _>>()?,
             ..Self::default()
         };
         feature.check().map(|()| feature)
     }
+}
+
+fn scan((message, number): (proto::Scan, usize)) -> Result<Arc<Scan>, String> {
+    let proto::Scan { retention_time_seconds: time, mz, intensity, name } = message;
+    if mz.len() != intensity.len() {
+        let (values, heights) = (mz.len(), intensity.len());
+        return Err(format!("scan {number} has {values} m/z values but {heights} intensities"));
+    }
+    let is_sound =
+        |(mz, height): (&f64, &f32)| mz.is_finite() && height.is_finite() && *height >= 0.0;
+    if !mz.iter().zip(&intensity).all(is_sound) {
+        return Err(format!("scan {number} has a peak that is not a pair of numbers of 0 or more"));
+    }
+    Ok(Arc::new(Scan { name, time, peaks: Peaks::new(&mz, &intensity), ..Scan::default() }))
 }
 
 impl From<&OptionChanges> for proto::Options {

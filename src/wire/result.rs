@@ -1,7 +1,6 @@
 //! Results and their peptides.
 
 use crate::{
-    dia::Feature,
     identify::{Outcome, Peptide, Status},
     search::ResidueScore,
     wire::proto,
@@ -39,13 +38,6 @@ impl proto::SpectrumResult {
             self.peptides.into_iter().map(Peptide::try_from).collect::<Result<_, _>>()?;
         let looks_low_resolution = self.looks_low_resolution;
         Ok(Outcome { peptides, looks_low_resolution, ..Outcome::unanswered(status, self.message) })
-    }
-}
-
-impl From<&Feature> for proto::FeatureSummary {
-    fn from(feature: &Feature) -> Self {
-        let scans = feature.scans.iter().map(|scan| scan.name.clone()).collect();
-        Self { apex_seconds: feature.apex, area: feature.area, scans }
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::{
 
 use novostream::{
     identify::Outcome,
-    model::EngineError,
+    model::{EngineChoice, EngineError},
     pipeline::{Task, Worker, WorkerPlan},
     service::Server,
     settings::Settings,
@@ -74,7 +74,7 @@ impl Rig {
             listen,
             metrics_listen,
             threads: Some(1),
-            engine: "native".into(),
+            engine: EngineChoice::Native,
             ..settings
         };
         let server = Server::bind(settings).await.unwrap();

@@ -31,7 +31,7 @@ fn load_bytes(bytes: impl AsRef<[u8]>) -> anyhow::Result<Settings> {
 fn the_first_format_is_read_in_any_encoding_and_with_any_line_ends() {
     let expected = load(Path::new(FIXTURE)).unwrap();
     assert_eq!((expected.max_calls, expected.max_connection_age_seconds), (7, 120.5));
-    assert_eq!((expected.options().unwrap().beam, expected.options().unwrap().fixed.len()), (3, 2));
+    assert_eq!((expected.options.beam, expected.options.fixed.len()), (3, 2));
     let text = fs::read_to_string(FIXTURE).unwrap();
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let variants = [

@@ -8,15 +8,24 @@ use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::net::TcpListener;
 use tonic::{
     service::{Routes, interceptor::InterceptedService},
-    transport::Server,
+    transport::{Server, server::Connected},
 };
 use tonic_health::{
+    ServingStatus,
     pb::health_server::HealthServer,
     server::{HealthReporter, HealthService},
 };
 
-use super::{Phase, State, admission::Budget, listener::accept, metrics, rpc::SequencerService};
-use crate::wire::proto;
+use super::rpc::SequencerService;
+use crate::{
+    service::{
+        Phase, State,
+        budget::Budget,
+        listener::{Connection, Peer, accept},
+        metrics,
+    },
+    wire::proto,
+};
 
 const KEEPALIVE: Duration = Duration::from_secs(30);
 /// Streams beyond the limits on calls, so that a caller gets a refusal or a health answer and is not left queueing.
@@ -26,17 +35,48 @@ const STREAM_WINDOW: u32 = 1 << 20;
 const CONNECTION_WINDOW: u32 = 256 << 20;
 const SMALL_MESSAGE_BYTES: usize = 4096;
 const MONITORING_CONNECTIONS: usize = 256;
+/// The health service of this name serves for as long as the process runs.
+const LIVENESS: &str = "liveness";
 
-fn health(reporter: &HealthReporter) -> HealthServer<HealthService> {
-    HealthServer::new(HealthService::from_health_reporter(reporter.clone()))
-        .max_decoding_message_size(SMALL_MESSAGE_BYTES)
+/// The standard health service, which both ports offer.
+#[derive(Clone)]
+pub struct Health(HealthReporter);
+
+impl Health {
+    /// Alive, and not yet ready.
+    pub async fn new() -> Self {
+        let health = Self(HealthReporter::new());
+        health.0.set_service_status(LIVENESS, ServingStatus::Serving).await;
+        health.report(false).await;
+        health
+    }
+
+    pub async fn report(&self, ready: bool) {
+        let status = if ready { ServingStatus::Serving } else { ServingStatus::NotServing };
+        for service in ["", proto::SERVICE_NAME] {
+            self.0.set_service_status(service, status).await;
+        }
+    }
+
+    fn service(self) -> HealthServer<HealthService> {
+        HealthServer::new(HealthService::from_health_reporter(self.0))
+            .max_decoding_message_size(SMALL_MESSAGE_BYTES)
+    }
+}
+
+impl Connected for Connection {
+    type ConnectInfo = Peer;
+
+    fn connect_info(&self) -> Peer {
+        self.peer
+    }
 }
 
 /// The sequencer, health and reflection. Ends when the server drains and its last connection has closed.
 pub async fn serve_grpc(
     state: Arc<State>,
     listener: TcpListener,
-    reporter: HealthReporter,
+    health: Health,
 ) -> anyhow::Result<()> {
     let reflection = || {
         tonic_reflection::server::Builder::configure()
@@ -45,13 +85,14 @@ pub async fn serve_grpc(
     };
     let (for_calls, for_handshakes) = (Arc::clone(&state), Arc::clone(&state));
     let authorised = move |request: tonic::Request<()>| {
-        for_calls.access.check(request.metadata().as_ref()).map(|()| request)
+        for_calls.access.check(request.metadata().as_ref())?;
+        Ok(request)
     };
     let current = reflection().build_v1()?.max_decoding_message_size(SMALL_MESSAGE_BYTES);
     // Many tools still speak only this one.
     let older = reflection().build_v1alpha()?.max_decoding_message_size(SMALL_MESSAGE_BYTES);
     let routes = Routes::new(SequencerService(Arc::clone(&state)))
-        .add_service(health(&reporter))
+        .add_service(health.service())
         .add_service(InterceptedService::new(current, authorised.clone()))
         .add_service(InterceptedService::new(older, authorised));
 
@@ -81,7 +122,7 @@ pub async fn serve_grpc(
 pub async fn serve_monitoring(
     state: Arc<State>,
     listener: TcpListener,
-    reporter: HealthReporter,
+    health: Health,
     recorder: PrometheusHandle,
 ) -> anyhow::Result<()> {
     let for_scrapes = Arc::clone(&state);
@@ -100,7 +141,7 @@ pub async fn serve_monitoring(
         .route("/metrics", get(scrape))
         .route("/readyz", get(readiness))
         .route("/healthz", get(|| async { "alive\n" }));
-    let routes = Routes::from(pages).add_service(health(&reporter));
+    let routes = Routes::from(pages).add_service(health.service());
     let connections = accept(listener, Budget::new("connections", MONITORING_CONNECTIONS), || None);
     let server = Server::builder()
         .accept_http1(true)

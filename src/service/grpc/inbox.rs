@@ -6,15 +6,20 @@
 use std::{future::poll_fn, pin::Pin, sync::Arc, time::Duration};
 
 use bytes::Bytes;
+use futures_util::{StreamExt, stream};
 use http_body::Body as _;
-use tonic::{Status, body::Body};
+use tokio::time::timeout;
+use tonic::body::Body;
 
-use super::{
-    State,
-    admission::{Permit, too_large},
-    batch::Batch,
+use super::batch::EncodedBatch;
+use crate::{
+    pipeline::Priority,
+    service::{
+        CallError, Phase, State,
+        budget::Permit,
+        call::{Batch, Batches},
+    },
 };
-use crate::pipeline::Priority;
 
 /// A live message up to this size is covered by its call's slot, so that nothing can keep an instrument waiting.
 const FREE_LIVE_BYTES: usize = 256 << 10;
@@ -36,8 +41,25 @@ impl Inbox {
         Self { state, priority, caller, body, unread: Bytes::new() }
     }
 
+    pub async fn batches(self) -> Result<Batches, CallError> {
+        Ok(match self.priority {
+            Priority::Bulk => stream::iter([Ok(self.only().await?)]).boxed(),
+            // A live call may never end of itself, so it takes no more once the server drains.
+            Priority::Live => stream::unfold(self, |mut inbox| async move {
+                let state = Arc::clone(&inbox.state);
+                let batch = tokio::select! {
+                    biased;
+                    () = state.reaches(Phase::Draining) => Err(CallError::ShuttingDown),
+                    batch = inbox.next() => batch,
+                };
+                batch.transpose().map(|batch| (batch, inbox))
+            })
+            .boxed(),
+        })
+    }
+
     /// The next message, or `None` once the caller has sent its last.
-    pub async fn next(&mut self) -> Result<Option<Batch>, Status> {
+    async fn next(&mut self) -> Result<Option<Box<dyn Batch>>, CallError> {
         if !self.fill().await? {
             return Ok(None);
         }
@@ -46,37 +68,34 @@ impl Inbox {
         let allowed =
             self.state.stall_timeout() + Duration::from_secs_f64(length as f64 / SLOWEST_UPLOAD);
         let message =
-            tokio::time::timeout(allowed, self.read(length)).await.map_err(|_| stalled())??;
-        if length <= INLINE_BYTES {
-            return Batch::new(message, permit).map(Some);
-        }
-        let batch = tokio::task::spawn_blocking(|| Batch::new(message, permit)).await;
-        batch.map_err(|_| Status::internal("the request could not be read"))?.map(Some)
+            timeout(allowed, self.read(length)).await.or(Err(CallError::SlowSender))??;
+        let batch = if length <= INLINE_BYTES {
+            EncodedBatch::new(message, permit)
+        } else {
+            let batch = tokio::task::spawn_blocking(|| EncodedBatch::new(message, permit)).await;
+            batch.or(Err(CallError::Internal("the request could not be read")))?
+        };
+        Ok(Some(Box::new(batch?)))
     }
 
     /// The message of a call that has exactly one.
-    pub async fn only(mut self) -> Result<Batch, Status> {
-        let patience = self.state.stall_timeout();
-        tokio::time::timeout(patience, self.fill()).await.map_err(|_| stalled())??;
-        let batch = self
-            .next()
-            .await?
-            .ok_or_else(|| Status::invalid_argument("the call has no request"))?;
-        match tokio::time::timeout(patience, self.fill()).await.map_err(|_| stalled())?? {
-            true => Err(Status::invalid_argument(
-                "Sequence takes one request; SequenceLive takes several",
-            )),
+    async fn only(mut self) -> Result<Box<dyn Batch>, CallError> {
+        let invalid = |cause: &str| CallError::Invalid(cause.into());
+        self.fill_in_time().await?;
+        let batch = self.next().await?.ok_or_else(|| invalid("the call has no request"))?;
+        match self.fill_in_time().await? {
+            true => Err(invalid("Sequence takes one request; SequenceLive takes several")),
             false => Ok(batch),
         }
     }
 
-    async fn read_prefix(&mut self) -> Result<usize, Status> {
+    async fn read_prefix(&mut self) -> Result<usize, CallError> {
         let limit = self.state.max_request_bytes();
         let [0, a, b, c, d] = self.read(5).await?[..] else {
-            return Err(Status::unimplemented("compressed requests are not supported"));
+            return Err(CallError::Unsupported("compressed requests are not supported"));
         };
         match u32::from_be_bytes([a, b, c, d]) as usize {
-            length if length > limit => Err(too_large(format!(
+            length if length > limit => Err(CallError::TooLarge(format!(
                 "the request has {length} bytes, above the limit of max_request_bytes = {limit}; send smaller batches"
             ))),
             length => Ok(length),
@@ -84,8 +103,8 @@ impl Inbox {
     }
 
     /// A new call is refused when the budget is spent. An open live call only waits.
-    async fn admit(&mut self, length: usize) -> Result<Option<Permit>, Status> {
-        let budget = &self.state.room(self.priority).bytes;
+    async fn admit(&mut self, length: usize) -> Result<Option<Permit>, CallError> {
+        let budget = &self.state.budgets(self.priority).bytes;
         match self.priority {
             Priority::Bulk => budget.try_take(self.caller, length).map(Some),
             Priority::Live if length <= FREE_LIVE_BYTES => Ok(None),
@@ -93,12 +112,11 @@ impl Inbox {
         }
     }
 
-    async fn read(&mut self, length: usize) -> Result<Bytes, Status> {
-        let patience = self.state.stall_timeout();
+    async fn read(&mut self, length: usize) -> Result<Bytes, CallError> {
         let mut message = Vec::with_capacity(length);
         while message.len() < length {
-            if !tokio::time::timeout(patience, self.fill()).await.map_err(|_| stalled())?? {
-                return Err(Status::invalid_argument("the call ends inside a message"));
+            if !self.fill_in_time().await? {
+                return Err(CallError::Invalid("the call ends inside a message".into()));
             }
             message.extend_from_slice(
                 &self.unread.split_to(self.unread.len().min(length - message.len())),
@@ -107,19 +125,19 @@ impl Inbox {
         Ok(message.into())
     }
 
+    async fn fill_in_time(&mut self) -> Result<bool, CallError> {
+        timeout(self.state.stall_timeout(), self.fill()).await.or(Err(CallError::SlowSender))?
+    }
+
     /// Waits for unread bytes. False at the end of the body.
-    async fn fill(&mut self) -> Result<bool, Status> {
+    async fn fill(&mut self) -> Result<bool, CallError> {
         while self.unread.is_empty() {
             match poll_fn(|context| Pin::new(&mut self.body).poll_frame(context)).await {
                 Some(Ok(frame)) => self.unread = frame.into_data().unwrap_or_default(),
-                Some(Err(_)) => return Err(Status::cancelled("the caller has gone")),
+                Some(Err(_)) => return Err(CallError::CallerGone),
                 None => return Ok(false),
             }
         }
         Ok(true)
     }
-}
-
-fn stalled() -> Status {
-    Status::deadline_exceeded("the request came too slowly for the limit of stall_timeout_seconds")
 }

@@ -10,11 +10,15 @@ use prost::{
         DecodeContext, {self},
     },
 };
-use tonic::Status;
 
-use super::admission::{Permit, too_large};
 use crate::{
     dia::{Feature, MAX_FEATURE_SCANS, Method},
+    service::{
+        CallError,
+        budget::Permit,
+        call::{Batch, Decoded, FeatureSummary, Unreadable},
+        catalog::CallOptions,
+    },
     spectrum::{MAX_PEAKS, Spectrum},
     wire::proto,
 };
@@ -32,98 +36,91 @@ const FEATURES: u32 = 3;
 
 /// A `Spectrum` or a `Feature` of which only the id is read.
 #[derive(prost::Message)]
-struct Named {
+struct IdOnly {
     #[prost(bytes = "bytes", tag = "1")]
     id: Bytes,
 }
 
 /// A `Feature` whose scans are only counted.
 #[derive(prost::Message)]
-struct Counted {
+struct ScanCount {
     #[prost(message, repeated, tag = "7")]
     scans: Vec<()>,
 }
 
-/// A spectrum, with what its result should say of the feature that it was made from.
-pub type Decoded = (Spectrum, Option<proto::FeatureSummary>);
-
-/// A spectrum that cannot go into the queue.
-pub struct Unreadable {
-    pub id: String,
-    pub cause: String,
-}
-
-pub struct Batch {
-    pub options: Option<proto::Options>,
-    pub holds_features: bool,
+pub struct EncodedBatch {
+    options: Option<proto::Options>,
+    holds_features: bool,
     rest: Bytes,
     remaining: usize,
     _permit: Option<Permit>,
 }
 
-impl Batch {
+impl EncodedBatch {
     /// Checks the framing of the whole message, so that a call never fails halfway through it.
-    pub fn new(message: Bytes, permit: Option<Permit>) -> Result<Self, Status> {
-        let malformed = |error| {
-            Status::invalid_argument(format!("the request is not a SequenceRequest: {error}"))
-        };
-        let (mut rest, mut remaining, mut options, mut options_bytes) =
-            (message.clone(), 0, None, 0);
-        let mut kind = None;
+    pub fn new(message: Bytes, permit: Option<Permit>) -> Result<Self, CallError> {
+        let malformed =
+            |error| CallError::Invalid(format!("the request is not a SequenceRequest: {error}"));
+        let mut rest = message.clone();
+        let mut options: Option<proto::Options> = None;
+        let (mut remaining, mut options_bytes, mut kind) = (0, 0, None);
         while let Some((number, field)) = next_field(&mut rest).map_err(malformed)? {
             if number == OPTIONS {
                 options_bytes += field.len() + 1;
                 if options_bytes > MAX_OPTIONS_BYTES {
-                    return Err(Status::invalid_argument(format!(
-                        "the options are above the limit of {MAX_OPTIONS_BYTES} bytes"
-                    )));
+                    let cause =
+                        format!("the options are above the limit of {MAX_OPTIONS_BYTES} bytes");
+                    return Err(CallError::Invalid(cause));
                 }
-                options
-                    .get_or_insert_with(proto::Options::default)
-                    .merge(field)
-                    .map_err(malformed)?;
+                options.get_or_insert_default().merge(field).map_err(malformed)?;
             } else if *kind.get_or_insert(number) != number {
-                return Err(Status::invalid_argument(
-                    "a request holds spectra or features, not both",
-                ));
+                let cause = "a request holds spectra or features, not both";
+                return Err(CallError::Invalid(cause.into()));
             } else if remaining == MAX_SPECTRA {
-                return Err(too_large(format!(
-                    "the request is above the limit of {MAX_SPECTRA} spectra"
-                )));
+                let cause = format!("the request is above the limit of {MAX_SPECTRA} spectra");
+                return Err(CallError::TooLarge(cause));
             } else {
                 remaining += 1;
             }
         }
         gauge!("novostream_backlog_spectra").increment(remaining as f64);
-        Ok(Self {
-            options,
-            holds_features: kind == Some(FEATURES),
-            rest: message,
-            remaining,
-            _permit: permit,
+        let holds_features = kind == Some(FEATURES);
+        Ok(Self { options, holds_features, rest: message, remaining, _permit: permit })
+    }
+}
+
+impl Batch for EncodedBatch {
+    fn options(&self) -> Option<CallOptions> {
+        self.options.as_ref().map(|options| CallOptions {
+            model: options.model.clone(),
+            database: options.database.clone(),
+            dia_method: options.dia_method.clone(),
+            search: options.changes(),
         })
     }
 
-    pub fn is_empty(&self) -> bool {
+    fn holds_features(&self) -> bool {
+        self.holds_features
+    }
+
+    fn is_empty(&self) -> bool {
         self.remaining == 0
     }
 
-    pub fn pop(&mut self, method: Method) -> Option<Result<Decoded, Unreadable>> {
+    fn pop(&mut self, method: Method) -> Option<Result<Decoded, Unreadable>> {
         self.remaining = self.remaining.checked_sub(1)?;
         gauge!("novostream_backlog_spectra").decrement(1);
         let mut fields = std::iter::from_fn(|| next_field(&mut self.rest).ok().flatten());
         let (number, field) = fields.find(|(number, _)| *number != OPTIONS)?;
         Some(decode(number, field.clone(), method).map_err(|cause| {
-            let id = Named::decode(field).unwrap_or_default().id;
-            Unreadable {
-                id: String::from_utf8_lossy(&id[..id.len().min(MAX_ID_BYTES)]).into(),
-                cause,
-            }
+            let id = IdOnly::decode(field).unwrap_or_default().id;
+            let id = String::from_utf8_lossy(&id[..id.len().min(MAX_ID_BYTES)]).into();
+            Unreadable { id, cause }
         }))
     }
 }
 
-impl Drop for Batch {
+impl Drop for EncodedBatch {
     fn drop(&mut self) {
         gauge!("novostream_backlog_spectra").decrement(self.remaining as f64);
     }
@@ -137,13 +134,14 @@ fn decode(number: u32, field: Bytes, method: Method) -> Result<Decoded, String> 
         ));
     }
     let unreadable = |error: DecodeError| error.to_string();
-    let (spectrum, summary) = if number == SPECTRA {
+    let (spectrum, summary): (Spectrum, _) = if number == SPECTRA {
         (proto::Spectrum::decode(field).map_err(unreadable)?.try_into()?, None)
-    } else if Counted::decode(field.clone()).map_err(unreadable)?.scans.len() > MAX_FEATURE_SCANS {
+    } else if ScanCount::decode(field.clone()).map_err(unreadable)?.scans.len() > MAX_FEATURE_SCANS
+    {
         return Err(format!("the feature is above the limit of {MAX_FEATURE_SCANS} scans"));
     } else {
         let feature = Feature::try_from(proto::Feature::decode(field).map_err(unreadable)?)?;
-        (feature.spectrum(method), Some((&feature).into()))
+        (feature.spectrum(method), Some(FeatureSummary::of(&feature)))
     };
     if spectrum.id.len() > MAX_ID_BYTES {
         return Err(format!("the id is above the limit of {MAX_ID_BYTES} bytes"));

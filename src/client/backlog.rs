@@ -16,7 +16,7 @@ use crate::{
 };
 
 #[derive(Default)]
-struct Books {
+struct State {
     /// By number, so that resent spectra go first: the output is waiting for them.
     waiting: BTreeMap<u64, Spectrum>,
     open_calls: usize,
@@ -25,44 +25,44 @@ struct Books {
     warnings: BTreeSet<String>,
 }
 
-pub struct Ledger {
-    books: Mutex<Books>,
+pub struct Backlog {
+    state: Mutex<State>,
     arrival: Notify,
     deliver: mpsc::Sender<Answer>,
-    patience: Duration,
+    retry_time: Duration,
 }
 
-impl Ledger {
-    pub fn new(deliver: mpsc::Sender<Answer>, patience: Duration) -> Self {
-        Self { books: Mutex::default(), arrival: Notify::new(), deliver, patience }
+impl Backlog {
+    pub fn new(deliver: mpsc::Sender<Answer>, retry_time: Duration) -> Self {
+        Self { state: Mutex::default(), arrival: Notify::new(), deliver, retry_time }
     }
 
     pub fn add(&self, index: u64, spectrum: Spectrum) {
-        lock(&self.books).waiting.insert(index, spectrum);
+        lock(&self.state).waiting.insert(index, spectrum);
         self.arrival.notify_one();
     }
 
     pub fn set_replicas(&self, count: usize) {
-        lock(&self.books).replicas = count;
+        lock(&self.state).replicas = count;
     }
 
-    /// Waits for spectra and lends out one replica's part of them, within these limits but at least one.
-    pub async fn lend(&self, most: usize, most_bytes: usize) -> Loan<'_> {
+    /// Waits for spectra and assigns one replica's part of them, within these limits but at least one.
+    pub async fn assign(&self, most: usize, most_bytes: usize) -> Assignment<'_> {
         loop {
             let mut arrival = pin!(self.arrival.notified());
             arrival.as_mut().enable();
-            if let Some(loan) = self.try_lend(most, most_bytes) {
-                return loan;
+            if let Some(assignment) = self.try_assign(most, most_bytes) {
+                return assignment;
             }
             arrival.await;
         }
     }
 
-    fn try_lend(&self, most: usize, most_bytes: usize) -> Option<Loan<'_>> {
-        let mut books = lock(&self.books);
-        let count = most.min(books.waiting.len().div_ceil(books.replicas.max(1)));
+    fn try_assign(&self, most: usize, most_bytes: usize) -> Option<Assignment<'_>> {
+        let mut state = lock(&self.state);
+        let count = most.min(state.waiting.len().div_ceil(state.replicas.max(1)));
         let (mut spectra, mut bytes) = (Vec::new(), 0);
-        while let Some(next) = books.waiting.first_entry().filter(|_| spectra.len() < count) {
+        while let Some(next) = state.waiting.first_entry().filter(|_| spectra.len() < count) {
             bytes += footprint(next.get());
             if bytes > most_bytes && !spectra.is_empty() {
                 break;
@@ -72,11 +72,11 @@ impl Ledger {
         if spectra.is_empty() {
             return None;
         }
-        books.open_calls += 1;
-        if !books.waiting.is_empty() {
+        state.open_calls += 1;
+        if !state.waiting.is_empty() {
             self.arrival.notify_one();
         }
-        Some(Loan { ledger: self, spectra })
+        Some(Assignment { backlog: self, spectra })
     }
 
     pub fn answer(&self, index: u64, spectrum: Spectrum, outcome: Outcome) {
@@ -84,18 +84,18 @@ impl Ledger {
     }
 
     pub fn note_progress(&self) {
-        lock(&self.books).failing_since = None;
+        lock(&self.state).failing_since = None;
     }
 
     /// Ends the run if spectra have waited too long with no replica at work on any.
     pub fn note_loss(&self, cause: &str) {
-        let mut books = lock(&self.books);
-        if !books.waiting.is_empty() {
-            let waited = books.failing_since.get_or_insert_with(Instant::now).elapsed();
-            if waited >= self.patience && books.open_calls == 0 {
+        let mut state = lock(&self.state);
+        if !state.waiting.is_empty() {
+            let waited = state.failing_since.get_or_insert_with(Instant::now).elapsed();
+            if waited >= self.retry_time && state.open_calls == 0 {
                 self.fail(format!(
                     "no server has answered for {} s; {cause}",
-                    self.patience.as_secs_f64()
+                    self.retry_time.as_secs_f64()
                 ));
             }
         }
@@ -111,38 +111,38 @@ impl Ledger {
 
     /// Says each thing once.
     pub fn warn(&self, warning: String) {
-        if lock(&self.books).warnings.insert(warning.clone()) {
+        if lock(&self.state).warnings.insert(warning.clone()) {
             eprintln!("warning: {warning}");
         }
     }
 }
 
 /// The spectra of one call. Those still unanswered go back when it is dropped.
-pub struct Loan<'a> {
-    ledger: &'a Ledger,
+pub struct Assignment<'a> {
+    backlog: &'a Backlog,
     spectra: Vec<Option<(u64, Spectrum)>>,
 }
 
-impl Loan<'_> {
+impl Assignment<'_> {
     pub fn unanswered(&self) -> impl Iterator<Item = &Spectrum> {
         self.spectra.iter().flatten().map(|(_, spectrum)| spectrum)
     }
 
     /// False if this place of the call does not exist or was answered before.
     pub fn answer(&mut self, place: u64, outcome: Outcome) -> bool {
-        let lent =
+        let assigned =
             usize::try_from(place).ok().and_then(|place| self.spectra.get_mut(place)?.take());
-        lent.map(|(index, spectrum)| self.ledger.answer(index, spectrum, outcome)).is_some()
+        assigned.map(|(index, spectrum)| self.backlog.answer(index, spectrum, outcome)).is_some()
     }
 }
 
-impl Drop for Loan<'_> {
+impl Drop for Assignment<'_> {
     fn drop(&mut self) {
-        let mut books = lock(&self.ledger.books);
-        books.open_calls -= 1;
-        books.waiting.extend(self.spectra.drain(..).flatten());
-        if !books.waiting.is_empty() {
-            self.ledger.arrival.notify_one();
+        let mut state = lock(&self.backlog.state);
+        state.open_calls -= 1;
+        state.waiting.extend(self.spectra.drain(..).flatten());
+        if !state.waiting.is_empty() {
+            self.backlog.arrival.notify_one();
         }
     }
 }

@@ -1,0 +1,133 @@
+//! The three RPCs as one tower service.
+
+use std::{
+    convert::Infallible,
+    sync::Arc,
+    task::{Context, Poll},
+    time::Duration,
+};
+
+use futures_util::{FutureExt, TryStreamExt, future::BoxFuture};
+use tonic::{
+    Status,
+    body::Body,
+    codec::{Codec, EncodeBody},
+    server::{Grpc, NamedService},
+};
+use tonic_prost::ProstCodec;
+
+use super::{inbox::Inbox, response::listing, status};
+use crate::{
+    pipeline::Priority,
+    service::{
+        CallError, State,
+        admission::{open_call, within_time},
+        record::{CallRecord, Method},
+    },
+    wire::proto,
+};
+
+/// tonic has its own timer on the deadline, which reports `CANCELLED`. Ours must fire first.
+const DEADLINE_MARGIN: Duration = Duration::from_millis(2);
+
+type Request = http::Request<Body>;
+type Response = http::Response<Body>;
+
+#[derive(Clone)]
+pub struct SequencerService(pub Arc<State>);
+
+impl NamedService for SequencerService {
+    const NAME: &str = proto::SERVICE_NAME;
+}
+
+impl tower::Service<Request> for SequencerService {
+    type Response = Response;
+    type Error = Infallible;
+    type Future = BoxFuture<'static, Result<Response, Infallible>>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: Request) -> Self::Future {
+        answer(Arc::clone(&self.0), request).map(Ok).boxed()
+    }
+}
+
+async fn answer(state: Arc<State>, request: Request) -> Response {
+    let name = request.uri().path().rsplit('/').next();
+    let Some(method) = Method::ALL.into_iter().find(|method| name == Some(method.as_str())) else {
+        return refusal(CallError::Unsupported("no such method"));
+    };
+    let timeout = request.headers().get("grpc-timeout").and_then(|value| value.to_str().ok());
+    let timeout = timeout.and_then(parse_timeout).map(|time| time.saturating_sub(DEADLINE_MARGIN));
+    let code_name = |error: &CallError| status::name(status::code(error));
+    let mut record = CallRecord::new(method, &request, timeout, code_name);
+    let id = record.id_header();
+    let answered = async move {
+        state.access.check(request.headers()).inspect_err(|error| record.fail(error))?;
+        match method {
+            Method::Sequence => sequence(state, Priority::Bulk, request, record).await,
+            Method::SequenceLive => sequence(state, Priority::Live, request, record).await,
+            Method::ListModels => list_models(&state, request, record).await,
+        }
+    };
+    let mut response = answered.await.unwrap_or_else(refusal);
+    response.headers_mut().extend(id);
+    response
+}
+
+/// A call that is refused gets no headers, which lets gRPC's own retry policy send it again.
+fn refusal(error: CallError) -> Response {
+    Status::from(error).into_http()
+}
+
+async fn list_models(
+    state: &State,
+    request: Request,
+    mut record: CallRecord,
+) -> Result<Response, CallError> {
+    let backend = within_time(state, record.expiry(), state.backend()).await;
+    let listing = listing(state, &*backend.inspect_err(|error| record.fail(error))?);
+    let reply = move |_: tonic::Request<proto::ListModelsRequest>| {
+        std::future::ready(Ok(listing.clone().into()))
+    };
+    let mut grpc = Grpc::new(ProstCodec::<proto::ListModelsResponse, _>::default())
+        .max_decoding_message_size(1024);
+    let response = grpc.unary(tower::service_fn(reply), request).await;
+    match Status::from_header_map(response.headers()) {
+        Some(failure) => record.fail_as(status::name(failure.code()), failure.message().into()),
+        None => record.succeed(),
+    }
+    Ok(response)
+}
+
+async fn sequence(
+    state: Arc<State>,
+    priority: Priority,
+    request: Request,
+    record: CallRecord,
+) -> Result<Response, CallError> {
+    let inbox = Inbox::new(Arc::clone(&state), priority, record.caller(), request.into_body());
+    let messages = open_call(state, priority, record, inbox.batches()).await?.map_err(Status::from);
+    let encoder = ProstCodec::<proto::SequenceResponse, ()>::default().encoder();
+    let body = EncodeBody::new_server(encoder, messages, None, Default::default(), None);
+    let mut response = Response::new(Body::new(body));
+    response.headers_mut().insert(http::header::CONTENT_TYPE, tonic::metadata::GRPC_CONTENT_TYPE);
+    Ok(response)
+}
+
+/// Reads a `grpc-timeout` header, such as `250m`.
+fn parse_timeout(text: &str) -> Option<Duration> {
+    let (count, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
+    let unit = match unit {
+        "H" => Duration::from_secs(3600),
+        "M" => Duration::from_secs(60),
+        "S" => Duration::from_secs(1),
+        "m" => Duration::from_millis(1),
+        "u" => Duration::from_micros(1),
+        "n" => Duration::from_nanos(1),
+        _ => return None,
+    };
+    unit.checked_mul(count.parse().ok()?)
+}
