@@ -1,4 +1,5 @@
-//! Generates the gRPC messages and client, with no need for protoc, and tells the binaries where libtorch is.
+//! Generates the gRPC messages and client, with no need for protoc, and tells the binaries where
+//! libtorch is.
 
 use std::{env, error::Error, fs, path::Path};
 
@@ -16,7 +17,8 @@ fn compile_proto() -> Result<(), Box<dyn Error>> {
         Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"),
         compiler.encode_file_descriptor_set(),
     )?;
-    // The server reads requests itself, so that it can refuse one before holding it: see service/grpc/inbox.rs.
+    // The server reads requests itself, so that it can refuse one before holding it: see
+    // service/grpc/inbox.rs.
     Ok(tonic_prost_build::configure()
         .build_server(false)
         .compile_fds(compiler.file_descriptor_set())?)
@@ -30,7 +32,8 @@ fn link_libtorch() {
     // An rpath, unlike a runpath, also serves the libraries that libtorch itself loads.
     println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{root}/lib");
     if Path::new(&root).join("lib/libtorch_cuda.so").exists() {
-        // Nothing names a symbol of torch_cuda, so the linker would drop it and CUDA would look absent.
+        // Nothing names a symbol of torch_cuda, so the linker would drop it and CUDA would look
+        // absent.
         println!("cargo:rustc-link-arg=-Wl,--no-as-needed,-L{root}/lib,-ltorch_cuda,--as-needed");
     }
 }

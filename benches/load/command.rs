@@ -1,4 +1,5 @@
-//! The `sequence` command from file to table: its rate here and through a server, its start and its memory.
+//! The `sequence` command from file to table: its rate here and through a server, its start and its
+//! memory.
 
 use std::{
     hash::{DefaultHasher, Hasher},

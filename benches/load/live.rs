@@ -1,4 +1,5 @@
-//! How the server divides its workers: live latency with and without bulk load, and two bulk callers' shares.
+//! How the server divides its workers: live latency with and without bulk load, and two bulk
+//! callers' shares.
 
 use std::{
     thread,

@@ -1,6 +1,8 @@
-//! Load tests against real processes on loopback. docs/operations.md and docs/performance.md hold the figures.
+//! Load tests against real processes on loopback. docs/operations.md and docs/performance.md hold
+//! the figures.
 //!
-//! It fails if a result is lost, doubled or different. Timings are only printed, next to their targets.
+//! It fails if a result is lost, doubled or different. Timings are only printed, next to their
+//! targets.
 
 mod command;
 mod live;
@@ -37,7 +39,8 @@ struct Arguments {
     /// [default: all]
     scenarios: Vec<Scenario>,
     /// Sent over and over
-    #[arg(long, value_name = "FILE", default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/demo.mgf"))]
+    #[arg(long, value_name = "FILE")]
+    #[arg(default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/demo.mgf"))]
     spectra: PathBuf,
     /// Multiplies every count and duration, for a quick try
     #[arg(long, default_value_t = 1.0)]

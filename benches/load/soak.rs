@@ -1,7 +1,7 @@
 //! A million spectra through one server while calls are cancelled and its model is reloaded.
 //!
-//! The spectra are of a dipeptide and the model is the tests' tiny one, so that it lasts minutes. This exercises the
-//! service; the memory scenario is the long run of the real search.
+//! The spectra are of a dipeptide and the model is the tests' tiny one, so that it lasts minutes.
+//! This exercises the service; the memory scenario is the long run of the real search.
 
 use std::{
     cell::Cell,
@@ -9,9 +9,7 @@ use std::{
 };
 
 use futures_util::future::try_join_all;
-use novostream::wire::proto::{
-    SequenceRequest, {self},
-};
+use novostream::wire::proto::{self, SequenceRequest};
 
 use crate::{
     Scale, figure,
@@ -36,8 +34,8 @@ fn cheap(id: String) -> proto::Spectrum {
     }
 }
 
-/// Every third call is live, every fifth has a modification of its own, and every tenth is cancelled.
-/// Returns whether it ran to its end.
+/// Every third call is live, every fifth has a modification of its own, and every tenth is
+/// cancelled. Returns whether it ran to its end.
 async fn checked_call(client: &mut Client, number: usize) -> anyhow::Result<bool> {
     let id = |index: usize| format!("{number}/{index}");
     let spectra: Vec<_> = (0..CALL_SIZE).map(|index| cheap(id(index))).collect();

@@ -1,9 +1,7 @@
 //! The spectra to send, a warm server to send them to, and a bulk caller.
 
 use std::{
-    fs::{
-        File, {self},
-    },
+    fs::{self, File},
     io::{BufWriter, Write},
     path::Path,
     sync::{

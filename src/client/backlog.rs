@@ -46,7 +46,8 @@ impl Backlog {
         lock(&self.state).replicas = count;
     }
 
-    /// Waits for spectra and assigns one replica's part of them, within these limits but at least one.
+    /// Waits for spectra and assigns one replica's part of them, within these limits but at least
+    /// one.
     pub async fn assign(&self, most: usize, most_bytes: usize) -> Assignment<'_> {
         loop {
             let mut arrival = pin!(self.arrival.notified());
@@ -102,11 +103,8 @@ impl Backlog {
     }
 
     pub fn fail(&self, cause: String) {
-        let _ = self.deliver.send(Answer {
-            index: 0,
-            spectrum: Spectrum::default(),
-            result: Err(Fault::Outage(cause)),
-        });
+        let result = Err(Fault::Outage(cause));
+        let _ = self.deliver.send(Answer { index: 0, spectrum: Spectrum::default(), result });
     }
 
     /// Says each thing once.

@@ -1,4 +1,5 @@
-//! The client behind `--server`: it spreads a run over replicas and resends what a lost one had not answered.
+//! The client behind `--server`: it spreads a run over replicas and resends what a lost one had not
+//! answered.
 
 mod backlog;
 mod failure;
@@ -111,13 +112,8 @@ impl Client {
             .block_on(async { select_ok(first_contacts).await.map(|(listing, _)| listing) })??;
         let setup = Arc::new(RunSetup::new(settings, &listing)?);
         let window = SMALLEST_WINDOW.max(4 * targets.len() * listing.saturating_spectra as usize);
-        Ok(Self {
-            runtime,
-            targets,
-            setup,
-            window,
-            retry_time: Duration::from_secs_f64(settings.retry_seconds),
-        })
+        let retry_time = Duration::from_secs_f64(settings.retry_seconds);
+        Ok(Self { runtime, targets, setup, window, retry_time })
     }
 
     pub fn model(&self) -> &ModelIdentity {
@@ -171,7 +167,8 @@ impl Drop for Run {
     }
 }
 
-/// A server's listing, or its refusal. The outer error is for one that could not be reached in time.
+/// A server's listing, or its refusal. The outer error is for one that could not be reached in
+/// time.
 type Contact = anyhow::Result<anyhow::Result<proto::ListModelsResponse>>;
 
 async fn first_contact(target: &Target, until: Instant) -> Contact {

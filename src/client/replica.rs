@@ -1,4 +1,5 @@
-//! Keeps one replica supplied with spectra. Replicas fetch work as they finish it, so a faster one does more.
+//! Keeps one replica supplied with spectra. Replicas fetch work as they finish it, so a faster one
+//! does more.
 
 use std::{
     convert::Infallible,
@@ -63,7 +64,8 @@ impl Replica {
         }
     }
 
-    /// Takes spectra only once the replica has answered. After a failure, its other open calls may still finish.
+    /// Takes spectra only once the replica has answered. After a failure, its other open calls may
+    /// still finish.
     async fn supply(&self, answered: &AtomicBool) -> Result<Infallible, Failure> {
         let listing =
             self.stub.clone().list_models(proto::ListModelsRequest {}).await?.into_inner();
@@ -127,7 +129,8 @@ impl Replica {
             self.backlog.note_progress();
             if response.model_checksum != self.setup.model.checksum {
                 self.backlog.warn(format!(
-                    "the output mixes two models: {} answers with checksum {:?}, and the run began with {:?}",
+                    "the output mixes two models: {} answers with checksum {:?}, and the run began \
+                     with {:?}",
                     self.name, response.model_checksum, self.setup.model.checksum
                 ));
             }

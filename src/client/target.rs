@@ -45,7 +45,8 @@ pub struct Target {
 }
 
 impl Target {
-    /// Takes `http://host:port`, `https://host:port`, or `host:port`, which means TLS if any TLS setting is given.
+    /// Takes `http://host:port`, `https://host:port`, or `host:port`, which means TLS if any TLS
+    /// setting is given.
     pub fn new(url: &str, settings: &Settings) -> anyhow::Result<Self> {
         let wrong = |cause: &str| UsageError(format!("server {url:?}: {cause}"));
         let has_tls = settings.tls_ca.is_some()
@@ -61,10 +62,8 @@ impl Target {
             _ => return Err(wrong("the scheme is neither http nor https").into()),
         };
         if rest.contains('@') {
-            return Err(UsageError(
-                "a server's URL cannot hold a password; use --token-file".into(),
-            )
-            .into());
+            let cause = "a server's URL cannot hold a password; use --token-file";
+            return Err(UsageError(cause.into()).into());
         }
         let malformed = || wrong("write it as http://host:port or https://host:port");
         let authority: http::uri::Authority =
@@ -80,13 +79,8 @@ impl Target {
             format!("{}://{}:{port}", if secure { "https" } else { "http" }, authority.host())
                 .parse()?;
         let tls = secure.then(|| tls_config(&host, settings)).transpose()?;
-        Ok(Self {
-            origin,
-            host,
-            port,
-            tls,
-            bearer: Bearer(settings.token_file.as_deref().map(bearer).transpose()?),
-        })
+        let bearer = Bearer(settings.token_file.as_deref().map(bearer).transpose()?);
+        Ok(Self { origin, host, port, tls, bearer })
     }
 
     pub async fn addresses(&self) -> anyhow::Result<BTreeSet<SocketAddr>> {
@@ -96,14 +90,12 @@ impl Target {
 
     /// It connects when first called, and again whenever the connection has gone.
     pub fn stub(&self, address: SocketAddr) -> anyhow::Result<Stub> {
-        let mut endpoint = Endpoint::from_shared(format!(
-            "{}://{address}",
-            self.origin.scheme_str().unwrap_or("http")
-        ))?
-        .origin(self.origin.clone())
-        .connect_timeout(CONNECT_TIMEOUT)
-        .http2_keep_alive_interval(KEEPALIVE)
-        .keep_alive_timeout(KEEPALIVE);
+        let scheme = self.origin.scheme_str().unwrap_or("http");
+        let mut endpoint = Endpoint::from_shared(format!("{scheme}://{address}"))?
+            .origin(self.origin.clone())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .http2_keep_alive_interval(KEEPALIVE)
+            .keep_alive_timeout(KEEPALIVE);
         if let Some(tls) = &self.tls {
             endpoint = endpoint.tls_config(tls.clone()).context("cannot use the TLS settings")?;
         }

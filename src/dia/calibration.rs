@@ -1,7 +1,7 @@
 //! Corrects MS1 m/z values from the run itself.
 //!
-//! A TOF calibrates MS1 and MS2 apart, and MS1 can be off by far more than any precursor tolerance. Some precursors
-//! survive fragmentation and are measured in both, which shows the error.
+//! A TOF calibrates MS1 and MS2 apart, and MS1 can be off by far more than any precursor tolerance.
+//! Some precursors survive fragmentation and are measured in both, which shows the error.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -15,12 +15,14 @@ const SURVIVORS_A_SCAN: usize = 3;
 const MIN_AGREEING: usize = 10;
 const MAX_PAIRS: usize = 4_000;
 const TRIALS: usize = 40;
-/// The y1 ions of K and R, and the immonium ions of H, F and Y. They tell if MS2 is the one that is off.
+/// The y1 ions of K and R, and the immonium ions of H, F and Y. They tell if MS2 is the one that is
+/// off.
 const MARKERS: [f64; 5] = [147.112_80, 175.118_95, 110.071_27, 120.080_78, 136.075_69];
 const MARKER_REACH: f64 = 60e-6;
 const MAX_MARKER_ERRORS: usize = 500;
 
-/// The relative error of a TOF whose flight times have a wrong scale and a wrong zero: a line in 1/√(m/z).
+/// The relative error of a TOF whose flight times have a wrong scale and a wrong zero: a line in
+/// 1/√(m/z).
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Curve {
     level: f64,
@@ -86,7 +88,8 @@ impl Calibration {
     pub fn curve(&self) -> Curve {
         let pairs: Vec<Pair> = self.pairs.values().copied().collect();
         let support = |curve: &Curve| curve.agreeing(&pairs).count();
-        // Many pairs are chance, so try the curves through two of them, far apart, and refine the best.
+        // Many pairs are chance, so try the curves through two of them, far apart, and refine the
+        // best.
         let (light, heavy) = pairs.split_at(pairs.len() / 2);
         let trials = light
             .iter()
@@ -114,7 +117,8 @@ mod tests {
     use super::*;
     use crate::dia::Window;
 
-    /// The error in ppm that is left at m/z 450 and 900. Every third precursor meets an unrelated peak.
+    /// The error in ppm that is left at m/z 450 and 900. Every third precursor meets an unrelated
+    /// peak.
     fn residues(ms1_ppm: fn(f64) -> f64, ms2_ppm: f64) -> [f64; 2] {
         let mut calibration = Calibration::default();
         let measured = |mz: f64| mz * (1.0 + ms1_ppm(mz) * 1e-6);

@@ -1,5 +1,5 @@
-//! From five scans to one spectrum: line up each fragment across the scans, and compare its elution with the
-//! precursor's.
+//! From five scans to one spectrum: line up each fragment across the scans, and compare its elution
+//! with the precursor's.
 
 use std::{fmt, str::FromStr};
 
@@ -138,7 +138,8 @@ impl Stack<'_> {
     }
 }
 
-/// Enters one scan's peaks in `slot` of the fragments that they belong to. The rest start new ones if `may_start`.
+/// Enters one scan's peaks in `slot` of the fragments that they belong to. The rest start new ones
+/// if `may_start`.
 fn merge(fragments: &[Fragment], peaks: &Peaks, slot: usize, may_start: bool) -> Vec<Fragment> {
     let mut merged = Vec::with_capacity(fragments.len() + peaks.len());
     let mut rest = fragments;
@@ -190,7 +191,8 @@ mod tests {
 
     const PRECURSOR: [f32; SCANS] = [10.0, 60.0, 100.0, 50.0, 20.0];
 
-    /// An ion that follows the precursor, one that rises steadily, and one seen only in the first scan.
+    /// An ion that follows the precursor, one that rises steadily, and one seen only in the first
+    /// scan.
     fn spectrum(method: Method) -> Spectrum {
         let scans: Vec<Peaks> = (0..SCANS)
             .map(|slot| {

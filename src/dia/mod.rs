@@ -1,7 +1,8 @@
 //! Data-independent acquisition: precursor features, and the fragments that elute with them.
 //!
-//! A DIA scan mixes many peptides and names no precursor. A [`Feature`] supplies the precursor, and becomes an
-//! ordinary [`Spectrum`](crate::spectrum::Spectrum), so that the rest of the way is the same as for any other.
+//! A DIA scan mixes many peptides and names no precursor. A [`Feature`] supplies the precursor, and
+//! becomes an ordinary [`Spectrum`](crate::spectrum::Spectrum), so that the rest of the way is the
+//! same as for any other.
 
 mod calibration;
 mod envelope;

@@ -14,7 +14,8 @@ use super::{
 const HORIZON: f64 = 30.0;
 /// Also in surveys, which bounds the work for each ion however fast they come.
 const HORIZON_SURVEYS: usize = 100;
-/// MS1 scans this close with no MS2 scan between them are one cycle's, as in BoxCar or a wide and a narrow scan.
+/// MS1 scans this close with no MS2 scan between them are one cycle's, as in BoxCar or a wide and a
+/// narrow scan.
 const SAME_CYCLE_SECONDS: f64 = 1.0;
 /// Rounded times may step back a little.
 const TIME_SLACK: f64 = 1.0;
@@ -26,7 +27,8 @@ const MAX_HELD_PEAKS: usize = 100_000_000;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum RunError {
     #[error(
-        "the run has no MS1 scans, in which --dia finds the precursors; convert it with them, or give --features"
+        "the run has no MS1 scans, in which --dia finds the precursors; convert it with them, or \
+         give --features"
     )]
     NoSurveys,
     #[error("the run has no MS2 scans")]
@@ -42,7 +44,8 @@ pub enum RunError {
     #[error("scan {0} was recorded before the scan ahead of it; sort the run by retention time")]
     OutOfOrder(String),
     #[error(
-        "scan {0}: one minute of the run is above the limit of {MAX_HELD_SCANS} scans or {MAX_HELD_PEAKS} peaks"
+        "scan {0}: one minute of the run is above the limit of {MAX_HELD_SCANS} scans or \
+         {MAX_HELD_PEAKS} peaks"
     )]
     TooDense(String),
 }
@@ -109,7 +112,8 @@ impl FeatureFinder {
         }
     }
 
-    /// The next finished feature, by apex and then by m/z. Take them all after each scan, which frees old scans.
+    /// The next finished feature, by apex and then by m/z. Take them all after each scan, which
+    /// frees old scans.
     pub fn pop(&mut self) -> Option<Feature> {
         let now = self.now?;
         while self.found.is_empty()
@@ -200,6 +204,7 @@ fn feature_at(
     let wanted = |(at, scan): &(usize, &Arc<Scan>)| {
         at.abs_diff(middle) <= MIDDLE || (start..=end).contains(&scan.time)
     };
+    let scans = scans.iter().copied().enumerate().filter(wanted).map(|(_, scan)| Arc::clone(scan));
     Some(Feature {
         // Means and sums have more digits than the instrument measured.
         precursor_mz: (mz * 1e6).round() / 1e6,
@@ -207,18 +212,14 @@ fn feature_at(
         apex: (apex * 1e3).round() / 1e3,
         area: format!("{:.5e}", trace.area(surveys)).parse().unwrap_or_default(),
         profile: surveys.iter().map(|survey| survey.time).zip(trace.intensities).collect(),
-        scans: scans
-            .into_iter()
-            .enumerate()
-            .filter(wanted)
-            .map(|(_, scan)| Arc::clone(scan))
-            .collect(),
+        scans: scans.collect(),
         ..Feature::default()
     })
 }
 
-/// The scans that hold this m/z. Where neighbouring windows overlap, two scans in quick succession do, and only the
-/// one with the wider margin is kept. Staggered windows come half a period apart, and all are kept.
+/// The scans that hold this m/z. Where neighbouring windows overlap, two scans in quick succession
+/// do, and only the one with the wider margin is kept. Staggered windows come half a period apart,
+/// and all are kept.
 fn one_scan_a_cycle(scans: &[Arc<Scan>], mz: f64) -> Vec<&Arc<Scan>> {
     let mut holding: Vec<(&Arc<Scan>, f64)> =
         scans.iter().filter_map(|scan| Some((scan, scan.margin(mz)?))).collect();

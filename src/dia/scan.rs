@@ -55,7 +55,8 @@ impl Peaks {
             .copied()
     }
 
-    /// Around this m/z: the number of peaks for each unit of m/z, and the intensity of the weakest of the nearest.
+    /// Around this m/z: the number of peaks for each unit of m/z, and the intensity of the weakest
+    /// of the nearest.
     pub(crate) fn surroundings(&self, mz: f64) -> (f64, f32) {
         const REACH: f64 = 10.0;
         const NEAREST: usize = 40;
@@ -91,7 +92,8 @@ pub struct Window {
 pub struct Scan {
     /// The scan number, or else the id.
     pub name: String,
-    /// The file's own id for it, and its place among the file's scans. Some outputs point back by those.
+    /// The file's own id for it, and its place among the file's scans. Some outputs point back by
+    /// those.
     pub id: String,
     pub position: u64,
     /// In seconds.

@@ -1,4 +1,5 @@
-//! Tells a DIA run by its MS2 scans, so that one that is sequenced as if it were DDA can get a warning.
+//! Tells a DIA run by its MS2 scans, so that one that is sequenced as if it were DDA can get a
+//! warning.
 
 use crate::spectrum::Spectrum;
 
@@ -20,15 +21,14 @@ impl Scheme {
     /// `windows` holds the lowest and highest m/z of each isolation window that the file states.
     pub fn observe(&mut self, spectrum: &Spectrum, windows: &[(f64, f64)]) {
         if self.scans.len() < SAMPLE && spectrum.precursor_mz.is_finite() {
-            self.scans.push((
-                spectrum.precursor_mz,
-                windows.first().map_or(0.0, |(low, high)| high - low),
-            ));
+            let width = windows.first().map_or(0.0, |(low, high)| high - low);
+            self.scans.push((spectrum.precursor_mz, width));
             self.any_charge |= !spectrum.charges.is_empty();
         }
     }
 
-    /// Wide windows, or narrow ones that recur and tile a range. Targeted runs recur too, but leave gaps.
+    /// Wide windows, or narrow ones that recur and tile a range. Targeted runs recur too, but leave
+    /// gaps.
     pub fn is_dia(&self) -> bool {
         if 2 * self.scans.iter().filter(|scan| scan.1 >= WIDE).count() > self.scans.len() {
             return true;
@@ -39,7 +39,8 @@ impl Scheme {
         if windows.len() < MIN_WINDOWS || 2 * windows.len() > self.scans.len() {
             return false;
         }
-        // A peak list states no widths. There a tiling shows in equal steps, and in that no charge is known.
+        // A peak list states no widths. There a tiling shows in equal steps, and in that no charge
+        // is known.
         let adjoining =
             windows.array_windows().filter(|[a, b]| b.0 - a.0 <= 0.55 * (a.1 + b.1)).count();
         let even = windows

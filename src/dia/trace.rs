@@ -30,8 +30,8 @@ impl Survey {
         self.peaks.find(mz, self.tolerance)
     }
 
-    /// Narrows the tolerance to what the instrument needs, as seen against a neighbouring survey. That keeps the
-    /// ions of a crowded scan apart.
+    /// Narrows the tolerance to what the instrument needs, as seen against a neighbouring survey.
+    /// That keeps the ions of a crowded scan apart.
     pub fn fit_tolerance(&mut self, neighbour: &Peaks) {
         const MIN_PAIRS: usize = 50;
         const MEDIANS: f64 = 4.0;
@@ -62,7 +62,8 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    /// The elution peak of this ion, if its apex is in this very survey. So each peak is found once.
+    /// The elution peak of this ion, if its apex is in this very survey. So each peak is found
+    /// once.
     pub fn peaking_at(surveys: &[Survey], apex: usize, mz: f64) -> Option<Self> {
         // Most ions are on a flank, which the nearest surveys show at a fraction of the cost.
         let near = apex.saturating_sub(3)..(apex + 4).min(surveys.len());

@@ -6,6 +6,9 @@ use serde::Serialize;
 
 use super::{Group, Summary};
 
+const GROUP_COLUMNS: [&str; 4] =
+    ["spectra", "residue precision", "residue recall", "peptide recall"];
+
 /// The figures for some spectra as they are, and under each stress test.
 #[derive(Clone, Debug, Serialize)]
 pub struct Figures {
@@ -63,15 +66,11 @@ impl Summary {
 impl fmt::Display for Findings {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let all = &self.all.summary;
-        write_table(
-            out,
-            all.headlines().into_iter().map(|(name, value)| vec![name.into(), value]).collect(),
-        )?;
+        let headlines = all.headlines().into_iter().map(|(name, value)| vec![name.into(), value]);
+        write_table(out, headlines.collect())?;
         if self.files.len() > 1 {
-            let files = self
-                .files
-                .iter()
-                .map(|file| (file.file.replace(char::is_control, " "), &file.figures.summary));
+            let name = |file: &FileFigures| file.file.replace(char::is_control, " ");
+            let files = self.files.iter().map(|file| (name(file), &file.figures.summary));
             write_comparison(out, "file", files)?;
         }
         if !self.all.stress_tests.is_empty() {
@@ -85,31 +84,15 @@ impl fmt::Display for Findings {
             }
             None => row(name, &[&"none"], &[]),
         });
-        let header = [
-            "for 90% residue accuracy",
-            "cut-off",
-            "peptides kept",
-            "residue precision",
-            "residue recall",
-        ];
-        write_section(out, &header, cut_offs)?;
+        let header = ["cut-off", "peptides kept", "residue precision", "residue recall"];
+        write_section(out, "for 90% residue accuracy", &header, cut_offs)?;
         let similar = all.similar_residues.iter().map(|r| {
             let name = format!("{} against {}", r.residue, r.partner);
-            row(
-                &name,
-                &[&r.labelled, &r.read_as_partner],
-                &[r.precision, r.recall, r.average_precision],
-            )
+            let shares = [r.precision, r.recall, r.average_precision];
+            row(&name, &[&r.labelled, &r.read_as_partner], &shares)
         });
-        let header = [
-            "similar residues",
-            "labelled",
-            "read as the other",
-            "precision",
-            "recall",
-            "average precision",
-        ];
-        write_section(out, &header, similar)?;
+        let header = ["labelled", "read as the other", "precision", "recall", "average precision"];
+        write_section(out, "similar residues", &header, similar)?;
         write_groups(out, "charge", &all.by_charge)?;
         write_groups(out, "length", &all.by_length)
     }
@@ -121,33 +104,19 @@ fn write_comparison<'a>(
     summaries: impl Iterator<Item = (String, &'a Summary)>,
 ) -> fmt::Result {
     let rows = summaries.map(|(name, s)| {
-        row(
-            &name,
-            &[&s.spectra],
-            &[s.residue_precision, s.residue_recall, s.peptide_recall, s.confident_share],
-        )
+        let shares = [s.residue_precision, s.residue_recall, s.peptide_recall, s.confident_share];
+        row(&name, &[&s.spectra], &shares)
     });
-    write_section(
-        out,
-        &[title, "spectra", "residue precision", "residue recall", "peptide recall", "confident"],
-        rows,
-    )
+    write_section(out, title, &[&GROUP_COLUMNS[..], &["confident"]].concat(), rows)
 }
 
 fn write_groups(out: &mut fmt::Formatter, title: &str, groups: &[Group]) -> fmt::Result {
     let rows = groups.iter().map(|group| {
         let name = group.value.map_or("unknown".into(), |value| value.to_string());
-        row(
-            &name,
-            &[&group.spectra],
-            &[group.residue_precision, group.residue_recall, group.peptide_recall],
-        )
+        let shares = [group.residue_precision, group.residue_recall, group.peptide_recall];
+        row(&name, &[&group.spectra], &shares)
     });
-    write_section(
-        out,
-        &[title, "spectra", "residue precision", "residue recall", "peptide recall"],
-        rows,
-    )
+    write_section(out, title, &GROUP_COLUMNS, rows)
 }
 
 fn row(name: &str, values: &[&dyn fmt::Display], shares: &[f64]) -> Vec<String> {
@@ -158,24 +127,18 @@ fn row(name: &str, values: &[&dyn fmt::Display], shares: &[f64]) -> Vec<String> 
 
 fn write_section(
     out: &mut fmt::Formatter,
-    header: &[&str],
+    title: &str,
+    columns: &[&str],
     rows: impl IntoIterator<Item = Vec<String>>,
 ) -> fmt::Result {
     writeln!(out)?;
-    write_table(
-        out,
-        [header.iter().map(ToString::to_string).collect()].into_iter().chain(rows).collect(),
-    )
+    let header = [&title].into_iter().chain(columns).map(ToString::to_string).collect();
+    write_table(out, [header].into_iter().chain(rows).collect())
 }
 
 /// The first column is aligned left, and the others right.
 fn write_table(out: &mut fmt::Formatter, rows: Vec<Vec<String>>) -> fmt::Result {
-    let width = |column| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell: &String| cell.chars().count())
-            .max()
-    };
+    let width = |at: usize| rows.iter().filter_map(|row| Some(row.get(at)?.chars().count())).max();
     for row in &rows {
         for (column, cell) in row.iter().enumerate() {
             let width = width(column).unwrap_or_default();

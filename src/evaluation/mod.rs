@@ -12,4 +12,4 @@ pub use findings::{Figures, FileFigures, Findings, StressFigures};
 pub use matching::matching_residues;
 pub use run::Evaluation;
 pub use scoreboard::{Group, Scoreboard, SimilarResidue, Summary};
-pub use stress::{Spoiler, Stress, StressFlags};
+pub use stress::{Perturber, Stress, StressFlags};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::{Figures, FileFigures, Findings, Scoreboard, Spoiler, Stress, StressFigures};
+use super::{Figures, FileFigures, Findings, Perturber, Scoreboard, Stress, StressFigures};
 use crate::{
     chemistry::{Peptidoform, Rule, Tolerance},
     formats,
@@ -17,7 +17,8 @@ use crate::{
     spectrum::{Defect, Spectrum},
 };
 
-/// Wide enough for any instrument: labels that are merely hard must not be left out of an evaluation.
+/// Wide enough for any instrument: labels that are merely hard must not be left out of an
+/// evaluation.
 const LOOSE_CHECKS: Checks =
     Checks { precursor: Tolerance::Dalton(0.5), fragment: Tolerance::Dalton(0.5) };
 
@@ -83,7 +84,8 @@ impl Evaluation<'_> {
         };
         ensure!(
             account.kept > 0,
-            "no spectrum has a usable label. Give an MGF with SEQ= lines, an MSP library, or --psms\n{account}"
+            "no spectrum has a usable label. Give an MGF with SEQ= lines, an MSP library, or \
+             --psms\n{account}"
         );
         ensure!(
             findings.all.summary.spectra > 0,
@@ -103,21 +105,21 @@ impl Evaluation<'_> {
     }
 
     fn feed(&self, feed: &mut Feed<Truth>) -> Result<Account> {
-        let (mut spoilers, mut spoiled_file) = (Vec::new(), None);
+        let (mut perturbers, mut perturbed_file) = (Vec::new(), None);
         let mut push = |file: usize, Labelled { spectra, label, charge, defect }: Labelled| {
             if self.held_out_only && !is_held_out(&label) {
                 return Ok(());
             }
             // A file's figures do not depend on the files before it.
-            if spoiled_file.replace(file) != Some(file) {
-                spoilers =
-                    self.stress_tests.iter().map(|&test| Spoiler::new(test, self.seed)).collect();
+            if perturbed_file.replace(file) != Some(file) {
+                perturbers =
+                    self.stress_tests.iter().map(|&test| Perturber::new(test, self.seed)).collect();
             }
-            let spoil = |spoiler: &mut Spoiler| {
-                spectra.iter().filter_map(|spectrum| spoiler.spoil(spectrum)).collect()
+            let perturb = |perturber: &mut Perturber| {
+                spectra.iter().filter_map(|spectrum| perturber.perturb(spectrum)).collect()
             };
-            let spoiled: Vec<Vec<_>> = spoilers.iter_mut().map(spoil).collect();
-            for (variant, spectra) in [spectra].into_iter().chain(spoiled).enumerate() {
+            let perturbed: Vec<Vec<_>> = perturbers.iter_mut().map(perturb).collect();
+            for (variant, spectra) in [spectra].into_iter().chain(perturbed).enumerate() {
                 let truth = Truth { file, variant, label: label.clone(), charge };
                 let mut spectra = spectra.into_iter();
                 match (spectra.next(), &defect) {
@@ -147,7 +149,8 @@ impl Evaluation<'_> {
     }
 }
 
-/// Every spectrum with a readable label counts, even one that cannot be sequenced or that its label does not fit.
+/// Every spectrum with a readable label counts, even one that cannot be sequenced or that its label
+/// does not fit.
 fn read_unchecked(
     path: &Path,
     implied: &[Rule],
@@ -169,13 +172,8 @@ fn read_unchecked(
                 let spectra: Vec<_> = std::iter::once(spectrum).chain(alternatives).collect();
                 let fitted = spectra.iter().find_map(|spectrum| {
                     let charges = spectrum.check().unwrap_or_default();
-                    let fit = fit_precursor(
-                        &label,
-                        spectrum.precursor_mz,
-                        &charges,
-                        LOOSE_CHECKS.precursor,
-                        implied,
-                    )?;
+                    let (mz, tolerance) = (spectrum.precursor_mz, LOOSE_CHECKS.precursor);
+                    let fit = fit_precursor(&label, mz, &charges, tolerance, implied)?;
                     charge = only_charge(spectrum);
                     Some(fit.0)
                 });

@@ -13,8 +13,8 @@ use crate::{
     identify::Peptide,
 };
 
-/// Two pairs under 0.04 Da apart, which the papers' rule of 0.1 Da does not tell apart. A residue's partner is at
-/// its place with the lowest bit flipped.
+/// Two pairs under 0.04 Da apart, which the papers' rule of 0.1 Da does not tell apart. A residue's
+/// partner is at its place with the lowest bit flipped.
 const SIMILAR_RESIDUES: [&str; 4] = ["Q", "K", "F", "M[Oxidation]"];
 
 fn similar_place(residue: Residue) -> Option<usize> {
@@ -129,12 +129,9 @@ impl Scoreboard {
         }
         let Some(best) = best else { return };
         self.peptides.push(Call::single(best.confidence, is_right));
-        self.residues.extend(
-            best.residues
-                .iter()
-                .zip(right)
-                .map(|(score, right)| Call::single(score.confidence, right)),
-        );
+        for (score, is_right) in best.residues.iter().zip(right) {
+            self.residues.push(Call::single(score.confidence, is_right));
+        }
         let call = Call {
             confidence: best.confidence,
             right: right_count as u16,
@@ -163,6 +160,11 @@ impl Scoreboard {
             (calibration(&self.residues), calibration(&self.peptides));
         let recall_at_95 =
             |curve: &Curve| curve.at_precision(0.95).map_or(0.0, |point| point.recall);
+        let cut_off_90 = |calls| Curve::new(calls, labelled).at_precision(0.9);
+        let confident = self.peptides.iter().filter(|call| call.confidence > 0.5).count();
+        let similar = self.similar.iter().enumerate().map(|(place, tally)| tally.summary(place));
+        let by_length = self.by_length.iter().map(|(&length, counts)| counts.group(Some(length)));
+        let by_charge = self.by_charge.iter().map(|(z, counts)| counts.group(z.map(usize::from)));
         Summary {
             spectra,
             answered: self.peptides.len() as u64,
@@ -173,29 +175,12 @@ impl Scoreboard {
             peptide_recall_at_95: recall_at_95(&peptides),
             residue_calibration_error: calibration_error(&residue_calibration),
             peptide_calibration_error: calibration_error(&peptide_calibration),
-            confident_share: share(
-                self.peptides.iter().filter(|call| call.confidence > 0.5).count() as u64,
-                spectra,
-            ),
-            confidence_cut_off_90: Curve::new(&self.residues_by_confidence, labelled)
-                .at_precision(0.9),
-            score_cut_off_90: Curve::new(&self.residues_by_score, labelled).at_precision(0.9),
-            similar_residues: self
-                .similar
-                .iter()
-                .enumerate()
-                .map(|(place, tally)| tally.summary(place))
-                .collect(),
-            by_length: self
-                .by_length
-                .iter()
-                .map(|(&length, counts)| counts.group(Some(length)))
-                .collect(),
-            by_charge: self
-                .by_charge
-                .iter()
-                .map(|(charge, counts)| counts.group(charge.map(usize::from)))
-                .collect(),
+            confident_share: share(confident as u64, spectra),
+            confidence_cut_off_90: cut_off_90(&self.residues_by_confidence),
+            score_cut_off_90: cut_off_90(&self.residues_by_score),
+            similar_residues: similar.collect(),
+            by_length: by_length.collect(),
+            by_charge: by_charge.collect(),
             residue_curve: residues.thinned(),
             peptide_curve: peptides.thinned(),
             residue_calibration,

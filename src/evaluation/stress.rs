@@ -1,4 +1,4 @@
-//! Ways to spoil a spectrum, to see how much recall is lost and whether confidences fall with it.
+//! Ways to perturb a spectrum, to see how much recall is lost and whether confidences fall with it.
 
 use std::{collections::VecDeque, fmt};
 
@@ -82,19 +82,19 @@ impl fmt::Display for Stress {
 }
 
 /// Applies one stress to a stream of spectra.
-pub struct Spoiler {
+pub struct Perturber {
     stress: Stress,
     random: ChaCha8Rng,
     recent_precursors: VecDeque<(f64, Vec<i32>)>,
 }
 
-impl Spoiler {
+impl Perturber {
     pub fn new(stress: Stress, seed: u64) -> Self {
         Self { stress, random: ChaCha8Rng::seed_from_u64(seed), recent_precursors: VecDeque::new() }
     }
 
     /// `None` if there is no other precursor to borrow yet.
-    pub fn spoil(&mut self, original: &Spectrum) -> Option<Spectrum> {
+    pub fn perturb(&mut self, original: &Spectrum) -> Option<Spectrum> {
         let mut spectrum = original.clone();
         let (random, peaks) = (&mut self.random, spectrum.mz.iter_mut());
         match self.stress {

@@ -32,7 +32,8 @@ pub struct Evidence {
 pub struct Scale(Measure, fn(f64) -> f64);
 
 impl Scale {
-    /// Knows the names of columns, of pepXML scores and of PSI-MS terms. Those about whole proteins are left out.
+    /// Knows the names of columns, of pepXML scores and of PSI-MS terms. Those about whole proteins
+    /// are left out.
     pub fn named(name: &str) -> Option<Self> {
         let name = fields::key(name.rsplit(':').next().unwrap_or(name));
         let prefixes = ["optglobal", "percolator", "mokapot", "psmlevel", "psm", "tdc"];
@@ -92,7 +93,8 @@ impl Evidence {
         [first, second].into_iter().flatten().min_by_key(|evidence| evidence.measure)
     }
 
-    /// The doubt to about four digits, as an integer of the same order. This bounds a tally's memory.
+    /// The doubt to about four digits, as an integer of the same order. This bounds a tally's
+    /// memory.
     fn bin(self) -> i32 {
         let magnitude = ((self.doubt as f32).abs().to_bits() >> 10) as i32;
         if self.doubt < 0.0 { -magnitude } else { magnitude }
@@ -133,7 +135,8 @@ impl Tally {
         };
         let has_decoys = bins.values().any(|bin| bin.decoys > 0);
         let all_targets: u64 = bins.values().map(|bin| bin.targets).sum();
-        // The engine counted decoys over all its runs. A second cut by a rougher estimate would only lose matches.
+        // The engine counted decoys over all its runs. A second cut by a rougher estimate would
+        // only lose matches.
         let trusts_engine = is_filtered_by_engine && max_q_value >= ENGINE_Q_VALUE;
         let has_hopeless_match = measure == Measure::ErrorProbability
             && bins
@@ -215,7 +218,8 @@ impl Cut {
             }
             Self::ByEngine => "FragPipe has filtered it, so it is taken as already filtered",
             Self::Unscored => {
-                "it has decoys but no known score, so no error rate holds; name the column to rank by \"score\""
+                "it has decoys but no known score, so no error rate holds; name the column to rank \
+                 by \"score\""
             }
             Self::Unfiltered => {
                 "it has nothing to estimate q-values from, so it is taken as already filtered"

@@ -6,9 +6,7 @@ use super::Dropped;
 use crate::{
     chemistry::{
         Peptidoform, Rule, Site, Tolerance,
-        mass::{
-            ISOTOPE_STEP, PHOSPHORIC_ACID, {self},
-        },
+        mass::{self, ISOTOPE_STEP, PHOSPHORIC_ACID},
     },
     spectrum::{Defect, Spectrum},
 };
@@ -27,6 +25,14 @@ pub struct Checks {
     pub fragment: Tolerance,
 }
 
+/// Why a label is dropped, with the particulars.
+pub type Rejection = (Dropped, String);
+
+pub struct Fit {
+    pub spectrum: Spectrum,
+    pub peptide: Peptidoform,
+}
+
 pub struct Judge {
     pub checks: Checks,
     pub implied: Vec<Rule>,
@@ -34,56 +40,38 @@ pub struct Judge {
 }
 
 impl Judge {
-    /// The m/z to pass on with a label that fits it.
-    pub fn precursor_mz(&self, measured: f64, peptide: &Peptidoform, charge: u8) -> f64 {
-        let excess = mass::neutral_mass(measured, charge) - peptide.mass();
-        let is_isotope_below =
-            excess < -ISOTOPE_STEP / 2.0 && -excess > self.checks.precursor.at(peptide.mass());
-        if is_isotope_below && !self.precursors_as_measured {
-            measured + ISOTOPE_STEP / f64::from(charge)
-        } else {
-            measured
-        }
-    }
-
-    /// The completed label and its charge, or why it is dropped, with the particulars.
-    pub fn fit(
-        &self,
-        label: &Peptidoform,
-        spectrum: &Spectrum,
-    ) -> Result<(Peptidoform, u8), (Dropped, String)> {
-        let charges =
-            spectrum.check().map_err(|(Defect::Invalid(cause) | Defect::Unsupported(cause))| {
-                (Dropped::BadSpectrum, cause)
-            })?;
-        let mz = spectrum.precursor_mz;
-        let (peptide, charge) = fit_precursor(
-            label,
-            mz,
-            &charges,
-            self.checks.precursor,
-            &self.implied,
-        )
-        .ok_or_else(|| {
-            let excesses =
-                charges.iter().map(|&charge| mass::neutral_mass(mz, charge) - label.mass());
+    /// Completes the label, and leaves the spectrum with the one charge at which it fits.
+    pub fn fit(&self, label: &Peptidoform, mut spectrum: Spectrum) -> Result<Fit, Rejection> {
+        let Checks { precursor, fragment } = self.checks;
+        let (mz, charges) = (spectrum.precursor_mz, spectrum.check().map_err(bad_spectrum)?);
+        let Some((peptide, charge)) = fit_precursor(label, mz, &charges, precursor, &self.implied)
+        else {
+            let excesses = charges.iter().map(|&z| mass::neutral_mass(mz, z) - label.mass());
             let excess = excesses.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or_default();
-            (Dropped::PrecursorMisfit, format!("the precursor is {excess:+.3} Da from {label}"))
-        })?;
-        if fragment_coverage(&peptide, charge, spectrum, self.checks.fragment)
-            < MIN_FRAGMENT_COVERAGE
-        {
-            return Err((
-                Dropped::FragmentMisfit,
-                format!("{peptide} at {}", self.checks.fragment),
-            ));
+            let detail = format!("the precursor is {excess:+.3} Da from {label}");
+            return Err((Dropped::PrecursorMisfit, detail));
+        };
+        if fragment_coverage(&peptide, charge, &spectrum, fragment) < MIN_FRAGMENT_COVERAGE {
+            return Err((Dropped::FragmentMisfit, format!("{peptide} at {fragment}")));
         }
-        Ok((peptide, charge))
+        let excess = mass::neutral_mass(mz, charge) - peptide.mass();
+        let is_isotope_below =
+            excess < -ISOTOPE_STEP / 2.0 && -excess > precursor.at(peptide.mass());
+        if is_isotope_below && !self.precursors_as_measured {
+            spectrum.precursor_mz += ISOTOPE_STEP / f64::from(charge);
+        }
+        spectrum.charges = vec![charge.into()];
+        spectrum.label = Some(peptide.to_string());
+        Ok(Fit { spectrum, peptide })
     }
 }
 
-/// The label and charge that explain the precursor. Many engines leave fixed modifications out of their labels, so a
-/// label that does not fit as written is tried again with the `implied` ones.
+pub fn bad_spectrum((Defect::Invalid(cause) | Defect::Unsupported(cause)): Defect) -> Rejection {
+    (Dropped::BadSpectrum, cause)
+}
+
+/// The label and charge that explain the precursor. Many engines leave fixed modifications out of
+/// their labels, so a label that does not fit as written is tried again with the `implied` ones.
 pub fn fit_precursor(
     label: &Peptidoform,
     precursor_mz: f64,
@@ -149,10 +137,10 @@ fn fragment_coverage(
         })
     };
     let (total, bonds) = (peptide.mass(), peptide.residues.len().saturating_sub(1));
-    let mut prefix = 0.0;
-    let covered = peptide.residue_masses().take(bonds).filter(|residue_mass| {
+    let (mut prefix, mut covered) = (0.0, 0);
+    for residue_mass in peptide.residue_masses().take(bonds) {
         prefix += residue_mass;
-        is_seen(prefix) || is_seen(total - prefix)
-    });
-    covered.count() as f64 / bonds.max(1) as f64
+        covered += u32::from(is_seen(prefix) || is_seen(total - prefix));
+    }
+    f64::from(covered) / bonds.max(1) as f64
 }

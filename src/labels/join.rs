@@ -8,23 +8,18 @@ use tempfile::{NamedTempFile, TempPath};
 
 use super::{
     Account, Dropped,
-    fit::Judge,
+    fit::{Fit, Judge, Rejection, bad_spectrum},
     locator::{Key, keys_of},
     numbering, parse_label,
     shortlist::{Candidate, Shortlist},
 };
 use crate::{
     chemistry::Peptidoform,
-    formats::{
-        Record, {self},
-    },
-    spectrum::{Defect, Spectrum},
+    formats::{self, Record},
+    spectrum::Spectrum,
 };
 
 type Keep<'a> = &'a mut dyn FnMut(Spectrum, Peptidoform) -> Result<()>;
-
-/// `Ok` once a label is kept, else the furthest that it got.
-type Fate = Result<(), (Dropped, String)>;
 
 /// Takes the labels that the spectra carry.
 pub fn with_own_labels(
@@ -43,7 +38,7 @@ pub fn with_own_labels(
         let label =
             parse_label(text).map_err(|error| (Dropped::UnreadableLabel, error.to_string()));
         match label.and_then(|label| try_label(&label, None, &record, judge)) {
-            Ok((spectrum, fit)) => deliver(spectrum, fit, judge, account, keep)?,
+            Ok(fit) => deliver(fit, account, keep)?,
             Err((why, detail)) => account.record(why, || place(&format!(": {detail}"))),
         }
     }
@@ -81,20 +76,16 @@ pub fn with_matches(
         // The run is still read, so that a broken one is reported.
         return Ok(formats::open(path)?.try_for_each(|record| record.map(drop))?);
     }
-    let fits = |candidate: &Candidate, record: &Record| {
-        candidate
-            .label
-            .as_ref()
-            .is_ok_and(|label| try_match(label, candidate.precursor, record, judge).is_ok())
-    };
+    let fits = |candidate: &Candidate, record: &Record| try_match(candidate, record, judge).is_ok();
     let keys = numbering::resolve(path, shortlist, candidates, fits, account)?;
     let mut pointing = FxHashMap::<&Key, Vec<usize>>::default();
-    let mut fates: Vec<Fate> = Vec::new();
+    // `Ok` once a label is kept, else the furthest that it got.
+    let mut verdicts: Vec<Result<(), Rejection>> = Vec::new();
     for (number, (candidate, key)) in candidates.iter().zip(&keys).enumerate() {
-        if let Some(key) = key {
+        if let Some(key) = key.as_ref().filter(|_| candidate.label.is_ok()) {
             pointing.entry(key).or_default().push(number);
         }
-        fates.push(Err(match &candidate.label {
+        verdicts.push(Err(match &candidate.label {
             Ok(_) => (Dropped::NoSpectrum, String::new()),
             Err(cause) => (Dropped::UnreadableLabel, cause.clone()),
         }));
@@ -109,34 +100,34 @@ pub fn with_matches(
         numbers.sort_unstable();
         let mut is_labelled = false;
         for number in numbers {
-            let Ok(label) = &candidates[number].label else { continue };
-            let Err(furthest) = &fates[number] else {
+            let Err(furthest) = &verdicts[number] else {
                 ambiguous.extend(fits(&candidates[number], &record).then_some(number));
                 continue;
             };
-            let failure = match try_match(label, candidates[number].precursor, &record, judge) {
+            let failure = match try_match(&candidates[number], &record, judge) {
                 Ok(_) if is_labelled => (Dropped::Outscored, String::new()),
-                Ok((spectrum, fit)) => {
-                    deliver(spectrum, fit, judge, account, keep)?;
-                    (fates[number], is_labelled) = (Ok(()), true);
+                Ok(fit) => {
+                    deliver(fit, account, keep)?;
+                    (verdicts[number], is_labelled) = (Ok(()), true);
                     continue;
                 }
                 Err(failure) => failure,
             };
             if failure.0 > furthest.0 || furthest.0 == Dropped::NoSpectrum {
-                fates[number] = Err(failure);
+                verdicts[number] = Err(failure);
             }
         }
     }
     if let Some(&first) = ambiguous.first() {
         account.note(format!(
-            "{} matches fit several spectra that share a scan or a name, and label only the first (first: {})",
+            "{} matches fit several spectra that share a scan or a name, and label only the first \
+             (first: {})",
             ambiguous.len(),
             shortlist.place(&candidates[first])
         ));
     }
-    for (candidate, fate) in candidates.iter().zip(fates) {
-        if let Err((why, detail)) = fate {
+    for (candidate, verdict) in candidates.iter().zip(verdicts) {
+        if let Err((why, detail)) = verdict {
             let separator = if detail.is_empty() { "" } else { ": " };
             account.record(why, || format!("{}{separator}{detail}", shortlist.place(candidate)));
         }
@@ -144,16 +135,11 @@ pub fn with_matches(
     Ok(())
 }
 
-fn try_match(
-    label: &str,
-    precursor: Option<(f64, i32)>,
-    record: &Record,
-    judge: &Judge,
-) -> Result<(Spectrum, (Peptidoform, u8)), (Dropped, String)> {
-    let label = label
-        .parse::<Peptidoform>()
-        .map_err(|error| (Dropped::UnreadableLabel, error.to_string()))?;
-    try_label(&label, precursor, record, judge)
+fn try_match(candidate: &Candidate, record: &Record, judge: &Judge) -> Result<Fit, Rejection> {
+    let unreadable = |cause| (Dropped::UnreadableLabel, cause);
+    let text = candidate.label.as_ref().map_err(|cause| unreadable(cause.clone()))?;
+    let label = text.parse::<Peptidoform>().map_err(|error| unreadable(error.to_string()))?;
+    try_label(&label, candidate.precursor, record, judge)
 }
 
 /// The spectrum with the first of its precursors that the label fits, or the furthest that any got.
@@ -162,12 +148,12 @@ fn try_label(
     precursor: Option<(f64, i32)>,
     record: &Record,
     judge: &Judge,
-) -> Result<(Spectrum, (Peptidoform, u8)), (Dropped, String)> {
+) -> Result<Fit, Rejection> {
     // A feature brings its own precursor, so its spectra need none.
     if precursor.is_none() || record.spectrum.precursor_mz > 0.0 {
-        is_sound(record)?;
+        record.defect.clone().map(bad_spectrum).map_or(Ok(()), Err)?;
     }
-    let fit = |spectrum: Spectrum| judge.fit(label, &spectrum).map(|fit| (spectrum, fit));
+    let fit = |spectrum| judge.fit(label, spectrum);
     if let Some((precursor_mz, charge)) = precursor {
         return fit(Spectrum { precursor_mz, charges: vec![charge], ..record.spectrum.clone() });
     }
@@ -178,25 +164,7 @@ fn try_label(
     })
 }
 
-fn is_sound(record: &Record) -> Fate {
-    match &record.defect {
-        Some(Defect::Invalid(cause) | Defect::Unsupported(cause)) => {
-            Err((Dropped::BadSpectrum, cause.clone()))
-        }
-        None => Ok(()),
-    }
-}
-
-fn deliver(
-    mut spectrum: Spectrum,
-    (peptide, charge): (Peptidoform, u8),
-    judge: &Judge,
-    account: &mut Account,
-    keep: Keep,
-) -> Result<()> {
+fn deliver(fit: Fit, account: &mut Account, keep: Keep) -> Result<()> {
     account.kept += 1;
-    spectrum.precursor_mz = judge.precursor_mz(spectrum.precursor_mz, &peptide, charge);
-    spectrum.charges = vec![charge.into()];
-    spectrum.label = Some(peptide.to_string());
-    keep(spectrum, peptide)
+    keep(fit.spectrum, fit.peptide)
 }

@@ -1,14 +1,13 @@
 //! Peptides as search engines and spectral libraries spell them.
 
-use super::shift::{
-    Part, Place, {self},
-};
+use super::shift::{self, Part, Place};
 use crate::chemistry::{AminoAcid, Modification, NotationError, Peptidoform, Residue};
 
 const MAX_LABEL_BYTES: usize = 2000;
 
-/// Reads ProForma, and also `M(ox)`, `M(Oxidation (M))`, `M(+15.99)`, `M+15.995`, `M[147]`, `n[43]PEPc[16]`, `pS`,
-/// `K.PEPTIDE.R` and `_PEPTIDE_`. A mass becomes the common modification that rounds to it, if there is one.
+/// Reads ProForma, and also `M(ox)`, `M(Oxidation (M))`, `M(+15.99)`, `M+15.995`, `M[147]`,
+/// `n[43]PEPc[16]`, `pS`, `K.PEPTIDE.R` and `_PEPTIDE_`. A mass becomes the common modification
+/// that rounds to it, if there is one.
 pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
     let error = |cause: String| NotationError::new(text, "a peptide", cause);
     if text.len() > MAX_LABEL_BYTES {
@@ -16,7 +15,8 @@ pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
     }
     let bare = without_charge_digit(without_flanks(text));
     let proforma = || text.parse::<Peptidoform>().or_else(|error| bare.parse().map_err(|_| error));
-    // Only ProForma has these signs, and the rules for other spellings could misread what goes with them.
+    // Only ProForma has these signs, and the rules for other spellings could misread what goes with
+    // them.
     if text.contains(['<', '{', '|', '#', '?', '^']) || text.contains(")[") {
         return proforma();
     }
@@ -42,7 +42,8 @@ fn read_spelling(text: &str) -> Result<Peptidoform, String> {
     Ok(peptide)
 }
 
-/// Adds the modification that `mark` spells. Residues count from 1, between the N terminus at 0 and the C terminus.
+/// Adds the modification that `mark` spells. Residues count from 1, between the N terminus at 0 and
+/// the C terminus.
 pub(super) fn modify(peptide: &mut Peptidoform, position: usize, mark: &str) -> Result<(), String> {
     let length = peptide.residues.len();
     let at = position.min(length).saturating_sub(1);

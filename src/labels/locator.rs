@@ -29,7 +29,8 @@ const FILE_ENDINGS: &[&str] = &[
     "_calibrated",
 ];
 
-/// A run's name without its folder, its endings or its case, so that `D:\x\Run1.raw` meets `run1.mzML.gz`.
+/// A run's name without its folder, its endings or its case, so that `D:\x\Run1.raw` meets
+/// `run1.mzML.gz`.
 pub fn run_name(path: &str) -> String {
     let file = path.trim().trim_end_matches(['/', '\\']).rsplit(['/', '\\']).next().unwrap_or(path);
     let file = file.to_lowercase().replace("%20", " ");
@@ -141,7 +142,8 @@ pub enum Key {
     Number(Numbering, u64),
 }
 
-/// Every key of the spectrum that follows `ms2_before` MS2 spectra and `others_before` of other levels.
+/// Every key of the spectrum that follows `ms2_before` MS2 spectra and `others_before` of other
+/// levels.
 pub fn keys_of(spectrum: &Spectrum, ms2_before: u64, others_before: u64) -> Vec<Key> {
     let (id, scan) = (spectrum.id.trim(), spectrum.scan.as_deref().map(str::trim));
     // ProteoWizard's titles hold the native id.

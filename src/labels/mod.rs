@@ -15,7 +15,7 @@ mod tables;
 use std::path::PathBuf;
 
 pub use account::{Account, Dropped};
-use anyhow::{Context, Result};
+use anyhow::Result;
 pub use fit::{Checks, fit_precursor};
 pub use label::parse_label;
 pub use split::is_held_out;
@@ -31,9 +31,9 @@ const DEFAULT_Q_VALUE: f64 = 0.01;
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Labels")]
 pub struct LabelFlags {
-    /// Label the runs from this search result, and not from SEQ= lines; repeat it for several. Takes mzTab, mzIdentML,
-    /// pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, Percolator or a DeepNovo
-    /// feature CSV
+    /// Label the runs from this search result, and not from SEQ= lines; repeat it for several.
+    /// Takes mzTab, mzIdentML, pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+,
+    /// PEAKS, Percolator or a DeepNovo feature CSV
     #[arg(long, value_name = "TABLE")]
     pub psms: Vec<PathBuf>,
     /// Keep the matches of --psms up to this q-value
@@ -42,13 +42,14 @@ pub struct LabelFlags {
     /// Each command has this flag itself, as it may also apply to FASTA files.
     #[arg(skip)]
     pub decoy_prefix: Option<String>,
-    /// Leave a precursor that lies one isotope below its peptide. A search does not try that, so an evaluation must
-    /// count the miss, while training must not learn from it.
+    /// Leave a precursor that lies one isotope below its peptide. A search does not try that, so an
+    /// evaluation must count the miss, while training must not learn from it.
     #[arg(skip)]
     pub precursors_as_measured: bool,
-    /// A fixed modification that the labels leave out; it is added where the precursor needs it. Repeat it for
-    /// several [default: Carbamidomethyl@C]
-    #[arg(long = "implied-mod", value_name = "RULE", allow_hyphen_values = true, value_parser = rule)]
+    /// A fixed modification that the labels leave out; it is added where the precursor needs it.
+    /// Repeat it for several [default: Carbamidomethyl@C]
+    #[arg(long = "implied-mod", value_name = "RULE", value_parser = rule)]
+    #[arg(allow_hyphen_values = true)]
     pub implied_mods: Vec<String>,
 }
 
@@ -84,10 +85,11 @@ fn rule(text: &str) -> Result<String, NotationError> {
     Rule::parse_all(text).map(|_| text.to_owned())
 }
 
-/// Streams every spectrum with a sound label, in input order, as the input's number, the spectrum and its peptide.
+/// Streams every spectrum with a sound label, in input order, as the input's number, the spectrum
+/// and its peptide.
 ///
-/// The spectrum's `charges` hold the one charge at which the peptide fits. Its precursor may be a higher isotope
-/// peak. Keeping no spectrum at all is not an error here: look at [`Account::kept`].
+/// The spectrum's `charges` hold the one charge at which the peptide fits. Its precursor may be a
+/// higher isotope peak. Keeping no spectrum at all is not an error here: look at [`Account::kept`].
 pub fn read_labelled(
     inputs: &[PathBuf],
     flags: &LabelFlags,
@@ -105,25 +107,16 @@ pub fn read_labelled(
     let mut shortlist = shortlist.transpose()?;
     for (input, path) in inputs.iter().enumerate() {
         let keep = &mut |spectrum, peptide| each(input, spectrum, peptide);
-        match &mut shortlist {
-            Some(shortlist) => {
-                let candidates = shortlist.take(input, &mut account)?;
-                let copy = join::copy_if_stream(path)?;
-                let joined = join::with_matches(
-                    copy.as_deref().unwrap_or(path),
-                    shortlist,
-                    &candidates,
-                    &judge,
-                    &mut account,
-                    keep,
-                );
-                if copy.is_some() {
-                    joined.with_context(|| path.display().to_string())
-                } else {
-                    joined
-                }?;
-            }
-            None => join::with_own_labels(path, &judge, &mut account, keep)?,
+        let Some(shortlist) = &mut shortlist else {
+            join::with_own_labels(path, &judge, &mut account, keep)?;
+            continue;
+        };
+        let candidates = shortlist.take(input, &mut account)?;
+        let copy = join::copy_if_stream(path)?;
+        let run = copy.as_deref().unwrap_or(path);
+        match join::with_matches(run, shortlist, &candidates, &judge, &mut account, keep) {
+            Err(error) if copy.is_some() => return Err(error.context(path.display().to_string())),
+            joined => joined?,
         }
     }
     Ok(account)

@@ -1,7 +1,8 @@
 //! Decides which spectrum of a run each match means.
 //!
-//! What a table calls a scan may be a place in the file, counted in one of several ways. So the run is read once
-//! beforehand, and each table gets the numbering under which its peptides fit their spectra.
+//! What a table calls a scan may be a place in the file, counted in one of several ways. So the run
+//! is read once beforehand, and each table gets the numbering under which its peptides fit their
+//! spectra.
 
 use std::path::Path;
 
@@ -13,9 +14,7 @@ use super::{
     locator::{Key, Locator, Numbering, keys_of},
     shortlist::{Candidate, Shortlist},
 };
-use crate::formats::{
-    Record, {self},
-};
+use crate::formats::{self, Record};
 
 /// Once a numbering has this many fits, more would change nothing.
 const DECISIVE_FITS: u64 = 500;
@@ -26,9 +25,9 @@ struct Trials {
     misfits: u64,
 }
 
-/// What one reading of the run shows.
+/// What a first pass over the run shows.
 #[derive(Default)]
-struct Survey {
+struct FirstPass {
     has_scans: bool,
     /// How many spectra have each name that a match gives.
     spectra_named: FxHashMap<String, u64>,
@@ -36,22 +35,20 @@ struct Survey {
     trials: FxHashMap<(usize, Numbering), Trials>,
 }
 
-impl Survey {
+impl FirstPass {
     fn of(
         path: &Path,
         candidates: &[Candidate],
         fits: impl Fn(&Candidate, &Record) -> bool,
     ) -> Result<Self> {
-        let mut survey = Self::default();
+        let mut pass = Self::default();
         let mut numbered = FxHashMap::<u64, Vec<&Candidate>>::default();
         for candidate in candidates {
             let Locator { names, number, index, .. } = &candidate.locator;
-            survey.spectra_named.extend(names.iter().map(|name| (name.clone(), 0)));
+            pass.spectra_named.extend(names.iter().map(|name| (name.clone(), 0)));
             for value in [*number, index.filter(|_| index != number)].into_iter().flatten() {
-                numbered
-                    .entry(value)
-                    .or_default()
-                    .extend(candidate.label.is_ok().then_some(candidate));
+                let readable = candidate.label.is_ok().then_some(candidate);
+                numbered.entry(value).or_default().extend(readable);
             }
         }
         let mut decided = FxHashSet::default();
@@ -59,35 +56,28 @@ impl Survey {
         for index in 0.. {
             let Some(record) = reader.next().transpose()? else { break };
             for key in keys_of(&record.spectrum, index, reader.left_out()) {
-                match key {
-                    Key::Name(name) => survey
-                        .spectra_named
-                        .get_mut(&name)
-                        .into_iter()
-                        .for_each(|count| *count += 1),
-                    Key::Number(numbering, value) => {
-                        survey.has_scans |= numbering == Numbering::Scan;
-                        for candidate in numbered.get(&value).into_iter().flatten() {
-                            if candidate.locator.value(numbering) != Some(value)
-                                || decided.contains(&candidate.table)
-                            {
-                                continue;
-                            }
-                            let trials =
-                                survey.trials.entry((candidate.table, numbering)).or_default();
-                            *(if fits(candidate, &record) {
-                                &mut trials.fits
-                            } else {
-                                &mut trials.misfits
-                            }) += 1;
-                            decided
-                                .extend((trials.fits >= DECISIVE_FITS).then_some(candidate.table));
+                let (numbering, value) = match key {
+                    Key::Number(numbering, value) => (numbering, value),
+                    Key::Name(name) => {
+                        pass.spectra_named.entry(name).and_modify(|count| *count += 1);
+                        continue;
+                    }
+                };
+                pass.has_scans |= numbering == Numbering::Scan;
+                for candidate in numbered.get(&value).into_iter().flatten() {
+                    let Candidate { table, locator, .. } = candidate;
+                    if locator.value(numbering) == Some(value) && !decided.contains(table) {
+                        let trials = pass.trials.entry((*table, numbering)).or_default();
+                        match fits(candidate, &record) {
+                            true => trials.fits += 1,
+                            false => trials.misfits += 1,
                         }
+                        decided.extend((trials.fits >= DECISIVE_FITS).then_some(*table));
                     }
                 }
             }
         }
-        Ok(survey)
+        Ok(pass)
     }
 
     fn trials(&self, table: usize, numbering: Numbering) -> Trials {
@@ -101,7 +91,8 @@ impl Survey {
         Numbering::ALL.into_iter().fold(usual, |best, other| {
             let (Trials { fits, misfits }, best_fits) =
                 (self.trials(table, other), self.trials(table, best).fits);
-            // What the table or the run states needs less proof than a guess at how an engine counted.
+            // What the table or the run states needs less proof than a guess at how an engine
+            // counted.
             let wins = match other {
                 Numbering::Index => {
                     fits > best_fits || (fits == best_fits && fits > 0 && best.is_counted())
@@ -115,10 +106,8 @@ impl Survey {
 
     /// The first name that is found in as many spectra as `wanted` says.
     fn name<'a>(&self, locator: &'a Locator, wanted: impl Fn(u64) -> bool) -> Option<&'a String> {
-        locator
-            .names
-            .iter()
-            .find(|name| self.spectra_named.get(*name).is_some_and(|&count| wanted(count)))
+        let is_wanted = |name: &&String| self.spectra_named.get(*name).is_some_and(|&n| wanted(n));
+        locator.names.iter().find(is_wanted)
     }
 }
 
@@ -130,20 +119,16 @@ pub fn resolve(
     fits: impl Fn(&Candidate, &Record) -> bool,
     account: &mut Account,
 ) -> Result<Vec<Option<Key>>> {
-    let survey = Survey::of(path, candidates, fits)?;
+    let pass = FirstPass::of(path, candidates, fits)?;
     let mut keys = vec![None; candidates.len()];
     for (table, table_path) in shortlist.table_paths().enumerate() {
-        let locators = || {
-            candidates
-                .iter()
-                .filter(|candidate| candidate.table == table)
-                .map(|found| &found.locator)
-        };
-        let numbering = survey.numbering(table);
+        let of_table = candidates.iter().filter(|candidate| candidate.table == table);
+        let locators = || of_table.clone().map(|candidate| &candidate.locator);
+        let numbering = pass.numbering(table);
         let files: FxHashSet<u64> = locators().filter_map(|locator| locator.file_number).collect();
-        // Where names are found, a match whose name is missing is about a spectrum that the run lacks.
-        let has_names =
-            locators().any(|locator| survey.name(locator, |count| count == 1).is_some());
+        // Where names are found, a match whose name is missing is about a spectrum that the run
+        // lacks.
+        let has_names = locators().any(|locator| pass.name(locator, |count| count == 1).is_some());
         let uses_numbers = files.len() <= 1 && !(has_names && numbering.is_counted());
         let (mut by_number, mut from_ids) = (0, 0);
         for (key, candidate) in
@@ -151,7 +136,7 @@ pub fn resolve(
         {
             let locator = &candidate.locator;
             let named =
-                |wanted: fn(u64) -> bool| survey.name(locator, wanted).cloned().map(Key::Name);
+                |wanted: fn(u64) -> bool| pass.name(locator, wanted).cloned().map(Key::Name);
             let numbered = |numbering| {
                 Some(Key::Number(numbering, locator.value(numbering).filter(|_| uses_numbers)?))
             };
@@ -174,17 +159,19 @@ pub fn resolve(
         }
         if by_number > 0 && (from_ids > 0 || numbering.is_counted()) {
             // The few that fit would do so by chance.
-            let Trials { fits, misfits } = survey.trials(table, numbering);
+            let Trials { fits, misfits } = pass.trials(table, numbering);
             ensure!(
                 fits == 0 || misfits <= 2 * fits,
-                "{table_path}: its numbers do not seem to be scans of this run: only {fits} of {} peptides fit their \
-                 spectra. Give a table with scans or native ids, such as the engine's own, or --implied-mod for a \
-                 fixed modification that it leaves out",
+                "{table_path}: its numbers do not seem to be scans of this run: only {fits} of {} \
+                 peptides fit their spectra. Give a table with scans or native ids, such as the \
+                 engine's own, or --implied-mod for a fixed modification that it leaves out",
                 fits + misfits
             );
             if fits == 0 {
-                account
-                    .note(format!("{table_path}: no peptide fits the spectrum of its number, which may not be a scan"));
+                account.note(format!(
+                    "{table_path}: no peptide fits the spectrum of its number, which may not be a \
+                     scan"
+                ));
             } else if let Some(meaning) = numbering.counted_as() {
                 account.note(format!("{table_path}: its scan numbers are taken as {meaning}"));
             }

@@ -70,8 +70,8 @@ fn by_name(text: &str, place: Place) -> Result<Modification, String> {
     name.parse().map_err(|_| format!("the modification {text:?} is not built in; give its mass"))
 }
 
-/// A signed number is a shift. A bare one is a shift for Comet, and the residue's whole mass for the TPP and
-/// FragPipe, which round it to an integer.
+/// A signed number is a shift. A bare one is a shift for Comet, and the residue's whole mass for
+/// the TPP and FragPipe, which round it to an integer.
 fn by_mass(text: &str, value: f64, place: Place) -> Option<Modification> {
     let decimals = text.split_once('.').map_or(0, |split| split.1.len().min(3));
     let last_digit = 0.1_f64.powi(decimals as i32);
@@ -81,24 +81,24 @@ fn by_mass(text: &str, value: f64, place: Place) -> Option<Modification> {
             Part::SideChain => place.amino_acid.mass(),
             Part::CTerminus => HYDROXYL,
         };
-    let readings = match (text.starts_with(['+', '-']), decimals) {
+    let shifts = match (text.starts_with(['+', '-']), decimals) {
         (true, _) => [value, value],
         (false, 0) => [over_residue, value],
         (false, _) => [value, over_residue],
     };
-    if readings.iter().any(|shift| shift.abs() <= last_digit / 2.0) {
+    if shifts.iter().any(|shift| shift.abs() <= last_digit / 2.0) {
         return None;
     }
     // Most writers round, and some cut the digits off.
     let slacks = [last_digit / 2.0, if decimals == 0 { 0.5 } else { last_digit }];
-    let known = readings.iter().find_map(|shift| {
+    let known = shifts.iter().find_map(|shift| {
         slacks.iter().find_map(|slack| {
             Modification::known()
                 .chain(Modification::named("Amidated"))
                 .find(|known| (known.mass() - shift).abs() <= *slack && may_sit(*known, place))
         })
     });
-    Some(known.unwrap_or(Modification::from_mass(readings[0])))
+    Some(known.unwrap_or(Modification::from_mass(shifts[0])))
 }
 
 pub fn is_amidation(modification: Modification) -> bool {

@@ -17,9 +17,7 @@ use super::{
     Account, Dropped, LabelFlags,
     evidence::{Cut, Evidence, Tally},
     locator::{Locator, run_name},
-    tables::{
-        Row, {self},
-    },
+    tables::{self, Row},
 };
 use crate::{formats::Text, protein::DecoyRule};
 
@@ -42,7 +40,8 @@ pub struct Candidate {
 struct Table {
     path: PathBuf,
     cut: Cut,
-    /// The table is about a single run, so the only input is taken to be that run under another name.
+    /// The table is about a single run, so the only input is taken to be that run under another
+    /// name.
     is_of_renamed_run: bool,
 }
 
@@ -147,7 +146,8 @@ impl Shortlist {
                 let named = self.inputs_by_name.iter().filter(|entry| starts_name(entry.0));
                 let Some((_, inputs)) = named.max_by_key(|entry| entry.0.len()) else {
                     bail!(
-                        "no run is named. Give one run, or name the table after its run, as run1.csv for run1.mgf"
+                        "no run is named. Give one run, or name the table after its run, as \
+                         run1.csv for run1.mgf"
                     );
                 };
                 Some(inputs)

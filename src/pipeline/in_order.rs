@@ -80,7 +80,8 @@ struct Place<T> {
     answered: Option<(Spectrum, Outcome)>,
 }
 
-/// Where the input goes. Each spectrum carries a tag of the caller's choice, which comes back with it.
+/// Where the input goes. Each spectrum carries a tag of the caller's choice, which comes back with
+/// it.
 pub struct Feed<'a, T> {
     window: &'a Window,
     order: mpsc::Sender<Place<T>>,
@@ -94,7 +95,8 @@ impl<T> Feed<'_, T> {
         self.push_with_alternatives(tag, spectrum, Vec::new())
     }
 
-    /// `alternatives` are the same peaks with other precursors. All are searched, and only the best is consumed.
+    /// `alternatives` are the same peaks with other precursors. All are searched, and only the best
+    /// is consumed.
     pub fn push_with_alternatives(
         &mut self,
         tag: T,
@@ -117,12 +119,8 @@ impl<T> Feed<'_, T> {
         spectrum: Spectrum,
         outcome: Outcome,
     ) -> Result<(), RunError> {
-        self.enter(Place {
-            tag,
-            spectra: 1,
-            bytes: footprint(&spectrum),
-            answered: Some((spectrum, outcome)),
-        })
+        let bytes = footprint(&spectrum);
+        self.enter(Place { tag, spectra: 1, bytes, answered: Some((spectrum, outcome)) })
     }
 
     fn enter(&self, place: Place<T>) -> Result<(), RunError> {
@@ -132,8 +130,9 @@ impl<T> Feed<'_, T> {
     }
 }
 
-/// Runs `produce` on another thread and `consume` on this one. `submit` starts on a numbered spectrum, whose answer
-/// must arrive in `answers`. All that was fed before `produce` failed is consumed before its error is returned.
+/// Runs `produce` on another thread and `consume` on this one. `submit` starts on a numbered
+/// spectrum, whose answer must arrive in `answers`. All that was fed before `produce` failed is
+/// consumed before its error is returned.
 pub fn run_in_order<T: Send, E: From<RunError> + Send>(
     window_size: usize,
     submit: impl Fn(u64, Spectrum) + Sync,

@@ -1,7 +1,7 @@
 //! The one queue and worker pool that the command line and the server share.
 //!
-//! A caller opens a [`Lane`] on the [`Pool`] and submits [`Task`]s, and each comes back as one [`Answer`]. Nothing
-//! here knows of files or gRPC, and nothing needs an async runtime.
+//! A caller opens a [`Lane`] on the [`Pool`] and submits [`Task`]s, and each comes back as one
+//! [`Answer`]. Nothing here knows of files or gRPC, and nothing needs an async runtime.
 
 mod in_order;
 mod pool;
@@ -19,7 +19,8 @@ pub use queue::{Lane, Priority};
 pub use task::{Answer, Fault, ModelIdentity, NamedModel, Search, Task, footprint};
 pub use worker::{EngineWorker, Worker, worker_engines};
 
-/// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is still sound.
+/// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is still
+/// sound.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,14 +1,13 @@
 //! The worker threads, and how they outlive a panic or a device error.
 //!
-//! A worker that fails is replaced, and its batch is tried again one spectrum at a time, so only the spectra at fault
-//! fail. A thread that cannot make a new worker keeps trying; while none can, all work fails at once.
+//! A worker that fails is replaced, and its batch is tried again one spectrum at a time, so only
+//! the spectra at fault fail. A thread that cannot make a new worker keeps trying; while none can,
+//! all work fails at once.
 
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, mpsc},
-    thread::{
-        JoinHandle, {self},
-    },
+    thread::{self, JoinHandle},
     time::{Duration, Instant},
 };
 
@@ -97,7 +96,8 @@ impl Pool {
         reports.into_iter().collect::<Result<(), _>>().map(|()| pool)
     }
 
-    /// Lanes with the same `caller` share one turn. `deliver` runs on a worker's thread and must not block.
+    /// Lanes with the same `caller` share one turn. `deliver` runs on a worker's thread and must
+    /// not block.
     pub fn open(
         &self,
         priority: Priority,
@@ -115,7 +115,8 @@ impl Pool {
         lock(&self.shared.counts).ready
     }
 
-    /// How many unanswered spectra keep every worker's batches full, with slack for a caller that is slow to wake.
+    /// How many unanswered spectra keep every worker's batches full, with slack for a caller that
+    /// is slow to wake.
     pub fn window(&self) -> usize {
         (4 * self.total_budget).max(64 * self.size())
     }

@@ -1,7 +1,7 @@
 //! The queue: who goes next, and how much each call may have waiting.
 //!
-//! Live calls go before bulk ones. Within a priority, callers take turns spectrum by spectrum, and so do the calls of
-//! one caller, so neither a huge request nor many small ones win a larger share.
+//! Live calls go before bulk ones. Within a priority, callers take turns spectrum by spectrum, and
+//! so do the calls of one caller, so neither a huge request nor many small ones win a larger share.
 
 use std::{
     collections::VecDeque,
@@ -12,7 +12,8 @@ use std::{
 use super::{Answer, Fault, Task, lock};
 use crate::identify::Outcome;
 
-/// Waiting bulk work gets a batch after this many live ones, so that a flood of live spectra cannot starve it.
+/// Waiting bulk work gets a batch after this many live ones, so that a flood of live spectra cannot
+/// starve it.
 const LIVE_BATCHES_IN_A_ROW: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -210,8 +211,9 @@ pub struct Lane {
 }
 
 impl Lane {
-    /// How many more tasks fit this call's share of the queue, given how many it has unanswered. A call with none
-    /// always has room for one, so it never has to wait for anything but its own answers.
+    /// How many more tasks fit this call's share of the queue, given how many it has unanswered. A
+    /// call with none always has room for one, so it never has to wait for anything but its own
+    /// answers.
     pub fn room(&self, unanswered: usize) -> usize {
         let capacity = self.queue.capacity;
         let mut state = lock(&self.queue.state);

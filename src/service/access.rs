@@ -1,4 +1,5 @@
-//! Who may connect and call: TLS, client certificates and bearer tokens. Their files can be read again while serving.
+//! Who may connect and call: TLS, client certificates and bearer tokens. Their files can be read
+//! again while serving.
 
 use std::{
     net::SocketAddr,
@@ -41,14 +42,16 @@ impl Access {
             && !settings.allow_anonymous
         {
             return Err(UsageError(format!(
-                "{address} is beyond loopback, and anyone who reaches it could call. Set token_file or tls_client_ca, \
-                 or allow_anonymous (--allow-anonymous) if that is meant"
+                "{address} is beyond loopback, and anyone who reaches it could call. Set \
+                 token_file or tls_client_ca, or allow_anonymous (--allow-anonymous) if that is \
+                 meant"
             ))
             .into());
         }
         if is_exposed && settings.token_file.is_some() && settings.tls_cert.is_none() {
             tracing::warn!(
-                "tokens cross the network in plaintext; set tls_cert and tls_key unless a proxy adds TLS"
+                "tokens cross the network in plaintext; set tls_cert and tls_key unless a proxy \
+                 adds TLS"
             );
         }
         let access = Self::default();

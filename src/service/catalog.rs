@@ -1,4 +1,5 @@
-//! The models and databases that a server offers by name, and the searches that callers make of them.
+//! The models and databases that a server offers by name, and the searches that callers make of
+//! them.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -20,7 +21,8 @@ use crate::{
     },
 };
 
-/// Plans kept for callers that come back with the same options. Any other lives only as long as its call.
+/// Plans kept for callers that come back with the same options. Any other lives only as long as its
+/// call.
 const CACHED_PLANS: usize = 16;
 
 /// What a caller asks for. An empty name leaves the choice to the server.
@@ -44,7 +46,8 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// The embedded models, the named folders and the server's own model. A folder replaces an embedded namesake.
+    /// The embedded models, the named folders and the server's own model. A folder replaces an
+    /// embedded namesake.
     pub fn load(settings: &Settings, sources: DatabaseSources) -> anyhow::Result<Self> {
         let mut folders = settings.models.clone();
         let mut models = BTreeMap::new();
@@ -163,7 +166,8 @@ impl Catalog {
         &self.folders
     }
 
-    /// Replaces a model once the new one has sequenced a spectrum on every engine. Open calls keep the old one.
+    /// Replaces a model once the new one has sequenced a spectrum on every engine. Open calls keep
+    /// the old one.
     pub fn reload(&self, name: &str, folder: &Path, engines: &[Engine]) -> anyhow::Result<()> {
         let model = named(name.into(), Model::from_folder(folder)?);
         for &engine in engines {

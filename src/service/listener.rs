@@ -1,4 +1,5 @@
-//! Accepts connections, within a limit, and shakes hands with each apart so that a silent one holds up no other.
+//! Accepts connections, within a limit, and shakes hands with each apart so that a silent one holds
+//! up no other.
 
 use std::{
     hash::BuildHasher,

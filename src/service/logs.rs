@@ -1,9 +1,8 @@
-//! The server's log. A thread of its own writes it, so that a stuck log collector cannot stop the calls.
+//! The server's log. A thread of its own writes it, so that a stuck log collector cannot stop the
+//! calls.
 
 use std::{
-    io::{
-        IsTerminal, Write, {self},
-    },
+    io::{self, IsTerminal, Write},
     sync::{Arc, mpsc},
     thread,
     time::{Duration, Instant},

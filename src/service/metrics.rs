@@ -1,4 +1,5 @@
-//! Every Prometheus metric, with its help text. A label's value comes from the code or the operator, never a caller.
+//! Every Prometheus metric, with its help text. A label's value comes from the code or the
+//! operator, never a caller.
 //!
 //! Each series exists from the start, so that `increase` sees its first event.
 

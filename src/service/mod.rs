@@ -1,4 +1,5 @@
-//! The server. Every spectrum that it accepts gets exactly one result, or its call ends in an error.
+//! The server. Every spectrum that it accepts gets exactly one result, or its call ends in an
+//! error.
 //!
 //! The files here know no transport. `grpc` reads requests into a [`call::Batch`], has them
 //! admitted by [`admission::open_call`], and packs the results as a [`call::Response`]. Only

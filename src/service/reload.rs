@@ -1,6 +1,7 @@
 //! Reads models, databases, tokens and certificates again when their files change, or on request.
 //!
-//! It polls: file events are not sent for network volumes, nor for the symbolic links that Kubernetes swaps.
+//! It polls: file events are not sent for network volumes, nor for the symbolic links that
+//! Kubernetes swaps.
 
 use std::{
     fs,

@@ -13,13 +13,16 @@ pub struct EngineFlags {
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     pub config: Option<PathBuf>,
-    /// A built-in model or an artifact folder; with --server, one of the server's names [default: default]
+    /// A built-in model or an artifact folder; with --server, one of the server's names [default:
+    /// default]
     #[arg(long, value_name = "NAME|DIR")]
     pub model: Option<String>,
-    /// Match the peptides' tags against this protein or nucleotide FASTA file; repeat it for several
+    /// Match the peptides' tags against this protein or nucleotide FASTA file; repeat it for
+    /// several
     #[arg(long, value_name = "FILE")]
     pub fasta: Vec<PathBuf>,
-    /// Match them against a named database: one of the settings' or, with --server, of the server's; or "none"
+    /// Match them against a named database: one of the settings' or, with --server, of the
+    /// server's; or "none"
     #[arg(long, value_name = "NAME")]
     pub database: Option<String>,
     /// How the names of decoy proteins start, if not with a usual mark such as DECOY_ or rev_
@@ -42,7 +45,8 @@ pub struct EngineFlags {
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Remote sequencing")]
 pub struct ClientFlags {
-    /// Sequence on this server; repeat it for replicas. A name with several addresses counts as several
+    /// Sequence on this server; repeat it for replicas. A name with several addresses counts as
+    /// several
     #[arg(long, value_name = "URL")]
     pub server: Vec<String>,
     /// A file whose first token is sent to the server

@@ -1,4 +1,5 @@
-//! One source of settings, read into known keys. Each is checked alone, so that an error can name its source.
+//! One source of settings, read into known keys. Each is checked alone, so that an error can name
+//! its source.
 
 use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
@@ -63,7 +64,8 @@ impl Layer {
         Ok(Self::new(&origin, table.map_err(|error| UsageError(format!("{origin}: {error}")))?)?)
     }
 
-    /// A layer for each variable that is a setting, and a warning for each other one with our prefix.
+    /// A layer for each variable that is a setting, and a warning for each other one with our
+    /// prefix.
     pub fn from_variables(
         variables: impl IntoIterator<Item = (OsString, OsString)>,
         warnings: &mut Vec<String>,

@@ -206,7 +206,8 @@ impl Settings {
         let has_unit = text.trim().ends_with(char::is_alphabetic);
         match text.parse() {
             Ok(Tolerance::Ppm(amount)) if amount < 1.0 && !has_unit => Some(format!(
-                "tolerance {amount} has no unit and is taken as {amount}ppm; for daltons, write {amount}Da"
+                "tolerance {amount} has no unit and is taken as {amount}ppm; for daltons, write \
+                 {amount}Da"
             )),
             _ => None,
         }

@@ -1,6 +1,7 @@
 //! Simulated DIA features for training, as labelled DIA data is scarce.
 //!
-//! Real spectra elute under their own profiles into five shared scans, which then take the same way as real ones.
+//! Real spectra elute under their own profiles into five shared scans, which then take the same way
+//! as real ones.
 
 use rand::Rng;
 
@@ -32,8 +33,8 @@ struct Instrument {
     max_peaks: usize,
 }
 
-/// The spectrum that [`Method::Profile`] would make of `target` in a DIA run, with its precursor and label kept.
-/// One to eight spectra drawn from `others` elute around it.
+/// The spectrum that [`Method::Profile`] would make of `target` in a DIA run, with its precursor
+/// and label kept. One to eight spectra drawn from `others` elute around it.
 pub fn dia_feature<R: Rng + ?Sized>(
     target: &Spectrum,
     others: &[impl std::borrow::Borrow<Spectrum>],
@@ -137,7 +138,8 @@ impl Instrument {
     }
 }
 
-/// Scales the spectrum's base peak to `height`, and leaves out the peaks that could never be recorded.
+/// Scales the spectrum's base peak to `height`, and leaves out the peaks that could never be
+/// recorded.
 fn add_ions(ions: &mut Vec<Ion>, spectrum: &Spectrum, height: f32, source: usize, floor: f32) {
     let scale = height / spectrum.intensity.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let peaks = spectrum.mz.iter().zip(&spectrum.intensity);

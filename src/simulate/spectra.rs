@@ -1,11 +1,10 @@
 //! Simulated HCD spectra of an Orbitrap, for the demo and for tests.
 //!
-//! The rules are the textbook ones: a strong y series, short b ions with the a2/b2 pair, cleavage favoured before
-//! proline, and immonium and internal ions. The spectra are cleaner than real ones, so recall on them means little.
+//! The rules are the textbook ones: a strong y series, short b ions with the a2/b2 pair, cleavage
+//! favoured before proline, and immonium and internal ions. The spectra are cleaner than real ones,
+//! so recall on them means little.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
@@ -14,9 +13,7 @@ use rand_distr::StandardNormal;
 use crate::{
     chemistry::{
         AminoAcid, Modification, Peptidoform, Residue,
-        mass::{
-            AMMONIA, CARBON_MONOXIDE, ISOTOPE_STEP, PHOSPHORIC_ACID, WATER, {self},
-        },
+        mass::{self, AMMONIA, CARBON_MONOXIDE, ISOTOPE_STEP, PHOSPHORIC_ACID, WATER},
     },
     spectrum::Spectrum,
 };
@@ -42,7 +39,8 @@ impl Simulator {
         Self { random: ChaCha8Rng::seed_from_u64(seed), spectra_made: 0 }
     }
 
-    /// A random peptide of 7 to 15 residues that ends in K or R. C is carbamidomethylated, and M may be oxidised.
+    /// A random peptide of 7 to 15 residues that ends in K or R. C is carbamidomethylated, and M
+    /// may be oxidised.
     pub fn tryptic_peptide(&mut self) -> Peptidoform {
         let length = self.random.random_range(7..=15);
         let residues = (1..=length).filter_map(|position| {

@@ -1,4 +1,5 @@
-//! Between the crate's types and the gRPC messages. An outcome that goes there and back prints as it did before.
+//! Between the crate's types and the gRPC messages. An outcome that goes there and back prints as
+//! it did before.
 
 mod database_match;
 pub mod proto;

@@ -1,4 +1,5 @@
-//! Tables as each engine writes them, through the real binary. Each labels a simulated run of scans 101 to 103.
+//! Tables as each engine writes them, through the real binary. Each labels a simulated run of scans
+//! 101 to 103.
 
 use std::{fs::File, process::Command};
 
@@ -175,7 +176,8 @@ fn a_title_tells_apart_the_spectra_of_one_scan_number() {
 
 fn pepxml(queries: &str) -> String {
     format!(
-        "<msms_pipeline_analysis><msms_run_summary base_name='run1'>{queries}</msms_run_summary></msms_pipeline_analysis>"
+        "<msms_pipeline_analysis><msms_run_summary \
+         base_name='run1'>{queries}</msms_run_summary></msms_pipeline_analysis>"
     )
 }
 
@@ -190,8 +192,8 @@ fn pepxml_is_joined_by_native_id_where_that_has_no_scan() {
     for (id, scan) in ids.into_iter().zip([0, 7, 1, 0]) {
         let queries = table("", |place, peptide| {
             format!(
-                "<spectrum_query spectrum='run1.{scan}.{scan}.2' start_scan='{scan}' spectrumNativeID='{}'>\
-                 <search_hit peptide='{peptide}'/></spectrum_query>",
+                "<spectrum_query spectrum='run1.{scan}.{scan}.2' start_scan='{scan}' \
+                 spectrumNativeID='{}'><search_hit peptide='{peptide}'/></spectrum_query>",
                 id(place)
             )
         });
@@ -249,7 +251,8 @@ fn a_precursor_one_isotope_below_is_labelled_and_corrected_only_for_training() {
 
 #[test]
 fn proforma_labels_a_run() {
-    let csv = "scan,peptide\n101,SASDLS[INFO:see fig.2]EDLFK/2\n102,\"<[Carbamidomethyl]@C,H>AEM[Formula:O]CVTGR\"\n\
+    let csv = "scan,peptide\n101,SASDLS[INFO:see fig.2]EDLFK/2\n\
+               102,\"<[Carbamidomethyl]@C,H>AEM[Formula:O]CVTGR\"\n\
                103,[Acetyl]-MDS[Obs:+79.97|Phospho#g1]PEVLK[#g1]\n";
     evaluate(&spectra(), csv, &[]).expect(0, "labels: 3 kept");
 }
@@ -261,14 +264,17 @@ fn a_c_terminal_modification_is_read_from_every_format() {
     run[0].scan = Some("7".into());
     let mzid = |modification: &str| {
         format!(
-            "<MzIdentML><Peptide id='p'><PeptideSequence>SASDLSEDLFK</PeptideSequence><Modification location='12' \
-             {modification}</Modification></Peptide><SpectrumIdentificationResult spectrumID='index=0'>\
-             <SpectrumIdentificationItem peptide_ref='p'/></SpectrumIdentificationResult></MzIdentML>"
+            "<MzIdentML><Peptide \
+             id='p'><PeptideSequence>SASDLSEDLFK</PeptideSequence><Modification location='12' \
+             {modification}</Modification></Peptide><SpectrumIdentificationResult \
+             spectrumID='index=0'><SpectrumIdentificationItem \
+             peptide_ref='p'/></SpectrumIdentificationResult></MzIdentML>"
         )
     };
     let mztab = |mark: &str| {
         format!(
-            "PSH\tsequence\tmodifications\tspectra_ref\nPSM\tSASDLSEDLFK\t12-{mark}\tms_run[1]:scan=7\n"
+            "PSH\tsequence\tmodifications\tspectra_ref\n\
+             PSM\tSASDLSEDLFK\t12-{mark}\tms_run[1]:scan=7\n"
         )
     };
     let tables = [

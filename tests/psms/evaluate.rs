@@ -99,10 +99,8 @@ fn held_out_counts_only_the_held_out_peptides() {
         .filter(|spectrum| is_held_out(&spectrum.label.as_ref().unwrap().parse().unwrap()))
         .count();
     assert!((1..run.len()).contains(&expected));
-    assert_eq!(
-        json(novostream("evaluate", &folder.mgf("run.mgf", &run), &["--held-out", "--json"]))["spectra"],
-        expected
-    );
+    let output = novostream("evaluate", &folder.mgf("run.mgf", &run), &["--held-out", "--json"]);
+    assert_eq!(json(output)["spectra"], expected);
 }
 
 #[test]

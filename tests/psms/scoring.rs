@@ -2,7 +2,7 @@
 
 use novostream::{
     chemistry::Peptidoform,
-    evaluation::{Scoreboard, Spoiler, Stress, matching_residues},
+    evaluation::{Perturber, Scoreboard, Stress, matching_residues},
     identify::Peptide,
     search::ResidueScore,
     simulate::Simulator,
@@ -71,12 +71,12 @@ fn the_summary_counts_unanswered_spectra_and_tells_q_from_k() {
 fn stress_tests_move_peaks_as_far_as_asked() {
     let original = Simulator::new(1).tryptic_spectrum();
     let extremes = |stress| {
-        let spoiled = Spoiler::new(stress, 0).spoil(&original).unwrap();
+        let perturbed = Perturber::new(stress, 0).perturb(&original).unwrap();
         assert_eq!(
-            (spoiled.precursor_mz, &spoiled.intensity),
+            (perturbed.precursor_mz, &perturbed.intensity),
             (original.precursor_mz, &original.intensity)
         );
-        let shifts = spoiled
+        let shifts = perturbed
             .mz
             .iter()
             .zip(&original.mz)
@@ -90,11 +90,12 @@ fn stress_tests_move_peaks_as_far_as_asked() {
 
 #[test]
 fn a_borrowed_precursor_is_never_that_of_the_same_peptide() {
-    let (mut simulator, mut spoiler) = (Simulator::new(1), Spoiler::new(Stress::WrongPrecursor, 0));
+    let (mut simulator, mut perturber) =
+        (Simulator::new(1), Perturber::new(Stress::WrongPrecursor, 0));
     let (first, second) =
         (simulator.spectrum(&peptide("PEPTIDEK"), 2), simulator.spectrum(&peptide("GASPVTQK"), 2));
-    assert_eq!(spoiler.spoil(&first), None);
-    assert_eq!(spoiler.spoil(&simulator.spectrum(&peptide("PEPTIDEK"), 3)), None);
-    spoiler.spoil(&second).unwrap();
-    assert_eq!(spoiler.spoil(&first).unwrap().precursor_mz, second.precursor_mz);
+    assert_eq!(perturber.perturb(&first), None);
+    assert_eq!(perturber.perturb(&simulator.spectrum(&peptide("PEPTIDEK"), 3)), None);
+    perturber.perturb(&second).unwrap();
+    assert_eq!(perturber.perturb(&first).unwrap().precursor_mz, second.precursor_mz);
 }

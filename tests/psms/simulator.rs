@@ -41,7 +41,8 @@ fn eight_percent_of_peptides_are_held_out() {
 
 #[test]
 fn the_split_is_fixed_and_ignores_modifications_and_isoleucine() {
-    // The first 16 digits of `printf LASAATDGK | sha256sum`, modulo 100, are 7; for LASAAADGK they are 8.
+    // The first 16 digits of `printf LASAATDGK | sha256sum`, modulo 100, are 7; for LASAAADGK they
+    // are 8.
     for (text, expected) in
         [("LASAATDGK", true), ("[Acetyl]-IASAATDGK", true), ("LASAAADGK", false)]
     {

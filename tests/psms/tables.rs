@@ -1,4 +1,5 @@
-//! Each format of search result. The samples are made up, in each engine's layout: three right matches and a decoy.
+//! Each format of search result. The samples are made up, in each engine's layout: three right
+//! matches and a decoy.
 
 use std::{fs, path::Path};
 

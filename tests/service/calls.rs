@@ -1,8 +1,6 @@
 //! What the RPCs of a real server answer.
 
-use novostream::wire::proto::{
-    Options, SequenceRequest, {self},
-};
+use novostream::wire::proto::{self, Options, SequenceRequest};
 use tonic::{Code, transport::Channel};
 use tonic_health::pb::{
     HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,

@@ -2,9 +2,7 @@
 
 use std::{fs, path::Path};
 
-use novostream::wire::proto::{
-    Options, {self},
-};
+use novostream::wire::proto::{self, Options};
 
 use crate::{
     caller::*,

@@ -1,6 +1,7 @@
 //! A server in this process whose workers can be held still, watched and broken.
 //!
-//! A spectrum's id is its cue: `panic` and `device error` do what they say, and `break` also ruins the device.
+//! A spectrum's id is its cue: `panic` and `device error` do what they say, and `break` also ruins
+//! the device.
 
 use std::sync::{
     Arc, Condvar, Mutex,

@@ -55,13 +55,15 @@ impl Line {
         self.get(column).is_some_and(|cell| yes.iter().any(|word| cell.eq_ignore_ascii_case(word)))
     }
 
-    /// The column of the first of these names that this header has. Only letters and digits are compared.
+    /// The column of the first of these names that this header has. Only letters and digits are
+    /// compared.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.cells.iter().position(|cell| fields::key(cell) == *name))
     }
 }
 
-/// The rows that are not blank. The `csv` reader gets one at a time, as it would let a stray quote swallow a file.
+/// The rows that are not blank. The `csv` reader gets one at a time, as it would let a stray quote
+/// swallow a file.
 pub struct Lines<R> {
     text: R,
     splitter: csv::Reader<Cursor<Vec<u8>>>,
@@ -84,7 +86,8 @@ impl<R: BufRead> Lines<R> {
             let number = self.lines_read + 1;
             self.splitter.get_mut().get_mut().clear();
             let Some(mut record) = self.read_further()? else { return Ok(None) };
-            // A note in a spreadsheet may have several lines. One that holds a tab has taken in another row.
+            // A note in a spreadsheet may have several lines. One that holds a tab has taken in
+            // another row.
             while record.iter().next_back().is_some_and(|cell| cell.ends_with(b"\n")) {
                 let further = self.read_further()?.filter(|record| {
                     self.lines_read - number < MAX_LINES_IN_CELL
@@ -92,7 +95,8 @@ impl<R: BufRead> Lines<R> {
                 });
                 record = further.with_context(|| format!("line {number}: a quote never closes"))?;
             }
-            // A spreadsheet user puts an apostrophe before `-.PEPTIDE.R` to keep it from being a formula.
+            // A spreadsheet user puts an apostrophe before `-.PEPTIDE.R` to keep it from being a
+            // formula.
             let cell =
                 |bytes| String::from_utf8_lossy(bytes).trim().trim_start_matches('\'').to_owned();
             let cells: Vec<String> = record.iter().map(cell).collect();

@@ -1,6 +1,8 @@
-//! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, MS-GF+, PEAKS, Percolator, and feature CSV.
+//! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, MS-GF+, PEAKS, Percolator, and
+//! feature CSV.
 //!
-//! Columns are found by name and not by engine, so a table still reads after some were deleted or moved.
+//! Columns are found by name and not by engine, so a table still reads after some were deleted or
+//! moved.
 
 use std::io::BufRead;
 
@@ -227,8 +229,9 @@ pub fn delimiter(head: &str) -> Result<u8> {
         }
     }
     bail!(
-        "no header with a peptide column and a scan column was found. The formats are mzTab, mzIdentML, pepXML, Sage, \
-         MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, Percolator and DeepNovo feature CSV"
+        "no header with a peptide column and a scan column was found. The formats are mzTab, \
+         mzIdentML, pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, \
+         Percolator and DeepNovo feature CSV"
     )
 }
 

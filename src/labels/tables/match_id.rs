@@ -11,8 +11,8 @@ pub struct MatchId<'a> {
 }
 
 impl<'a> MatchId<'a> {
-    /// Reads `run.1234.1234.2_1` (MSFragger), `run_1234_2_1` (Comet), `target_0_1234_2_1` (Crux) and
-    /// `run_SII_7_1_1234_2_1` (MS-GF+). Anything else may be a title or a native id.
+    /// Reads `run.1234.1234.2_1` (MSFragger), `run_1234_2_1` (Comet), `target_0_1234_2_1` (Crux)
+    /// and `run_SII_7_1_1234_2_1` (MS-GF+). Anything else may be a title or a native id.
     pub fn read(text: &'a str) -> Self {
         let id = Self::dotted(text).or_else(|| Self::underscored(text)).unwrap_or_default();
         Self { locator: id.locator.or(Locator::read(text)), ..id }

@@ -19,7 +19,7 @@ use crate::chemistry::Peptidoform;
 const HEAD_BYTES: u64 = 256 << 10;
 
 /// One match of a peptide to a spectrum.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Row {
     /// The line, or the name that the format gives to the match.
     pub place: String,
@@ -41,23 +41,12 @@ pub struct Row {
 
 impl Row {
     fn new(place: String, locator: Locator) -> Self {
-        Self {
-            place,
-            run: None,
-            locator,
-            label: None,
-            is_first_rank: true,
-            is_marked_decoy: false,
-            proteins: Vec::new(),
-            evidence: None,
-            is_rejected: false,
-            is_filtered_by_engine: false,
-            precursor: None,
-        }
+        Self { place, locator, is_first_rank: true, ..Self::default() }
     }
 }
 
-/// The proteins in one cell. MS-GF+ and Crux add the peptide's place to each: `P1(pre=K,post=A);P2(17)`.
+/// The proteins in one cell. MS-GF+ and Crux add the peptide's place to each:
+/// `P1(pre=K,post=A);P2(17)`.
 fn split_proteins(cell: &str, separators: &[char]) -> Vec<String> {
     let outside: String =
         cell.split('(').map(|part| part.rsplit(')').next().unwrap_or(part)).collect();

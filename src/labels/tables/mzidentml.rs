@@ -1,4 +1,5 @@
-//! mzIdentML 1.1 to 1.3. Matches refer back to the peptides, so those are held in memory while the matches stream.
+//! mzIdentML 1.1 to 1.3. Matches refer back to the peptides, so those are held in memory while the
+//! matches stream.
 
 use std::io::BufRead;
 
@@ -7,9 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Row, Sink,
-    xml::{
-        Attributes, Step, {self},
-    },
+    xml::{self, Attributes, Step},
 };
 use crate::{
     chemistry::Peptidoform,
@@ -81,6 +80,8 @@ struct Reader {
 impl Reader {
     fn open(&mut self, element: &str, attributes: &Attributes) -> Result<()> {
         let id = || attributes.require("id");
+        let referred =
+            |name, known: &FxHashMap<_, String>| known.get(&attributes.get(name)?).cloned();
         match element {
             "SpectraData" => self.known.runs.extend(Some(id()?).zip(attributes.get("location"))),
             "DBSequence" => {
@@ -88,36 +89,21 @@ impl Reader {
             }
             "Peptide" => self.peptide = Some((id()?, Peptide::default())),
             "Modification" => {
-                let position =
-                    attributes.get("location").and_then(|location| location.parse().ok());
-                let shift = Shift {
-                    position,
-                    mass: attributes.get("monoisotopicMassDelta"),
-                    accession: None,
-                };
-                self.peptide
-                    .as_mut()
-                    .context("<Modification> is outside <Peptide>")?
-                    .1
-                    .modifications
-                    .push(shift);
+                let position = attributes.get("location").and_then(|text| text.parse().ok());
+                let mass = attributes.get("monoisotopicMassDelta");
+                let shift = Shift { position, mass, accession: None };
+                self.open_peptide(element)?.modifications.push(shift);
             }
             "PeptideEvidence" => {
                 let is_decoy = matches!(attributes.get("isDecoy").as_deref(), Some("true" | "1"));
-                let protein = attributes
-                    .get("dBSequence_ref")
-                    .and_then(|id| self.known.accessions.get(&id).cloned());
+                let protein = referred("dBSequence_ref", &self.known.accessions);
                 self.known.evidence.insert(id()?, (is_decoy, protein));
             }
             "SpectrumIdentificationResult" => {
-                let run = attributes
-                    .get("spectraData_ref")
-                    .and_then(|id| self.known.runs.get(&id).cloned());
                 let spectrum = attributes.require("spectrumID")?;
-                self.result = Some(Row {
-                    run,
-                    ..Row::new(format!("spectrum {spectrum}"), Locator::read(&spectrum))
-                });
+                let row = Row::new(format!("spectrum {spectrum}"), Locator::read(&spectrum));
+                let run = referred("spectraData_ref", &self.known.runs);
+                self.result = Some(Row { run, ..row });
             }
             "SpectrumIdentificationItem" => self.open_match(attributes)?,
             "PeptideEvidenceRef" => {
@@ -132,6 +118,11 @@ impl Reader {
             _ => {}
         }
         Ok(())
+    }
+
+    fn open_peptide(&mut self, inner: &str) -> Result<&mut Peptide> {
+        let open = self.peptide.as_mut().map(|(_, peptide)| peptide);
+        open.with_context(|| format!("<{inner}> is outside <Peptide>"))
     }
 
     fn open_match(&mut self, attributes: &Attributes) -> Result<()> {
@@ -177,12 +168,7 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
         match step {
             Step::Open(element, attributes) => reader.open(element, &attributes)?,
             Step::Close("PeptideSequence", text) => {
-                reader
-                    .peptide
-                    .as_mut()
-                    .context("<PeptideSequence> is outside <Peptide>")?
-                    .1
-                    .sequence = text.into();
+                reader.open_peptide("PeptideSequence")?.sequence = text.into();
             }
             Step::Close("Peptide", _) => reader.known.peptides.extend(reader.peptide.take()),
             Step::Close("SpectrumIdentificationItem", _) => reader.is_in_match = false,

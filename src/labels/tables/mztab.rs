@@ -72,11 +72,9 @@ impl Columns {
                 "optglobalisdecoy",
             ]),
             rank: header.column(&["optglobalrank"]),
-            scales: header
-                .cells
-                .iter()
-                .enumerate()
-                .filter_map(|(column, name)| Some((column, scale(name)?)))
+            scales: (0..)
+                .zip(&header.cells)
+                .filter_map(|(at, name)| Some((at, scale(name)?)))
                 .collect(),
         })
     }
@@ -102,7 +100,8 @@ impl Columns {
     }
 }
 
-/// Applies a list such as `0-UNIMOD:1,3[MS,MS:1001876,modification probability,0.8]|4-CHEMMOD:+79.966`.
+/// Applies a list such as `0-UNIMOD:1,3[MS,MS:1001876,modification
+/// probability,0.8]|4-CHEMMOD:+79.966`.
 fn label(sequence: &str, list: Option<&str>) -> Result<Peptidoform, String> {
     let mut peptide = parse_label(sequence).map_err(|error| error.to_string())?;
     // Some writers put the modifications into the sequence as well.

@@ -6,9 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::{
     Row, Sink,
-    xml::{
-        Attributes, Step, {self},
-    },
+    xml::{self, Attributes, Step},
 };
 use crate::{
     chemistry::Peptidoform,
@@ -29,11 +27,9 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
                 query = Some(start_query(&attributes, run.as_deref())?)
             }
             Step::Open("search_hit", attributes) => {
+                let label = parse_label(&attributes.require("peptide")?);
                 hit = Some(Row {
-                    label: Some(
-                        parse_label(&attributes.require("peptide")?)
-                            .map_err(|error| error.to_string()),
-                    ),
+                    label: Some(label.map_err(|error| error.to_string())),
                     is_first_rank: attributes.get("hit_rank").is_none_or(|rank| rank == "1"),
                     proteins: attributes.get("protein").into_iter().collect(),
                     is_rejected: attributes.get("is_rejected").is_some_and(|flag| flag == "1"),
@@ -52,7 +48,8 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
 
 fn start_query(attributes: &Attributes, run: Option<&str>) -> Result<Row> {
     let name = attributes.get("spectrum").unwrap_or_default();
-    // Mascot writes scan 0 where it knows only the title, and others where the native id has no scan.
+    // Mascot writes scan 0 where it knows only the title, and others where the native id has no
+    // scan.
     let scan = attributes.get("start_scan").filter(|scan| scan != "0");
     let native_id = attributes.get("spectrumNativeID");
     ensure!(
@@ -105,7 +102,8 @@ fn add_detail(hit: &mut Row, element: &str, attributes: &Attributes) -> Result<(
     Ok(())
 }
 
-/// pepXML gives the mass of a residue or terminus with its modification. No position means the C terminus.
+/// pepXML gives the mass of a residue or terminus with its modification. No position means the C
+/// terminus.
 fn set_whole_mass(
     peptide: &mut Peptidoform,
     position: Option<usize>,
@@ -123,9 +121,6 @@ fn set_whole_mass(
         return Ok(());
     }
     let decimals = mass.split_once('.').map_or(0, |split| split.1.len().min(4));
-    modify(
-        peptide,
-        position.unwrap_or(peptide.residues.len() + 1),
-        &format!("{:+.decimals$}", whole - unmodified),
-    )
+    let position = position.unwrap_or(peptide.residues.len() + 1);
+    modify(peptide, position, &format!("{:+.decimals$}", whole - unmodified))
 }

@@ -6,9 +6,7 @@ use bytes::{Buf, Bytes};
 use metrics::gauge;
 use prost::{
     DecodeError, Message,
-    encoding::{
-        DecodeContext, {self},
-    },
+    encoding::{self, DecodeContext},
 };
 
 use crate::{
@@ -149,7 +147,8 @@ fn decode(number: u32, field: Bytes, method: Method) -> Result<Decoded, String> 
     Ok((spectrum, summary))
 }
 
-/// The next spectrum, feature or options, with its field number. Fields of a newer client are passed over.
+/// The next spectrum, feature or options, with its field number. Fields of a newer client are
+/// passed over.
 fn next_field(rest: &mut Bytes) -> Result<Option<(u32, Bytes)>, DecodeError> {
     while rest.has_remaining() {
         let (number, wire_type) = encoding::decode_key(rest)?;

@@ -1,7 +1,8 @@
 //! Reads the messages of a call from its HTTP body.
 //!
-//! tonic would buffer a whole message before we saw its size. Here its five-byte prefix decides whether it is refused,
-//! waits or is read, so the bytes held stay within the budget however many large requests arrive together.
+//! tonic would buffer a whole message before we saw its size. Here its five-byte prefix decides
+//! whether it is refused, waits or is read, so the bytes held stay within the budget however many
+//! large requests arrive together.
 
 use std::{future::poll_fn, pin::Pin, sync::Arc, time::Duration};
 
@@ -21,7 +22,8 @@ use crate::{
     },
 };
 
-/// A live message up to this size is covered by its call's slot, so that nothing can keep an instrument waiting.
+/// A live message up to this size is covered by its call's slot, so that nothing can keep an
+/// instrument waiting.
 const FREE_LIVE_BYTES: usize = 256 << 10;
 /// In bytes a second. A slower upload would hold its part of the budget for too long.
 const SLOWEST_UPLOAD: f64 = 256.0 * 1024.0;
@@ -96,7 +98,8 @@ impl Inbox {
         };
         match u32::from_be_bytes([a, b, c, d]) as usize {
             length if length > limit => Err(CallError::TooLarge(format!(
-                "the request has {length} bytes, above the limit of max_request_bytes = {limit}; send smaller batches"
+                "the request has {length} bytes, above the limit of max_request_bytes = {limit}; \
+                 send smaller batches"
             ))),
             length => Ok(length),
         }

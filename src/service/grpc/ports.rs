@@ -28,10 +28,12 @@ use crate::{
 };
 
 const KEEPALIVE: Duration = Duration::from_secs(30);
-/// Streams beyond the limits on calls, so that a caller gets a refusal or a health answer and is not left queueing.
+/// Streams beyond the limits on calls, so that a caller gets a refusal or a health answer and is
+/// not left queueing.
 const SPARE_STREAMS: usize = 128;
 const STREAM_WINDOW: u32 = 1 << 20;
-/// Much more than a stream's, so that live calls which wait for the queue do not block the rest of their connection.
+/// Much more than a stream's, so that live calls which wait for the queue do not block the rest of
+/// their connection.
 const CONNECTION_WINDOW: u32 = 256 << 20;
 const SMALL_MESSAGE_BYTES: usize = 4096;
 const MONITORING_CONNECTIONS: usize = 256;
@@ -72,7 +74,8 @@ impl Connected for Connection {
     }
 }
 
-/// The sequencer, health and reflection. Ends when the server drains and its last connection has closed.
+/// The sequencer, health and reflection. Ends when the server drains and its last connection has
+/// closed.
 pub async fn serve_grpc(
     state: Arc<State>,
     listener: TcpListener,
@@ -107,7 +110,8 @@ pub async fn serve_grpc(
         .http2_keepalive_interval(Some(KEEPALIVE))
         .http2_keepalive_timeout(Some(KEEPALIVE));
     if settings.max_connection_age_seconds > 0.0 {
-        // Open calls finish on the old connection. Replicas started together should not all shed their callers at once.
+        // Open calls finish on the old connection. Replicas started together should not all shed
+        // their callers at once.
         let age = settings.max_connection_age_seconds * rand::random_range(0.9..1.1);
         server = server.max_connection_age(Duration::from_secs_f64(age));
     }
