@@ -30,7 +30,10 @@ RETRY_POLICY = {
     "retryableStatusCodes": ["RESOURCE_EXHAUSTED", "UNAVAILABLE"],
 }
 CHANNEL_OPTIONS = [
-    ("grpc.service_config", json.dumps({"methodConfig": [{"name": [{}], "retryPolicy": RETRY_POLICY}]})),
+    (
+        "grpc.service_config",
+        json.dumps({"methodConfig": [{"name": [{}], "retryPolicy": RETRY_POLICY}]}),
+    ),
     ("grpc.per_rpc_retry_buffer_size", 64 << 20),
 ]
 
@@ -63,19 +66,27 @@ def responses(stub: Any, spectra: Iterator[Any], arguments: argparse.Namespace) 
     if arguments.token_file:
         metadata.append(("authorization", f"Bearer {arguments.token_file.read_text().strip()}"))
     if arguments.live:
-        requests = (messages.SequenceRequest(spectra=[spectrum], options=options) for spectrum in spectra)
+        requests = (
+            messages.SequenceRequest(spectra=[spectrum], options=options) for spectrum in spectra
+        )
         yield from stub.SequenceLive(requests, metadata=metadata)
     else:
         while batch := list(itertools.islice(spectra, BATCH_SIZE)):
-            yield from stub.Sequence(messages.SequenceRequest(spectra=batch, options=options), metadata=metadata)
+            yield from stub.Sequence(
+                messages.SequenceRequest(spectra=batch, options=options), metadata=metadata
+            )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("mgf", type=Path)
     parser.add_argument("--server", default="127.0.0.1:50051", help="host and port")
     parser.add_argument("--model", default="", help="one of the server's models")
-    parser.add_argument("--live", action="store_true", help="send one spectrum at a time, as an instrument would")
+    parser.add_argument(
+        "--live", action="store_true", help="send one spectrum at a time, as an instrument would"
+    )
     parser.add_argument("--token-file", type=Path, help="a file with one bearer token")
     parser.add_argument("--tls-ca", type=Path, help="use TLS, and trust this PEM authority")
     arguments = parser.parse_args()
@@ -86,11 +97,18 @@ def main() -> None:
     else:
         channel = grpc.insecure_channel(arguments.server, CHANNEL_OPTIONS)
     try:
-        for response in responses(services.SequencerServiceStub(channel), read_mgf(arguments.mgf), arguments):
+        for response in responses(
+            services.SequencerServiceStub(channel), read_mgf(arguments.mgf), arguments
+        ):
             # Results come as they finish: `id` and `index` say which spectrum each is for.
             for result in response.results:
                 if result.peptides:
-                    print(result.id, result.peptides[0].proforma, f"{result.peptides[0].confidence:.3f}", sep="\t")
+                    print(
+                        result.id,
+                        result.peptides[0].proforma,
+                        f"{result.peptides[0].confidence:.3f}",
+                        sep="\t",
+                    )
                 else:
                     print(result.id, "", result.message, sep="\t")
     except grpc.RpcError as error:

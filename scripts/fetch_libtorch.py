@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Assemble a CPU libtorch from PyPI wheels, once, and print its folder.
 
-The torch wheel is several GB with its CUDA dependencies. The CPU library needs only the files picked here.
+The torch wheel is several GB with its CUDA dependencies. The CPU library needs only the files
+picked here.
 """
 
 import os
@@ -33,7 +34,17 @@ def unpack(wheel: Path, root: Path) -> None:
 def fetch(target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-        download = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--dest", scratch, *WHEELS]
+        download = [
+            sys.executable,
+            "-m",
+            "pip",
+            "download",
+            "--quiet",
+            "--no-deps",
+            "--dest",
+            scratch,
+            *WHEELS,
+        ]
         subprocess.run(download, check=True, stdout=sys.stderr)
         root = Path(scratch, "libtorch")
         for wheel in Path(scratch).glob("*.whl"):
@@ -50,7 +61,10 @@ def main() -> None:
     target = cache / "novostream" / f"libtorch-{TORCH_VERSION}"
     if not target.exists():
         if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
-            sys.exit(f"error: this script serves x86-64 Linux. Install libtorch {TORCH_VERSION} and set LIBTORCH.")
+            sys.exit(
+                f"error: this script serves x86-64 Linux. "
+                f"Install libtorch {TORCH_VERSION} and set LIBTORCH."
+            )
         fetch(target)
     print(target)
 

@@ -1,4 +1,6 @@
-"""What the accuracy and speed measurements share: the independent scorer, and the tables in docs/ that they rewrite."""
+"""What the accuracy and speed measurements share: the independent scorer, and the tables in docs/
+that they rewrite.
+"""
 
 import json
 import os
@@ -21,8 +23,12 @@ def setting(name: str) -> Path:
 
 
 def run(*command: str | Path) -> str:
-    """Standard output. Settings in the environment are kept from the product, so that its defaults are measured."""
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("NOVOSTREAM_")}
+    """Standard output. Settings in the environment are kept from the product, so that its defaults
+    are measured.
+    """
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("NOVOSTREAM_")
+    }
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(f"error: {' '.join(map(str, command))} failed:\n{done.stderr}")
@@ -30,12 +36,16 @@ def run(*command: str | Path) -> str:
 
 
 def score(labelled: Path, results: Path) -> dict[str, float]:
-    figures: dict[str, float] = json.loads(run(sys.executable, TOOLS / "score.py", labelled, results, "--json"))
+    figures: dict[str, float] = json.loads(
+        run(sys.executable, TOOLS / "score.py", labelled, results, "--json")
+    )
     return figures
 
 
 def trained(folder: Path, *arguments: str | Path) -> Path:
-    """A model that an earlier run finished is kept, so that a long measurement can be cut off and repeated."""
+    """A model that an earlier run finished is kept, so that a long measurement can be cut off and
+    repeated.
+    """
     if not folder.exists():
         run(setting("NOVOSTREAM_TRAIN_BIN"), *arguments, "-o", folder)
     return folder
@@ -51,7 +61,9 @@ def publish(page: str, name: str, text: str) -> None:
     print(f"{text.strip()}\n", flush=True)
     mark, path = f"<!-- {name} -->", DOCS / page
     marked = re.compile(f"{mark}.*{mark}", re.DOTALL)
-    updated, count = marked.subn(lambda _: f"{mark}\n{text.strip()}\n{mark}", path.read_text(encoding="utf-8"))
+    updated, count = marked.subn(
+        lambda _: f"{mark}\n{text.strip()}\n{mark}", path.read_text(encoding="utf-8")
+    )
     if not count:
         sys.exit(f"error: {path} lacks the marks {mark}")
     path.write_text(updated, encoding="utf-8")

@@ -1,7 +1,8 @@
-"""What the protein and DIA measurements share: running the binary, and judging its peptides against labels.
+"""What the protein and DIA measurements share: running the binary, and judging its peptides against
+labels.
 
-It has no code in common with the product. A residue is right when its mass is within 0.1 Da of the label's and the
-mass before it within 0.5 Da, as in the DeepNovo papers.
+It has no code in common with the product. A residue is right when its mass is within 0.1 Da of the
+label's and the mass before it within 0.5 Da, as in the DeepNovo papers.
 """
 
 import csv
@@ -21,8 +22,29 @@ Row = dict[str, str]
 RESIDUE_MASSES = dict(
     zip(
         "GASPVTCLINDQKEMHFRYW",
-        [57.02146, 71.03711, 87.03203, 97.05276, 99.06841, 101.04768, 103.00918, 113.08406, 113.08406, 114.04293]
-        + [115.02694, 128.05858, 128.09496, 129.04259, 131.04048, 137.05891, 147.06841, 156.10111, 163.06333]
+        [
+            57.02146,
+            71.03711,
+            87.03203,
+            97.05276,
+            99.06841,
+            101.04768,
+            103.00918,
+            113.08406,
+            113.08406,
+            114.04293,
+        ]
+        + [
+            115.02694,
+            128.05858,
+            128.09496,
+            129.04259,
+            131.04048,
+            137.05891,
+            147.06841,
+            156.10111,
+            163.06333,
+        ]
         + [186.07931],
         strict=True,
     )
@@ -43,7 +65,7 @@ WATER = 18.010565
 
 
 def parts(proforma: str) -> list[tuple[str, float]]:
-    """Each letter with its mass. An N-terminal modification joins the first, and X is a tag's gap."""
+    """Each letter with its mass. An N-terminal shift joins the first, and X is a tag's gap."""
     found = []
     for before, letter, after in re.findall(r"(?:\[([^]]*)\]-)?([A-Z])(?:\[([^]]*)\])?", proforma):
         shift = sum(SHIFTS.get(name) or float(name) for name in (before, after) if name)
@@ -65,7 +87,10 @@ def right_residues(label: str, guess: str) -> list[bool]:
 
     truth = placed(label)
     return [
-        any(abs(start - true_start) < 0.5 and abs(mass - true[1]) < 0.1 for true_start, true in truth)
+        any(
+            abs(start - true_start) < 0.5 and abs(mass - true[1]) < 0.1
+            for true_start, true in truth
+        )
         for start, (letter, mass) in placed(guess)
         if letter != "X"
     ]
@@ -144,7 +169,9 @@ def sequence(binary: str, *arguments: object, keep_rows: bool = True) -> Run:
         output, log = Path(folder, "results.tsv"), Path(folder, "log")
         with log.open("w") as errors:
             start = time.perf_counter()
-            process = subprocess.Popen([binary, "sequence", *map(str, arguments), "-o", output], stderr=errors)
+            process = subprocess.Popen(
+                [binary, "sequence", *map(str, arguments), "-o", output], stderr=errors
+            )
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
         if status != 0:

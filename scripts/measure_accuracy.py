@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Takes every figure and plot of docs/accuracy.md, and rewrites them there. Run it as `make accuracy`."""
+"""Takes every figure and plot of docs/accuracy.md, and rewrites them there: `make accuracy`."""
 
 import csv
 import json
@@ -35,7 +35,9 @@ STRESS_TESTS = {
 
 
 def test_set(name: str) -> Path:
-    return setting("NOVOSTREAM_DATA") / ("ion-trap/test.mgf.gz" if name == "ion-trap" else f"test/{name}.mgf.gz")
+    return setting("NOVOSTREAM_DATA") / (
+        "ion-trap/test.mgf.gz" if name == "ion-trap" else f"test/{name}.mgf.gz"
+    )
 
 
 @contextmanager
@@ -56,13 +58,26 @@ def main_table(binary: Path, scratch: Path) -> None:
     cases: list[tuple[str, str, list[str]]] = [(name, name, []) for name in PLAIN_SETS]
     cases.append(("phospho, `--variable-mod Phospho`", "phospho", ["--variable-mod", "Phospho"]))
     cases.append(("ion-trap, `--model ion-trap`", "ion-trap", ["--model", "ion-trap"]))
-    cases += [(f"{name}, `--model pointnovo`", name, ["--model", "pointnovo"]) for name in PLAIN_SETS[:2]]
+    cases += [
+        (f"{name}, `--model pointnovo`", name, ["--model", "pointnovo"]) for name in PLAIN_SETS[:2]
+    ]
     rows = []
     with server(binary, scratch / "server.log") as address:
         for title, name, flags in cases:
-            run(binary, "sequence", test_set(name), "--server", address, "-o", scratch / "out.tsv", *flags)
+            run(
+                binary,
+                "sequence",
+                test_set(name),
+                "--server",
+                address,
+                "-o",
+                scratch / "out.tsv",
+                *flags,
+            )
             figures = score(test_set(name), scratch / "out.tsv")
-            rows.append([title, f"{figures['spectra']:,}", *(f"{figures[key]:.3f}" for key in COLUMNS)])
+            rows.append(
+                [title, f"{figures['spectra']:,}", *(f"{figures[key]:.3f}" for key in COLUMNS)]
+            )
     publish("accuracy.md", "recall", table(["test set", "spectra", *COLUMNS.values()], rows))
 
 
@@ -72,7 +87,9 @@ def fdr_table(binary: Path, scratch: Path) -> None:
         run(binary, "sequence", test_set(name), "--fdr", "0.05", "-o", scratch / "out.tsv")
         figures = score(test_set(name), scratch / "out.tsv")
         wrong = figures["answered"] - round(figures["peptide_recall"] * figures["spectra"])
-        rows.append([name, f"{figures['answered']}", f"{wrong} ({wrong / max(figures['answered'], 1):.1%})"])
+        rows.append(
+            [name, f"{figures['answered']}", f"{wrong} ({wrong / max(figures['answered'], 1):.1%})"]
+        )
     publish("accuracy.md", "fdr", table(["test set", "peptides kept", "wrong"], rows))
 
 
@@ -82,10 +99,15 @@ def engine_table(binary: Path) -> None:
         return [row["peptidoform"] for row in csv.DictReader(output.splitlines(), delimiter="\t")]
 
     def agreement(name: str, model: str) -> str:
-        pairs = list(zip(peptides(name, model, "native"), peptides(name, model, "torch"), strict=True))
+        pairs = list(
+            zip(peptides(name, model, "native"), peptides(name, model, "torch"), strict=True)
+        )
         return f"{sum(first == second for first, second in pairs):,} of {len(pairs):,}"
 
-    rows = [[f"`{model}`", *(agreement(name, model) for name in PLAIN_SETS[:2])] for model in ("default", "pointnovo")]
+    rows = [
+        [f"`{model}`", *(agreement(name, model) for name in PLAIN_SETS[:2])]
+        for model in ("default", "pointnovo")
+    ]
     publish("accuracy.md", "engines", table(["model", *PLAIN_SETS[:2]], rows))
 
 
@@ -96,7 +118,11 @@ def stress_table(binary: Path) -> None:
         return [title, f"{figures['peptide_recall']:.3f}", f"{figures['confident_share']:.1%}"]
 
     rows = [row("unchanged", []), *(row(title, flags) for title, flags in STRESS_TESTS.items())]
-    publish("accuracy.md", "stress", table(["massive-kb", "peptide recall", "confidence above 0.5"], rows))
+    publish(
+        "accuracy.md",
+        "stress",
+        table(["massive-kb", "peptide recall", "confidence above 0.5"], rows),
+    )
 
 
 def plot(binary: Path) -> None:
@@ -108,10 +134,24 @@ def plot(binary: Path) -> None:
         bins.plot([0, 1], [0, 1], color="grey", linewidth=0.8, linestyle="--")
         for name, figures in findings.items():
             points = figures[f"{level}_curve"]
-            curves.plot([point["recall"] for point in points], [point["precision"] for point in points], label=name)
+            curves.plot(
+                [point["recall"] for point in points],
+                [point["precision"] for point in points],
+                label=name,
+            )
             filled = [entry for entry in figures[f"{level}_calibration"] if entry["count"] >= 15]
-            bins.plot([entry["mean_confidence"] for entry in filled], [entry["accuracy"] for entry in filled], ".-")
-        curves.set(title=f"{level.title()}s", xlabel="recall", ylabel="precision", xlim=(0, 1), ylim=(0.3, 1.01))
+            bins.plot(
+                [entry["mean_confidence"] for entry in filled],
+                [entry["accuracy"] for entry in filled],
+                ".-",
+            )
+        curves.set(
+            title=f"{level.title()}s",
+            xlabel="recall",
+            ylabel="precision",
+            xlim=(0, 1),
+            ylim=(0.3, 1.01),
+        )
         curves.legend(frameon=False, loc="lower left")
         bins.set(xlabel="confidence", ylabel="share that is right", xlim=(0, 1), ylim=(0, 1))
     figure.savefig(DOCS / "accuracy.png", dpi=90)
@@ -125,7 +165,17 @@ def main() -> None:
     stress_table(binary)
     plot(binary)
     engine_table(binary)
-    bench = ["cargo", "bench", "--quiet", "--locked", "--features", "torch", "--bench", "ablation", "--"]
+    bench = [
+        "cargo",
+        "bench",
+        "--quiet",
+        "--locked",
+        "--features",
+        "torch",
+        "--bench",
+        "ablation",
+        "--",
+    ]
     publish("accuracy.md", "ablation", run(*bench, *map(test_set, PLAIN_SETS)))
 
 

@@ -13,7 +13,10 @@ from simulate_dia_run import simulate
 
 METHODS = ["apex", "pseudo", "profile"]
 # Name, file, and the seconds that it took to record.
-SLICES = [("HeLa", "BCS_hela_narrow_3_2.mzML", 29), ("Hoofnagle", "Hoofnagle_10xDil_SWATH_1_01.mzXML", 180)]
+SLICES = [
+    ("HeLa", "BCS_hela_narrow_3_2.mzML", 29),
+    ("Hoofnagle", "Hoofnagle_10xDil_SWATH_1_01.mzXML", 180),
+]
 MAX_PPM = 20
 MAX_SECONDS = 15
 
@@ -43,7 +46,12 @@ class Case:
 def listed(run: Path) -> list[Sighting]:
     with run.with_suffix(".labels.tsv").open(newline="") as table:
         return [
-            Sighting(row["peptide"], int(row["charge"]), float(row["theoretical_mz"]), float(row["rt_seconds"]))
+            Sighting(
+                row["peptide"],
+                int(row["charge"]),
+                float(row["theoretical_mz"]),
+                float(row["rt_seconds"]),
+            )
             for row in csv.DictReader(table, delimiter="\t")
         ]
 
@@ -52,11 +60,17 @@ def simulated(labelled: Path, peptides_a_second: int, scratch: Path) -> Case:
     name = f"simulated: {labelled.name.partition('.')[0]}, {peptides_a_second} peptides a second"
     run = scratch / f"{labelled.name}-{peptides_a_second}.mzML"
     peptides = simulate(labelled, run, peptides_a_second)
-    return Case(name, run, [Sighting(one.spectrum.peptide, one.spectrum.charge, one.mz, one.apex) for one in peptides])
+    return Case(
+        name,
+        run,
+        [Sighting(one.spectrum.peptide, one.spectrum.charge, one.mz, one.apex) for one in peptides],
+    )
 
 
 def found_and_right(sightings: list[Sighting], rows: list[Row]) -> tuple[int, int]:
-    """How many distinct peptides have a feature at their place, and how many of them it reads right."""
+    """How many distinct peptides have a feature at their place, and how many of them it reads
+    right.
+    """
     by_mz: dict[int, list[Row]] = {}
     for row in rows:
         by_mz.setdefault(int(float(row["precursor_mz"])), []).append(row)
@@ -74,8 +88,12 @@ def found_and_right(sightings: list[Sighting], rows: list[Row]) -> tuple[int, in
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds dia/, test/ and fasta/")
-    parser.add_argument("--binary", default=os.environ.get("NOVOSTREAM_BIN", "target/release/novostream"))
-    parser.add_argument("--spectra", type=Path, help="the labelled MGF to simulate runs from [default: massive-kb]")
+    parser.add_argument(
+        "--binary", default=os.environ.get("NOVOSTREAM_BIN", "target/release/novostream")
+    )
+    parser.add_argument(
+        "--spectra", type=Path, help="the labelled MGF to simulate runs from [default: massive-kb]"
+    )
     parser.add_argument("--only", choices=["slices", "simulated"])
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     args = parser.parse_args()
@@ -85,26 +103,56 @@ def main() -> None:
         cases = []
         if args.only != "simulated":
             folder = args.data / "dia"
-            cases += [Case(name, folder / file, listed(folder / file), seconds) for name, file, seconds in SLICES]
+            cases += [
+                Case(name, folder / file, listed(folder / file), seconds)
+                for name, file, seconds in SLICES
+            ]
         if args.only != "slices":
             labelled = args.spectra or args.data / "test" / "massive-kb.mgf.gz"
             cases += [simulated(labelled, density, Path(scratch)) for density in (3, 12)]
         for case in cases:
-            runs = [sequence(args.binary, "--dia", "--dia-method", method, case.run) for method in args.methods]
+            runs = [
+                sequence(args.binary, "--dia", "--dia-method", method, case.run)
+                for method in args.methods
+            ]
             total = len({sighting.peptide for sighting in case.sightings})
-            found, right = zip(*(found_and_right(case.sightings, run.rows) for run in runs), strict=True)
+            found, right = zip(
+                *(found_and_right(case.sightings, run.rows) for run in runs), strict=True
+            )
             counts = [f"{count} ({share(count, total)})" for count in (found[-1], *right)]
             recall.append([case.name, total, len(runs[-1].rows), *counts])
             confident = [
-                {letters(row["peptidoform"]) for row in run.answered if float(row["confidence"]) > 0.9} for run in runs
+                {
+                    letters(row["peptidoform"])
+                    for row in run.answered
+                    if float(row["confidence"]) > 0.9
+                }
+                for run in runs
             ]
-            human = [(sum(peptide in proteome for peptide in peptides), len(peptides)) for peptides in confident]
-            trust.append([case.name, *(f"{count} of {of} ({share(count, of)})" for count, of in human)])
+            human = [
+                (sum(peptide in proteome for peptide in peptides), len(peptides))
+                for peptides in confident
+            ]
+            trust.append(
+                [case.name, *(f"{count} of {of} ({share(count, of)})" for count, of in human)]
+            )
             if case.recorded_seconds:
-                speed.append([case.name, f"{case.recorded_seconds} s", *(f"{run.seconds:.1f} s" for run in runs)])
+                speed.append(
+                    [
+                        case.name,
+                        f"{case.recorded_seconds} s",
+                        *(f"{run.seconds:.1f} s" for run in runs),
+                    ]
+                )
     methods = [f"`{method}`" for method in args.methods]
-    print_table("Peptides sequenced right", ["run", "peptides", "features", "with a feature", *methods], recall)
-    print_table("Distinct peptides with confidence above 0.9 that are human", ["run", *methods], trust)
+    print_table(
+        "Peptides sequenced right",
+        ["run", "peptides", "features", "with a feature", *methods],
+        recall,
+    )
+    print_table(
+        "Distinct peptides with confidence above 0.9 that are human", ["run", *methods], trust
+    )
     print_table("Time", ["run", "recorded in", *methods], speed)
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times the product beside its peers, and rewrites the tables of docs/performance.md. Run it as `make bench`.
+"""Times the product beside its peers, and rewrites docs/performance.md's tables: `make bench`.
 
 A machine's speed drifts, so the contenders take turns, and each is credited with its median round.
 """
@@ -15,7 +15,8 @@ from pathlib import Path
 from figures import TOOLS, publish, run, score, setting, table
 
 ROUNDS = 3
-# Enough for several seconds at the default's speed, so that the start of the process does not decide the rate.
+# Enough for several seconds at the default's speed, so that the start of the process does not
+# decide the rate.
 SPECTRA = 9000
 
 Timer = Callable[[], float]
@@ -26,17 +27,23 @@ def test_set(name: str) -> Path:
 
 
 def peer(name: str, spectra: str, *flags: str) -> Timer:
-    return lambda: float(run(sys.executable, TOOLS / "peer_speed.py", name, test_set(spectra), *flags).split()[-1])
+    return lambda: float(
+        run(sys.executable, TOOLS / "peer_speed.py", name, test_set(spectra), *flags).split()[-1]
+    )
 
 
-def product(scratch: Path, build: str, spectra: str, flags: str = "", wanted: int = SPECTRA) -> Timer:
+def product(
+    scratch: Path, build: str, spectra: str, flags: str = "", wanted: int = SPECTRA
+) -> Timer:
     count = gzip.decompress(test_set(spectra).read_bytes()).count(b"BEGIN IONS")
     inputs = [test_set(spectra)] * max(1, round(wanted / count))
     threads = [] if "--threads" in flags else ["--threads", "2"]
 
     def rate() -> float:
         start = time.perf_counter()
-        run(setting(build), "sequence", *inputs, "-o", scratch / "out.tsv", *threads, *flags.split())
+        run(
+            setting(build), "sequence", *inputs, "-o", scratch / "out.tsv", *threads, *flags.split()
+        )
         return count * len(inputs) / (time.perf_counter() - start)
 
     return rate
@@ -59,42 +66,65 @@ def against_peers(scratch: Path) -> None:
         "peer: `dense`, on bacterium": peer("dense", "bacterium"),
         "`--model pointnovo`": product(scratch, plain, "jurkat", "--model pointnovo", 1),
         "`--engine torch`": product(scratch, torch, "jurkat", "--engine torch", 1),
-        "`--engine torch --max-batch 1`": product(scratch, torch, "jurkat", "--engine torch --max-batch 1", 1),
+        "`--engine torch --max-batch 1`": product(
+            scratch, torch, "jurkat", "--engine torch --max-batch 1", 1
+        ),
     }
     rates = race(timers)
     rows = [[name, f"{rate:,.0f}" if rate > 20 else f"{rate:.1f}"] for name, rate in rates.items()]
     publish("performance.md", "rates", table(["on jurkat, with two threads", "spectra/s"], rows))
 
-    dense, casanovo, default, with_torch, single, bacterium, _, pointnovo, batched, unbatched = rates.values()
+    dense, casanovo, default, with_torch, single, bacterium, _, pointnovo, batched, unbatched = (
+        rates.values()
+    )
     ratios = [
-        ("default / `dense`", default / dense, 30),
-        ("default / `casanovo --beams 1`", default / casanovo, 200),
-        ("built with `torch` / `dense`", with_torch / dense, 30),
-        ("built with `torch` / `casanovo --beams 1`", with_torch / casanovo, 200),
-        ("bacterium / jurkat", bacterium / default, 0.5),
-        ("two threads / one", default / single, 1.8),
-        ("`pointnovo` / `dense`", pointnovo / dense, 5),
-        ("torch engine, full batches / one spectrum a batch", batched / unbatched, 5),
+        ("default / `dense`", default / dense),
+        ("default / `casanovo --beams 1`", default / casanovo),
+        ("built with `torch` / `dense`", with_torch / dense),
+        ("built with `torch` / `casanovo --beams 1`", with_torch / casanovo),
+        ("bacterium / jurkat", bacterium / default),
+        ("two threads / one", default / single),
+        ("`pointnovo` / `dense`", pointnovo / dense),
+        ("torch engine, full batches / one spectrum a batch", batched / unbatched),
     ]
-    rows = [[name, f"{ratio:.3g}", f"{aim}"] for name, ratio, aim in ratios]
-    publish("performance.md", "ratios", table(["ratio", "measured", "aim"], rows))
+    rows = [[name, f"{ratio:.3g}"] for name, ratio in ratios]
+    publish("performance.md", "ratios", table(["ratio", "measured"], rows))
 
 
 def presets(scratch: Path) -> None:
     def recall(preset: str, spectra: str) -> str:
-        run(setting("NOVOSTREAM_BIN"), "sequence", test_set(spectra), "--preset", preset, "-o", scratch / "out.tsv")
+        run(
+            setting("NOVOSTREAM_BIN"),
+            "sequence",
+            test_set(spectra),
+            "--preset",
+            preset,
+            "-o",
+            scratch / "out.tsv",
+        )
         return f"{score(test_set(spectra), scratch / 'out.tsv')['peptide_recall']:.3f}"
 
     sizes = {"fast": SPECTRA, "default": SPECTRA, "thorough": 1}
     rates = race(
-        {name: product(scratch, "NOVOSTREAM_BIN", "jurkat", f"--preset {name}", sizes[name]) for name in sizes}
+        {
+            name: product(scratch, "NOVOSTREAM_BIN", "jurkat", f"--preset {name}", sizes[name])
+            for name in sizes
+        }
     )
     sets = ["jurkat", "massive-kb", "bacterium"]
     rows = [
-        [f"`{name}`", f"{rate / rates['default']:.2f}", *(recall(name, spectra) for spectra in sets)]
+        [
+            f"`{name}`",
+            f"{rate / rates['default']:.2f}",
+            *(recall(name, spectra) for spectra in sets),
+        ]
         for name, rate in rates.items()
     ]
-    publish("performance.md", "presets", table(["preset", "speed", *(f"recall, {name}" for name in sets)], rows))
+    publish(
+        "performance.md",
+        "presets",
+        table(["preset", "speed", *(f"recall, {name}" for name in sets)], rows),
+    )
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Simulates a DIA run, as mzML, in which the spectra of a labelled MGF elute over one another.
 
-The trainer's simulator makes five scans at a time and knows no MS1. This one shares no code with it, and makes a whole
-run, so that feature detection is measured too.
+The trainer's simulator makes five scans at a time and knows no MS1. This one shares no code with
+it, and makes a whole run, so that feature detection is measured too.
 """
 
 import argparse
@@ -44,7 +44,10 @@ class Eluting:
         charge = self.spectrum.charge
         heavy_atoms = self.mz * charge / 1850
         shares = (heavy_atoms**n / math.factorial(n) * math.exp(-heavy_atoms) for n in range(5))
-        return [(self.mz + n * 1.00335 / charge, 5 * self.height(time) * share) for n, share in enumerate(shares)]
+        return [
+            (self.mz + n * 1.00335 / charge, 5 * self.height(time) * share)
+            for n, share in enumerate(shares)
+        ]
 
     def fragments(self, time: float) -> Peaks:
         scale = self.height(time) / max(intensity for _, intensity in self.spectrum.peaks)
@@ -52,15 +55,22 @@ class Eluting:
 
 
 def record(ions: Iterable[tuple[float, float]], generator: random.Random) -> Peaks:
-    """Adds noise, merges what the instrument cannot resolve, and drops what is under the detection limit."""
-    noise = [(generator.uniform(150, 1400), 1 + generator.expovariate(1)) for _ in range(NOISE_PEAKS)]
+    """Adds noise, merges what the instrument cannot resolve, and drops what is under the detection
+    limit.
+    """
+    noise = [
+        (generator.uniform(150, 1400), 1 + generator.expovariate(1)) for _ in range(NOISE_PEAKS)
+    ]
     peaks: Peaks = []
     for mz, height in sorted([ion for ion in ions if ion[1] > 0.3] + noise):
         mz *= 1 + generator.gauss(0, 3e-6)
         height *= generator.lognormvariate(0, 0.1 + 0.3 / math.sqrt(1 + height))
         if peaks and mz - peaks[-1][0] < mz * 15e-6:
             other_mz, other_height = peaks.pop()
-            mz, height = (mz * height + other_mz * other_height) / (height + other_height), height + other_height
+            mz, height = (
+                (mz * height + other_mz * other_height) / (height + other_height),
+                height + other_height,
+            )
         peaks.append((mz, height))
     return [peak for peak in peaks if peak[1] >= 1]
 
@@ -78,20 +88,26 @@ def spectrum_xml(index: int, time: float, window_centre: float | None, peaks: Pe
             + param(1000827, "isolation window target m/z", window_centre)
             + param(1000828, "isolation window lower offset", WINDOW_WIDTH / 2)
             + param(1000829, "isolation window upper offset", WINDOW_WIDTH / 2)
-            + f"</isolationWindow><activation>{param(1000422, 'beam-type collision-induced dissociation')}</activation>"
+            + "</isolationWindow><activation>"
+            + param(1000422, "beam-type collision-induced dissociation")
+            + "</activation>"
             + "</precursor></precursorList>"
         )
     arrays = ""
     for column, kind in enumerate([param(1000514, "m/z array"), param(1000515, "intensity array")]):
         text = base64.b64encode(array("d", (peak[column] for peak in peaks)).tobytes()).decode()
         encoding = param(1000523, "64-bit float") + param(1000576, "no compression")
-        arrays += f'<binaryDataArray encodedLength="{len(text)}">{encoding}{kind}<binary>{text}</binary>'
+        arrays += (
+            f'<binaryDataArray encodedLength="{len(text)}">{encoding}{kind}<binary>{text}</binary>'
+        )
         arrays += "</binaryDataArray>"
     return (
         f'<spectrum index="{index}" id="scan={index + 1}" defaultArrayLength="{len(peaks)}">'
         + param(1000511, "ms level", 2 if precursor else 1)
         + param(1000127, "centroid spectrum")
-        + f'<scanList count="1"><scan>{param(1000016, "scan start time", f"{time:.3f}", seconds)}</scan></scanList>'
+        + '<scanList count="1"><scan>'
+        + param(1000016, "scan start time", f"{time:.3f}", seconds)
+        + "</scan></scanList>"
         + f'{precursor}<binaryDataArrayList count="2">{arrays}</binaryDataArrayList></spectrum>\n'
     )
 
@@ -101,16 +117,26 @@ def scans(peptides: list[Eluting], seconds: float, generator: random.Random) -> 
     for index in range(math.ceil(seconds / CYCLE_SECONDS) * (windows + 1)):
         time, slot = index * CYCLE_SECONDS / (windows + 1), index % (windows + 1)
         centre = LOWEST_MZ + (slot - 0.5) * WINDOW_WIDTH
-        isolated = (each for each in peptides if slot == 0 or abs(each.mz - centre) <= WINDOW_WIDTH / 2)
+        isolated = (
+            each for each in peptides if slot == 0 or abs(each.mz - centre) <= WINDOW_WIDTH / 2
+        )
         present = (each for each in isolated if each.height(time) > 0.3)
-        ions = (ion for each in present for ion in (each.fragments(time) if slot else each.envelope(time)))
+        ions = (
+            ion
+            for each in present
+            for ion in (each.fragments(time) if slot else each.envelope(time))
+        )
         yield spectrum_xml(index, time, centre if slot else None, record(ions, generator))
 
 
-def simulate(labelled: Path, output: Path, peptides_a_second: float, seed: int = 1) -> list[Eluting]:
+def simulate(
+    labelled: Path, output: Path, peptides_a_second: float, seed: int = 1
+) -> list[Eluting]:
     """Writes the run, and returns what is in it: each distinct precursor within the windows."""
     generator = random.Random(seed)
-    distinct = {(spectrum.peptide, spectrum.charge): spectrum for spectrum in read_labelled(labelled)}
+    distinct = {
+        (spectrum.peptide, spectrum.charge): spectrum for spectrum in read_labelled(labelled)
+    }
     spectra = [spectrum for spectrum in distinct.values() if LOWEST_MZ < spectrum.mz < HIGHEST_MZ]
     gradient = len(spectra) / peptides_a_second
     peptides = [
@@ -125,7 +151,10 @@ def simulate(labelled: Path, output: Path, peptides_a_second: float, seed: int =
     ]
     spectra_xml = list(scans(peptides, gradient + 2 * MARGIN_SECONDS, generator))
     with output.open("w") as out:
-        out.write('<?xml version="1.0" encoding="utf-8"?>\n<mzML xmlns="http://psi.hupo.org/ms/mzml" version="1.1.0">')
+        out.write(
+            '<?xml version="1.0" encoding="utf-8"?>\n'
+            '<mzML xmlns="http://psi.hupo.org/ms/mzml" version="1.1.0">'
+        )
         out.write(f'<run id="simulated"><spectrumList count="{len(spectra_xml)}">\n')
         out.writelines(spectra_xml)
         out.write("</spectrumList></run></mzML>\n")

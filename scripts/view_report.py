@@ -13,7 +13,12 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 
 def timed(page: Page, name: str, action: Callable[[], object]) -> None:
@@ -24,14 +29,18 @@ def timed(page: Page, name: str, action: Callable[[], object]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("report", type=Path)
     parser.add_argument("--picture", type=Path, help="write a PNG here")
     parser.add_argument("--row", type=int, default=1, help="the row that the picture shows, from 1")
     arguments = parser.parse_args()
     print(f"size\t{arguments.report.stat().st_size / 1e6:.1f} MB")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_BROWSER)
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=QUIET_BROWSER
+        )
         page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
         timed(page, "open", lambda: page.goto(arguments.report.resolve().as_uri()))
         if arguments.picture:

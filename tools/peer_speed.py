@@ -36,7 +36,9 @@ def mean_length(spectra: list[Spectrum]) -> int:
 
 def top_peaks(spectrum: Spectrum, count: int) -> tuple[torch.Tensor, torch.Tensor]:
     keep = np.sort(np.argsort(-spectrum["intensity array"])[:count])
-    mz, intensity = (torch.tensor(spectrum[k][keep]).float() for k in ("m/z array", "intensity array"))
+    mz, intensity = (
+        torch.tensor(spectrum[k][keep]).float() for k in ("m/z array", "intensity array")
+    )
     return mz, intensity / intensity.max()
 
 
@@ -47,10 +49,16 @@ def casanovo(spectra: list[Spectrum], beams: int) -> float:
     from depthcharge.tokenizers import PeptideTokenizer
 
     config = yaml.safe_load((Path(package.__file__).parent / "config.yaml").read_text())
-    tokenizer = PeptideTokenizer(residues=config["residues"], reverse=True, start_token=None, stop_token="$")
-    model = Spec2Pep(max_peptide_len=mean_length(spectra), n_beams=beams, tokenizer=tokenizer).eval()
+    tokenizer = PeptideTokenizer(
+        residues=config["residues"], reverse=True, start_token=None, stop_token="$"
+    )
+    model = Spec2Pep(
+        max_peptide_len=mean_length(spectra), n_beams=beams, tokenizer=tokenizer
+    ).eval()
     peaks = [top_peaks(s, config["max_peaks"]) for s in spectra]
-    mz, intensity = (nn.utils.rnn.pad_sequence(column, batch_first=True) for column in zip(*peaks, strict=True))
+    mz, intensity = (
+        nn.utils.rnn.pad_sequence(column, batch_first=True) for column in zip(*peaks, strict=True)
+    )
     ions = [(s["params"]["pepmass"][0], min(int(s["params"]["charge"][0]), 4)) for s in spectra]
     precursors = torch.tensor([[(m - PROTON) * z, z, m] for m, z in ions]).float()
     start = time.perf_counter()
@@ -60,7 +68,9 @@ def casanovo(spectra: list[Spectrum], beams: int) -> float:
 
 def dense(spectra: list[Spectrum], beams: int) -> float:
     def layers(*widths: int) -> nn.Module:
-        return nn.Sequential(*(m for a, b in pairwise(widths) for m in (nn.Linear(a, b), nn.ReLU())))
+        return nn.Sequential(
+            *(m for a, b in pairwise(widths) for m in (nn.Linear(a, b), nn.ReLU()))
+        )
 
     per_peak, head = layers(26 * 12 + 1, 64, 128, 256), layers(256, 128, 64, 26)
     peaks = [top_peaks(s, 1000) for s in spectra]
@@ -77,7 +87,9 @@ def dense(spectra: list[Spectrum], beams: int) -> float:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("peer", choices=["casanovo", "dense"])
     parser.add_argument("mgf")
     parser.add_argument("--beams", type=int, default=5)

@@ -41,12 +41,20 @@ def process(command: list[str], log: Path) -> Iterator[subprocess.Popen[bytes]]:
 
 @contextlib.contextmanager
 def server(arguments: list[str], scratch: Path) -> Iterator[tuple[str, str]]:
-    """Yields the gRPC and the metrics address once it is ready. Whatever the settings say, both are on loopback."""
+    """Yields the gRPC and the metrics address once it is ready. Whatever the settings say, both are
+    on loopback.
+    """
     log = scratch / "server.log"
-    with process([BINARY, *arguments, "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"], log) as child:
-        eventually("the server is ready", lambda: '"ready"' in log.read_text() or child.poll() is not None)
+    with process(
+        [BINARY, *arguments, "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"], log
+    ) as child:
+        eventually(
+            "the server is ready", lambda: '"ready"' in log.read_text() or child.poll() is not None
+        )
         assert child.poll() is None, log.read_text()
-        line = json.loads(next(line for line in log.read_text().splitlines() if '"listening"' in line))
+        line = json.loads(
+            next(line for line in log.read_text().splitlines() if '"listening"' in line)
+        )
         yield line["address"], line["metrics_address"]
 
 
@@ -54,5 +62,12 @@ def sequence(scratch: Path, *arguments: object) -> subprocess.CompletedProcess[s
     """Sequences the first few spectra of the demo file."""
     spectra = (ROOT / "examples/demo.mgf").read_text().split("END IONS")[:3]
     (scratch / "run.mgf").write_text("".join(f"{spectrum}END IONS" for spectrum in spectra) + "\n")
-    command = [BINARY, "sequence", str(scratch / "run.mgf"), "--connect-seconds", "0", *map(str, arguments)]
+    command = [
+        BINARY,
+        "sequence",
+        str(scratch / "run.mgf"),
+        "--connect-seconds",
+        "0",
+        *map(str, arguments),
+    ]
     return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, check=False)

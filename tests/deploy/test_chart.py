@@ -1,4 +1,4 @@
-"""The Helm chart: lint, the Kubernetes schemas, and the real binary started from what it renders."""
+"""The Helm chart: lint, the Kubernetes schemas, and the binary started from what it renders."""
 
 import base64
 import os
@@ -19,12 +19,22 @@ CLAIM = {"persistentVolumeClaim": {"claimName": "models"}}
 EVERYTHING = {
     "settings": {"beam": 3, "max_request_bytes": 100_000_000, "variable_mods": ["Phospho@STY"]},
     "tls": {"secretName": "server-tls", "clientCaSecretName": "callers"},
-    "models": {"volume": CLAIM, "named": {"lab": "lab-v2"}, "default": "lab", "databases": {"own": "own.fasta"}},
+    "models": {
+        "volume": CLAIM,
+        "named": {"lab": "lab-v2"},
+        "default": "lab",
+        "databases": {"own": "own.fasta"},
+    },
     "autoscaling": {"enabled": True},
     "networkPolicy": {"callers": [{"podSelector": {"matchLabels": {"role": "pipeline"}}}]},
     "serviceMonitor": {"enabled": True, "labels": {"release": "monitoring"}},
     "prometheusRule": {"enabled": True, "labels": {"release": "monitoring"}},
-    "training": {"enabled": True, "dataVolume": {"emptyDir": {}}, "inputs": ["a.mgf"], "args": ["--steps", "2"]},
+    "training": {
+        "enabled": True,
+        "dataVolume": {"emptyDir": {}},
+        "inputs": ["a.mgf"],
+        "args": ["--steps", "2"],
+    },
     "podLabels": {"team": "proteomics"},
     "podAnnotations": {"note": "yes"},
     "tolerations": [{"key": "gpu", "operator": "Exists"}],
@@ -50,14 +60,18 @@ def pod_of(resources, kind="Deployment"):
 
 
 def mount(resources, root, outside):
-    """Lays the pod's volumes out under `root`, and returns its arguments with their paths moved there.
+    """Lays the pod's volumes out under `root`, and returns its arguments with their paths moved
+    there.
 
     `outside` maps the Secrets and claims that the chart does not make to folders.
     """
     pod = pod_of(resources)
     container = pod["containers"][0]
     paths = {entry["name"]: entry["mountPath"] for entry in container["volumeMounts"]}
-    made = {(resource["kind"], resource["metadata"]["name"]): resource.get("data") for resource in resources}
+    made = {
+        (resource["kind"], resource["metadata"]["name"]): resource.get("data")
+        for resource in resources
+    }
 
     def moved(text):
         for path in paths.values():
@@ -67,7 +81,9 @@ def mount(resources, root, outside):
     for volume in pod["volumes"]:
         folder = Path(f"{root}{paths[volume['name']]}")
         folder.mkdir(parents=True)
-        name = volume.get("secret", {}).get("secretName") or volume.get("persistentVolumeClaim", {}).get("claimName")
+        name = volume.get("secret", {}).get("secretName") or volume.get(
+            "persistentVolumeClaim", {}
+        ).get("claimName")
         if "configMap" in volume:
             for key, text in made["ConfigMap", volume["configMap"]["name"]].items():
                 (folder / key).write_text(moved(text))
@@ -81,8 +97,10 @@ def mount(resources, root, outside):
 
 def self_signed(folder):
     folder.mkdir()
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout tls.key -out tls.crt"
-    names = "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE"
+    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    command += " -keyout tls.key -out tls.crt"
+    names = "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
+    names += " -addext basicConstraints=critical,CA:FALSE"
     subprocess.run(f"{command} {names}".split(), cwd=folder, check=True, capture_output=True)
     shutil.copy(folder / "tls.crt", folder / "ca.crt")
     return folder
@@ -94,7 +112,9 @@ class ChartTest(unittest.TestCase):
 
     def test_every_variant_passes_lint_and_the_kubernetes_schemas(self):
         for values, version in [({}, "1.25"), (EVERYTHING, "1.36"), (GPUS, "1.31")]:
-            self.assertFalse(helm.lint(CHART, values, strict=True, kube_version=f"v{version}.0").get("errors"))
+            self.assertFalse(
+                helm.lint(CHART, values, strict=True, kube_version=f"v{version}.0").get("errors")
+            )
             for resource in render(values):
                 if not resource["apiVersion"].startswith("monitoring.coreos.com"):
                     kubernetes_validate.validate(resource, version, strict=True)
@@ -113,7 +133,10 @@ class ChartTest(unittest.TestCase):
 
     def test_selectors_find_the_servers_and_not_the_trainer(self):
         resources = render(EVERYTHING)
-        labels = [first(resources, kind)["spec"]["template"]["metadata"]["labels"] for kind in ("Deployment", "Job")]
+        labels = [
+            first(resources, kind)["spec"]["template"]["metadata"]["labels"]
+            for kind in ("Deployment", "Job")
+        ]
         services = [resource for resource in resources if resource["kind"] == "Service"]
         selectors = [service["spec"]["selector"] for service in services]
         selectors.append(first(resources, "PodDisruptionBudget")["spec"]["selector"]["matchLabels"])
@@ -123,10 +146,14 @@ class ChartTest(unittest.TestCase):
 
         monitor = first(resources, "ServiceMonitor")["spec"]
         wanted = monitor["selector"]["matchLabels"].items()
-        [scraped] = [service for service in services if wanted <= service["metadata"]["labels"].items()]
+        [scraped] = [
+            service for service in services if wanted <= service["metadata"]["labels"].items()
+        ]
         self.assertEqual(scraped["spec"]["clusterIP"], "None")
         self.assertEqual(scraped["metadata"]["labels"][monitor["jobLabel"]], "novostream")
-        self.assertIn(monitor["endpoints"][0]["port"], [port["name"] for port in scraped["spec"]["ports"]])
+        self.assertIn(
+            monitor["endpoints"][0]["port"], [port["name"] for port in scraped["spec"]["ports"]]
+        )
         alerts = yaml.safe_load((ROOT / "deploy/prometheus/alerts.yml").read_text())
         self.assertEqual(first(resources, "PrometheusRule")["spec"], alerts)
 
@@ -146,32 +173,66 @@ class ChartTest(unittest.TestCase):
             for probe in ("startupProbe", "readinessProbe", "livenessProbe"):
                 self.assertEqual(container[probe]["httpGet"]["port"], "metrics")
                 get(metrics, container[probe]["httpGet"]["path"])
-            run = sequence(self.scratch, "--server", address, "--token-file", f"{self.scratch}{settings['token_file']}")
+            run = sequence(
+                self.scratch,
+                "--server",
+                address,
+                "--token-file",
+                f"{self.scratch}{settings['token_file']}",
+            )
             self.assertEqual(run.returncode, 0, run.stderr)
             self.assertIn("bearer token", sequence(self.scratch, "--server", address).stderr)
 
     def test_a_pod_with_tls_and_a_model_volume_serves_its_model(self):
-        own, callers, volume = self_signed(self.scratch / "a"), self_signed(self.scratch / "b"), self.scratch / "c"
+        own, callers, volume = (
+            self_signed(self.scratch / "a"),
+            self_signed(self.scratch / "b"),
+            self.scratch / "c",
+        )
         shutil.copytree(ROOT / "tests/fixtures/model-v1", volume / "lab-v2")
         (volume / "own.fasta").write_text(">own\nMSAMPLEKPEPTLDER\n")
-        arguments = mount(render(EVERYTHING), self.scratch, {"server-tls": own, "callers": callers, "models": volume})
+        arguments = mount(
+            render(EVERYTHING),
+            self.scratch,
+            {"server-tls": own, "callers": callers, "models": volume},
+        )
         with server(arguments, self.scratch) as (address, metrics):
-            flags = ["--server", address, "--token-file", self.scratch / "etc/novostream/tokens/tokens"]
+            flags = [
+                "--server",
+                address,
+                "--token-file",
+                self.scratch / "etc/novostream/tokens/tokens",
+            ]
             flags += ["--tls-ca", own / "ca.crt", "--database", "own"]
             self.assertEqual(sequence(self.scratch, *flags).returncode, 1)
-            run = sequence(self.scratch, *flags, "--tls-cert", callers / "tls.crt", "--tls-key", callers / "tls.key")
+            run = sequence(
+                self.scratch,
+                *flags,
+                "--tls-cert",
+                callers / "tls.crt",
+                "--tls-key",
+                callers / "tls.key",
+            )
             self.assertEqual(run.returncode, 0, run.stderr)
-            self.assertIn('novostream_spectra_total{model="lab",status="sequenced"} 3', get(metrics, "/metrics"))
+            self.assertIn(
+                'novostream_spectra_total{model="lab",status="sequenced"} 3',
+                get(metrics, "/metrics"),
+            )
 
     def test_a_pod_that_asks_for_gpus_does_not_fall_back_to_the_cpu(self):
         resources = render(GPUS)
         container = pod_of(resources)["containers"][0]
         self.assertEqual(container["resources"]["limits"]["nvidia.com/gpu"], 2)
         self.assertTrue(container["image"].endswith("-cuda"))
-        command = [BINARY, *mount(resources, self.scratch, {"models": ROOT / "tests/fixtures/model-v1"})]
+        command = [
+            BINARY,
+            *mount(resources, self.scratch, {"models": ROOT / "tests/fixtures/model-v1"}),
+        ]
         command += ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
         no_gpu = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
-        run = subprocess.run(command, capture_output=True, text=True, env=no_gpu, timeout=60, check=False)
+        run = subprocess.run(
+            command, capture_output=True, text=True, env=no_gpu, timeout=60, check=False
+        )
         self.assertEqual(run.returncode, 1)
         self.assertIn("cuda:0 is missing", run.stderr)
 

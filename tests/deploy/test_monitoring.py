@@ -50,11 +50,19 @@ class MonitoringTest(unittest.TestCase):
         (self.scratch / "prometheus.yml").write_text(yaml.safe_dump(config))
         shutil.copy(DEPLOY / "prometheus/alerts.yml", self.scratch)
         web = free_address()
-        command = ["prometheus", f"--config.file={self.scratch}/prometheus.yml", f"--web.listen-address={web}"]
-        self.enterContext(process([*command, f"--storage.tsdb.path={self.scratch}/data"], self.scratch / "log"))
+        command = [
+            "prometheus",
+            f"--config.file={self.scratch}/prometheus.yml",
+            f"--web.listen-address={web}",
+        ]
+        self.enterContext(
+            process([*command, f"--storage.tsdb.path={self.scratch}/data"], self.scratch / "log")
+        )
 
         def ask(query):
-            return json.loads(get(web, "/api/v1/query?" + urllib.parse.urlencode({"query": query})))["data"]["result"]
+            return json.loads(
+                get(web, "/api/v1/query?" + urllib.parse.urlencode({"query": query}))
+            )["data"]["result"]
 
         eventually("Prometheus has scraped", lambda: ask("sum(novostream_spectra_total) == 3"))
         labels = set(json.loads(get(web, "/api/v1/labels"))["data"]) | {"namespace"}
@@ -69,29 +77,48 @@ class MonitoringTest(unittest.TestCase):
 
     def test_every_alert_is_tested_and_explained(self):
         for page in (DEPLOY / "prometheus/alerts.test.yml", ROOT / "docs/operations.md"):
-            self.assertEqual(set(re.findall(r"\bNovostream\w+", page.read_text())), {rule["alert"] for rule in RULES})
+            self.assertEqual(
+                set(re.findall(r"\bNovostream\w+", page.read_text())),
+                {rule["alert"] for rule in RULES},
+            )
 
     def test_the_compose_file_mounts_files_that_exist_and_builds_a_real_target(self):
         services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
-        sources = [volume.split(":")[0] for service in services.values() for volume in service.get("volumes", [])]
+        sources = [
+            volume.split(":")[0]
+            for service in services.values()
+            for volume in service.get("volumes", [])
+        ]
         for source in (source for source in sources if source.startswith(".")):
             self.assertTrue((DEPLOY / source).is_file(), source)
-        self.assertIn(f" AS {services['novostream']['build']['target']}\n", (ROOT / "Dockerfile").read_text())
+        self.assertIn(
+            f" AS {services['novostream']['build']['target']}\n", (ROOT / "Dockerfile").read_text()
+        )
 
     def test_the_systemd_unit_starts_a_server(self):
         unit = (DEPLOY / "systemd/novostream.service").read_text()
-        settings = (DEPLOY / "systemd/server.toml").read_text().replace("/etc/novostream", str(self.scratch))
+        settings = (
+            (DEPLOY / "systemd/server.toml")
+            .read_text()
+            .replace("/etc/novostream", str(self.scratch))
+        )
         (self.scratch / "server.toml").write_text(settings)
         token = Path(tomllib.loads(settings)["token_file"])
         token.write_text("not-a-secret")
-        command = re.search(r"^ExecStart=(.*)", unit, re.MULTILINE)[1].replace("/etc/novostream", str(self.scratch))
+        command = re.search(r"^ExecStart=(.*)", unit, re.MULTILINE)[1].replace(
+            "/etc/novostream", str(self.scratch)
+        )
         with server(command.split()[1:], self.scratch) as (address, _):
-            self.assertEqual(sequence(self.scratch, "--server", address, "--token-file", token).returncode, 0)
+            self.assertEqual(
+                sequence(self.scratch, "--server", address, "--token-file", token).returncode, 0
+            )
 
     @unittest.skipUnless(shutil.which("systemd-analyze"), "systemd-analyze is not installed")
     def test_systemd_accepts_the_unit(self):
         unit = (DEPLOY / "systemd/novostream.service").read_text()
         copy = self.scratch / "novostream.service"
         copy.write_text(unit.replace("/usr/local/bin/novostream", BINARY))
-        report = subprocess.run(["systemd-analyze", "verify", copy], capture_output=True, text=True, check=False)
+        report = subprocess.run(
+            ["systemd-analyze", "verify", copy], capture_output=True, text=True, check=False
+        )
         self.assertNotIn("novostream.service", report.stderr)

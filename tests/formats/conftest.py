@@ -1,4 +1,6 @@
-"""Runs the binary that NOVOSTREAM_BIN names. Tests that take the `data` fixture run only with --data."""
+"""Runs the binary that NOVOSTREAM_BIN names. Tests that take the `data` fixture run only with
+--data.
+"""
 
 import os
 import subprocess
@@ -10,7 +12,9 @@ DEMO = Path(__file__).parents[2] / "examples" / "demo.mgf"
 
 
 def pytest_addoption(parser):
-    parser.addoption("--data", action="store_true", help="run the tests that need NOVOSTREAM_DATA, and no others")
+    parser.addoption(
+        "--data", action="store_true", help="run the tests that need NOVOSTREAM_DATA, and no others"
+    )
 
 
 def pytest_collection_modifyitems(config, items):
@@ -34,7 +38,9 @@ def data():
 @pytest.fixture(scope="session")
 def sequence():
     binary = os.path.abspath(os.environ["NOVOSTREAM_BIN"])
-    clean = {name: value for name, value in os.environ.items() if not name.startswith("NOVOSTREAM_")}
+    clean = {
+        name: value for name, value in os.environ.items() if not name.startswith("NOVOSTREAM_")
+    }
 
     def run(*arguments):
         subprocess.run([binary, "sequence", "--quiet", *map(str, arguments)], check=True, env=clean)

@@ -1,4 +1,6 @@
-"""The data sets are those of the list of sources, and the independent scorer finds the documented recall on them."""
+"""The data sets are those of the list of sources, and the independent scorer finds the documented
+recall on them.
+"""
 
 import csv
 import gzip
@@ -20,13 +22,17 @@ def test_each_set_has_the_spectra_of_its_sources(data):
         for source in csv.DictReader(table, delimiter="\t"):
             listed[source["file"]] += int(source["spectra"])
     assert "test/jurkat.mgf.gz" in listed
-    assert {name: gzip.decompress((data / name).read_bytes()).count(b"BEGIN IONS") for name in listed} == listed
+    assert {
+        name: gzip.decompress((data / name).read_bytes()).count(b"BEGIN IONS") for name in listed
+    } == listed
 
 
 @pytest.mark.parametrize("name", ["jurkat", "bacterium", "hla", "tof", "phospho"])
 def test_recall_is_within_two_points_of_the_documented_figure(data, sequence, tmp_path, name):
     page = (ROOT / "docs/accuracy.md").read_text().split("<!-- recall -->")[1]
-    flags, documented = re.search(rf"^\| {name}(?:, `(.*)`)? \| [\d,]+ \| ([\d.]+) ", page, re.MULTILINE).groups("")
+    flags, documented = re.search(
+        rf"^\| {name}(?:, `(.*)`)? \| [\d,]+ \| ([\d.]+) ", page, re.MULTILINE
+    ).groups("")
     labelled = data / f"test/{name}.mgf.gz"
     sequence(labelled, "-o", tmp_path / "run.tsv", *flags.split())
     figures = subprocess.check_output(

@@ -8,13 +8,20 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 TITLE = '</script><script>document.title = "run"</script><img src=x onerror=alert(1)><!-- =1 "q"'
-QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_BROWSER)
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=QUIET_BROWSER
+        )
 
 
 @pytest.fixture
@@ -24,7 +31,9 @@ def show(browser):
     page = browser.new_context(offline=True).new_page()
     page.on("pageerror", lambda error: problems.append(error))
     page.on("console", lambda message: problems.append(message.text))
-    page.on("request", lambda request: request.is_navigation_request() or problems.append(request.url))
+    page.on(
+        "request", lambda request: request.is_navigation_request() or problems.append(request.url)
+    )
 
     def show(path):
         page.goto(path.as_uri())
@@ -39,7 +48,9 @@ def show(browser):
 def run(sequence, demo, tmp_path_factory):
     """The report and the TSV rows of the demo, plus one broken spectrum with an awkward title."""
     folder = tmp_path_factory.mktemp("report")
-    (folder / "run.mgf").write_text(f"{demo.read_text()}BEGIN IONS\nTITLE={TITLE}\nPEPMASS=500\nEND IONS\n")
+    (folder / "run.mgf").write_text(
+        f"{demo.read_text()}BEGIN IONS\nTITLE={TITLE}\nPEPMASS=500\nEND IONS\n"
+    )
     for name in ["run.html", "run.tsv"]:
         sequence(folder / "run.mgf", "-o", folder / name)
     with open(folder / "run.tsv", newline="") as table:
@@ -57,14 +68,21 @@ def test_it_opens_on_the_evidence_for_the_most_confident_peptide(show, run):
     assert float(row["confidence"]) == max(float(row["confidence"] or 0) for row in rows)
     assert row["peptidoform"] in page.inner_text("#facts")
     assert page.locator("#ladder .letter").count() == len(row["residue_confidence"].split(","))
-    assert page.locator("#spectrum line.y").count() > 0 and page.locator("#spectrum line.b").count() > 0
-    assert re.search(rf"spectra\s+{len(rows)}\b.*invalid\s+1", page.inner_text("#counts"), re.DOTALL)
+    assert (
+        page.locator("#spectrum line.y").count() > 0
+        and page.locator("#spectrum line.b").count() > 0
+    )
+    assert re.search(
+        rf"spectra\s+{len(rows)}\b.*invalid\s+1", page.inner_text("#counts"), re.DOTALL
+    )
 
 
 def test_the_table_sorts_searches_and_filters(show, run):
     page, rows = show(run[0]), run[1]
     page.get_by_role("button", name="m/z").click()
-    assert column(page, "m/z") == [f"{mz:.4f}" for mz in sorted(float(row["precursor_mz"]) for row in rows)]
+    assert column(page, "m/z") == [
+        f"{mz:.4f}" for mz in sorted(float(row["precursor_mz"]) for row in rows)
+    ]
     wanted = [row for row in rows if row["peptidoform"]][-1]
     page.fill("#search", re.sub(r"\[.*?\]-?", "", wanted["peptidoform"]).replace("L", "I").lower())
     assert column(page, "Index") == [wanted["index"]]
@@ -81,7 +99,9 @@ def test_a_title_stays_text(show, run):
 
 
 def test_a_large_run_shows_one_page_and_says_what_it_leaves_out(show, sequence, demo, tmp_path):
-    (tmp_path / "large.mgf").write_text("BEGIN IONS\nPEPMASS=500\nEND IONS\n" * 100_000 + demo.read_text())
+    (tmp_path / "large.mgf").write_text(
+        "BEGIN IONS\nPEPMASS=500\nEND IONS\n" * 100_000 + demo.read_text()
+    )
     sequence(tmp_path / "large.mgf", "-o", tmp_path / "large.html")
     page = show(tmp_path / "large.html")
     assert page.locator("tbody tr").count() == 50
@@ -97,7 +117,9 @@ def test_a_run_with_no_spectra_gives_a_page(show, sequence, tmp_path):
     assert show(tmp_path / "none.html").inner_text("#position") == "No rows"
 
 
-def test_proteins_show_their_coverage_and_lead_to_their_spectra(show, run, sequence, demo, tmp_path):
+def test_proteins_show_their_coverage_and_lead_to_their_spectra(
+    show, run, sequence, demo, tmp_path
+):
     best = max(run[1], key=lambda row: float(row["confidence"] or 0))
     letters = re.sub(r"\[.*?\]-?", "", best["peptidoform"])
     accession = "<img/src=x/onerror=alert(1)>"
@@ -117,4 +139,6 @@ def test_proteins_show_their_coverage_and_lead_to_their_spectra(show, run, seque
     assert f"{accession}:1-{len(letters)}" in page.inner_text("#match-facts")
     page.fill("#search", "")
     page.select_option("#match", "none")
-    assert page.inner_text("#position").endswith(f"of {sum(row['rank'] == '1' for row in run[1]) - 1}")
+    assert page.inner_text("#position").endswith(
+        f"of {sum(row['rank'] == '1' for row in run[1]) - 1}"
+    )
