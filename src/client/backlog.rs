@@ -46,8 +46,7 @@ impl Backlog {
         lock(&self.state).replicas = count;
     }
 
-    /// Waits for spectra and assigns one replica's part of them, within these limits but at least
-    /// one.
+    /// Waits for spectra and assigns one replica's part: within these limits, but at least one.
     pub async fn assign(&self, most: usize, most_bytes: usize) -> Assignment<'_> {
         loop {
             let mut arrival = pin!(self.arrival.notified());

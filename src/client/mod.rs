@@ -1,5 +1,4 @@
-//! The client behind `--server`: it spreads a run over replicas and resends what a lost one had not
-//! answered.
+//! The client behind `--server`. It spreads a run over replicas, and resends a lost one's spectra.
 
 mod backlog;
 mod failure;
@@ -99,11 +98,8 @@ pub struct Client {
 impl Client {
     /// Returns once any one replica has answered.
     pub fn connect(settings: &Settings) -> anyhow::Result<Self> {
-        let targets = settings
-            .server
-            .iter()
-            .map(|url| Target::new(url, settings))
-            .collect::<Result<Arc<[_]>, _>>()?;
+        let targets = settings.server.iter().map(|url| Target::new(url, settings));
+        let targets = targets.collect::<Result<Arc<[_]>, _>>()?;
         let runtime =
             tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
         let until = Instant::now() + Duration::from_secs_f64(settings.connect_seconds);
@@ -135,11 +131,8 @@ impl Client {
     /// Each spectrum submitted to the run is delivered once, or an outage is.
     pub fn begin(&self, deliver: mpsc::Sender<Answer>) -> Run {
         let backlog = Arc::new(Backlog::new(deliver, self.retry_time));
-        let task = self.runtime.spawn(follow(
-            Arc::clone(&self.targets),
-            Arc::clone(&self.setup),
-            Arc::clone(&backlog),
-        ));
+        let (targets, setup) = (Arc::clone(&self.targets), Arc::clone(&self.setup));
+        let task = self.runtime.spawn(follow(targets, setup, Arc::clone(&backlog)));
         Run { backlog, task: task.abort_handle() }
     }
 }
@@ -167,8 +160,7 @@ impl Drop for Run {
     }
 }
 
-/// A server's listing, or its refusal. The outer error is for one that could not be reached in
-/// time.
+/// A server's listing, or its refusal. The outer error is for one not reached in time.
 type Contact = anyhow::Result<anyhow::Result<proto::ListModelsResponse>>;
 
 async fn first_contact(target: &Target, until: Instant) -> Contact {
@@ -233,13 +225,8 @@ async fn follow(targets: Arc<[Target]>, setup: Arc<RunSetup>, backlog: Arc<Backl
                 let is_expected = addresses.len() == 1;
                 let name =
                     if is_expected { target.to_string() } else { format!("{target} ({address})") };
-                let replica = Replica {
-                    name,
-                    stub,
-                    is_expected,
-                    setup: Arc::clone(&setup),
-                    backlog: Arc::clone(&backlog),
-                };
+                let (setup, backlog) = (Arc::clone(&setup), Arc::clone(&backlog));
+                let replica = Replica { name, stub, is_expected, setup, backlog };
                 replicas.insert((number, address), tasks.spawn(replica.work()));
             }
             backlog.set_replicas(replicas.len());

@@ -1,5 +1,4 @@
-//! Keeps one replica supplied with spectra. Replicas fetch work as they finish it, so a faster one
-//! does more.
+//! Keeps one replica supplied. Replicas fetch work as they finish it, so a faster one does more.
 
 use std::{
     convert::Infallible,
@@ -50,13 +49,12 @@ impl Replica {
                 }
                 Failure::Busy(_) => {}
                 Failure::Lost(cause) => {
+                    let cause = format!("{}: {cause}", self.name);
                     if std::mem::take(&mut self.is_expected) {
-                        self.backlog.warn(format!(
-                            "{}: {cause}; what it has not answered is sent again",
-                            self.name
-                        ));
+                        let warning = format!("{cause}; what it has not answered is sent again");
+                        self.backlog.warn(warning);
                     }
-                    self.backlog.note_loss(&format!("{}: {cause}", self.name));
+                    self.backlog.note_loss(&cause);
                 }
             }
             tokio::time::sleep(pause).await;
@@ -64,8 +62,7 @@ impl Replica {
         }
     }
 
-    /// Takes spectra only once the replica has answered. After a failure, its other open calls may
-    /// still finish.
+    /// Takes spectra only once the replica has answered. A failure lets other open calls finish.
     async fn supply(&self, answered: &AtomicBool) -> Result<Infallible, Failure> {
         let listing =
             self.stub.clone().list_models(proto::ListModelsRequest {}).await?.into_inner();

@@ -15,14 +15,12 @@ const SURVIVORS_A_SCAN: usize = 3;
 const MIN_AGREEING: usize = 10;
 const MAX_PAIRS: usize = 4_000;
 const TRIALS: usize = 40;
-/// The y1 ions of K and R, and the immonium ions of H, F and Y. They tell if MS2 is the one that is
-/// off.
+/// The y1 ions of K and R, and the immonium ions of H, F and Y. They tell if MS2 is off.
 const MARKERS: [f64; 5] = [147.112_80, 175.118_95, 110.071_27, 120.080_78, 136.075_69];
 const MARKER_REACH: f64 = 60e-6;
 const MAX_MARKER_ERRORS: usize = 500;
 
-/// The relative error of a TOF whose flight times have a wrong scale and a wrong zero: a line in
-/// 1/√(m/z).
+/// The relative error of a TOF whose times have a wrong scale and zero: a line in 1/√(m/z).
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Curve {
     level: f64,
@@ -88,8 +86,7 @@ impl Calibration {
     pub fn curve(&self) -> Curve {
         let pairs: Vec<Pair> = self.pairs.values().copied().collect();
         let support = |curve: &Curve| curve.agreeing(&pairs).count();
-        // Many pairs are chance, so try the curves through two of them, far apart, and refine the
-        // best.
+        // Many pairs are chance, so try curves through two distant ones, and refine the best.
         let (light, heavy) = pairs.split_at(pairs.len() / 2);
         let trials = light
             .iter()
@@ -117,8 +114,7 @@ mod tests {
     use super::*;
     use crate::dia::Window;
 
-    /// The error in ppm that is left at m/z 450 and 900. Every third precursor meets an unrelated
-    /// peak.
+    /// The ppm error left at m/z 450 and 900. Every third precursor meets an unrelated peak.
     fn residues(ms1_ppm: fn(f64) -> f64, ms2_ppm: f64) -> [f64; 2] {
         let mut calibration = Calibration::default();
         let measured = |mz: f64| mz * (1.0 + ms1_ppm(mz) * 1e-6);

@@ -14,8 +14,7 @@ use crate::chemistry::mass;
 const CHARGE_PRIORS: [f64; 6] = [0.05, 0.5, 0.35, 0.07, 0.02, 0.01];
 /// The mean over a peptide's heavy carbon, nitrogen, oxygen and sulfur.
 const MEAN_ISOTOPE_STEP: f64 = 1.0029;
-/// Isotope peaks follow a Poisson law, and the first two are equal in an average peptide of this
-/// mass.
+/// Isotope peaks follow a Poisson law. The first two are equal in an average peptide of this mass.
 const MASS_PER_HEAVY_ATOM: f64 = 1800.0;
 /// By that law, five peaks hold 97% of a peptide of 3,000 Da.
 const ISOTOPES: usize = 5;
@@ -43,8 +42,7 @@ const HIDING_RATIO: f64 = 1.3;
 /// Near 1, as a hidden peak says little either way.
 const HIDDEN_EVIDENCE: f64 = 0.9;
 
-/// The charges that this ion may have. `None` if it is a heavier isotope of another, or may well be
-/// noise.
+/// This ion's possible charges. `None` if it is another's heavier isotope, or may well be noise.
 pub(super) fn charges(surveys: &[Survey], trace: &Trace, mz: f64) -> Option<Vec<i32>> {
     let ion = Ion::new(surveys, trace, mz);
     let by_charge: Vec<Weights> =
@@ -113,8 +111,7 @@ impl<'a> Ion<'a> {
             shares[isotope] = shares[isotope - 1] * heavy_atoms / isotope as f64;
         }
         let tallest = shares.into_iter().fold(0.0, f64::max);
-        // From the lightest place that the envelope could start at to the heaviest that it could
-        // end at.
+        // From the envelope's lightest possible start to its heaviest possible end.
         let companions: [_; 2 * ISOTOPES - 1] = std::array::from_fn(|place| {
             let steps = place as f64 - (ISOTOPES - 1) as f64;
             (steps != 0.0)
@@ -127,8 +124,7 @@ impl<'a> Ion<'a> {
         let weight = |own: usize| {
             let others = (0..ISOTOPES).filter(|&other| other != own);
             let others: f64 = others.map(|other| evidence(own, other)).product();
-            // Weak ions far outnumber strong ones, so a peak is likelier to be a tall one of its
-            // envelope.
+            // Weak ions far outnumber strong ones, so a peak is likely tall in its envelope.
             let weight = CHARGE_PRIORS[usize::from(charge) - 1] * shares[own] / tallest * others;
             if weight.is_finite() { weight } else { 0.0 }
         };
@@ -159,12 +155,10 @@ impl<'a> Ion<'a> {
         (product > 0.0).then_some(Companion { cosine, ratio, offset: offset / product, sightings })
     }
 
-    /// How much likelier this finding is if an isotope peak of the `expected` ratio is there than
-    /// if none is.
+    /// How much likelier this finding is with an isotope peak of the `expected` ratio than without.
     fn evidence(&self, found: Option<&Companion>, expected: f64) -> f64 {
         let height = self.height * expected;
-        // Half of the peaks at the floor are missed. The cube, chosen by hand, makes that fall
-        // fast.
+        // Half the peaks at the floor are missed. The cube, chosen by hand, makes that fall fast.
         let missed = MIN_MISS_RATE + (1.0 - MIN_MISS_RATE) / (1.0 + height.powi(3));
         let Some(found) = found else { return missed };
         let bell = |value: f64, width: f64| (-0.5 * (value / width).powi(2)).exp() / width;

@@ -30,8 +30,7 @@ pub struct Feature {
 }
 
 impl Feature {
-    /// Puts a caller's scans and profile in time order, and says what is wrong with them, if
-    /// anything.
+    /// Puts a caller's scans and profile in time order, and says if anything is wrong with them.
     pub fn check(&mut self) -> Result<(), String> {
         self.scans.sort_by(|a, b| a.time.total_cmp(&b.time));
         self.profile.sort_by(|a, b| a.0.total_cmp(&b.0));

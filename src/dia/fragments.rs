@@ -191,8 +191,7 @@ mod tests {
 
     const PRECURSOR: [f32; SCANS] = [10.0, 60.0, 100.0, 50.0, 20.0];
 
-    /// An ion that follows the precursor, one that rises steadily, and one seen only in the first
-    /// scan.
+    /// An ion that follows the precursor, one that rises steadily, and one only in the first scan.
     fn spectrum(method: Method) -> Spectrum {
         let scans: Vec<Peaks> = (0..SCANS)
             .map(|slot| {

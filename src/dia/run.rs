@@ -112,8 +112,7 @@ impl FeatureFinder {
         }
     }
 
-    /// The next finished feature, by apex and then by m/z. Take them all after each scan, which
-    /// frees old scans.
+    /// The next finished feature, by apex and m/z. Take all after each scan, to free old scans.
     pub fn pop(&mut self) -> Option<Feature> {
         let now = self.now?;
         while self.found.is_empty()

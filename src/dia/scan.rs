@@ -55,8 +55,7 @@ impl Peaks {
             .copied()
     }
 
-    /// Around this m/z: the number of peaks for each unit of m/z, and the intensity of the weakest
-    /// of the nearest.
+    /// Around this m/z: the peaks per unit of m/z, and the weakest intensity among the nearest.
     pub(crate) fn surroundings(&self, mz: f64) -> (f64, f32) {
         const REACH: f64 = 10.0;
         const NEAREST: usize = 40;
@@ -92,8 +91,7 @@ pub struct Window {
 pub struct Scan {
     /// The scan number, or else the id.
     pub name: String,
-    /// The file's own id for it, and its place among the file's scans. Some outputs point back by
-    /// those.
+    /// Its id in the file, and its place among the file's scans. Some outputs point back by those.
     pub id: String,
     pub position: u64,
     /// In seconds.

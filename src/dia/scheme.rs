@@ -1,5 +1,4 @@
-//! Tells a DIA run by its MS2 scans, so that one that is sequenced as if it were DDA can get a
-//! warning.
+//! Tells a DIA run by its MS2 scans, so that one sequenced as DDA can get a warning.
 
 use crate::spectrum::Spectrum;
 
@@ -27,8 +26,7 @@ impl Scheme {
         }
     }
 
-    /// Wide windows, or narrow ones that recur and tile a range. Targeted runs recur too, but leave
-    /// gaps.
+    /// Wide windows, or narrow ones that recur and tile a range. Targeted runs leave gaps.
     pub fn is_dia(&self) -> bool {
         if 2 * self.scans.iter().filter(|scan| scan.1 >= WIDE).count() > self.scans.len() {
             return true;
@@ -39,8 +37,7 @@ impl Scheme {
         if windows.len() < MIN_WINDOWS || 2 * windows.len() > self.scans.len() {
             return false;
         }
-        // A peak list states no widths. There a tiling shows in equal steps, and in that no charge
-        // is known.
+        // A peak list states no widths. There a tiling shows in equal steps and unknown charges.
         let adjoining =
             windows.array_windows().filter(|[a, b]| b.0 - a.0 <= 0.55 * (a.1 + b.1)).count();
         let even = windows

@@ -62,8 +62,7 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    /// The elution peak of this ion, if its apex is in this very survey. So each peak is found
-    /// once.
+    /// This ion's elution peak, if its apex is in this very survey. So each peak is found once.
     pub fn peaking_at(surveys: &[Survey], apex: usize, mz: f64) -> Option<Self> {
         // Most ions are on a flank, which the nearest surveys show at a fraction of the cost.
         let near = apex.saturating_sub(3)..(apex + 4).min(surveys.len());

@@ -13,8 +13,7 @@ pub fn aligned_residues(label: &[f64], guess: &[f64]) -> Vec<Option<usize>> {
     starts(guess).map(align).collect()
 }
 
-/// Which residues of the guess are right: those within 0.1 Da of the label's residue that they
-/// align with.
+/// Which residues of the guess are right: those within 0.1 Da of the label's aligned residue.
 pub fn matching_residues(label: &[f64], guess: &[f64]) -> Vec<bool> {
     let is_right = |(place, mass): (Option<usize>, &f64)| {
         place.is_some_and(|place| (label[place] - mass).abs() < RESIDUE_TOLERANCE)

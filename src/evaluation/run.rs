@@ -17,8 +17,7 @@ use crate::{
     spectrum::{Defect, Spectrum},
 };
 
-/// Wide enough for any instrument: labels that are merely hard must not be left out of an
-/// evaluation.
+/// Wide enough for any instrument: an evaluation must not leave out labels that are merely hard.
 const LOOSE_CHECKS: Checks =
     Checks { precursor: Tolerance::Dalton(0.5), fragment: Tolerance::Dalton(0.5) };
 
@@ -149,8 +148,7 @@ impl Evaluation<'_> {
     }
 }
 
-/// Every spectrum with a readable label counts, even one that cannot be sequenced or that its label
-/// does not fit.
+/// Every spectrum with a readable label counts, even a defective one or one that it does not fit.
 fn read_unchecked(
     path: &Path,
     implied: &[Rule],

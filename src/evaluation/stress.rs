@@ -37,12 +37,8 @@ pub struct StressFlags {
 }
 
 fn ppm(text: &str) -> Result<f64, String> {
-    let value = text
-        .trim_end_matches("ppm")
-        .trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.abs() <= MAX_PPM);
+    let value = text.trim_end_matches("ppm").trim().parse().ok();
+    let value = value.filter(|value: &f64| value.abs() <= MAX_PPM);
     value.ok_or_else(|| format!("give a number of ppm, at most {MAX_PPM}"))
 }
 

@@ -32,8 +32,7 @@ pub struct Evidence {
 pub struct Scale(Measure, fn(f64) -> f64);
 
 impl Scale {
-    /// Knows the names of columns, of pepXML scores and of PSI-MS terms. Those about whole proteins
-    /// are left out.
+    /// Knows column names, pepXML scores and PSI-MS terms, except those about whole proteins.
     pub fn named(name: &str) -> Option<Self> {
         let name = fields::key(name.rsplit(':').next().unwrap_or(name));
         let prefixes = ["optglobal", "percolator", "mokapot", "psmlevel", "psm", "tdc"];
@@ -93,8 +92,7 @@ impl Evidence {
         [first, second].into_iter().flatten().min_by_key(|evidence| evidence.measure)
     }
 
-    /// The doubt to about four digits, as an integer of the same order. This bounds a tally's
-    /// memory.
+    /// The doubt to about four digits, as an integer of the same order, to bound a tally's memory.
     fn bin(self) -> i32 {
         let magnitude = ((self.doubt as f32).abs().to_bits() >> 10) as i32;
         if self.doubt < 0.0 { -magnitude } else { magnitude }
@@ -135,8 +133,7 @@ impl Tally {
         };
         let has_decoys = bins.values().any(|bin| bin.decoys > 0);
         let all_targets: u64 = bins.values().map(|bin| bin.targets).sum();
-        // The engine counted decoys over all its runs. A second cut by a rougher estimate would
-        // only lose matches.
+        // The engine counted decoys over all its runs. A rougher cut would only lose matches.
         let trusts_engine = is_filtered_by_engine && max_q_value >= ENGINE_Q_VALUE;
         let has_hopeless_match = measure == Measure::ErrorProbability
             && bins

@@ -15,8 +15,7 @@ pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
     }
     let bare = without_charge_digit(without_flanks(text));
     let proforma = || text.parse::<Peptidoform>().or_else(|error| bare.parse().map_err(|_| error));
-    // Only ProForma has these signs, and the rules for other spellings could misread what goes with
-    // them.
+    // Only ProForma has these signs, and the other spellings' rules could misread their text.
     if text.contains(['<', '{', '|', '#', '?', '^']) || text.contains(")[") {
         return proforma();
     }

@@ -29,8 +29,7 @@ const FILE_ENDINGS: &[&str] = &[
     "_calibrated",
 ];
 
-/// A run's name without its folder, its endings or its case, so that `D:\x\Run1.raw` meets
-/// `run1.mzML.gz`.
+/// A run's name without folder, endings or case, so that `D:\x\Run1.raw` meets `run1.mzML.gz`.
 pub fn run_name(path: &str) -> String {
     let file = path.trim().trim_end_matches(['/', '\\']).rsplit(['/', '\\']).next().unwrap_or(path);
     let file = file.to_lowercase().replace("%20", " ");
@@ -85,12 +84,9 @@ impl Locator {
 
     /// With what it lacks taken from `other`.
     pub fn or(self, other: Self) -> Self {
+        let numbered = if self.number.is_some() { &self } else { &other };
         Self {
-            is_from_match_id: if self.number.is_some() {
-                self.is_from_match_id
-            } else {
-                other.is_from_match_id
-            },
+            is_from_match_id: numbered.is_from_match_id,
             names: [self.names, other.names].concat(),
             number: self.number.or(other.number),
             index: self.index.or(other.index),
@@ -142,8 +138,7 @@ pub enum Key {
     Number(Numbering, u64),
 }
 
-/// Every key of the spectrum that follows `ms2_before` MS2 spectra and `others_before` of other
-/// levels.
+/// Every key of the spectrum after `ms2_before` MS2 spectra and `others_before` of other levels.
 pub fn keys_of(spectrum: &Spectrum, ms2_before: u64, others_before: u64) -> Vec<Key> {
     let (id, scan) = (spectrum.id.trim(), spectrum.scan.as_deref().map(str::trim));
     // ProteoWizard's titles hold the native id.

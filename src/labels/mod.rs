@@ -85,8 +85,7 @@ fn rule(text: &str) -> Result<String, NotationError> {
     Rule::parse_all(text).map(|_| text.to_owned())
 }
 
-/// Streams every spectrum with a sound label, in input order, as the input's number, the spectrum
-/// and its peptide.
+/// Streams each spectrum with a sound label, in order, with its input's number and its peptide.
 ///
 /// The spectrum's `charges` hold the one charge at which the peptide fits. Its precursor may be a
 /// higher isotope peak. Keeping no spectrum at all is not an error here: look at [`Account::kept`].

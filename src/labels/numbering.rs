@@ -91,8 +91,7 @@ impl FirstPass {
         Numbering::ALL.into_iter().fold(usual, |best, other| {
             let (Trials { fits, misfits }, best_fits) =
                 (self.trials(table, other), self.trials(table, best).fits);
-            // What the table or the run states needs less proof than a guess at how an engine
-            // counted.
+            // What the table or run states needs less proof than a guess at an engine's count.
             let wins = match other {
                 Numbering::Index => {
                     fits > best_fits || (fits == best_fits && fits > 0 && best.is_counted())
@@ -126,8 +125,7 @@ pub fn resolve(
         let locators = || of_table.clone().map(|candidate| &candidate.locator);
         let numbering = pass.numbering(table);
         let files: FxHashSet<u64> = locators().filter_map(|locator| locator.file_number).collect();
-        // Where names are found, a match whose name is missing is about a spectrum that the run
-        // lacks.
+        // Where names are found, a match with a missing name is of a spectrum that the run lacks.
         let has_names = locators().any(|locator| pass.name(locator, |count| count == 1).is_some());
         let uses_numbers = files.len() <= 1 && !(has_names && numbering.is_counted());
         let (mut by_number, mut from_ids) = (0, 0);

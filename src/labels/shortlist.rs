@@ -40,8 +40,7 @@ pub struct Candidate {
 struct Table {
     path: PathBuf,
     cut: Cut,
-    /// The table is about a single run, so the only input is taken to be that run under another
-    /// name.
+    /// The table has a single run, so the only input is taken to be that run, renamed.
     is_of_renamed_run: bool,
 }
 
@@ -60,12 +59,8 @@ impl Shortlist {
             inputs_by_name.entry(run_name(&path.to_string_lossy())).or_default().push(input);
         }
         let folder = tempfile::tempdir().context("cannot make a temporary folder; set TMPDIR")?;
-        let mut list = Self {
-            folder,
-            buffers: vec![Vec::new(); inputs.len()],
-            inputs_by_name,
-            tables: Vec::new(),
-        };
+        let buffers = vec![Vec::new(); inputs.len()];
+        let mut list = Self { folder, buffers, inputs_by_name, tables: Vec::new() };
         for path in &flags.psms {
             list.add_table(path, Text::open(path)?, flags, account)
                 .with_context(|| path.display().to_string())?;
@@ -169,14 +164,10 @@ impl Shortlist {
     }
 
     fn flush(&mut self, input: usize) -> Result<PathBuf> {
-        let (path, buffer) =
-            (self.folder.path().join(input.to_string()), std::mem::take(&mut self.buffers[input]));
-        let written = OpenOptions::new()
-            .create(true)
-            .append(true)
-            .open(&path)
-            .and_then(|mut f| f.write_all(&buffer));
-        written.with_context(|| {
+        let path = self.folder.path().join(input.to_string());
+        let buffer = std::mem::take(&mut self.buffers[input]);
+        let file = OpenOptions::new().create(true).append(true).open(&path);
+        file.and_then(|mut file| file.write_all(&buffer)).with_context(|| {
             format!("cannot write {}; set TMPDIR to a folder with room", path.display())
         })?;
         Ok(path)

@@ -80,8 +80,7 @@ struct Place<T> {
     answered: Option<(Spectrum, Outcome)>,
 }
 
-/// Where the input goes. Each spectrum carries a tag of the caller's choice, which comes back with
-/// it.
+/// Where the input goes. Each spectrum carries a tag of the caller's, which comes back with it.
 pub struct Feed<'a, T> {
     window: &'a Window,
     order: mpsc::Sender<Place<T>>,
@@ -95,8 +94,7 @@ impl<T> Feed<'_, T> {
         self.push_with_alternatives(tag, spectrum, Vec::new())
     }
 
-    /// `alternatives` are the same peaks with other precursors. All are searched, and only the best
-    /// is consumed.
+    /// `alternatives` are the same peaks with other precursors. The best of all is consumed.
     pub fn push_with_alternatives(
         &mut self,
         tag: T,

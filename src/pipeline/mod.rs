@@ -19,8 +19,7 @@ pub use queue::{Lane, Priority};
 pub use task::{Answer, Fault, ModelIdentity, NamedModel, Search, Task, footprint};
 pub use worker::{EngineWorker, Worker, worker_engines};
 
-/// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is still
-/// sound.
+/// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is sound.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -96,8 +96,7 @@ impl Pool {
         reports.into_iter().collect::<Result<(), _>>().map(|()| pool)
     }
 
-    /// Lanes with the same `caller` share one turn. `deliver` runs on a worker's thread and must
-    /// not block.
+    /// Lanes of one `caller` share a turn. `deliver` runs on a worker's thread and must not block.
     pub fn open(
         &self,
         priority: Priority,
@@ -115,8 +114,7 @@ impl Pool {
         lock(&self.shared.counts).ready
     }
 
-    /// How many unanswered spectra keep every worker's batches full, with slack for a caller that
-    /// is slow to wake.
+    /// How many unanswered spectra keep all batches full, with slack for a caller slow to wake.
     pub fn window(&self) -> usize {
         (4 * self.total_budget).max(64 * self.size())
     }

@@ -2,8 +2,7 @@
 
 use crate::identify::{Outcome, Peptide};
 
-/// Confidences are compared, not scores, as those only rank the candidates of one search. The
-/// earlier wins a tie.
+/// By confidence, as scores only rank the candidates of one search. The earlier wins a tie.
 pub(super) fn beats(later: &Outcome, earlier: &Outcome) -> bool {
     let misfit = |peptide: &Peptide| (peptide.isotope_error, peptide.ppm_error.abs());
     match (later.peptides.first(), earlier.peptides.first()) {

@@ -12,8 +12,7 @@ use std::{
 use super::{Answer, Fault, Task, lock};
 use crate::identify::Outcome;
 
-/// Waiting bulk work gets a batch after this many live ones, so that a flood of live spectra cannot
-/// starve it.
+/// Waiting bulk work gets a batch after this many live ones, so that live work cannot starve it.
 const LIVE_BATCHES_IN_A_ROW: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,10 +86,8 @@ impl RoundRobin {
     fn close(&mut self, lane: u64) {
         self.open_lanes -= 1;
         self.callers.retain_mut(|(_, backlogs)| {
-            let dropped = backlogs
-                .iter()
-                .position(|backlog| backlog.lane == lane)
-                .and_then(|at| backlogs.remove(at));
+            let at = backlogs.iter().position(|backlog| backlog.lane == lane);
+            let dropped = at.and_then(|at| backlogs.remove(at));
             self.waiting -= dropped.map_or(0, |backlog| backlog.tasks.len());
             !backlogs.is_empty()
         });
@@ -152,11 +149,8 @@ impl Queue {
         let bulk_is_due = state.bulk.waiting > 0 && state.live_streak >= LIVE_BATCHES_IN_A_ROW;
         let priority =
             if state.live.waiting == 0 || bulk_is_due { Priority::Bulk } else { Priority::Live };
-        state.live_streak = if priority == Priority::Live && state.bulk.waiting > 0 {
-            state.live_streak + 1
-        } else {
-            0
-        };
+        let bulk_waits_on = priority == Priority::Live && state.bulk.waiting > 0;
+        state.live_streak = if bulk_waits_on { state.live_streak + 1 } else { 0 };
         let queue = state.queue_of(priority);
         // Idle workers get their part of a short queue.
         let size = budget.min(queue.waiting.div_ceil(takers));

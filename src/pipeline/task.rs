@@ -10,8 +10,7 @@ use crate::{
     spectrum::Spectrum,
 };
 
-/// A model under the name that callers know it by. Workers free their copies once nobody holds
-/// this.
+/// A model under its name for callers. Workers free their copies once nobody holds this.
 #[derive(Debug)]
 pub struct NamedModel {
     pub name: String,

@@ -1,5 +1,4 @@
-//! Who may connect and call: TLS, client certificates and bearer tokens. Their files can be read
-//! again while serving.
+//! Who may connect and call: TLS, client certificates and bearer tokens, all of them reloadable.
 
 use std::{
     net::SocketAddr,

@@ -23,8 +23,7 @@ struct Usage {
     by_holder: FxHashMap<u64, usize>,
 }
 
-/// A limited amount. No holder gets more than three quarters, so one caller cannot shut the others
-/// out.
+/// A limited amount. No holder gets over three quarters, so none can shut the others out.
 pub struct Budget {
     /// The setting that the limit comes from.
     setting: &'static str,

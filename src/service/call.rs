@@ -1,5 +1,4 @@
-//! One sequencing call: spectra go into the queue as it has room, and results go out as they
-//! finish.
+//! One sequencing call: spectra enter the queue as it has room, and results leave as they finish.
 //!
 //! Nothing new is queued while a response waits for its reader, so a slow caller slows only itself.
 //! Dropping the call withdraws its waiting spectra.
@@ -23,8 +22,7 @@ use crate::{
     spectrum::Spectrum,
 };
 
-/// Each response costs wake-ups on cores that the workers need, so a bulk call lets results gather
-/// for up to this long.
+/// A bulk call lets results gather for this long, as each response takes a core from a worker.
 const GATHERING_TIME: Duration = Duration::from_millis(50);
 /// How long a call may decode before the other calls of its thread get a turn.
 const TURN: Duration = Duration::from_millis(1);
@@ -144,8 +142,7 @@ impl<'a, R: Response> Call<'a, R> {
 
     /// Whatever ends the input, the spectra accepted before it are answered first.
     pub async fn run(mut self, mut batches: Batches) -> Result<(), CallError> {
-        // The last batch stays until the next, as its permit also stands for its spectra in the
-        // queue.
+        // The last batch stays until the next, as its permit also covers its queued spectra.
         let mut last = None;
         let end = loop {
             tokio::select! {
@@ -239,8 +236,7 @@ impl<'a, R: Response> Call<'a, R> {
         Ok(())
     }
 
-    /// Waits for one answer, and briefly for `wanted`. A live result, and a call's first, never
-    /// wait for others.
+    /// Waits for one answer, and briefly for `wanted` unless the result is live or a call's first.
     async fn await_answers(&mut self, wanted: usize) -> Result<(), CallError> {
         if self.priority == Priority::Bulk && self.record.results > 0 {
             let gathered = self.arrived.acquire_many(wanted as u32);

@@ -1,5 +1,4 @@
-//! The models and databases that a server offers by name, and the searches that callers make of
-//! them.
+//! The models and databases that a server offers by name, and callers' searches of them.
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -21,8 +20,7 @@ use crate::{
     },
 };
 
-/// Plans kept for callers that come back with the same options. Any other lives only as long as its
-/// call.
+/// Plans kept for callers that return with the same options. Any other ends with its call.
 const CACHED_PLANS: usize = 16;
 
 /// What a caller asks for. An empty name leaves the choice to the server.
@@ -166,8 +164,7 @@ impl Catalog {
         &self.folders
     }
 
-    /// Replaces a model once the new one has sequenced a spectrum on every engine. Open calls keep
-    /// the old one.
+    /// Replaces a model once the new one has run on every engine. Open calls keep the old one.
     pub fn reload(&self, name: &str, folder: &Path, engines: &[Engine]) -> anyhow::Result<()> {
         let model = named(name.into(), Model::from_folder(folder)?);
         for &engine in engines {

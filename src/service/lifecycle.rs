@@ -24,8 +24,7 @@ use crate::{
 };
 
 const TICK: Duration = Duration::from_millis(50);
-/// How long the last responses get to leave. An idle client may never answer the goodbye, so the
-/// wait must end.
+/// How long the last responses get to leave, as an idle client may never answer the goodbye.
 const FLUSH_TIME: Duration = Duration::from_secs(2);
 
 /// A server whose ports are bound.
@@ -65,8 +64,7 @@ impl Server {
         })
     }
 
-    /// Serves until `stop` ends and the open calls have drained. `adapt` may wrap the workers, to
-    /// inject faults.
+    /// Serves until `stop` ends and the calls have drained. `adapt` may wrap workers with faults.
     pub async fn serve(
         self,
         adapt: impl Fn(WorkerPlan) -> WorkerPlan + Send + 'static,

@@ -1,5 +1,4 @@
-//! Accepts connections, within a limit, and shakes hands with each apart so that a silent one holds
-//! up no other.
+//! Accepts connections, within a limit. Handshakes run apart, so a silent one holds up no other.
 
 use std::{
     hash::BuildHasher,

@@ -1,5 +1,4 @@
-//! The server's log. A thread of its own writes it, so that a stuck log collector cannot stop the
-//! calls.
+//! The server's log. Its own thread writes it, so that a stuck log collector cannot stop calls.
 
 use std::{
     io::{self, IsTerminal, Write},

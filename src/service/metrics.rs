@@ -113,10 +113,8 @@ pub fn install(codes: &[&'static str]) -> anyhow::Result<PrometheusHandle> {
     gauge!("novostream_build_info", "version" => env!("CARGO_PKG_VERSION")).set(1);
     let _ = (gauge!("novostream_backlog_spectra"), gauge!("novostream_reloads_failing"));
     let _ = (histogram!("novostream_batch_size"), histogram!("novostream_batch_duration_seconds"));
-    let _ = (
-        histogram!("novostream_precursor_error_ppm"),
-        counter!("novostream_worker_failures_total"),
-    );
+    let _ = histogram!("novostream_precursor_error_ppm");
+    let _ = counter!("novostream_worker_failures_total");
     let _ = counter!("novostream_log_lines_dropped_total");
     for method in Method::ALL.map(Method::as_str) {
         let _ = histogram!("novostream_call_duration_seconds", "method" => method);

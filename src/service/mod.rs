@@ -1,5 +1,4 @@
-//! The server. Every spectrum that it accepts gets exactly one result, or its call ends in an
-//! error.
+//! The server. Every accepted spectrum gets exactly one result, or its call ends in an error.
 //!
 //! The files here know no transport. `grpc` reads requests into a [`call::Batch`], has them
 //! admitted by [`admission::open_call`], and packs the results as a [`call::Response`]. Only

@@ -1,7 +1,6 @@
 //! Reads models, databases, tokens and certificates again when their files change, or on request.
 //!
-//! It polls: file events are not sent for network volumes, nor for the symbolic links that
-//! Kubernetes swaps.
+//! It polls: network volumes send no file events, nor do the symbolic links that Kubernetes swaps.
 
 use std::{
     fs,
@@ -75,12 +74,8 @@ impl Reloader {
             for (name, _) in backend.catalog.folders().iter().filter(|entry| *entry.1 == folder) {
                 let subject = Subject::Model(name.clone(), folder.clone());
                 if self.watches.iter().all(|watch| watch.subject != subject) {
-                    self.watches.push(Watch {
-                        subject,
-                        paths: vec![folder.clone()],
-                        seen: seen.clone(),
-                        failing: false,
-                    });
+                    let (paths, seen) = (vec![folder.clone()], seen.clone());
+                    self.watches.push(Watch { subject, paths, seen, failing: false });
                 }
             }
         }

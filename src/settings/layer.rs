@@ -1,5 +1,4 @@
-//! One source of settings, read into known keys. Each is checked alone, so that an error can name
-//! its source.
+//! One source of settings, read into known keys and checked alone, so that an error can name it.
 
 use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
@@ -64,8 +63,7 @@ impl Layer {
         Ok(Self::new(&origin, table.map_err(|error| UsageError(format!("{origin}: {error}")))?)?)
     }
 
-    /// A layer for each variable that is a setting, and a warning for each other one with our
-    /// prefix.
+    /// A layer for each variable that is a setting, and a warning for others with our prefix.
     pub fn from_variables(
         variables: impl IntoIterator<Item = (OsString, OsString)>,
         warnings: &mut Vec<String>,

@@ -63,13 +63,8 @@ pub fn dia_feature<R: Rng + ?Sized>(
         }
         let other = others[rng.random_range(0..others.len())].borrow();
         let highest = shape.into_iter().fold(f32::MIN_POSITIVE, f32::max);
-        add_ions(
-            &mut ions,
-            other,
-            log_uniform(rng, 0.05, 4.0),
-            profiles.len(),
-            instrument.floor / highest,
-        );
+        let height = log_uniform(rng, 0.05, 4.0);
+        add_ions(&mut ions, other, height, profiles.len(), instrument.floor / highest);
         profiles.push(shape);
     }
     ions.sort_by(|a, b| a.mz.total_cmp(&b.mz));
@@ -138,8 +133,7 @@ impl Instrument {
     }
 }
 
-/// Scales the spectrum's base peak to `height`, and leaves out the peaks that could never be
-/// recorded.
+/// Scales the base peak to `height`, and leaves out the peaks that could never be recorded.
 fn add_ions(ions: &mut Vec<Ion>, spectrum: &Spectrum, height: f32, source: usize, floor: f32) {
     let scale = height / spectrum.intensity.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let peaks = spectrum.mz.iter().zip(&spectrum.intensity);

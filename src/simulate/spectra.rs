@@ -111,17 +111,13 @@ impl Simulator {
                 _ if right.len() <= 2 => (0.03, 0.6),
                 _ => (0.45 * 0.6_f64.powi(cut as i32 - 3), 0.8),
             };
-            let (b, y) = if holds(right, "KR") {
-                (b * ease, y * ease)
-            } else {
-                (b.max(0.4) * ease, y * ease * 0.4)
-            };
-            ions.push((
-                mass::mz(prefix - CARBON_MONOXIDE, 1),
-                b * if cut == 2 { 1.1 } else { 0.08 },
-            ));
-            for (part, neutral, height) in [(left, prefix, b), (right, peptide.mass() - prefix, y)]
-            {
+            let is_basic = holds(right, "KR");
+            let b = ease * if is_basic { b } else { f64::max(b, 0.4) };
+            let y = ease * y * if is_basic { 1.0 } else { 0.4 };
+            let a = b * if cut == 2 { 1.1 } else { 0.08 };
+            ions.push((mass::mz(prefix - CARBON_MONOXIDE, 1), a));
+            let suffix = peptide.mass() - prefix;
+            for (part, neutral, height) in [(left, prefix, b), (right, suffix, y)] {
                 let doubly_charged = match charge {
                     0 | 1 => 0.0,
                     2 => 0.02,
@@ -182,10 +178,8 @@ fn low_mass_ions(peptide: &Peptidoform) -> Vec<(f64, f64)> {
         peptide.residues.get(1..peptide.residues.len().saturating_sub(1)).unwrap_or_default();
     let internal = inner.windows(2).chain(inner.windows(3)).map(|stretch| {
         let height = if stretch[0].amino_acid.letter() == 'P' { 0.8 } else { 0.1 };
-        (
-            mass::mz(stretch.iter().map(|residue| residue.mass()).sum(), 1),
-            height / stretch.len() as f64,
-        )
+        let neutral = stretch.iter().map(|residue| residue.mass()).sum();
+        (mass::mz(neutral, 1), height / stretch.len() as f64)
     });
     immonium.chain(internal).collect()
 }

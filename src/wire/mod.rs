@@ -1,5 +1,4 @@
-//! Between the crate's types and the gRPC messages. An outcome that goes there and back prints as
-//! it did before.
+//! Between our types and the gRPC messages. An outcome that goes there and back prints as before.
 
 mod database_match;
 pub mod proto;

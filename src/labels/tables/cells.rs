@@ -37,11 +37,17 @@ impl Line {
         Ok(Some(value / divisor))
     }
 
-    /// The most direct evidence in these columns.
-    pub fn evidence(&self, scales: &[(usize, Scale)]) -> Result<Option<Evidence>> {
-        let mut scales = scales.to_vec();
+    /// The columns of this header that hold evidence, the most direct first.
+    pub fn scales(&self, scale: impl Fn(&str) -> Option<Scale>) -> Vec<(usize, Scale)> {
+        let found = self.cells.iter().enumerate().filter_map(|(at, name)| Some((at, scale(name)?)));
+        let mut scales: Vec<_> = found.collect();
         scales.sort_by_key(|(_, scale)| scale.measure());
-        for (column, scale) in scales {
+        scales
+    }
+
+    /// The first evidence in these columns.
+    pub fn evidence(&self, scales: &[(usize, Scale)]) -> Result<Option<Evidence>> {
+        for &(column, scale) in scales {
             if let Some(evidence) = self.number(Some(column))?.and_then(|value| scale.of(value)) {
                 return Ok(Some(evidence));
             }
@@ -55,15 +61,13 @@ impl Line {
         self.get(column).is_some_and(|cell| yes.iter().any(|word| cell.eq_ignore_ascii_case(word)))
     }
 
-    /// The column of the first of these names that this header has. Only letters and digits are
-    /// compared.
+    /// The column of the first of these names that is here, comparing only letters and digits.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.cells.iter().position(|cell| fields::key(cell) == *name))
     }
 }
 
-/// The rows that are not blank. The `csv` reader gets one at a time, as it would let a stray quote
-/// swallow a file.
+/// The non-blank rows. `csv` gets one at a time, as it would let a stray quote swallow a file.
 pub struct Lines<R> {
     text: R,
     splitter: csv::Reader<Cursor<Vec<u8>>>,
@@ -73,12 +77,8 @@ pub struct Lines<R> {
 impl<R: BufRead> Lines<R> {
     pub fn new(text: R, delimiter: u8) -> Self {
         let mut builder = csv::ReaderBuilder::new();
-        let splitter = builder
-            .delimiter(delimiter)
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(Cursor::default());
-        Self { text, splitter, lines_read: 0 }
+        builder.delimiter(delimiter).has_headers(false).flexible(true);
+        Self { text, splitter: builder.from_reader(Cursor::default()), lines_read: 0 }
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line>> {
@@ -86,8 +86,7 @@ impl<R: BufRead> Lines<R> {
             let number = self.lines_read + 1;
             self.splitter.get_mut().get_mut().clear();
             let Some(mut record) = self.read_further()? else { return Ok(None) };
-            // A note in a spreadsheet may have several lines. One that holds a tab has taken in
-            // another row.
+            // A spreadsheet's note may span lines. One with a tab has taken in another row.
             while record.iter().next_back().is_some_and(|cell| cell.ends_with(b"\n")) {
                 let further = self.read_further()?.filter(|record| {
                     self.lines_read - number < MAX_LINES_IN_CELL
@@ -95,8 +94,7 @@ impl<R: BufRead> Lines<R> {
                 });
                 record = further.with_context(|| format!("line {number}: a quote never closes"))?;
             }
-            // A spreadsheet user puts an apostrophe before `-.PEPTIDE.R` to keep it from being a
-            // formula.
+            // In a spreadsheet, an apostrophe keeps `-.PEPTIDE.R` from being a formula.
             let cell =
                 |bytes| String::from_utf8_lossy(bytes).trim().trim_start_matches('\'').to_owned();
             let cells: Vec<String> = record.iter().map(cell).collect();

@@ -1,8 +1,7 @@
 //! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, MS-GF+, PEAKS, Percolator, and
 //! feature CSV.
 //!
-//! Columns are found by name and not by engine, so a table still reads after some were deleted or
-//! moved.
+//! Columns are found by name, not by engine, so a table still reads after some are cut or moved.
 
 use std::io::BufRead;
 
@@ -12,13 +11,13 @@ use super::{
     Row, Sink,
     cells::{DELIMITERS, Line, Lines},
     match_id::MatchId,
-    split_proteins,
+    read_label, split_proteins,
 };
 use crate::{
     chemistry::Peptidoform,
     labels::{
         evidence::Scale,
-        label::{modify, parse_label},
+        label::modify,
         locator::{Locator, whole_number},
     },
 };
@@ -55,11 +54,8 @@ struct Columns {
 impl Columns {
     fn find(header: Line) -> Option<Self> {
         let column = |names: &[&str]| header.column(names);
-        let scales = header
-            .cells
-            .iter()
-            .enumerate()
-            .filter_map(|(column, name)| Some((column, Scale::named(name)?)));
+        let scales = header.scales(Scale::named);
+        let of_fragpipe = ["assignedmodifications", "mappedproteins", "peptideprophetprobability"];
         let columns = Self {
             modified: column(&["modifiedsequence", "modifiedpeptide", "peptidoform", "proforma"]),
             plain: column(&["plainpeptide", "peptide", "sequence", "seq"]),
@@ -77,14 +73,8 @@ impl Columns {
             proteins: column(&["proteins", "protein", "proteinids", "proteinid"]),
             other_proteins: column(&["mappedproteins"]),
             accessions: column(&["accession", "accessions", "proteinaccession"]),
-            is_fragpipe: column(&["spectrum"])
-                .and(column(&[
-                    "assignedmodifications",
-                    "mappedproteins",
-                    "peptideprophetprobability",
-                ]))
-                .is_some(),
-            scales: scales.collect(),
+            is_fragpipe: column(&["spectrum"]).and(column(&of_fragpipe)).is_some(),
+            scales,
             precursor: column(&["specgroupid", "specgroup"])
                 .and(column(&["mz"]).zip(column(&["z"]))),
             header,
@@ -98,15 +88,11 @@ impl Columns {
     }
 
     fn label(&self, line: &Line) -> Option<Result<Peptidoform, String>> {
-        let parse = |text: &str| parse_label(text).map_err(|error| error.to_string());
+        // A spreadsheet turns `-.PEPTIDE.R` into `#NAME?`.
+        let modified = line.get(self.modified).filter(|cell| !cell.starts_with('#'));
         match (line.get(self.plain), line.get(self.listed)) {
-            (Some(plain), Some(list)) => {
-                Some(parse(plain).and_then(|peptide| with_listed(peptide, list)))
-            }
-            // A spreadsheet turns `-.PEPTIDE.R` into `#NAME?`.
-            (plain, _) => {
-                line.get(self.modified).filter(|cell| !cell.starts_with('#')).or(plain).map(parse)
-            }
+            (Some(plain), Some(list)) => Some(with_listed(plain, list)),
+            (plain, _) => modified.or(plain).map(read_label),
         }
     }
 
@@ -114,11 +100,8 @@ impl Columns {
         // Percolator gives each further protein a cell of its own, past the last named column.
         let named =
             self.header.cells.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        let overflow = if self.proteins.map(|column| column + 1) == Some(named) {
-            line.cells.len()
-        } else {
-            0
-        };
+        let is_last = self.proteins.map(|column| column + 1) == Some(named);
+        let overflow = if is_last { line.cells.len() } else { 0 };
         let columns =
             [self.proteins, self.other_proteins].into_iter().chain((named..overflow).map(Some));
         let cells = columns.filter_map(|column| line.get(column));
@@ -140,10 +123,8 @@ impl Columns {
         id.locator.is_from_match_id = self.name.is_some() && self.name == self.percolator_id;
         id.locator.file_number =
             line.get(self.file_number).and_then(whole_number).or(id.locator.file_number);
-        let title = Locator {
-            names: line.get(self.title).map(str::to_owned).into_iter().collect(),
-            ..Locator::default()
-        };
+        let names = line.get(self.title).map(str::to_owned).into_iter().collect();
+        let title = Locator { names, ..Locator::default() };
         let locator = |scan: &str| Locator::read(scan).or(title.clone()).or(id.locator.clone());
         let locators: Vec<Locator> = match line.get(self.scan) {
             Some(scans) if self.precursor.is_some() => scans.split(';').map(locator).collect(),
@@ -178,7 +159,8 @@ impl Columns {
 }
 
 /// Applies `N-term(42.0106), 5M(15.9949)` (FragPipe) or `1_V_42.010565_n,5_S_57.021464` (Comet).
-fn with_listed(mut peptide: Peptidoform, list: &str) -> Result<Peptidoform, String> {
+fn with_listed(sequence: &str, list: &str) -> Result<Peptidoform, String> {
+    let mut peptide = read_label(sequence)?;
     let past_the_end = peptide.residues.len() + 1;
     for item in list.split(',').map(str::trim) {
         let fragpipe = item.strip_suffix(')').and_then(|item| item.split_once('('));
@@ -222,9 +204,7 @@ fn is_comet_banner(line: &Line) -> bool {
 /// The delimiter under which the start of a file has a header.
 pub fn delimiter(head: &str) -> Result<u8> {
     for delimiter in DELIMITERS {
-        if find_header(&mut Lines::new(head.as_bytes(), delimiter))
-            .is_ok_and(|found| found.is_some())
-        {
+        if let Ok(Some(_)) = find_header(&mut Lines::new(head.as_bytes(), delimiter)) {
             return Ok(delimiter);
         }
     }

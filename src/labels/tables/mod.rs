@@ -12,7 +12,7 @@ use std::io::{BufRead, Cursor, Read};
 
 use anyhow::{Result, ensure};
 
-use super::{evidence::Evidence, locator::Locator};
+use super::{evidence::Evidence, locator::Locator, parse_label};
 use crate::chemistry::Peptidoform;
 
 /// How much of a table is looked at to tell its format.
@@ -43,6 +43,11 @@ impl Row {
     fn new(place: String, locator: Locator) -> Self {
         Self { place, locator, is_first_rank: true, ..Self::default() }
     }
+}
+
+/// A label that cannot be read costs its row, not the table.
+fn read_label(text: &str) -> Result<Peptidoform, String> {
+    parse_label(text).map_err(|error| error.to_string())
 }
 
 /// The proteins in one cell. MS-GF+ and Crux add the peptide's place to each:

@@ -1,5 +1,4 @@
-//! mzIdentML 1.1 to 1.3. Matches refer back to the peptides, so those are held in memory while the
-//! matches stream.
+//! mzIdentML 1.1 to 1.3. The peptides are held in memory, as the streamed matches refer to them.
 
 use std::io::BufRead;
 
@@ -7,16 +6,12 @@ use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Row, Sink,
+    Row, Sink, read_label,
     xml::{self, Attributes, Step},
 };
 use crate::{
     chemistry::Peptidoform,
-    labels::{
-        evidence::Evidence,
-        label::{modify, parse_label},
-        locator::Locator,
-    },
+    labels::{evidence::Evidence, label::modify, locator::Locator},
 };
 
 const TITLE_TERM: &str = "MS:1000796";
@@ -36,7 +31,7 @@ struct Shift {
 
 impl Peptide {
     fn label(&self) -> Result<Peptidoform, String> {
-        let mut peptide = parse_label(&self.sequence).map_err(|error| error.to_string())?;
+        let mut peptide = read_label(&self.sequence)?;
         for shift in &self.modifications {
             let position = shift.position.ok_or("a modification has no location")?;
             let by_accession =

@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 use super::{
     Row, Sink,
     cells::{DELIMITERS, Line, Lines},
-    split_proteins,
+    read_label, split_proteins,
 };
 use crate::{
     chemistry::Peptidoform,
     labels::{
         evidence::{Measure, Scale},
-        label::{modify, parse_label},
+        label::modify,
         locator::Locator,
     },
 };
@@ -25,10 +25,8 @@ pub fn delimiter(head: &str) -> Option<u8> {
         let line = line.trim_start_matches('"');
         line.strip_prefix("MTD").or(line.strip_prefix("PSH"))
     })?;
-    after_keyword
-        .bytes()
-        .find(|byte| !b"\" ".contains(byte))
-        .filter(|byte| DELIMITERS.contains(byte))
+    let delimiter = after_keyword.bytes().find(|byte| !b"\" ".contains(byte));
+    delimiter.filter(|byte| DELIMITERS.contains(byte))
 }
 
 struct Columns {
@@ -44,9 +42,8 @@ struct Columns {
 impl Columns {
     fn find(header: &Line, metadata: &FxHashMap<String, String>) -> Result<Self> {
         let required = |name: &str| {
-            header
-                .column(&[&name.replace('_', "")])
-                .with_context(|| format!("PSH has no column {name}"))
+            let column = header.column(&[&name.replace('_', "")]);
+            column.with_context(|| format!("PSH has no column {name}"))
         };
         let scale = |name: &str| match metadata.get(&format!("psm_{name}")) {
             // A parameter is `[vocabulary, accession, name, value]`.
@@ -72,10 +69,7 @@ impl Columns {
                 "optglobalisdecoy",
             ]),
             rank: header.column(&["optglobalrank"]),
-            scales: (0..)
-                .zip(&header.cells)
-                .filter_map(|(at, name)| Some((at, scale(name)?)))
-                .collect(),
+            scales: header.scales(scale),
         })
     }
 
@@ -103,7 +97,7 @@ impl Columns {
 /// Applies a list such as `0-UNIMOD:1,3[MS,MS:1001876,modification
 /// probability,0.8]|4-CHEMMOD:+79.966`.
 fn label(sequence: &str, list: Option<&str>) -> Result<Peptidoform, String> {
-    let mut peptide = parse_label(sequence).map_err(|error| error.to_string())?;
+    let mut peptide = read_label(sequence)?;
     // Some writers put the modifications into the sequence as well.
     let Some(list) =
         list.filter(|&list| list != "0" && sequence.chars().all(|c| c.is_ascii_alphabetic()))
@@ -113,11 +107,8 @@ fn label(sequence: &str, list: Option<&str>) -> Result<Peptidoform, String> {
     let without_parameters: String =
         list.split('[').map(|part| part.rsplit(']').next().unwrap_or(part)).collect();
     // What is only a parameter is a neutral loss, which the precursor does not show.
-    for item in without_parameters
-        .split(',')
-        .map(str::trim)
-        .filter(|item| !item.is_empty() && !item.ends_with('-'))
-    {
+    let items = without_parameters.split(',').map(str::trim);
+    for item in items.filter(|item| !item.is_empty() && !item.ends_with('-')) {
         let split = item
             .split_once('-')
             .and_then(|(places, mark)| Some((places.split('|').next()?.parse().ok()?, mark)));
@@ -131,19 +122,14 @@ fn label(sequence: &str, list: Option<&str>) -> Result<Peptidoform, String> {
 pub fn read(mut lines: Lines<impl BufRead>, sink: Sink) -> Result<()> {
     let (mut metadata, mut columns) = (FxHashMap::default(), None);
     while let Some(line) = lines.next_line()? {
+        let cell = |column| line.get(Some(column)).map(str::to_owned);
+        let place = || format!("line {}", line.number);
         match line.get(Some(0)) {
-            Some("MTD") => metadata.extend(
-                line.get(Some(1)).map(str::to_owned).zip(line.get(Some(2)).map(Into::into)),
-            ),
-            Some("PSH") => {
-                columns =
-                    Some(Columns::find(&line, &metadata).context(format!("line {}", line.number))?)
-            }
+            Some("MTD") => metadata.extend(cell(1).zip(cell(2))),
+            Some("PSH") => columns = Some(Columns::find(&line, &metadata).with_context(place)?),
             Some("PSM") => {
-                let columns = columns
-                    .as_ref()
-                    .with_context(|| format!("line {}: PSM comes before PSH", line.number))?;
-                sink(columns.row(&line, &metadata)?)?;
+                let early = || format!("{}: PSM comes before PSH", place());
+                sink(columns.as_ref().with_context(early)?.row(&line, &metadata)?)?;
             }
             _ => {}
         }

@@ -5,14 +5,14 @@ use std::io::BufRead;
 use anyhow::{Context, Result, ensure};
 
 use super::{
-    Row, Sink,
+    Row, Sink, read_label,
     xml::{self, Attributes, Step},
 };
 use crate::{
     chemistry::Peptidoform,
     labels::{
         evidence::{Evidence, Scale},
-        label::{modify, parse_label},
+        label::modify,
         locator::{Locator, split_dotted},
         shift::{HYDROGEN, HYDROXYL},
     },
@@ -27,9 +27,8 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
                 query = Some(start_query(&attributes, run.as_deref())?)
             }
             Step::Open("search_hit", attributes) => {
-                let label = parse_label(&attributes.require("peptide")?);
                 hit = Some(Row {
-                    label: Some(label.map_err(|error| error.to_string())),
+                    label: Some(read_label(&attributes.require("peptide")?)),
                     is_first_rank: attributes.get("hit_rank").is_none_or(|rank| rank == "1"),
                     proteins: attributes.get("protein").into_iter().collect(),
                     is_rejected: attributes.get("is_rejected").is_some_and(|flag| flag == "1"),
@@ -48,8 +47,7 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
 
 fn start_query(attributes: &Attributes, run: Option<&str>) -> Result<Row> {
     let name = attributes.get("spectrum").unwrap_or_default();
-    // Mascot writes scan 0 where it knows only the title, and others where the native id has no
-    // scan.
+    // Mascot writes scan 0 where it knows only the title, and others for a native id with no scan.
     let scan = attributes.get("start_scan").filter(|scan| scan != "0");
     let native_id = attributes.get("spectrumNativeID");
     ensure!(
@@ -102,8 +100,7 @@ fn add_detail(hit: &mut Row, element: &str, attributes: &Attributes) -> Result<(
     Ok(())
 }
 
-/// pepXML gives the mass of a residue or terminus with its modification. No position means the C
-/// terminus.
+/// pepXML's mass is of a residue or terminus with its modification. `None` is the C terminus.
 fn set_whole_mass(
     peptide: &mut Peptidoform,
     position: Option<usize>,

@@ -1,5 +1,4 @@
-//! A walk over the elements of an XML document, for the readers that need only names, attributes
-//! and text.
+//! A walk over an XML document, for the readers that need only names, attributes and text.
 
 use std::io::BufRead;
 

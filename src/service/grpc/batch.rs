@@ -147,8 +147,7 @@ fn decode(number: u32, field: Bytes, method: Method) -> Result<Decoded, String> 
     Ok((spectrum, summary))
 }
 
-/// The next spectrum, feature or options, with its field number. Fields of a newer client are
-/// passed over.
+/// The next spectrum, feature or options, with its number. A newer client's fields are skipped.
 fn next_field(rest: &mut Bytes) -> Result<Option<(u32, Bytes)>, DecodeError> {
     while rest.has_remaining() {
         let (number, wire_type) = encoding::decode_key(rest)?;

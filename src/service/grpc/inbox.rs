@@ -22,8 +22,7 @@ use crate::{
     },
 };
 
-/// A live message up to this size is covered by its call's slot, so that nothing can keep an
-/// instrument waiting.
+/// A live message up to this size is covered by its call's slot, so an instrument never waits.
 const FREE_LIVE_BYTES: usize = 256 << 10;
 /// In bytes a second. A slower upload would hold its part of the budget for too long.
 const SLOWEST_UPLOAD: f64 = 256.0 * 1024.0;

@@ -28,12 +28,10 @@ use crate::{
 };
 
 const KEEPALIVE: Duration = Duration::from_secs(30);
-/// Streams beyond the limits on calls, so that a caller gets a refusal or a health answer and is
-/// not left queueing.
+/// Streams beyond the limits on calls, so that a refusal or a health answer never has to queue.
 const SPARE_STREAMS: usize = 128;
 const STREAM_WINDOW: u32 = 1 << 20;
-/// Much more than a stream's, so that live calls which wait for the queue do not block the rest of
-/// their connection.
+/// Far above a stream's, so that live calls waiting for the queue do not block their connection.
 const CONNECTION_WINDOW: u32 = 256 << 20;
 const SMALL_MESSAGE_BYTES: usize = 4096;
 const MONITORING_CONNECTIONS: usize = 256;
@@ -74,8 +72,7 @@ impl Connected for Connection {
     }
 }
 
-/// The sequencer, health and reflection. Ends when the server drains and its last connection has
-/// closed.
+/// The sequencer, health and reflection. Ends once the server drains and all connections close.
 pub async fn serve_grpc(
     state: Arc<State>,
     listener: TcpListener,
