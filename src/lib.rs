@@ -13,6 +13,24 @@
 //! assert_eq!(outcome.peptides[0].peptidoform.to_string(), "SAMPLER");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Whole files give a [`Row`] for each spectrum, and a [`Database`] places peptides in proteins:
+//!
+//! ```
+//! use novostream::{Database, Model, OptionChanges, Sequencer};
+//!
+//! # let fasta = tempfile::NamedTempFile::new()?;
+//! # std::fs::write(&fasta, ">protein\nMKSAMPLERGK\n")?;
+//! let sequencer = Sequencer::new(Model::open("default")?, &OptionChanges::default())?
+//!     .with_database(Database::open(&[fasta])?);
+//! for row in sequencer.sequence_files(&["examples/demo.mgf"])? {
+//!     let row = row?;
+//!     let Some(best) = row.outcome.peptides.first() else { continue };
+//!     let proteins = best.database.as_ref().map(|found| found.accessions());
+//!     println!("{} {} {proteins:?}", row.spectrum.id, best.peptidoform);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 // Each module uses only those above it.
 #[doc(hidden)]
@@ -69,11 +87,15 @@ pub mod simulate;
 #[doc(hidden)]
 pub mod train;
 
+#[doc(hidden)]
+pub mod cli;
+
 mod api;
 
-pub use api::{Error, Sequencer};
-pub use chemistry::Peptidoform;
+pub use api::{Error, Row, Rows, Sequencer};
+pub use chemistry::{AminoAcid, Modification, NotationError, Peptidoform, Residue};
 pub use identify::{Outcome, Peptide, Status};
 pub use model::{Model, ModelError};
-pub use search::{OptionChanges, ResidueScore};
-pub use spectrum::Spectrum;
+pub use protein::{Database, DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin};
+pub use search::{OptionChanges, ResidueScore, Tag, TagPart};
+pub use spectrum::{Defect, Elution, Spectrum};

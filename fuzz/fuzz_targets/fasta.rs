@@ -2,6 +2,14 @@
 
 #![no_main]
 
-use novostream::protein::Database;
+use std::io::Cursor;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(Database::read([bytes])));
+use novostream::{formats::{Source, add_fasta}, protein::DatabaseBuilder};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut builder = DatabaseBuilder::default();
+    let source = Source::new("fuzz", Cursor::new(bytes.to_vec()));
+    if source.and_then(|source| add_fasta(&mut builder, source)).is_ok() {
+        builder.finish();
+    }
+});

@@ -2,12 +2,9 @@
 
 #![no_main]
 
-use std::{convert::Infallible, io::Read};
+use std::{convert::Infallible, io::Cursor};
 
-use novostream::{
-    dia::{FeatureTable, Method},
-    spectrum::Spectrum,
-};
+use novostream::{formats::{FeatureTable, Source, Text}, dia::Method, spectrum::Spectrum};
 
 const HEADER: &[u8] = b"spec_group_id,m/z,z,rt_mean,seq,scans,profile,feature area\n";
 
@@ -17,6 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         (scan.scan, scan.retention_time) = (Some(number.to_string()), Some(number.into()));
         Ok::<_, Infallible>(scan)
     });
-    let Ok(table) = FeatureTable::read(HEADER.chain(bytes)) else { return };
+    let source = Source::plain("fuzz", Cursor::new([HEADER, bytes].concat()));
+    let Ok(table) = Text::new(source).and_then(FeatureTable::read) else { return };
     table.join(scans).flatten().for_each(|row| drop(row.feature.spectrum(Method::Profile)));
 });

@@ -41,6 +41,7 @@ impl AminoAcid {
         Self::all().find(|acid| acid.letter() == letter.to_ascii_uppercase())
     }
 
+    /// The one-letter code, in upper case.
     pub fn letter(self) -> char {
         TABLE[self.index()].0
     }
@@ -50,6 +51,7 @@ impl AminoAcid {
         TABLE[self.index()].1
     }
 
+    /// Its place in [`Self::all`].
     pub fn index(self) -> usize {
         usize::from(self.0)
     }

@@ -32,6 +32,7 @@ pub struct NotationError {
 }
 
 impl NotationError {
+    #[doc(hidden)]
     pub fn new(text: &str, expected: &'static str, cause: impl Into<String>) -> Self {
         Self { text: text.chars().take(120).collect(), expected, cause: cause.into() }
     }

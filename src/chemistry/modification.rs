@@ -53,6 +53,7 @@ impl Modification {
         names::by_name(name).map(|entry| Self::of(Shift::Named(entry)))
     }
 
+    /// Monoisotopic, in daltons.
     pub fn mass(self) -> f64 {
         self.c_terminal.map_or(self.own_mass(), |shift| self.own_mass() + shift.mass())
     }
@@ -68,6 +69,7 @@ impl Modification {
         }
     }
 
+    /// Its name in Unimod. `None` for a bare mass.
     pub fn name(self) -> Option<&'static str> {
         self.entry().map(|entry| entry.name)
     }

@@ -1,8 +1,6 @@
 //! The names of modifications: the built-in ones, their other spellings, and then the rest of Unimod.
 
-use super::unimod::{
-    Entry, {self},
-};
+use super::unimod::{self, Entry};
 
 const fn entry(name: &'static str, accession: u32, mass: f64, usual_sites: &'static str) -> Entry {
     Entry { name, accession, mass, usual_sites, all_sites: usual_sites }

@@ -2,9 +2,13 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 use super::{AminoAcid, Modification, mass::WATER};
 
+/// An amino acid in a peptide, with its modification.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Residue {
     pub amino_acid: AminoAcid,
     /// On a peptide's last residue, it includes any C-terminal modification.
@@ -12,10 +16,12 @@ pub struct Residue {
 }
 
 impl Residue {
+    /// Without a modification.
     pub fn plain(amino_acid: AminoAcid) -> Self {
         Self { amino_acid, modification: None }
     }
 
+    /// With its modification, and without water.
     pub fn mass(self) -> f64 {
         self.amino_acid.mass() + self.modification.map_or(0.0, Modification::mass)
     }
@@ -132,6 +138,19 @@ impl fmt::Display for Peptidoform {
             residue.modification.map_or(Ok(()), |modification| write!(out, "[{modification}]"))?;
         }
         last.fmt(out)
+    }
+}
+
+/// As ProForma.
+impl Serialize for Peptidoform {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Peptidoform {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        String::deserialize(from)?.parse().map_err(de::Error::custom)
     }
 }
 

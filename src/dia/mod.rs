@@ -11,7 +11,6 @@ pub(crate) mod fragments;
 mod run;
 pub(crate) mod scan;
 mod scheme;
-mod table;
 mod trace;
 
 pub use feature::{Feature, MAX_FEATURE_SCANS};
@@ -19,4 +18,3 @@ pub use fragments::Method;
 pub use run::{FeatureFinder, RunError};
 pub use scan::{Peaks, Scan, Window};
 pub use scheme::Scheme;
-pub use table::{FeatureRow, FeatureTable, TableError, TableFeatures, labelled_features};

@@ -1,6 +1,6 @@
 //! Why an input cannot be read any further.
 
-use std::{fmt, io};
+use std::{fmt, path::Path};
 
 /// It prints as `run7.mgf, line 5120: the cause`.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -11,12 +11,13 @@ pub struct ReadError {
 }
 
 impl ReadError {
-    pub fn new(file: &str, line: Option<u64>, cause: impl Into<String>) -> Self {
-        Self { file: file.into(), line, cause: cause.into() }
+    pub fn new(file: &str, line: Option<u64>, cause: impl ToString) -> Self {
+        Self { file: file.into(), line, cause: cause.to_string() }
     }
 
-    pub fn from_io(file: &str, line: Option<u64>, error: &io::Error) -> Self {
-        Self::new(file, line, error.to_string())
+    /// About a file as a whole.
+    pub fn of_path(path: &Path, cause: impl ToString) -> Self {
+        Self::new(&path.display().to_string(), None, cause)
     }
 }
 

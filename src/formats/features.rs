@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::{BytesRead, FeatureFacts, InputFormat, ReadError, Reader, Record, Text};
+use super::{
+    BytesRead, FeatureFacts, FeatureTable, InputFormat, ReadError, Reader, Record, Text,
+    feature_table::TableFeatures,
+};
 use crate::{
-    dia::{
-        Feature, FeatureFinder, FeatureTable, Method, Peaks, RunError, Scan, TableFeatures, Window,
-    },
+    dia::{Feature, FeatureFinder, Method, Peaks, RunError, Scan, Window},
     spectrum::{Defect, Spectrum},
 };
 
@@ -40,7 +41,7 @@ impl Features {
     pub fn detect(path: &Path, method: Method) -> Result<Self, ReadError> {
         let scans = Scans::open(path)?;
         if matches!(scans.reader.format(), InputFormat::Mgf | InputFormat::Ms2 | InputFormat::Msp) {
-            return Err(ReadError::new(&scans.name, None, RunError::NoSurveys.to_string()));
+            return Err(ReadError::new(&scans.name, None, RunError::NoSurveys));
         }
         let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
         let run =
@@ -50,10 +51,7 @@ impl Features {
 
     /// Takes them from DeepNovo-DIA's table, whose rows name scans of the other file.
     pub fn listed(table: &Path, scans: &Path, method: Method) -> Result<Self, ReadError> {
-        let text = Text::open(table)?;
-        let name = text.name().to_owned();
-        let table = FeatureTable::read(text)
-            .map_err(|error| ReadError::new(&name, None, error.to_string()))?;
+        let table = FeatureTable::read(Text::open(table)?)?;
         let scans = Scans::open(scans)?;
         let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
         Ok(Self { source: Source::Table(Box::new(table.join(scans))), method, format, bytes_read })
@@ -127,18 +125,9 @@ struct Scans {
 
 impl Scans {
     fn open(path: &Path) -> Result<Self, ReadError> {
-        let name = if path == Path::new("-") {
-            "standard input".into()
-        } else {
-            path.display().to_string()
-        };
-        Ok(Self {
-            name,
-            reader: super::open(path)?.with_all_scans(),
-            count: 0,
-            unusable: 0,
-            first_cause: String::new(),
-        })
+        let reader = super::open(path)?.with_all_scans();
+        let name = if path == "-" { "standard input".into() } else { path.display().to_string() };
+        Ok(Self { name, reader, count: 0, unusable: 0, first_cause: String::new() })
     }
 
     fn next_record(&mut self) -> Result<Option<Record>, ReadError> {
@@ -174,7 +163,7 @@ impl Scans {
                 line,
                 format!("the run lacks usable MS1 or MS2 scans: {unused}"),
             ),
-            _ => ReadError::new(&self.name, line, cause.to_string()),
+            _ => ReadError::new(&self.name, line, cause),
         }
     }
 }

@@ -42,7 +42,7 @@ impl Lines {
             if end.is_some() {
                 return Ok(true);
             }
-            if !self.text.read_more().map_err(|error| self.error(error.to_string()))? {
+            if !self.text.read_more().map_err(|error| self.error(error))? {
                 let found = !self.line.is_empty();
                 self.complete &= !found;
                 self.number -= u64::from(!found);
@@ -72,7 +72,7 @@ impl Lines {
     }
 
     /// An error at the current line.
-    pub fn error(&self, cause: impl Into<String>) -> ReadError {
+    pub fn error(&self, cause: impl ToString) -> ReadError {
         ReadError::new(self.text.name(), Some(self.number), cause)
     }
 }

@@ -3,6 +3,8 @@
 //! Every input passes through [`Text`], so each reader sees UTF-8 with `\n` line ends, whatever was on the disk.
 
 mod error;
+mod fasta;
+mod feature_table;
 mod features;
 mod lines;
 mod output;
@@ -12,6 +14,8 @@ mod text;
 mod write;
 
 pub use error::ReadError;
+pub use fasta::{add_fasta, open_database};
+pub use feature_table::{FeatureRow, FeatureTable, labelled_features};
 pub use features::{FeatureRecord, Features};
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};

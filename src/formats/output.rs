@@ -3,12 +3,8 @@
 //! Bytes gather in a file with no name, so that even a killed run leaves nothing behind. Only a commit gives them one.
 
 use std::{
-    fs::{
-        File, OpenOptions, {self},
-    },
-    io::{
-        BufWriter, Seek, Write, {self},
-    },
+    fs::{self, File, OpenOptions},
+    io::{self, BufWriter, Seek, Write},
     path::{Path, PathBuf},
 };
 

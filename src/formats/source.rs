@@ -2,9 +2,7 @@
 
 use std::{
     fs::File,
-    io::{
-        Cursor, Read, {self},
-    },
+    io::{self, Cursor, Read},
     path::Path,
     sync::{
         Arc,
@@ -48,17 +46,23 @@ impl Source {
             return Self::new("standard input", io::stdin());
         }
         let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| ReadError::from_io(&name, None, &error))?;
+        let file = File::open(path).map_err(|error| ReadError::new(&name, None, error))?;
         Self::new(&name, file)
+    }
+
+    /// The bytes as they are, even if they are gzip.
+    pub fn plain(name: &str, bytes: impl Read + Send + 'static) -> Self {
+        let bytes_read = BytesRead::default();
+        let stream = Box::new(Counted { inner: bytes, count: bytes_read.clone() });
+        Self { name: name.into(), stream, bytes_read }
     }
 
     /// `name` is what errors call it.
     pub fn new(name: &str, bytes: impl Read + Send + 'static) -> Result<Self, ReadError> {
-        let bytes_read = BytesRead::default();
-        let mut stream: Stream = Box::new(Counted { inner: bytes, count: bytes_read.clone() });
+        let Self { mut stream, bytes_read, .. } = Self::plain(name, bytes);
         for _ in 0..MAX_GZIP_LAYERS {
             let head = peek(&mut stream, GZIP_MAGIC.len())
-                .map_err(|error| ReadError::from_io(name, None, &error))?;
+                .map_err(|error| ReadError::new(name, None, error))?;
             if head == GZIP_MAGIC {
                 let decoder = MultiGzDecoder::new(stream);
                 stream = Box::new(Unpacked { decoder, packed: bytes_read.clone(), unpacked: 0 });

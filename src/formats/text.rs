@@ -4,9 +4,7 @@
 //! UTF-8, and a byte that cannot be is read as Windows-1252. That guess can only change names, never numbers.
 
 use std::{
-    io::{
-        BufRead, Read, {self},
-    },
+    io::{self, BufRead, Read},
     path::Path,
 };
 
@@ -30,6 +28,8 @@ pub struct Text {
     /// How many bytes at the start of `chunk` are a character that the last read cut in two.
     carried: usize,
     after_carriage_return: bool,
+    /// For the bytes that are not UTF-8.
+    fallback: &'static Encoding,
     decoded: String,
     consumed: usize,
 }
@@ -42,8 +42,8 @@ impl Text {
 
     pub fn new(source: Source) -> Result<Self, ReadError> {
         let Source { name, mut stream, bytes_read } = source;
-        let head = peek(&mut stream, HEAD_BYTES)
-            .map_err(|error| ReadError::from_io(&name, None, &error))?;
+        let head =
+            peek(&mut stream, HEAD_BYTES).map_err(|error| ReadError::new(&name, None, error))?;
         if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = head[..] {
             return Err(ReadError::new(&name, None, "UTF-32 text is not read. Save it as UTF-8"));
         }
@@ -60,7 +60,7 @@ impl Text {
             None => consumed = Encoding::for_bom(&head).map_or(0, |(_, length)| length),
         }
         io::copy(&mut stream.by_ref().take(consumed as u64), &mut io::sink())
-            .map_err(|error| ReadError::from_io(&name, None, &error))?;
+            .map_err(|error| ReadError::new(&name, None, error))?;
         let chunk = vec![0; CHUNK_BYTES].into();
         let decoded = String::new();
         Ok(Self {
@@ -70,9 +70,15 @@ impl Text {
             chunk,
             carried: 0,
             after_carriage_return: false,
+            fallback: WINDOWS_1252,
             decoded,
             consumed: 0,
         })
+    }
+
+    /// Gives U+FFFD for a byte that is not UTF-8, for text in which a wrong guess would do harm.
+    pub fn without_guessing(self) -> Self {
+        Self { fallback: UTF_8, ..self }
     }
 
     /// What errors call this input.
@@ -118,7 +124,7 @@ impl Text {
             else {
                 break;
             };
-            self.decoded.push_str(&WINDOWS_1252.decode_without_bom_handling(legacy).0);
+            self.decoded.push_str(&self.fallback.decode_without_bom_handling(legacy).0);
             self.after_carriage_return = false;
             rest = after;
         }

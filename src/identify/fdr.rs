@@ -95,18 +95,23 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 64, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1), cases: 64, ..ProptestConfig::default()
+        })]
 
         #[test]
         fn the_set_is_as_large_as_any_subset_that_holds_the_rate(
             doubts in prop::collection::vec(0u32..=30, 0..9),
             percent in 1u32..=20,
         ) {
-            let members = |set: u32| doubts.iter().enumerate().filter(move |(at, _)| set >> at & 1 == 1);
-            let holds = |&set: &u32| members(set).map(|(_, doubt)| doubt).sum::<u32>() <= percent * set.count_ones();
+            let sum = |set: u32| -> u32 {
+                (0..).zip(&doubts).map(|(at, doubt)| (set >> at & 1) * doubt).sum()
+            };
+            let holds = |&set: &u32| sum(set) <= percent * set.count_ones();
             let largest = (0..1u32 << doubts.len()).filter(holds).map(u32::count_ones).max();
-            let confidences: Vec<f32> = doubts.iter().map(|&doubt| 1.0 - doubt as f32 / 100.0).collect();
-            prop_assert_eq!(Some(kept(&confidences, f64::from(percent) / 100.0).len() as u32), largest);
+            let confidences = Vec::from_iter(doubts.iter().map(|&each| 1.0 - each as f32 / 100.0));
+            let kept = kept(&confidences, f64::from(percent) / 100.0);
+            prop_assert_eq!(Some(kept.len() as u32), largest);
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The answer for one spectrum.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{
     chemistry::Peptidoform,
     protein::{DatabaseMatch, DatabasePeptide, MatchKind},
@@ -13,7 +15,7 @@ pub const CONFIDENT: f32 = 0.9;
 const MIN_LABEL_LENGTH: usize = 7;
 
 /// What became of a spectrum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Status {
     Sequenced,
@@ -39,7 +41,7 @@ impl Status {
 }
 
 /// One candidate for a spectrum.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Peptide {
     pub peptidoform: Peptidoform,
@@ -115,7 +117,7 @@ impl Peptide {
 }
 
 /// The answer for one spectrum.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
     pub status: Status,
@@ -131,12 +133,6 @@ impl Outcome {
     #[doc(hidden)]
     pub fn sequenced(peptides: Vec<Peptide>) -> Self {
         Self { peptides, ..Self::unanswered(Status::Sequenced, "") }
-    }
-
-    /// For a DIA feature whose spectrum has no peaks, which is no fault of the input.
-    #[doc(hidden)]
-    pub fn without_fragments() -> Self {
-        Self::unanswered(Status::NoMatch, "no fragment elutes with the precursor")
     }
 
     #[doc(hidden)]

@@ -7,6 +7,14 @@ use rustc_hash::FxHashMap;
 use super::Peptide;
 use crate::protein::{Coverage, MatchKind, Origin};
 
+/// How many peptides have an origin.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OriginCount {
+    pub found: usize,
+    /// In the reversed database.
+    pub by_chance: usize,
+}
+
 /// Counts over each spectrum's best peptide. Its size follows the proteins seen, not the spectra.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
@@ -17,8 +25,7 @@ pub struct Tally {
     pub confident_matches: usize,
     /// Spectra that a reversed protein explains at least as well as any real one.
     pub decoy_wins: usize,
-    /// For each origin: how many peptides have it, and how many have it in the reversed database.
-    origins: BTreeMap<Origin, (usize, usize)>,
+    origins: BTreeMap<Origin, OriginCount>,
     proteins: FxHashMap<(String, u32), Coverage>,
 }
 
@@ -34,11 +41,11 @@ impl Tally {
         self.confident_matches += usize::from(peptide.confident_match().is_some());
         self.decoy_wins += usize::from(found.decoy_wins());
         if let Some(origin) = found.origin {
-            self.origins.entry(origin).or_default().0 += 1;
+            self.origins.entry(origin).or_default().found += 1;
         }
         if let Some(origin) = found.decoy_origin.or(found.decoy_wins().then_some(Origin::Proteome))
         {
-            self.origins.entry(origin).or_default().1 += 1;
+            self.origins.entry(origin).or_default().by_chance += 1;
         }
         let Some(best) = &found.best else { return };
         let exclusive = found.accessions().len() == 1;
@@ -67,10 +74,9 @@ impl Tally {
         (matches > 0).then(|| (self.decoy_wins as f64 / matches as f64).min(1.0))
     }
 
-    /// Each explanation, with its count in the real database and in the reversed one.
-    pub fn origins(&self) -> impl Iterator<Item = (Origin, usize, usize)> + '_ {
-        let explained = self.origins.iter().filter(|(origin, _)| **origin != Origin::Unknown);
-        explained.map(|(&origin, &(found, by_chance))| (origin, found, by_chance))
+    /// Each explanation that was given.
+    pub fn origins(&self) -> impl Iterator<Item = (&Origin, &OriginCount)> {
+        self.origins.iter().filter(|(origin, _)| **origin != Origin::Unknown)
     }
 
     /// Those with the most distinct peptides first.
@@ -95,7 +101,7 @@ impl fmt::Display for Tally {
             )?;
         }
         write!(out, "\nNovel, that is confident and with no match: {novel}")?;
-        for (place, (origin, found, by_chance)) in self.origins().enumerate() {
+        for (place, (origin, OriginCount { found, by_chance })) in self.origins().enumerate() {
             let lead = if place == 0 { "\nOrigins: " } else { ", " };
             write!(out, "{lead}{} {found} ({by_chance} by chance)", origin.as_str())?;
         }

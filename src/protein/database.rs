@@ -1,30 +1,24 @@
-//! A searchable database, built from any number of protein and nucleotide FASTA files.
+//! A searchable database, built from any number of protein and nucleotide files.
 
-use std::{
-    fmt,
-    fs::File,
-    hash::BuildHasher,
-    io::Read,
-    path::{Path, PathBuf},
-};
+use std::{fmt, hash::BuildHasher};
 
 use rustc_hash::FxHashSet;
 
-use super::{
-    decoy::DecoyRule,
-    fasta::{
-        Entry, FastaError, MAX_LETTERS, {self},
-    },
-    frames,
-    index::Index,
-    sequences::Sequences,
-};
+use super::{decoy::DecoyRule, frames, index::Index, sequences::Sequences};
+
+/// The index counts places in 32 bits, and six reading frames take twice the length of their nucleotides.
+pub const MAX_LETTERS: usize = 2_000_000_000;
 
 #[derive(Debug, thiserror::Error)]
-#[error("database {}: {cause}", path.display())]
-pub struct DatabaseError {
-    path: PathBuf,
-    cause: FastaError,
+#[error("the database is above the limit of {MAX_LETTERS} letters")]
+pub struct TooLarge;
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Entry {
+    /// The first word of the header.
+    pub accession: String,
+    /// Upper case letters, and `*` for a stop inside the sequence.
+    pub letters: Vec<u8>,
 }
 
 /// What went into a database, and what was left out.
@@ -55,7 +49,7 @@ impl fmt::Display for Contents {
     }
 }
 
-/// Read-only, so one serves all workers.
+/// Proteins, indexed for matching peptides. It is read-only, so one serves all threads.
 pub struct Database {
     pub(super) proteins: Index,
     pub(super) frames: Option<Index>,
@@ -63,24 +57,7 @@ pub struct Database {
 }
 
 impl Database {
-    /// Each file holds either proteins or nucleotides, which its letters tell.
-    pub fn open(paths: &[impl AsRef<Path>], decoys: DecoyRule) -> Result<Self, DatabaseError> {
-        let mut builder = Builder { decoys, ..Builder::default() };
-        for path in paths {
-            let added =
-                File::open(path).map_err(FastaError::Open).and_then(|file| builder.add(file));
-            added.map_err(|cause| DatabaseError { path: path.as_ref().into(), cause })?;
-        }
-        Ok(builder.finish())
-    }
-
-    /// As [`Self::open`], from the contents of the files, and with the usual marks of decoys.
-    pub fn read(inputs: impl IntoIterator<Item = impl Read>) -> Result<Self, FastaError> {
-        let mut builder = Builder::default();
-        inputs.into_iter().try_for_each(|input| builder.add(input))?;
-        Ok(builder.finish())
-    }
-
+    #[doc(hidden)]
     pub fn contents(&self) -> Contents {
         self.contents
     }
@@ -93,7 +70,7 @@ impl fmt::Debug for Database {
 }
 
 #[derive(Default)]
-struct Builder {
+pub struct DatabaseBuilder {
     /// Left in, decoys would make real proteins of those that the search makes itself.
     decoys: DecoyRule,
     proteins: Sequences,
@@ -104,9 +81,13 @@ struct Builder {
     contents: Contents,
 }
 
-impl Builder {
-    fn add(&mut self, input: impl Read) -> Result<(), FastaError> {
-        let entries = fasta::read(input)?;
+impl DatabaseBuilder {
+    pub fn new(decoys: DecoyRule) -> Self {
+        Self { decoys, ..Self::default() }
+    }
+
+    /// The entries of one file: either proteins or nucleotides, which their letters tell.
+    pub fn add(&mut self, entries: Vec<Entry>) -> Result<(), TooLarge> {
         let nucleotides = frames::are_nucleotides(&entries);
         for Entry { accession, letters } in entries {
             let size_so_far = self.proteins.text().len() + self.frames.text().len() / 2;
@@ -117,7 +98,7 @@ impl Builder {
             } else if !self.seen.insert((accession.clone(), self.hasher.hash_one(&letters))) {
                 self.contents.duplicates += 1;
             } else if size_so_far + letters.len() > MAX_LETTERS {
-                return Err(FastaError::TooLarge);
+                return Err(TooLarge);
             } else if nucleotides {
                 self.contents.nucleotide_sequences += 1;
                 for (frame, residues) in frames::translate(&letters) {
@@ -130,7 +111,7 @@ impl Builder {
         Ok(())
     }
 
-    fn finish(self) -> Database {
+    pub fn finish(self) -> Database {
         Database {
             contents: Contents {
                 proteins: self.proteins.count(),

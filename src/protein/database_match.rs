@@ -1,11 +1,14 @@
-//! What a protein database says about a peptide. `protein` fills these in.
+//! What a protein database says about a peptide.
 
 use std::fmt;
+
+use serde::{Deserialize, Serialize};
 
 use crate::chemistry::Peptidoform;
 
 /// How many distinct sequences fit a tag, with I equal to L.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum MatchKind {
     #[default]
     None,
@@ -24,9 +27,10 @@ impl MatchKind {
 }
 
 /// Where a peptide may come from, simplest explanation first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Origin {
+    /// In a protein of the database.
     Proteome,
     /// One residue away from a stretch of a protein.
     Substitution,
@@ -39,6 +43,7 @@ pub enum Origin {
 }
 
 impl Origin {
+    #[doc(hidden)]
     pub const ALL: [Self; 5] =
         [Self::Proteome, Self::Substitution, Self::ReadingFrame, Self::Spliced, Self::Unknown];
 
@@ -54,7 +59,8 @@ impl Origin {
 }
 
 /// One place of a peptide in a protein.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Location {
     /// The first word of the FASTA header.
     pub accession: String,
@@ -74,13 +80,15 @@ impl fmt::Display for Location {
 }
 
 /// The database sequence that explains a spectrum best.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct DatabasePeptide {
     /// With the database's own I and L.
     pub peptidoform: Peptidoform,
     /// On the scale of the de novo peptide's score.
     pub score: f32,
     pub charge: u8,
+    /// The precursor against this peptide, after allowing for the isotope error.
     pub ppm_error: f32,
     pub isotope_error: u8,
     /// In database order.
@@ -88,7 +96,8 @@ pub struct DatabasePeptide {
 }
 
 /// The result of looking up one peptide's tag.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct DatabaseMatch {
     pub kind: MatchKind,
     /// `None` exactly when `kind` is.

@@ -7,7 +7,6 @@ mod coverage;
 mod database;
 mod database_match;
 mod decoy;
-mod fasta;
 mod fits;
 mod frames;
 mod index;
@@ -17,8 +16,7 @@ mod pattern;
 mod sequences;
 
 pub use coverage::Coverage;
-pub use database::{Contents, Database, DatabaseError};
+pub use database::{Contents, Database, DatabaseBuilder, Entry, MAX_LETTERS, TooLarge};
 pub use database_match::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin};
 pub use decoy::DecoyRule;
-pub use fasta::FastaError;
 pub use fits::{Fit, Lookup, Query, Strand};

@@ -1,5 +1,9 @@
-//! Files in, rows out, in this process or through servers.
+//! Files in, rows out, in this process or through servers: in input order and in constant memory.
 
+mod request;
+mod rows;
 mod runner;
 
+pub use request::{Event, Report, Request};
+pub use rows::{InputFiles, InputNotes, spectra};
 pub use runner::Runner;

@@ -1,4 +1,4 @@
-//! Sequencing for the command line: in this process or on servers, behind one blocking interface.
+//! Sequencing in this process or on servers, behind one blocking interface.
 
 use std::sync::{Arc, mpsc};
 
@@ -39,23 +39,26 @@ impl Runner {
     fn local(settings: &Settings) -> anyhow::Result<Self> {
         let engines = settings.worker_engines()?;
         let (name, model) = open_model(settings, settings.model.as_deref().unwrap_or("default"))?;
-        let identity = ModelIdentity { name, checksum: model.checksum().into() };
-        let options = settings.options.clone();
-        let sources = DatabaseSources::new(settings)?;
-        let database = sources.chosen.as_deref().map(|name| sources.open(name)).transpose()?;
-        let search =
-            Arc::new(Search { database, ..Search::new(&identity.name, model, options.clone()) });
+        let mut search = Search::new(&name, model, settings.options.clone());
+        let database_name = add_database(&mut search, settings)?;
+        Ok(Self { database_name, ..Self::on_engines(search, &engines, settings)? })
+    }
+
+    /// Starts a worker here for each engine.
+    pub fn on_engines(
+        search: Search,
+        engines: &[Engine],
+        settings: &Settings,
+    ) -> anyhow::Result<Self> {
+        let search = Arc::new(search);
         let plan = |&engine| {
             let search = Arc::clone(&search);
             WorkerPlan::on_engine(engine, settings.max_batch, move || vec![Arc::clone(&search)])
         };
         let pool = Pool::start(engines.iter().map(plan).collect(), settings.queue_capacity)?;
-        Ok(Self {
-            backend: Backend::Local(pool, search),
-            model: identity,
-            options,
-            database_name: sources.chosen,
-        })
+        let (name, checksum) = (search.model.name.clone(), search.model.model.checksum().into());
+        let (model, options) = (ModelIdentity { name, checksum }, search.plan.options.clone());
+        Ok(Self { backend: Backend::Local(pool, search), model, options, database_name: None })
     }
 
     fn remote(settings: &Settings) -> anyhow::Result<Self> {
@@ -63,12 +66,8 @@ impl Runner {
         let (model, options) = (client.model().clone(), client.options().clone());
         if settings.fasta.is_empty() {
             let database_name = client.database_name().map(String::from);
-            return Ok(Self {
-                backend: Backend::Remote(client, None),
-                model,
-                options,
-                database_name,
-            });
+            let backend = Backend::Remote(client, None);
+            return Ok(Self { backend, model, options, database_name });
         }
         // The model ranks the matches, so it must be the one that the server has.
         let twin = settings
@@ -82,15 +81,9 @@ impl Runner {
                 model.name
             )
         })?;
-        let sources = DatabaseSources::new(settings)?;
-        let database = sources.chosen.as_deref().map(|name| sources.open(name)).transpose()?;
-        let search = Search { database, ..Search::new(&model.name, twin, options.clone()) };
-        Ok(Self {
-            backend: Backend::Remote(client, Some(search)),
-            model,
-            options,
-            database_name: sources.chosen,
-        })
+        let mut search = Search::new(&model.name, twin, options.clone());
+        let database_name = add_database(&mut search, settings)?;
+        Ok(Self { backend: Backend::Remote(client, Some(search)), model, options, database_name })
     }
 
     /// The name of the database that peptides are matched against, here or on the server.
@@ -139,27 +132,25 @@ impl Runner {
                 let mut matcher = sequencer.transpose().map_err(failed)?.zip(search.as_ref());
                 let consume = |tag, spectrum, mut outcome| {
                     if let Some((sequencer, Search { plan, database, .. })) = &mut matcher {
-                        annotate(
-                            sequencer,
-                            Job { spectrum: &spectrum, plan },
-                            database.as_deref(),
-                            &mut outcome,
-                        )
-                        .map_err(failed)?;
+                        let job = Job { spectrum: &spectrum, plan };
+                        annotate(sequencer, job, database.as_deref(), &mut outcome)
+                            .map_err(failed)?;
                     }
                     consume(tag, spectrum, outcome)
                 };
                 let run = client.begin(deliver);
-                run_in_order(
-                    client.window(),
-                    |index, spectrum| run.submit(index, spectrum),
-                    &answers,
-                    produce,
-                    consume,
-                )
+                let submit = |index, spectrum| run.submit(index, spectrum);
+                run_in_order(client.window(), submit, &answers, produce, consume)
             }
         }
     }
+}
+
+/// Opens the database that the settings choose, if any, and returns its name.
+fn add_database(search: &mut Search, settings: &Settings) -> anyhow::Result<Option<String>> {
+    let sources = DatabaseSources::new(settings)?;
+    search.database = sources.chosen.as_deref().map(|name| sources.open(name)).transpose()?;
+    Ok(sources.chosen)
 }
 
 fn open_model(settings: &Settings, chosen: &str) -> Result<(String, Model), ModelError> {

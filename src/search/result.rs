@@ -1,9 +1,11 @@
 //! What the search finds for one spectrum.
 
+use serde::{Deserialize, Serialize};
+
 use crate::chemistry::Peptidoform;
 
 /// The evidence for one residue of a peptide.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ResidueScore {
     /// With its modification. An N-terminal modification joins the first residue, and a C-terminal one the last.

@@ -4,6 +4,8 @@
 
 use std::{fmt, str::FromStr};
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 use super::ResidueScore;
 use crate::chemistry::{Modification, NotationError, Peptidoform, Residue};
 
@@ -11,7 +13,9 @@ use crate::chemistry::{Modification, NotationError, Peptidoform, Residue};
 /// may lie well below one minus the rate. docs/proteins.md has the rates that result.
 const CUT_EXPONENT: i32 = 4;
 
+/// One residue of a [`Tag`], or a stretch known only by its mass.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum TagPart {
     /// The last residue has any C-terminal modification, and a closing gap includes it.
     Residue(Residue),
@@ -21,6 +25,7 @@ pub enum TagPart {
 
 /// A partly known peptide, from its N terminus. It prints as ProForma: `X[+227.127]PTLDEK`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Tag {
     /// Only where the first part is a residue. A leading gap includes it.
     pub n_terminal: Option<Modification>,
@@ -28,22 +33,26 @@ pub struct Tag {
 }
 
 impl Tag {
+    #[doc(hidden)]
     pub const DEFAULT_ERROR_RATE: f32 = 0.05;
     /// Fewer residues fit any proteome by chance.
     pub const MIN_RESIDUES: usize = 4;
 
     /// The confidence that a residue needs to be shown, if at most this share of shown residues may be wrong.
+    #[doc(hidden)]
     pub fn confidence_cut(error_rate: f32) -> f32 {
         (1.0 - error_rate).powi(CUT_EXPONENT)
     }
 
     /// Hides the residues under the cut for this error rate. `None` if too few are left.
+    #[doc(hidden)]
     pub fn mask(peptide: &Peptidoform, scores: &[ResidueScore], error_rate: f32) -> Option<Self> {
         let cut = Self::confidence_cut(error_rate);
         Self::showing(peptide, scores.iter().map(|score| score.confidence >= cut))
     }
 
     /// Hides each residue for which `shown` is false. `None` if too few are left.
+    #[doc(hidden)]
     pub fn showing(peptide: &Peptidoform, shown: impl IntoIterator<Item = bool>) -> Option<Self> {
         let mut parts = Vec::new();
         for ((&residue, mass), shown) in
@@ -65,6 +74,7 @@ impl Tag {
         self.parts.iter().filter(|part| matches!(part, TagPart::Residue(_))).count()
     }
 
+    /// Whether any residue is hidden.
     pub fn has_gaps(&self) -> bool {
         self.residue_count() < self.parts.len()
     }
@@ -109,6 +119,19 @@ impl FromStr for Tag {
             }
         }
         Ok(tag)
+    }
+}
+
+/// As ProForma.
+impl Serialize for Tag {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Tag {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        String::deserialize(from)?.parse().map_err(de::Error::custom)
     }
 }
 

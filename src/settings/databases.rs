@@ -5,7 +5,10 @@ use std::{collections::BTreeMap, fs, path::PathBuf, sync::Arc};
 use anyhow::Context;
 
 use super::{Settings, UsageError};
-use crate::protein::{Database, DecoyRule};
+use crate::{
+    formats::open_database,
+    protein::{Database, DecoyRule},
+};
 
 /// Asks for no database, where one would otherwise be searched.
 pub const NO_DATABASE: &str = "none";
@@ -71,6 +74,6 @@ impl DatabaseSources {
             found.sort();
             files.extend(found);
         }
-        Ok(Arc::new(Database::open(&files, self.decoys.clone())?))
+        Ok(Arc::new(open_database(&files, self.decoys.clone())?))
     }
 }

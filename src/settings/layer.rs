@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::{Settings, Unparsed, UsageError};
-use crate::{chemistry::Rule, search::OptionChanges};
+use crate::{chemistry::Rule, formats, search::OptionChanges};
 
 const PREFIX: &str = "NOVOSTREAM_";
 /// Variables with our prefix that are known not to be settings.
@@ -181,17 +181,9 @@ pub fn read_text(path: &Path) -> anyhow::Result<String> {
         "{} is above the limit of 1 MiB",
         path.display()
     );
-    let unmarked = match bytes[..] {
-        [0, 1..=127, ..] => encoding_rs::UTF_16BE,
-        [1..=127, 0, ..] => encoding_rs::UTF_16LE,
-        _ => encoding_rs::UTF_8,
-    };
-    let text = unmarked
-        .decode(&bytes)
-        .0
-        .trim_end_matches('\u{1a}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
+    let source = formats::Source::plain(&path.display().to_string(), std::io::Cursor::new(bytes));
+    let text = std::io::read_to_string(formats::Text::new(source)?.without_guessing())?;
+    let text = text.trim_end_matches('\u{1a}').to_owned();
     // A comment in a legacy code page does no harm. A value in one would be misread.
     let garbled = |line: &str| {
         line.split('#').next().is_some_and(|code| code.contains(char::REPLACEMENT_CHARACTER))

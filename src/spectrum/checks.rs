@@ -11,6 +11,7 @@ const MIN_PRECURSOR_MASS: f64 = 130.0;
 
 /// Why a spectrum is not searched.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Defect {
     /// The data is wrong, or past a limit.
     Invalid(String),

@@ -3,9 +3,7 @@
 use super::{MAX_PRECURSOR_MASS, Peaks};
 use crate::chemistry::{
     Tolerance,
-    mass::{
-        ISOTOPE_STEP, PROTON, WATER, {self},
-    },
+    mass::{self, ISOTOPE_STEP, PROTON, WATER},
 };
 
 const PAIRING_PEAKS: usize = 50;

@@ -1,9 +1,10 @@
 //! DeepNovo-DIA's feature table.
 
-use std::convert::Infallible;
+use std::{convert::Infallible, io::Cursor};
 
 use novostream::{
-    dia::{FeatureRow, FeatureTable, Method},
+    dia::Method,
+    formats::{FeatureRow, FeatureTable, Source, Text},
     spectrum::Spectrum,
 };
 
@@ -20,7 +21,12 @@ fn rows(table: &[u8]) -> Vec<FeatureRow> {
             (Some(format!("F1:{number}")), Some(54.0 + 6.0 * number as f64));
         Ok::<_, Infallible>(scan)
     });
-    FeatureTable::read(table).unwrap().join(scans).map(Result::unwrap).collect()
+    let source = Source::plain("table", Cursor::new(table.to_vec()));
+    FeatureTable::read(Text::new(source).unwrap())
+        .unwrap()
+        .join(scans)
+        .map(Result::unwrap)
+        .collect()
 }
 
 #[test]

@@ -95,7 +95,9 @@ fn one_bad_file_does_not_stop_the_others() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(6), cases: 400, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(6), cases: 400, ..ProptestConfig::default()
+    })]
 
     #[test]
     fn whatever_is_read_from_a_damaged_file_is_sound_or_has_a_defect(

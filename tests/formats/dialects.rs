@@ -5,7 +5,7 @@ use novostream::spectrum::Spectrum;
 use crate::{
     command::{Ended, Folder, sequence},
     samples::{
-        INTENSITY, MZ, PRECURSOR, every_format, gzip, mgf, mzml, mzxml, read, replace_nth, {self},
+        self, INTENSITY, MZ, PRECURSOR, every_format, gzip, mgf, mzml, mzxml, read, replace_nth,
     },
 };
 

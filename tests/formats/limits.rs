@@ -1,8 +1,6 @@
 //! Input past a limit is refused after a bounded amount of reading. The endless inputs would otherwise never return.
 
-use std::io::{
-    Cursor, Read, {self},
-};
+use std::io::{self, Cursor, Read};
 
 use novostream::formats::{Reader, Source};
 

@@ -3,9 +3,7 @@
 use std::{fs, path::PathBuf, process::Command};
 
 use novostream::{
-    formats::{
-        Record, {self},
-    },
+    formats::{self, Record},
     spectrum::Spectrum,
 };
 

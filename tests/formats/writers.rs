@@ -108,6 +108,19 @@ fn mztab_refers_to_mgf_by_index_and_to_mzml_by_native_id() {
 }
 
 #[test]
+fn mztab_states_every_setting_of_the_search() {
+    let text = write(OutputFormat::Mztab, row(4, 0.75));
+    let options = run().options;
+    for expected in [
+        format!("\tcandidates = {}\n", options.candidates),
+        format!("\thypothesis_floor = {}\n", options.hypothesis_floor),
+        format!("\tmargin = {}\n", options.margin),
+    ] {
+        assert!(text.contains(&expected), "{text}");
+    }
+}
+
+#[test]
 fn labelled_mgf_reads_back() {
     let spectrum = read(write(OutputFormat::Mgf, row(0, 0.75))).unwrap().remove(0).spectrum;
     assert_eq!((spectrum.label.as_deref(), spectrum.scan.as_deref()), (Some(PEPTIDE), Some("7-9")));
@@ -126,10 +139,8 @@ fn a_title_stays_text_in_every_format() {
         write(format, row)
     };
     assert_eq!(table(&written(OutputFormat::Tsv))[0]["spectrum_id"], format!("'{title}"));
-    assert_eq!(
-        serde_json::from_str::<serde_json::Value>(&written(OutputFormat::Jsonl)).unwrap()["spectrum_id"],
-        title
-    );
+    let json: serde_json::Value = serde_json::from_str(&written(OutputFormat::Jsonl)).unwrap();
+    assert_eq!(json["spectrum_id"], title);
     let flat = title.replace(['\t', '\n'], " ");
     assert_eq!(read(written(OutputFormat::Mgf)).unwrap()[0].spectrum.id, flat);
     assert!(written(OutputFormat::Mztab).contains(&format!("\t'{flat}\t")));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use novostream::{
     chemistry::{AminoAcid, Peptidoform},
-    protein::{Database, Query, Strand},
+    protein::{Query, Strand},
     search::{OptionChanges, Options, Tag, TagPart},
 };
 use proptest::{
@@ -18,7 +18,7 @@ use proptest::{
 type Hit = (String, String, u32, u32);
 
 /// Each way to read a database letter: the letter reported, its text in a tag, and whether it counts as a change.
-fn readings(letter: char) -> Vec<(char, String, bool)> {
+fn choices(letter: char) -> Vec<(char, String, bool)> {
     let plain = |letter: char| (letter, letter.to_string(), false);
     match letter {
         'I' | 'J' => vec![plain('L')],
@@ -50,6 +50,7 @@ fn scan(
         let (done, goes_on) = match part {
             TagPart::Residue(residue) => (residue.to_string() == *text, false),
             TagPart::Gap(gap) => (changes <= 3 && (filled - gap).abs() <= tolerance, filled < *gap),
+            _ => unreachable!(),
         };
         if done {
             scan(
@@ -75,7 +76,7 @@ fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hi
     const ACETYL: f64 = 42.010_565;
     let termini = match query.tag.parts[0] {
         TagPart::Gap(_) => vec![0.0, ACETYL],
-        TagPart::Residue(_) => vec![query.tag.n_terminal.map_or(0.0, |_| ACETYL)],
+        _ => vec![query.tag.n_terminal.map_or(0.0, |_| ACETYL)],
     };
     let weighed = |(letter, text, changed): (char, String, bool)| {
         let mass = text.parse::<Peptidoform>().unwrap().residues[0].mass();
@@ -85,7 +86,7 @@ fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hi
     for (number, letters) in proteins.iter().enumerate() {
         let mut protein: Protein = letters
             .chars()
-            .map(|letter| readings(letter).into_iter().map(weighed).collect())
+            .map(|letter| choices(letter).into_iter().map(weighed).collect())
             .collect();
         if strand == Strand::Decoy {
             protein.reverse();
@@ -120,19 +121,26 @@ fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hi
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 60, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Config::default()
+    })]
 
     /// Few letters make repeats and equal masses common, and give short runs so many places that gaps are filled.
     #[test]
     fn the_index_finds_exactly_what_a_scan_finds(
-        proteins in select(vec!["[GANQDES]{1,400}K", "[GGGGGGAAAAAAN]{600}E", "[GAILNDQEMSCKBZXUJ*]{1,300}K", "[A-Y]{12,200}"])
-            .prop_flat_map(|letters| vec(letters, 1..6)),
-        peptides in vec((any::<Index>(), any::<Index>(), vec(any::<(bool, Index)>(), 6..12), any::<bool>()), 8),
+        proteins in select(vec![
+            "[GANQDES]{1,400}K", "[GGGGGGAAAAAAN]{600}E", "[GAILNDQEMSCKBZXUJ*]{1,300}K",
+            "[A-Y]{12,200}",
+        ]).prop_flat_map(|letters| vec(letters, 1..6)),
+        peptides in vec(
+            (any::<Index>(), any::<Index>(), vec(any::<(bool, Index)>(), 6..12), any::<bool>()), 8
+        ),
         tolerance in select(vec![0.005, 0.05, 1.1]),
         strand in select(vec![Strand::Target, Strand::Decoy]),
     ) {
-        let fasta: String = proteins.iter().enumerate().map(|(number, letters)| format!(">p{number}\n{letters}\n")).collect();
-        let database = Database::read([fasta.as_bytes()]).unwrap();
+        let entries = proteins.iter().enumerate();
+        let fasta: String = entries.map(|(number, letters)| format!(">p{number}\n{letters}\n")).collect();
+        let database = crate::sample::database(&fasta);
         let mut changes = OptionChanges::default();
         changes.variable_mods = vec!["Phospho@S".into()];
         let alphabet = Options::default().with(&changes).unwrap().alphabet();
@@ -142,13 +150,16 @@ proptest! {
             if strand == Strand::Decoy {
                 letters.reverse();
             }
-            let stretch = letters[start.index(letters.len())..].iter().map(|&letter| readings(letter));
-            let text: String = stretch.filter(|ways| !ways.is_empty()).zip(&residues).map(|(ways, choice)| choice.1.get(&ways).1.clone()).collect();
+            let stretch = letters[start.index(letters.len())..].iter().copied().map(choices);
+            let text: String = stretch.filter(|ways| !ways.is_empty()).zip(&residues)
+                .map(|(ways, choice)| choice.1.get(&ways).1.clone()).collect();
             if text.is_empty() {
                 continue;
             }
-            let peptide: Peptidoform = format!("{}{text}", if acetylated { "[Acetyl]-" } else { "" }).parse().unwrap();
-            let Some(tag) = Tag::showing(&peptide, residues.iter().map(|choice| choice.0)) else { continue };
+            let terminus = if acetylated { "[Acetyl]-" } else { "" };
+            let peptide: Peptidoform = format!("{terminus}{text}").parse().unwrap();
+            let shown = residues.iter().map(|choice| choice.0);
+            let Some(tag) = Tag::showing(&peptide, shown) else { continue };
             let query = Query { tag: &tag, mass: peptide.mass(), tolerance };
             let lookup = database.lookup(&alphabet);
             let found = lookup.fits(query, strand).into_iter().flat_map(|fit| {
@@ -156,7 +167,8 @@ proptest! {
                 let places = lookup.placed(&fit, Default::default()).locations.into_iter();
                 places.map(move |place| (sequence.clone(), place.accession, place.start, place.end))
             });
-            prop_assert_eq!(found.collect::<BTreeSet<Hit>>(), brute_force(&proteins, query, strand), "{}", tag);
+            let expected = brute_force(&proteins, query, strand);
+            prop_assert_eq!(found.collect::<BTreeSet<Hit>>(), expected, "{}", tag);
             queries += 1;
         }
         // Too many cases without a query fail the test.

@@ -2,7 +2,7 @@
 
 use std::{env, fs, path::PathBuf};
 
-use novostream::protein::{Database, DecoyRule};
+use novostream::{formats::open_database, protein::DecoyRule};
 
 use crate::{
     command::Ended,
@@ -79,6 +79,6 @@ fn no_protein_of_a_real_proteome_is_a_decoy() {
     let data = PathBuf::from(env::var_os("NOVOSTREAM_DATA").expect("NOVOSTREAM_DATA is not set"));
     let files: Vec<_> =
         fs::read_dir(data.join("fasta")).unwrap().map(|entry| entry.unwrap().path()).collect();
-    let contents = Database::open(&files, DecoyRule::default()).unwrap().contents();
+    let contents = open_database(&files, DecoyRule::default()).unwrap().contents();
     assert!(contents.proteins > 20_000 && contents.decoys == 0, "{contents}");
 }

@@ -6,13 +6,13 @@ use novostream::{
     formats,
     identify::{Outcome, annotate},
     model::{Engine, Model},
-    protein::{Database, MatchKind},
+    protein::MatchKind,
     search::{Job, Options, Plan, Sequencer},
 };
 
 use crate::{
     command::{Ended, Folder},
-    sample::{FASTA, PEPTIDES, folder, spectrum},
+    sample::{FASTA, PEPTIDES, database, folder, spectrum},
 };
 
 fn search(mgf: &str, fasta: &str, flags: &[&str]) -> Ended {
@@ -32,21 +32,20 @@ fn a_match_has_its_true_isoleucines_its_proteins_and_its_positions() {
     ended.expect(0, "Database matches: 2 unique, 0 multiple, 1 none");
 }
 
-/// The match of a wrong reading of the spectrum, whose `doubtful` residues are masked whatever the model thinks.
-fn match_of(mgf: &str, reading: &str, doubtful: Range<usize>, fasta: &str) -> (MatchKind, String) {
+/// The match of a wrong peptide for the spectrum, whose `doubtful` residues are masked whatever the model thinks.
+fn match_of(mgf: &str, peptide: &str, doubtful: Range<usize>, fasta: &str) -> (MatchKind, String) {
     let folder = Folder::new().with("run.mgf", mgf);
     let spectrum =
         formats::open(&folder.path("run.mgf")).unwrap().next().unwrap().unwrap().spectrum;
     let job = Job { spectrum: &spectrum, plan: &Plan::new(Options::default()) };
     let mut sequencer =
         Sequencer::new(Model::embedded("default").unwrap().into(), Engine::Native).unwrap();
-    let mut peptide = sequencer.score(job, &[reading.parse().unwrap()]).unwrap().remove(0).unwrap();
+    let mut peptide = sequencer.score(job, &[peptide.parse().unwrap()]).unwrap().remove(0).unwrap();
     for (at, residue) in peptide.residues.iter_mut().enumerate() {
         residue.confidence = if doubtful.contains(&at) { 0.3 } else { 1.0 };
     }
     let mut outcome = Outcome::sequenced(vec![peptide.into()]);
-    annotate(&mut sequencer, job, Some(&Database::read([fasta.as_bytes()]).unwrap()), &mut outcome)
-        .unwrap();
+    annotate(&mut sequencer, job, Some(&database(fasta)), &mut outcome).unwrap();
     let found = outcome.peptides.remove(0).database.unwrap();
     (found.kind, found.best.map(|best| best.peptidoform.to_string()).unwrap_or_default())
 }
@@ -140,7 +139,7 @@ fn an_untidy_fasta_gives_the_same_rows_and_says_what_it_left_out() {
 fn a_file_that_is_no_fasta_is_an_error_with_its_line() {
     folder("")
         .sequence(&["run.mgf", "--fasta", "run.mgf"])
-        .expect(1, "run.mgf: line 1: expected a header");
+        .expect(1, "run.mgf, line 1: expected a header");
     folder("").sequence(&["run.mgf", "--fasta", "missing.fasta"]).expect(1, "missing.fasta");
 }
 

@@ -30,3 +30,7 @@ pub fn folder(fasta: &str) -> Folder {
 /// The first peptide is in two proteins, once with I; the second is in one; the third is in none.
 pub const FASTA: &str =
     ">one first\nMKVTDIEAFSYEKAEFYDLSTPEVKWWWWWWW\n>two\nVTDLEAFSYEKPP\n>three\nMMMMPPPPWWWW\n";
+
+pub fn database(fasta: &str) -> novostream::Database {
+    novostream::Database::open(&[Folder::new().with("db.fasta", fasta).path("db.fasta")]).unwrap()
+}

@@ -8,7 +8,8 @@ use base64::{
 };
 use flate2::bufread::ZlibDecoder;
 
-use super::{numpress, shuffle};
+use super::{numpress::Numpress, shuffle};
+use crate::formats::error::quoted;
 
 /// Of one scan before centroiding. A TOF profile or a mobility frame has up to a million or so.
 pub(super) const MAX_POINTS: usize = 4_000_000;
@@ -26,13 +27,6 @@ pub(super) enum NumberType {
     Float64,
     Integer32,
     Integer64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Numpress {
-    Linear,
-    PositiveIntegers,
-    ShortLoggedFloats,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -62,9 +56,7 @@ impl Encoding {
             return Ok(Vec::new());
         }
         let values = match self.numpress {
-            Some(Numpress::Linear) => numpress::linear(&bytes),
-            Some(Numpress::PositiveIntegers) => numpress::positive_integers(&bytes),
-            Some(Numpress::ShortLoggedFloats) => numpress::short_logged_floats(&bytes),
+            Some(numpress) => numpress.decode(&bytes, MAX_POINTS),
             None => {
                 let number_type =
                     self.number_type.ok_or("does not state a number type of 32 or 64 bits")?;
@@ -161,9 +153,6 @@ pub(super) fn point_count(text: &str) -> Result<usize, String> {
     match text.trim().parse::<u64>() {
         Ok(count) if count <= MAX_POINTS as u64 => Ok(count as usize),
         Ok(count) => Err(format!("{count} points are above the limit of {MAX_POINTS}")),
-        Err(_) => Err(format!(
-            "cannot read {} as a number of points",
-            crate::formats::error::quoted(text)
-        )),
+        Err(_) => Err(format!("cannot read {} as a number of points", quoted(text))),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::{fields, mgf, ms2, msp};
 use crate::formats::{MAX_LINE_BYTES, ReadError, Text};
 
@@ -9,7 +11,7 @@ use crate::formats::{MAX_LINE_BYTES, ReadError, Text};
 const MAX_HEAD_BYTES: usize = 2 * MAX_LINE_BYTES;
 const CONVERT: &str = "Convert it to mzML with ProteoWizard's msconvert";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum InputFormat {
     Mgf,
     Ms2,
@@ -25,7 +27,7 @@ pub(super) fn format_of(text: &mut Text) -> Result<InputFormat, ReadError> {
     loop {
         let more = text
             .read_more()
-            .map_err(|error| ReadError::from_io(text.name(), Some(lines_before + 1), &error))?;
+            .map_err(|error| ReadError::new(text.name(), Some(lines_before + 1), error))?;
         let head = text.ahead();
         let fresh = &head[searched..];
         let whole_lines =
@@ -114,7 +116,7 @@ pub(super) fn refuse_vendor_folder(path: &Path) -> Result<(), ReadError> {
     let extension = extension_of(path);
     if path.is_dir() && ["d", "raw"].contains(&extension.as_str()) {
         let cause = format!("a vendor .{extension} folder is not read. {CONVERT}");
-        return Err(ReadError::new(&path.display().to_string(), None, cause));
+        return Err(ReadError::of_path(path, cause));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! From the paths that a user names to the files to read.
 
 use std::{
-    fs, io,
+    fs,
     path::{Path, PathBuf},
 };
 
@@ -22,7 +22,7 @@ impl Inputs {
         let mut inputs = Self::default();
         for path in paths {
             if path != Path::new("-")
-                && fs::metadata(path).map_err(|error| at(path, &error))?.is_dir()
+                && fs::metadata(path).map_err(|error| ReadError::of_path(path, error))?.is_dir()
             {
                 let (files_before, passed_before) = (inputs.files.len(), inputs.passed_over.len());
                 inputs.add_folder(path)?;
@@ -32,7 +32,7 @@ impl Inputs {
                     if let Some(reason) = inputs.passed_over.get(passed_before) {
                         cause = format!("{cause}\n  {reason}");
                     }
-                    let error = ReadError::new(&path.display().to_string(), None, cause);
+                    let error = ReadError::of_path(path, cause);
                     return Err(refuse_vendor_folder(path).err().unwrap_or(error));
                 }
             } else {
@@ -55,13 +55,13 @@ impl Inputs {
     fn add_folder(&mut self, folder: &Path) -> Result<(), ReadError> {
         let entries = fs::read_dir(folder)
             .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut paths: Vec<PathBuf> = entries.map_err(|error| at(folder, &error))?;
+        let mut paths: Vec<PathBuf> = entries.map_err(|error| ReadError::of_path(folder, error))?;
         paths.retain(|path| {
             !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
         });
         paths.sort();
         for path in paths {
-            let reason = |cause: &str| ReadError::new(&path.display().to_string(), None, cause);
+            let reason = |cause: &str| ReadError::of_path(&path, cause);
             if path.is_dir() && path.is_symlink() {
                 self.passed_over.push(reason("a link to a folder is not followed"));
             } else if let Err(vendor) = refuse_vendor_folder(&path) {
@@ -87,8 +87,4 @@ impl Inputs {
         }
         Ok(())
     }
-}
-
-fn at(path: &Path, error: &io::Error) -> ReadError {
-    ReadError::from_io(&path.display().to_string(), None, error)
 }

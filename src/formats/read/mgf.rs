@@ -2,9 +2,7 @@
 
 use super::{
     Draft, Parser, fields,
-    peak_list::{
-        PeakList, {self},
-    },
+    peak_list::{self, PeakList},
     precursors::{MAX_PRECURSORS, PrecursorIon, add_charges},
 };
 use crate::{
@@ -213,7 +211,7 @@ impl Block {
             "precursormz" | "precursor" | "precmz" | "pepmz" | "parentmz" => {
                 self.counts.precursors += 1;
                 draft.precursor_mz =
-                    draft.precursor_mz.or(peak_list::columns(value).map(|columns| columns.0));
+                    draft.precursor_mz.or(peak_list::columns(value).map(|columns| columns.mz));
             }
             "charge" | "charges" | "precursorcharge" | "chargestate" | "z" if !value.is_empty() => {
                 let charges = draft.require(fields::charges(value), line, value, "a charge");
@@ -271,7 +269,7 @@ impl Block {
             return draft
                 .fail(line, "a second PEPMASS after the peaks: two spectra have run together");
         }
-        let columns = peak_list::columns(value).map(|(mz, _, charge)| (mz, charge)).or_else(|| {
+        let columns = peak_list::columns(value).map(|line| (line.mz, line.third)).or_else(|| {
             let (mz, rest) = value.split_once(char::is_whitespace)?;
             Some((fields::number(mz)?, Some(rest)))
         });

@@ -2,9 +2,7 @@
 
 use super::{
     Draft, Parser, fields,
-    peak_list::{
-        PeakList, {self},
-    },
+    peak_list::{self, PeakList},
     precursors::{PrecursorIon, Precursors},
 };
 use crate::{
@@ -68,7 +66,7 @@ impl Parser for Ms2 {
             }
             // The format has no end marker, so only a last line that stops halfway shows a cut.
             if let Some(peaks) = spectrum.as_ref().filter(|_| !lines.is_complete())
-                && !matches!(peak_list::columns(lines.line()), Some((_, Some(_), _)))
+                && !peak_list::is_full_peak(lines.line())
             {
                 return Err(lines.error(format!(
                     "the file ends inside {}. Was the copy cut short?",

@@ -2,9 +2,7 @@
 
 use super::{
     Draft, Parser, fields, msp_label,
-    peak_list::{
-        PeakList, {self},
-    },
+    peak_list::{self, PeakList},
 };
 use crate::{
     chemistry::{Peptidoform, mass},
@@ -135,7 +133,7 @@ impl Entry {
                         as usize);
             }
             "precursormz" | "pepmass" if !fields::is_missing(value) => {
-                let mz = peak_list::columns(value).map(|(mz, ..)| mz);
+                let mz = peak_list::columns(value).map(|columns| columns.mz);
                 draft.precursor_mz = draft.require(mz, line, value, "a precursor m/z");
             }
             "mw" => self.molecular_weight = fields::number(value),
@@ -166,8 +164,7 @@ impl Entry {
     /// A line has one peak and its annotation, or several peaks between semicolons.
     fn add_peaks(&mut self, text: &str, line: u64) {
         let pieces = || text.split(';').map(str::trim).filter(|piece| !piece.is_empty());
-        let is_list =
-            pieces().all(|piece| matches!(peak_list::columns(piece), Some((_, Some(_), _))));
+        let is_list = pieces().all(peak_list::is_full_peak);
         for peak in pieces().filter(|_| is_list).chain((!is_list).then_some(text)) {
             self.listed_peaks += 1;
             self.peaks.add_text(peak, line);

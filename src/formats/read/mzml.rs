@@ -4,11 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Draft, Parser,
-    binary::{
-        Compression, Encoding, NumberType, Numpress, {self},
-    },
+    binary::{self, Compression, Encoding, NumberType},
     fields,
     mzml_precursor::Precursor,
+    numpress::Numpress,
     title::Title,
     xml::{Element, Tag, Xml},
 };

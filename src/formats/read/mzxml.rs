@@ -2,9 +2,7 @@
 
 use super::{
     Draft, Parser,
-    binary::{
-        Compression, Encoding, NumberType, {self},
-    },
+    binary::{self, Compression, Encoding, NumberType},
     fields,
     precursors::PrecursorIon,
     xml::{Element, Tag, Xml},

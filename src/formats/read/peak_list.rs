@@ -29,8 +29,19 @@ pub(super) fn refuse_binary(lines: &Lines) -> Result<(), ReadError> {
     }
 }
 
-/// The m/z, the intensity if there is one, and the third column.
-pub(super) fn columns(line: &str) -> Option<(f64, Option<f64>, Option<&str>)> {
+/// The columns of a peak's or a precursor's line.
+pub(super) struct Columns<'a> {
+    pub mz: f64,
+    pub intensity: Option<f64>,
+    pub third: Option<&'a str>,
+}
+
+/// Whether the line has an m/z and an intensity.
+pub(super) fn is_full_peak(line: &str) -> bool {
+    columns(line).is_some_and(|columns| columns.intensity.is_some())
+}
+
+pub(super) fn columns(line: &str) -> Option<Columns<'_>> {
     split_columns(line.split_ascii_whitespace()).or_else(|| {
         let has_decimal_points = line.split(',').next().is_some_and(|first| first.contains('.'));
         let separates = |c: char| c.is_whitespace() || c == ';' || (c == ',' && has_decimal_points);
@@ -42,24 +53,20 @@ pub(super) fn columns(line: &str) -> Option<(f64, Option<f64>, Option<&str>)> {
     })
 }
 
-fn split_columns<'a>(
-    mut words: impl Iterator<Item = &'a str>,
-) -> Option<(f64, Option<f64>, Option<&'a str>)> {
+fn split_columns<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<Columns<'a>> {
     let first = words.next()?;
     let Some(second) = words.next() else {
         // `147.113,250` is a peak and its intensity, not a number with grouped digits.
-        return Some((
-            fields::number(first).filter(|_| !(first.contains('.') && first.contains(',')))?,
-            None,
-            None,
-        ));
+        let mz = fields::number(first).filter(|_| !(first.contains('.') && first.contains(',')))?;
+        return Some(Columns { mz, intensity: None, third: None });
     };
     // The m/z shows which mark is the decimal one, so a comma in the intensity may group thousands.
     let grouped =
         || fields::without_grouping(second, ',').filter(|_| first.contains('.'))?.parse().ok();
     let intensity =
         fast_float2::parse(second).ok().or_else(grouped).or_else(|| fields::number(second))?;
-    Some((fields::number(first.trim_end_matches(','))?, Some(intensity), words.next()))
+    let mz = fields::number(first.trim_end_matches(','))?;
+    Some(Columns { mz, intensity: Some(intensity), third: words.next() })
 }
 
 /// A spectrum that is being read from a peak list.
@@ -85,7 +92,8 @@ impl PeakList {
 
     /// False if the text is not the numbers of a peak.
     pub fn add_text(&mut self, text: &str, line: u64) -> bool {
-        let Some((mz, intensity, _)) = self.draft.require(columns(text), line, text, "a peak")
+        let Some(Columns { mz, intensity, .. }) =
+            self.draft.require(columns(text), line, text, "a peak")
         else {
             return false;
         };

@@ -4,9 +4,7 @@ use std::fmt::Display;
 
 use super::{
     fields,
-    precursors::{
-        PrecursorIon, Precursors, {self},
-    },
+    precursors::{self, PrecursorIon, Precursors},
     title::Title,
 };
 use crate::{

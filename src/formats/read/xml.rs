@@ -1,8 +1,6 @@
 //! XML as a stream of tags with line numbers, in bounded memory. Entities are never expanded.
 
-use std::io::{
-    BufRead, Read, {self},
-};
+use std::io::{self, BufRead, Read};
 
 use quick_xml::{
     XmlVersion,

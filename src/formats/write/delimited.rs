@@ -2,9 +2,7 @@
 
 use std::{
     borrow::Cow,
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
 };
 
 pub(super) fn write_line<T: AsRef<str>>(

@@ -2,9 +2,7 @@
 
 use std::{
     collections::BTreeMap,
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
 };
 
 use super::{Row, Run, Summary, Writer, delimited::on_one_line};
@@ -52,7 +50,8 @@ impl Writer for Fasta {
     fn finish(&mut self, out: &mut dyn Write, _run: &Run, _summary: &Summary) -> io::Result<()> {
         // The sequence is its own accession, so files of several runs can be joined.
         self.entries.iter().try_for_each(|(sequence, Entry { spectra, confidence, source })| {
-            writeln!(out, ">novostream_{sequence} confidence={confidence:.4} spectra={spectra}{source}\n{sequence}")
+            write!(out, ">novostream_{sequence} confidence={confidence:.4}")?;
+            writeln!(out, " spectra={spectra}{source}\n{sequence}")
         })
     }
 }

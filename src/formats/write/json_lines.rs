@@ -1,8 +1,6 @@
 //! The rows of the TSV as one JSON object a line, with numbers as numbers and text exactly as it came.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 

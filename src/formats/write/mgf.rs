@@ -2,9 +2,7 @@
 //!
 //! With a database the labels are its confident matches, which are right far more often and can be trained on.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::{Row, Run, Writer, delimited::on_one_line};
 

@@ -18,9 +18,7 @@ mod summary;
 mod tsv;
 
 use std::{
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     path::Path,
 };
 

@@ -1,8 +1,6 @@
 //! The de novo table of PEAKS X+. Stitch reads it by position, so the columns never move and nothing is quoted.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::{
     Row, Run, Writer,

@@ -1,8 +1,6 @@
 //! The table that PointNovo and DeepNovo write.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::{
     Row, Run, Writer,

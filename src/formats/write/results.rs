@@ -1,9 +1,7 @@
 //! The end of a run's way: rows go in, and a finished output and a summary come out.
 
 use std::{
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     path::PathBuf,
 };
 

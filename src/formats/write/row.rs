@@ -5,11 +5,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use serde::{Deserialize, Serialize};
+
+use super::delimited::joined;
 use crate::{
     dia::Method,
     formats::{InputFormat, fields},
     identify::{Outcome, Peptide},
-    search::Options,
+    search::{Ingredients, Options},
     spectrum::Spectrum,
 };
 
@@ -45,31 +48,59 @@ impl Run {
 
     /// The name and value of all that shaped the results.
     pub(super) fn settings(&self) -> Vec<(&'static str, String)> {
-        let options = &self.options;
-        let listed =
-            |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(" ") };
+        // No `..` here: a new option must not compile until it has its entry.
+        let Self { files: _, model, model_checksum, options, fdr, database, novel_only, dia } =
+            self;
+        let Options {
+            beam,
+            top,
+            candidates,
+            hypothesis_floor,
+            margin,
+            precursor_tolerance,
+            max_isotope_error,
+            fixed,
+            variable,
+            enzyme,
+            tag_error_rate,
+            ingredients,
+        } = options;
         let mut settings = vec![
-            ("model", self.model.clone()),
-            ("model_checksum", self.model_checksum.clone()),
-            ("beam", options.beam.to_string()),
-            ("top", options.top.to_string()),
-            ("precursor_tolerance", options.precursor_tolerance.to_string()),
-            ("max_isotope_error", options.max_isotope_error.to_string()),
-            ("fixed_mods", listed(options.fixed.iter().map(ToString::to_string).collect())),
-            ("variable_mods", listed(options.variable.iter().map(ToString::to_string).collect())),
-            ("enzyme", listed(options.enzyme.iter().map(ToString::to_string).collect())),
-            ("tag_error_rate", options.tag_error_rate.to_string()),
+            ("model", model.clone()),
+            ("model_checksum", model_checksum.clone()),
+            ("beam", beam.to_string()),
+            ("top", top.to_string()),
+            ("precursor_tolerance", precursor_tolerance.to_string()),
+            ("max_isotope_error", max_isotope_error.to_string()),
+            ("fixed_mods", listed(fixed)),
+            ("variable_mods", listed(variable)),
+            ("enzyme", listed(enzyme.as_slice())),
+            ("tag_error_rate", tag_error_rate.to_string()),
+            ("candidates", candidates.to_string()),
+            ("hypothesis_floor", hypothesis_floor.to_string()),
+            ("margin", margin.to_string()),
         ];
-        settings.extend(self.fdr.map(|rate| ("fdr", rate.to_string())));
-        settings.extend(self.database.clone().map(|name| ("database", name)));
-        settings.extend(self.novel_only.then(|| ("novel_only", true.to_string())));
-        settings.extend(self.dia.map(|method| ("dia_method", method.to_string())));
+        if *ingredients != Ingredients::ALL {
+            settings.push(("ingredients", format!("{ingredients:?}")));
+        }
+        settings.extend(fdr.map(|rate| ("fdr", rate.to_string())));
+        settings.extend(database.clone().map(|name| ("database", name)));
+        settings.extend(novel_only.then(|| ("novel_only", true.to_string())));
+        settings.extend(dia.map(|method| ("dia_method", method.to_string())));
         settings
     }
 }
 
+fn listed(items: &[impl ToString]) -> String {
+    if items.is_empty() {
+        "none".into()
+    } else {
+        joined(items.iter().map(ToString::to_string), " ")
+    }
+}
+
 /// Where a spectrum came from.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Place {
     /// An index into [`Run::files`].
     pub file: usize,
@@ -83,7 +114,7 @@ pub struct Place {
 }
 
 /// What a DIA feature adds to its spectrum, whose retention time is the apex.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct FeatureFacts {
     pub area: f64,
     /// The names of its MS2 scans, in time order.
@@ -95,7 +126,7 @@ pub struct FeatureFacts {
 }
 
 /// One spectrum and what became of it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
     pub place: Place,
     pub spectrum: Spectrum,

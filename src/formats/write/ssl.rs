@@ -1,8 +1,6 @@
 //! The spectrum-sequence list from which Skyline builds a spectral library.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::{
     Row, Run, Writer,

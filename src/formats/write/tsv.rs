@@ -2,9 +2,7 @@
 
 use std::{
     borrow::Cow,
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
 };
 
 use super::{

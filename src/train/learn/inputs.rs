@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::{
     chemistry::{Peptidoform, Tolerance},
-    dia, formats,
+    formats,
     labels::{
         Checks, LabelFlags, is_held_out, {self},
     },
@@ -103,8 +103,7 @@ impl Inputs {
             let scans = formats::open(path)?
                 .with_all_scans()
                 .map(|record| record.map(|record| record.spectrum));
-            let features = dia::labelled_features(formats::Text::open(table)?, scans)
-                .with_context(|| table.display().to_string())?;
+            let features = formats::labelled_features(formats::Text::open(table)?, scans)?;
             for feature in features {
                 match feature?
                     .map_err(|reason| ("the row cannot be used", reason))

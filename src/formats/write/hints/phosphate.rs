@@ -55,7 +55,8 @@ impl PhosphateLosses {
     pub fn hint(&self, file: &File, options: &Options) -> Option<String> {
         let count =
             if file.is_high_resolution { self.exact } else { self.exact.max(self.dominant) };
-        (count >= MIN_SPECTRA && file.share(count) >= MIN_SHARE && !has_modification(options, PHOSPHO)).then(|| {
+        let is_common = count >= MIN_SPECTRA && file.share(count) >= MIN_SHARE;
+        (is_common && !has_modification(options, PHOSPHO)).then(|| {
             format!(
                 "{count} of {} spectra in {} show a phosphate loss (98 Da) or phosphotyrosine's immonium ion. \
                  Add --variable-mod Phospho",

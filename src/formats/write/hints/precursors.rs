@@ -7,9 +7,7 @@ use super::{File, Row, fragments::FragmentErrors, histogram::PpmHistogram};
 use crate::{
     chemistry::{
         Tolerance,
-        mass::{
-            PROTON, {self},
-        },
+        mass::{self, PROTON},
     },
     spectrum::Peaks,
 };

@@ -19,7 +19,7 @@ pub(super) struct Plot {
     total: usize,
 }
 
-/// The series, the number of residues, the charge, the m/z, the height in thousandths, and the error in ppm.
+/// An array in the page, which keeps it small: the series, the number of residues, the charge, the m/z, the height in thousandths, and the error in ppm.
 type Ion = (char, usize, u8, f64, u32, i32);
 
 pub(super) fn tolerance(model: &str) -> Tolerance {
@@ -34,7 +34,7 @@ pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance)
     let height = |intensity: f32| (intensity / tallest * 1000.0).round() as u32;
 
     let mut marked: BTreeMap<usize, Vec<Ion>> = BTreeMap::new();
-    for (series, length, charge, expected) in fragments(peptide) {
+    for Fragment { series, length, charge, mz: expected } in fragments(peptide) {
         let reach = tolerance.at(expected);
         let near = (0..).zip(&peaks).skip(peaks.partition_point(|peak| peak.0 < expected - reach));
         let near = near.take_while(|(_, peak)| peak.0 <= expected + reach);
@@ -66,16 +66,28 @@ pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance)
     }
 }
 
-/// Each b and y ion as its series, length, charge and m/z.
-fn fragments(peptide: &Peptide) -> Vec<(char, usize, u8, f64)> {
+struct Fragment {
+    series: char,
+    length: usize,
+    charge: u8,
+    mz: f64,
+}
+
+/// Each b and y ion.
+fn fragments(peptide: &Peptide) -> Vec<Fragment> {
     let (count, whole) = (peptide.peptidoform.residues.len(), peptide.peptidoform.mass());
     let mut fragments = Vec::new();
     let mut prefix = 0.0;
     for (length, residue) in (1..count).zip(peptide.peptidoform.residue_masses()) {
         prefix += residue;
         for charge in 1..=peptide.charge.min(2) {
-            fragments.push(('b', length, charge, mass::mz(prefix, charge)));
-            fragments.push(('y', count - length, charge, mass::mz(whole - prefix, charge)));
+            let ion = |series, length, neutral| Fragment {
+                series,
+                length,
+                charge,
+                mz: mass::mz(neutral, charge),
+            };
+            fragments.extend([ion('b', length, prefix), ion('y', count - length, whole - prefix)]);
         }
     }
     fragments

@@ -10,9 +10,7 @@ mod proteins;
 use std::{
     cmp::Reverse,
     collections::BTreeMap,
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
 };
 
 use histogram::Histogram;
@@ -111,18 +109,21 @@ impl Writer for Report {
     }
 
     fn finish(&mut self, out: &mut dyn Write, run: &Run, summary: &Summary) -> io::Result<()> {
+        let statuses = summary.statuses.iter().map(|(status, count)| (status.as_str(), count));
         let facts = json!({
             "version": env!("CARGO_PKG_VERSION"),
             "files": run.files.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
             "settings": run.settings(),
             "columns": columns(run).skip(1).map(|(name, _)| name).collect::<Vec<_>>(),
             "spectra": summary.spectra,
-            "statuses": summary.statuses.iter().map(|(status, count)| (status.as_str(), count)).collect::<Vec<_>>(),
+            "statuses": statuses.collect::<Vec<_>>(),
             "confident": summary.confident,
             "confidentFrom": Summary::CONFIDENT.to_string(),
             "warnings": summary.warnings(run),
             "failures": summary.failures,
-            "histograms": { "confidence": self.confidence, "ppmError": self.ppm_error, "length": self.length },
+            "histograms": {
+                "confidence": self.confidence, "ppmError": self.ppm_error, "length": self.length
+            },
             "plots": self.plots.items.len(),
             "peaksShown": annotation::STRONGEST_PEAKS,
             "tolerance": annotation::tolerance(&run.model).to_string(),

@@ -19,12 +19,14 @@ pub(super) fn facts(tally: &Tally) -> Value {
             "stretches": protein.stretches(),
         })
     };
+    let origins =
+        tally.origins().map(|(origin, count)| (origin.as_str(), count.found, count.by_chance));
     json!({
         "matches": [("unique", tally.unique), ("multiple", tally.multiple), ("none", tally.none)],
         "novel": tally.novel,
         "decoys": tally.decoy_wins,
         "errorRate": tally.error_rate(),
-        "origins": tally.origins().map(|(origin, found, chance)| (origin.as_str(), found, chance)).collect::<Vec<_>>(),
+        "origins": origins.collect::<Vec<_>>(),
         "proteinCount": proteins.len(),
         "proteins": proteins.iter().take(MAX_PROTEINS).map(described).collect::<Vec<_>>(),
     })

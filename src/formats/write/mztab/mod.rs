@@ -7,14 +7,12 @@ mod psms;
 use std::{
     collections::BTreeMap,
     fs::File,
-    io::{
-        BufWriter, Seek, Write, {self},
-    },
+    io::{self, BufWriter, Seek, Write},
     path::Path,
 };
 
 use super::{
-    Place, Row, Run, Summary, Writer,
+    Row, Run, Summary, Writer,
     delimited::{on_one_line, spreadsheet_text},
     spool::scratch_file,
 };
@@ -97,12 +95,6 @@ impl MzTab {
 impl Writer for MzTab {
     fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
         self.formats.insert(row.place.file, row.place.format);
-        // A library's entries are referred to by their index, as an MGF's are.
-        let as_mgf = (row.place.format == InputFormat::Msp).then(|| Row {
-            place: Place { format: InputFormat::Mgf, ..row.place.clone() },
-            ..row.clone()
-        });
-        let row = as_mgf.as_ref().unwrap_or(row);
         for (rank, peptide) in row.candidates().flatten() {
             self.count += 1;
             psms::write(&mut self.psms, run, row, self.count, (rank, peptide))?;

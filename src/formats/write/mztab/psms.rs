@@ -1,8 +1,6 @@
 //! The PSM section: a line for each peptide, or for each place of its database match.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::{SOFTWARE, accession, text};
 use crate::{
@@ -147,7 +145,7 @@ fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
 fn spectra_ref(row: &Row) -> String {
     let run = row.place.file + 1;
     let id = row.place.feature.as_ref().map_or(&row.spectrum.id, |feature| &feature.apex_scan_id);
-    if row.place.format == InputFormat::Mgf || id.is_empty() {
+    if matches!(row.place.format, InputFormat::Mgf | InputFormat::Msp) || id.is_empty() {
         format!("ms_run[{run}]:index={}", row.place.position)
     } else {
         format!("ms_run[{run}]:{}", on_one_line(id))

@@ -1,7 +1,8 @@
 //! A training's progress on standard error: a bar on a terminal, else a line for each validation.
 
 use indicatif::{ProgressBar, ProgressStyle};
-use novostream::{model::Network, train::learn::Event};
+
+use crate::{model::Network, train::learn::Event};
 
 #[derive(Default)]
 pub struct Progress {

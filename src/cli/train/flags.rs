@@ -3,7 +3,8 @@
 use std::{num::NonZeroUsize, path::PathBuf, sync::Arc};
 
 use anyhow::{Result, bail};
-use novostream::{
+
+use crate::{
     chemistry::{NotationError, Tolerance},
     formats,
     labels::LabelFlags,

@@ -3,13 +3,13 @@
 mod flags;
 mod progress;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, error::ErrorKind};
 
-fn main() -> ExitCode {
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let run = || {
-        let trainer = flags::Flags::parse().into_trainer()?;
+        let trainer = flags::Flags::try_parse_from(arguments)?.into_trainer()?;
         let mut progress = progress::Progress::default();
         let comparison = trainer.run(&mut |event| progress.show(event))?;
         eprintln!(
@@ -18,14 +18,8 @@ fn main() -> ExitCode {
         );
         anyhow::Ok(())
     };
-    match run().map_err(anyhow::Error::downcast::<flags::Conflict>) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Ok(conflict)) => {
-            flags::Flags::command().error(ErrorKind::ArgumentConflict, conflict).exit()
-        }
-        Err(Err(error)) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
-    }
+    super::exit_status(run().map_err(|error| match error.downcast::<flags::Conflict>() {
+        Ok(conflict) => flags::Flags::command().error(ErrorKind::ArgumentConflict, conflict).into(),
+        Err(error) => error,
+    }))
 }

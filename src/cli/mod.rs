@@ -1,20 +1,24 @@
-//! The `novostream` command. Exit status: 0 done, 1 failed, 2 wrong usage.
+//! Argument parsing and progress display. Each command takes its arguments, the program's name
+//! first, and returns its exit status: 0 done, 1 failed, 2 wrong usage. None ends the process.
 
-mod dia;
 mod evaluate;
 mod progress;
 mod sequence;
-mod serve;
+#[cfg(feature = "torch")]
+pub mod train;
 
 use std::{
-    io::{
-        Write, {self},
-    },
-    process::ExitCode,
+    ffi::OsString,
+    io::{self, Write},
 };
 
 use clap::{CommandFactory, Parser};
-use novostream::settings::UsageError;
+
+use crate::{
+    search::OptionChanges,
+    service,
+    settings::{EngineFlags, ServerFlags, Settings, UsageError},
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,7 +41,14 @@ enum Command {
     /// Find the peptide of each spectrum in some files
     Sequence(sequence::Arguments),
     /// Run the gRPC server
-    Serve(serve::Arguments),
+    Serve {
+        #[command(flatten)]
+        server: ServerFlags,
+        #[command(flatten)]
+        engine: EngineFlags,
+        #[command(flatten)]
+        search: OptionChanges,
+    },
     /// Measure recall on labelled spectra
     Evaluate(evaluate::Arguments),
     /// Print a completion script for a shell
@@ -45,28 +56,35 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-fn main() -> ExitCode {
-    let result = match Command::parse() {
+/// The `novostream` command.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    exit_status(run(arguments))
+}
+
+fn run(arguments: impl IntoIterator<Item = OsString>) -> anyhow::Result<()> {
+    match Command::try_parse_from(arguments)? {
         Command::Sequence(arguments) => sequence::run(arguments),
-        Command::Serve(arguments) => serve::run(arguments),
+        Command::Serve { server, engine, search } => {
+            service::run(Settings::load(&engine, &server, &search)?)
+        }
         Command::Evaluate(arguments) => evaluate::run(arguments),
         Command::Completions { shell } => print_completions(shell),
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        // Whoever read the results has seen enough, as with `| head`.
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
-            progress::say(format_args!("error: {error:#}"));
-            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
-        }
     }
+}
+
+/// Shows any error. To clap, the help and the version are errors too.
+fn exit_status(result: anyhow::Result<()>) -> u8 {
+    let Err(error) = result else { return 0 };
+    if let Some(error) = error.downcast_ref::<clap::Error>() {
+        let _ = error.print();
+        return if error.use_stderr() { 2 } else { 0 };
+    }
+    // Whoever read the results has seen enough, as with `| head`.
+    if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) {
+        return 0;
+    }
+    progress::say(format_args!("error: {error:#}"));
+    if error.is::<UsageError>() { 2 } else { 1 }
 }
 
 fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {

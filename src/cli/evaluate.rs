@@ -1,14 +1,13 @@
 //! The `evaluate` command.
 
 use std::{
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     path::PathBuf,
 };
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use novostream::{
+
+use crate::{
     evaluation::{Evaluation, StressFlags},
     formats::Inputs,
     labels::LabelFlags,
@@ -68,8 +67,5 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     } else {
         findings.to_string()
     };
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => Ok(written?),
-    }
+    Ok(io::stdout().write_all(text.as_bytes())?)
 }

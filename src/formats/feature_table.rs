@@ -1,14 +1,15 @@
 //! DeepNovo-DIA's input: a table of features found by another program, whose rows name scans of an MGF.
 
-use std::{io::Read, sync::Arc};
+use std::{io::BufRead, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
-use super::{Feature, MAX_FEATURE_SCANS, Method, Peaks, Scan};
-use crate::spectrum::Spectrum;
+use super::{MAX_LINE_BYTES, ReadError, Text};
+use crate::{
+    dia::{Feature, MAX_FEATURE_SCANS, Method, Peaks, Scan},
+    spectrum::Spectrum,
+};
 
-/// Far above a row with the most scans allowed.
-const MAX_LINE_BYTES: usize = 1 << 20;
 const MAX_TABLE_BYTES: u64 = 4 << 30;
 /// Each column's spellings, as [`normal_name`] leaves them. The first is for messages.
 const ID: &[&str] = &["spec_group_id", "spec_group", "feature_id", "id"];
@@ -19,20 +20,6 @@ const LABEL: &[&str] = &["seq", "sequence", "peptide"];
 const SCANS: &[&str] = &["scans", "scan"];
 const PROFILE: &[&str] = &["profile"];
 const AREA: &[&str] = &["feature_area", "area"];
-
-#[derive(Debug, thiserror::Error)]
-pub enum TableError {
-    #[error("no header row with the columns m/z, rt_mean and scans")]
-    NoHeader,
-    #[error(
-        "line {0} is above the limit of {MAX_LINE_BYTES} bytes, or the table above {MAX_TABLE_BYTES}"
-    )]
-    TooLarge(u64),
-    #[error(transparent)]
-    Io(#[from] std::io::Error),
-    #[error(transparent)]
-    Csv(#[from] csv::Error),
-}
 
 /// One row: a feature, and why it cannot be sequenced if that is so.
 #[derive(Clone, Debug, Default)]
@@ -50,37 +37,27 @@ pub struct FeatureTable {
 }
 
 impl FeatureTable {
-    /// Takes commas, semicolons or tabs, in UTF-8 or UTF-16, and skips whatever is above the header.
-    pub fn read(input: impl Read) -> Result<Self, TableError> {
+    /// Takes commas, semicolons or tabs, and skips whatever is above the header.
+    pub fn read(input: Text) -> Result<Self, ReadError> {
+        let name = input.name().to_owned();
         let text = bounded_text(input)?;
         let mut offset = 0;
-        for (line, header) in text.split_inclusive(['\n', '\r']).enumerate().take(100) {
+        for (lines_above, header) in (0..100).zip(text.split_inclusive('\n')) {
             for delimiter in [b',', b'\t', b';'] {
                 let names: Vec<String> =
                     header.split(char::from(delimiter)).map(normal_name).collect();
-                if [MZ, APEX, SCANS]
-                    .iter()
-                    .all(|column| names.iter().any(|name| column.contains(&name.as_str())))
-                {
-                    let lines_above = if text.contains('\n') {
-                        text[..offset].matches('\n').count()
-                    } else {
-                        line
-                    };
-                    return Self::parse(&text[offset..], delimiter, &names, lines_above as u64);
+                let has = |column: &[&str]| names.iter().any(|name| column.contains(&&name[..]));
+                if has(MZ) && has(APEX) && has(SCANS) {
+                    let table = Self::parse(&text[offset..], delimiter, &names, lines_above);
+                    return table.map_err(|error| ReadError::new(&name, None, error));
                 }
             }
             offset += header.len();
         }
-        Err(TableError::NoHeader)
+        Err(ReadError::new(&name, None, "no header row with the columns m/z, rt_mean and scans"))
     }
 
-    fn parse(
-        text: &str,
-        delimiter: u8,
-        names: &[String],
-        lines_above: u64,
-    ) -> Result<Self, TableError> {
+    fn parse(text: &str, delimiter: u8, names: &[String], lines_above: u64) -> csv::Result<Self> {
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
             .flexible(true)
@@ -97,13 +74,13 @@ impl FeatureTable {
                     .find_map(|spelling| names.iter().position(|name| name == spelling));
                 place.and_then(|place| record.get(place)).unwrap_or_default().trim()
             };
-            // The position is that of the previous row's end, which with CRLF is ahead of its line feed.
-            let start = record
-                .position()
-                .map_or((0, 0), |position| (position.line(), position.byte() as usize));
-            let skipped =
-                text.bytes().skip(start.1).take_while(|byte| matches!(byte, b'\r' | b'\n'));
-            let line = lines_above + start.0 + skipped.filter(|&byte| byte == b'\n').count() as u64;
+            // The position is that of the previous row's end, ahead of any blank lines.
+            let line = record.position().map_or(0, |position| {
+                let rest = text.bytes().skip(position.byte() as usize);
+                lines_above
+                    + position.line()
+                    + rest.take_while(|&byte| byte == b'\n').count() as u64
+            });
             let mut row =
                 FeatureRow { line, scan_names: cell(SCANS).into(), ..FeatureRow::default() };
             (row.feature.precursor_mz, row.feature.apex) = (f64::NAN, f64::NAN);
@@ -140,26 +117,19 @@ impl FeatureTable {
     }
 }
 
-fn bounded_text(input: impl Read) -> Result<String, TableError> {
-    let mut input = encoding_rs_io::DecodeReaderBytesBuilder::new()
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(input);
-    let (mut bytes, mut line_start) = (Vec::new(), 0);
-    loop {
-        let known = bytes.len();
-        if input.by_ref().take(MAX_LINE_BYTES as u64 / 4).read_to_end(&mut bytes)? == 0 {
-            return Ok(String::from_utf8(bytes)
-                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into()));
-        }
-        line_start =
-            memchr::memrchr2(b'\n', b'\r', &bytes[known..]).map_or(line_start, |at| known + at);
-        if bytes.len() - line_start > MAX_LINE_BYTES || bytes.len() as u64 > MAX_TABLE_BYTES {
-            return Err(TableError::TooLarge(
-                memchr::memchr_iter(b'\n', &bytes).count() as u64 + 1,
-            ));
+fn bounded_text(mut input: Text) -> Result<String, ReadError> {
+    let (mut text, mut line_start) = (String::new(), 0);
+    while input.read_more().map_err(|error| ReadError::new(input.name(), None, error))? {
+        let known = text.len();
+        text.push_str(input.ahead());
+        input.consume(text.len() - known);
+        line_start = text[known..].rfind('\n').map_or(line_start, |at| known + at);
+        if text.len() - line_start > MAX_LINE_BYTES || text.len() as u64 > MAX_TABLE_BYTES {
+            let cause = "the line is above the limit of 1 MiB, or the table above 4 GiB";
+            return Err(ReadError::new(input.name(), Some(text.lines().count() as u64), cause));
         }
     }
+    Ok(text)
 }
 
 fn normal_name(name: &str) -> String {
@@ -302,9 +272,9 @@ impl<I: Iterator<Item = Result<Spectrum, E>>, E> Iterator for TableFeatures<I> {
 
 /// The spectra to train on. A row that has no label or is faulty gives the reason in its place.
 pub fn labelled_features<E>(
-    table: impl Read,
+    table: Text,
     scans: impl IntoIterator<Item = Result<Spectrum, E>>,
-) -> Result<impl Iterator<Item = Result<Result<Spectrum, String>, E>>, TableError> {
+) -> Result<impl Iterator<Item = Result<Result<Spectrum, String>, E>>, ReadError> {
     let spectrum = |row: FeatureRow| match row.defect {
         Some(defect) => Err(defect),
         None if row.feature.label.is_none() => {

@@ -2,16 +2,16 @@
 
 use std::{
     fmt::Display,
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     time::{Duration, Instant},
 };
 
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use novostream::{
-    formats::{OutputFormat, OutsideSpectra, Run, Summary},
+
+use crate::{
+    formats::{OutputFormat, OutsideSpectra, Summary},
     identify::Status,
+    run::{Report, spectra},
 };
 
 /// Prints a line. A file's name cannot steer the terminal, and a closed standard error is no reason to stop.
@@ -54,47 +54,25 @@ impl Progress {
         }
     }
 
-    /// Clears the bar, and returns how long the run took.
-    pub fn finish(self) -> Duration {
+    pub fn clear(&self) {
         self.bar.finish_and_clear();
-        self.started.elapsed()
     }
 }
 
-pub fn spectra(count: u64) -> String {
-    format!("{} {}", HumanCount(count), if count == 1 { "spectrum" } else { "spectra" })
-}
-
-/// What the inputs held that has no row.
-#[derive(Clone, Copy, Default)]
-pub struct LeftOut {
-    /// Those that were not MS2.
-    pub scans: u64,
-    pub outside_spectra: OutsideSpectra,
-}
-
-pub fn say_summary(
-    summary: &Summary,
-    run: &Run,
-    format: OutputFormat,
-    left_out: LeftOut,
-    elapsed: Duration,
-) {
+pub fn say_summary(report: &Report) {
+    let Report { run, summary, format, left_out, elapsed, .. } = report;
     let seconds = elapsed.as_secs_f64();
     let statuses = summary
         .statuses
         .iter()
         .map(|(status, &count)| format!("{} {}", HumanCount(count), status.as_str()));
-    say(format_args!(
-        "{} in {seconds:.1} s ({:.0}/s): {}",
-        if run.dia.is_some() {
-            format!("{} features", HumanCount(summary.spectra))
-        } else {
-            spectra(summary.spectra)
-        },
-        summary.spectra as f64 / seconds,
-        statuses.collect::<Vec<_>>().join(", ")
-    ));
+    let statuses = statuses.collect::<Vec<_>>().join(", ");
+    let count = match run.dia {
+        Some(_) => format!("{} features", HumanCount(summary.spectra)),
+        None => spectra(summary.spectra),
+    };
+    let speed = summary.spectra as f64 / seconds;
+    say(format_args!("{count} in {seconds:.1} s ({speed:.0}/s): {statuses}"));
     let sequenced = summary.count(Status::Sequenced);
     if let Some(rate) = run.fdr {
         say(format_args!(
@@ -125,9 +103,9 @@ pub fn say_summary(
     }
     if run.novel_only {
         say("  Only the novel peptides were written");
-    } else if format == OutputFormat::Fasta {
+    } else if *format == OutputFormat::Fasta {
         say("  This format holds only the confident peptides; TSV has all");
-    } else if format == OutputFormat::Mgf && run.database.is_some() {
+    } else if *format == OutputFormat::Mgf && run.database.is_some() {
         say(format_args!(
             "  Written, as their match is sure enough to train on: {}",
             summary.database.confident_matches

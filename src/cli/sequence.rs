@@ -1,0 +1,126 @@
+//! The `sequence` command.
+
+use std::{
+    io::{self, IsTerminal},
+    path::{Path, PathBuf},
+};
+
+use clap::ValueHint;
+
+use super::progress::{Progress, say, say_summary};
+use crate::{
+    dia::Method,
+    formats::{OutputFormat, fields},
+    run::{Event, Report, Request, spectra},
+    search::OptionChanges,
+    settings::{ClientFlags, EngineFlags, Settings},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  novostream sequence run.mzML -o run.tsv
+  novostream sequence run.mzML -o report.html
+  novostream sequence runs/ --fdr 0.05 -o peptides.mztab
+  novostream sequence run.mgf.gz --variable-mod Phospho@STY --top 3
+  novostream sequence run.mzML --fasta human.fasta --novel-only
+  novostream sequence --dia run.mzML -o features.tsv
+  novostream sequence run.mgf --server http://127.0.0.1:50051
+  cat run.mgf | novostream sequence - --format jsonl";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// MGF, mzML, mzXML, MS2 or MSP files, plain or gzip; folders of them; or - for standard input
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    inputs: Vec<PathBuf>,
+    /// Write here, in the format of the extension [default: standard output]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// The output format, whatever the extension [default: tsv]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    format: Option<OutputFormat>,
+    /// Keep the largest set of peptides whose expected share of wrong ones is this, such as 0.05
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
+    fdr: Option<f64>,
+    /// Write only the confident peptides that match nothing in the database
+    #[arg(long)]
+    novel_only: bool,
+    /// Show neither progress nor the summary; warnings and errors stay
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    search: OptionChanges,
+    /// Find the precursor features of a DIA run in its MS1 scans, and sequence each
+    #[arg(long, help_heading = "DIA")]
+    dia: bool,
+    /// Take the features from this DeepNovo-DIA table; one for each input, in their order
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "DIA")]
+    features: Vec<PathBuf>,
+    /// How a feature's scans become a spectrum: apex, pseudo or profile [default: profile]
+    #[arg(long, value_name = "METHOD", help_heading = "DIA")]
+    dia_method: Option<Method>,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    client: ClientFlags,
+}
+
+fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    let rate = match text.trim().strip_suffix('%') {
+        Some(percent) => fields::number(percent).map(|percent| percent / 100.0),
+        None => fields::number(text),
+    };
+    rate.filter(|&rate| rate > 0.0 && rate < 1.0)
+        .ok_or("write a share above 0 and below 1, such as 0.05 or 5%")
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
+    let request = Request {
+        inputs: arguments.inputs,
+        dia: arguments
+            .dia_method
+            .or((arguments.dia || !arguments.features.is_empty()).then(Method::default)),
+        feature_tables: arguments.features,
+        settings_file: arguments.engine.config,
+        output: arguments.output.unwrap_or("-".into()),
+        format: arguments.format,
+        fdr: arguments.fdr,
+        novel_only: arguments.novel_only,
+    };
+    let mut progress = Progress::new(None, false);
+    let report = request.run(settings, |event| match event {
+        Event::Warning(warning) => say(format_args!("warning: {warning}")),
+        Event::Started { database, total_bytes, streams } => {
+            if let Some(contents) = database.filter(|_| !arguments.quiet) {
+                say(format_args!("Database: {contents}"));
+            }
+            let rows_on_terminal = streams && io::stdout().is_terminal();
+            progress = Progress::new(total_bytes, !(arguments.quiet || rows_on_terminal));
+        }
+        Event::Row { bytes_read } => progress.advance(bytes_read),
+        Event::Searched => progress.clear(),
+    })?;
+    let Report { summary, warnings, partial, .. } = &report;
+    if summary.spectra > 0 && !arguments.quiet {
+        say_summary(&report);
+    }
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    let kept = what_was_kept(summary.spectra, partial.as_deref(), &request.output);
+    anyhow::ensure!(summary.failures.is_empty(), "{}{kept}", summary.failures.join("\nerror: "));
+    Ok(())
+}
+
+fn what_was_kept(count: u64, partial: Option<&Path>, wanted: &Path) -> String {
+    let results = format!("\n  The results so far, of {},", spectra(count));
+    match partial {
+        _ if count == 0 => String::new(),
+        None => format!("{results} have been written."),
+        Some(path) if path == wanted => format!("{results} are in {}.", path.display()),
+        Some(path) => format!(
+            "{results} are in {}. The earlier {} is unchanged.",
+            path.display(),
+            wanted.display()
+        ),
+    }
+}

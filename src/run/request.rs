@@ -1,0 +1,148 @@
+//! A whole run, from the paths that a user names to a written output.
+
+use std::{
+    path::{Path, PathBuf},
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, bail};
+
+use super::{InputFiles, Runner, rows::LeftOut};
+use crate::{
+    dia::Method,
+    formats::{self, Inputs, Output, OutputFormat, Results, Run, Summary},
+    protein::Contents,
+    settings::{Settings, UsageError},
+};
+
+/// What to sequence and how to write it. The [`Settings`] say how to search.
+pub struct Request {
+    /// Files, folders, or `-` for standard input.
+    pub inputs: Vec<PathBuf>,
+    pub dia: Option<Method>,
+    pub feature_tables: Vec<PathBuf>,
+    /// Only so that the output cannot replace it.
+    pub settings_file: Option<PathBuf>,
+    /// `-` is standard output.
+    pub output: PathBuf,
+    /// Without one, the output's extension decides.
+    pub format: Option<OutputFormat>,
+    pub fdr: Option<f64>,
+    pub novel_only: bool,
+}
+
+pub enum Event {
+    Warning(String),
+    Started {
+        /// If it is on this machine.
+        database: Option<Contents>,
+        /// Of all inputs, unless one is a pipe.
+        total_bytes: Option<u64>,
+        /// Whether rows are written as they come.
+        streams: bool,
+    },
+    Row {
+        bytes_read: u64,
+    },
+    /// No row follows.
+    Searched,
+}
+
+/// How a run ended. It is incomplete if the summary has failures.
+pub struct Report {
+    pub run: Run,
+    pub format: OutputFormat,
+    pub summary: Summary,
+    pub left_out: LeftOut,
+    pub warnings: Vec<String>,
+    /// The file that holds the rows of an incomplete run.
+    pub partial: Option<PathBuf>,
+    pub elapsed: Duration,
+}
+
+impl Request {
+    pub fn run(
+        &self,
+        mut settings: Settings,
+        mut observe: impl FnMut(Event),
+    ) -> anyhow::Result<Report> {
+        let inputs = Inputs::find(&self.inputs)?;
+        let (tables, files) = (self.feature_tables.len(), inputs.files.len());
+        if tables != 0 && tables != files {
+            bail!(UsageError(format!(
+                "give --features once for each input, in their order: here {tables} for {files}"
+            )));
+        }
+        if let Some(method) = self.dia {
+            settings.model.get_or_insert_with(|| method.model().into());
+        }
+        let passed_over = inputs.passed_over.iter().map(|reason| format!("passed over {reason}"));
+        settings.warnings.drain(..).chain(passed_over).map(Event::Warning).for_each(&mut observe);
+
+        self.refuse_to_overwrite(&inputs.files, &settings)?;
+        let path = self.output.as_path();
+        let format =
+            self.format.map_or_else(|| OutputFormat::of_path(path), Ok).map_err(UsageError)?;
+        let name = if path == "-" { Path::new("the results") } else { path };
+        let cannot_write = || format!("cannot write {}", name.display());
+        let output = Output::create(path).with_context(cannot_write)?;
+
+        let runner = Runner::start(&settings)?;
+        if self.novel_only && runner.database_name().is_none() {
+            bail!(UsageError("--novel-only needs a database: give --fasta or --database".into()));
+        }
+        let total_bytes = inputs.total_bytes();
+        let database = runner.database().map(|database| database.contents());
+        observe(Event::Started { database, total_bytes, streams: output.is_stream() });
+        let run = Run {
+            files: inputs.files,
+            model: runner.model().name.clone(),
+            model_checksum: runner.model().checksum.clone(),
+            options: runner.options().clone(),
+            fdr: self.fdr,
+            database: runner.database_name().map(|name| database_title(name, &settings.fasta)),
+            novel_only: self.novel_only,
+            dia: self.dia,
+        };
+        let mut results = Results::new(&run, format, output).with_context(cannot_write)?;
+        let files = InputFiles {
+            paths: &run.files,
+            dia: self.dia,
+            feature_tables: &self.feature_tables,
+            for_skyline: format == OutputFormat::Ssl,
+        };
+        let started = Instant::now();
+        let notes = files.sequence(&runner, |row, bytes_read| {
+            observe(Event::Row { bytes_read });
+            results.push(row).with_context(cannot_write)?;
+            // Spectra from a pipe may come slowly, so their results must not wait in a buffer.
+            if total_bytes.is_none() { results.flush().with_context(cannot_write) } else { Ok(()) }
+        })?;
+        let elapsed = started.elapsed();
+        observe(Event::Searched);
+
+        let (summary, partial) = results.finish(notes.failures).with_context(cannot_write)?;
+        let warnings = [notes.warnings, summary.warnings(&run)].concat();
+        Ok(Report { run, format, summary, left_out: notes.left_out, warnings, partial, elapsed })
+    }
+
+    fn refuse_to_overwrite(&self, files: &[PathBuf], settings: &Settings) -> anyhow::Result<()> {
+        // The shell may have pointed standard output at an input, as with `>> run.mgf`.
+        let output =
+            if self.output == Path::new("-") { Path::new("/dev/stdout") } else { &self.output };
+        let Settings { token_file, tls_ca, tls_cert, tls_key, fasta, databases, .. } = settings;
+        let others = [&self.settings_file, token_file, tls_ca, tls_cert, tls_key];
+        let tables = fasta.iter().chain(databases.values()).chain(&self.feature_tables);
+        let mut inputs = files.iter().chain(others.into_iter().flatten()).chain(tables);
+        if let Some(input) = inputs.find(|input| formats::is_same_file(input, output)) {
+            bail!(UsageError(format!("the output would overwrite the input {}", input.display())));
+        }
+        Ok(())
+    }
+}
+
+fn database_title(name: &str, files: &[PathBuf]) -> String {
+    let names: Vec<_> =
+        files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())).collect();
+    if names.is_empty() { name.into() } else { names.join(", ") }
+}

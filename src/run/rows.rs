@@ -1,0 +1,186 @@
+//! From input files to rows: each file's spectra or DIA features go through a [`Runner`].
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use indicatif::HumanCount;
+
+use super::Runner;
+use crate::{
+    dia::{Method, Scheme},
+    formats::{
+        self, FeatureRecord, Features, InputFormat, MAX_PRECURSORS, OutsideSpectra, Place,
+        ReadError, Row,
+    },
+    identify::{Outcome, Status},
+    pipeline::Feed,
+};
+
+#[derive(Default)]
+pub struct InputFiles<'a> {
+    pub paths: &'a [PathBuf],
+    /// Set to take DIA features in place of spectra.
+    pub dia: Option<Method>,
+    /// One for each path, or none to find the features in the MS1 scans.
+    pub feature_tables: &'a [PathBuf],
+    /// Whether the output points Skyline at the inputs.
+    pub for_skyline: bool,
+}
+
+/// What the inputs held that has no row.
+#[derive(Clone, Copy, Default)]
+pub struct LeftOut {
+    /// Those that were not MS2.
+    pub scans: u64,
+    pub outside_spectra: OutsideSpectra,
+}
+
+/// What there is to say about the inputs once they are read.
+#[derive(Default)]
+pub struct InputNotes {
+    pub left_out: LeftOut,
+    pub warnings: Vec<String>,
+    /// One file's failure does not keep the others from being read.
+    pub failures: Vec<String>,
+}
+
+/// What travels with a spectrum: its place, and how many bytes of all the input had been read.
+type Position = (Place, u64);
+
+impl InputFiles<'_> {
+    /// Hands `consume` each row, with the bytes read up to it. The only error is that of `consume`:
+    /// any other is among the failures.
+    pub fn sequence(
+        &self,
+        runner: &Runner,
+        mut consume: impl FnMut(Row, u64) -> anyhow::Result<()>,
+    ) -> anyhow::Result<InputNotes> {
+        let mut feeder = Feeder { inputs: self, bytes_before: 0, notes: InputNotes::default() };
+        let mut consumer_failed = false;
+        let ended = runner.run(
+            |feed| feeder.feed_all(feed),
+            |(place, bytes_read), spectrum, outcome| {
+                let row = Row { place, spectrum, outcome };
+                consume(row, bytes_read).inspect_err(|_| consumer_failed = true)
+            },
+        );
+        match ended {
+            Err(error) if consumer_failed => return Err(error),
+            Err(error) => feeder.notes.failures.push(format!("{error:#}")),
+            Ok(()) => {}
+        }
+        Ok(feeder.notes)
+    }
+}
+
+struct Feeder<'a> {
+    inputs: &'a InputFiles<'a>,
+    bytes_before: u64,
+    notes: InputNotes,
+}
+
+impl Feeder<'_> {
+    fn feed_all(&mut self, feed: &mut Feed<Position>) -> anyhow::Result<()> {
+        for (file, path) in self.inputs.paths.iter().enumerate() {
+            let fed = match self.inputs.dia {
+                Some(method) => self.feed_features(file, path, method, feed),
+                None => self.feed_spectra(file, path, feed),
+            };
+            if let Err(error) = fed {
+                self.notes.failures.push(error.downcast::<ReadError>()?.to_string());
+            }
+            self.bytes_before += fs::metadata(path).map_or(0, |file| file.len());
+        }
+        Ok(())
+    }
+
+    fn feed_spectra(
+        &mut self,
+        file: usize,
+        path: &Path,
+        feed: &mut Feed<Position>,
+    ) -> anyhow::Result<()> {
+        let mut reader = formats::open(path)?;
+        let (format, bytes_read) = (reader.format(), reader.bytes_read());
+        let mut scheme = Scheme::default();
+        let (mut index, mut over_limit) = (0, 0);
+        while let Some(record) = reader.next().transpose()? {
+            scheme.observe(&record.spectrum, &record.windows);
+            let place =
+                Place { file, format, index, position: index + reader.left_out(), feature: None };
+            let tag = (place, self.bytes_before + bytes_read.get());
+            over_limit += u64::from(record.has_too_many_precursors);
+            match record.defect {
+                None => {
+                    let alternatives = record.alternatives();
+                    feed.push_with_alternatives(tag, record.spectrum, alternatives)?;
+                }
+                Some(defect) => feed.push_answered(tag, record.spectrum, defect.into())?,
+            }
+            index += 1;
+        }
+        let InputNotes { left_out, warnings, .. } = &mut self.notes;
+        left_out.scans += reader.left_out();
+        left_out.outside_spectra += reader.outside_spectra();
+        let name = path.display();
+        if over_limit > 0 {
+            warnings.push(format!(
+                "{name} has {} with more than {MAX_PRECURSORS} precursors. Only the first {MAX_PRECURSORS} were tried",
+                spectra(over_limit)
+            ));
+        }
+        if self.inputs.for_skyline && format == InputFormat::Msp {
+            warnings.push(format!(
+                "Skyline cannot take the spectra of an .ssl from the MSP file {name}. Write an .mgf, and the .ssl from that"
+            ));
+        }
+        warnings.extend((index == 0).then(|| format!("{name} holds no MS2 spectra")));
+        if scheme.is_dia() {
+            warnings.push(format!(
+                "{name} looks like a DIA run, whose scans name windows and not precursors. Give --dia"
+            ));
+        }
+        Ok(())
+    }
+
+    fn feed_features(
+        &mut self,
+        file: usize,
+        path: &Path,
+        method: Method,
+        feed: &mut Feed<Position>,
+    ) -> anyhow::Result<()> {
+        let mut features = match self.inputs.feature_tables.get(file) {
+            Some(table) => Features::listed(table, path, method)?,
+            None => Features::detect(path, method)?,
+        };
+        let (format, bytes_read) = (features.format(), features.bytes_read());
+        let mut index = 0;
+        for record in &mut features {
+            let FeatureRecord { spectrum, defect, facts, position } = record?;
+            let place = Place { file, format, index, position, feature: Some(facts) };
+            let tag = (place, self.bytes_before + bytes_read.get());
+            match defect {
+                Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
+                // That is no fault of the input.
+                None if spectrum.mz.is_empty() => {
+                    let reason = "no fragment elutes with the precursor";
+                    feed.push_answered(tag, spectrum, Outcome::unanswered(Status::NoMatch, reason))?
+                }
+                None => feed.push(tag, spectrum)?,
+            }
+            index += 1;
+        }
+        let warnings = &mut self.notes.warnings;
+        warnings.extend(features.warnings());
+        warnings.extend((index == 0).then(|| format!("{} has no features", path.display())));
+        Ok(())
+    }
+}
+
+/// Such as `1 spectrum` or `1,200 spectra`.
+pub fn spectra(count: u64) -> String {
+    format!("{} {}", HumanCount(count), if count == 1 { "spectrum" } else { "spectra" })
+}
