@@ -1,4 +1,5 @@
-//! The stable library interface: a model with its options and database, applied to spectra or files.
+//! The stable library interface: a model with its options and database, applied to spectra or
+//! files.
 
 use std::{
     path::{Path, PathBuf},

@@ -1,7 +1,7 @@
 //! De novo peptide sequencing from tandem mass spectra.
 //!
-//! The items at the crate's root are the stable API. The modules are public only so that the binaries, tests and
-//! benchmarks can reach them, and may change in any release.
+//! The items at the crate's root are the stable API. The modules are public only so that the
+//! binaries, tests and benchmarks can reach them, and may change in any release.
 //!
 //! ```
 //! use novostream::{Model, OptionChanges, Sequencer, Spectrum};

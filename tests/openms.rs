@@ -1,7 +1,7 @@
 //! Real runs, from Debian's `openms-doc`. `make test` fetches them and runs these tests.
 //!
-//! A few of the spectra are in the ion-trap model's training data, so the floors guard against a break and say nothing
-//! of accuracy. Nothing more may be trained on them.
+//! A few of the spectra are in the ion-trap model's training data, so the floors guard against a
+//! break and say nothing of accuracy. Nothing more may be trained on them.
 
 #[allow(dead_code)]
 #[path = "formats/command.rs"]

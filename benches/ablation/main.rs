@@ -1,4 +1,5 @@
-//! What each part of the search adds: peptide recall with that part turned off, as a Markdown table.
+//! What each part of the search adds: peptide recall with that part turned off, as a Markdown
+//! table.
 //!
 //!     cargo bench --bench ablation -- LABELLED.mgf.gz...
 

@@ -1,4 +1,5 @@
-//! Binary arrays, numpress and centroiding, behind sound XML and Base64 that a fuzzer would rarely keep whole.
+//! Binary arrays, numpress and centroiding, behind sound XML and Base64 that a fuzzer would rarely
+//! keep whole.
 
 #![no_main]
 
@@ -32,7 +33,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&[choice, compression], bytes)) = bytes.split_first_chunk() else { return };
     let (mz, intensity) = bytes.split_at(bytes.len() / 2);
     let file = format!(
-        "<mzML><spectrum>{}<precursor><selectedIon>{}</selectedIon></precursor>{}{}</spectrum></mzML>",
+        "<mzML><spectrum>{}<precursor><selectedIon>{}</selectedIon></precursor>{}{}</spectrum>\
+         </mzML>",
         term(KINDS[usize::from(choice >> 6)], ""),
         term(1000744, "500"),
         array(1000514, choice, compression, mz),

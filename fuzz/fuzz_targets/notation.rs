@@ -1,4 +1,5 @@
-//! The parsers of single values: numbers, charges, times, titles, ProForma, tags and modification rules.
+//! The parsers of single values: numbers, charges, times, titles, ProForma, tags and modification
+//! rules.
 
 #![no_main]
 

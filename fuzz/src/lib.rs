@@ -1,4 +1,5 @@
-//! What every fuzz target of a reader demands, beside that nothing panics, hangs or runs out of memory.
+//! What every fuzz target of a reader demands, beside that nothing panics, hangs or runs out of
+//! memory.
 
 use std::io::Cursor;
 

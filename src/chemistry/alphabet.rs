@@ -1,7 +1,7 @@
 //! The residues that a search may use, given its fixed and variable modifications.
 //!
-//! An N-terminal modification is folded into the first residue and a C-terminal one into the last, so a search takes
-//! one token a step.
+//! An N-terminal modification is folded into the first residue and a C-terminal one into the last,
+//! so a search takes one token a step.
 
 use std::ops::Range;
 
@@ -14,7 +14,8 @@ pub struct Token {
     pub n_terminal: Option<Modification>,
     /// With all its modifications.
     pub mass: f64,
-    /// Whether the residue's modification is optional. Models expect those to be rare, and fixed ones not.
+    /// Whether the residue's modification is optional. Models expect those to be rare, and fixed
+    /// ones not.
     pub variable_residue: bool,
     pub variable_terminus: bool,
     pub variable_c_terminus: bool,
@@ -22,7 +23,8 @@ pub struct Token {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Alphabet {
-    /// The tokens for inner positions, then those for the first, then, with a C-terminal rule, those for the last.
+    /// The tokens for inner positions, then those for the first, then, with a C-terminal rule,
+    /// those for the last.
     tokens: Vec<Token>,
     inner_count: usize,
     first_end: usize,
@@ -31,7 +33,8 @@ pub struct Alphabet {
 }
 
 impl Alphabet {
-    /// A variable modification on a site with a fixed one is an alternative to it: the two never stack.
+    /// A variable modification on a site with a fixed one is an alternative to it: the two never
+    /// stack.
     pub fn new(fixed: &[Rule], variable: &[Rule]) -> Self {
         let fixed_at =
             |site: Site| fixed.iter().rfind(|rule| rule.site == site).map(|rule| rule.modification);
@@ -134,7 +137,8 @@ impl Alphabet {
         &self.tokens[self.last_places()]
     }
 
-    /// The last tokens that a C-terminal rule makes, with those that only a database can tell from another.
+    /// The last tokens that a C-terminal rule makes, with those that only a database can tell from
+    /// another.
     pub fn last_with_synonyms(&self) -> &[Token] {
         &self.tokens[self.first_end..]
     }

@@ -47,7 +47,8 @@ const ENZYMES: &[(Enzyme, &[&str])] = &[
     ),
 ];
 
-/// What spellings of one enzyme share. `/P` (also before proline) and `semi` do not change which ends are favoured.
+/// What spellings of one enzyme share. `/P` (also before proline) and `semi` do not change which
+/// ends are favoured.
 fn key(name: &str) -> String {
     let letters = name.trim().to_ascii_lowercase().replace(['-', '_', ' '], "");
     let letters = letters.strip_suffix("/p").unwrap_or(&letters);

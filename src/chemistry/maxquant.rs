@@ -1,4 +1,5 @@
-//! MaxQuant's names that hold a modification and its site in one word, such as `Lys8` or `TMT10plex-Nter126C`.
+//! MaxQuant's names that hold a modification and its site in one word, such as `Lys8` or
+//! `TMT10plex-Nter126C`.
 
 /// Name, modification and site.
 const LABELS: &[(&str, &str, &str)] = &[

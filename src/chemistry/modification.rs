@@ -21,8 +21,8 @@ impl Shift {
 
 /// A mass shift on a residue or on a terminus.
 ///
-/// That of a peptide's last residue includes any C-terminal modification. It then has the mass of both and no name:
-/// [`Residue::side_chain`](super::Residue::side_chain) and
+/// That of a peptide's last residue includes any C-terminal modification. It then has the mass of
+/// both and no name: [`Residue::side_chain`](super::Residue::side_chain) and
 /// [`Peptidoform::c_terminal`](super::Peptidoform::c_terminal) give the two parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Modification {
@@ -43,7 +43,8 @@ impl Modification {
         Self::of(Shift::Mass(mass))
     }
 
-    /// The common modifications, by which a bare mass may be named. [`Self::named`] knows all of Unimod.
+    /// The common modifications, by which a bare mass may be named. [`Self::named`] knows all of
+    /// Unimod.
     pub fn known() -> impl Iterator<Item = Self> {
         names::BUILT_IN.iter().map(|entry| Self::of(Shift::Named(entry)))
     }
@@ -125,7 +126,8 @@ impl Modification {
 impl FromStr for Modification {
     type Err = NotationError;
 
-    /// Takes `Oxidation`, `U:Oxidation`, `UNIMOD:35`, `+15.995`, `Obs:+15.995`, `Formula:O` or `Glycan:HexNAc`.
+    /// Takes `Oxidation`, `U:Oxidation`, `UNIMOD:35`, `+15.995`, `Obs:+15.995`, `Formula:O` or
+    /// `Glycan:HexNAc`.
     fn from_str(text: &str) -> Result<Self, NotationError> {
         read(text.trim()).map_err(|cause| NotationError::new(text, "a modification", cause))
     }

@@ -1,4 +1,5 @@
-//! The names of modifications: the built-in ones, their other spellings, and then the rest of Unimod.
+//! The names of modifications: the built-in ones, their other spellings, and then the rest of
+//! Unimod.
 
 use super::unimod::{self, Entry};
 
@@ -6,7 +7,8 @@ const fn entry(name: &'static str, accession: u32, mass: f64, usual_sites: &'sta
     Entry { name, accession, mass, usual_sites, all_sites: usual_sites }
 }
 
-/// The common modifications. Only these give their name to a bare mass, as nearly any mass is near one of Unimod's.
+/// The common modifications. Only these give their name to a bare mass, as nearly any mass is near
+/// one of Unimod's.
 pub const BUILT_IN: &[Entry] = &[
     entry("Acetyl", 1, 42.010_565, "N-term"),
     entry("Carbamidomethyl", 4, 57.021_464, "C"),
@@ -111,7 +113,8 @@ pub fn by_accession(accession: u32) -> Option<&'static Entry> {
         .or_else(|| unimod::by_accession(accession))
 }
 
-/// Whether this name is read as another modification. Unimod's `TMT` is the rare reagent with no heavy isotopes.
+/// Whether this name is read as another modification. Unimod's `TMT` is the rare reagent with no
+/// heavy isotopes.
 pub fn is_alias(name: &str) -> bool {
     ALIASES.iter().any(|(alias, _)| alias.eq_ignore_ascii_case(name))
 }

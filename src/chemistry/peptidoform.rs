@@ -57,7 +57,8 @@ impl Residue {
         amide.map_or(self, Self::plain)
     }
 
-    /// The residue that stands for all with this formula: L for I, D for deamidated N and E for deamidated Q.
+    /// The residue that stands for all with this formula: L for I, D for deamidated N and E for
+    /// deamidated Q.
     pub fn reported(self) -> Self {
         let acid = match self.amino_acid.letter() {
             'N' => AminoAcid::from_letter('D'),
@@ -93,7 +94,8 @@ impl Peptidoform {
         self.residues.last()?.c_terminal()
     }
 
-    /// Replaces the C-terminal modification. The last residue holds it beside its own, so add the residues first.
+    /// Replaces the C-terminal modification. The last residue holds it beside its own, so add the
+    /// residues first.
     pub fn set_c_terminal(&mut self, modification: Modification) {
         if let Some(last) = self.residues.last_mut() {
             *last = last.with_c_terminal(Some(modification));
@@ -107,7 +109,8 @@ impl Peptidoform {
         self.residues[second] = one.with_c_terminal(other.c_terminal());
     }
 
-    /// The mass of each residue. An N-terminal modification joins the first, and a C-terminal one the last.
+    /// The mass of each residue. An N-terminal modification joins the first, and a C-terminal one
+    /// the last.
     pub fn residue_masses(&self) -> impl Iterator<Item = f64> + '_ {
         let mut terminal = self.n_terminal;
         self.residues

@@ -1,4 +1,5 @@
-//! Reads ProForma 2.0. What a [`Peptidoform`] cannot hold, such as a cross-link or a range, is refused by name.
+//! Reads ProForma 2.0. What a [`Peptidoform`] cannot hold, such as a cross-link or a range, is
+//! refused by name.
 
 use std::str::FromStr;
 
@@ -47,7 +48,9 @@ impl Globals {
             _ => (&mut self.residues, site.as_str()),
         };
         if letter.len() > 1 || !letter.chars().all(|c| c.is_ascii_alphabetic()) {
-            return Err("a global modification's sites are single amino acids or termini, with commas between".into());
+            let cause = "a global modification's sites are single amino acids or termini, with \
+                         commas between";
+            return Err(cause.into());
         }
         for acid in
             AminoAcid::all().filter(|acid| letter.is_empty() || letter.starts_with(acid.letter()))
@@ -128,7 +131,8 @@ impl<'a> Reader<'a> {
         Ok(sum)
     }
 
-    /// The parts of `Obs:+79.97|Phospho|INFO:sure` describe one modification. A name is preferred to a mass.
+    /// The parts of `Obs:+79.97|Phospho|INFO:sure` describe one modification. A name is preferred
+    /// to a mass.
     fn tag(&mut self, tag: &'a str) -> Result<Option<Modification>, String> {
         let (mut best, mut failure) = (None::<Modification>, None);
         for part in tag.split('|').map(str::trim) {
@@ -221,7 +225,8 @@ fn after_charge(text: &str) -> Option<&str> {
     (after.len() < digits.len()).then(|| bracketed(after).map_or(after, |(_adducts, after)| after))
 }
 
-/// What is inside the bracket that opens the text, and what follows it. Brackets may nest, as in `[Cation:Fe[II]]`.
+/// What is inside the bracket that opens the text, and what follows it. Brackets may nest, as in
+/// `[Cation:Fe[II]]`.
 fn bracketed(text: &str) -> Option<(&str, &str)> {
     let inner = text.strip_prefix('[')?;
     let mut depth = 1_isize;

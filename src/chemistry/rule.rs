@@ -1,6 +1,8 @@
-//! Where a modification may sit: `Oxidation@M`, `+229.1629@K,N-term`, `Gln->pyro-Glu@N-term:Q`, or a name alone.
+//! Where a modification may sit: `Oxidation@M`, `+229.1629@K,N-term`, `Gln->pyro-Glu@N-term:Q`, or
+//! a name alone.
 //!
-//! Mascot and MaxQuant put the sites in parentheses, as in `Acetyl (Protein N-term)`. That is read too.
+//! Mascot and MaxQuant put the sites in parentheses, as in `Acetyl (Protein N-term)`. That is read
+//! too.
 
 use std::fmt;
 
@@ -26,7 +28,8 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Reads one modification with all its sites. A protein's terminus stands for that of any peptide.
+    /// Reads one modification with all its sites. A protein's terminus stands for that of any
+    /// peptide.
     pub fn parse_all(text: &str) -> Result<Vec<Self>, NotationError> {
         let (modification, sites) = modification_and_sites(text)?;
         let listed =
@@ -47,7 +50,8 @@ impl Rule {
         Ok(rules)
     }
 
-    /// As [`Self::parse_all`], but refuses what would put the modification on sites that mostly lack it.
+    /// As [`Self::parse_all`], but refuses what would put the modification on sites that mostly
+    /// lack it.
     pub fn parse_fixed(text: &str) -> Result<Vec<Self>, NotationError> {
         let rules = Self::parse_all(text)?;
         match modification_and_sites(text)? {
@@ -63,7 +67,8 @@ impl Rule {
         }
     }
 
-    /// The rules in one line of settings. Semicolons separate them, and so does white space that is not inside one.
+    /// The rules in one line of settings. Semicolons separate them, and so does white space that is
+    /// not inside one.
     pub fn split_list(text: &str) -> Vec<String> {
         let mut items = Vec::new();
         for part in text.split(';') {
@@ -128,7 +133,8 @@ fn read_sites(text: &str) -> Result<Vec<Site>, &'static str> {
         .ok_or("sites are amino acid letters, N-term, C-term, N-term:Q or C-term:K")
 }
 
-/// Splits at white space, and at a comma after a parenthesis. Sites in parentheses stay with the word before them.
+/// Splits at white space, and at a comma after a parenthesis. Sites in parentheses stay with the
+/// word before them.
 fn words(text: &str) -> Vec<&str> {
     let mut words = Vec::new();
     let (mut start, mut depth, mut previous) = (0, 0_usize, ' ');

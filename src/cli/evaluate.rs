@@ -18,7 +18,8 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// MGF files with SEQ= lines, MSP libraries, runs to go with --psms, folders of them, or - for standard input
+    /// MGF files with SEQ= lines, MSP libraries, runs to go with --psms, folders of them, or - for
+    /// standard input
     #[arg(required = true, value_name = "LABELLED")]
     inputs: Vec<PathBuf>,
     /// Print JSON, which also has the precision-recall and calibration curves

@@ -14,7 +14,8 @@ use crate::{
     run::{Report, spectra},
 };
 
-/// Prints a line. A file's name cannot steer the terminal, and a closed standard error is no reason to stop.
+/// Prints a line. A file's name cannot steer the terminal, and a closed standard error is no reason
+/// to stop.
 pub fn say(message: impl Display) {
     let text = message.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
     let _ = writeln!(io::stderr(), "{text}");
@@ -27,7 +28,8 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// The bar follows the bytes of the input, as the number of spectra is not known. It needs a terminal.
+    /// The bar follows the bytes of the input, as the number of spectra is not known. It needs a
+    /// terminal.
     pub fn new(total_bytes: Option<u64>, visible: bool) -> Self {
         let (bar, template) = match total_bytes {
             _ if !visible => (ProgressBar::hidden(), ""),

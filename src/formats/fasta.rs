@@ -1,6 +1,7 @@
 //! Reads FASTA as it comes: lower case, numbered or aligned lines, comments.
 //!
-//! FASTA libraries refuse most of those, and read whole lines where this reads bytes, so a huge header costs nothing.
+//! FASTA libraries refuse most of those, and read whole lines where this reads bytes, so a huge
+//! header costs nothing.
 
 use std::{fs::File, io::BufRead, path::Path};
 
@@ -67,7 +68,8 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
                     state = State::Accession;
                 }
                 (_, b';' | b'#', _) => state = State::RestOfLine,
-                // With the bytes of a no-break space and of a joined file's byte-order mark, and DOS's end of file.
+                // With the bytes of a no-break space and of a joined file's byte-order mark, and
+                // DOS's end of file.
                 (_, b' ' | b'\t' | 0xC2 | 0xA0 | 0xEF | 0xBB | 0xBF | 0x1A, _) => {}
                 (_, _, None) => return Err(at(line, NO_HEADER)),
                 (_, b'0'..=b'9' | b'-' | b'.', _) => {}

@@ -1,4 +1,5 @@
-//! DeepNovo-DIA's input: a table of features found by another program, whose rows name scans of an MGF.
+//! DeepNovo-DIA's input: a table of features found by another program, whose rows name scans of an
+//! MGF.
 
 use std::{io::BufRead, sync::Arc};
 
@@ -97,8 +98,8 @@ impl FeatureTable {
         Ok(Self { rows })
     }
 
-    /// Gives each row its scans, in the table's order. `spectra` is read only as far as needed, and a scan is held
-    /// only while a later row names it.
+    /// Gives each row its scans, in the table's order. `spectra` is read only as far as needed, and
+    /// a scan is held only while a later row names it.
     pub fn join<I, E>(self, spectra: I) -> TableFeatures<I::IntoIter>
     where
         I: IntoIterator<Item = Result<Spectrum, E>>,
@@ -140,7 +141,8 @@ fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(';').map(str::trim).filter(|item| !item.is_empty())
 }
 
-/// A spreadsheet groups digits by spaces, or by the mark that is not its decimal one. A lone mark is decimal.
+/// A spreadsheet groups digits by spaces, or by the mark that is not its decimal one. A lone mark
+/// is decimal.
 fn without_grouping(text: &str) -> String {
     let is_mark = |c: char| c == '.' || c == ',';
     let mut text: String = text.chars().filter(|&c| !c.is_whitespace() && c != '\'').collect();
@@ -211,7 +213,8 @@ impl<I: Iterator<Item = Result<Spectrum, E>>, E> TableFeatures<I> {
                 break;
             };
             let scan = spectrum.scan.as_deref().unwrap_or_default();
-            // A converter writes 101 where a table of one fraction has F1:101, and the reverse happens too.
+            // A converter writes 101 where a table of one fraction has F1:101, and the reverse
+            // happens too.
             let names = [
                 scan,
                 &spectrum.id,
@@ -285,8 +288,8 @@ pub fn labelled_features<E>(
     Ok(FeatureTable::read(table)?.join(scans).map(move |row| row.map(spectrum)))
 }
 
-/// Brings the table's times, which may be minutes, onto the scans' clock. The profile has one point for each scan,
-/// so it supplies the times that the scans lack or contradict.
+/// Brings the table's times, which may be minutes, onto the scans' clock. The profile has one point
+/// for each scan, so it supplies the times that the scans lack or contradict.
 fn align_times(feature: &mut Feature) {
     let mean = feature.scans.iter().map(|scan| scan.time).sum::<f64>() / feature.scans.len() as f64;
     if (feature.apex * 60.0 - mean).abs() < (feature.apex - mean).abs() {

@@ -76,7 +76,8 @@ impl Features {
         let ppm = finders.iter().map(|(_, finder)| finder.largest_correction()).fold(0.0, f64::max);
         let corrected = (ppm > 0.0).then(|| {
             format!(
-                "MS1 disagrees with the precursors that survive in MS2, so its m/z were moved by up to {ppm:.0} ppm"
+                "MS1 disagrees with the precursors that survive in MS2, so its m/z were moved by \
+                 up to {ppm:.0} ppm"
             )
         });
         scans

@@ -51,7 +51,8 @@ impl Lines {
         }
     }
 
-    /// The current line without the white space around it. The marks that joined or DOS files hold count as such.
+    /// The current line without the white space around it. The marks that joined or DOS files hold
+    /// count as such.
     pub fn line(&self) -> &str {
         self.line.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}')
     }

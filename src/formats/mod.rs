@@ -1,6 +1,7 @@
 //! Readers and writers, one file a format.
 //!
-//! Every input passes through [`Text`], so each reader sees UTF-8 with `\n` line ends, whatever was on the disk.
+//! Every input passes through [`Text`], so each reader sees UTF-8 with `\n` line ends, whatever was
+//! on the disk.
 
 mod error;
 mod fasta;

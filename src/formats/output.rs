@@ -1,6 +1,7 @@
 //! Output that appears whole or not at all.
 //!
-//! Bytes gather in a file with no name, so that even a killed run leaves nothing behind. Only a commit gives them one.
+//! Bytes gather in a file with no name, so that even a killed run leaves nothing behind. Only a
+//! commit gives them one.
 
 use std::{
     fs::{self, File, OpenOptions},
@@ -28,7 +29,8 @@ impl Output {
         Self(Sink::Direct(BufWriter::new(Box::new(io::stdout()))))
     }
 
-    /// Fails now if the file could not be written later. `-` is standard output, and a name in `.gz` is compressed.
+    /// Fails now if the file could not be written later. `-` is standard output, and a name in
+    /// `.gz` is compressed.
     pub fn create(path: &Path) -> io::Result<Self> {
         if path == Path::new("-") || path == Path::new("/dev/stdout") {
             return Ok(Self::standard());
@@ -63,7 +65,8 @@ impl Output {
         self.finish(|path| path).map(drop)
     }
 
-    /// Keeps what a failed run wrote, and returns where. If there is an earlier `run.tsv`, that is `run.partial.tsv`.
+    /// Keeps what a failed run wrote, and returns where. If there is an earlier `run.tsv`, that is
+    /// `run.partial.tsv`.
     pub fn commit_partial(self) -> io::Result<Option<PathBuf>> {
         self.finish(|path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -128,7 +131,8 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     output.commit()
 }
 
-/// Whether two paths lead to one regular file, through any links. An `input` of `-` is standard input.
+/// Whether two paths lead to one regular file, through any links. An `input` of `-` is standard
+/// input.
 pub fn is_same_file(input: &Path, output: &Path) -> bool {
     let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
     #[cfg(unix)]

@@ -104,7 +104,8 @@ impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.unpacked > EXPANSION_GRACE_BYTES.max(self.packed.get() * MAX_EXPANSION) {
             return Err(io::Error::other(format!(
-                "the gzip data expands beyond the limit of {MAX_EXPANSION} times its size. If it is sound, unpack it first"
+                "the gzip data expands beyond the limit of {MAX_EXPANSION} times its size. If it \
+                 is sound, unpack it first"
             )));
         }
         let length = self.decoder.read(buffer).map_err(|error| match error.kind() {

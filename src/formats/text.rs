@@ -1,7 +1,8 @@
 //! Any text as UTF-8 with `\n` line ends.
 //!
-//! A byte-order mark, the zero bytes of UTF-16 or an XML declaration choose the encoding. Without those the text is
-//! UTF-8, and a byte that cannot be is read as Windows-1252. That guess can only change names, never numbers.
+//! A byte-order mark, the zero bytes of UTF-16 or an XML declaration choose the encoding. Without
+//! those the text is UTF-8, and a byte that cannot be is read as Windows-1252. That guess can only
+//! change names, never numbers.
 
 use std::{
     io::{self, BufRead, Read},

@@ -1,4 +1,5 @@
-//! The database step: look up each peptide's tag, let the model choose among the fits, and trace the rest.
+//! The database step: look up each peptide's tag, let the model choose among the fits, and trace
+//! the rest.
 
 use super::{Outcome, Peptide};
 use crate::{
@@ -16,9 +17,11 @@ use crate::{
 
 /// For one tag and strand. Where more fit, those with the most fragment intensity are scored.
 const MAX_SCORED: usize = 12;
-/// A fit that scores this far under the de novo peptide has the right masses by chance: the spectrum contradicts it.
+/// A fit that scores this far under the de novo peptide has the right masses by chance: the
+/// spectrum contradicts it.
 const MAX_SCORE_LOSS: f32 = 30.0;
-/// Below this the whole peptide is more likely wrong than right, and a substitution or a splice would be our error.
+/// Below this the whole peptide is more likely wrong than right, and a substitution or a splice
+/// would be our error.
 const MIN_CONFIDENCE_TO_TRACE: f32 = 0.5;
 
 /// Gives each peptide of the job's outcome its tag, and with a database its match.
@@ -87,7 +90,8 @@ fn best_fit<'a>(
         }
         _ => {}
     }
-    // Stable sorts, and the first of equal scores wins below: so a protein's own D beats another's deamidated N.
+    // Stable sorts, and the first of equal scores wins below: so a protein's own D beats another's
+    // deamidated N.
     candidates.sort_by_key(|(_, form)| {
         form.residues.iter().filter(|residue| is_deamidated(residue)).count()
     });
@@ -97,7 +101,8 @@ fn best_fit<'a>(
             .sort_by_cached_key(|(_, form)| std::cmp::Reverse(explained(form, &peaks).to_bits()));
         candidates.truncate(MAX_SCORED);
     }
-    // A deamidation weighs nearly as much as an isotope error, so the model gets to choose between the two.
+    // A deamidation weighs nearly as much as an isotope error, so the model gets to choose between
+    // the two.
     let amides: Vec<_> = candidates
         .iter()
         .filter_map(|(fit, form)| Some((*fit, without_deamidation(form)?)))
@@ -144,7 +149,8 @@ fn sorted_peaks(spectrum: &Spectrum) -> Vec<(f64, f32)> {
     peaks
 }
 
-/// The root intensity under the singly charged b and y ions. Never negative, so its bits sort as it does.
+/// The root intensity under the singly charged b and y ions. Never negative, so its bits sort as it
+/// does.
 fn explained(form: &Peptidoform, peaks: &[(f64, f32)]) -> f32 {
     // Near peaks count most, and far ones enough to order the candidates of an ion trap's spectrum.
     const REACH: f64 = 0.4;

@@ -1,7 +1,8 @@
 //! The false discovery rate of a run, from calibrated confidences.
 //!
-//! A peptide of confidence `c` is wrong with probability `1 - c`, so the expected share of wrong ones in a set is the
-//! mean of that. Confidences count as they are printed, to four decimals, so anyone can check the set from the output.
+//! A peptide of confidence `c` is wrong with probability `1 - c`, so the expected share of wrong
+//! ones in a set is the mean of that. Confidences count as they are printed, to four decimals, so
+//! anyone can check the set from the output.
 
 use super::{Outcome, Status};
 
@@ -28,7 +29,8 @@ impl Confidences {
         }
     }
 
-    /// The filter that keeps the largest set whose expected share of wrong peptides is at most `rate`.
+    /// The filter that keeps the largest set whose expected share of wrong peptides is at most
+    /// `rate`.
     pub fn filter(&self, rate: f64) -> FdrFilter {
         // The margin keeps a rate such as 0.07 from falling just under its decimal value.
         let allowed = rate * STEPS as f64 + 1e-9;
@@ -52,7 +54,8 @@ pub struct FdrFilter {
 }
 
 impl FdrFilter {
-    /// Call it once for each outcome that was counted. Of peptides that tie at the cut, the earlier ones stay.
+    /// Call it once for each outcome that was counted. Of peptides that tie at the cut, the earlier
+    /// ones stay.
     pub fn apply(&mut self, outcome: &mut Outcome) {
         let Some(confidence) = outcome.peptides.first().map(|best| best.confidence) else { return };
         if doubt(confidence) == self.last_doubt && self.ties_left > 0 {

@@ -90,7 +90,8 @@ impl Peptide {
         self.database.as_ref()?.best.as_ref()
     }
 
-    /// For each residue of a match, the confidence of the de novo residue of the same mass and place, or else 0.
+    /// For each residue of a match, the confidence of the de novo residue of the same mass and
+    /// place, or else 0.
     pub fn confidences_for(&self, matched: &Peptidoform) -> impl Iterator<Item = f32> {
         const SAME_MASS: f64 = 0.01;
         let spans = |peptide: &Peptidoform| -> Vec<(f64, f64)> {
@@ -125,7 +126,8 @@ pub struct Outcome {
     pub message: String,
     /// Best first. Empty for any status but `Sequenced`.
     pub peptides: Vec<Peptide>,
-    /// Whether the fragments look too coarse for the model. One spectrum is weak evidence: judge a whole run.
+    /// Whether the fragments look too coarse for the model. One spectrum is weak evidence: judge a
+    /// whole run.
     pub looks_low_resolution: bool,
 }
 

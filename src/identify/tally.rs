@@ -1,4 +1,5 @@
-//! A whole run against its database: the error rate that the decoys show, the origins, and each protein's coverage.
+//! A whole run against its database: the error rate that the decoys show, the origins, and each
+//! protein's coverage.
 
 use std::{collections::BTreeMap, fmt};
 
@@ -68,7 +69,8 @@ impl Tally {
         self.unique + self.multiple + self.none == 0
     }
 
-    /// The estimated share of matches that are chance: one is as likely among the reversed proteins as the real.
+    /// The estimated share of matches that are chance: one is as likely among the reversed proteins
+    /// as the real.
     pub fn error_rate(&self) -> Option<f64> {
         let matches = self.unique + self.multiple;
         (matches > 0).then(|| (self.decoy_wins as f64 / matches as f64).min(1.0))

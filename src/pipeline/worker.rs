@@ -18,7 +18,8 @@ use crate::{
 const WORKERS_PER_GPU: usize = 2;
 
 pub trait Worker {
-    /// One outcome for each task, in order. The tasks share a model. After an error the worker is thrown away.
+    /// One outcome for each task, in order. The tasks share a model. After an error the worker is
+    /// thrown away.
     fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError>;
 }
 
@@ -43,7 +44,8 @@ pub struct EngineWorker {
 }
 
 impl EngineWorker {
-    /// Sequences one spectrum with each search, which warms the worker up and proves that its device works.
+    /// Sequences one spectrum with each search, which warms the worker up and proves that its
+    /// device works.
     pub fn warmed_up(engine: Engine, searches: &[Arc<Search>]) -> Result<Self, EngineError> {
         let mut worker = Self { engine, sequencers: Vec::new() };
         for search in searches {

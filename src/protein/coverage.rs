@@ -8,7 +8,8 @@ pub struct Coverage {
     pub accession: String,
     pub length: u32,
     pub spectra: usize,
-    /// The first and last residue of each distinct peptide, and whether the peptide is in no other protein.
+    /// The first and last residue of each distinct peptide, and whether the peptide is in no other
+    /// protein.
     pub peptides: BTreeMap<(u32, u32), bool>,
 }
 

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{decoy::DecoyRule, frames, index::Index, sequences::Sequences};
 
-/// The index counts places in 32 bits, and six reading frames take twice the length of their nucleotides.
+/// The index counts places in 32 bits, and six reading frames take twice the length of their
+/// nucleotides.
 pub const MAX_LETTERS: usize = 2_000_000_000;
 
 #[derive(Debug, thiserror::Error)]

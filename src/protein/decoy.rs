@@ -1,8 +1,10 @@
 //! Tells decoy proteins by their names, for FASTA files and search tables alike.
 //!
-//! A mark must stand apart from the name, since real ones come close: `REV1_HUMAN`, `sp|P04618|REV_HV1H2`, `rev-1`.
+//! A mark must stand apart from the name, since real ones come close: `REV1_HUMAN`,
+//! `sp|P04618|REV_HV1H2`, `rev-1`.
 
-/// These need no separator: PEAKS's, Mascot's and ProteinPilot's marks, and a word that starts no other.
+/// These need no separator: PEAKS's, Mascot's and ProteinPilot's marks, and a word that starts no
+/// other.
 const UNSEPARATED_PREFIXES: [&str; 5] = ["decoy", "#decoy#", "##", "__id_decoy", "rrrrr"];
 const WORDS: [&str; 10] = [
     "decoy",
@@ -37,7 +39,8 @@ impl DecoyRule {
             has_decoy_prefix(name)
                 || self.own_prefix.as_deref().is_some_and(|prefix| name.starts_with(prefix))
         };
-        // Some tools mark the middle of `sp|P02769|ALBU_BOVIN`. The last part is a name, which may start with anything.
+        // Some tools mark the middle of `sp|P02769|ALBU_BOVIN`. The last part is a name, which may
+        // start with anything.
         let middle = accession
             .split_once('|')
             .and_then(|(_, rest)| rest.split_once('|'))

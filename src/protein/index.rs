@@ -1,7 +1,7 @@
 //! Every place of a text, sorted by its next five letters.
 //!
-//! The places of any shorter word are then one slice too, so a single table serves tags of every shape. It takes one
-//! counting sort to build and four bytes a letter to keep.
+//! The places of any shorter word are then one slice too, so a single table serves tags of every
+//! shape. It takes one counting sort to build and four bytes a letter to keep.
 
 use std::ops::Range;
 

@@ -1,11 +1,13 @@
-//! What a database letter may stand for under a search's modifications, and so which peptides spell a tag.
+//! What a database letter may stand for under a search's modifications, and so which peptides spell
+//! a tag.
 
 use crate::{
     chemistry::{Alphabet, AminoAcid, Modification, Peptidoform, Residue, Token},
     search::{Tag, TagPart},
 };
 
-/// Variable modifications and deamidations in one gap. With more, nearly any stretch would fit nearly any mass.
+/// Variable modifications and deamidations in one gap. With more, nearly any stretch would fit
+/// nearly any mass.
 pub const MAX_CHANGES_IN_GAP: usize = 3;
 /// For one stretch of the database. They differ only in where the modifications sit.
 const MAX_SPELLINGS: usize = 256;
@@ -90,7 +92,8 @@ impl LetterTable {
         lists.map_or(&[], |lists| &lists[position as usize])
     }
 
-    /// The peptides with these letters that have the tag's residues, and its gaps within `tolerance` daltons.
+    /// The peptides with these letters that have the tag's residues, and its gaps within
+    /// `tolerance` daltons.
     pub fn spell(&self, tag: &Tag, letters: &[u8], tolerance: f64) -> Vec<Peptidoform> {
         let mut speller = Speller {
             table: self,

@@ -1,7 +1,9 @@
-//! Protein databases: which sequences fit a peptide's tag, and where a peptide that fits none may come from.
+//! Protein databases: which sequences fit a peptide's tag, and where a peptide that fits none may
+//! come from.
 //!
-//! This is the last step of sequence, mask, search (SMSNet; Karunratanakul et al., 2019). No enzyme is assumed, so the
-//! index is over letters and not over peptides, and it depends on no search option.
+//! This is the last step of sequence, mask, search (SMSNet; Karunratanakul et al., 2019). No enzyme
+//! is assumed, so the index is over letters and not over peptides, and it depends on no search
+//! option.
 
 mod coverage;
 mod database;

@@ -13,7 +13,8 @@ const MIN_LENGTH: usize = 7;
 const MIN_PIECE: usize = 3;
 
 impl Lookup<'_> {
-    /// The origin and its place. A tag suffices for a reading frame; the other classes need the `whole` peptide.
+    /// The origin and its place. A tag suffices for a reading frame; the other classes need the
+    /// `whole` peptide.
     pub fn trace(
         &self,
         query: Query,
@@ -50,7 +51,8 @@ fn place(index: &Index, window: &Range<usize>) -> String {
     index.sequences.location(window).to_string()
 }
 
-/// The first stretch that differs in exactly one residue. One half of the peptide must then be there unchanged.
+/// The first stretch that differs in exactly one residue. One half of the peptide must then be
+/// there unchanged.
 fn substitution(index: &Index, letters: &[u8]) -> Option<String> {
     let text = index.sequences.text();
     let (front, back) = letters.split_at(letters.len() / 2);
@@ -79,13 +81,15 @@ struct Splice {
     cut: usize,
 }
 
-/// Two pieces of one protein that do not overlap, in either order. The closest pair is the likeliest.
+/// Two pieces of one protein that do not overlap, in either order. The closest pair is the
+/// likeliest.
 fn splice(index: &Index, letters: &[u8]) -> Option<String> {
     let sequences = &index.sequences;
     let mut best: Option<Splice> = None;
     for cut in MIN_PIECE..=letters.len() - MIN_PIECE {
         let (front, back) = letters.split_at(cut);
-        // The longer piece is rare enough to look up, and the other is then sought in those proteins alone.
+        // The longer piece is rare enough to look up, and the other is then sought in those
+        // proteins alone.
         let (long, short) = if front.len() >= back.len() { (front, back) } else { (back, front) };
         let finder = Finder::new(short);
         for at in index.occurrences(long) {

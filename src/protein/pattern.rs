@@ -1,7 +1,7 @@
 //! Finds the stretches of a database that may fit a tag.
 //!
-//! This is the quick, generous half of a match: a gap fits if some set of modifications could close it, whichever
-//! residues it has. [`LetterTable::spell`] then decides exactly.
+//! This is the quick, generous half of a match: a gap fits if some set of modifications could close
+//! it, whichever residues it has. [`LetterTable::spell`] then decides exactly.
 
 use std::ops::Range;
 
@@ -11,8 +11,9 @@ use super::{
 };
 use crate::search::{Tag, TagPart};
 
-/// Trying every filling of a gap narrows a short run's places, at a cost that rises steeply with the gap's mass.
-/// Each pair is a number of places, and the heaviest gap worth filling when there are more.
+/// Trying every filling of a gap narrows a short run's places, at a cost that rises steeply with
+/// the gap's mass. Each pair is a number of places, and the heaviest gap worth filling when there
+/// are more.
 const GAPS_WORTH_FILLING: [(usize, f64); 3] = [(0, 0.0), (400, 265.0), (10_000, 390.0)];
 const PLAIN_LETTERS: &[u8] = b"GASPVTCLNDQKEMHFRYW";
 
@@ -50,7 +51,8 @@ pub(super) struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    /// A `reversed` pattern finds what the tag would find in the reversed database, which so needs no index.
+    /// A `reversed` pattern finds what the tag would find in the reversed database, which so needs
+    /// no index.
     pub fn new(tag: &Tag, table: &'a LetterTable, tolerance: f64, reversed: bool) -> Self {
         let position = |place: usize| table.position(place, tag.parts.len());
         let step = |(place, part): (usize, &TagPart)| match *part {
@@ -91,7 +93,8 @@ impl<'a> Pattern<'a> {
         let (mut starts, mut ends, mut scratch, mut windows) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for place in ranks.into_iter().flat_map(|ranks| index.places(ranks)) {
-            // The text starts and ends with a stop, which no step passes, so neither walk leaves it.
+            // The text starts and ends with a stop, which no step passes, so neither walk leaves
+            // it.
             if self.walk(text, after.iter(), place, 1, &mut ends, &mut scratch)
                 && self.walk(text, before.iter().rev(), place - 1, -1, &mut starts, &mut scratch)
             {
@@ -105,7 +108,8 @@ impl<'a> Pattern<'a> {
         windows
     }
 
-    /// Follows the steps from a place, and leaves in `reached` each place just past them. False if there is none.
+    /// Follows the steps from a place, and leaves in `reached` each place just past them. False if
+    /// there is none.
     fn walk<'s>(
         &'s self,
         text: &[u8],
@@ -169,7 +173,8 @@ impl<'a> Pattern<'a> {
         (best.1, best.2)
     }
 
-    /// Gives words such that every fit of the steps starts with one. `filled` is the mass so far of a leading gap.
+    /// Gives words such that every fit of the steps starts with one. `filled` is the mass so far of
+    /// a leading gap.
     fn seeds(
         &self,
         steps: &[Step],

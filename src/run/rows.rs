@@ -127,19 +127,22 @@ impl Feeder<'_> {
         let name = path.display();
         if over_limit > 0 {
             warnings.push(format!(
-                "{name} has {} with more than {MAX_PRECURSORS} precursors. Only the first {MAX_PRECURSORS} were tried",
+                "{name} has {} with more than {MAX_PRECURSORS} precursors. Only the first \
+                 {MAX_PRECURSORS} were tried",
                 spectra(over_limit)
             ));
         }
         if self.inputs.for_skyline && format == InputFormat::Msp {
             warnings.push(format!(
-                "Skyline cannot take the spectra of an .ssl from the MSP file {name}. Write an .mgf, and the .ssl from that"
+                "Skyline cannot take the spectra of an .ssl from the MSP file {name}. Write an \
+                 .mgf, and the .ssl from that"
             ));
         }
         warnings.extend((index == 0).then(|| format!("{name} holds no MS2 spectra")));
         if scheme.is_dia() {
             warnings.push(format!(
-                "{name} looks like a DIA run, whose scans name windows and not precursors. Give --dia"
+                "{name} looks like a DIA run, whose scans name windows and not precursors. Give \
+                 --dia"
             ));
         }
         Ok(())

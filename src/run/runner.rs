@@ -76,8 +76,8 @@ impl Runner {
             .map_or_else(|| Model::embedded(&model.name), |at| Model::from_folder(at));
         let twin = twin.ok().filter(|twin| twin.checksum() == model.checksum).with_context(|| {
             format!(
-                "--fasta needs the server's model {:?} on this machine too; load the FASTA on the server with \
-                 --named-database and choose it with --database",
+                "--fasta needs the server's model {:?} on this machine too; load the FASTA on the \
+                 server with --named-database and choose it with --database",
                 model.name
             )
         })?;
@@ -108,8 +108,9 @@ impl Runner {
         &self.options
     }
 
-    /// Sequences all that `produce` feeds, and hands each spectrum to `consume` with its outcome, in the order fed.
-    /// `produce` runs on another thread. What it fed before failing is consumed before its error is returned.
+    /// Sequences all that `produce` feeds, and hands each spectrum to `consume` with its outcome,
+    /// in the order fed. `produce` runs on another thread. What it fed before failing is consumed
+    /// before its error is returned.
     pub fn run<T: Send, E: From<RunError> + Send>(
         &self,
         produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,

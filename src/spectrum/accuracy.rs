@@ -1,6 +1,7 @@
 //! What a spectrum reveals of its instrument's mass accuracy, before any peptide is known.
 //!
-//! Under m/z 380 nearly every fragment is one of a few hundred ions of one or two residues. They serve as lock masses.
+//! Under m/z 380 nearly every fragment is one of a few hundred ions of one or two residues. They
+//! serve as lock masses.
 
 use std::sync::LazyLock;
 
@@ -114,7 +115,8 @@ static RESIDUES_BY_NOMINAL_MASS: LazyLock<[[f32; 2]; 190]> = LazyLock::new(|| {
 });
 
 impl Peaks {
-    /// Each pair of the strongest peaks whose gap rounds to a residue's mass, with the gap's error in daltons.
+    /// Each pair of the strongest peaks whose gap rounds to a residue's mass, with the gap's error
+    /// in daltons.
     pub fn residue_gaps(&self, count: usize) -> Vec<([usize; 2], f32)> {
         let strong: Vec<usize> = self.ranking().take(count).collect();
         let mut gaps = Vec::new();
@@ -132,7 +134,8 @@ impl Peaks {
         gaps
     }
 
-    /// Whether the gaps between strong peaks that are roughly a residue's mass are seldom exactly one.
+    /// Whether the gaps between strong peaks that are roughly a residue's mass are seldom exactly
+    /// one.
     pub fn looks_low_resolution(&self) -> bool {
         let gaps = self.residue_gaps(24);
         let rough = gaps.iter().filter(|gap| gap.1 < 0.3).count();

@@ -26,7 +26,8 @@ impl Spectrum {
         }
     }
 
-    /// Whether the points lie on a fine, even grid and rise and fall smoothly along it. Centroids do neither.
+    /// Whether the points lie on a fine, even grid and rise and fall smoothly along it. Centroids
+    /// do neither.
     #[doc(hidden)]
     pub fn looks_like_profile(&self) -> bool {
         let (mut on_grid, mut on_slope) = (0, 0);
@@ -41,7 +42,8 @@ impl Spectrum {
         on_grid >= 12 && on_grid * 5 >= self.mz.len() * 2 && on_slope * 20 >= on_grid * 9
     }
 
-    /// Replaces a profile by its peaks, each with its height. A point with no close neighbour stays as it is.
+    /// Replaces a profile by its peaks, each with its height. A point with no close neighbour stays
+    /// as it is.
     #[doc(hidden)]
     pub fn centroid(&mut self) {
         let Some(points) = self.sorted_points() else { return };
@@ -57,7 +59,8 @@ impl Spectrum {
         let mut peaks = Vec::new();
         let mut start = 0;
         for (at, point) in points.iter().enumerate() {
-            // Writers leave out empty stretches, which shows as a step much longer than its neighbours.
+            // Writers leave out empty stretches, which shows as a step much longer than its
+            // neighbours.
             let usual = [at.checked_sub(1).and_then(step), step(at + 1)]
                 .into_iter()
                 .flatten()

@@ -47,7 +47,8 @@ impl Spectrum {
         let charges: Vec<u8> = charges.into_iter().filter(in_range).collect();
         if charges.is_empty() {
             return Err(Defect::Invalid(format!(
-                "the precursor mass of {:.6e} Da is outside the limits of {MIN_PRECURSOR_MASS} to {MAX_PRECURSOR_MASS} Da",
+                "the precursor mass of {:.6e} Da is outside the limits of {MIN_PRECURSOR_MASS} to \
+                 {MAX_PRECURSOR_MASS} Da",
                 mass_at(lowest)
             )));
         }

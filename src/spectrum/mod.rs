@@ -13,11 +13,12 @@ pub use precursor::{Pairs, PrecursorHypothesis};
 
 use serde::{Deserialize, Serialize};
 
-/// How a fragment elutes in a DIA run: its intensity in five scans around the precursor's apex, scaled to a
-/// largest value of 1, then the correlation of that profile with the precursor's.
+/// How a fragment elutes in a DIA run: its intensity in five scans around the precursor's apex,
+/// scaled to a largest value of 1, then the correlation of that profile with the precursor's.
 pub type Elution = [f32; 6];
 
-/// One centroided MS2 spectrum. Build it from [`Spectrum::new`] or [`Default`], as fields may be added.
+/// One centroided MS2 spectrum. Build it from [`Spectrum::new`] or [`Default`], as fields may be
+/// added.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Spectrum {

@@ -1,6 +1,7 @@
 //! The strongest peaks of a spectrum, described and indexed for look-up by m/z.
 //!
-//! A search asks for tens of thousands of ions and most are absent, so a bit map answers "no" first.
+//! A search asks for tens of thousands of ions and most are absent, so a bit map answers "no"
+//! first.
 
 use serde::{Deserialize, Serialize};
 
@@ -31,13 +32,15 @@ impl FragmentTolerance {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Peak {
     pub mz: f32,
-    /// The square root of the intensity, relative to the third strongest peak's. The first two are often no fragments.
+    /// The square root of the intensity, relative to the third strongest peak's. The first two are
+    /// often no fragments.
     pub height: f32,
     /// 1 for the strongest peak, falling with the logarithm of the rank.
     pub rank_weight: f32,
     /// The height relative to the strongest peak nearby.
     pub prominence: f32,
-    /// The share that a neighbour has of its sum with this peak, one isotope below and above: at charge 1, then 2.
+    /// The share that a neighbour has of its sum with this peak, one isotope below and above: at
+    /// charge 1, then 2.
     pub isotopes: [[f32; 2]; 2],
     pub elution: Elution,
 }

@@ -10,7 +10,8 @@ const PAIRING_PEAKS: usize = 50;
 const RIVAL_PEAKS: usize = 28;
 /// Bounds the work under a very wide precursor tolerance.
 const MAX_PAIRS: usize = 200;
-/// How many standard deviations of the reported mass a usual precursor tolerance spans. Chosen on held-out peptides.
+/// How many standard deviations of the reported mass a usual precursor tolerance spans. Chosen on
+/// held-out peptides.
 const TOLERANCE_IN_DEVIATIONS: f32 = 5.0;
 
 /// A guess at a precursor: a charge, and which isotope peak was picked.
@@ -22,10 +23,12 @@ pub struct PrecursorHypothesis {
     pub measured: f64,
     /// How far a peptide may lie from `measured`, in daltons.
     pub tolerance: f64,
-    /// The mass once complementary fragments have had their say. Ions of the far terminus are placed by it.
+    /// The mass once complementary fragments have had their say. Ions of the far terminus are
+    /// placed by it.
     pub refined: f64,
     pub pairs: Pairs,
-    /// The natural log-probability of this hypothesis among the spectrum's, once a model has judged.
+    /// The natural log-probability of this hypothesis among the spectrum's, once a model has
+    /// judged.
     pub log_prior: f32,
 }
 
@@ -53,7 +56,8 @@ struct Pair {
 }
 
 impl PrecursorHypothesis {
-    /// Every hypothesis with one of these charges. Instruments often pick a higher isotope peak, so lighter masses too.
+    /// Every hypothesis with one of these charges. Instruments often pick a higher isotope peak, so
+    /// lighter masses too.
     pub fn all(
         peaks: &Peaks,
         mz: f64,
@@ -109,7 +113,8 @@ impl PrecursorHypothesis {
         Self { charge, isotope_error, measured, tolerance, refined, pairs, log_prior: 0.0 }
     }
 
-    /// The weight of the pairs that add up to some other precursor. It betrays peaks that belong to another peptide.
+    /// The weight of the pairs that add up to some other precursor. It betrays peaks that belong to
+    /// another peptide.
     pub fn rival_pairs(&self, peaks: &Peaks) -> f32 {
         let strong: Vec<_> =
             peaks.strongest(RIVAL_PEAKS).filter(|peak| peak.isotopes[0][0] < 0.4).collect();
@@ -119,7 +124,8 @@ impl PrecursorHypothesis {
             let pairs = strong[..at]
                 .iter()
                 .map(|second| (first.mz + second.mz, 2.0 * first.rank_weight * second.rank_weight));
-            // This precursor's own pairs also add up to it less water, ammonia or carbon monoxide, or plus an isotope.
+            // This precursor's own pairs also add up to it less water, ammonia or carbon monoxide,
+            // or plus an isotope.
             let is_own =
                 |sum: f32| [0.0, 17.5, 28.0].iter().any(|loss| (own - loss - sum).abs() < 2.2);
             sums.extend(pairs.filter(|pair| pair.0 > 700.0 && !is_own(pair.0)));

@@ -15,7 +15,8 @@ type Scheme<'a> = [&'a [(f64, f64)]; 2];
 const ONE_WINDOW: Scheme = [&[(400.0, 900.0)]; 2];
 const DOUBLY: &[f64] = &[1.0, 0.55, 0.18];
 
-/// Returns the features, and the most scans held at once. Each precursor has one fragment, at half its m/z.
+/// Returns the features, and the most scans held at once. Each precursor has one fragment, at half
+/// its m/z.
 fn run(precursors: &[Precursor], scheme: Scheme, cycles: usize) -> (Vec<Feature>, usize) {
     let height = |precursor: &Precursor, time: f64| {
         Some(HEIGHT * (-0.5 * ((time - precursor.2) / SIGMA).powi(2)).exp())

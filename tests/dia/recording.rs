@@ -77,8 +77,9 @@ pub fn mzxml(scans: &[Scan]) -> String {
         let precursor = window
             .map(|centre| format!("<precursorMz windowWideness=\"40\">{centre}</precursorMz>"));
         text += &format!(
-            "<scan num=\"{number}\" msLevel=\"{}\" centroided=\"1\" peaksCount=\"{}\" retentionTime=\"PT{time}S\" {attributes}>\
-             {}<peaks precision=\"64\" byteOrder=\"network\">{}</peaks></scan>\n",
+            "<scan num=\"{number}\" msLevel=\"{}\" centroided=\"1\" peaksCount=\"{}\" \
+             retentionTime=\"PT{time}S\" {attributes}>{}<peaks precision=\"64\" \
+             byteOrder=\"network\">{}</peaks></scan>\n",
             1 + usize::from(window.is_some()),
             peaks.len(),
             precursor.unwrap_or_default(),
@@ -110,7 +111,8 @@ pub fn table_and_mgf() -> (String, String) {
         let peaks: String =
             scan.peaks.iter().map(|(mz, intensity)| format!("{mz} {intensity}\n")).collect();
         format!(
-            "BEGIN IONS\nTITLE=run\nPEPMASS=660\nCHARGE=0+\nSCANS=F2:{name}\nRTINSECONDS={}\n{peaks}END IONS\n",
+            "BEGIN IONS\nTITLE=run\nPEPMASS=660\nCHARGE=0+\nSCANS=F2:{name}\nRTINSECONDS={}\n\
+             {peaks}END IONS\n",
             scan.time
         )
     };

@@ -1,4 +1,5 @@
-//! Input past a limit is refused after a bounded amount of reading. The endless inputs would otherwise never return.
+//! Input past a limit is refused after a bounded amount of reading. The endless inputs would
+//! otherwise never return.
 
 use std::io::{self, Cursor, Read};
 

@@ -1,4 +1,5 @@
-//! Files in and files out, through the real binary wherever the embedded models' answers do not matter.
+//! Files in and files out, through the real binary wherever the embedded models' answers do not
+//! matter.
 
 mod command;
 mod damage;

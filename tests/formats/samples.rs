@@ -23,7 +23,8 @@ pub fn mgf(count: usize) -> String {
     let peaks = peak_lines();
     let spectrum = |n| {
         format!(
-            "BEGIN IONS\nTITLE=scan={n}\nPEPMASS={PRECURSOR}\nCHARGE=2+\nRTINSECONDS=90\nSCANS={n}\n{peaks}END IONS\n"
+            "BEGIN IONS\nTITLE=scan={n}\nPEPMASS={PRECURSOR}\nCHARGE=2+\nRTINSECONDS=90\n\
+             SCANS={n}\n{peaks}END IONS\n"
         )
     };
     (1..=count).map(spectrum).collect()
@@ -70,14 +71,17 @@ pub fn mzml(count: usize) -> String {
     );
     let spectrum = |n: usize| {
         let (level, precursor) = if n == 0 { ("1", "") } else { ("2", precursor.as_str()) };
-        let time = "<scan><cvParam accession=\"MS:1000016\" value=\"1.5\" unitAccession=\"UO:0000031\"/></scan>";
+        let time = "<scan><cvParam accession=\"MS:1000016\" value=\"1.5\" \
+            unitAccession=\"UO:0000031\"/></scan>";
         let facts = term(1000511, level) + &term(1000130, "");
         format!(
-            "<spectrum id=\"scan={n}\" defaultArrayLength=\"5\">{facts}{time}{precursor}{arrays}</spectrum>\n"
+            "<spectrum id=\"scan={n}\" defaultArrayLength=\"5\">\
+             {facts}{time}{precursor}{arrays}</spectrum>\n"
         )
     };
     format!(
-        "<?xml version=\"1.0\"?>\n<mzML>\n<referenceableParamGroup id=\"doubles\">{}{}</referenceableParamGroup>\n{}</mzML>\n",
+        "<?xml version=\"1.0\"?>\n<mzML>\n<referenceableParamGroup id=\"doubles\">\
+         {}{}</referenceableParamGroup>\n{}</mzML>\n",
         term(1000523, ""),
         term(1000574, ""),
         (0..=count).map(spectrum).collect::<String>()
@@ -98,13 +102,15 @@ pub fn mzxml(count: usize) -> String {
     );
     let scan = |n| {
         format!(
-            "<scan num=\"{n}\" msLevel=\"2\" peaksCount=\"5\" polarity=\"+\" retentionTime=\"PT90S\"><precursorMz \
-             precursorCharge=\"2\" activationMethod=\"HCD\">{PRECURSOR}</precursorMz>{peaks}</scan>\n"
+            "<scan num=\"{n}\" msLevel=\"2\" peaksCount=\"5\" polarity=\"+\" \
+             retentionTime=\"PT90S\"><precursorMz precursorCharge=\"2\" \
+             activationMethod=\"HCD\">{PRECURSOR}</precursorMz>{peaks}</scan>\n"
         )
     };
     let scans: String = (1..=count).map(scan).collect();
     format!(
-        "<?xml version=\"1.0\"?>\n<mzXML>\n<scan num=\"0\" msLevel=\"1\">{peaks}\n{scans}</scan></mzXML>\n"
+        "<?xml version=\"1.0\"?>\n<mzXML>\n<scan num=\"0\" msLevel=\"1\">{peaks}\n{scans}</scan>\
+         </mzXML>\n"
     )
 }
 

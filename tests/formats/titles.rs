@@ -1,4 +1,5 @@
-//! Scan numbers, times and polarity in titles and native ids, and what stands outside the spectra of an MGF.
+//! Scan numbers, times and polarity in titles and native ids, and what stands outside the spectra
+//! of an MGF.
 
 use crate::{
     command::{Folder, sequence, table},
@@ -20,7 +21,8 @@ fn titles_give_their_scan_and_time_or_nothing() {
         ("run.501.501.2.3.dta", "501", ""),
         ("run.501.501.2 (intensity=1200)", "501", ""),
         (
-            "run.501.501. File:\"scan=3.raw\", NativeID:\"controllerType=0 controllerNumber=1 scan=501\"",
+            "run.501.501. File:\"scan=3.raw\", NativeID:\"controllerType=0 controllerNumber=1 \
+             scan=501\"",
             "501",
             "",
         ),
@@ -29,7 +31,8 @@ fn titles_give_their_scan_and_time_or_nothing() {
         ("Locus:1.1.1.501.2 File:\"run.wiff\"", "", ""),
         ("Locus:1.1.1.1.2", "", ""),
         (
-            "File: a.wiff, Sample: a (sample number 1), Elution: 10.5 to 10.7 min, Period: 1, Cycle(s): 9",
+            "File: a.wiff, Sample: a (sample number 1), Elution: 10.5 to 10.7 min, Period: 1, \
+             Cycle(s): 9",
             "",
             "630",
         ),

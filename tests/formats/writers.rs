@@ -63,8 +63,9 @@ fn the_tsv_has_the_fixed_columns_and_a_row_for_each_rank_or_none() {
     let start = |index| format!("/data/my run.mgf|{index}|function=2 scan=7|7-9|90.0|361.6462");
     let end = "0.5000,0.9000,0.9900,1.0000,1.0000|-1.26|0|X[+189.046]C[Carbamidomethyl]PEK|||";
     let expected = [
-        "file|index|spectrum_id|scan|retention_time|precursor_mz|charge|status|message|rank|peptidoform|score|confidence|\
-         residue_confidence|ppm_error|isotope_error|tag|database_match|database_peptide|proteins"
+        "file|index|spectrum_id|scan|retention_time|precursor_mz|charge|status|message|rank|\
+         peptidoform|score|confidence|residue_confidence|ppm_error|isotope_error|tag|\
+         database_match|database_peptide|proteins"
             .into(),
         format!("{}|2|sequenced||1|{PEPTIDE}|-1.5000|0.7500|{end}", start(0)),
         format!("{}|2|sequenced||2|{PEPTIDE}|-1.5000|0.1250|{end}", start(0)),
@@ -78,13 +79,14 @@ fn other_tools_tables_use_their_own_notation() {
     let last_line = |format| write(format, row(4, 0.75)).lines().last().unwrap().replace('\t', "|");
     assert_eq!(
         last_line(OutputFormat::Peaks),
-        "1,my run.mgf,F1:4,M(+42.01)(+15.99)C(+57.02)PEK,F1:7,5,88,88,5,361.6462,2,1.50,-,0,721.2775,-1.3,\
-         Acetylation (N-term); Carbamidomethylation; Oxidation (M),50 90 99 100 100,M(+42.01)(+15.99)C(+57.02)PEK,HCD"
+        "1,my run.mgf,F1:4,M(+42.01)(+15.99)C(+57.02)PEK,F1:7,5,88,88,5,361.6462,2,1.50,-,0,\
+         721.2775,-1.3,Acetylation (N-term); Carbamidomethylation; Oxidation (M),50 90 99 100 \
+         100,M(+42.01)(+15.99)C(+57.02)PEK,HCD"
     );
     assert_eq!(
         last_line(OutputFormat::Pointnovo),
-        "F1:7|1.0|M(+42.0106)(Oxidation),C(Carbamidomethylation),P,E,K|-0.16|-0.69,-0.11,-0.01,0.00,0.00|361.6462|2|\
-         DENOVO|F1:7|F1:7|-0.16"
+        "F1:7|1.0|M(+42.0106)(Oxidation),C(Carbamidomethylation),P,E,K|-0.16|-0.69,-0.11,-0.01,\
+         0.00,0.00|361.6462|2|DENOVO|F1:7|F1:7|-0.16"
     );
     assert_eq!(
         last_line(OutputFormat::Ssl),

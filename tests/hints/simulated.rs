@@ -1,4 +1,5 @@
-//! Each hint on simulated spectra: it is given, its flag finds more peptides, and with the flag it is gone.
+//! Each hint on simulated spectra: it is given, its flag finds more peptides, and with the flag it
+//! is gone.
 
 use novostream::{
     Spectrum,
@@ -211,7 +212,8 @@ fn each_file_is_judged_alone_also_with_an_fdr_and_through_a_server() {
     };
     let local = sequence(&[]);
     assert!(
-        matches!(hints(&local)[..], [tmt, offset] if tmt.contains("tmt.mgf have TMT") && offset.contains("offset.mgf")),
+        matches!(hints(&local)[..], [tmt, offset]
+            if tmt.contains("tmt.mgf have TMT") && offset.contains("offset.mgf")),
         "{}",
         local.stderr
     );

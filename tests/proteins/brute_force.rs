@@ -17,7 +17,8 @@ use proptest::{
 /// Sequence, protein, first and last residue.
 type Hit = (String, String, u32, u32);
 
-/// Each way to read a database letter: the letter reported, its text in a tag, and whether it counts as a change.
+/// Each way to read a database letter: the letter reported, its text in a tag, and whether it
+/// counts as a change.
 fn choices(letter: char) -> Vec<(char, String, bool)> {
     let plain = |letter: char| (letter, letter.to_string(), false);
     match letter {
@@ -35,7 +36,8 @@ fn choices(letter: char) -> Vec<(char, String, bool)> {
 
 type Protein = Vec<Vec<(char, String, f64, bool)>>;
 
-/// Calls `found` with each sequence from the start of `rest` that fits the parts, and its mass without water.
+/// Calls `found` with each sequence from the start of `rest` that fits the parts, and its mass
+/// without water.
 fn scan(
     parts: &[TagPart],
     rest: &[Vec<(char, String, f64, bool)>],
@@ -125,7 +127,8 @@ proptest! {
         cases: 60, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Config::default()
     })]
 
-    /// Few letters make repeats and equal masses common, and give short runs so many places that gaps are filled.
+    /// Few letters make repeats and equal masses common, and give short runs so many places that
+    /// gaps are filled.
     #[test]
     fn the_index_finds_exactly_what_a_scan_finds(
         proteins in select(vec![
@@ -139,7 +142,8 @@ proptest! {
         strand in select(vec![Strand::Target, Strand::Decoy]),
     ) {
         let entries = proteins.iter().enumerate();
-        let fasta: String = entries.map(|(number, letters)| format!(">p{number}\n{letters}\n")).collect();
+        let fasta: String =
+            entries.map(|(number, letters)| format!(">p{number}\n{letters}\n")).collect();
         let database = crate::sample::database(&fasta);
         let mut changes = OptionChanges::default();
         changes.variable_mods = vec!["Phospho@S".into()];

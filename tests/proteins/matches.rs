@@ -32,7 +32,8 @@ fn a_match_has_its_true_isoleucines_its_proteins_and_its_positions() {
     ended.expect(0, "Database matches: 2 unique, 0 multiple, 1 none");
 }
 
-/// The match of a wrong peptide for the spectrum, whose `doubtful` residues are masked whatever the model thinks.
+/// The match of a wrong peptide for the spectrum, whose `doubtful` residues are masked whatever the
+/// model thinks.
 fn match_of(mgf: &str, peptide: &str, doubtful: Range<usize>, fasta: &str) -> (MatchKind, String) {
     let folder = Folder::new().with("run.mgf", mgf);
     let spectrum =
@@ -99,7 +100,8 @@ fn a_reversed_protein_counts_as_a_decoy_and_not_as_a_match() {
 
 #[test]
 fn the_first_origin_that_fits_wins() {
-    // The reverse strand of GTG ACC GAT CTG GAA GCG TTT AGC TAT GAA AAA, with one more base at its end.
+    // The reverse strand of GTG ACC GAT CTG GAA GCG TTT AGC TAT GAA AAA, with one more base at its
+    // end.
     let gene = ">gene\nTTTTTCATAGCTAAACGCTTCCAGATCGGTCACG\n";
     let (spliced, substituted) = (">s\nMAFSYEKWWWWVTDLEW\n", ">m\nMMVTDLEGFSYEKMM\n");
     let cases = [

@@ -1,4 +1,5 @@
-//! Floors under the embedded models' accuracy on real spectra, about 2 points under the figures in docs/accuracy.md.
+//! Floors under the embedded models' accuracy on real spectra, about 2 points under the figures in
+//! docs/accuracy.md.
 
 use novostream::{
     Outcome, Sequencer, Spectrum,

@@ -22,7 +22,8 @@ fn edit_manifest(folder: &Path, from: &str, to: &str) {
     fs::write(&path, fs::read_to_string(&path).unwrap().replace(from, to)).unwrap();
 }
 
-/// The score is the one that the release of this format gave. It moves if a feature changes its meaning.
+/// The score is the one that the release of this format gave. It moves if a feature changes its
+/// meaning.
 #[test]
 fn a_model_of_format_1_gives_the_result_that_it_always_gave() {
     let outcome = Sequencer::new(model(FIXTURE), &Default::default())

@@ -59,7 +59,8 @@ fn every_instruction_set_gives_the_same_peptides() {
     }
 }
 
-/// `Sequencer::sequence` gives the native engine one spectrum at a time, so this goes through the steps beneath it.
+/// `Sequencer::sequence` gives the native engine one spectrum at a time, so this goes through the
+/// steps beneath it.
 #[test]
 fn a_native_result_does_not_depend_on_its_batch() {
     let plan = Plan::new(Options::default());

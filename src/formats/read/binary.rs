@@ -89,7 +89,8 @@ impl Encoding {
             .or_else(|_| BASE64.decode(text.split_ascii_whitespace().collect::<String>()))
             .map_err(|_| "is not valid Base64")?;
         let limit = match self.compression {
-            // A header, then at worst a value and an index for each number. One writer adds a value.
+            // A header, then at worst a value and an index for each number. One writer adds a
+            // value.
             Compression::DictionaryZstd => most * 12 + 24,
             // Numpress adds a scale, and its worst case is under 8 bytes a number.
             _ => most * 8 + 16,

@@ -2,7 +2,8 @@
 
 pub use super::title::scan_number;
 
-/// Takes `1.5`, `1,5`, `1.5E+03`, `1,234.5` and `1.234,5`. A lone comma is a decimal mark. NaN is passed on.
+/// Takes `1.5`, `1,5`, `1.5E+03`, `1,234.5` and `1.234,5`. A lone comma is a decimal mark. NaN is
+/// passed on.
 pub fn number(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| {
         let mut text = text
@@ -73,8 +74,8 @@ pub fn charges(text: &str) -> Option<Vec<i32>> {
     Some(charges)
 }
 
-/// In seconds. A bare number counts `unit` seconds. Takes `12.5`, `12.5 min`, `12:30`, `PT12M30S`, and the first
-/// time of a range or a list.
+/// In seconds. A bare number counts `unit` seconds. Takes `12.5`, `12.5 min`, `12:30`, `PT12M30S`,
+/// and the first time of a range or a list.
 pub fn seconds(text: &str, unit: f64) -> Option<f64> {
     let text = text.trim().trim_matches('"').to_ascii_lowercase();
     if let Some(duration) = text.strip_prefix("pt").or_else(|| text.strip_prefix("p0dt")) {
@@ -115,7 +116,8 @@ pub(super) fn without_leading_zeros(digits: &str) -> String {
     digits.parse::<u64>().map_or_else(|_| digits.into(), |number| number.to_string())
 }
 
-/// A field's name in lower case with only its letters and digits, so that `RT_in_seconds` is `rtinseconds`.
+/// A field's name in lower case with only its letters and digits, so that `RT_in_seconds` is
+/// `rtinseconds`.
 pub fn key(name: &str) -> String {
     name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }

@@ -103,7 +103,8 @@ impl Mgf {
         while peak_list::advance(lines, start)? {
             let text = lines.line();
             if !self.at_begin {
-                // Outside a spectrum nothing is invalid, and a setting must count whatever stands before it.
+                // Outside a spectrum nothing is invalid, and a setting must count whatever stands
+                // before it.
                 let skip = block
                     .peaks
                     .draft

@@ -46,8 +46,8 @@ trait Parser: Send {
     }
 }
 
-/// Yields every MS2 spectrum, centroided, in file order. A bad spectrum is a [`Record`] with a defect. An error means
-/// that the rest of the file is lost, and is the last item.
+/// Yields every MS2 spectrum, centroided, in file order. A bad spectrum is a [`Record`] with a
+/// defect. An error means that the rest of the file is lost, and is the last item.
 pub struct Reader {
     parser: Option<Box<dyn Parser>>,
     format: InputFormat,
@@ -81,8 +81,8 @@ impl Reader {
         })
     }
 
-    /// Yields scans of every level, as DIA needs. They are not checked as spectra to sequence: one may be empty or
-    /// lack a precursor, and the points of a mobility frame are not merged.
+    /// Yields scans of every level, as DIA needs. They are not checked as spectra to sequence: one
+    /// may be empty or lack a precursor, and the points of a mobility frame are not merged.
     pub fn with_all_scans(self) -> Self {
         Self { all_scans: true, ..self }
     }
@@ -117,7 +117,8 @@ impl Iterator for Reader {
             if let Ok(Some(draft)) = &mut next
                 && std::mem::replace(&mut self.has_read_a_scan, true)
             {
-                // A count may start at 0. Later on, 0 is a writer's way to say that it has no number.
+                // A count may start at 0. Later on, 0 is a writer's way to say that it has no
+                // number.
                 draft.record.spectrum.scan.take_if(|scan| scan == "0");
             }
             match next {

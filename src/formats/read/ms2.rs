@@ -1,4 +1,5 @@
-//! The MS2 format: an `S` line opens each spectrum, `Z` lines give its charges and masses, and `I` lines other facts.
+//! The MS2 format: an `S` line opens each spectrum, `Z` lines give its charges and masses, and `I`
+//! lines other facts.
 
 use super::{
     Draft, Parser, fields,
@@ -78,7 +79,8 @@ impl Parser for Ms2 {
     }
 }
 
-/// `Z charge MH+`. A mass that is not the `S` line's goes to `others`: it was corrected, or is another ion's.
+/// `Z charge MH+`. A mass that is not the `S` line's goes to `others`: it was corrected, or is
+/// another ion's.
 fn read_charge(draft: &mut Draft, others: &mut Precursors, text: &str, line: u64) {
     /// Writers differ on whether a charge is a proton or a hydrogen atom.
     const SLACK: f64 = 0.001;

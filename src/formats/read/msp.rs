@@ -1,4 +1,5 @@
-//! MSP spectral libraries, as NIST and Prosit write them: `Name:`, other fields, `Num peaks:`, then the peaks.
+//! MSP spectral libraries, as NIST and Prosit write them: `Name:`, other fields, `Num peaks:`, then
+//! the peaks.
 
 use super::{
     Draft, Parser, fields, msp_label,
@@ -106,7 +107,8 @@ impl Entry {
         }
     }
 
-    /// Nearly every writer puts `Name` first. With the others, a blank line after the peaks ends an entry.
+    /// Nearly every writer puts `Name` first. With the others, a blank line after the peaks ends an
+    /// entry.
     fn ends_before(&self, key: &str, follows_gap: bool) -> bool {
         match key {
             "name" => self.has_name || self.stated_peaks.is_some(),
@@ -216,7 +218,8 @@ impl Entry {
     }
 }
 
-/// `MW` is the m/z for Prosit, the ion's mass for NIST and the neutral mass for others. The peptide shows which.
+/// `MW` is the m/z for Prosit, the ion's mass for NIST and the neutral mass for others. The peptide
+/// shows which.
 fn mz_of_weight(weight: f64, draft: &Draft) -> Option<f64> {
     let spectrum = &draft.record.spectrum;
     let charge = u8::try_from(*spectrum.charges.first()?).ok()?;

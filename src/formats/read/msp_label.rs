@@ -1,4 +1,5 @@
-//! The peptide of an MSP entry, whose letters are in its name and whose modifications are listed apart.
+//! The peptide of an MSP entry, whose letters are in its name and whose modifications are listed
+//! apart.
 
 use crate::chemistry::Modification;
 
@@ -50,8 +51,8 @@ pub(super) fn charge(name: &str) -> Option<&str> {
         .filter(|charge| charge.trim_matches(['+', '-']).parse::<u8>().is_ok())
 }
 
-/// `None` if the name is no peptide's. A list that does not fit the peptide is passed on as it stands, so that the
-/// label is reported as unreadable and not taken for an unmodified one.
+/// `None` if the name is no peptide's. A list that does not fit the peptide is passed on as it
+/// stands, so that the label is reported as unreadable and not taken for an unmodified one.
 pub(super) fn proforma(name: &str, mods: Option<&str>, mod_string: Option<&str>) -> Option<String> {
     let (peptide, suffix) = name.split_once('/').unwrap_or((name, ""));
     let letters = letters(peptide);
@@ -64,7 +65,8 @@ pub(super) fn proforma(name: &str, mods: Option<&str>, mod_string: Option<&str>)
         rest.get(..=rest.rfind(')')?).filter(|list| list.contains(','))
     };
     let (text, listed, origins): (_, _, &[i32]) = match (mods.or_else(in_name), mod_string) {
-        // NIST and Prosit count from 0. MS2PIP has counted from 1, which the residues' letters show.
+        // NIST and Prosit count from 0. MS2PIP has counted from 1, which the residues' letters
+        // show.
         (Some(text), _) => (text, read_mods(text), &[0, 1]),
         (None, Some(text)) => (text, read_mod_string(text), &[1]),
         (None, None) => ("", Some(Vec::new()), &[]),

@@ -1,4 +1,5 @@
-//! mzXML. Older writers put each MS2 scan inside its MS1 scan, so a scan ends at its closing tag or at the next scan.
+//! mzXML. Older writers put each MS2 scan inside its MS1 scan, so a scan ends at its closing tag or
+//! at the next scan.
 
 use super::{
     Draft, Parser,

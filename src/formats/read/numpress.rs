@@ -1,4 +1,5 @@
-//! The three MS-Numpress encodings (Teleman et al., 2014). Each decoder gives `None` for data that stops halfway.
+//! The three MS-Numpress encodings (Teleman et al., 2014). Each decoder gives `None` for data that
+//! stops halfway.
 
 #[derive(Clone, Copy)]
 pub(super) enum Numpress {
@@ -47,8 +48,8 @@ fn scale(bytes: &[u8]) -> Option<(f64, &[u8])> {
     bytes.split_first_chunk().map(|(&scale, rest)| (f64::from_be_bytes(scale), rest))
 }
 
-/// Each integer is a half-byte that counts its leading half-bytes of 0 (up to 8) or of 15 (above 8), then the other
-/// half-bytes from the least significant.
+/// Each integer is a half-byte that counts its leading half-bytes of 0 (up to 8) or of 15 (above
+/// 8), then the other half-bytes from the least significant.
 fn integers(bytes: &[u8], most: usize) -> Option<Vec<u32>> {
     let mut halves =
         bytes.iter().flat_map(|&byte| [byte >> 4, byte & 15]).map(u32::from).peekable();

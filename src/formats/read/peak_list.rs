@@ -7,7 +7,8 @@ use crate::formats::{Lines, ReadError};
 const MAX_POINTS: usize = 1_000_000;
 const MAX_SPECTRUM_BYTES: u64 = 64 << 20;
 
-/// Moves to the next line that is neither blank nor a comment. `start` is the offset at which this spectrum began.
+/// Moves to the next line that is neither blank nor a comment. `start` is the offset at which this
+/// spectrum began.
 pub(super) fn advance(lines: &mut Lines, start: u64) -> Result<bool, ReadError> {
     while lines.advance()? {
         if lines.offset() - start > MAX_SPECTRUM_BYTES {
@@ -20,7 +21,8 @@ pub(super) fn advance(lines: &mut Lines, start: u64) -> Result<bool, ReadError> 
     Ok(false)
 }
 
-/// For a line that made no sense. Zero bytes are no slip of a writer: a stretch of the file is gone.
+/// For a line that made no sense. Zero bytes are no slip of a writer: a stretch of the file is
+/// gone.
 pub(super) fn refuse_binary(lines: &Lines) -> Result<(), ReadError> {
     if lines.line().contains('\0') {
         Err(lines.error("binary data in a text file: the file is corrupt"))
@@ -72,7 +74,8 @@ fn split_columns<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<Columns
 /// A spectrum that is being read from a peak list.
 pub(super) struct PeakList {
     pub draft: Draft,
-    /// Whether its first peak had an intensity. A list of m/z values alone is sound; a mixture is not.
+    /// Whether its first peak had an intensity. A list of m/z values alone is sound; a mixture is
+    /// not.
     has_intensities: Option<bool>,
 }
 

@@ -31,7 +31,8 @@ pub struct Record {
     pub faims_voltage: Option<f64>,
     /// Those that the file lists beside the one in `spectrum`.
     pub other_precursors: Vec<PrecursorIon>,
-    /// Whether it lists more than [`MAX_PRECURSORS`](super::MAX_PRECURSORS), of which only the first are kept.
+    /// Whether it lists more than [`MAX_PRECURSORS`](super::MAX_PRECURSORS), of which only the
+    /// first are kept.
     pub has_too_many_precursors: bool,
 }
 
@@ -51,7 +52,8 @@ impl Record {
 #[derive(Default)]
 pub(super) struct Draft {
     pub record: Record,
-    /// For a format with one precursor, whose charges are the spectrum's. The others fill `precursors`.
+    /// For a format with one precursor, whose charges are the spectrum's. The others fill
+    /// `precursors`.
     pub precursor_mz: Option<f64>,
     precursors: Precursors,
     /// The isolation target in a scan filter.
@@ -93,7 +95,10 @@ impl Draft {
     }
 
     pub fn mark_electron_activation(&mut self) {
-        self.skip("ETD and other electron-based spectra are not sequenced: the models know b and y ions, not c and z");
+        self.skip(
+            "ETD and other electron-based spectra are not sequenced: the models know b and y ions, \
+             not c and z",
+        );
     }
 
     /// Takes an activation as text formats name it, such as `HCD`, `EThcD` or `ETD+SA`.
@@ -107,7 +112,8 @@ impl Draft {
         }
     }
 
-    /// Takes a Thermo scan filter, such as `FTMS + p NSI d Full ms2 445.12@etd25.00`, or text that holds one.
+    /// Takes a Thermo scan filter, such as `FTMS + p NSI d Full ms2 445.12@etd25.00`, or text that
+    /// holds one.
     pub fn read_scan_filter(&mut self, filter: &str) {
         if filter.contains("@etd") || filter.contains("@ecd") {
             self.mark_electron_activation();

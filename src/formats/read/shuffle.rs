@@ -1,4 +1,5 @@
-//! The two layouts in which mzML stores numbers so that zstd packs them better. Each gives `None` for corrupt bytes.
+//! The two layouts in which mzML stores numbers so that zstd packs them better. Each gives `None`
+//! for corrupt bytes.
 
 const DICTIONARY_HEADER_BYTES: usize = 16;
 
@@ -8,8 +9,8 @@ pub(super) fn unshuffle(bytes: &[u8], width: usize) -> Option<Vec<u8>> {
     Some((0..count).flat_map(|number| bytes.iter().skip(number).step_by(count).copied()).collect())
 }
 
-/// A dictionary is the offset of its indices and the number of its values, each in 8 bytes, then the distinct values
-/// and then an index for each number. Values and indices are shuffled apart.
+/// A dictionary is the offset of its indices and the number of its values, each in 8 bytes, then
+/// the distinct values and then an index for each number. Values and indices are shuffled apart.
 pub(super) fn expand_dictionary(
     bytes: &[u8],
     width: usize,
@@ -25,7 +26,8 @@ pub(super) fn expand_dictionary(
     let (values, indices) = rest.split_at_checked(offset.checked_sub(DICTIONARY_HEADER_BYTES)?)?;
     let values =
         unshuffle(values, width).filter(|values| (values.len() / width) as u64 == distinct)?;
-    // Writers differ on the width of an index at exactly 255 or 256 values, so the stated length decides.
+    // Writers differ on the width of an index at exactly 255 or 256 values, so the stated length
+    // decides.
     let stated = [1, 2, 4, 8]
         .into_iter()
         .find(|&index_width| declared.map(|n| n * index_width) == Some(indices.len()));

@@ -1,4 +1,5 @@
-//! What a spectrum's title or native id says of it. Run names are free text, so only known forms are read.
+//! What a spectrum's title or native id says of it. Run names are free text, so only known forms
+//! are read.
 
 use super::fields;
 
@@ -22,7 +23,8 @@ const OTHER_SCANS: [&str; 4] = ["precursor", "parent", "master", "survey"];
 /// How far apart the first and last scans of a merged spectrum may be.
 const MAX_SCAN_SPAN: u64 = 1000;
 
-/// The scan number in a native id or a title. `None` where the number there does not single out a scan of the run.
+/// The scan number in a native id or a title. `None` where the number there does not single out a
+/// scan of the run.
 pub fn scan_number(id: &str) -> Option<String> {
     Title::new(id).scan_number().map(|number| number.to_string())
 }
@@ -69,7 +71,8 @@ impl Title {
             || number_of("controllernumber").is_some_and(|number| number != 1)
     }
 
-    /// In seconds. A bare `rt=` is left alone, as Distiller has written it in both minutes and seconds.
+    /// In seconds. A bare `rt=` is left alone, as Distiller has written it in both minutes and
+    /// seconds.
     pub fn retention_time(&self) -> Option<f64> {
         let with_unit = |key: &str| self.after(key).find_map(|rest| leading_time(rest, None));
         let in_unit =
@@ -150,7 +153,8 @@ fn leading_integer(text: &str) -> Option<u64> {
     digits.parse().ok().filter(|_| !is_fraction)
 }
 
-/// The first time of `10.5min`, `10.5-10.7 min`, `10.5 to 10.7 min` or `7.7+-0.1s`. A bare one counts `unit` seconds.
+/// The first time of `10.5min`, `10.5-10.7 min`, `10.5 to 10.7 min` or `7.7+-0.1s`. A bare one
+/// counts `unit` seconds.
 fn leading_time(text: &str, unit: Option<f64>) -> Option<f64> {
     let is_digit_or_mark = |c: char| c.is_ascii_digit() || c == '.' || c == ',';
     let text = text.trim_start_matches([' ', '"']);
@@ -164,7 +168,8 @@ fn leading_time(text: &str, unit: Option<f64>) -> Option<f64> {
     seconds.is_finite().then_some(seconds)
 }
 
-/// The TPP's `run.first.last.charge`, and pParse's `run.scan.scan.charge.rank`. Either may end in `.dta`.
+/// The TPP's `run.first.last.charge`, and pParse's `run.scan.scan.charge.rank`. Either may end in
+/// `.dta`.
 fn dotted_scan(word: &str) -> Option<u64> {
     let word = word.trim_end_matches([',', ';', '"']);
     let word = word.strip_suffix(".dta").unwrap_or(word);

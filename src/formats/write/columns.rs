@@ -1,4 +1,5 @@
-//! The columns that TSV and JSON Lines share. Released columns keep their names and order: add new ones at the end.
+//! The columns that TSV and JSON Lines share. Released columns keep their names and order: add new
+//! ones at the end.
 
 use std::borrow::Cow;
 
@@ -18,7 +19,8 @@ pub(super) enum Cell<'a> {
     Rounded(f64, usize),
     /// With the separator for a table.
     List(Vec<Cell<'a>>, &'static str),
-    /// Several integers where a column usually holds one. JSON keeps the column's type, and gives null.
+    /// Several integers where a column usually holds one. JSON keeps the column's type, and gives
+    /// null.
     Undecided(&'a [i32]),
 }
 

@@ -25,7 +25,8 @@ pub(super) fn write_line<T: AsRef<str>>(
     out.write_all(line.as_bytes())
 }
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula, and drops what a terminal would obey.
+/// Puts an apostrophe before text that a spreadsheet would run as a formula, and drops what a
+/// terminal would obey.
 pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     let is_command = |c: char| c.is_control() && !matches!(c, '\t' | '\n' | '\r');
     let text = if text.contains(is_command) {

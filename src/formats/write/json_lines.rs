@@ -1,4 +1,5 @@
-//! The rows of the TSV as one JSON object a line, with numbers as numbers and text exactly as it came.
+//! The rows of the TSV as one JSON object a line, with numbers as numbers and text exactly as it
+//! came.
 
 use std::io::{self, Write};
 

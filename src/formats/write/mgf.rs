@@ -1,6 +1,8 @@
-//! The sequenced spectra as MGF, each labelled with its best peptide. The trainer and `evaluate` read this.
+//! The sequenced spectra as MGF, each labelled with its best peptide. The trainer and `evaluate`
+//! read this.
 //!
-//! With a database the labels are its confident matches, which are right far more often and can be trained on.
+//! With a database the labels are its confident matches, which are right far more often and can be
+//! trained on.
 
 use std::io::{self, Write};
 

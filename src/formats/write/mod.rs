@@ -75,7 +75,8 @@ pub enum OutputFormat {
 }
 
 impl OutputFormat {
-    /// By the extension, looking past `.gz`. It is TSV, unless the name promises a format that is not written.
+    /// By the extension, looking past `.gz`. It is TSV, unless the name promises a format that is
+    /// not written.
     pub fn of_path(path: &Path) -> Result<Self, String> {
         const NOT_WRITTEN: [&str; 11] = [
             "xls", "xlsx", "xml", "mzid", "pepxml", "mzml", "mzxml", "ms2", "parquet", "pdf", "zip",
@@ -83,7 +84,8 @@ impl OutputFormat {
         let extension = extension_of(path);
         if NOT_WRITTEN.contains(&extension.as_str()) {
             return Err(format!(
-                ".{extension} files are not written. Use .tsv, .jsonl, .mztab, .csv, .ssl, .mgf, .fasta or .html, or give --format"
+                ".{extension} files are not written. Use .tsv, .jsonl, .mztab, .csv, .ssl, .mgf, \
+                 .fasta or .html, or give --format"
             ));
         }
         Ok(clap::ValueEnum::from_str(&extension, true).unwrap_or(Self::Tsv))

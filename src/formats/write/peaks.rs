@@ -1,4 +1,5 @@
-//! The de novo table of PEAKS X+. Stitch reads it by position, so the columns never move and nothing is quoted.
+//! The de novo table of PEAKS X+. Stitch reads it by position, so the columns never move and
+//! nothing is quoted.
 
 use std::io::{self, Write};
 
@@ -11,8 +12,8 @@ use crate::{
     identify::Peptide,
 };
 
-const HEADER: &str = "Fraction,Source File,Feature,Peptide,Scan,Tag Length,Denovo Score,ALC (%),length,m/z,z,RT,\
-                      Predict RT,Area,Mass,ppm,PTM,local confidence (%),tag (>=0%),mode";
+const HEADER: &str = "Fraction,Source File,Feature,Peptide,Scan,Tag Length,Denovo Score,ALC (%),\
+    length,m/z,z,RT,Predict RT,Area,Mass,ppm,PTM,local confidence (%),tag (>=0%),mode";
 
 pub(super) struct Peaks;
 
@@ -60,7 +61,8 @@ fn fields(run: &Run, row: &Row, peptide: &Peptide) -> [String; 20] {
     ]
 }
 
-/// `M(+42.01)(+15.99)PEK`: an N-terminal shift follows the first residue, and a C-terminal one the last.
+/// `M(+42.01)(+15.99)PEK`: an N-terminal shift follows the first residue, and a C-terminal one the
+/// last.
 fn spelled(peptide: &Peptidoform) -> String {
     let mut terminal = peptide.n_terminal;
     let mut text = String::new();

@@ -70,8 +70,8 @@ impl Writer for PointNovo {
     }
 }
 
-/// `C(Carbamidomethylation),M(Oxidation),K`. What PointNovo has no word for is a mass. An N-terminal shift
-/// follows the first residue, and a C-terminal one the last.
+/// `C(Carbamidomethylation),M(Oxidation),K`. What PointNovo has no word for is a mass. An
+/// N-terminal shift follows the first residue, and a C-terminal one the last.
 fn spelled(peptide: &Peptidoform) -> String {
     let word = |modification: Modification| match modification.name() {
         Some("Carbamidomethyl") => "(Carbamidomethylation)".into(),

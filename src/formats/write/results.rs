@@ -44,7 +44,8 @@ impl<'a> Results<'a> {
         if self.output.is_stream() { self.output.flush() } else { Ok(()) }
     }
 
-    /// Completes the output. With `failures`, it never replaces an earlier file, and the path tells where it went.
+    /// Completes the output. With `failures`, it never replaces an earlier file, and the path tells
+    /// where it went.
     pub fn finish(mut self, failures: Vec<String>) -> io::Result<(Summary, Option<PathBuf>)> {
         if let (Some((spool, confidences)), Some(rate)) = (self.held.take(), self.run.fdr) {
             let mut filter = confidences.filter(rate);

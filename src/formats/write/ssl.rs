@@ -34,8 +34,9 @@ impl Writer for Ssl {
     }
 }
 
-/// What BiblioSpec finds the spectrum by. It takes `index=N` as a position, and other text as a native id. A bare
-/// number it turns into the file's kind of native id, which for an MGF is a position and not a scan.
+/// What BiblioSpec finds the spectrum by. It takes `index=N` as a position, and other text as a
+/// native id. A bare number it turns into the file's kind of native id, which for an MGF is a
+/// position and not a scan.
 fn lookup_key(row: &Row) -> String {
     let id = row.place.feature.as_ref().map_or(&row.spectrum.id, |feature| &feature.apex_scan_id);
     let number_after = |prefix: &str| {
@@ -46,7 +47,8 @@ fn lookup_key(row: &Row) -> String {
         InputFormat::Ms2 | InputFormat::MzXml => number_after("scan="),
         InputFormat::MzMl => {
             number_after("controllerType=0 controllerNumber=1 scan=").or_else(|| {
-                // The number of an `index=` id is no longer the position once a file has been filtered.
+                // The number of an `index=` id is no longer the position once a file has been
+                // filtered.
                 let is_native =
                     id.starts_with(|c: char| c.is_ascii_alphabetic()) && !id.starts_with("index=");
                 (is_native && !id.contains(|c: char| c == '"' || c.is_control()))
@@ -57,7 +59,8 @@ fn lookup_key(row: &Row) -> String {
     key.unwrap_or_else(|| format!("index={}", row.place.position))
 }
 
-/// `PEM[+15.9949]K`. Skyline has no terminal position, so a terminal shift joins that of the residue there.
+/// `PEM[+15.9949]K`. Skyline has no terminal position, so a terminal shift joins that of the
+/// residue there.
 fn with_mass_shifts(peptide: &Peptidoform) -> String {
     let residues = peptide.residues.iter().zip(peptide.residue_masses());
     residues

@@ -1,4 +1,5 @@
-//! Fragments that are too inexact for the model: an ion trap's, or those of a miscalibrated TOF or Orbitrap.
+//! Fragments that are too inexact for the model: an ion trap's, or those of a miscalibrated TOF or
+//! Orbitrap.
 
 use super::{File, LightPeaks, histogram::PpmHistogram};
 use crate::{chemistry::mass, spectrum::Peaks};
@@ -14,7 +15,8 @@ const UNCORRECTED_OFFSET_PPM: f64 = 50.0;
 const GAP_PEAKS: usize = 24;
 /// A gap between two peaks that is this near a residue's mass is taken for that residue.
 const RESIDUE_GAP_REACH: f32 = 0.3;
-/// A calibration error moves both peaks of a gap, so even 400 ppm leaves a residue's mass right to within this.
+/// A calibration error moves both peaks of a gap, so even 400 ppm leaves a residue's mass right to
+/// within this.
 const WIDE_GAP_ERROR: f32 = 0.1;
 /// Ion traps have about 37% of wide errors, and high-resolution analysers under 10%.
 const MAX_WIDE_SHARE: f64 = 0.15;
@@ -53,7 +55,8 @@ impl FragmentErrors {
         self.lock_errors.median(MIN_LOCK_MASSES)
     }
 
-    /// An offset that the search does not correct. Stray peaks would lie all over the reach, and not around it.
+    /// An offset that the search does not correct. Stray peaks would lie all over the reach, and
+    /// not around it.
     pub fn uncorrected_offset_ppm(&self) -> Option<f64> {
         let is_shared =
             |offset: f64| self.lock_errors.share_within(0.8 * offset.abs(), offset) >= 0.6;
@@ -67,21 +70,23 @@ impl FragmentErrors {
         if !file.is_high_resolution {
             return mostly_inexact.then(|| {
                 format!(
-                    "the fragments in {name} look low-resolution, as from an ion trap, which this model was not made \
-                     for. Try --model ion-trap"
+                    "the fragments in {name} look low-resolution, as from an ion trap, which this \
+                     model was not made for. Try --model ion-trap"
                 )
             });
         }
         match self.uncorrected_offset_ppm() {
             _ if model == "ion-trap" => None,
             Some(offset) => Some(format!(
-                "the fragments in {name} look miscalibrated: their immonium and y1 ions are off by about {offset:+} \
-                 ppm, which is more than the search corrects. Recalibrate the run, and convert it again"
+                "the fragments in {name} look miscalibrated: their immonium and y1 ions are off by \
+                 about {offset:+} ppm, which is more than the search corrects. Recalibrate the \
+                 run, and convert it again"
             )),
             None => mostly_inexact.then(|| {
                 format!(
-                    "the fragments in {name} look miscalibrated: the gaps between them miss the residues' masses by \
-                     hundredths of a dalton. Recalibrate the run, and convert it again"
+                    "the fragments in {name} look miscalibrated: the gaps between them miss the \
+                     residues' masses by hundredths of a dalton. Recalibrate the run, and convert \
+                     it again"
                 )
             }),
         }

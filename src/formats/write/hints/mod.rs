@@ -1,7 +1,8 @@
 //! Signs that the settings do not fit a run, and the flags that would.
 //!
-//! The evidence is read from the rows, not inside the search, so it is the same through a server and cannot change a
-//! peptide. One spectrum proves little: each file is judged as a whole. docs/hints.md has the thresholds' reasons.
+//! The evidence is read from the rows, not inside the search, so it is the same through a server
+//! and cannot change a peptide. One spectrum proves little: each file is judged as a whole.
+//! docs/hints.md has the thresholds' reasons.
 
 mod fragments;
 mod histogram;
@@ -76,8 +77,8 @@ impl Evidence {
         let mut messages = Vec::new();
         if run.model == "dia" && run.dia.is_none() {
             messages.push(format!(
-                "the dia model needs elution profiles, and the spectra of {name} were read without any. \
-                 For a data-dependent run, use --model default. For a DIA run, add --dia"
+                "the dia model needs elution profiles, and the spectra of {name} were read without \
+                 any. For a data-dependent run, use --model default. For a DIA run, add --dia"
             ));
         }
         if self.spectra < MIN_SPECTRA {

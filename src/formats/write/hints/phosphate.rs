@@ -58,8 +58,8 @@ impl PhosphateLosses {
         let is_common = count >= MIN_SPECTRA && file.share(count) >= MIN_SHARE;
         (is_common && !has_modification(options, PHOSPHO)).then(|| {
             format!(
-                "{count} of {} spectra in {} show a phosphate loss (98 Da) or phosphotyrosine's immonium ion. \
-                 Add --variable-mod Phospho",
+                "{count} of {} spectra in {} show a phosphate loss (98 Da) or phosphotyrosine's \
+                 immonium ion. Add --variable-mod Phospho",
                 file.spectra, file.name
             )
         })

@@ -1,7 +1,7 @@
 //! Precursors that are off by about as much as the tolerance allows, or by more.
 //!
-//! Confident peptides measure the offset best, but none is found once it is past the tolerance. A b ion and its y ion
-//! add up to the true precursor, so they measure it with no peptide.
+//! Confident peptides measure the offset best, but none is found once it is past the tolerance. A b
+//! ion and its y ion add up to the true precursor, so they measure it with no peptide.
 
 use super::{File, Row, fragments::FragmentErrors, histogram::PpmHistogram};
 use crate::{
@@ -18,9 +18,11 @@ const MIN_CONFIDENCE: f32 = 0.8;
 const MIN_PEPTIDES: u64 = 5;
 const PAIR_REACH_PPM: f64 = 100.0;
 const MIN_PAIRS: u64 = 20;
-/// Half of the pairs must be this near their median. Those of chance are spread over the whole reach.
+/// Half of the pairs must be this near their median. Those of chance are spread over the whole
+/// reach.
 const PAIR_AGREEMENT_PPM: f64 = 10.0;
-/// Light and heavy fragments can differ this much in their calibration, so pairs cannot show a smaller offset.
+/// Light and heavy fragments can differ this much in their calibration, so pairs cannot show a
+/// smaller offset.
 const MIN_PAIR_OFFSET_PPM: f64 = 10.0;
 /// The widest that the search takes.
 const MAX_PPM: f64 = 1000.0;
@@ -78,7 +80,8 @@ impl PrecursorErrors {
         if offset.abs() < NEAR_TOLERANCE * tolerance_ppm {
             return None;
         }
-        // The search expects errors well inside its tolerance, so just covering the offset gains little.
+        // The search expects errors well inside its tolerance, so just covering the offset gains
+        // little.
         let wider_ppm = (2.0 * offset.abs().max(tolerance_ppm) / 10.0).ceil() * 10.0;
         let wider = match tolerance {
             Tolerance::Ppm(_) => Tolerance::Ppm(wider_ppm.min(MAX_PPM)),
@@ -88,8 +91,8 @@ impl PrecursorErrors {
         };
         (wider.at(mean_mass) > tolerance.at(mean_mass)).then(|| {
             format!(
-                "the precursors in {} are off by about {offset:+} ppm, going by {witness}, and the tolerance is \
-                 {tolerance}. Add --precursor-tolerance {wider}",
+                "the precursors in {} are off by about {offset:+} ppm, going by {witness}, and the \
+                 tolerance is {tolerance}. Add --precursor-tolerance {wider}",
                 file.name
             )
         })
@@ -102,8 +105,8 @@ impl PrecursorErrors {
         {
             return None;
         }
-        // The pairs also carry the fragments' own offset. If that is unknown, many confident peptides clear the
-        // precursors.
+        // The pairs also carry the fragments' own offset. If that is unknown, many confident
+        // peptides clear the precursors.
         let few_peptides = file.share(self.against_peptides.count()) < 0.1;
         let fragment_offset = fragments.offset_ppm().or(few_peptides.then_some(0.0))?;
         Some(median + fragment_offset).filter(|offset| offset.abs() >= MIN_PAIR_OFFSET_PPM)

@@ -1,12 +1,14 @@
 //! The reporter ions of an isobaric label that the search lacks.
 //!
-//! TMT and iTRAQ each have a light and a heavy label, which share their first channels. The heavy one shows by its
-//! further channels. An experiment may leave those empty, so the ions that hold the whole label count too.
+//! TMT and iTRAQ each have a light and a heavy label, which share their first channels. The heavy
+//! one shows by its further channels. An experiment may leave those empty, so the ions that hold
+//! the whole label count too.
 
 use super::{File, LightPeaks, has_modification};
 use crate::{chemistry::mass, search::Options, spectrum::Peaks};
 
-/// It spans a channel's nitrogen-15 and carbon-13 forms, and a TOF's error. Common peptide ions lie further off.
+/// It spans a channel's nitrogen-15 and carbon-13 forms, and a TOF's error. Common peptide ions lie
+/// further off.
 const CHANNEL_REACH: f64 = 0.01;
 /// An ion trap's reach holds peptide ions too, so there more channels are needed, and strong ones.
 const ION_TRAP_CHANNEL_REACH: f32 = 0.3;

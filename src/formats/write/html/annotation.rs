@@ -1,4 +1,5 @@
-//! A spectrum as the report draws it: its strongest peaks, and every peak that is a b or y ion of the peptide.
+//! A spectrum as the report draws it: its strongest peaks, and every peak that is a b or y ion of
+//! the peptide.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +20,8 @@ pub(super) struct Plot {
     total: usize,
 }
 
-/// An array in the page, which keeps it small: the series, the number of residues, the charge, the m/z, the height in thousandths, and the error in ppm.
+/// An array in the page, which keeps it small: the series, the number of residues, the charge, the
+/// m/z, the height in thousandths, and the error in ppm.
 type Ion = (char, usize, u8, f64, u32, i32);
 
 pub(super) fn tolerance(model: &str) -> Tolerance {

@@ -1,7 +1,8 @@
 //! The report: one HTML file that needs no network.
 //!
-//! The page is fixed, and a run only adds data to it as JSON, which the script shows as text. The summary counts
-//! every spectrum; the table and the plots keep the most confident, so that the file stays small enough to open.
+//! The page is fixed, and a run only adds data to it as JSON, which the script shows as text. The
+//! summary counts every spectrum; the table and the plots keep the most confident, so that the file
+//! stays small enough to open.
 
 mod annotation;
 mod histogram;
@@ -93,7 +94,8 @@ impl Writer for Report {
         self.count += 1;
         self.rows.offer(merit, self.count, || {
             let line = Line { run, row, candidate: row.best().map(|best| (1, best)) };
-            // The page looks a file up by its number, as a path on every row would be most of the report.
+            // The page looks a file up by its number, as a path on every row would be most of the
+            // report.
             let cells: Vec<_> = line.cells().skip(1).map(|(_, cell)| cell).collect();
             serde_json::to_string(&(self.count, row.place.file, cells))
         })?;

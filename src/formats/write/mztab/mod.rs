@@ -117,9 +117,9 @@ impl Writer for MzTab {
 }
 
 fn write_proteins(out: &mut dyn Write, database: &str, tally: &Tally) -> io::Result<()> {
-    const HEADER: &str = "accession description taxid species database database_version search_engine \
-        best_search_engine_score[1] ambiguity_members modifications protein_coverage opt_global_spectra \
-        opt_global_exclusive_peptides";
+    const HEADER: &str = "accession description taxid species database database_version \
+        search_engine best_search_engine_score[1] ambiguity_members modifications \
+        protein_coverage opt_global_spectra opt_global_exclusive_peptides";
     tally.to_string().lines().try_for_each(|line| writeln!(out, "COM\t{line}"))?;
     let (proteins, database) = (tally.proteins(), text(database));
     if !proteins.is_empty() {

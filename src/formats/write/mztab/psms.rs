@@ -47,7 +47,8 @@ struct Psm<'a> {
 }
 
 impl Psm<'_> {
-    /// A line that names a protein must hold that protein's sequence, so a match takes the de novo peptide's place.
+    /// A line that names a protein must hold that protein's sequence, so a match takes the de novo
+    /// peptide's place.
     fn peptidoform(&self) -> &Peptidoform {
         self.peptide
             .database_peptide()
@@ -152,7 +153,8 @@ fn spectra_ref(row: &Row) -> String {
     }
 }
 
-/// `0-UNIMOD:1,3-UNIMOD:35`, where 0 is the N terminus and one past the last residue is the C terminus.
+/// `0-UNIMOD:1,3-UNIMOD:35`, where 0 is the N terminus and one past the last residue is the C
+/// terminus.
 fn modifications(peptide: &Peptidoform) -> String {
     let on_residues = peptide.residues.iter().map(|residue| residue.side_chain());
     let sites = [peptide.n_terminal].into_iter().chain(on_residues).chain([peptide.c_terminal()]);
