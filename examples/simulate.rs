@@ -2,9 +2,7 @@
 //!
 //!     cargo run --release --example simulate > examples/demo.mgf
 
-use std::io::{
-    BufWriter, Write, {self},
-};
+use std::io::{self, BufWriter, Write};
 
 use clap::Parser;
 use novostream::simulate::{Simulator, write_mgf};

@@ -13,10 +13,7 @@ use std::{
 
 use novostream::{
     formats,
-    wire::proto::{
-        sequencer_service_client::SequencerServiceClient,
-        {self},
-    },
+    wire::proto::{self, sequencer_service_client::SequencerServiceClient},
 };
 use tokio::task::JoinSet;
 use tonic::{Status, transport::Channel};

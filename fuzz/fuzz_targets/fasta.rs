@@ -4,7 +4,10 @@
 
 use std::io::Cursor;
 
-use novostream::{formats::{Source, add_fasta}, protein::DatabaseBuilder};
+use novostream::{
+    formats::{Source, add_fasta},
+    protein::DatabaseBuilder,
+};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut builder = DatabaseBuilder::default();

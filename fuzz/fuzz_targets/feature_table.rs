@@ -4,7 +4,11 @@
 
 use std::{convert::Infallible, io::Cursor};
 
-use novostream::{formats::{FeatureTable, Source, Text}, dia::Method, spectrum::Spectrum};
+use novostream::{
+    dia::Method,
+    formats::{FeatureTable, Source, Text},
+    spectrum::Spectrum,
+};
 
 const HEADER: &[u8] = b"spec_group_id,m/z,z,rt_mean,seq,scans,profile,feature area\n";
 

@@ -3,7 +3,11 @@
 
 #![no_main]
 
-use novostream::{chemistry::{Peptidoform, Rule, Tolerance}, formats::fields, search::Tag};
+use novostream::{
+    chemistry::{Peptidoform, Rule, Tolerance},
+    formats::fields,
+    search::Tag,
+};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let _ = (fields::number(text), fields::charges(text), fields::scan_number(text));

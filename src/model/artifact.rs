@@ -2,12 +2,8 @@
 
 use std::{
     borrow::Cow,
-    fs::{
-        File, {self},
-    },
-    io::{
-        Read, Write, {self},
-    },
+    fs::{self, File},
+    io::{self, Read, Write},
     path::Path,
 };
 

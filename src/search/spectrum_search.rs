@@ -10,9 +10,7 @@ use crate::{
     chemistry::mass::WATER,
     model::{
         Design, Input,
-        features::{
-            Direction, ranker, {self},
-        },
+        features::{self, Direction, ranker},
     },
 };
 

@@ -3,9 +3,7 @@
 use novostream::{
     chemistry::{Peptidoform, mass},
     wire::proto::{
-        SequenceRequest, SequenceResponse,
-        sequencer_service_client::SequencerServiceClient,
-        {self},
+        self, SequenceRequest, SequenceResponse, sequencer_service_client::SequencerServiceClient,
     },
 };
 use tokio::sync::mpsc;

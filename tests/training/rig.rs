@@ -1,9 +1,7 @@
 //! A folder with simulated labelled spectra, and the two binaries.
 
 use std::{
-    fs::{
-        File, {self},
-    },
+    fs::{self, File},
     io::BufWriter,
     path::PathBuf,
     process::{Command, Output},

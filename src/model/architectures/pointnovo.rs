@@ -14,9 +14,7 @@ use crate::{
         features::{
             Direction, Evidence, Step,
             site::{AMMONIA, CARBON_MONOXIDE, PROTON, WATER},
-            token::{
-                TokenTraits, {self},
-            },
+            token::{self, TokenTraits},
         },
         input::{column_of, width},
         layers::{Backend, Function, Parameters},

@@ -10,9 +10,7 @@ use crate::{
         Design, Input, Table,
         features::{
             Direction, Evidence, Lookahead, Step,
-            site::{
-                CARBON_MONOXIDE, PROTON, Site, WATER, nearness, strength, {self},
-            },
+            site::{self, CARBON_MONOXIDE, PROTON, Site, WATER, nearness, strength},
             token,
         },
         input::{column_of, width},

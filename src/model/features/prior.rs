@@ -8,9 +8,7 @@ use super::site::{PROTON, WATER, strength};
 use crate::{
     chemistry::{
         AminoAcid,
-        mass::{
-            ISOTOPE_STEP, {self},
-        },
+        mass::{self, ISOTOPE_STEP},
     },
     model::{
         Table,

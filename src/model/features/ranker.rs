@@ -7,12 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use super::{
     Candidate, Evidence,
     assignment::Assignment,
-    site::{
-        CARBON_MONOXIDE, PROTON, WATER, nearness, {self},
-    },
-    token::{
-        TokenTraits, {self},
-    },
+    site::{self, CARBON_MONOXIDE, PROTON, WATER, nearness},
+    token::{self, TokenTraits},
     whole,
 };
 use crate::model::{

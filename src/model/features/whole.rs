@@ -8,9 +8,7 @@ use super::{
     site::{B_ION, PROTON, Site, SiteMatches, Y_ION, strength},
 };
 use crate::{
-    chemistry::mass::{
-        ISOTOPE_STEP, {self},
-    },
+    chemistry::mass::{self, ISOTOPE_STEP},
     model::{
         Table,
         input::{column_of, width},

@@ -14,9 +14,7 @@ use super::{
 use crate::{
     chemistry::{
         AminoAcid, Peptidoform, Residue, Rule, Site,
-        mass::{
-            ISOTOPE_STEP, {self},
-        },
+        mass::{self, ISOTOPE_STEP},
     },
     model::Design,
     simulate,

@@ -5,9 +5,7 @@ use rand::Rng;
 use super::Example;
 use crate::chemistry::{
     Peptidoform,
-    mass::{
-        AMMONIA, CARBON_MONOXIDE, ISOTOPE_STEP, PHOSPHORIC_ACID, PROTON, WATER, {self},
-    },
+    mass::{self, AMMONIA, CARBON_MONOXIDE, ISOTOPE_STEP, PHOSPHORIC_ACID, PROTON, WATER},
 };
 
 /// What a peak is, by the label.

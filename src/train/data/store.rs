@@ -2,9 +2,7 @@
 
 use std::{
     fs::File,
-    io::{
-        BufWriter, Read, Seek, SeekFrom, Write, {self},
-    },
+    io::{self, BufWriter, Read, Seek, SeekFrom, Write},
     sync::Mutex,
 };
 
@@ -14,9 +12,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     chemistry::{
         AminoAcid, Peptidoform,
-        mass::{
-            ISOTOPE_STEP, {self},
-        },
+        mass::{self, ISOTOPE_STEP},
     },
     pipeline::lock,
     spectrum::Spectrum,

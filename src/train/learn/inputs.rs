@@ -11,9 +11,7 @@ use anyhow::{Context, Result, ensure};
 use crate::{
     chemistry::{Peptidoform, Tolerance},
     formats,
-    labels::{
-        Checks, LabelFlags, is_held_out, {self},
-    },
+    labels::{self, Checks, LabelFlags, is_held_out},
     model::Design,
     spectrum::Spectrum,
     train::data::{Example, Store, StoreWriter},

@@ -5,14 +5,10 @@ use tch::{Device, Kind, Reduction, TchError, Tensor};
 use crate::{
     model::{
         Design, Input, Network,
-        architectures::pointnovo::{
-            CELL, HIDDEN, LAST_TOKEN, {self},
-        },
+        architectures::pointnovo::{self, CELL, HIDDEN, LAST_TOKEN},
         features::Direction,
         layers::Backend,
-        torch::{
-            Torch, TorchTable, {self},
-        },
+        torch::{self, Torch, TorchTable},
     },
     train::data::{Batch, Groups, RankerTargets, Sequences, Targets},
 };

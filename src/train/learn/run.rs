@@ -15,9 +15,7 @@ use super::{
 use crate::{
     model::{
         Calibration, Device, Manifest, Model, Network, Training, Weights,
-        artifact::{
-            MODULES, WEIGHTS, {self},
-        },
+        artifact::{self, MODULES, WEIGHTS},
         torch,
     },
     train::{
