@@ -12,7 +12,9 @@ PEER_VENV ?= $(CACHE)/peers
 # Delete this folder to train the trial models anew.
 TRIAL_MODELS ?= $(TARGET)/trial-models
 DEVICE ?= cuda:0
-export TRIAL_MODELS VENV
+# For `make bench`: another release's binary, to time beside the presets.
+RELEASE_BIN ?=
+export TRIAL_MODELS VENV RELEASE_BIN
 # Only the targets that need the data are told of it, so that `make test` is the same with and without.
 unexport NOVOSTREAM_DATA
 DATA := NOVOSTREAM_DATA=$(NOVOSTREAM_DATA)

@@ -13,9 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from figures import DOCS, publish, run, score, setting, table
+from judging import is_right, letters, read_labelled
 from matplotlib.figure import Figure
 
 PLAIN_SETS = ["jurkat", "massive-kb", "bacterium", "hla", "tof"]
+HIGH_RESOLUTION_SETS: dict[str, list[str]] = {name: [] for name in PLAIN_SETS} | {
+    "phospho": ["--variable-mod", "Phospho"],
+    "tmt": ["--fixed-mod", "TMT6plex"],
+}
+PRESETS = ["fast", "default", "thorough"]
+LENGTHS = [(0, 7), (8, 11), (12, 15), (16, 19), (20, 23), (24, 27), (28, 99)]
 COLUMNS = {
     "peptide_recall": "peptide recall",
     "peptide_recall_at_95": "at 95% precision",
@@ -40,6 +47,11 @@ def test_set(name: str) -> Path:
     )
 
 
+def title_of(name: str) -> str:
+    flags = " ".join(HIGH_RESOLUTION_SETS[name])
+    return f"{name}, `{flags}`" if flags else name
+
+
 @contextmanager
 def server(binary: Path, log: Path) -> Iterator[str]:
     command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
@@ -55,8 +67,7 @@ def server(binary: Path, log: Path) -> Iterator[str]:
 
 
 def main_table(binary: Path, scratch: Path) -> None:
-    cases: list[tuple[str, str, list[str]]] = [(name, name, []) for name in PLAIN_SETS]
-    cases.append(("phospho, `--variable-mod Phospho`", "phospho", ["--variable-mod", "Phospho"]))
+    cases = [(title_of(name), name, flags) for name, flags in HIGH_RESOLUTION_SETS.items()]
     cases.append(("ion-trap, `--model ion-trap`", "ion-trap", ["--model", "ion-trap"]))
     cases += [
         (f"{name}, `--model pointnovo`", name, ["--model", "pointnovo"]) for name in PLAIN_SETS[:2]
@@ -82,15 +93,46 @@ def main_table(binary: Path, scratch: Path) -> None:
 
 
 def fdr_table(binary: Path, scratch: Path) -> None:
-    rows = []
-    for name in PLAIN_SETS:
-        run(binary, "sequence", test_set(name), "--fdr", "0.05", "-o", scratch / "out.tsv")
+    def measure(name: str, preset: str) -> tuple[int, int, float]:
+        """How many peptides the cut keeps, how many are wrong, and the calibration error."""
+        flags = [*HIGH_RESOLUTION_SETS[name], "--preset", preset, "-o", str(scratch / "out.tsv")]
+        run(binary, "sequence", test_set(name), *flags)
+        error = score(test_set(name), scratch / "out.tsv")["peptide_calibration_error"]
+        run(binary, "sequence", test_set(name), "--fdr", "0.05", *flags)
         figures = score(test_set(name), scratch / "out.tsv")
-        wrong = figures["answered"] - round(figures["peptide_recall"] * figures["spectra"])
-        rows.append(
-            [name, f"{figures['answered']}", f"{wrong} ({wrong / max(figures['answered'], 1):.1%})"]
-        )
-    publish("accuracy.md", "fdr", table(["test set", "peptides kept", "wrong"], rows))
+        kept = int(figures["answered"])
+        return kept, kept - round(figures["peptide_recall"] * figures["spectra"]), error
+
+    def cell(kept: int, wrong: int) -> str:
+        return f"{wrong} of {kept:,} ({wrong / max(kept, 1):.1%})"
+
+    results = {name: [measure(name, preset) for preset in PRESETS] for name in HIGH_RESOLUTION_SETS}
+    rows = [
+        [name, *(f"{cell(kept, wrong)}; {error:.3f}" for kept, wrong, error in each)]
+        for name, each in results.items()
+    ]
+    totals = [
+        cell(sum(result[0] for result in column), sum(result[1] for result in column))
+        for column in zip(*results.values(), strict=True)
+    ]
+    header = ["test set", *(f"`{preset}`" for preset in PRESETS)]
+    publish("accuracy.md", "fdr", table(header, [*rows, ["all", *totals]]))
+
+
+def length_table(binary: Path) -> None:
+    results = []
+    for name in PLAIN_SETS[:3]:
+        labels = [spectrum.peptide for spectrum in read_labelled(test_set(name))]
+        rows = csv.DictReader(run(binary, "sequence", test_set(name)).splitlines(), delimiter="\t")
+        for label, row in zip(labels, rows, strict=True):
+            results.append((len(letters(label)), is_right(label, row["peptidoform"])))
+    groups = [
+        [right for length, right in results if low <= length <= high] for low, high in LENGTHS
+    ]
+    titles = ["up to 7", *(f"{low} to {high}" for low, high in LENGTHS[1:-1]), "28 or more"]
+    counts = ["spectra", *(f"{len(group):,}" for group in groups)]
+    recalls = ["peptide recall", *(f"{sum(group) / max(len(group), 1):.2f}" for group in groups)]
+    publish("accuracy.md", "length", table(["residues", *titles], [counts, recalls]))
 
 
 def engine_table(binary: Path) -> None:
@@ -162,6 +204,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         main_table(binary, Path(scratch))
         fdr_table(binary, Path(scratch))
+    length_table(binary)
     stress_table(binary)
     plot(binary)
     engine_table(binary)

@@ -5,6 +5,7 @@ A machine's speed drifts, so the contenders take turns, and each is credited wit
 """
 
 import gzip
+import os
 import statistics
 import sys
 import tempfile
@@ -12,7 +13,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from figures import TOOLS, publish, run, score, setting, table
+from figures import DOCS, TOOLS, publish, run, score, setting, table
+from matplotlib.figure import Figure
 
 ROUNDS = 3
 # Enough for several seconds at the default's speed, so that the start of the process does not
@@ -92,42 +94,70 @@ def against_peers(scratch: Path) -> None:
 
 
 def presets(scratch: Path) -> None:
-    def recall(preset: str, spectra: str) -> str:
-        run(
-            setting("NOVOSTREAM_BIN"),
-            "sequence",
-            test_set(spectra),
-            "--preset",
-            preset,
-            "-o",
-            scratch / "out.tsv",
-        )
-        return f"{score(test_set(spectra), scratch / 'out.tsv')['peptide_recall']:.3f}"
+    """Each preset's rate and recall, beside the build that RELEASE_BIN names, if any."""
+    contenders = {
+        f"`{name}`": ("NOVOSTREAM_BIN", f"--preset {name}")
+        for name in ("fast", "default", "thorough")
+    }
+    if os.environ.get("RELEASE_BIN"):
+        release = run(setting("RELEASE_BIN"), "--version").split()[-1]
+        contenders[f"release {release}"] = ("RELEASE_BIN", "")
 
-    sizes = {"fast": SPECTRA, "default": SPECTRA, "thorough": 1}
-    rates = race(
-        {
-            name: product(scratch, "NOVOSTREAM_BIN", "jurkat", f"--preset {name}", sizes[name])
-            for name in sizes
-        }
-    )
+    def recall(name: str, spectra: str) -> float:
+        build, flags = contenders[name]
+        run(
+            setting(build), "sequence", test_set(spectra), *flags.split(), "-o", scratch / "out.tsv"
+        )
+        return score(test_set(spectra), scratch / "out.tsv")["peptide_recall"]
+
+    def rates_on(spectra: str, wanted: int) -> dict[str, float]:
+        return race(
+            {
+                name: product(
+                    scratch, build, spectra, flags, wanted // (3 if "thorough" in name else 1)
+                )
+                for name, (build, flags) in contenders.items()
+            }
+        )
+
+    rates = {
+        "jurkat": rates_on("jurkat", SPECTRA // 2),
+        "bacterium": rates_on("bacterium", SPECTRA // 4),
+    }
     sets = ["jurkat", "massive-kb", "bacterium"]
+    recalls = {spectra: {name: recall(name, spectra) for name in contenders} for spectra in sets}
+    header = ["", *(f"spectra/s, {name}" for name in rates), *(f"recall, {name}" for name in sets)]
     rows = [
         [
-            f"`{name}`",
-            f"{rate / rates['default']:.2f}",
-            *(recall(name, spectra) for spectra in sets),
+            name,
+            *(f"{rates[on][name]:,.0f}" for on in rates),
+            *(f"{recalls[on][name]:.3f}" for on in sets),
         ]
-        for name, rate in rates.items()
+        for name in contenders
     ]
-    publish(
-        "performance.md",
-        "presets",
-        table(["preset", "speed", *(f"recall, {name}" for name in sets)], rows),
-    )
+    publish("accuracy.md", "presets", table(header, rows))
+    plot_presets(rates, recalls)
+
+
+def plot_presets(rates: dict[str, dict[str, float]], recalls: dict[str, dict[str, float]]) -> None:
+    figure = Figure(figsize=(6.5, 4), layout="constrained")
+    axes = figure.subplots()
+    for spectra, by_name in rates.items():
+        points = {name.strip("`"): (rate, recalls[spectra][name]) for name, rate in by_name.items()}
+        line = axes.plot(*zip(*list(points.values())[:3], strict=True), "o-", label=spectra)[0]
+        for name, point in points.items():
+            axes.plot(*point, "o" if " " not in name else "x", color=line.get_color())
+            axes.annotate(name, point, xytext=(5, 5), textcoords="offset points", fontsize=8)
+    axes.set(xlabel="spectra a second, on two cores", ylabel="peptide recall", xscale="log")
+    axes.set_xticks([200, 500, 1000, 2000], ["200", "500", "1,000", "2,000"])
+    axes.minorticks_off()
+    axes.margins(0.15)
+    axes.legend(frameon=False)
+    figure.savefig(DOCS / "presets.png", dpi=90)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        against_peers(Path(folder))
-        presets(Path(folder))
+        steps = {"peers": against_peers, "presets": presets}
+        for step in sys.argv[1:] or steps:
+            steps[step](Path(folder))

@@ -155,13 +155,6 @@ impl Alphabet {
         if self.has_c_terminal_rule() { self.first_end..self.last_end } else { 0..self.inner_count }
     }
 
-    /// Whether fragments may lose phosphoric acid.
-    pub fn has_phospho(&self) -> bool {
-        self.inner()
-            .iter()
-            .any(|token| token.residue.modification.is_some_and(Modification::is_phospho))
-    }
-
     /// The places in [`Self::tokens`] that spell this peptide, if this alphabet can.
     pub fn encode(&self, peptide: &Peptidoform) -> Option<Vec<u16>> {
         let places = peptide.residue_masses().zip(&peptide.residues).enumerate().map(

@@ -45,6 +45,9 @@ pub struct Arguments {
     /// Write only the confident peptides that match nothing in the database
     #[arg(long)]
     novel_only: bool,
+    /// Let spectra of one precursor share their candidates; rows then wait for the end of the run
+    #[arg(long)]
+    pool_replicates: bool,
     /// Show neither progress nor the summary; warnings and errors stay
     #[arg(short, long)]
     quiet: bool,
@@ -87,6 +90,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         format: arguments.format,
         fdr: arguments.fdr,
         novel_only: arguments.novel_only,
+        pool_replicates: arguments.pool_replicates,
     };
     let mut progress = Progress::new(None, false);
     let report = request.run(settings, |event| match event {

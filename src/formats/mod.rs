@@ -25,4 +25,6 @@ pub use read::{
 };
 pub use source::{BytesRead, Source};
 pub use text::Text;
-pub use write::{FeatureFacts, OutputFormat, Place, Results, Row, Run, Summary, spreadsheet_text};
+pub use write::{
+    FeatureFacts, OutputFormat, Place, Results, Row, Run, Spool, Summary, spreadsheet_text,
+};

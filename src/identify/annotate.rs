@@ -50,7 +50,7 @@ fn look_up(
     lookup: &Lookup,
 ) -> Result<DatabaseMatch, EngineError> {
     let Some(tag) = &peptide.tag else { return Ok(DatabaseMatch::default()) };
-    let mass = peptide.peptidoform.mass() * (1.0 + f64::from(peptide.ppm_error) * 1e-6);
+    let mass = peptide.measured_mass();
     // The de novo peptide itself must fit, whatever the rounding of its error.
     let query =
         Query { tag, mass, tolerance: job.plan.options.precursor_tolerance.at(mass) * 1.0001 };

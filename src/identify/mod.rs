@@ -5,11 +5,13 @@
 mod annotate;
 mod fdr;
 mod outcome;
+mod replicates;
 mod tally;
 
 pub use annotate::annotate;
 pub use fdr::{Confidences, FdrFilter};
 pub use outcome::{CONFIDENT, Outcome, Peptide, Status};
+pub use replicates::Replicates;
 pub use tally::Tally;
 
 use crate::{
@@ -42,5 +44,9 @@ fn de_novo_outcome(job: Job, result: SearchResult) -> Outcome {
     } else {
         Outcome::sequenced(result.peptides.into_iter().map(Peptide::from).collect())
     };
-    Outcome { looks_low_resolution: result.looks_low_resolution, ..outcome }
+    Outcome {
+        looks_low_resolution: result.looks_low_resolution,
+        runners_up: result.runners_up,
+        ..outcome
+    }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     chemistry::Peptidoform,
     protein::{DatabaseMatch, DatabasePeptide, MatchKind},
-    search::{DeNovoPeptide, ResidueScore, Tag},
+    search::{DeNovoPeptide, ResidueScore, RunnerUp, Tag},
     spectrum::Defect,
 };
 
@@ -78,6 +78,19 @@ impl From<DeNovoPeptide> for Peptide {
 }
 
 impl Peptide {
+    /// No residue is less sure than its whole peptide.
+    pub(super) fn with_confidence(mut self, confidence: f32) -> Self {
+        self.residues
+            .iter_mut()
+            .for_each(|residue| residue.confidence = residue.confidence.max(confidence));
+        Self { confidence, ..self }
+    }
+
+    /// The precursor's neutral mass, without its isotope error.
+    pub(super) fn measured_mass(&self) -> f64 {
+        self.peptidoform.mass() * (1.0 + f64::from(self.ppm_error) * 1e-6)
+    }
+
     /// Confident, and yet in no protein of the database that was searched.
     pub fn is_novel(&self) -> bool {
         self.confidence >= CONFIDENT
@@ -129,6 +142,9 @@ pub struct Outcome {
     /// Whether the fragments look too coarse for the model. One spectrum is weak evidence: judge a
     /// whole run.
     pub looks_low_resolution: bool,
+    /// The search's next best candidates, however many peptides were asked for.
+    #[doc(hidden)]
+    pub runners_up: Vec<RunnerUp>,
 }
 
 impl Outcome {
@@ -139,7 +155,25 @@ impl Outcome {
 
     #[doc(hidden)]
     pub fn unanswered(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), peptides: Vec::new(), looks_low_resolution: false }
+        Self {
+            status,
+            message: message.into(),
+            peptides: Vec::new(),
+            looks_low_resolution: false,
+            runners_up: Vec::new(),
+        }
+    }
+
+    /// Keeps `count` peptides, whose confidences still never rise, and add up to at most 1.
+    pub(super) fn put_first(&mut self, first: Peptide, count: usize) {
+        self.peptides.retain(|other| other.peptidoform != first.peptidoform);
+        let mut unspent = 1.0 - first.confidence;
+        for other in &mut self.peptides {
+            other.confidence = other.confidence.min(unspent).min(first.confidence);
+            unspent -= other.confidence;
+        }
+        self.peptides.insert(0, first);
+        self.peptides.truncate(count);
     }
 }
 

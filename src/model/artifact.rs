@@ -9,7 +9,10 @@ use std::{
 
 use sha2::{Digest, Sha256};
 
-use super::{Calibration, Design, Kernels, Manifest, Weights, embedded, native::Native};
+use super::{
+    Calibration, Design, Input, Kernels, Manifest, Network, Weights, embedded,
+    features::intensities::Heights, native::Native,
+};
 
 pub const MANIFEST: &str = "manifest.json";
 pub const WEIGHTS: &str = "weights.safetensors";
@@ -137,6 +140,15 @@ impl Model {
         &self.manifest.design
     }
 
+    /// The expected ion heights for each row of the intensity network's input. None under format 1.
+    pub(crate) fn predict_heights(&self, input: &Input) -> Vec<Heights> {
+        let mut logs = Vec::new();
+        if !self.design().is_format_1() {
+            self.native.run(Network::Intensities, self.design(), input, &mut logs);
+        }
+        Heights::from_logs(logs)
+    }
+
     #[doc(hidden)]
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
@@ -186,7 +198,8 @@ pub fn check_destination(folder: &Path) -> Result<(), ModelError> {
     }
 }
 
-/// Writes the files and a manifest with their checksums beside `folder`, then moves them into its place.
+/// Writes the files and a manifest with their checksums beside `folder`, then moves them into its
+/// place.
 ///
 /// Other files of an earlier artifact there, such as its model card, are kept.
 pub fn write_artifact(

@@ -1,8 +1,12 @@
-//! Two logistic regressions, fitted on held-out spectra, that turn the ranker's outputs into probabilities.
+//! Two logistic regressions, fitted on held-out spectra, that turn the ranker's outputs into
+//! probabilities.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Array, Weights, input::values};
+use super::{
+    Array, Design, Weights,
+    input::{column_of, values},
+};
 
 /// The terms of the regression for a spectrum's best peptide, or their coefficients.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -16,6 +20,35 @@ pub struct PeptideTerms {
     /// 0 where the peaks surely are this precursor's, and negative otherwise.
     pub precursor_doubt: f32,
     pub length: f32,
+    /// From here on, format 2 only.
+    pub circumstances: Circumstances,
+    /// Each of those times the ranker's logit, where that is positive.
+    pub slopes: Circumstances,
+    /// The part of the ranker's logit above 2, as the surest peptides decide an error rate.
+    pub high_logit: f32,
+    pub weakest_residue: f32,
+}
+
+/// What makes a spectrum, or its search, unlike most that the networks learned from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Circumstances {
+    pub mass_scatter: f32,
+    pub singly_charged: f32,
+    pub not_tryptic: f32,
+    pub labelled: f32,
+    pub explained_share: f32,
+    pub beam: f32,
+}
+
+impl Circumstances {
+    pub fn times(self, factor: f32) -> Self {
+        let mut scaled = [self];
+        bytemuck::cast_slice_mut::<_, f32>(&mut scaled)
+            .iter_mut()
+            .for_each(|value| *value *= factor);
+        scaled[0]
+    }
 }
 
 /// The same for one residue of a peptide.
@@ -28,6 +61,10 @@ pub struct ResidueTerms {
     pub disagreement: f32,
     pub best_peptide_logit: f32,
     pub precursor_doubt: f32,
+    /// From here on, format 2 only.
+    pub circumstances: Circumstances,
+    pub slopes: Circumstances,
+    pub high_logit: f32,
 }
 
 /// The coefficients.
@@ -56,7 +93,12 @@ impl Calibration {
 
     pub fn from_weights(weights: &Weights) -> Self {
         fn read<Terms: Pod>(values: &[f32], usual: Terms) -> Terms {
-            bytemuck::try_from_bytes(bytemuck::cast_slice(values)).copied().unwrap_or(usual)
+            let mut terms = [usual];
+            bytemuck::cast_slice_mut(&mut terms)
+                .iter_mut()
+                .zip(values)
+                .for_each(|(term, value): (&mut f32, _)| *term = *value);
+            terms[0]
         }
         let usual = Self::default();
         Self {
@@ -65,12 +107,17 @@ impl Calibration {
         }
     }
 
-    pub fn to_weights(self) -> Weights {
+    pub fn to_weights(self, design: &Design) -> Weights {
         let mut weights = Weights::default();
         for (name, values) in [(PEPTIDE, values(&self.peptide)), (RESIDUE, values(&self.residue))] {
-            weights
-                .insert(name.into(), Array { shape: vec![values.len()], values: values.to_vec() });
+            let values = values[..Self::term_count(design).min(values.len())].to_vec();
+            weights.insert(name.into(), Array { shape: vec![values.len()], values });
         }
         weights
+    }
+
+    /// The most terms that either regression has under this design.
+    pub fn term_count(design: &Design) -> usize {
+        if design.is_format_1() { column_of!(PeptideTerms, circumstances) } else { usize::MAX }
     }
 }

@@ -113,8 +113,8 @@ pub enum Engine {
 }
 
 impl Engine {
-    /// The most spectra worth taking at once. The native engine gains nothing from a batch but fewer hand-overs,
-    /// and on a CPU a larger torch batch outgrows the cache.
+    /// The most spectra worth taking at once. The native engine gains nothing from a batch but
+    /// fewer hand-overs, and on a CPU a larger torch batch outgrows the cache.
     pub fn batch_budget(self) -> usize {
         match self {
             Self::Native => 4,

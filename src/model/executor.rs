@@ -8,7 +8,7 @@ use super::{Engine, EngineError, Input, Model, Network};
 
 pub struct Executor {
     model: Arc<Model>,
-    /// The step network and the ranker. The prior is too small to be worth a call.
+    /// The step network and the ranker. The others are too small to be worth a call.
     #[cfg(feature = "torch")]
     modules: Option<[Module; 2]>,
     engine: Engine,
@@ -54,7 +54,9 @@ impl Executor {
 
     pub fn run(&mut self, network: Network, input: &Input) -> Result<&[f32], EngineError> {
         #[cfg(feature = "torch")]
-        if let Some(modules) = self.modules.as_mut().filter(|_| network != Network::Prior) {
+        if let Some(modules) =
+            self.modules.as_mut().filter(|_| matches!(network, Network::Steps | Network::Ranker))
+        {
             modules[usize::from(network == Network::Ranker)].run(input, &mut self.output)?;
             return Ok(&self.output);
         }

@@ -1,4 +1,5 @@
-//! What one call of a network takes: sparse tables of features, and lists of row numbers that relate them.
+//! What one call of a network takes: sparse tables of features, and lists of row numbers that
+//! relate them.
 
 use bytemuck::Pod;
 

@@ -1,4 +1,5 @@
-//! What networks are made of. Each is written once over a [`Backend`], for training and both engines.
+//! What networks are made of. Each is written once over a [`Backend`], for training and both
+//! engines.
 
 #[derive(Clone, Copy, Debug)]
 pub enum Function {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Design;
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -33,6 +33,8 @@ pub struct Manifest {
 pub struct Training {
     /// The number of spectra from each input, by its file name.
     pub data: Vec<(String, u64)>,
+    /// The number of predicted spectra that the intensity network learned from.
+    pub library: u64,
     pub steps: u64,
     pub ranker_steps: u64,
     pub seed: u64,
@@ -41,7 +43,7 @@ pub struct Training {
 impl Manifest {
     pub fn new(design: Design) -> Self {
         Self {
-            format_version: FORMAT_VERSION,
+            format_version: if design.is_format_1() { 1 } else { FORMAT_VERSION },
             description: String::new(),
             design,
             residues: Vec::new(),
@@ -60,9 +62,10 @@ impl Manifest {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let Versioned { format_version } =
             serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
-        if format_version != FORMAT_VERSION {
+        if !(1..=FORMAT_VERSION).contains(&format_version) {
             return Err(format!(
-                "format version {format_version} is unknown to this release, which reads {FORMAT_VERSION}. Upgrade novostream"
+                "format version {format_version} is unknown to this release, which reads up to \
+                 {FORMAT_VERSION}. Upgrade novostream"
             ));
         }
         let manifest: Self = serde_json::from_slice(bytes).map_err(|error| error.to_string())?;

@@ -1,4 +1,5 @@
-//! Trained models: their artifacts, the features that their networks see, and the engines that run them.
+//! Trained models: their artifacts, the features that their networks see, and the engines that run
+//! them.
 
 pub mod architectures;
 pub mod artifact;
@@ -19,7 +20,7 @@ mod weights;
 
 pub use architectures::{Architecture, Memory, StepBatch};
 pub use artifact::{Model, ModelError};
-pub use calibration::{Calibration, PeptideTerms, ResidueTerms};
+pub use calibration::{Calibration, Circumstances, PeptideTerms, ResidueTerms};
 pub use design::Design;
 pub use engine::{Device, Engine, EngineChoice, EngineError};
 pub use executor::Executor;

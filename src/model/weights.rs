@@ -39,12 +39,12 @@ impl Weights {
 
     /// Whether these are exactly the arrays of this design, all finite.
     pub fn check(&self, design: &Design) -> Result<(), String> {
-        let parameters = Network::ALL.iter().flat_map(|network| network.parameters(design));
+        let parameters = Network::all(design).iter().flat_map(|network| network.parameters(design));
         let mut expected: BTreeMap<_, _> =
             parameters.map(|parameter| (parameter.name, parameter.shape)).collect();
         expected.extend(
             Calibration::default()
-                .to_weights()
+                .to_weights(design)
                 .0
                 .into_iter()
                 .map(|(name, array)| (name, array.shape)),

@@ -1,5 +1,6 @@
 //! Files in, rows out, in this process or through servers: in input order and in constant memory.
 
+mod pooling;
 mod request;
 mod rows;
 mod runner;

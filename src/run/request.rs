@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, bail};
 
-use super::{InputFiles, Runner, rows::LeftOut};
+use super::{InputFiles, Runner, pooling::Pooling, rows::LeftOut};
 use crate::{
     dia::Method,
     formats::{self, Inputs, Output, OutputFormat, Results, Run, Summary},
@@ -29,6 +29,7 @@ pub struct Request {
     pub format: Option<OutputFormat>,
     pub fdr: Option<f64>,
     pub novel_only: bool,
+    pub pool_replicates: bool,
 }
 
 pub enum Event {
@@ -91,6 +92,8 @@ impl Request {
         if self.novel_only && runner.database_name().is_none() {
             bail!(UsageError("--novel-only needs a database: give --fasta or --database".into()));
         }
+        let search = self.pool_replicates.then(|| runner.search_here(&settings)).transpose()?;
+        let mut pooling = search.map(Pooling::new).transpose()?;
         let total_bytes = inputs.total_bytes();
         let database = runner.database().map(|database| database.contents());
         observe(Event::Started { database, total_bytes, streams: output.is_stream() });
@@ -103,6 +106,7 @@ impl Request {
             database: runner.database_name().map(|name| database_title(name, &settings.fasta)),
             novel_only: self.novel_only,
             dia: self.dia,
+            pool_replicates: self.pool_replicates,
         };
         let mut results = Results::new(&run, format, output).with_context(cannot_write)?;
         let files = InputFiles {
@@ -114,10 +118,16 @@ impl Request {
         let started = Instant::now();
         let notes = files.sequence(&runner, |row, bytes_read| {
             observe(Event::Row { bytes_read });
+            if let Some(pooling) = &mut pooling {
+                return pooling.push(&row).context("cannot keep the rows in a temporary file");
+            }
             results.push(row).with_context(cannot_write)?;
             // Spectra from a pipe may come slowly, so their results must not wait in a buffer.
             if total_bytes.is_none() { results.flush().with_context(cannot_write) } else { Ok(()) }
         })?;
+        if let Some(pooling) = pooling {
+            pooling.finish(|row| results.push(row).with_context(cannot_write))?;
+        }
         let elapsed = started.elapsed();
         observe(Event::Searched);
 

@@ -13,7 +13,7 @@ use crate::{
     },
     protein::Database,
     search::{Job, Options, Sequencer},
-    settings::{Settings, databases::DatabaseSources},
+    settings::{Settings, UsageError, databases::DatabaseSources},
     spectrum::Spectrum,
 };
 
@@ -69,19 +69,13 @@ impl Runner {
             let backend = Backend::Remote(client, None);
             return Ok(Self { backend, model, options, database_name });
         }
-        // The model ranks the matches, so it must be the one that the server has.
-        let twin = settings
-            .models
-            .get(&model.name)
-            .map_or_else(|| Model::embedded(&model.name), |at| Model::from_folder(at));
-        let twin = twin.ok().filter(|twin| twin.checksum() == model.checksum).with_context(|| {
+        let mut search = twin_search(settings, &model, &options).with_context(|| {
             format!(
                 "--fasta needs the server's model {:?} on this machine too; load the FASTA on the \
                  server with --named-database and choose it with --database",
                 model.name
             )
         })?;
-        let mut search = Search::new(&model.name, twin, options.clone());
         let database_name = add_database(&mut search, settings)?;
         Ok(Self { backend: Backend::Remote(client, Some(search)), model, options, database_name })
     }
@@ -96,6 +90,27 @@ impl Runner {
         match &self.backend {
             Backend::Local(_, search) => search.database.as_ref(),
             Backend::Remote(_, search) => search.as_ref()?.database.as_ref(),
+        }
+    }
+
+    /// The same search for this machine's own use, as pooling needs.
+    pub fn search_here(&self, settings: &Settings) -> anyhow::Result<Search> {
+        match &self.backend {
+            Backend::Local(_, search) => Ok(Search::clone(search)),
+            Backend::Remote(_, Some(search)) => Ok(search.clone()),
+            Backend::Remote(..) if self.database_name.is_some() => {
+                let cause = "--pool-replicates needs the database on this machine: \
+ give --fasta, or --database none";
+                Err(UsageError(cause.into()).into())
+            }
+            Backend::Remote(..) => {
+                twin_search(settings, &self.model, &self.options).with_context(|| {
+                    format!(
+                        "--pool-replicates needs the server's model {:?} on this machine too",
+                        self.model.name
+                    )
+                })
+            }
         }
     }
 
@@ -145,6 +160,14 @@ impl Runner {
             }
         }
     }
+}
+
+/// A search with the very model that the server has, if this machine has it too.
+fn twin_search(settings: &Settings, model: &ModelIdentity, options: &Options) -> Option<Search> {
+    let folder = settings.models.get(&model.name);
+    let twin = folder.map_or_else(|| Model::embedded(&model.name), |at| Model::from_folder(at));
+    let twin = twin.ok().filter(|twin| twin.checksum() == model.checksum)?;
+    Some(Search::new(&model.name, twin, options.clone()))
 }
 
 /// Opens the database that the settings choose, if any, and returns its name.

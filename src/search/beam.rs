@@ -1,6 +1,7 @@
 //! Beam search through a lattice, in one direction.
 //!
-//! The width counts distinct states, which are what costs. Paths that meet in a state ride along for free.
+//! The width counts distinct states, which are what costs. Paths that meet in a state ride along
+//! for free.
 
 use super::lattice::{Lattice, StateId};
 use crate::model::features::Direction;

@@ -1,10 +1,13 @@
 //! From the ranker's outputs for a pool to the probabilities that peptides and residues are right.
 
 use super::{
-    DeNovoPeptide, ResidueScore,
+    DeNovoPeptide, ResidueScore, RunnerUp,
     spectrum_search::{Candidate, SpectrumSearch},
 };
-use crate::model::{Calibration, PeptideTerms, ResidueTerms};
+use crate::model::{Calibration, Circumstances, PeptideTerms, ResidueTerms};
+
+/// Later candidates are seldom right, and seldom hold a right run of residues that these lack.
+const RUNNERS_UP: usize = 4;
 
 /// Two residues are the same if they start and end within this many daltons.
 const SAME_RESIDUE: f64 = 0.1;
@@ -49,8 +52,14 @@ impl<'i, 'a> Ranking<'i, 'a> {
             .filter(|(ends, _)| same(ends))
             .map(|(_, share)| share)
             .sum();
+        let (logit, circumstances) =
+            (best.ranking.logit.clamp(-12.0, 12.0), self.circumstances(best));
         PeptideTerms {
-            ranker_logit: best.ranking.logit.clamp(-12.0, 12.0),
+            ranker_logit: logit,
+            circumstances,
+            slopes: circumstances.times(logit.max(0.0) / 3.0),
+            high_logit: (logit - 2.0).max(0.0),
+            weakest_residue: best.residue_logits.iter().copied().fold(8.0, f32::min).max(-4.0),
             intercept: 1.0,
             agreement: share.ln(),
             disagreement: (1.01 - share).ln(),
@@ -61,7 +70,7 @@ impl<'i, 'a> Ranking<'i, 'a> {
 
     /// The terms of the regression for each residue of a candidate.
     pub fn residue_terms(&self, candidate: &Candidate) -> Vec<ResidueTerms> {
-        let own = ends(self.search, candidate);
+        let (own, circumstances) = (ends(self.search, candidate), self.circumstances(candidate));
         let terms = |(span, &logit): (&[f64], &f32)| {
             let holds = |ends: &Vec<f64>| {
                 let at = ends.partition_point(|&end| end < span[0] - SAME_RESIDUE);
@@ -76,8 +85,12 @@ impl<'i, 'a> Ranking<'i, 'a> {
                 .filter(|(ends, _)| holds(ends))
                 .map(|(_, share)| share)
                 .sum();
+            let logit = logit.clamp(-12.0, 12.0);
             ResidueTerms {
-                ranker_logit: logit.clamp(-12.0, 12.0),
+                ranker_logit: logit,
+                circumstances,
+                slopes: circumstances.times(logit.max(0.0) / 3.0),
+                high_logit: (logit - 2.0).max(0.0),
                 intercept: 1.0,
                 agreement: (share + 1e-4).ln(),
                 disagreement: (1.01 - share).ln(),
@@ -88,7 +101,42 @@ impl<'i, 'a> Ranking<'i, 'a> {
         own.windows(2).zip(&candidate.residue_logits).map(terms).collect()
     }
 
-    /// Every candidate up to `count`, in order. Their confidences never rise, and add up to at most 1.
+    fn circumstances(&self, candidate: &Candidate) -> Circumstances {
+        let evidence = &self.search.lattices[candidate.lattice].evidence;
+        let last = candidate.tokens.last().map(|&token| evidence.tokens[usize::from(token)].letter);
+        // An Orbitrap's fragments scatter by under a tenth of the tolerance.
+        let scatter = candidate.fit.scatter_ppm * 1e-3 / evidence.peaks.tolerance.at(1000.0);
+        Circumstances {
+            mass_scatter: (10.0 * scatter - 0.7).clamp(0.0, 1.5),
+            singly_charged: f32::from(evidence.precursor.charge == 1),
+            not_tryptic: f32::from(!matches!(last, Some('K' | 'R'))),
+            labelled: f32::from(evidence.labelled),
+            explained_share: 3.0 * (candidate.fit.explained_share - 0.5),
+            beam: (self.search.plan.options.beam.min(40) as f32 / 8.0).ln(),
+        }
+    }
+
+    /// The next best of the pool.
+    pub fn runners_up(&self, calibration: &Calibration) -> Vec<RunnerUp> {
+        let Some(&best_share) = self.shares.first() else { return Vec::new() };
+        let best_confidence =
+            sigmoid(Calibration::logit(&calibration.peptide, &self.peptide_terms()));
+        let runner_up = |(candidate, share): (&Candidate, &f32)| RunnerUp {
+            peptidoform: self.search.plan.alphabet.decode(&candidate.tokens),
+            confidence: (best_confidence * share / best_share).min(1.0 - best_confidence),
+        };
+        self.search
+            .candidates
+            .iter()
+            .zip(&self.shares)
+            .skip(1)
+            .take(RUNNERS_UP)
+            .map(runner_up)
+            .collect()
+    }
+
+    /// Every candidate up to `count`, in order. Their confidences never rise, and add up to at most
+    /// 1.
     pub fn peptides(&self, calibration: &Calibration, count: usize) -> Vec<DeNovoPeptide> {
         let Some(best) = self.search.candidates.first() else { return Vec::new() };
         let best_confidence =

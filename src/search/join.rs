@@ -1,6 +1,7 @@
 //! Whole peptides from the start of a forward path and the start of a backward one.
 //!
-//! On a long peptide each beam tends to be right at first and lost later, so neither finishes with the answer.
+//! On a long peptide each beam tends to be right at first and lost later, so neither finishes with
+//! the answer.
 
 use super::{
     beam::{Beam, Partial},
@@ -8,10 +9,12 @@ use super::{
 };
 use crate::{chemistry::mass::WATER, spectrum::PrecursorHypothesis};
 
-/// One peptide is found at many of its sites, so this many joins are spelled out for each that is wanted.
+/// One peptide is found at many of its sites, so this many joins are spelled out for each that is
+/// wanted.
 const JOINS_PER_PEPTIDE: usize = 20;
 
-/// Peptides that fit the precursor, each with the sum of its halves' scores. The best come first, and may repeat.
+/// Peptides that fit the precursor, each with the sum of its halves' scores. The best come first,
+/// and may repeat.
 pub(super) fn joins<'b>(
     [forward, backward]: [&'b Beam; 2],
     precursor: &PrecursorHypothesis,

@@ -1,6 +1,8 @@
-//! Which masses a run of residues can have, as a bit set. The search drops a residue that leaves any other mass.
+//! Which masses a run of residues can have, as a bit set. The search drops a residue that leaves
+//! any other mass.
 //!
-//! The sums are worked out on a fine grid, where rounding adds up slowly, and kept on a coarse one that fits the cache.
+//! The sums are worked out on a fine grid, where rounding adds up slowly, and kept on a coarse one
+//! that fits the cache.
 
 /// In daltons.
 const RESOLUTION: f64 = 0.0005;
@@ -18,8 +20,8 @@ pub struct Knapsack {
 }
 
 impl Knapsack {
-    /// Two tables: the sums of any number of `residues`, none included, and those plus exactly one of `firsts`.
-    /// Each residue must weigh at least 1 Da.
+    /// Two tables: the sums of any number of `residues`, none included, and those plus exactly one
+    /// of `firsts`. Each residue must weigh at least 1 Da.
     pub fn pair(residues: &[f64], firsts: &[f64]) -> [Self; 2] {
         let [mut runs, mut with_first] = [vec![0u64; WORDS], vec![0; WORDS]];
         runs[0] = 1;
@@ -44,7 +46,8 @@ impl Knapsack {
         })
     }
 
-    /// True whenever some sum is within the tolerance, and at times when one is up to about 0.01 Da further off.
+    /// True whenever some sum is within the tolerance, and at times when one is up to about 0.01 Da
+    /// further off.
     #[inline]
     pub fn may_reach(&self, mass: f64, tolerance: f64) -> bool {
         if mass + tolerance > MAX_MASS - 1.0 {

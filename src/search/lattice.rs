@@ -1,7 +1,9 @@
-//! The partial peptides visited for one precursor hypothesis, each with the scores of its next residues.
+//! The partial peptides visited for one precursor hypothesis, each with the scores of its next
+//! residues.
 //!
-//! Without an LSTM a step depends only on the mass so far and the last residues. Beams, repairs and the rescoring of
-//! whole candidates therefore meet in the same states, and each state costs one pass of the network.
+//! Without an LSTM a step depends only on the mass so far and the last residues. Beams, repairs and
+//! the rescoring of whole candidates therefore meet in the same states, and each state costs one
+//! pass of the network.
 
 use std::ops::Range;
 
@@ -176,8 +178,9 @@ impl<'a> Lattice<'a> {
         &self.choices[range.start as usize..range.end as usize]
     }
 
-    /// Follows a peptide, given from its N terminus, and calls `visit` with each residue's place, the state before it,
-    /// and its place among that state's choices. With `patient`, it stops where an LSTM could not go on.
+    /// Follows a peptide, given from its N terminus, and calls `visit` with each residue's place,
+    /// the state before it, and its place among that state's choices. With `patient`, it stops
+    /// where an LSTM could not go on.
     pub fn walk(
         &mut self,
         direction: Direction,
@@ -207,7 +210,8 @@ impl<'a> Lattice<'a> {
         walk
     }
 
-    /// The waiting states that need the network. A lone choice is certain, though an LSTM must still take it in.
+    /// The waiting states that need the network. A lone choice is certain, though an LSTM must
+    /// still take it in.
     pub fn waiting(&self) -> impl Iterator<Item = StateId> + '_ {
         let waiting = self.scored as StateId..self.states.len() as StateId;
         waiting.filter(|&state| {

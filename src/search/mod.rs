@@ -7,6 +7,7 @@ mod knapsack;
 mod lattice;
 mod options;
 mod plan;
+mod preset;
 mod repair;
 mod result;
 mod sequencer;
@@ -19,7 +20,8 @@ pub use options::{
     Ingredients, MAX_BEAM, MAX_MODIFICATION_RULES, MAX_TOP, OptionChanges, OptionError, Options,
 };
 pub use plan::Plan;
-pub use result::{DeNovoPeptide, ResidueScore, SearchResult};
+pub use preset::{Doubt, Effort, Preset};
+pub use result::{DeNovoPeptide, ResidueScore, RunnerUp, SearchResult};
 pub use sequencer::{Job, Sequencer};
 pub use spectrum_search::{Candidate, SpectrumSearch};
 pub use tag::{Tag, TagPart};

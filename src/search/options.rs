@@ -1,6 +1,7 @@
-//! What a caller may choose about a search. Raw choices from a file, flags or a request become checked ones here.
+//! What a caller may choose about a search. Raw choices from a file, flags or a request become
+//! checked ones here.
 
-use super::Tag;
+use super::{Doubt, Effort, Preset, Tag};
 use crate::chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance};
 
 pub const MAX_BEAM: u32 = 100;
@@ -33,16 +34,19 @@ pub struct OptionChanges {
     /// Highest isotope peak that the precursor may be [default: 2]
     #[arg(long, value_name = "N")]
     pub max_isotope_error: Option<u32>,
-    /// Add a fixed modification, such as TMT6plex or +45.9877@C; "none" drops those before it [default: Carbamidomethyl@C]
+    /// Add a fixed modification, such as TMT6plex or +45.9877@C; "none" drops those before it
+    /// [default: Carbamidomethyl@C]
     #[arg(long = "fixed-mod", value_name = "RULE", allow_hyphen_values = true)]
     pub fixed_mods: Vec<String>,
-    /// Add a variable modification, such as Phospho@STY, "Phospho (STY)" or Amidated@C-term; "none" drops those before it [default: Oxidation@M Acetyl@N-term]
+    /// Add a variable modification, such as Phospho@STY, "Phospho (STY)" or Amidated@C-term; "none"
+    /// drops those before it [default: Oxidation@M Acetyl@N-term]
     #[arg(long = "variable-mod", value_name = "RULE", allow_hyphen_values = true)]
     pub variable_mods: Vec<String>,
     /// Favour the peptide ends that this enzyme leaves, such as trypsin [default: none]
     #[arg(long, value_name = "NAME")]
     pub enzyme: Option<String>,
-    /// The share of a tag's residues that may be wrong; a lower one hides more as masses [default: 0.05]
+    /// The share of a tag's residues that may be wrong; a lower one hides more as masses [default:
+    /// 0.05]
     #[arg(long, value_name = "RATE", allow_negative_numbers = true)]
     pub tag_error_rate: Option<f32>,
 }
@@ -72,6 +76,9 @@ pub struct Options {
     pub hypothesis_floor: f32,
     /// A path or a candidate this far behind the best, in natural log-probability, is dropped.
     pub margin: f32,
+    /// A spectrum gets the full search only if the narrow one leaves its peptide's odds in this
+    /// range.
+    pub doubt: Doubt,
     pub precursor_tolerance: Tolerance,
     pub max_isotope_error: u8,
     pub fixed: Vec<Rule>,
@@ -108,13 +115,15 @@ impl Default for Options {
         let rules = |names: &[&str]| {
             names.iter().flat_map(|name| Rule::parse_all(name).unwrap_or_default()).collect()
         };
-        let Preset { beam, candidates, hypothesis_floor, margin } = DEFAULT;
+        let Preset { effort: Effort { beam, candidates, hypothesis_floor, margin }, doubt } =
+            Preset::DEFAULT;
         Self {
             beam,
             top: 1,
             candidates,
             hypothesis_floor,
             margin,
+            doubt,
             precursor_tolerance: Tolerance::Ppm(20.0),
             max_isotope_error: 2,
             fixed: rules(&["Carbamidomethyl"]),
@@ -126,32 +135,13 @@ impl Default for Options {
     }
 }
 
-struct Preset {
-    beam: usize,
-    candidates: usize,
-    hypothesis_floor: f32,
-    margin: f32,
-}
-
-const FAST: Preset = Preset { beam: 2, candidates: 4, hypothesis_floor: 0.3, margin: 3.0 };
-const DEFAULT: Preset = Preset { beam: 5, candidates: 10, hypothesis_floor: 0.05, margin: 4.0 };
-const THOROUGH: Preset = Preset { beam: 20, candidates: 30, hypothesis_floor: 0.003, margin: 12.0 };
-
 impl Options {
     /// These options with a further layer of choices on top.
     pub fn with(&self, changes: &OptionChanges) -> Result<Self, OptionError> {
         let mut options = self.clone();
         if let Some(name) = &changes.preset {
-            let Preset { beam, candidates, hypothesis_floor, margin } =
-                match name.trim().to_ascii_lowercase().as_str() {
-                    "fast" => FAST,
-                    "default" => DEFAULT,
-                    "thorough" => THOROUGH,
-                    _ => {
-                        return Err(OptionError::new("preset", "choose fast, default or thorough"));
-                    }
-                };
-            options = Self { beam, candidates, hypothesis_floor, margin, ..options };
+            let unknown = || OptionError::new("preset", "choose fast, default or thorough");
+            options.set(Preset::named(name).ok_or_else(unknown)?);
         }
         if let Some(beam) = changes.beam {
             options.beam = within("beam", beam, 1, MAX_BEAM)?;
@@ -205,6 +195,21 @@ impl Options {
             )),
             None => Ok(options),
         }
+    }
+
+    pub fn set(&mut self, Preset { effort, doubt }: Preset) {
+        Effort {
+            beam: self.beam,
+            candidates: self.candidates,
+            hypothesis_floor: self.hypothesis_floor,
+            margin: self.margin,
+        } = effort;
+        self.doubt = doubt;
+    }
+
+    pub fn effort(&self) -> Effort {
+        let Self { beam, candidates, hypothesis_floor, margin, .. } = *self;
+        Effort { beam, candidates, hypothesis_floor, margin }
     }
 
     pub fn alphabet(&self) -> Alphabet {

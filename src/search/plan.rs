@@ -6,9 +6,11 @@ use crate::{
     model::features::token::TokenTraits,
 };
 
-/// Partial masses are sums of whole units, so that the same residues in any order give the same number.
+/// Partial masses are sums of whole units, so that the same residues in any order give the same
+/// number.
 pub(super) const UNITS_PER_DALTON: f64 = 100_000.0;
-/// The log-odds against a peptide end that the enzyme does not leave. It is a hint: clear evidence overrules it.
+/// The log-odds against a peptide end that the enzyme does not leave. It is a hint: clear evidence
+/// overrules it.
 const UNSPECIFIC_END: f32 = -2.5;
 
 /// Takes a few milliseconds to make and holds 0.1 MB, so share one among the spectra of a call.
@@ -60,7 +62,8 @@ impl Plan {
         }
     }
 
-    /// What the enzyme hint adds to the score of a peptide with this token at its N terminus, its C terminus or both.
+    /// What the enzyme hint adds to the score of a peptide with this token at its N terminus, its C
+    /// terminus or both.
     #[inline]
     pub(super) fn end_score(&self, token: u16, n_terminal: bool, c_terminal: bool) -> f32 {
         let Some(enzyme) = self.options.enzyme else { return 0.0 };

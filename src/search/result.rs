@@ -8,7 +8,8 @@ use crate::chemistry::Peptidoform;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ResidueScore {
-    /// With its modification. An N-terminal modification joins the first residue, and a C-terminal one the last.
+    /// With its modification. An N-terminal modification joins the first residue, and a C-terminal
+    /// one the last.
     pub mass: f64,
     /// The mean of the forward and the backward network's natural log-probability.
     pub log_probability: f32,
@@ -28,9 +29,17 @@ pub struct DeNovoPeptide {
     pub isotope_error: u8,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct SearchResult {
     /// Best first. Empty if none fits the precursor.
     pub peptides: Vec<DeNovoPeptide>,
+    pub runners_up: Vec<RunnerUp>,
     pub looks_low_resolution: bool,
+}
+
+/// A candidate after the first, in brief.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct RunnerUp {
+    pub peptidoform: Peptidoform,
+    pub confidence: f32,
 }

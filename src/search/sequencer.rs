@@ -1,12 +1,13 @@
-//! One worker's means of sequencing: it takes spectra through search, repair and ranking in lock step.
+//! One worker's means of sequencing: it takes spectra through search, repair and ranking in lock
+//! step.
 
 use std::sync::Arc;
 
 use super::{
-    DeNovoPeptide, Plan, SearchResult,
+    DeNovoPeptide, Effort, Plan, SearchResult,
     confidence::Ranking,
     lattice::{BatchCursor, Lattice},
-    spectrum_search::{Candidate, SpectrumSearch},
+    spectrum_search::{Candidate, Prepared, SpectrumSearch},
 };
 use crate::{
     chemistry::{Peptidoform, mass::WATER},
@@ -21,14 +22,6 @@ use crate::{
 pub struct Job<'a> {
     pub spectrum: &'a Spectrum,
     pub plan: &'a Plan,
-}
-
-/// A sound spectrum, as a model sees it.
-pub struct Prepared<'a> {
-    plan: &'a Plan,
-    peaks: Peaks,
-    /// Likeliest first.
-    hypotheses: Vec<PrecursorHypothesis>,
 }
 
 /// A model on an engine, with its scratch space. Each worker thread owns one for each model.
@@ -60,29 +53,34 @@ impl Sequencer {
         for jobs in jobs.chunks(together) {
             let prepared =
                 jobs.iter().map(|job| self.prepare(*job)).collect::<Result<Vec<_>, _>>()?;
-            let mut searches = self.find_candidates(prepared.iter().flatten())?;
-            self.rank(&mut searches)?;
+            let mut searches = self.search(prepared.iter().flatten())?;
             let pools: Vec<usize> = searches.iter().map(|search| search.candidates.len()).collect();
             self.fill_short_lists(&mut searches)?;
-            let mut answers = searches.iter().zip(pools).map(|(search, pool)| {
-                let pool = pool.max(1).min(search.candidates.len());
-                Ranking::new(search, pool)
-                    .peptides(&self.model().calibration, search.plan.options.top)
-            });
+            let mut answers = searches.iter().zip(pools);
             results.extend(prepared.iter().map(|prepared| match prepared {
-                Ok(Prepared { peaks, .. }) => Ok(SearchResult {
-                    peptides: answers.next().unwrap_or_default(),
-                    looks_low_resolution: !peaks.tolerance.is_low_resolution()
-                        && peaks.looks_low_resolution(),
-                }),
+                Ok(Prepared { peaks, .. }) => {
+                    let mut result = SearchResult {
+                        looks_low_resolution: !peaks.tolerance.is_low_resolution()
+                            && peaks.looks_low_resolution(),
+                        ..SearchResult::default()
+                    };
+                    if let Some((search, pool)) = answers.next() {
+                        let ranking =
+                            Ranking::new(search, pool.max(1).min(search.candidates.len()));
+                        result.peptides =
+                            ranking.peptides(&self.model().calibration, search.plan.options.top);
+                        result.runners_up = ranking.runners_up(&self.model().calibration);
+                    }
+                    Ok(result)
+                }
                 Err(defect) => Err(defect.clone()),
             }));
         }
         Ok(results)
     }
 
-    /// Scores given peptides as the search would, against one another. A peptide that does not fit the precursor,
-    /// or that the plan's modifications cannot spell, gets `None`.
+    /// Scores given peptides as the search would, against one another. A peptide that does not fit
+    /// the precursor, or that the plan's modifications cannot spell, gets `None`.
     pub fn score(
         &mut self,
         job: Job,
@@ -91,7 +89,7 @@ impl Sequencer {
         let Ok(prepared) = self.prepare(job)? else { return Ok(vec![None; peptides.len()]) };
         let spelled: Vec<_> =
             peptides.iter().map(|peptide| job.plan.alphabet.encode(peptide)).collect();
-        let mut searches = [SpectrumSearch::new(job.plan, Vec::new())];
+        let mut searches = [SpectrumSearch::new(&prepared)];
         let mut opened = Vec::new();
         for (peptide, tokens) in peptides.iter().zip(&spelled) {
             let fits = |hypothesis: &PrecursorHypothesis| {
@@ -167,53 +165,73 @@ impl Sequencer {
         Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses }))
     }
 
-    /// Searches both directions, pools, joins and repairs the best, and scores each in both directions.
-    pub fn find_candidates<'a>(
+    /// A narrow search of each spectrum, then the full one where that leaves doubt. The candidates
+    /// end best first.
+    pub fn search<'a>(
         &mut self,
         spectra: impl Iterator<Item = &'a Prepared<'a>>,
     ) -> Result<Vec<SpectrumSearch<'a>>, EngineError> {
-        let open = |prepared: &'a Prepared| {
-            let options = &prepared.plan.options;
-            let floor = prepared
-                .hypotheses
-                .first()
-                .map_or(0.0, |best| best.log_prior + options.hypothesis_floor.ln());
-            let likely =
-                prepared.hypotheses.iter().take_while(|hypothesis| hypothesis.log_prior >= floor);
-            let lattices = likely.map(|&hypothesis| {
-                Lattice::new(self.model().design(), &prepared.peaks, hypothesis, prepared.plan)
-            });
-            let mut search = SpectrumSearch::new(prepared.plan, lattices.collect());
-            search.start_beams(options.beam, options.margin);
-            search
-        };
-        let mut searches: Vec<SpectrumSearch> = spectra.map(open).collect();
-        self.run_beams(&mut searches)?;
-        for search in &mut searches {
+        let mut searches: Vec<_> = spectra.map(SpectrumSearch::new).collect();
+        self.find_candidates(&mut searches, |search| {
+            Some(search.plan.options.effort().narrowed())
+        })?;
+        self.rank(&mut searches)?;
+        self.find_candidates(&mut searches, |search| {
             let options = &search.plan.options;
-            search.pool_beams(options.candidates, options.margin);
-            if options.ingredients.joins {
-                search.pool_joins(options.candidates / 2, options.margin);
-            }
-        }
-        self.score_candidates(&mut searches)?;
-        for search in searches.iter_mut().filter(|search| search.plan.options.ingredients.repair) {
-            search.trim(usize::MAX, f32::INFINITY);
-            search.propose_repairs(search.plan.options.candidates / 2);
-        }
-        self.score_candidates(&mut searches)?;
-        searches.iter_mut().for_each(|search| {
-            search.trim(search.plan.options.candidates, search.plan.options.margin)
-        });
+            options.doubt.applies_to(search.candidates.first()).then(|| options.effort())
+        })?;
+        self.rank(&mut searches)?;
+        self.repair(&mut searches)?;
+        self.rank(&mut searches)?;
+        searches.iter_mut().for_each(SpectrumSearch::sort);
         Ok(searches)
     }
 
+    /// Searches both directions, pools and joins the best, and scores each in both directions.
+    pub fn find_candidates(
+        &mut self,
+        searches: &mut [SpectrumSearch],
+        effort: impl Fn(&SpectrumSearch) -> Option<Effort>,
+    ) -> Result<(), EngineError> {
+        searches.iter_mut().for_each(|search| search.begin(self.model().design(), effort(search)));
+        self.run_beams(searches)?;
+        for search in searches.iter_mut() {
+            let Some(Effort { candidates, margin, .. }) = search.effort else { continue };
+            search.pool_beams(candidates, margin);
+            if search.plan.options.ingredients.joins {
+                search.pool_joins(candidates / 2, margin);
+            }
+        }
+        self.score_and_trim(searches)
+    }
+
+    /// Adds local changes to the best candidate of each search that is under way.
+    pub fn repair(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
+        for search in searches.iter_mut() {
+            search.sort();
+            if let Some(effort) = search.effort.filter(|_| search.plan.options.ingredients.repair) {
+                search.propose_repairs(effort.candidates / 2);
+            }
+        }
+        self.score_and_trim(searches)
+    }
+
+    fn score_and_trim(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
+        self.score_candidates(searches)?;
+        for search in searches {
+            if let Some(effort) = search.effort {
+                search.trim(effort.candidates, effort.margin);
+            }
+        }
+        Ok(())
+    }
+
     /// Ranks the candidates that the ranker has not seen.
-    pub fn rank(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
+    fn rank(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         self.wholes.clear();
-        searches.iter().for_each(|search| {
-            search.describe_candidates(self.executor.model().design(), &mut self.wholes)
-        });
+        searches
+            .iter_mut()
+            .for_each(|search| search.describe_candidates(self.executor.model(), &mut self.wholes));
         let count = self.wholes.tables[ranker::WHOLES].row_count();
         if count > 0 {
             let output = self.executor.run(Network::Ranker, &self.wholes)?;
@@ -226,15 +244,20 @@ impl Sequencer {
         Ok(())
     }
 
-    /// Where the pool is shorter than the caller's list, searches again with no margin. What that finds ranks after
-    /// the pool, so the first peptide does not depend on how many are asked for.
+    /// Where the pool is shorter than the caller's list, searches again with no margin. What that
+    /// finds ranks after the pool, so the first peptide does not depend on how many are asked for.
     fn fill_short_lists(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         let missing = |search: &SpectrumSearch| {
             search.plan.options.top.saturating_sub(search.candidates.len())
         };
         for search in searches.iter_mut().filter(|search| missing(search) > 0) {
             let options = &search.plan.options;
-            search.start_beams(options.beam.max(options.top), f32::INFINITY);
+            let effort = Effort {
+                beam: options.beam.max(options.top),
+                margin: f32::INFINITY,
+                ..options.effort()
+            };
+            search.begin(self.model().design(), Some(effort));
         }
         self.run_beams(searches)?;
         for search in searches.iter_mut().filter(|search| missing(search) > 0) {

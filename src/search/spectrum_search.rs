@@ -1,7 +1,8 @@
-//! The work on one spectrum: a lattice for each likely hypothesis of its precursor, and the pool of whole candidates.
+//! The work on one spectrum: a lattice for each likely hypothesis of its precursor, and the pool of
+//! whole candidates.
 
 use super::{
-    Plan,
+    Effort, Plan,
     beam::Beam,
     join::joins,
     lattice::{Lattice, Walk},
@@ -9,9 +10,10 @@ use super::{
 use crate::{
     chemistry::mass::WATER,
     model::{
-        Design, Input,
-        features::{self, Direction, ranker},
+        Design, Input, Model, Network,
+        features::{self, Direction, intensities, ranker},
     },
+    spectrum::{Peaks, PrecursorHypothesis},
 };
 
 /// A whole peptide that fits one precursor hypothesis.
@@ -21,8 +23,11 @@ pub struct Candidate {
     pub tokens: Vec<u16>,
     /// Forward and backward, for each residue. Empty until both directions have scored it.
     pub log_probabilities: Vec<[f32; 2]>,
-    /// The mean of the two directions' sums, plus the log-priors of its hypothesis and its ends. Then the ranker's score.
+    /// The mean of the two directions' sums, plus the log-priors of its hypothesis and its ends.
+    pub step_score: f32,
+    /// That with the ranker's correction, once it is ranked.
     pub score: f32,
+    pub fit: ranker::Fit,
     pub ranking: ranker::Outputs,
     /// The ranker's logits that each residue is right. Empty until it is ranked.
     pub residue_logits: Vec<f32>,
@@ -30,23 +35,58 @@ pub struct Candidate {
 
 impl Candidate {
     pub(super) fn new(lattice: usize, tokens: Vec<u16>, score: f32) -> Self {
-        Self { lattice, tokens, score, ..Self::default() }
+        Self { lattice, tokens, step_score: score, score, ..Self::default() }
     }
+}
+
+/// A sound spectrum, as a model sees it.
+pub struct Prepared<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) peaks: Peaks,
+    /// Likeliest first.
+    pub(super) hypotheses: Vec<PrecursorHypothesis>,
 }
 
 pub struct SpectrumSearch<'a> {
     pub plan: &'a Plan,
+    spectrum: &'a Prepared<'a>,
     pub lattices: Vec<Lattice<'a>>,
+    /// That of the search under way. `None` while this spectrum waits for others.
+    pub(super) effort: Option<Effort>,
     beams: Vec<(usize, Beam)>,
+    /// The ranked ones come first.
     pub candidates: Vec<Candidate>,
 }
 
 impl<'a> SpectrumSearch<'a> {
-    pub fn new(plan: &'a Plan, lattices: Vec<Lattice<'a>>) -> Self {
-        Self { plan, lattices, beams: Vec::new(), candidates: Vec::new() }
+    pub fn new(spectrum: &'a Prepared<'a>) -> Self {
+        let plan = spectrum.plan;
+        Self {
+            plan,
+            spectrum,
+            lattices: Vec::new(),
+            effort: None,
+            beams: Vec::new(),
+            candidates: Vec::new(),
+        }
     }
 
-    pub(super) fn start_beams(&mut self, width: usize, margin: f32) {
+    /// Starts a search. The lattices keep what an earlier one has scored.
+    pub(super) fn begin(&mut self, design: &Design, effort: Option<Effort>) {
+        self.effort = effort;
+        let Some(effort) = effort else { return };
+        let Prepared { peaks, hypotheses, .. } = self.spectrum;
+        let floor =
+            hypotheses.first().map_or(0.0, |best| best.log_prior + effort.hypothesis_floor.ln());
+        let likely = hypotheses[self.lattices.len()..]
+            .iter()
+            .take_while(|hypothesis| hypothesis.log_prior >= floor);
+        self.lattices
+            .extend(likely.map(|&hypothesis| Lattice::new(design, peaks, hypothesis, self.plan)));
+        self.start_beams(effort.beam, effort.margin);
+    }
+
+    fn start_beams(&mut self, width: usize, margin: f32) {
         self.beams.clear();
         let directions = if self.plan.options.ingredients.backward_search {
             &Direction::BOTH[..]
@@ -78,7 +118,8 @@ impl<'a> SpectrumSearch<'a> {
         self.beams.iter().all(|(_, beam)| beam.is_done())
     }
 
-    /// Adds the best peptides of the finished beams to the pool, up to `count` new ones within `margin` of the best.
+    /// Adds the best peptides of the finished beams to the pool, up to `count` new ones within
+    /// `margin` of the best.
     pub(super) fn pool_beams(&mut self, count: usize, margin: f32) {
         let wanted = count + self.candidates.len();
         let mut found = Vec::new();
@@ -94,7 +135,7 @@ impl<'a> SpectrumSearch<'a> {
 
     /// The same for the peptides whose halves come from the two beams of a hypothesis.
     pub(super) fn pool_joins(&mut self, count: usize, margin: f32) {
-        let floor = self.candidates.first().map_or(f32::MIN, |best| best.score - margin);
+        let floor = self.best_step_score() - margin;
         let mut found = Vec::new();
         for beams in self.beams.chunk_by(|a, b| a.0 == b.0) {
             let [(lattice, forward), (_, backward)] = beams else { continue };
@@ -107,7 +148,8 @@ impl<'a> SpectrumSearch<'a> {
         self.pool(found, count, margin);
     }
 
-    /// Adds up to `count` new candidates, best first, of those within `margin` of the best that was found.
+    /// Adds up to `count` new candidates, best first, of those within `margin` of the best that was
+    /// found.
     pub(super) fn pool(&mut self, mut found: Vec<Candidate>, count: usize, margin: f32) {
         found.sort_by(|a, b| b.score.total_cmp(&a.score));
         let (floor, limit) =
@@ -126,7 +168,8 @@ impl<'a> SpectrumSearch<'a> {
         new
     }
 
-    /// Scores the new candidates in both directions, and drops those that do not fit. Some may have to wait for the network.
+    /// Scores the new candidates in both directions, and drops those that do not fit. Some may have
+    /// to wait for the network.
     pub(super) fn walk_candidates(&mut self) {
         let (plan, lattices) = (self.plan, &mut self.lattices);
         self.candidates.retain_mut(|candidate| {
@@ -150,7 +193,8 @@ impl<'a> SpectrumSearch<'a> {
                     sum(0)
                 };
                 let ends = plan.end_score(first, true, false) + plan.end_score(last, false, true);
-                candidate.score = steps + ends + lattice.evidence.precursor.log_prior;
+                candidate.step_score = steps + ends + lattice.evidence.precursor.log_prior;
+                candidate.score = candidate.step_score;
                 candidate.log_probabilities = scores;
             }
             walk != Walk::Impossible
@@ -161,12 +205,26 @@ impl<'a> SpectrumSearch<'a> {
         self.candidates.iter().all(|candidate| !candidate.log_probabilities.is_empty())
     }
 
-    /// Sorts the pool, best first, and keeps at most `count` candidates within `margin` of the best.
+    /// Sorts the unranked candidates, best first, and keeps at most `count` of those within
+    /// `margin` of the best of all.
     pub(super) fn trim(&mut self, count: usize, margin: f32) {
+        let (ranked, floor) = (self.ranked_count(), self.best_step_score() - margin);
+        let unranked = &mut self.candidates[ranked..];
+        unranked.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let kept = unranked.partition_point(|candidate| candidate.score >= floor).min(count);
+        self.candidates.truncate(ranked + kept);
+    }
+
+    pub(super) fn sort(&mut self) {
         self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let floor = self.candidates.first().map_or(0.0, |best| best.score - margin);
-        self.candidates.truncate(count);
-        self.candidates.retain(|candidate| candidate.score >= floor);
+    }
+
+    fn ranked_count(&self) -> usize {
+        self.candidates.partition_point(|candidate| !candidate.residue_logits.is_empty())
+    }
+
+    fn best_step_score(&self) -> f32 {
+        self.candidates.iter().map(|candidate| candidate.step_score).fold(f32::MIN, f32::max)
     }
 
     pub fn residue_masses<'s>(
@@ -181,34 +239,45 @@ impl<'a> SpectrumSearch<'a> {
     }
 
     /// Adds the candidates that the ranker has not seen to its input.
-    pub fn describe_candidates(&self, design: &Design, input: &mut Input) {
-        for candidate in
-            self.candidates.iter().filter(|candidate| candidate.residue_logits.is_empty())
+    pub fn describe_candidates(&mut self, model: &Model, input: &mut Input) {
+        let (plan, ranked) = (self.plan, self.ranked_count());
+        let traits = |candidate: &Candidate| -> Vec<_> {
+            candidate.tokens.iter().map(|&token| &plan.traits[usize::from(token)]).collect()
+        };
+        let mut sites = Network::Intensities.input(model.design());
+        for candidate in self.candidates[ranked..].iter().filter(|_| !model.design().is_format_1())
         {
+            let charge = self.lattices[candidate.lattice].evidence.precursor.charge;
+            intensities::add(&traits(candidate), charge, &mut sites.tables[0]);
+        }
+        let predicted = model.predict_heights(&sites);
+        let mut predicted = &predicted[..];
+        for at in ranked..self.candidates.len() {
+            let candidate = &self.candidates[at];
             let whole = features::Candidate {
-                tokens: candidate
-                    .tokens
-                    .iter()
-                    .map(|&token| &self.plan.traits[usize::from(token)])
-                    .collect(),
+                tokens: traits(candidate),
                 log_probabilities: &candidate.log_probabilities,
                 mass: self.peptide_mass(candidate),
             };
-            ranker::add(design, &self.lattices[candidate.lattice].evidence, &whole, input);
+            let own = predicted.split_off(..candidate.tokens.len() - 1).unwrap_or_default();
+            self.candidates[at].fit = ranker::add(
+                model.design(),
+                &self.lattices[candidate.lattice].evidence,
+                &whole,
+                own,
+                input,
+            );
         }
     }
 
-    /// Takes this search's share from the front of the ranker's outputs, and sorts the candidates that it covers.
+    /// Takes this search's share from the front of the ranker's outputs, and sorts the candidates
+    /// that it covers.
     pub(super) fn accept_ranking(
         &mut self,
         wholes: &mut &[ranker::Outputs],
         residues: &mut &[f32],
     ) {
-        let known = self
-            .candidates
-            .iter()
-            .take_while(|candidate| !candidate.residue_logits.is_empty())
-            .count();
+        let known = self.ranked_count();
         for candidate in &mut self.candidates[known..] {
             candidate.ranking = wholes.split_off_first().copied().unwrap_or_default();
             if self.plan.options.ingredients.ranker {

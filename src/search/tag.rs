@@ -1,6 +1,7 @@
 //! Sequence tags: a peptide whose doubtful stretches are reduced to their masses.
 //!
-//! A missing fragment leaves the mass of a stretch certain and its residues open. A tag says exactly that much.
+//! A missing fragment leaves the mass of a stretch certain and its residues open. A tag says
+//! exactly that much.
 
 use std::{fmt, str::FromStr};
 
@@ -9,8 +10,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::ResidueScore;
 use crate::chemistry::{Modification, NotationError, Peptidoform, Residue};
 
-/// Relates the confidence cut to the error rate of the residues above it. Most of those are near certain, so the cut
-/// may lie well below one minus the rate. docs/proteins.md has the rates that result.
+/// Relates the confidence cut to the error rate of the residues above it. Most of those are near
+/// certain, so the cut may lie well below one minus the rate. docs/proteins.md has the rates that
+/// result.
 const CUT_EXPONENT: i32 = 4;
 
 /// One residue of a [`Tag`], or a stretch known only by its mass.
@@ -38,7 +40,8 @@ impl Tag {
     /// Fewer residues fit any proteome by chance.
     pub const MIN_RESIDUES: usize = 4;
 
-    /// The confidence that a residue needs to be shown, if at most this share of shown residues may be wrong.
+    /// The confidence that a residue needs to be shown, if at most this share of shown residues may
+    /// be wrong.
     #[doc(hidden)]
     pub fn confidence_cut(error_rate: f32) -> f32 {
         (1.0 - error_rate).powi(CUT_EXPONENT)

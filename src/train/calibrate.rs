@@ -4,51 +4,49 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bytemuck::Pod;
-use rand::Rng;
 
-use super::data::TrainingData;
+use super::data::{Case, Cases, TrainingData};
 use crate::{
     evaluation::{Scoreboard, Summary, matching_residues},
     identify::identify,
     model::{Calibration, Engine, Model, PeptideTerms, values},
-    search::{Job, Ranking, Sequencer},
+    search::{Job, Preset, Ranking, Sequencer},
 };
 
-const MAX_CASES: u64 = 8000;
+const MAX_CASES: u64 = 24_000;
 const MAX_MEASURED: u64 = 5000;
-/// Of the cases that are no decoys. The rest are changed copies, so that the fit also holds away from the training data.
-const RECORDED_SHARE: f64 = 0.75;
-/// Keeps peaks of another precursor from a high confidence. Sharp, single spectra so seldom raise that doubt that
-/// their calibration does not suffer.
+/// One calibration serves all presets. The costly one is drawn least.
+const PRESETS: [Preset; 8] = [
+    Preset::DEFAULT,
+    Preset::FAST,
+    Preset::DEFAULT,
+    Preset::FAST,
+    Preset::DEFAULT,
+    Preset::FAST,
+    Preset::DEFAULT,
+    Preset::THOROUGH,
+];
+/// Keeps peaks of another precursor from a high confidence. Sharp, single spectra so seldom raise
+/// that doubt that their calibration does not suffer.
 const MIN_DOUBT_WEIGHT: f32 = 2.0;
 const CALIBRATION_STREAM: u64 = 10;
 const MEASUREMENT_STREAM: u64 = 11;
 
 /// Starts from the model's own calibration, and stays near it where the spectra are few.
-pub fn calibrate(
-    model: &Arc<Model>,
-    data: &TrainingData,
-    ranker_steps: u64,
-) -> Result<Calibration> {
+pub fn calibrate(model: &Arc<Model>, data: &TrainingData, max_cases: u64) -> Result<Calibration> {
+    let count = (14 * data.validation.count()).min(MAX_CASES).min(max_cases);
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
     let (mut peptides, mut residues) = (Vec::new(), Vec::new());
-    // A trial run should not spend longer here than in training.
-    let cases = (4 * data.validation.count())
-        .min(MAX_CASES)
-        .min(ranker_steps.saturating_mul(10).saturating_add(500));
-    for number in 0..cases {
+    for (number, &preset) in (0..count).zip(PRESETS.iter().cycle()) {
         let random = &mut data.random(CALIBRATION_STREAM, number);
-        let decoy = random.random_bool(data.decoy_share());
-        let (example, plan) = match !decoy && random.random_bool(RECORDED_SHARE) {
-            true => data.held_out(data.validation.draw(random)?.0, random)?,
-            false => data.search_case(&data.validation, decoy, random)?,
-        };
+        let Case { example, plan, .. } =
+            data.case(&data.validation, Cases::CALIBRATION, model, random)?;
+        let plan = data.plan_with(&plan, preset);
         let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })?
         else {
             continue;
         };
-        let mut searches = sequencer.find_candidates([&prepared].into_iter())?;
-        sequencer.rank(&mut searches)?;
+        let searches = sequencer.search([&prepared].into_iter())?;
         let Some((search, best)) =
             searches.first().and_then(|search| Some((search, search.candidates.first()?)))
         else {
@@ -62,14 +60,15 @@ pub fn calibrate(
         residues.extend(ranking.residue_terms(best).into_iter().zip(right));
     }
     // The cases repeat their spectra, and the residues of one peptide are right or wrong together.
-    let start = Calibration::from_weights(model.weights());
+    let (start, terms) =
+        (Calibration::from_weights(model.weights()), Calibration::term_count(&data.design));
     let mut floors: PeptideTerms = unbounded();
     if !data.design.elution && !data.design.fragment_tolerance.is_low_resolution() {
         floors.precursor_doubt = MIN_DOUBT_WEIGHT;
     }
     Ok(Calibration {
-        peptide: fit(&peptides, start.peptide, floors, 15.0),
-        residue: fit(&residues, start.residue, unbounded(), 100.0),
+        peptide: fit(&peptides, start.peptide, floors, terms, 15.0),
+        residue: fit(&residues, start.residue, unbounded(), terms, 100.0),
     })
 }
 
@@ -79,13 +78,21 @@ fn unbounded<Terms: Pod>() -> Terms {
     floors[0]
 }
 
-/// Logistic regression with a quadratic pull towards `start`, by damped Newton steps on one coefficient at a time.
-fn fit<Terms: Pod>(cases: &[(Terms, bool)], start: Terms, floors: Terms, pull: f64) -> Terms {
+/// Logistic regression with a quadratic pull towards `start`, by damped Newton steps on one
+/// coefficient at a time. Only the first `count` terms are fitted.
+fn fit<Terms: Pod>(
+    cases: &[(Terms, bool)],
+    start: Terms,
+    floors: Terms,
+    count: usize,
+    pull: f64,
+) -> Terms {
     let mut fitted = [start];
     let coefficients: &mut [f32] = bytemuck::cast_slice_mut(&mut fitted);
     let mut logits: Vec<f32> =
         cases.iter().map(|case| Calibration::logit(&start, &case.0)).collect();
-    for term in (0..coefficients.len()).cycle().take(150 * coefficients.len()) {
+    let count = count.min(coefficients.len());
+    for term in (0..count).cycle().take(150 * count) {
         let value = |terms: &Terms| values(terms)[term];
         let (mut slope, mut curvature) =
             (pull * f64::from(coefficients[term] - value(&start)), pull);
@@ -102,13 +109,14 @@ fn fit<Terms: Pod>(cases: &[(Terms, bool)], start: Terms, floors: Terms, pull: f
     fitted[0]
 }
 
-/// Sequences the held-out spectra, or an even sample of them, each with its label's modifications allowed.
+/// Sequences the held-out spectra, or an even sample of them, each with its label's modifications
+/// allowed.
 pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
     let mut scoreboard = Scoreboard::default();
     let count = data.validation.count();
     for number in (0..count).step_by(count.div_ceil(MAX_MEASURED).max(1) as usize) {
-        let (example, plan) = data
+        let Case { example, plan, .. } = data
             .held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
         let job = Job { spectrum: &example.spectrum, plan: &plan };
         let outcomes = identify(&mut sequencer, &[(job, None)])?;
@@ -123,7 +131,7 @@ pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
 
 #[cfg(test)]
 mod tests {
-    use rand::SeedableRng;
+    use rand::{Rng, SeedableRng};
 
     use super::*;
 
@@ -140,8 +148,13 @@ mod tests {
                 ),
             )
         };
-        let fitted =
-            fit(&(0..5000).map(|_| case()).collect::<Vec<_>>(), [1.0, 0.0, 0.0], unbounded(), 1.0);
+        let fitted = fit(
+            &(0..5000).map(|_| case()).collect::<Vec<_>>(),
+            [1.0, 0.0, 0.0],
+            unbounded(),
+            3,
+            1.0,
+        );
         assert!(
             fitted.iter().zip(truth).all(|(fitted, truth)| (fitted - truth).abs() < 0.15),
             "{fitted:?}"

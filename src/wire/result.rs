@@ -2,7 +2,7 @@
 
 use crate::{
     identify::{Outcome, Peptide, Status},
-    search::ResidueScore,
+    search::{ResidueScore, RunnerUp},
     wire::proto,
 };
 
@@ -15,6 +15,10 @@ impl proto::SpectrumResult {
             Status::Skipped | Status::Filtered => proto::Status::Skipped,
             Status::Invalid => proto::Status::Invalid,
         };
+        let runner_up = |other: &RunnerUp| proto::RunnerUp {
+            proforma: other.peptidoform.to_string(),
+            confidence: other.confidence,
+        };
         Self {
             index,
             id,
@@ -23,6 +27,7 @@ impl proto::SpectrumResult {
             peptides: outcome.peptides.iter().map(proto::Peptide::from).collect(),
             looks_low_resolution: outcome.looks_low_resolution,
             feature: None,
+            runners_up: outcome.runners_up.iter().map(runner_up).collect(),
         }
     }
 
@@ -37,7 +42,19 @@ impl proto::SpectrumResult {
         let peptides =
             self.peptides.into_iter().map(Peptide::try_from).collect::<Result<_, _>>()?;
         let looks_low_resolution = self.looks_low_resolution;
-        Ok(Outcome { peptides, looks_low_resolution, ..Outcome::unanswered(status, self.message) })
+        let runner_up = |other: proto::RunnerUp| {
+            anyhow::Ok(RunnerUp {
+                peptidoform: other.proforma.parse()?,
+                confidence: other.confidence,
+            })
+        };
+        let runners_up = self.runners_up.into_iter().map(runner_up).collect::<Result<_, _>>()?;
+        Ok(Outcome {
+            peptides,
+            looks_low_resolution,
+            runners_up,
+            ..Outcome::unanswered(status, self.message)
+        })
     }
 }
 

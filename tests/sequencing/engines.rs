@@ -72,10 +72,9 @@ fn a_native_result_does_not_depend_on_its_batch() {
             let prepare =
                 |spectrum| sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
             let prepared: Vec<_> = batch.iter().map(prepare).collect();
-            let mut inquiries = sequencer.find_candidates(prepared.iter()).unwrap();
-            sequencer.rank(&mut inquiries).unwrap();
-            assert!(inquiries.iter().all(|inquiry| !inquiry.candidates.is_empty()));
-            candidates.extend(inquiries.iter().map(|inquiry| format!("{:?}", inquiry.candidates)));
+            let searches = sequencer.search(prepared.iter()).unwrap();
+            assert!(searches.iter().all(|search| !search.candidates.is_empty()));
+            candidates.extend(searches.iter().map(|search| format!("{:?}", search.candidates)));
         }
         candidates
     };

@@ -23,8 +23,8 @@ fn joined_halves_bring_more_right_peptides_into_the_pool() {
             let label =
                 plan.alphabet.encode(&spectrum.label.as_ref().unwrap().parse().unwrap()).unwrap();
             let prepared = sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
-            let inquiries = sequencer.find_candidates([&prepared].into_iter()).unwrap();
-            inquiries[0].candidates.iter().any(|candidate| candidate.tokens == label)
+            let searches = sequencer.search([&prepared].into_iter()).unwrap();
+            searches[0].candidates.iter().any(|candidate| candidate.tokens == label)
         };
         spectra.iter().filter(holds_label).count()
     });

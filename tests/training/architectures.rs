@@ -51,7 +51,7 @@ fn a_dia_model_grows_from_a_plain_one() {
 fn a_trained_model_is_served_and_reads_peptides_that_it_never_saw() {
     let rig = Rig::new();
     succeed(rig.trainer("train.mgf -o model --steps 120 --ranker-steps 5 --width 16"));
-    assert!(String::from_utf8(rig.read("model/report.html")).unwrap().contains("Step network"));
+    assert!(String::from_utf8(rig.read("model/report.html")).unwrap().contains("The step network"));
 
     let mut server = rig
         .novostream(
@@ -71,7 +71,8 @@ fn a_trained_model_is_served_and_reads_peptides_that_it_never_saw() {
     assert!(figures["peptide_recall"].as_f64().unwrap() >= 0.6, "{}", figures["peptide_recall"]);
 }
 
-/// Acetylserine has the formula of glutamic acid, so the peaks cannot tell them apart: only training can.
+/// Acetylserine has the formula of glutamic acid, so the peaks cannot tell them apart: only
+/// training can.
 #[test]
 fn fine_tuning_learns_a_new_modification_and_compares_the_models() {
     let rig = Rig::new();

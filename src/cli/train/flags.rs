@@ -38,15 +38,21 @@ pub struct Flags {
     /// Fine-tune this model: an embedded one's name, or a folder
     #[arg(long, value_name = "NAME|DIR")]
     from: Option<String>,
-    /// Optimiser updates of the step network, of 16 spectra each [default: 40000, or 2000 with --from]
+    /// Optimiser updates of the step network, of 16 spectra each [default: 40000, or 2000 with
+    /// --from]
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
     /// Optimiser updates of the ranker [default: a quarter of --steps]
     #[arg(long, value_name = "N")]
     ranker_steps: Option<u64>,
-    /// The step network's highest rate [default: 0.005, or 0.001 for the papers' networks; a tenth with --from]
+    /// The step network's highest rate [default: 0.003, or 0.001 for the papers' networks; a tenth
+    /// with --from]
     #[arg(long, value_name = "RATE")]
     learning_rate: Option<f64>,
+    /// Predicted spectra with their labels, as MGF or MSP, which teach the intensity network;
+    /// repeat it for several
+    #[arg(long, value_name = "FILE")]
+    library: Vec<PathBuf>,
     /// The same seed, data and flags give the same model
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -92,8 +98,8 @@ struct NetworkFlags {
     /// Measure distances in ppm: short for --fragment-tolerance 50ppm
     #[arg(long, conflicts_with = "fragment_tolerance")]
     ppm_distances: bool,
-    /// How far a peak may be from its ion, such as 0.5Da for an ion trap [default: 0.01 Da + 30 ppm, or 0.05Da for the
-    /// papers' networks]
+    /// How far a peak may be from its ion, such as 0.5Da for an ion trap [default: 0.01 Da + 30
+    /// ppm, or 0.05Da for the papers' networks]
     #[arg(long, value_name = "TOLERANCE", value_parser = tolerance)]
     fragment_tolerance: Option<Tolerance>,
     /// Scale the widths of pointnovo-tied and of the ranker: 64 is the usual size
@@ -120,8 +126,7 @@ impl NetworkFlags {
             return Err(Conflict("--architecture is not that of the model of --from"));
         }
         if let Some(width) = self.width.map(usize::from) {
-            (design.site_width, design.head_width, design.ranker_width) =
-                (width * 3 / 2, width, width);
+            design = design.with_width(width);
         }
         design.lstm |= self.lstm;
         design.learned_sharpness |= self.learn_sharpness;
@@ -161,11 +166,18 @@ impl Flags {
         let ranker_steps = self.ranker_steps.unwrap_or(Recipe::usual_ranker_steps(steps));
         // A model that moves to another kind of data has much to learn and nothing to keep.
         let fine_tuning = parent.as_ref().is_some_and(|parent| *parent.design() == design);
+        if design.is_format_1() && !self.library.is_empty() {
+            bail!(Conflict(
+                "--library needs an intensity network, which the model of --from lacks"
+            ));
+        }
+        let trains_intensities = parent.is_none() || !self.library.is_empty();
         Ok(Trainer {
             inputs: Inputs {
                 paths,
                 labels: LabelFlags { decoy_prefix: self.decoy_prefix, ..self.labels },
                 features: self.features,
+                library: self.library,
                 precursor_tolerance: self.precursor_tolerance,
             },
             recipe: Recipe {
@@ -174,6 +186,7 @@ impl Flags {
                 ranker_steps,
                 learning_rate: self.learning_rate,
                 fine_tuning,
+                trains_intensities,
                 seed: self.seed,
             },
             parent,

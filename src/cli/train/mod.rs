@@ -9,7 +9,7 @@ use clap::{CommandFactory, Parser, error::ErrorKind};
 
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let run = || {
-        let trainer = flags::Flags::try_parse_from(arguments)?.into_trainer()?;
+        let mut trainer = flags::Flags::try_parse_from(arguments)?.into_trainer()?;
         let mut progress = progress::Progress::default();
         let comparison = trainer.run(&mut |event| progress.show(event))?;
         eprintln!(

@@ -2,7 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::{model::Network, train::learn::Event};
+use crate::train::learn::Event;
 
 #[derive(Default)]
 pub struct Progress {
@@ -21,17 +21,12 @@ impl Progress {
             (Event::Resumed(path), _) => eprintln!("Resuming from {}", path.display()),
             (Event::Stage { network, first_step, steps }, _) => {
                 self.finish();
-                let name = match network {
-                    Network::Prior => "precursor prior",
-                    Network::Steps => "step network",
-                    Network::Ranker => "ranker",
-                };
                 let style = ProgressStyle::with_template(
                     "{prefix:15} {bar:30} {pos}/{len}, {eta} left  {msg}",
                 );
                 let bar = ProgressBar::new(steps)
                     .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-                self.bar = Some(bar.with_prefix(name).with_position(first_step));
+                self.bar = Some(bar.with_prefix(network.name()).with_position(first_step));
             }
             (Event::Updated, Some(bar)) => bar.inc(1),
             (Event::Validated { step, training_loss, validation_loss }, Some(bar)) => {

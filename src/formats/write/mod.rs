@@ -25,6 +25,7 @@ use std::{
 pub use delimited::spreadsheet_text;
 pub use results::Results;
 pub use row::{FeatureFacts, Place, Row, Run};
+pub use spool::Spool;
 pub use summary::Summary;
 
 use super::read::extension_of;

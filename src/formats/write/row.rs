@@ -30,6 +30,7 @@ pub struct Run {
     pub novel_only: bool,
     /// Set if the rows are DIA features.
     pub dia: Option<Method>,
+    pub pool_replicates: bool,
 }
 
 impl Run {
@@ -49,14 +50,24 @@ impl Run {
     /// The name and value of all that shaped the results.
     pub(super) fn settings(&self) -> Vec<(&'static str, String)> {
         // No `..` here: a new option must not compile until it has its entry.
-        let Self { files: _, model, model_checksum, options, fdr, database, novel_only, dia } =
-            self;
+        let Self {
+            files: _,
+            model,
+            model_checksum,
+            options,
+            fdr,
+            database,
+            novel_only,
+            dia,
+            pool_replicates,
+        } = self;
         let Options {
             beam,
             top,
             candidates,
             hypothesis_floor,
             margin,
+            doubt,
             precursor_tolerance,
             max_isotope_error,
             fixed,
@@ -79,6 +90,7 @@ impl Run {
             ("candidates", candidates.to_string()),
             ("hypothesis_floor", hypothesis_floor.to_string()),
             ("margin", margin.to_string()),
+            ("doubt", format!("{} to {}", doubt.hopeless, doubt.settled)),
         ];
         if *ingredients != Ingredients::ALL {
             settings.push(("ingredients", format!("{ingredients:?}")));
@@ -86,6 +98,7 @@ impl Run {
         settings.extend(fdr.map(|rate| ("fdr", rate.to_string())));
         settings.extend(database.clone().map(|name| ("database", name)));
         settings.extend(novel_only.then(|| ("novel_only", true.to_string())));
+        settings.extend(pool_replicates.then(|| ("pool_replicates", true.to_string())));
         settings.extend(dia.map(|method| ("dia_method", method.to_string())));
         settings
     }

@@ -20,7 +20,7 @@ pub(super) fn scratch_file() -> io::Result<BufWriter<File>> {
     })
 }
 
-pub(super) struct Spool {
+pub struct Spool {
     file: BufWriter<File>,
     count: u64,
 }

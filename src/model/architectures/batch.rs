@@ -9,11 +9,10 @@ use crate::model::{
 pub struct StepBatch {
     pub(super) design: Design,
     pub input: Input,
-    /// Left empty by a network that gives one logit for each choice, in order.
     pub(super) places: Places,
 }
 
-/// For a network that gives the forward rows of logits, the backward ones, and then any LSTM states.
+/// A network gives the forward rows of logits, the backward ones, and then any LSTM states.
 #[derive(Default)]
 pub(super) struct Places {
     /// Each choice's direction, and its place among that direction's logits.
@@ -32,7 +31,9 @@ impl StepBatch {
 
     pub fn clear(&mut self) {
         self.input.clear();
-        self.places = Places::default();
+        self.places.choices.clear();
+        self.places.steps.clear();
+        self.places.row_counts = [0; 2];
     }
 
     pub fn add<'s>(&mut self, evidence: &Evidence, mut steps: impl Iterator<Item = Step<'s>>) {
@@ -42,11 +43,8 @@ impl StepBatch {
     /// Where the logit of the batch's `choice`th choice is.
     pub fn logit_place(&self, choice: usize) -> usize {
         let Places { choices, row_counts, logits_per_row, .. } = &self.places;
-        match choices.get(choice) {
-            None => choice,
-            Some(&(Direction::Forward, place)) => place as usize,
-            Some(&(Direction::Backward, place)) => row_counts[0] * logits_per_row + place as usize,
-        }
+        let (direction, place) = choices[choice];
+        direction as usize * row_counts[0] * logits_per_row + place as usize
     }
 
     /// Where the new hidden state and the new cell state of the batch's `step`th step start.

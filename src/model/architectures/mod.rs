@@ -1,6 +1,7 @@
 //! The step networks. Each architecture is one file that has its features and its layers.
 //!
-//! To add one, write that file and add a variant here: the compiler then names each match to extend.
+//! To add one, write that file and add a variant here: the compiler then names each match to
+//! extend.
 
 mod batch;
 pub mod pointnovo;

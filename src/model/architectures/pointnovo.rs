@@ -1,8 +1,9 @@
-//! PointNovo's T-Net, which DeepNovoV2 shares: layers on each peak, a maximum over the peaks, and an optional LSTM.
+//! PointNovo's T-Net, which DeepNovoV2 shares: layers on each peak, a maximum over the peaks, and
+//! an optional LSTM.
 //!
-//! The input is sparse: a row for each peak that is near an ion of any next residue. There is one slot for each
-//! residue of a fixed vocabulary. Choices that share a slot, such as A and acetylated A, are put in separate rows of
-//! the output, and one softmax runs over all of them.
+//! The input is sparse: a row for each peak that is near an ion of any next residue. There is one
+//! slot for each residue of a fixed vocabulary. Choices that share a slot, such as A and acetylated
+//! A, are put in separate rows of the output, and one softmax runs over all of them.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -137,7 +138,8 @@ fn tables_per_direction(design: &Design) -> usize {
     1 + if design.lstm { CELL } else { PEAK_TRAITS }
 }
 
-/// The forward and the backward logits. With an LSTM, then the hidden and the cell state of each direction.
+/// The forward and the backward logits. With an LSTM, then the hidden and the cell state of each
+/// direction.
 pub(super) fn run<B: Backend>(
     design: &Design,
     b: &B,
@@ -321,7 +323,8 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
     }
 }
 
-/// The sum of the peaks' sinusoidal m/z embeddings, at 0.1 Da, each weighted by its share of the intensity.
+/// The sum of the peaks' sinusoidal m/z embeddings, at 0.1 Da, each weighted by its share of the
+/// intensity.
 fn spectrum_embedding(peaks: &Peaks) -> Vec<f32> {
     let total: f32 = peaks.all().iter().map(|peak| peak.height.powi(2)).sum();
     let pair = |at: usize| {

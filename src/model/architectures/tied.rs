@@ -1,4 +1,5 @@
-//! `pointnovo-tied`: one small network scores every residue in both directions, from its site and its context.
+//! `pointnovo-tied`: one small network scores every residue in both directions, from its site and
+//! its context.
 //!
 //! Its input has a row for each site with a peak, each step, and each residue that may come next.
 
@@ -9,7 +10,7 @@ use crate::{
     model::{
         Design, Input, Table,
         features::{
-            Direction, Evidence, Lookahead, Step,
+            Direction, Evidence, Lookahead, Shortlist, Step,
             site::{self, CARBON_MONOXIDE, PROTON, Site, WATER, nearness, strength},
             token,
         },
@@ -48,6 +49,8 @@ struct StepRow {
     recent: [[f32; token::WIDTH]; 2],
     charge: [f32; 5],
     setting: StepSetting,
+    /// Format 2 only.
+    labelled: f32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -78,6 +81,8 @@ struct ChoiceRow {
     b_and_y_out_of_range: [f32; 2],
     closes: f32,
     closing_error: f32,
+    /// Format 2 only: this row stands for each residue that is not on the shortlist.
+    unlisted: f32,
 }
 
 pub(super) struct Tied;
@@ -101,7 +106,11 @@ impl StepNetwork for Tied {
 
     fn input(&self, design: &Design) -> Input {
         let sites = SITE_WIDTH + usize::from(design.elution) * site::ELUTION_WIDTH;
-        Input::new(&[sites, width::<StepRow>(), width::<ChoiceRow>()], STEP_OF_CHOICE + 1)
+        let widths = match design.is_format_1() {
+            true => [sites, column_of!(StepRow, labelled), column_of!(ChoiceRow, unlisted)],
+            false => [sites, width::<StepRow>(), width::<ChoiceRow>()],
+        };
+        Input::new(&widths, STEP_OF_CHOICE + 1)
     }
 
     fn list(&self, design: &Design, widths: &[usize], list: &mut Parameters) {
@@ -129,15 +138,17 @@ impl StepNetwork for Tied {
         evidence: &Evidence,
         steps: &mut dyn Iterator<Item = Step>,
     ) {
-        let StepBatch { design, input, .. } = batch;
+        let StepBatch { design, input, places } = batch;
         let [sites, step_table, choice_table] = &mut input.tables[..] else { return };
         if sites.row_count() == EMPTY_SITE as usize {
             sites.end_row();
         }
-        // Beams reach many sites twice. A site that is pushed out of this cache merely gets a second, equal row.
+        // Beams reach many sites twice. A site that is pushed out of this cache merely gets a
+        // second, equal row.
         let mut known = [(0, Reached::default()); 1 << CACHE_BITS];
         let mut reach = |direction: Direction, mass: f64| {
-            // Sums of the same formula differ by rounding alone, so round before looking anything up.
+            // Sums of the same formula differ by rounding alone, so round before looking anything
+            // up.
             let units = (mass * 4096.0 + 0.5) as u32;
             let key = units << 1 | direction as u32;
             let entry = &mut known[(key.wrapping_mul(0x9E37_79B1) >> (32 - CACHE_BITS)) as usize];
@@ -151,23 +162,39 @@ impl StepNetwork for Tied {
             }
             entry.1
         };
-        let mut reached = Vec::new();
+        let (mut listed, mut reached) = (Vec::new(), Vec::new());
         for step in steps {
             let here =
                 if step.mass > 0.0 { reach(step.direction, step.mass).row } else { EMPTY_SITE };
             input.indices[SITE_OF_STEP].push(here);
-            let step_row = add_step(evidence, &step, step_table);
+            let step_row = add_step(design, evidence, &step, step_table);
+            listed.clear();
+            let first_row = choice_table.row_count() as u32;
+            let shortlist =
+                if design.is_format_1() { Shortlist::ALL } else { Shortlist::of(evidence, &step) };
+            let unlisted_row = first_row + shortlist.count(step.choices.len());
+            for (at, choice) in step.choices.iter().enumerate() {
+                let row =
+                    if shortlist.has(at) { first_row + listed.len() as u32 } else { unlisted_row };
+                places.choices.push((Direction::Forward, row));
+                listed.extend(shortlist.has(at).then_some(*choice));
+            }
             reached.clear();
-            reached.extend(step.choices.iter().map(|choice| match choice.closes {
+            reached.extend(listed.iter().map(|choice| match choice.closes {
                 true => Reached::default(),
                 false => reach(
                     step.direction,
                     step.mass + f64::from(evidence.tokens[usize::from(choice.token)].mass),
                 ),
             }));
+            add_choices(evidence, &Step { choices: &listed, ..step }, &reached, choice_table);
+            if listed.len() < step.choices.len() {
+                choice_table.set(column_of!(ChoiceRow, unlisted), 1.0);
+                choice_table.end_row();
+                reached.push(Reached::default());
+            }
             input.indices[SITE_OF_CHOICE].extend(reached.iter().map(|site| site.row));
             input.indices[STEP_OF_CHOICE].extend(reached.iter().map(|_| step_row));
-            add_choices(evidence, &step, &reached, choice_table);
         }
     }
 }
@@ -217,7 +244,7 @@ fn add_site(
     table.end_row()
 }
 
-fn add_step(evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
+fn add_step(design: &Design, evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
     for (back, token) in step.recent.iter().enumerate() {
         token.inspect(|&token| {
             evidence.tokens[usize::from(token)].write(table, back * token::WIDTH)
@@ -241,6 +268,7 @@ fn add_step(evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
         phospho: f32::from(evidence.phospho),
     };
     table.set_full_run(column_of!(StepRow, setting), setting);
+    table.set(column_of!(StepRow, labelled), f32::from(evidence.labelled && !design.is_format_1()));
     table.end_row()
 }
 

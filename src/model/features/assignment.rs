@@ -1,7 +1,6 @@
 //! A whole candidate laid over the spectrum: which peaks its ions explain, and with what errors.
 
 use super::{
-    Evidence,
     site::{B_ION, Site, SiteMatches, Y_ION, strength},
     token::TokenTraits,
 };
@@ -16,33 +15,28 @@ pub struct Candidate<'a> {
     pub mass: f64,
 }
 
-impl Candidate<'_> {
-    /// The site after each residue. The last has no ions.
-    pub(super) fn sites(&self, evidence: &Evidence) -> Vec<(Site, SiteMatches)> {
-        let Self { tokens, mass, .. } = self;
-        let phosphates = tokens.iter().filter(|token| token.phospho).count();
-        let (mut prefix, mut passed) = (0.0, 0);
-        let site = |(at, token): (usize, &&TokenTraits)| {
-            prefix += f64::from(token.mass);
-            passed += usize::from(token.phospho);
-            let suffix = (mass - mass::WATER - prefix) as f32;
-            let site = Site {
-                prefix: prefix as f32,
-                suffix,
-                charge: evidence.precursor.charge,
-                phospho: [passed > 0, passed < phosphates],
-            };
-            (
-                site,
-                if at + 1 < tokens.len() {
-                    site.matches(evidence.peaks)
-                } else {
-                    SiteMatches::default()
-                },
-            )
+/// The site after each residue of a peptide of this mass. The last has no ions.
+pub fn sites(
+    peaks: &Peaks,
+    tokens: &[&TokenTraits],
+    mass: f64,
+    charge: u8,
+) -> Vec<(Site, SiteMatches)> {
+    let phosphates = tokens.iter().filter(|token| token.phospho).count();
+    let (mut prefix, mut passed) = (0.0, 0);
+    let site = |(at, token): (usize, &&TokenTraits)| {
+        prefix += f64::from(token.mass);
+        passed += usize::from(token.phospho);
+        let suffix = (mass - mass::WATER - prefix) as f32;
+        let site = Site {
+            prefix: prefix as f32,
+            suffix,
+            charge,
+            phospho: [passed > 0, passed < phosphates],
         };
-        tokens.iter().enumerate().map(site).collect()
-    }
+        (site, if at + 1 < tokens.len() { site.matches(peaks) } else { SiteMatches::default() })
+    };
+    tokens.iter().enumerate().map(site).collect()
 }
 
 pub(super) struct Assignment {
@@ -72,6 +66,15 @@ impl Assignment {
             errors.iter().map(|error| (error - bias_ppm).abs()).sum::<f32>() / count.max(1.0);
         let explained = claims.iter().map(|&count| count > 0).collect();
         Self { claims, explained, bias_ppm, scatter_ppm }
+    }
+
+    /// The share of the peaks' heights that is explained.
+    pub fn explained_share(&self, peaks: &Peaks) -> f32 {
+        let heights = || peaks.all().iter().map(|peak| peak.height);
+        let explained = heights()
+            .zip(&self.explained)
+            .map(|(height, &explained)| height * f32::from(explained));
+        explained.sum::<f32>() / (heights().sum::<f32>() + 0.1)
     }
 
     /// The strength of a minor ion, of which little is left if a site explains its peak as well.

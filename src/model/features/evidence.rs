@@ -17,6 +17,7 @@ pub struct Evidence<'a> {
     /// The first of `tokens`: those for any position but the N-terminal one.
     pub inner_tokens: &'a [TokenTraits],
     pub phospho: bool,
+    pub labelled: bool,
     /// For each token: the strength of its immonium ion, and whether the spectrum starts above it.
     pub immonium: Vec<[f32; 2]>,
     pub rival_pairs: f32,
@@ -48,6 +49,7 @@ impl<'a> Evidence<'a> {
             tokens,
             inner_tokens: &tokens[..inner_count],
             phospho: tokens.iter().any(|token| token.phospho),
+            labelled: tokens.iter().any(TokenTraits::is_labelled),
             immonium: immonium.collect(),
             rival_pairs: precursor.rival_pairs(peaks),
             residue_gaps: gaps.into_iter().map(|gap| gap.0).collect(),

@@ -1,7 +1,8 @@
 //! How well the spectrum lets a peptide go on from a given mass.
 //!
-//! Where a fragment is missing, only the sites beyond it tell one residue from another. Each strong peak is read as a
-//! site, and is worth its own weight plus a share of the best site that follows it.
+//! Where a fragment is missing, only the sites beyond it tell one residue from another. Each strong
+//! peak is read as a site, and is worth its own weight plus a share of the best site that follows
+//! it.
 
 use super::{
     Direction,
@@ -19,7 +20,8 @@ const UNIT: f32 = 1.0 / 36.0;
 /// Heavier masses go without, which bounds the table.
 const MAX_MASS: f32 = 6000.0;
 
-/// The bins that one residue may span: 400 Da at high resolution. The table is padded by as many, to need no bounds checks.
+/// The bins that one residue may span: 400 Da at high resolution. The table is padded by as many,
+/// to need no bounds checks.
 const WINDOW: usize = 1 << 15;
 
 pub struct Lookahead {
@@ -102,7 +104,15 @@ impl Lookahead {
         }
     }
 
-    /// The worth of the best site one residue further, and two.
+    /// The worth of the best site one residue further.
+    #[inline]
+    pub fn next(&self, mass: f32) -> f32 {
+        self.worth
+            .get((mass * self.bins_per_dalton) as u32 as usize)
+            .map_or(0.0, |&worth| f32::from(worth) * UNIT)
+    }
+
+    /// That, and the worth of the best site two residues further.
     #[inline]
     pub fn at(&self, mass: f32) -> [f32; 2] {
         let bin = (mass * self.bins_per_dalton) as u32;

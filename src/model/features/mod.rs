@@ -4,16 +4,20 @@
 //! their order and scale: a change needs a new artifact format version.
 
 mod assignment;
+mod details;
 mod evidence;
+pub mod intensities;
 mod lookahead;
 pub mod prior;
 pub mod ranker;
+mod shortlist;
 pub mod site;
 mod steps;
 pub mod token;
 mod whole;
 
-pub use assignment::Candidate;
+pub use assignment::{Candidate, sites};
 pub use evidence::Evidence;
 pub use lookahead::Lookahead;
+pub use shortlist::Shortlist;
 pub use steps::{Choice, Direction, Step};

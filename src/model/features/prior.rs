@@ -1,4 +1,5 @@
-//! The input of the small network that judges the precursor hypotheses, so that most need no search.
+//! The input of the small network that judges the precursor hypotheses, so that most need no
+//! search.
 
 use std::f64::consts::TAU;
 

@@ -1,12 +1,16 @@
-//! The input of the ranker: a row for each whole candidate, and one for each of its residues with the site after it.
+//! The input of the ranker: a row for each whole candidate, and one for each of its residues with
+//! the site after it.
 //!
-//! A whole peptide has an exact mass, and shows which peaks are claimed twice and which are left over.
+//! A whole peptide has an exact mass, and shows which peaks are claimed twice and which are left
+//! over.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::{
     Candidate, Evidence,
-    assignment::Assignment,
+    assignment::{Assignment, sites},
+    details,
+    intensities::Heights,
     site::{self, CARBON_MONOXIDE, PROTON, WATER, nearness},
     token::{self, TokenTraits},
     whole,
@@ -18,6 +22,8 @@ use crate::model::{
 
 pub const WHOLES: usize = 0;
 pub const RESIDUES: usize = 1;
+pub const WHOLE_DETAILS: usize = 2;
+pub const RESIDUE_DETAILS: usize = 3;
 pub const WHOLE_OF_RESIDUE: usize = 0;
 pub const PREVIOUS: usize = 1;
 pub const NEXT: usize = 2;
@@ -75,12 +81,27 @@ struct Setting {
 
 pub fn input(design: &Design) -> Input {
     let residues = width::<ResidueRow>() + usize::from(design.elution) * site::ELUTION_WIDTH;
-    Input::new(&[whole::WIDTH, residues], NEXT + 1)
+    let details = if design.is_format_1() { &[][..] } else { &details::WIDTHS };
+    Input::new(&[&[whole::WIDTH, residues], details].concat(), NEXT + 1)
 }
 
-pub fn add(design: &Design, evidence: &Evidence, candidate: &Candidate, input: &mut Input) {
+/// How well a candidate fits its spectrum. The calibration sees this too.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fit {
+    pub scatter_ppm: f32,
+    pub explained_share: f32,
+}
+
+/// `predicted` has the candidate's sites, or nothing under format 1.
+pub fn add(
+    design: &Design,
+    evidence: &Evidence,
+    candidate: &Candidate,
+    predicted: &[Heights],
+    input: &mut Input,
+) -> Fit {
     let (peaks, tokens) = (evidence.peaks, &candidate.tokens);
-    let sites = candidate.sites(evidence);
+    let sites = sites(peaks, tokens, candidate.mass, evidence.precursor.charge);
     let mut assignment = Assignment::new(peaks, &sites);
     let whole_row = input.tables[WHOLES].row_count() as u32;
     let table = &mut input.tables[RESIDUES];
@@ -146,4 +167,8 @@ pub fn add(design: &Design, evidence: &Evidence, candidate: &Candidate, input: &
         &sites[..sites.len() - 1],
         &mut input.tables[WHOLES],
     );
+    if let Ok(tables) = (&mut input.tables[WHOLE_DETAILS..]).try_into() {
+        details::add(evidence, candidate, &sites, predicted, &mut assignment, tables);
+    }
+    Fit { scatter_ppm: assignment.scatter_ppm, explained_share: assignment.explained_share(peaks) }
 }

@@ -12,9 +12,10 @@ pub const PROTON: f32 = mass::PROTON as f32;
 pub const WATER: f32 = mass::WATER as f32;
 pub const AMMONIA: f32 = mass::AMMONIA as f32;
 pub const CARBON_MONOXIDE: f32 = mass::CARBON_MONOXIDE as f32;
-const PHOSPHORIC_ACID: f32 = mass::PHOSPHORIC_ACID as f32;
+pub const PHOSPHORIC_ACID: f32 = mass::PHOSPHORIC_ACID as f32;
 
-/// b, y, a, b2+, y2+, b-H2O, b-NH3, y-H2O, y-NH3, y3+, then b, y, b2+ and y2+ without phosphoric acid.
+/// b, y, a, b2+, y2+, b-H2O, b-NH3, y-H2O, y-NH3, y3+, then b, y, b2+ and y2+ without phosphoric
+/// acid.
 pub const IONS: usize = 14;
 pub const B_ION: usize = 0;
 pub const Y_ION: usize = 1;
@@ -22,7 +23,7 @@ const DOUBLY_CHARGED: u16 = 1 << 3 | 1 << 4 | 1 << 12 | 1 << 13;
 pub const PER_ION: usize = width::<IonPeak>() + width::<IonIsotopes>();
 pub const WIDTH: usize = IONS * PER_ION;
 /// The ions that keep their phosphate, if any.
-const PLAIN_IONS: usize = 10;
+pub const PLAIN_IONS: usize = 10;
 pub const ELUTION_WIDTH: usize = PLAIN_IONS * width::<Elution>();
 
 /// The peak that an ion explains.
@@ -64,13 +65,14 @@ pub struct SiteMatches {
 }
 
 impl Site {
+    /// The m/z of each ion, or 0 for one that cannot be.
     #[inline]
-    pub fn matches(self, peaks: &Peaks) -> SiteMatches {
+    pub fn ions(self) -> [f32; IONS] {
         let (b, y) = (self.prefix + PROTON, self.suffix + WATER + PROTON);
         let when = |possible: bool, mz: f32| if possible { mz } else { 0.0 };
         let double = |mz: f32| when(self.charge > 1, (mz + PROTON) / 2.0);
         let (b_loss, y_loss) = (b - PHOSPHORIC_ACID, y - PHOSPHORIC_ACID);
-        let ions: [f32; IONS] = [
+        [
             b,
             y,
             b - CARBON_MONOXIDE,
@@ -85,7 +87,12 @@ impl Site {
             when(self.phospho[1], y_loss),
             when(self.phospho[0], double(b_loss)),
             when(self.phospho[1], double(y_loss)),
-        ];
+        ]
+    }
+
+    #[inline]
+    pub fn matches(self, peaks: &Peaks) -> SiteMatches {
+        let ions = self.ions();
         let bits = |ions: &[f32]| {
             ions.iter().rev().fold(0, |bits, &mz| bits << 1 | u16::from(peaks.may_hold(mz)))
         };
@@ -111,13 +118,19 @@ impl SiteMatches {
         self.found >> ion & 1 == 1
     }
 
+    pub fn get(&self, ion: usize) -> Option<Match> {
+        let (peak, error) = self.matches[ion];
+        self.has(ion).then_some(Match { peak: usize::from(peak), error })
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (usize, Match)> + '_ {
         set_bits(self.found).map(|ion| {
             (ion, Match { peak: usize::from(self.matches[ion].0), error: self.matches[ion].1 })
         })
     }
 
-    /// Fills columns 0 to [`WIDTH`], and [`ELUTION_WIDTH`] more from `elution_column`. Errors count from `bias_ppm`.
+    /// Fills columns 0 to [`WIDTH`], and [`ELUTION_WIDTH`] more from `elution_column`. Errors count
+    /// from `bias_ppm`.
     #[inline]
     pub fn write(
         &self,

@@ -28,6 +28,7 @@ pub struct Step<'a> {
     /// The last token, then the one before it.
     pub recent: [Option<u16>; 2],
     pub choices: &'a [Choice],
-    /// The LSTM's hidden and cell state after the step before. Empty at the first step and without an LSTM.
+    /// The LSTM's hidden and cell state after the step before. Empty at the first step and without
+    /// an LSTM.
     pub memory: &'a [f32],
 }

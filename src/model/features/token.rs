@@ -3,13 +3,15 @@
 //! Modifications are known by kind alone, so a search may use one that training never saw.
 
 use crate::{
-    chemistry::{AminoAcid, Modification, Token},
+    chemistry::{AminoAcid, Modification, Peptidoform, Residue, Token},
     model::Table,
 };
 
 pub const WIDTH: usize = AminoAcid::COUNT + 6;
 /// Isoleucine is never a token, so oxidised methionine takes its column.
 const OXIDISED_METHIONINE: usize = 8;
+/// iTRAQ4plex, at 144 Da, is the lightest isobaric label.
+const MIN_LABEL_MASS: f32 = 100.0;
 const ACETYL: u32 = 1;
 const CARBAMIDOMETHYL: u32 = 4;
 
@@ -20,12 +22,15 @@ pub struct TokenTraits {
     /// The amino acid's column.
     pub identity: usize,
     pub phospho: bool,
-    /// A variable modification that has no column of its own. A C-terminal one counts as the last residue's.
+    /// A variable modification that has no column of its own. A C-terminal one counts as the last
+    /// residue's.
     pub other_variable: bool,
     pub variable_acetyl: bool,
     pub other_variable_terminus: bool,
     unusual_fixed: bool,
     pub letter: char,
+    /// The mass of its N-terminal modification.
+    pub n_terminal: f32,
 }
 
 impl TokenTraits {
@@ -52,7 +57,38 @@ impl TokenTraits {
                 || fixed_c_terminus
                 || (token.n_terminal.is_some() && !token.variable_terminus),
             letter: acid.letter(),
+            n_terminal: token.n_terminal.map_or(0.0, |modification| modification.mass() as f32),
         }
+    }
+
+    /// Each residue of a peptide, outside any search.
+    pub fn of_peptide(peptide: &Peptidoform) -> Vec<Self> {
+        let mut n_terminal = peptide.n_terminal;
+        let token = |(residue, mass): (&Residue, f64)| {
+            let (residue, n_terminal) = (residue.reported(), n_terminal.take());
+            Self::of(&Token {
+                residue,
+                n_terminal,
+                mass,
+                variable_residue: false,
+                variable_terminus: false,
+                variable_c_terminus: false,
+            })
+        };
+        peptide.residues.iter().zip(peptide.residue_masses()).map(token).collect()
+    }
+
+    /// Whether its N terminus bears a label such as TMT, which makes strong b ions.
+    pub fn is_labelled(&self) -> bool {
+        self.n_terminal > MIN_LABEL_MASS
+    }
+
+    pub fn is_basic(&self) -> bool {
+        matches!(self.letter, 'R' | 'K' | 'H')
+    }
+
+    pub fn is_oxidised_methionine(&self) -> bool {
+        self.identity == OXIDISED_METHIONINE
     }
 
     #[inline]

@@ -1,4 +1,5 @@
-//! The ranker's row for a candidate as a whole: how it fits the precursor, and what it leaves unexplained.
+//! The ranker's row for a candidate as a whole: how it fits the precursor, and what it leaves
+//! unexplained.
 
 use bytemuck::{Pod, Zeroable};
 

@@ -80,7 +80,8 @@ macro_rules! x86_lanes {
             #[inline(always)]
             fn add_scaled(mut self, factor: f32, other: Self) -> Self {
                 for at in 0..$count {
-                    // SAFETY: these lanes are used only for an instruction set that the processor reported.
+                    // SAFETY: these lanes are used only for an instruction set that the processor
+                    // reported.
                     self[at] =
                         unsafe { x86::$multiply_add(x86::$splat(factor), other[at], self[at]) };
                 }

@@ -1,4 +1,5 @@
-//! The native engine's matrices. Each thread reuses their memory, as a search makes a thousand of them a spectrum.
+//! The native engine's matrices. Each thread reuses their memory, as a search makes a thousand of
+//! them a spectrum.
 
 use std::cell::RefCell;
 

@@ -23,7 +23,8 @@ fn combine(target: &mut [Block], source: &[Block], operation: impl Fn(f32, f32) 
         for lane in 0..BLOCK {
             block.0[lane] = operation(block.0[lane], source.0[lane]);
         }
-        // Keeps the compiler from vectorising across blocks, with gathers, when a block is a register already.
+        // Keeps the compiler from vectorising across blocks, with gathers, when a block is a
+        // register already.
         *std::hint::black_box(target) = block;
     }
 }

@@ -1,6 +1,7 @@
 //! Matrix products, written once for any [`Lanes`].
 //!
-//! Every output value is one chain of multiply-adds in a fixed order, so it does not depend on the rows beside it.
+//! Every output value is one chain of multiply-adds in a fixed order, so it does not depend on the
+//! rows beside it.
 #![allow(unsafe_code)]
 
 use super::lanes::{BLOCK, Block, Lanes, values};
@@ -180,7 +181,8 @@ fn rectified<L: Lanes, const C: usize>(
                 let input = first + positives.trailing_zeros() as usize;
                 positives &= positives - 1;
                 let start = input * blocks + column;
-                // SAFETY: the mask keeps `input` below `inputs`, and the assertion bounds the column.
+                // SAFETY: the mask keeps `input` below `inputs`, and the assertion bounds the
+                // column.
                 let (value, weights) = unsafe {
                     (
                         *values(row).get_unchecked(input),

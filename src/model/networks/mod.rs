@@ -1,5 +1,7 @@
-//! The networks of one model. The step network is its architecture's; the others are the same for all.
+//! The networks of one model. The step network is its architecture's; the others are the same for
+//! all.
 
+mod intensities;
 mod prior;
 mod ranker;
 
@@ -14,12 +16,29 @@ pub enum Network {
     Prior,
     /// Scores the next residue.
     Steps,
-    /// Gives each candidate its [`features::ranker::Outputs`], then each residue a logit of being right.
+    /// Gives each candidate its [`features::ranker::Outputs`], then each residue a logit of being
+    /// right.
     Ranker,
+    /// Gives each cleavage site of a peptide the logs of its ions'
+    /// [`features::intensities::Heights`].
+    Intensities,
 }
 
 impl Network {
-    pub const ALL: [Self; 3] = [Self::Prior, Self::Steps, Self::Ranker];
+    /// In the order of their training.
+    pub fn all(design: &Design) -> &'static [Self] {
+        &[Self::Intensities, Self::Prior, Self::Steps, Self::Ranker]
+            [usize::from(design.is_format_1())..]
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Prior => "precursor prior",
+            Self::Steps => "step network",
+            Self::Ranker => "ranker",
+            Self::Intensities => "intensities",
+        }
+    }
 
     /// An empty input of the right shape.
     pub fn input(self, design: &Design) -> Input {
@@ -27,6 +46,7 @@ impl Network {
             Self::Prior => Input::new(&[features::prior::WIDTH], 0),
             Self::Steps => design.architecture.network().input(design),
             Self::Ranker => features::ranker::input(design),
+            Self::Intensities => Input::new(&[features::intensities::WIDTH], 0),
         }
     }
 
@@ -38,6 +58,7 @@ impl Network {
             Self::Prior => prior::list(&widths, &mut list),
             Self::Steps => design.architecture.network().list(design, &widths, &mut list),
             Self::Ranker => ranker::list(design, &widths, &mut list),
+            Self::Intensities => intensities::list(design, &widths, &mut list),
         }
         list.0
     }
@@ -54,6 +75,7 @@ impl Network {
             Self::Prior => vec![prior::run(b, tables)],
             Self::Steps => Architecture::run(design, b, tables, indices),
             Self::Ranker => ranker::run(b, tables, indices),
+            Self::Intensities => vec![intensities::run(b, tables)],
         }
     }
 }

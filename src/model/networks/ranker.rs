@@ -1,8 +1,11 @@
-//! The ranker: two convolutions along a whole candidate, then logits for it and for each of its residues.
+//! The ranker: two convolutions along a whole candidate, then logits for it and for each of its
+//! residues.
 
 use crate::model::{
     Design,
-    features::ranker::{NEXT, OUTPUTS, PREVIOUS, RESIDUES, WHOLE_OF_RESIDUE, WHOLES},
+    features::ranker::{
+        NEXT, OUTPUTS, PREVIOUS, RESIDUE_DETAILS, RESIDUES, WHOLE_DETAILS, WHOLE_OF_RESIDUE, WHOLES,
+    },
     layers::{Backend, Function, Parameters},
 };
 
@@ -15,7 +18,12 @@ const LOCAL_WIDTH: usize = 32;
 
 pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
     let width = design.ranker_width;
-    list.sparse("ranker.residue", widths[RESIDUES], width);
+    list.layer("ranker.residue", widths[RESIDUES], width, 0.1);
+    if !design.is_format_1() {
+        list.layer("ranker.residue_details", widths[RESIDUE_DETAILS], width, 0.1);
+        list.layer("ranker.setting_details", widths[WHOLE_DETAILS], width, 0.05);
+        list.sparse("ranker.summary_details", widths[WHOLE_DETAILS], width);
+    }
     list.layer("ranker.setting", widths[WHOLES], width, 0.05);
     CONVOLUTIONS.as_flattened().iter().for_each(|name| list.linear(name, width, width, 0.5));
     list.sparse("ranker.summary", widths[WHOLES], width);
@@ -30,11 +38,16 @@ pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
 
 pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) -> Vec<B::Matrix> {
     let (wholes, owners) = (&tables[WHOLES], &indices[WHOLE_OF_RESIDUE]);
-    let mut x = b.relu(b.add_gathered(
-        b.embed("ranker.residue", &tables[RESIDUES]),
-        &b.embed("ranker.setting", wholes),
-        owners,
-    ));
+    let embed = |layer: &str, table: usize, details: usize| {
+        let x = b.embed(layer, &tables[table]);
+        match tables.get(details) {
+            Some(details) => b.add(x, &b.embed(&format!("{layer}_details"), details)),
+            None => x,
+        }
+    };
+    let residues = embed("ranker.residue", RESIDUES, RESIDUE_DETAILS);
+    let mut x =
+        b.relu(b.add_gathered(residues, &embed("ranker.setting", WHOLES, WHOLE_DETAILS), owners));
     for [own, previous, next] in CONVOLUTIONS {
         let sum = b.add_gathered(b.linear(own, &x), &b.linear(previous, &x), &indices[PREVIOUS]);
         x = b.add(b.relu(b.add_gathered(sum, &b.linear(next, &x), &indices[NEXT])), &x);
@@ -42,7 +55,11 @@ pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) 
     // A sum over a dozen residues is scaled to the size of one.
     let pooled = b.apply(
         Function::Scale(0.15),
-        b.pool_sum(b.apply(Function::Scale(5.0), b.embed("ranker.summary", wholes)), &x, owners),
+        b.pool_sum(
+            b.apply(Function::Scale(5.0), embed("ranker.summary", WHOLES, WHOLE_DETAILS)),
+            &x,
+            owners,
+        ),
     );
     let pooled = b.relu(b.linear("ranker.pooled", &pooled));
     let outputs = b.add(b.linear("ranker.verdict", &pooled), &b.embed("ranker.direct", wholes));

@@ -1,6 +1,7 @@
 //! The networks' operations on libtorch, for training and for tracing.
 //!
-//! A trace keeps sizes and new tensors as constants, so nothing here reads a size or makes a tensor from nothing.
+//! A trace keeps sizes and new tensors as constants, so nothing here reads a size or makes a tensor
+//! from nothing.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The torch engine: the networks as TorchScript modules, on a CPU or a CUDA device by the same code.
+//! The torch engine: the networks as TorchScript modules, on a CPU or a CUDA device by the same
+//! code.
 
 mod backend;
 
@@ -38,7 +39,8 @@ pub struct Module {
 
 impl Module {
     pub fn load(mut bytes: &[u8], device: Device) -> Result<Self, EngineError> {
-        // The workers are the parallelism. Shapes change with every call, so specialising on them would only cost.
+        // The workers are the parallelism. Shapes change with every call, so specialising on them
+        // would only cost.
         tch::set_num_threads(1);
         tch::jit::f_set_profiling_mode(false)?;
         tch::jit::f_set_graph_executor_optimize(false)?;

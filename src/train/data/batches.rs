@@ -1,26 +1,39 @@
-//! One update's input and right answers, for each of the three networks.
-
-use std::sync::Arc;
+//! One update's input and right answers, for each network.
 
 use anyhow::Result;
-use rand::{Rng, SeedableRng, seq::SliceRandom};
+use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use super::{Example, Store, augment, plans::Plans};
+use super::{
+    Case, Cases, Example, Store, TrainingData,
+    augment::{self, Alteration},
+};
 use crate::{
     evaluation::matching_residues,
     model::{
-        Design, Input, Network, StepBatch,
-        features::{Direction, prior},
+        Input, Model, Network, StepBatch,
+        features::{
+            self, Direction,
+            intensities::{self, Heights},
+            prior,
+            token::TokenTraits,
+        },
     },
-    search::{Job, Lattice, Options, Plan, Sequencer, SpectrumSearch, Walk},
-    spectrum::{MAX_CHARGE, Peaks, PrecursorHypothesis, Spectrum},
+    search::{Effort, Job, Lattice, Options, Sequencer, SpectrumSearch, Walk},
+    spectrum::{FragmentTolerance, MAX_CHARGE, Peaks, PrecursorHypothesis, Spectrum},
 };
 
 /// Spectra in one update.
+const INTENSITIES_BATCH: usize = 64;
 const PRIOR_BATCH: usize = 48;
 const STEPS_BATCH: usize = 16;
 const RANKER_BATCH: usize = 24;
+const LIBRARY_SHARE: f64 = 0.7;
+/// Predicted peaks are exact, whatever the model's own spectra are.
+const LIBRARY_TOLERANCE: FragmentTolerance = FragmentTolerance { daltons: 0.002, ppm: 5.0 };
+/// Between the presets' narrow and wide searches, as the ranker serves both.
+const RANKER_EFFORT: Effort =
+    Effort { beam: 5, candidates: 9, hypothesis_floor: 0.03, margin: 5.5 };
 /// Gives up on a store whose spectra never make a case.
 const MAX_DRAWS: usize = 2000;
 
@@ -47,7 +60,18 @@ pub struct RankerTargets {
     pub residue_weights: Vec<f32>,
 }
 
+/// One entry for each site.
+#[derive(Default)]
+pub struct HeightTargets {
+    pub observed: Vec<Heights>,
+    /// 1 for each ion that the loss looks at.
+    pub counted: Vec<Heights>,
+    pub peptide_of_site: Vec<usize>,
+    pub peptides: usize,
+}
+
 pub enum Targets {
+    Intensities(HeightTargets),
     Prior,
     Steps(Sequences),
     Ranker(RankerTargets),
@@ -59,28 +83,9 @@ pub struct Batch {
     pub targets: Targets,
 }
 
-/// The data of one training.
-pub struct TrainingData {
-    pub design: Design,
-    pub training: Store,
-    pub validation: Store,
-    pub seed: u64,
-    plans: Plans,
-}
-
 impl TrainingData {
-    pub fn new(design: Design, training: Store, validation: Store, seed: u64) -> Self {
-        Self { design, training, validation, seed, plans: Plans::default() }
-    }
-
-    /// The same numbers for the same purpose and count, however the work is shared out.
-    pub fn random(&self, purpose: u64, count: u64) -> ChaCha8Rng {
-        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
-        random.set_stream(purpose << 56 | count);
-        random
-    }
-
-    /// The batch of this number. The ranker's batches need a sequencer with the trained step network.
+    /// The batch of this number. The ranker's batches need a sequencer with the trained step
+    /// network.
     pub fn batch(
         &self,
         network: Network,
@@ -91,8 +96,9 @@ impl TrainingData {
         let random = &mut self.random(2 * network as u64 + u64::from(held_out), number);
         let store = if held_out { &self.validation } else { &self.training };
         match network {
-            Network::Prior => self.prior_batch(store, random),
-            Network::Steps => self.steps_batch(store, random),
+            Network::Prior => self.prior_batch(store, sequencer.model(), random),
+            Network::Intensities => self.intensities_batch(store, random),
+            Network::Steps => self.steps_batch(store, sequencer.model(), random),
             Network::Ranker => self.ranker_batch(store, random, sequencer),
         }
     }
@@ -103,11 +109,11 @@ impl TrainingData {
         })
     }
 
-    fn prior_batch(&self, store: &Store, random: &mut ChaCha8Rng) -> Result<Batch> {
+    fn prior_batch(&self, store: &Store, model: &Model, random: &mut ChaCha8Rng) -> Result<Batch> {
         let (mut input, mut groups) = (Network::Prior.input(&self.design), Groups::default());
         let options = Options::default();
         fill(PRIOR_BATCH, || {
-            let example = augment::draw(store, &self.design, random)?;
+            let example = augment::draw(store, model, Alteration::default(), random)?;
             let Some(peaks) = self.peaks(&example.spectrum) else { return Ok(false) };
             let truth = (example.charge(), example.precursor_error().0);
             let charges: Vec<u8> =
@@ -135,13 +141,13 @@ impl TrainingData {
         Ok(Batch { input, groups, targets: Targets::Prior })
     }
 
-    fn steps_batch(&self, store: &Store, random: &mut ChaCha8Rng) -> Result<Batch> {
+    fn steps_batch(&self, store: &Store, model: &Model, random: &mut ChaCha8Rng) -> Result<Batch> {
         let mut batch = StepBatch::new(&self.design);
         // For each step: how many choices it has, and which is right.
         let mut answers: Vec<(usize, usize)> = Vec::new();
         let mut sequences = Sequences::default();
         fill(STEPS_BATCH, || {
-            let example = augment::draw(store, &self.design, random)?;
+            let example = augment::draw(store, model, Alteration::default(), random)?;
             let plan = self.plans.draw(&example.peptide, random);
             let (Some(peaks), Some(tokens)) =
                 (self.peaks(&example.spectrum), plan.alphabet.encode(&example.peptide))
@@ -194,91 +200,62 @@ impl TrainingData {
         random: &mut ChaCha8Rng,
         sequencer: &mut Sequencer,
     ) -> Result<Batch> {
-        let (mut input, mut groups, mut targets) =
-            (Network::Ranker.input(&self.design), Groups::default(), RankerTargets::default());
+        let mut input = Network::Ranker.input(&self.design);
+        let (mut groups, mut targets) = (Groups::default(), RankerTargets::default());
         fill(RANKER_BATCH, || {
-            let decoy = random.random_bool(self.decoy_share());
-            let (example, plan) = self.search_case(store, decoy, random)?;
+            let Case { example, plan, decoy } =
+                self.case(store, Cases::RANKER, sequencer.model(), random)?;
             let Ok(prepared) =
                 sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })?
             else {
                 return Ok(false);
             };
-            let Some(search) = sequencer.find_candidates([&prepared].into_iter())?.pop() else {
-                return Ok(false);
-            };
-            search.describe_candidates(&self.design, &mut input);
-            groups.members.extend(targets.add(&search, &example));
+            let mut searches = [SpectrumSearch::new(&prepared)];
+            sequencer.find_candidates(&mut searches, |_| Some(RANKER_EFFORT))?;
+            sequencer.repair(&mut searches)?;
+            let [search] = &mut searches;
+            search.describe_candidates(sequencer.model(), &mut input);
+            groups.members.extend(targets.add(search, &example));
             targets.precursor_right.resize(targets.right.len(), f32::from(!decoy));
             Ok(!search.candidates.is_empty())
         })?;
         Ok(Batch { input, groups, targets: Targets::Ranker(targets) })
     }
 
-    /// Real runs hold many spectra that are not what their precursor says, and DIA runs most of all.
-    pub fn decoy_share(&self) -> f64 {
-        if self.design.elution { 0.22 } else { 0.12 }
-    }
-
-    /// A spectrum and a plan as a search would meet them. Some have no answer that the search could give.
-    pub fn search_case(
-        &self,
-        store: &Store,
-        decoy: bool,
-        random: &mut ChaCha8Rng,
-    ) -> Result<(Example, Arc<Plan>)> {
-        let mut example = augment::draw(store, &self.design, random)?;
-        let plan = if random.random_bool(0.2) {
-            self.plans.usual()
-        } else {
-            self.plans.draw(&example.peptide, random)
-        };
-        if decoy {
-            self.make_decoy(&mut example, store, random)?;
-        }
-        if random.random_bool(0.04) {
-            example.spectrum.charges.clear();
-        }
-        Ok((example, plan))
-    }
-
-    fn make_decoy(
-        &self,
-        example: &mut Example,
-        store: &Store,
-        random: &mut ChaCha8Rng,
-    ) -> Result<()> {
-        let spectrum = &mut example.spectrum;
-        if random.random_bool(0.12) {
-            let top = spectrum.mz.iter().copied().fold(200.0, f64::max);
-            spectrum.mz.iter_mut().for_each(|mz| *mz = random.random_range(100.0..top));
-            spectrum.intensity.shuffle(random);
-        } else {
-            // The hard cases are those of a similar mass, as one ion series then reads well to its end.
-            let others = (0..random.random_range(1..5))
-                .map(|_| Ok(store.draw(random)?.0))
-                .collect::<Result<Vec<_>>>()?;
-            let distance = |other: &Example| (other.peptide.mass() - example.peptide.mass()).abs();
-            if let Some(other) = others
-                .iter()
-                .filter(|other| distance(other) > 3.5)
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            {
-                (spectrum.precursor_mz, spectrum.charges) =
-                    (other.spectrum.precursor_mz, other.spectrum.charges.clone());
+    fn intensities_batch(&self, store: &Store, random: &mut ChaCha8Rng) -> Result<Batch> {
+        let (mut input, mut targets) =
+            (Network::Intensities.input(&self.design), HeightTargets::default());
+        fill(INTENSITIES_BATCH, || {
+            let library = self.library.as_ref().filter(|_| random.random_bool(LIBRARY_SHARE));
+            let example = library.unwrap_or(store).draw(random)?.0;
+            let tolerance =
+                if library.is_some() { LIBRARY_TOLERANCE } else { self.design.fragment_tolerance };
+            let tokens = TokenTraits::of_peptide(&example.peptide);
+            let tokens: Vec<&TokenTraits> = tokens.iter().collect();
+            if tokens.len() < 2 || example.spectrum.check().is_err() {
+                return Ok(false);
             }
-        }
-        Ok(())
-    }
-
-    /// A held-out spectrum as it was recorded, with a plan that can spell its label.
-    pub fn held_out(
-        &self,
-        example: Example,
-        random: &mut ChaCha8Rng,
-    ) -> Result<(Example, Arc<Plan>)> {
-        let plan = self.plans.for_label(&example.peptide);
-        Ok((augment::as_recorded(example, &self.validation, &self.design, random)?, plan))
+            let peaks =
+                Peaks::new(&example.spectrum, self.design.max_peaks, tolerance, library.is_none());
+            intensities::add(&tokens, example.charge(), &mut input.tables[0]);
+            let range =
+                if library.is_some() { 1.0..f32::MAX } else { intensities::recorded_range(&peaks) };
+            // Without a library, its outputs learn from the real spectra too.
+            let taught = Heights {
+                measured: [f32::from(library.is_none()); _],
+                library: [f32::from(library.is_some() || self.library.is_none()); _],
+            };
+            let sites = features::sites(&peaks, &tokens, example.peptide.mass(), example.charge());
+            for (site, matches) in &sites[..tokens.len() - 1] {
+                let counted = Heights::visible(*site, &range).times(taught);
+                targets.observed.push(Heights::observed(&peaks, matches).times(counted));
+                targets.counted.push(counted);
+                targets.peptide_of_site.push(targets.peptides);
+            }
+            targets.peptides += 1;
+            Ok(true)
+        })?;
+        Ok(Batch { input, groups: Groups::default(), targets: Targets::Intensities(targets) })
     }
 }
 

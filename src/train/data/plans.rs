@@ -1,4 +1,5 @@
-//! The search plan under which a label is learned: the default modifications, and those that the label needs.
+//! The search plan under which a label is learned: the default modifications, and those that the
+//! label needs.
 
 use std::{
     collections::HashMap,
@@ -8,12 +9,14 @@ use std::{
 use rand::{Rng, seq::IndexedRandom};
 
 use crate::{
-    chemistry::{Modification, Peptidoform, Rule, Site},
+    chemistry::{AminoAcid, Modification, Peptidoform, Rule, Site},
+    model::features::token::TokenTraits,
     pipeline::lock,
     search::{Options, Plan},
 };
 
-/// When a user turns a modification on, most peptides still lack it. So some plans offer one that the label lacks.
+/// When a user turns a modification on, most peptides still lack it. So some plans offer one that
+/// the label lacks.
 const UNUSED_MODIFICATIONS: [&str; 10] = [
     "Phospho",
     "Phospho",
@@ -26,7 +29,7 @@ const UNUSED_MODIFICATIONS: [&str; 10] = [
     "Acetyl@K",
     "Oxidation@P",
 ];
-const MAX_CACHED: usize = 128;
+const MAX_CACHED: usize = 256;
 
 #[derive(Default)]
 pub struct Plans(Mutex<HashMap<String, Arc<Plan>>>);
@@ -43,7 +46,18 @@ impl Plans {
 
     /// As a user might set a search up for this peptide.
     pub fn draw(&self, peptide: &Peptidoform, random: &mut impl Rng) -> Arc<Plan> {
-        let mut options = options_for(peptide, random.random_bool(0.6));
+        let label = peptide
+            .n_terminal
+            .filter(|_| TokenTraits::of_peptide(peptide).iter().any(TokenTraits::is_labelled));
+        let mut options =
+            options_for(peptide, random.random_bool(if label.is_some() { 0.95 } else { 0.6 }));
+        if let Some((modification, lysine)) = label.zip(AminoAcid::from_letter('K')) {
+            // A user fixes the label on K too, though this peptide may have none.
+            let absent = !peptide.residues.iter().any(|residue| residue.amino_acid == lysine);
+            options
+                .fixed
+                .extend(absent.then_some(Rule { modification, site: Site::Residue(lysine) }));
+        }
         if options == Options::default() && random.random_bool(0.12) {
             let name = UNUSED_MODIFICATIONS.choose(random);
             options
@@ -53,8 +67,8 @@ impl Plans {
         self.cached(options)
     }
 
-    fn cached(&self, options: Options) -> Arc<Plan> {
-        let key = format!("{:?}{:?}", options.fixed, options.variable);
+    pub fn cached(&self, options: Options) -> Arc<Plan> {
+        let key = format!("{:?}{:?}{:?}", options.fixed, options.variable, options.effort());
         let mut plans = lock(&self.0);
         if plans.len() >= MAX_CACHED && !plans.contains_key(&key) {
             plans.clear();

@@ -1,4 +1,5 @@
-//! Labelled spectra in temporary files, read back at random, so that memory does not grow with a data set.
+//! Labelled spectra in temporary files, read back at random, so that memory does not grow with a
+//! data set.
 
 use std::{
     fs::File,
@@ -174,8 +175,9 @@ impl Store {
             .ok_or_else(|| io::Error::other("a temporary file of spectra is damaged"))
     }
 
-    /// Draws an input by the square root of its size, so that one large run does not drown the others. Also gives the
-    /// share of that input's peptides that have the same amino acid at each of the first positions.
+    /// Draws an input by the square root of its size, so that one large run does not drown the
+    /// others. Also gives the share of that input's peptides that have the same amino acid at each
+    /// of the first positions.
     pub fn draw(&self, random: &mut impl Rng) -> io::Result<(Example, [f64; WATCHED_POSITIONS])> {
         let weight = |source: &Source| (source.count as f64).sqrt();
         let mut left = random.random::<f64>() * self.sources.iter().map(weight).sum::<f64>();

@@ -1,4 +1,5 @@
-//! All that a training needs to go on after a kill. Batches follow from the seed, so no random state is in it.
+//! All that a training needs to go on after a kill. Batches follow from the seed, so no random
+//! state is in it.
 //!
 //! The file is one line of JSON, then the arrays as safetensors.
 
@@ -25,14 +26,14 @@ pub struct Validation {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Position {
-    /// The place in `Network::ALL` of the network in training.
+    /// The place in `Network::all` of the network in training.
     pub stage: usize,
     pub step: u64,
     pub best_loss: Option<f64>,
     pub validations_since_best: u32,
     pub halvings: u32,
     /// For each stage.
-    pub history: [Vec<Validation>; 3],
+    pub history: Vec<Vec<Validation>>,
 }
 
 #[derive(Serialize, Deserialize)]

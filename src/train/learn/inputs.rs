@@ -26,11 +26,14 @@ pub struct Inputs {
     /// For each path, the table of the DIA features whose scans it holds. Empty for other spectra.
     pub features: Vec<PathBuf>,
     pub precursor_tolerance: Tolerance,
+    /// Predicted spectra, with their labels.
+    pub library: Vec<PathBuf>,
 }
 
 pub struct Loaded {
     pub training: Store,
     pub validation: Store,
+    pub library: Option<Store>,
     /// What was dropped, and why.
     pub account: String,
     pub residues: Vec<String>,
@@ -73,7 +76,8 @@ impl Inputs {
         );
         ensure!(
             training.count() > 0 && validation.count() > 0,
-            "too few peptides: {} spectra to train on and {} held out. One peptide in twelve is held out\n{account}",
+            "too few peptides: {} spectra to train on and {} held out. One peptide in twelve is \
+             held out\n{account}",
             training.count(),
             validation.count()
         );
@@ -81,13 +85,27 @@ impl Inputs {
             (file_name(path), training.count_from(input) + validation.count_from(input))
         };
         let counts = self.paths.iter().enumerate().map(count).collect();
+        let library =
+            (!self.library.is_empty()).then(|| self.read_library(fragment)).transpose()?;
         Ok(Loaded {
             training,
             validation,
+            library,
             account,
             residues: residues.into_iter().collect(),
             counts,
         })
+    }
+
+    fn read_library(&self, fragment: Tolerance) -> Result<Store> {
+        let mut store = StoreWriter::new()?;
+        let keep =
+            |input, spectrum, peptide| Ok(store.push(input, &Example { spectrum, peptide })?);
+        let checks = Checks { precursor: self.precursor_tolerance, fragment };
+        let account = labels::read_labelled(&self.library, &LabelFlags::default(), checks, keep)?;
+        let store = store.finish()?;
+        ensure!(store.count() > 0, "no spectrum of --library has a usable label\n{account}");
+        Ok(store)
     }
 
     fn read_features(

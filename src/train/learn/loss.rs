@@ -6,11 +6,14 @@ use crate::{
     model::{
         Design, Input, Network,
         architectures::pointnovo::{self, CELL, HIDDEN, LAST_TOKEN},
-        features::Direction,
+        features::{
+            Direction,
+            intensities::{Heights, LIBRARY_IONS, OUTPUTS},
+        },
         layers::Backend,
         torch::{self, Torch, TorchTable},
     },
-    train::data::{Batch, Groups, RankerTargets, Sequences, Targets},
+    train::data::{Batch, Groups, HeightTargets, RankerTargets, Sequences, Targets},
 };
 
 /// The exponent of the focal loss.
@@ -28,6 +31,9 @@ pub fn loss(
     let (tables, indices) = tensors(design, &batch.input, device)?;
     let run = |network: Network| network.run(design, backend, &tables, &indices);
     let outputs = match &batch.targets {
+        Targets::Intensities(targets) => {
+            return Ok(intensities_loss(&run(Network::Intensities)[0], targets));
+        }
         Targets::Prior => run(Network::Prior),
         Targets::Steps(sequences) if design.lstm => {
             unrolled(design, backend, &tables, &indices, sequences, device)
@@ -104,6 +110,45 @@ fn right_log_probabilities(logits: &Tensor, groups: &Groups) -> Tensor {
     (all - right).gather(1, &index(first_right, logits.device()).unsqueeze(1), false).view([-1])
 }
 
+/// The spectral angle between each peptide's predicted and observed heights, so that no scale is
+/// asked for.
+fn intensities_loss(logs: &Tensor, targets: &HeightTargets) -> Tensor {
+    let device = logs.device();
+    let matrix = |sites: &[Heights]| {
+        Tensor::from_slice::<f32>(bytemuck::cast_slice(sites))
+            .view([-1, OUTPUTS as i64])
+            .to_device(device)
+    };
+    let limit = f64::from(Heights::MAX_LOG);
+    let (predicted, observed) =
+        (logs.clamp(-limit, limit).exp() * matrix(&targets.counted), matrix(&targets.observed));
+    let owners = index(targets.peptide_of_site.iter().copied(), device);
+    // For each peptide, a sum over its measured ions and one over the library's.
+    let sums = |values: Tensor| {
+        let parts = values.split_with_sizes(
+            [OUTPUTS - LIBRARY_IONS.len(), LIBRARY_IONS.len()].map(|size| size as i64),
+            1,
+        );
+        let sites = Tensor::stack(
+            &parts
+                .iter()
+                .map(|part| part.sum_dim_intlist(1, false, Kind::Float))
+                .collect::<Vec<_>>(),
+            1,
+        );
+        Tensor::zeros([targets.peptides as i64, 2], (Kind::Float, device))
+            .index_add(0, &owners, &sites)
+    };
+    let (observed_norms, predicted_norms) =
+        (sums(observed.square()), sums(predicted.square()) + 1e-12);
+    let cosines =
+        sums(predicted * observed) * ((&observed_norms + 1e-12) * &predicted_norms).rsqrt();
+    let counted = observed_norms.gt(0.0).to_kind(Kind::Float);
+    // The angle leaves the scale free to drift until it overflows.
+    let losses = (-cosines + 1.02).sqrt() + predicted_norms.log().square() * 2e-4;
+    (losses * &counted).sum(Kind::Float) / counted.sum(Kind::Float).clamp_min(1.0)
+}
+
 fn ranker_loss(outputs: &[Tensor], groups: &Groups, targets: &RankerTargets) -> Tensor {
     let values = |values: &[f32]| Tensor::from_slice(values).to_device(outputs[0].device());
     let logistic_loss = |logits: Tensor, right: &[f32], weights: &[f32]| {
@@ -124,7 +169,8 @@ fn ranker_loss(outputs: &[Tensor], groups: &Groups, targets: &RankerTargets) -> 
         + logistic_loss(outputs[1].view([-1]), &targets.residues_right, &targets.residue_weights)
 }
 
-/// The logits of both directions, with each LSTM run along its whole peptides so that the gradient follows.
+/// The logits of both directions, with each LSTM run along its whole peptides so that the gradient
+/// follows.
 fn unrolled(
     design: &Design,
     b: &Torch,

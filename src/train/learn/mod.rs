@@ -1,10 +1,11 @@
-//! Training on libtorch: the three networks in turn, then calibration and export.
+//! Training on libtorch: the networks in turn, then calibration and export.
 
 mod checkpoint;
 mod inputs;
 mod loss;
 mod optimiser;
 mod recipe;
+mod rotation;
 mod run;
 mod stage;
 mod summary;

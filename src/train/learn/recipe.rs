@@ -11,6 +11,8 @@ pub struct Recipe {
     /// The step network's rate, if not the usual one.
     pub learning_rate: Option<f64>,
     pub fine_tuning: bool,
+    /// Not so where an inherited one would forget a library that is not at hand.
+    pub trains_intensities: bool,
     pub seed: u64,
 }
 
@@ -21,8 +23,11 @@ const MAX_VALIDATION_INTERVAL: u64 = 300;
 pub struct Schedule {
     pub steps: u64,
     peak_rate: f64,
-    /// The paper's recipe: focal loss, plain Adam, the rate halved on a plateau, the best weights kept.
+    /// The paper's recipe: focal loss, plain Adam, the rate halved on a plateau, the best weights
+    /// kept.
     pub as_published: bool,
+    /// Whether Adam runs in rotated bases. A checkpoint of format 1 has none.
+    pub rotated: bool,
 }
 
 impl Recipe {
@@ -34,20 +39,38 @@ impl Recipe {
         steps.div_ceil(4)
     }
 
+    /// A trial run should not spend longer on its calibration than in training.
+    pub fn calibration_cases(&self) -> u64 {
+        if self.steps == 0 {
+            u64::MAX
+        } else {
+            self.ranker_steps.saturating_mul(10).saturating_add(500)
+        }
+    }
+
     pub fn schedule(&self, network: Network) -> Schedule {
         let as_published =
             network == Network::Steps && self.design.architecture.network().profile().published;
         // A low rate keeps what a model knows of other data.
         let care = if self.fine_tuning { 0.1 } else { 1.0 };
         let (steps, peak_rate) = match network {
-            Network::Prior => (self.steps.div_ceil(8).min(2500), 1e-2 * care),
+            Network::Intensities => (
+                self.steps.div_ceil(5).min(10_000) * u64::from(self.trains_intensities),
+                3e-3 * care,
+            ),
+            Network::Prior => (self.steps.div_ceil(8).min(4000), 6e-3 * care),
             Network::Steps => (
                 self.steps,
-                self.learning_rate.unwrap_or(if as_published { 1e-3 } else { 5e-3 } * care),
+                self.learning_rate.unwrap_or(if as_published { 1e-3 } else { 3e-3 } * care),
             ),
-            Network::Ranker => (self.ranker_steps, 2e-3 * care),
+            Network::Ranker => (self.ranker_steps, 1.5e-3 * care),
         };
-        Schedule { steps, peak_rate, as_published }
+        Schedule {
+            steps,
+            peak_rate,
+            as_published,
+            rotated: !as_published && !self.design.is_format_1(),
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     model::{
-        Calibration, Device, Manifest, Model, Network, Training, Weights,
+        Calibration, Design, Device, Manifest, Model, Network, Training, Weights,
         artifact::{self, MODULES, WEIGHTS},
         torch,
     },
@@ -62,7 +62,7 @@ pub struct Trainer {
 }
 
 impl Trainer {
-    pub fn run(&self, notify: &mut dyn FnMut(Event)) -> Result<Comparison> {
+    pub fn run(&mut self, notify: &mut dyn FnMut(Event)) -> Result<Comparison> {
         artifact::check_destination(&self.output)?;
         let checkpoint_path = self.checkpoint_path()?;
         let loaded = self.inputs.load(&self.recipe.design)?;
@@ -71,17 +71,20 @@ impl Trainer {
             training: loaded.training.count(),
             held_out: loaded.validation.count(),
         });
-        let data = TrainingData::new(
+        let mut data = TrainingData::new(
             self.recipe.design.clone(),
             loaded.training,
             loaded.validation,
+            loaded.library,
             self.recipe.seed,
         );
 
-        // One thread for libtorch keeps a seeded run's sums in the same order on any number of cores.
+        // One thread for libtorch keeps a seeded run's sums in the same order on any number of
+        // cores.
         tch::set_num_threads(1);
         let mut state = self.starting_point(&data, &checkpoint_path, notify)?;
-        while let Some(&network) = Network::ALL.get(state.position.stage) {
+        data.design = self.recipe.design.clone();
+        while let Some(&network) = Network::all(&data.design).get(state.position.stage) {
             let stage = Stage {
                 network,
                 schedule: self.recipe.schedule(network),
@@ -95,8 +98,9 @@ impl Trainer {
         }
 
         notify(Event::Calibrating);
-        let calibration = calibrate(&self.model(&state.weights)?, &data, self.recipe.ranker_steps)?;
-        state.weights.extend(calibration.to_weights());
+        let calibration =
+            calibrate(&self.model(&state.weights)?, &data, self.recipe.calibration_cases())?;
+        state.weights.extend(calibration.to_weights(&data.design));
         let new = measure(&self.model(&state.weights)?, &data)?;
         let comparison = Comparison {
             old: self.parent.as_ref().map(|parent| measure(parent, &data)).transpose()?,
@@ -106,7 +110,8 @@ impl Trainer {
         let mut training =
             self.parent.as_ref().map_or(Vec::new(), |parent| parent.manifest().training.clone());
         let Recipe { steps, ranker_steps, seed, .. } = self.recipe;
-        training.push(Training { data: loaded.counts, steps, ranker_steps, seed });
+        let library = data.library.as_ref().map_or(0, |library| library.count());
+        training.push(Training { data: loaded.counts, library, steps, ranker_steps, seed });
         let manifest = Manifest {
             description: self.description.clone(),
             residues: loaded.residues,
@@ -132,37 +137,55 @@ impl Trainer {
         Ok(parent.join(name).with_added_extension("checkpoint"))
     }
 
-    fn starting_point(
-        &self,
-        data: &TrainingData,
-        path: &Path,
-        notify: &mut dyn FnMut(Event),
-    ) -> Result<Checkpoint> {
-        let Recipe { design, steps, ranker_steps, learning_rate, seed, .. } = &self.recipe;
+    /// Of the data and the recipe.
+    fn fingerprint(&self, design: &Design, data: &TrainingData) -> Result<String> {
+        let Recipe { steps, ranker_steps, learning_rate, seed, .. } = &self.recipe;
         let parent = self.parent.as_ref().map(|parent| parent.checksum());
-        let given = (
-            design,
+        let given = serde_json::json!([
             steps,
             ranker_steps,
             learning_rate,
             seed,
             parent,
-            &data.training.checksum,
-            &data.validation.checksum,
-        );
-        let fingerprint = artifact::checksum(&serde_json::to_vec(&given)?);
+            data.training.checksum,
+            data.validation.checksum
+        ]);
+        // Stored checkpoints hold the checksum of these very bytes.
+        let mut text = format!("[{},{}", serde_json::to_string(design)?, &given.to_string()[1..]);
+        text.extend(data.library.iter().map(|library| library.checksum.as_str()));
+        Ok(artifact::checksum(text.as_bytes()))
+    }
+
+    fn starting_point(
+        &mut self,
+        data: &TrainingData,
+        path: &Path,
+        notify: &mut dyn FnMut(Event),
+    ) -> Result<Checkpoint> {
+        let design = &data.design;
+        let fingerprint = self.fingerprint(design, data)?;
         match if self.restart { None } else { Checkpoint::load(path)? } {
             Some(saved) if saved.fingerprint == fingerprint => {
                 notify(Event::Resumed(path));
                 Ok(saved)
             }
+            Some(saved)
+                if saved.fingerprint == self.fingerprint(&design.in_format_1(), data)? =>
+            {
+                self.recipe.design = design.in_format_1();
+                notify(Event::Resumed(path));
+                Ok(saved)
+            }
             Some(_) => bail!(
-                "{} is of a training with other data or flags. Repeat those to go on, or add --restart",
+                "{} is of a training with other data or flags. Repeat those to go on, or add \
+                 --restart",
                 path.display()
             ),
             None => {
-                let parameters: Vec<_> =
-                    Network::ALL.iter().flat_map(|network| network.parameters(design)).collect();
+                let parameters: Vec<_> = Network::all(design)
+                    .iter()
+                    .flat_map(|network| network.parameters(design))
+                    .collect();
                 let inherited = self.parent.as_ref().map(|parent| parent.weights());
                 let mut weights = initial_weights(
                     &parameters,
@@ -170,7 +193,7 @@ impl Trainer {
                     &mut data.random(INITIAL_WEIGHTS_STREAM, 0),
                 );
                 weights.extend(
-                    inherited.map(Calibration::from_weights).unwrap_or_default().to_weights(),
+                    inherited.map(Calibration::from_weights).unwrap_or_default().to_weights(design),
                 );
                 Ok(Checkpoint { fingerprint, weights, ..Checkpoint::default() })
             }

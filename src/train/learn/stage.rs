@@ -93,6 +93,7 @@ impl Stage<'_> {
             &self.network.parameters(design),
             &state.weights,
             &state.moments,
+            schedule.rotated,
             self.device,
         )?;
         let validation = self.validation_batches()?;
@@ -162,6 +163,7 @@ impl Stage<'_> {
     ) -> Result<()> {
         let (position, weights) = (&mut state.position, optimiser.weights()?);
         position.step = losses.step;
+        position.history.resize(position.history.len().max(position.stage + 1), Vec::new());
         position.history[position.stage].push(losses);
         position.validations_since_best += 1;
         if position.best_loss.is_none_or(|best| losses.validation_loss < best) {

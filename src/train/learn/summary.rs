@@ -1,11 +1,12 @@
-//! What a training achieved on its held-out spectra: for the terminal, the manifest and the HTML report.
+//! What a training achieved on its held-out spectra: for the terminal, the manifest and the HTML
+//! report.
 
 use std::{collections::BTreeMap, fmt};
 
 use super::checkpoint::Validation;
 use crate::{
     evaluation::Summary,
-    model::Manifest,
+    model::{Manifest, Network},
     train::report::{Chart, Report, Table},
 };
 
@@ -72,7 +73,7 @@ impl fmt::Display for Comparison {
 pub(super) fn report(
     manifest: &Manifest,
     account: &str,
-    history: &[Vec<Validation>; 3],
+    history: &[Vec<Validation>],
     comparison: &Comparison,
 ) -> String {
     let mut facts = vec![
@@ -89,8 +90,9 @@ pub(super) fn report(
         );
     }
     let mut charts = Vec::new();
-    let stages = ["Precursor prior", "Step network", "Ranker"].into_iter().zip(history);
-    for (title, validations) in stages.filter(|(_, validations)| !validations.is_empty()) {
+    let stages = || Network::all(&manifest.design).iter().zip(history);
+    for (network, validations) in stages().filter(|(_, validations)| !validations.is_empty()) {
+        let title = &format!("The {}", network.name());
         let curve = |value: fn(&Validation) -> f64| {
             validations.iter().map(move |losses| (losses.step as f64, value(losses)))
         };
@@ -98,7 +100,8 @@ pub(super) fn report(
             .curve("training", curve(|losses| losses.training_loss));
         charts.push(chart.curve("held out", curve(|losses| losses.validation_loss)));
     }
-    let rates = history[1].iter().map(|losses| (losses.step as f64, losses.rate));
+    let steps = stages().filter(|stage| *stage.0 == Network::Steps).flat_map(|stage| stage.1);
+    let rates = steps.map(|losses| (losses.step as f64, losses.rate));
     charts.push(
         Chart::new("Learning rate of the step network", "updates", "rate").curve("rate", rates),
     );
