@@ -27,6 +27,7 @@ WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && 
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
+.PHONY: explanation-weights novelty
 .NOTPARALLEL:
 
 demo: build
@@ -79,6 +80,13 @@ peers:
 
 accuracy: data peers build-torch
 	$(WITH_TORCH) $(DATA) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_accuracy.py
+
+explanation-weights: data
+	cargo build $(FLAGS) --example fit_explanations
+	$(DATA) python3 scripts/fit_explanations.py $(BUILT)/examples/fit_explanations default
+
+novelty: data tools build
+	$(DATA) $(BINARIES) python3 scripts/measure_novelty.py
 
 training-figures: data build-torch
 	mkdir -p $(TRIAL_MODELS)

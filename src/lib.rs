@@ -96,6 +96,8 @@ pub use api::{Error, Row, Rows, Sequencer};
 pub use chemistry::{AminoAcid, Modification, NotationError, Peptidoform, Residue};
 pub use identify::{Outcome, Peptide, Status};
 pub use model::{Model, ModelError};
-pub use protein::{Database, DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin};
+pub use protein::{
+    Database, DatabaseMatch, DatabasePeptide, Location, MatchKind, NovelPeptide, Origin,
+};
 pub use search::{OptionChanges, ResidueScore, Tag, TagPart};
 pub use spectrum::{Defect, Elution, Spectrum};

@@ -22,7 +22,7 @@ const fn before(name: &'static str, first: &'static str) -> Enzyme {
 /// Each with its other names, most of them Mascot's and MaxQuant's.
 const ENZYMES: &[(Enzyme, &[&str])] = &[
     (
-        after("trypsin", "KR"),
+        Enzyme::TRYPSIN,
         &["TrypsinMSIPI", "stricttrypsin", "Trypsin+LysC", "LysC+Trypsin", "Trypsin/LysC"],
     ),
     (after("lys-c", "K"), &[]),
@@ -56,6 +56,8 @@ fn key(name: &str) -> String {
 }
 
 impl Enzyme {
+    pub const TRYPSIN: Self = after("trypsin", "KR");
+
     /// Whether a cut by this enzyme leaves a peptide that starts with this amino acid.
     pub fn leaves_first(self, acid: AminoAcid) -> bool {
         self.first.is_empty() || self.first.contains(acid.letter())

@@ -31,6 +31,10 @@ impl Residue {
         self.modification?.side_chain_part()
     }
 
+    pub(crate) fn is_deamidated(self) -> bool {
+        self.modification.is_some_and(Modification::is_deamidation)
+    }
+
     pub(crate) fn c_terminal(self) -> Option<Modification> {
         self.modification?.c_terminal_part()
     }
@@ -66,7 +70,7 @@ impl Residue {
             _ => None,
         };
         match acid {
-            Some(acid) if self.modification.is_some_and(Modification::is_deamidation) => {
+            Some(acid) if self.is_deamidated() => {
                 Self::plain(acid).with_c_terminal(self.c_terminal())
             }
             _ => Self { amino_acid: self.amino_acid.reported(), ..self },
@@ -90,6 +94,13 @@ pub struct Peptidoform {
 }
 
 impl Peptidoform {
+    /// Whether each residue weighs the same as the other's, so that no spectrum's b and y ions
+    /// could tell them apart.
+    pub(crate) fn has_masses_of(&self, other: &Self) -> bool {
+        self.residues.len() == other.residues.len()
+            && self.residue_masses().zip(other.residue_masses()).all(|(a, b)| (a - b).abs() < 0.002)
+    }
+
     pub fn c_terminal(&self) -> Option<Modification> {
         self.residues.last()?.c_terminal()
     }

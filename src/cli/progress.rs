@@ -76,7 +76,11 @@ pub fn say_summary(report: &Report) {
     let speed = summary.spectra as f64 / seconds;
     say(format_args!("{count} in {seconds:.1} s ({speed:.0}/s): {statuses}"));
     let sequenced = summary.count(Status::Sequenced);
-    if let Some(rate) = run.fdr {
+    if let Some(rate) = run.database_fdr {
+        let either =
+            run.fdr.map(|rate| format!(", or a de novo FDR of {rate}")).unwrap_or_default();
+        say(format_args!("  Kept at a database FDR of {rate}{either}: {sequenced}"));
+    } else if let Some(rate) = run.fdr {
         say(format_args!(
             "  Kept at an FDR of {rate}: {sequenced}, of which {:.1} are expected to be wrong",
             summary.expected_wrong

@@ -23,6 +23,7 @@ Examples:
   novostream sequence runs/ --fdr 0.05 -o peptides.mztab
   novostream sequence run.mgf.gz --variable-mod Phospho@STY --top 3
   novostream sequence run.mzML --fasta human.fasta --novel-only
+  novostream sequence run.mzML --fasta human.fasta --database-fdr 0.01 --proteins proteins.tsv
   novostream sequence --dia run.mzML -o features.tsv
   novostream sequence run.mgf --server http://127.0.0.1:50051
   cat run.mgf | novostream sequence - --format jsonl";
@@ -42,7 +43,17 @@ pub struct Arguments {
     /// Keep the largest set of peptides whose expected share of wrong ones is this, such as 0.05
     #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
     fdr: Option<f64>,
-    /// Write only the confident peptides that match nothing in the database
+    /// Keep the database matches whose q-value is at most this; with --fdr, a spectrum stays if it
+    /// passes either
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
+    database_fdr: Option<f64>,
+    /// Also write a TSV with a row for each distinct peptide
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    peptides: Option<PathBuf>,
+    /// Also write a TSV with a row for each protein group
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    proteins: Option<PathBuf>,
+    /// Write only the spectra of novel peptides
     #[arg(long)]
     novel_only: bool,
     /// Let spectra of one precursor share their candidates; rows then wait for the end of the run
@@ -89,6 +100,9 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         output: arguments.output.unwrap_or("-".into()),
         format: arguments.format,
         fdr: arguments.fdr,
+        database_fdr: arguments.database_fdr,
+        peptides: arguments.peptides,
+        proteins: arguments.proteins,
         novel_only: arguments.novel_only,
         pool_replicates: arguments.pool_replicates,
     };

@@ -26,5 +26,5 @@ pub use read::{
 pub use source::{BytesRead, Source};
 pub use text::Text;
 pub use write::{
-    FeatureFacts, OutputFormat, Place, Results, Row, Run, Spool, Summary, spreadsheet_text,
+    FeatureFacts, OutputFormat, Place, Results, Row, Run, Spool, Summary, Tables, spreadsheet_text,
 };

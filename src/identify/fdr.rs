@@ -4,9 +4,9 @@
 //! ones in a set is the mean of that. Confidences count as they are printed, to four decimals, so
 //! anyone can check the set from the output.
 
-use super::{Outcome, Status};
+use super::Outcome;
 
-const STEPS: usize = 10_000;
+pub(super) const STEPS: usize = 10_000;
 
 /// How many best peptides have each confidence. Its size does not grow with the run.
 pub struct Confidences(Vec<u64>);
@@ -18,7 +18,7 @@ impl Default for Confidences {
 }
 
 /// One minus the confidence, in steps.
-fn doubt(confidence: f32) -> usize {
+pub(super) fn doubt(confidence: f32) -> usize {
     STEPS - ((f64::from(confidence) * STEPS as f64).round_ties_even() as usize).min(STEPS)
 }
 
@@ -47,7 +47,7 @@ impl Confidences {
 }
 
 pub struct FdrFilter {
-    rate: f64,
+    pub rate: f64,
     last_doubt: usize,
     /// How many more peptides at the cut itself fit in.
     ties_left: u64,
@@ -56,16 +56,10 @@ pub struct FdrFilter {
 impl FdrFilter {
     /// Call it once for each outcome that was counted. Of peptides that tie at the cut, the earlier
     /// ones stay.
-    pub fn apply(&mut self, outcome: &mut Outcome) {
-        let Some(confidence) = outcome.peptides.first().map(|best| best.confidence) else { return };
-        if doubt(confidence) == self.last_doubt && self.ties_left > 0 {
-            self.ties_left -= 1;
-        } else if doubt(confidence) >= self.last_doubt {
-            outcome.status = Status::Filtered;
-            outcome.message =
-                format!("confidence {confidence:.4} is too low for an FDR of {}", self.rate);
-            outcome.peptides.clear();
-        }
+    pub fn keeps(&mut self, confidence: f32) -> bool {
+        let tie_fits = doubt(confidence) == self.last_doubt && self.ties_left > 0;
+        self.ties_left -= u64::from(tie_fits);
+        tie_fits || doubt(confidence) < self.last_doubt
     }
 }
 
@@ -79,16 +73,10 @@ mod tests {
     fn kept(confidences: &[f32], rate: f64) -> Vec<f32> {
         let outcome =
             |&confidence| Outcome::sequenced(vec![Peptide { confidence, ..Peptide::default() }]);
-        let mut outcomes: Vec<Outcome> = confidences.iter().map(outcome).collect();
         let mut all = Confidences::default();
-        outcomes.iter().for_each(|outcome| all.add(outcome));
+        confidences.iter().for_each(|confidence| all.add(&outcome(confidence)));
         let mut filter = all.filter(rate);
-        outcomes.iter_mut().for_each(|outcome| filter.apply(outcome));
-        outcomes
-            .iter()
-            .flat_map(|outcome| &outcome.peptides)
-            .map(|peptide| peptide.confidence)
-            .collect()
+        confidences.iter().copied().filter(|&confidence| filter.keeps(confidence)).collect()
     }
 
     #[test]

@@ -91,11 +91,17 @@ impl Peptide {
         self.peptidoform.mass() * (1.0 + f64::from(self.ppm_error) * 1e-6)
     }
 
-    /// Confident, and yet in no protein of the database that was searched.
+    pub(super) fn de_novo(&self) -> DeNovoPeptide {
+        let Self { score, confidence, charge, ppm_error, isotope_error, .. } = *self;
+        let (peptidoform, residues) = (self.peptidoform.clone(), self.residues.clone());
+        DeNovoPeptide { peptidoform, residues, score, confidence, charge, ppm_error, isotope_error }
+    }
+
+    /// Whether it is in no protein of the database that was searched, and right with a probability
+    /// of 0.9 or more against all that the database offers.
     pub fn is_novel(&self) -> bool {
-        self.confidence >= CONFIDENT
-            && self.tag.is_some()
-            && self.database.as_ref().is_some_and(|found| found.best.is_none())
+        let novel = self.database.as_ref().and_then(|found| found.novel.as_ref());
+        novel.is_some_and(|novel| novel.confidence >= CONFIDENT)
     }
 
     /// The best match in the database that was searched, if there is one.
@@ -126,7 +132,9 @@ impl Peptide {
             .database
             .as_ref()
             .filter(|found| found.kind == MatchKind::Unique && !found.decoy_wins())?;
-        found.best.as_ref().filter(|best| best.peptidoform.residues.len() >= MIN_LABEL_LENGTH)
+        found.best.as_ref().filter(|best| {
+            best.peptidoform.residues.len() >= MIN_LABEL_LENGTH && best.confidence >= CONFIDENT
+        })
     }
 }
 

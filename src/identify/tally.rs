@@ -1,7 +1,10 @@
 //! A whole run against its database: the error rate that the decoys show, the origins, and each
 //! protein's coverage.
 
-use std::{collections::BTreeMap, fmt};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt,
+};
 
 use rustc_hash::FxHashMap;
 
@@ -22,10 +25,13 @@ pub struct Tally {
     pub unique: usize,
     pub multiple: usize,
     pub none: usize,
-    pub novel: usize,
+    pub novel_spectra: usize,
+    novel_peptides: BTreeSet<String>,
     pub confident_matches: usize,
-    /// Spectra that a reversed protein explains at least as well as any real one.
+    /// Spectra that a reversed protein explains better than any real one.
     pub decoy_wins: usize,
+    /// A cut by q-value has dropped the spectra that the decoys won.
+    has_q_values: bool,
     origins: BTreeMap<Origin, OriginCount>,
     proteins: FxHashMap<(String, u32), Coverage>,
 }
@@ -38,8 +44,12 @@ impl Tally {
             MatchKind::Multiple => &mut self.multiple,
             MatchKind::None => &mut self.none,
         } += 1;
-        self.novel += usize::from(peptide.is_novel());
+        if peptide.is_novel() {
+            self.novel_spectra += 1;
+            self.novel_peptides.insert(peptide.peptidoform.sequence());
+        }
         self.confident_matches += usize::from(peptide.confident_match().is_some());
+        self.has_q_values |= found.q_value.is_some();
         self.decoy_wins += usize::from(found.decoy_wins());
         if let Some(origin) = found.origin {
             self.origins.entry(origin).or_default().found += 1;
@@ -64,6 +74,11 @@ impl Tally {
         }
     }
 
+    /// The number of distinct novel sequences.
+    pub fn novel(&self) -> usize {
+        self.novel_peptides.len()
+    }
+
     /// Whether no peptide was looked up.
     pub fn is_empty(&self) -> bool {
         self.unique + self.multiple + self.none == 0
@@ -73,7 +88,8 @@ impl Tally {
     /// as the real.
     pub fn error_rate(&self) -> Option<f64> {
         let matches = self.unique + self.multiple;
-        (matches > 0).then(|| (self.decoy_wins as f64 / matches as f64).min(1.0))
+        (matches > 0 && !self.has_q_values)
+            .then(|| (self.decoy_wins as f64 / matches as f64).min(1.0))
     }
 
     /// Each explanation that was given.
@@ -93,7 +109,7 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { unique, multiple, none, novel, decoy_wins, .. } = self;
+        let Self { unique, multiple, none, novel_spectra, decoy_wins, .. } = self;
         write!(out, "Database matches: {unique} unique, {multiple} multiple, {none} none")?;
         if let Some(rate) = self.error_rate() {
             write!(
@@ -102,7 +118,7 @@ impl fmt::Display for Tally {
                 rate * 100.0
             )?;
         }
-        write!(out, "\nNovel, that is confident and with no match: {novel}")?;
+        write!(out, "\nNovel peptides: {}, from {novel_spectra} of the spectra", self.novel())?;
         for (place, (origin, OriginCount { found, by_chance })) in self.origins().enumerate() {
             let lead = if place == 0 { "\nOrigins: " } else { ", " };
             write!(out, "{lead}{} {found} ({by_chance} by chance)", origin.as_str())?;

@@ -83,8 +83,10 @@ impl fmt::Display for Location {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DatabasePeptide {
-    /// With the database's own I and L.
+    /// With the database's own I and L. A modification that was not searched for is a bare mass.
     pub peptidoform: Peptidoform,
+    /// The probability that the spectrum is this peptide, from that spectrum alone.
+    pub confidence: f32,
     /// On the scale of the de novo peptide's score.
     pub score: f32,
     pub charge: u8,
@@ -95,7 +97,18 @@ pub struct DatabasePeptide {
     pub locations: Vec<Location>,
 }
 
-/// The result of looking up one peptide's tag.
+/// The best explanation of a spectrum that is in no protein.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NovelPeptide {
+    pub peptidoform: Peptidoform,
+    /// The probability that the spectrum is this peptide.
+    pub confidence: f32,
+    /// The best that the database offers in its place. It need not fit the precursor.
+    pub rival: Option<Peptidoform>,
+}
+
+/// What the database says of a spectrum, for its first peptide, or of a later peptide's tag.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DatabaseMatch {
@@ -106,10 +119,18 @@ pub struct DatabaseMatch {
     pub decoy_score: Option<f32>,
     /// `None` for an unmatched peptide that is too short or too doubtful to trace.
     pub origin: Option<Origin>,
-    /// The place of any origin but the proteome, such as `sp|P01116|RASK_HUMAN:6-16 G12D`.
+    /// The place of a change or of another origin, such as `sp|P01116|RASK_HUMAN:6-16 G12D`.
     pub origin_detail: String,
     /// The origin of an unmatched peptide in the reversed database: what chance alone would say.
     pub decoy_origin: Option<Origin>,
+    /// The best match among the reversed proteins.
+    #[doc(hidden)]
+    pub decoy: Option<DatabasePeptide>,
+    /// Only on a spectrum's first peptide.
+    pub novel: Option<NovelPeptide>,
+    /// The lowest error rate at which its run keeps the match. Only `--database-fdr` fills it in.
+    #[doc(hidden)]
+    pub q_value: Option<f64>,
 }
 
 impl DatabaseMatch {
@@ -123,9 +144,11 @@ impl DatabaseMatch {
             .collect()
     }
 
-    /// Whether a reversed protein explains the spectrum at least as well as any real one.
+    /// Whether a reversed protein explains the spectrum better than any real one.
     pub fn decoy_wins(&self) -> bool {
-        self.decoy_score
-            .is_some_and(|decoy| self.best.as_ref().is_none_or(|best| decoy >= best.score))
+        let surer = |decoy: &DatabasePeptide| {
+            self.best.as_ref().is_none_or(|best| decoy.confidence > best.confidence)
+        };
+        self.decoy.as_ref().is_some_and(surer)
     }
 }

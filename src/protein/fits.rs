@@ -13,11 +13,15 @@ use crate::{
 };
 
 /// Which way the database is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Strand {
     Target,
     /// Every sequence reversed: the same composition and repeats, and nothing real.
     Decoy,
+}
+
+impl Strand {
+    pub const BOTH: [Self; 2] = [Self::Target, Self::Decoy];
 }
 
 /// What a stretch of the database must fit.
@@ -77,7 +81,12 @@ impl Query<'_> {
         fits
     }
 
-    fn forms(self, table: &LetterTable, letters: &[u8], strand: Strand) -> Vec<Peptidoform> {
+    pub(super) fn forms(
+        self,
+        table: &LetterTable,
+        letters: &[u8],
+        strand: Strand,
+    ) -> Vec<Peptidoform> {
         let mut letters = letters.to_vec();
         if strand == Strand::Decoy {
             letters.reverse();
@@ -107,10 +116,11 @@ impl Lookup<'_> {
         query.fits(&self.database.proteins, &self.table, strand)
     }
 
-    /// Adds the places, and the I and L of the first.
-    pub fn placed(&self, fit: &Fit, mut best: DatabasePeptide) -> DatabasePeptide {
+    /// Adds the places, and for a target the I and L of the first.
+    pub fn placed(&self, fit: &Fit, mut best: DatabasePeptide, strand: Strand) -> DatabasePeptide {
         let proteins = &self.database.proteins;
-        let first = fit.windows.first().cloned().unwrap_or_default();
+        let first =
+            fit.windows.first().filter(|_| strand == Strand::Target).cloned().unwrap_or_default();
         for (residue, at) in best.peptidoform.residues.iter_mut().zip(first) {
             if proteins.sequences.letter(at) == 'I' {
                 residue.amino_acid = AminoAcid::from_letter('I').unwrap_or(residue.amino_acid);

@@ -12,12 +12,13 @@ pub const MAX_CHANGES_IN_GAP: usize = 3;
 /// For one stretch of the database. They differ only in where the modifications sit.
 const MAX_SPELLINGS: usize = 256;
 const MAX_SPELLING_STEPS: usize = 200_000;
+pub(super) const PLAIN_LETTERS: &[u8] = b"GASPVTCLNDQKEMHFRYW";
 
 #[derive(Clone, Copy, Debug)]
-struct Choice {
-    residue: Residue,
-    n_terminal: Option<Modification>,
-    mass: f64,
+pub(super) struct Choice {
+    pub residue: Residue,
+    pub n_terminal: Option<Modification>,
+    pub mass: f64,
     /// Whether the residue is other than the letter's unmodified residue.
     changed: bool,
 }
@@ -87,7 +88,7 @@ impl LetterTable {
         &self.shifts[position as usize]
     }
 
-    fn of(&self, letter: u8, position: Position) -> &[Choice] {
+    pub fn of(&self, letter: u8, position: Position) -> &[Choice] {
         let lists = self.by_letter.get(usize::from(letter.wrapping_sub(b'A')));
         lists.map_or(&[], |lists| &lists[position as usize])
     }

@@ -16,9 +16,15 @@ mod letters;
 mod origin;
 mod pattern;
 mod sequences;
+mod stretch;
+mod variants;
 
 pub use coverage::Coverage;
 pub use database::{Contents, Database, DatabaseBuilder, Entry, MAX_LETTERS, TooLarge};
-pub use database_match::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin};
+pub use database_match::{
+    DatabaseMatch, DatabasePeptide, Location, MatchKind, NovelPeptide, Origin,
+};
 pub use decoy::DecoyRule;
 pub use fits::{Fit, Lookup, Query, Strand};
+pub use stretch::{Seed, Stretch};
+pub use variants::Change;

@@ -1,4 +1,4 @@
-//! Where a peptide that is in no protein may come from. The first explanation that fits wins.
+//! Where a peptide may come from that is neither in a protein nor one substitution from it.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use memchr::memmem::Finder;
 use super::{Lookup, Origin, Query, Strand, index::Index};
 use crate::chemistry::Peptidoform;
 
-/// A shorter peptide is one substitution away from any proteome.
+/// A shorter peptide can be spliced from nearly any protein.
 const MIN_LENGTH: usize = 7;
 /// As in SMSNet (Karunratanakul et al., 2019).
 const MIN_PIECE: usize = 3;
@@ -19,7 +19,6 @@ impl Lookup<'_> {
         &self,
         query: Query,
         whole: Option<&Peptidoform>,
-
         strand: Strand,
     ) -> Option<(Origin, String)> {
         let letters = whole.filter(|peptide| peptide.residues.len() >= MIN_LENGTH).map(|peptide| {
@@ -39,9 +38,7 @@ impl Lookup<'_> {
             let residues: String = window.clone().map(|at| frames.sequences.letter(at)).collect();
             Some((Origin::ReadingFrame, format!("{} {residues}", place(frames, &window))))
         };
-        letters
-            .and_then(|letters| Some((Origin::Substitution, substitution(proteins, letters)?)))
-            .or_else(in_frame)
+        in_frame()
             .or_else(|| Some((Origin::Spliced, splice(proteins, letters?)?)))
             .or_else(|| letters.map(|_| (Origin::Unknown, String::new())))
     }
@@ -49,28 +46,6 @@ impl Lookup<'_> {
 
 fn place(index: &Index, window: &Range<usize>) -> String {
     index.sequences.location(window).to_string()
-}
-
-/// The first stretch that differs in exactly one residue. One half of the peptide must then be
-/// there unchanged.
-fn substitution(index: &Index, letters: &[u8]) -> Option<String> {
-    let text = index.sequences.text();
-    let (front, back) = letters.split_at(letters.len() / 2);
-    let starts = index
-        .occurrences(front)
-        .chain(index.occurrences(back).filter_map(|at| at.checked_sub(front.len())));
-    let only_difference = |start: usize| {
-        let stretch = text.get(start..start + letters.len())?;
-        let mut differences =
-            (0..letters.len()).filter(|&offset| stretch[offset] != letters[offset]);
-        let offset = differences.next()?;
-        (differences.next().is_none() && stretch[offset].is_ascii_uppercase())
-            .then_some((start, offset))
-    };
-    let (start, offset) = starts.filter_map(only_difference).min()?;
-    let position = index.sequences.location(&(start + offset..start + offset + 1)).start;
-    let (old, new) = (index.sequences.letter(start + offset), char::from(letters[offset]));
-    Some(format!("{} {old}{position}{new}", place(index, &(start..start + letters.len()))))
 }
 
 /// The least is the likeliest.

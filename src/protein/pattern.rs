@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{
     index::{Index, Word},
-    letters::{LetterTable, Position},
+    letters::{LetterTable, PLAIN_LETTERS, Position},
 };
 use crate::search::{Tag, TagPart};
 
@@ -15,7 +15,6 @@ use crate::search::{Tag, TagPart};
 /// the gap's mass. Each pair is a number of places, and the heaviest gap worth filling when there
 /// are more.
 const GAPS_WORTH_FILLING: [(usize, f64); 3] = [(0, 0.0), (400, 265.0), (10_000, 390.0)];
-const PLAIN_LETTERS: &[u8] = b"GASPVTCLNDQKEMHFRYW";
 
 #[derive(Clone, Copy)]
 enum Step<'a> {

@@ -10,7 +10,7 @@ use anyhow::{Context, bail};
 use super::{InputFiles, Runner, pooling::Pooling, rows::LeftOut};
 use crate::{
     dia::Method,
-    formats::{self, Inputs, Output, OutputFormat, Results, Run, Summary},
+    formats::{self, Inputs, Output, OutputFormat, Results, Run, Summary, Tables},
     protein::Contents,
     settings::{Settings, UsageError},
 };
@@ -28,6 +28,10 @@ pub struct Request {
     /// Without one, the output's extension decides.
     pub format: Option<OutputFormat>,
     pub fdr: Option<f64>,
+    pub database_fdr: Option<f64>,
+    /// Where the two summary tables go.
+    pub peptides: Option<PathBuf>,
+    pub proteins: Option<PathBuf>,
     pub novel_only: bool,
     pub pool_replicates: bool,
 }
@@ -88,9 +92,24 @@ impl Request {
         let cannot_write = || format!("cannot write {}", name.display());
         let output = Output::create(path).with_context(cannot_write)?;
 
+        let create = |path: &PathBuf| {
+            Output::create(path).with_context(|| format!("cannot write {}", path.display()))
+        };
+        let tables = Tables {
+            peptides: self.peptides.as_ref().map(create).transpose()?,
+            proteins: self.proteins.as_ref().map(create).transpose()?,
+        };
+
         let runner = Runner::start(&settings)?;
-        if self.novel_only && runner.database_name().is_none() {
-            bail!(UsageError("--novel-only needs a database: give --fasta or --database".into()));
+        let flags = [
+            ("--novel-only", self.novel_only),
+            ("--database-fdr", self.database_fdr.is_some()),
+            ("--proteins", self.proteins.is_some()),
+        ];
+        if let Some((flag, _)) =
+            flags.into_iter().find(|flag| flag.1 && runner.database_name().is_none())
+        {
+            bail!(UsageError(format!("{flag} needs a database: give --fasta or --database")));
         }
         let search = self.pool_replicates.then(|| runner.search_here(&settings)).transpose()?;
         let mut pooling = search.map(Pooling::new).transpose()?;
@@ -103,12 +122,14 @@ impl Request {
             model_checksum: runner.model().checksum.clone(),
             options: runner.options().clone(),
             fdr: self.fdr,
+            database_fdr: self.database_fdr,
             database: runner.database_name().map(|name| database_title(name, &settings.fasta)),
             novel_only: self.novel_only,
             dia: self.dia,
             pool_replicates: self.pool_replicates,
         };
-        let mut results = Results::new(&run, format, output).with_context(cannot_write)?;
+        let mut results =
+            Results::new(&run, format, output).with_context(cannot_write)?.with_tables(tables);
         let files = InputFiles {
             paths: &run.files,
             dia: self.dia,
@@ -137,18 +158,36 @@ impl Request {
     }
 
     fn refuse_to_overwrite(&self, files: &[PathBuf], settings: &Settings) -> anyhow::Result<()> {
-        // The shell may have pointed standard output at an input, as with `>> run.mgf`.
-        let output =
-            if self.output == Path::new("-") { Path::new("/dev/stdout") } else { &self.output };
         let Settings { token_file, tls_ca, tls_cert, tls_key, fasta, databases, .. } = settings;
         let others = [&self.settings_file, token_file, tls_ca, tls_cert, tls_key];
         let tables = fasta.iter().chain(databases.values()).chain(&self.feature_tables);
-        let mut inputs = files.iter().chain(others.into_iter().flatten()).chain(tables);
-        if let Some(input) = inputs.find(|input| formats::is_same_file(input, output)) {
-            bail!(UsageError(format!("the output would overwrite the input {}", input.display())));
+        let inputs = files.iter().chain(others.into_iter().flatten()).chain(tables);
+        let outputs: Vec<&PathBuf> =
+            [&self.output].into_iter().chain(&self.peptides).chain(&self.proteins).collect();
+        for (at, &output) in outputs.iter().enumerate() {
+            // The shell may have pointed standard output at an input, as with `>> run.mgf`.
+            let real = if output == Path::new("-") { Path::new("/dev/stdout") } else { output };
+            if let Some(input) = inputs.clone().find(|input| formats::is_same_file(input, real)) {
+                bail!(UsageError(format!(
+                    "the output would overwrite the input {}",
+                    input.display()
+                )));
+            }
+            if outputs[..at].iter().any(|earlier| {
+                resolved(earlier) == resolved(output) || formats::is_same_file(earlier, output)
+            }) {
+                bail!(UsageError(format!("two outputs would go to {}", output.display())));
+            }
         }
         Ok(())
     }
+}
+
+/// One spelling for a file that may not exist yet.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    in_real_folder().or(Some(path.clone()))
 }
 
 fn database_title(name: &str, files: &[PathBuf]) -> String {

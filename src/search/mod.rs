@@ -13,6 +13,7 @@ mod result;
 mod sequencer;
 mod spectrum_search;
 mod tag;
+mod unsearched;
 
 pub use confidence::Ranking;
 pub use lattice::{Lattice, StateId, Walk};
@@ -23,5 +24,6 @@ pub use plan::Plan;
 pub use preset::{Doubt, Effort, Preset};
 pub use result::{DeNovoPeptide, ResidueScore, RunnerUp, SearchResult};
 pub use sequencer::{Job, Sequencer};
-pub use spectrum_search::{Candidate, SpectrumSearch};
+pub use spectrum_search::{Candidate, Prepared, SpectrumSearch};
 pub use tag::{Tag, TagPart};
+pub use unsearched::Unsearched;

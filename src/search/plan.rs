@@ -1,6 +1,8 @@
 //! Options together with the tables that they imply.
 
-use super::{Options, knapsack::Knapsack};
+use std::sync::OnceLock;
+
+use super::{Options, Unsearched, knapsack::Knapsack};
 use crate::{
     chemistry::{Alphabet, Token},
     model::features::token::TokenTraits,
@@ -18,6 +20,9 @@ const UNSPECIFIC_END: f32 = -2.5;
 pub struct Plan {
     pub options: Options,
     pub alphabet: Alphabet,
+    /// The common modifications that the options lack.
+    pub unsearched: Vec<&'static Unsearched>,
+    with_unsearched: OnceLock<Box<Plan>>,
     pub(super) traits: Vec<TokenTraits>,
     pub(super) units: Vec<u32>,
     pub(super) heaviest: f64,
@@ -46,8 +51,19 @@ impl Plan {
             prefixes,
             suffixes,
             alphabet,
+            unsearched: Unsearched::beside(options.fixed.iter().chain(&options.variable)),
+            with_unsearched: OnceLock::new(),
             options,
         }
+    }
+
+    /// The plan under which a peptide with one of [`Self::unsearched`] can be scored.
+    pub fn with_unsearched(&self) -> &Self {
+        self.with_unsearched.get_or_init(|| {
+            let mut options = self.options.clone();
+            options.variable.extend(self.unsearched.iter().map(|known| known.rule));
+            Box::new(Self::new(options))
+        })
     }
 
     /// Whether the residues of some whole peptide may add up to this mass.

@@ -87,30 +87,37 @@ impl Sequencer {
         peptides: &[Peptidoform],
     ) -> Result<Vec<Option<DeNovoPeptide>>, EngineError> {
         let Ok(prepared) = self.prepare(job)? else { return Ok(vec![None; peptides.len()]) };
+        self.score_prepared(&prepared, job.plan, peptides)
+    }
+
+    /// The same, perhaps under a plan with more modifications than the spectrum was prepared for.
+    pub fn score_prepared(
+        &mut self,
+        prepared: &Prepared,
+        plan: &Plan,
+        peptides: &[Peptidoform],
+    ) -> Result<Vec<Option<DeNovoPeptide>>, EngineError> {
         let spelled: Vec<_> =
-            peptides.iter().map(|peptide| job.plan.alphabet.encode(peptide)).collect();
-        let mut searches = [SpectrumSearch::new(&prepared)];
-        let mut opened = Vec::new();
+            peptides.iter().map(|peptide| plan.alphabet.encode(peptide)).collect();
+        let mut searches = [SpectrumSearch::new(prepared)];
+        searches[0].plan = plan;
         for (peptide, tokens) in peptides.iter().zip(&spelled) {
-            let fits = |hypothesis: &PrecursorHypothesis| {
-                (hypothesis.measured - peptide.mass()).abs() <= hypothesis.tolerance
-            };
-            let (Some(hypothesis), Some(tokens)) =
-                (prepared.hypotheses.iter().position(fits), tokens)
+            let (Some(&hypothesis), Some(tokens)) = (prepared.hypothesis_for(peptide), tokens)
             else {
                 continue;
             };
-            let lattice =
-                opened.iter().position(|&known| known == hypothesis).unwrap_or_else(|| {
-                    searches[0].lattices.push(Lattice::new(
-                        self.model().design(),
-                        &prepared.peaks,
-                        prepared.hypotheses[hypothesis],
-                        job.plan,
-                    ));
-                    opened.push(hypothesis);
-                    opened.len() - 1
-                });
+            let lattices = &mut searches[0].lattices;
+            let is_own =
+                |lattice: &Lattice| lattice.evidence.precursor.measured == hypothesis.measured;
+            let lattice = lattices.iter().position(is_own).unwrap_or_else(|| {
+                lattices.push(Lattice::new(
+                    self.model().design(),
+                    &prepared.peaks,
+                    hypothesis,
+                    plan,
+                ));
+                lattices.len() - 1
+            });
             searches[0].propose(Candidate::new(lattice, tokens.clone(), 0.0));
         }
         self.score_candidates(&mut searches)?;

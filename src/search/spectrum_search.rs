@@ -8,7 +8,7 @@ use super::{
     lattice::{Lattice, Walk},
 };
 use crate::{
-    chemistry::mass::WATER,
+    chemistry::{Peptidoform, mass::WATER},
     model::{
         Design, Input, Model, Network,
         features::{self, Direction, intensities, ranker},
@@ -41,10 +41,18 @@ impl Candidate {
 
 /// A sound spectrum, as a model sees it.
 pub struct Prepared<'a> {
-    pub(super) plan: &'a Plan,
-    pub(super) peaks: Peaks,
+    pub plan: &'a Plan,
+    pub peaks: Peaks,
     /// Likeliest first.
-    pub(super) hypotheses: Vec<PrecursorHypothesis>,
+    pub hypotheses: Vec<PrecursorHypothesis>,
+}
+
+impl Prepared<'_> {
+    /// The likeliest of those that this peptide fits.
+    pub fn hypothesis_for(&self, peptide: &Peptidoform) -> Option<&PrecursorHypothesis> {
+        let mass = peptide.mass();
+        self.hypotheses.iter().find(|each| (each.measured - mass).abs() <= each.tolerance)
+    }
 }
 
 pub struct SpectrumSearch<'a> {

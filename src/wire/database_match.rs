@@ -1,7 +1,8 @@
 //! What a protein database says about a peptide.
 
 use crate::{
-    protein::{DatabaseMatch, DatabasePeptide, Location, MatchKind, Origin},
+    identify::CONFIDENT,
+    protein::{DatabaseMatch, DatabasePeptide, Location, MatchKind, NovelPeptide, Origin},
     wire::proto,
 };
 
@@ -26,7 +27,18 @@ fn origin_message(origin: Option<Origin>) -> proto::Origin {
 
 impl From<&DatabaseMatch> for proto::DatabaseMatch {
     fn from(found: &DatabaseMatch) -> Self {
-        let DatabaseMatch { kind, best, decoy_score, origin, origin_detail, decoy_origin } = found;
+        let DatabaseMatch {
+            kind,
+            best,
+            decoy_score,
+            origin,
+            origin_detail,
+            decoy_origin,
+            decoy,
+            novel,
+            q_value: _,
+        } = found;
+        let rival = novel.as_ref().and_then(|novel| novel.rival.as_ref());
         Self {
             kind: kind_message(*kind).into(),
             best: best.as_ref().map(Into::into),
@@ -34,6 +46,16 @@ impl From<&DatabaseMatch> for proto::DatabaseMatch {
             origin: origin_message(*origin).into(),
             origin_detail: origin_detail.clone(),
             decoy_origin: origin_message(*decoy_origin).into(),
+            database_confidence: best.as_ref().map(|best| best.confidence),
+            novel_peptide: novel
+                .as_ref()
+                .map(|novel| novel.peptidoform.to_string())
+                .unwrap_or_default(),
+            novel_confidence: novel.as_ref().map(|novel| novel.confidence),
+            novel: novel.as_ref().is_some_and(|novel| novel.confidence >= CONFIDENT),
+            novel_rival: rival.map(ToString::to_string).unwrap_or_default(),
+            decoy: decoy.as_ref().map(Into::into),
+            decoy_confidence: decoy.as_ref().map(|decoy| decoy.confidence),
         }
     }
 }
@@ -46,13 +68,32 @@ impl TryFrom<proto::DatabaseMatch> for DatabaseMatch {
             |sent| Origin::ALL.into_iter().find(|&origin| origin_message(Some(origin)) == sent);
         let kinds = [MatchKind::None, MatchKind::Unique, MatchKind::Multiple];
         let kind = kinds.into_iter().find(|&kind| kind_message(kind) == message.kind());
+        let judged = |peptide: Option<proto::DatabasePeptide>, confidence: Option<f32>| {
+            let Some(peptide) = peptide else { return anyhow::Ok(None) };
+            // An older server gives none.
+            let confidence = confidence.unwrap_or_default();
+            Ok(Some(DatabasePeptide { confidence, ..peptide.try_into()? }))
+        };
+        let novel = message.novel_confidence.map(|confidence| {
+            let rival = (!message.novel_rival.is_empty())
+                .then(|| message.novel_rival.parse())
+                .transpose()?;
+            anyhow::Ok(NovelPeptide {
+                peptidoform: message.novel_peptide.parse()?,
+                confidence,
+                rival,
+            })
+        });
         Ok(Self {
             kind: kind.ok_or_else(|| anyhow::anyhow!("unknown kind of match {}", message.kind))?,
             origin: origin(message.origin()),
             decoy_origin: origin(message.decoy_origin()),
             decoy_score: message.decoy_score,
             origin_detail: message.origin_detail,
-            best: message.best.map(TryInto::try_into).transpose()?,
+            best: judged(message.best, message.database_confidence)?,
+            decoy: judged(message.decoy, message.decoy_confidence)?,
+            novel: novel.transpose()?,
+            q_value: None,
         })
     }
 }
@@ -99,6 +140,7 @@ impl TryFrom<proto::DatabasePeptide> for DatabasePeptide {
             };
         Ok(Self {
             peptidoform: message.proforma.parse()?,
+            confidence: 0.0,
             score: message.score,
             charge: message.charge.try_into()?,
             ppm_error: message.ppm_error,

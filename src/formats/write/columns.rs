@@ -65,7 +65,8 @@ type Column = (&'static str, for<'a> fn(&Line<'a>) -> Option<Cell<'a>>);
 pub(super) fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
     let database = if run.database.is_some() { DATABASE_COLUMNS } else { &[] };
     let feature = if run.dia.is_some() { FEATURE_COLUMNS } else { &[] };
-    COLUMNS.iter().chain(database).chain(feature)
+    let judgement = if run.database.is_some() { JUDGEMENT_COLUMNS } else { &[] };
+    COLUMNS.iter().chain(database).chain(feature).chain(judgement)
 }
 
 const COLUMNS: &[Column] = &[
@@ -130,5 +131,16 @@ const FEATURE_COLUMNS: &[Column] = &[
             line.row.place.feature.as_ref()?.scans.iter().filter_map(Cell::text).collect(),
             ";",
         ))
+    }),
+];
+
+const JUDGEMENT_COLUMNS: &[Column] = &[
+    ("database_confidence", |line| {
+        Some(Cell::confidence(line.peptide()?.database_peptide()?.confidence))
+    }),
+    ("q_value", |line| Some(Cell::Rounded(line.database()?.q_value?, 6))),
+    ("novel_peptide", |line| Cell::text(line.database()?.novel.as_ref()?.peptidoform.to_string())),
+    ("novel_confidence", |line| {
+        Some(Cell::confidence(line.database()?.novel.as_ref()?.confidence))
     }),
 ];

@@ -29,7 +29,9 @@ impl Writer for Fasta {
                 (&found.peptidoform, format!(" protein={}", on_one_line(protein)))
             }
             // An FDR has already chosen the confident ones.
-            _ if run.fdr.is_none() && best.confidence < Summary::CONFIDENT => return Ok(()),
+            _ if run.fdr.or(run.database_fdr).is_none() && best.confidence < Summary::CONFIDENT => {
+                return Ok(());
+            }
             (None, found) => {
                 let origin = found.as_ref().and_then(|found| found.origin);
                 let peptide =
@@ -43,7 +45,9 @@ impl Writer for Fasta {
         let entry =
             self.entries.entry(peptide.sequence()).or_insert(Entry { source, ..Entry::default() });
         entry.spectra += 1;
-        entry.confidence = entry.confidence.max(best.confidence);
+        entry.confidence = entry
+            .confidence
+            .max(best.database_peptide().map_or(best.confidence, |found| found.confidence));
         Ok(())
     }
 

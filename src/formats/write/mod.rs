@@ -15,6 +15,7 @@ mod row;
 mod spool;
 mod ssl;
 mod summary;
+mod tables;
 mod tsv;
 
 use std::{
@@ -23,7 +24,7 @@ use std::{
 };
 
 pub use delimited::spreadsheet_text;
-pub use results::Results;
+pub use results::{Results, Tables};
 pub use row::{FeatureFacts, Place, Row, Run};
 pub use spool::Spool;
 pub use summary::Summary;

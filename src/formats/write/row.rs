@@ -24,6 +24,7 @@ pub struct Run {
     pub model_checksum: String,
     pub options: Options,
     pub fdr: Option<f64>,
+    pub database_fdr: Option<f64>,
     /// What to call the protein database, if one is searched.
     pub database: Option<String>,
     /// Whether only the spectra of novel peptides are written.
@@ -56,6 +57,7 @@ impl Run {
             model_checksum,
             options,
             fdr,
+            database_fdr,
             database,
             novel_only,
             dia,
@@ -96,6 +98,7 @@ impl Run {
             settings.push(("ingredients", format!("{ingredients:?}")));
         }
         settings.extend(fdr.map(|rate| ("fdr", rate.to_string())));
+        settings.extend(database_fdr.map(|rate| ("database_fdr", rate.to_string())));
         settings.extend(database.clone().map(|name| ("database", name)));
         settings.extend(novel_only.then(|| ("novel_only", true.to_string())));
         settings.extend(pool_replicates.then(|| ("pool_replicates", true.to_string())));

@@ -23,7 +23,7 @@ pub(super) fn facts(tally: &Tally) -> Value {
         tally.origins().map(|(origin, count)| (origin.as_str(), count.found, count.by_chance));
     json!({
         "matches": [("unique", tally.unique), ("multiple", tally.multiple), ("none", tally.none)],
-        "novel": tally.novel,
+        "novel": tally.novel(),
         "decoys": tally.decoy_wins,
         "errorRate": tally.error_rate(),
         "origins": origins.collect::<Vec<_>>(),

@@ -55,6 +55,10 @@ impl Psm<'_> {
             .map_or(&self.peptide.peptidoform, |found| &found.peptidoform)
     }
 
+    fn confidence(&self) -> f32 {
+        self.peptide.database_peptide().map_or(self.peptide.confidence, |found| found.confidence)
+    }
+
     fn charge(&self) -> u8 {
         self.peptide.database_peptide().map_or(self.peptide.charge, |found| found.charge)
     }
@@ -84,7 +88,7 @@ const COLUMNS: &[Column] = &[
     ("database", |psm| psm.location.and(psm.run.database.as_deref()).map(text)),
     ("database_version", |_| None),
     ("search_engine", |_| Some(SOFTWARE.into())),
-    ("search_engine_score[1]", |psm| Some(format!("{:.4}", psm.peptide.confidence))),
+    ("search_engine_score[1]", |psm| Some(format!("{:.4}", psm.confidence()))),
     ("modifications", |psm| Some(modifications(psm.peptidoform()))),
     ("retention_time", |psm| {
         psm.row.spectrum.retention_time.map(|seconds| format!("{seconds:.4}"))
@@ -137,10 +141,22 @@ const FEATURE_COLUMNS: &[Column] = &[
     }),
 ];
 
+const JUDGEMENT_COLUMNS: &[Column] = &[
+    ("opt_global_de_novo_confidence", |psm| Some(format!("{:.4}", psm.peptide.confidence))),
+    ("opt_global_q_value", |psm| Some(format!("{:.6}", psm.database()?.q_value?))),
+    ("opt_global_novel_peptide", |psm| {
+        Some(psm.database()?.novel.as_ref()?.peptidoform.to_string())
+    }),
+    ("opt_global_novel_confidence", |psm| {
+        Some(format!("{:.4}", psm.database()?.novel.as_ref()?.confidence))
+    }),
+];
+
 fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
     let database = if run.database.is_some() { DATABASE_COLUMNS } else { &[] };
     let feature = if run.dia.is_some() { FEATURE_COLUMNS } else { &[] };
-    COLUMNS.iter().chain(database).chain(feature)
+    let judgement = if run.database.is_some() { JUDGEMENT_COLUMNS } else { &[] };
+    COLUMNS.iter().chain(database).chain(feature).chain(judgement)
 }
 
 fn spectra_ref(row: &Row) -> String {
