@@ -1,8 +1,11 @@
 #!/usr/bin/env python3
 """Open a report in headless Chromium, print how long it takes to respond, and take its picture.
 
-novostream sequence examples/demo.mgf -o report.html
-scripts/view_report.py report.html --picture docs/report.png
+The picture of the docs searches the demo's own peptides, with one residue changed:
+
+(echo '>demo'; grep ^SEQ examples/demo.mgf | sed -E 's/SEQ=|[[][^]]*]//g; s/AQTSF/AQTAF/') >db.fasta
+novostream sequence examples/demo.mgf --fasta db.fasta -o report.html
+scripts/view_report.py report.html --novel --picture docs/report.png
 """
 
 import argparse
@@ -35,6 +38,7 @@ def main() -> None:
     parser.add_argument("report", type=Path)
     parser.add_argument("--picture", type=Path, help="write a PNG here")
     parser.add_argument("--row", type=int, default=1, help="the row that the picture shows, from 1")
+    parser.add_argument("--novel", action="store_true", help="list only the novel rows")
     arguments = parser.parse_args()
     print(f"size\t{arguments.report.stat().st_size / 1e6:.1f} MB")
     with sync_playwright() as playwright:
@@ -43,10 +47,12 @@ def main() -> None:
         )
         page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
         timed(page, "open", lambda: page.goto(arguments.report.resolve().as_uri()))
+        if arguments.novel:
+            page.select_option("#match", "novel")
         if arguments.picture:
-            page.locator("tbody tr").nth(arguments.row - 1).click()
+            page.locator("#body tr").nth(arguments.row - 1).click()
             page.screenshot(path=arguments.picture, full_page=True)
-        timed(page, "sort", lambda: page.click("th:has-text('Peptide')"))
+        timed(page, "sort", lambda: page.click("#head button:text-is('Peptide')"))
         timed(page, "search", lambda: page.fill("#search", "LLK"))
 
 

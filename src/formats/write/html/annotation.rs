@@ -1,98 +1,164 @@
-//! A spectrum as the report draws it: its strongest peaks, and every peak that is a b or y ion of
-//! the peptide.
+//! A spectrum as the report draws it: every peak that is a b or y ion, the strongest of the others,
+//! and their names. A novel peptide's spectrum is named a second time, by its database rival.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
+use serde::{Serialize, Serializer};
+
+use super::fragments::{self, Fragment};
 use crate::{
-    chemistry::{Tolerance, mass},
+    chemistry::{Peptidoform, Tolerance, mass},
     identify::Peptide,
     spectrum::Spectrum,
 };
 
 pub(super) const STRONGEST_PEAKS: usize = 100;
 
-#[derive(serde::Serialize)]
+#[derive(Serialize)]
 pub(super) struct Plot {
-    /// Of the other peaks: the m/z in hundredths, then the height in thousandths of the tallest.
-    peaks: Vec<u32>,
+    /// Two numbers a peak: the step in m/z from the one before, in ten-thousandths, then the height
+    /// in thousandths of the tallest.
+    peaks: Vec<i64>,
     ions: Vec<Ion>,
     /// How many peaks the spectrum has.
     total: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rival: Option<Rival>,
 }
 
-/// An array in the page, which keeps it small: the series, the number of residues, the charge, the
-/// m/z, the height in thousandths, and the error in ppm.
-type Ion = (char, usize, u8, f64, u32, i32);
+/// The best database explanation of a novel peptide's spectrum.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Rival {
+    peptidoform: String,
+    /// Its mass less the novel peptide's.
+    mass_difference: f64,
+    ions: Vec<Ion>,
+}
+
+struct Ion {
+    /// Its place among the drawn peaks.
+    peak: usize,
+    name: String,
+    charge: u8,
+    ppm_error: f64,
+    /// A b or y ion, on a peak that is no b or y ion of the other peptide.
+    is_deciding: bool,
+}
+
+/// As an array, which keeps the page small. A last `true` marks a deciding ion.
+impl Serialize for Ion {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let Self { peak, name, charge, ppm_error, is_deciding } = self;
+        if *is_deciding {
+            (peak, name, charge, ppm_error, true).serialize(out)
+        } else {
+            (peak, name, charge, ppm_error).serialize(out)
+        }
+    }
+}
 
 pub(super) fn tolerance(model: &str) -> Tolerance {
     if model.contains("ion-trap") { Tolerance::Dalton(0.5) } else { Tolerance::Ppm(40.0) }
 }
 
 pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance) -> Plot {
-    let mut peaks: Vec<(f64, f32)> =
-        spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
-    peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let tallest = spectrum.intensity.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-    let height = |intensity: f32| (intensity / tallest * 1000.0).round() as u32;
+    let novel = peptide.database.as_ref().and_then(|found| found.novel.as_ref());
+    let rival = novel.filter(|_| peptide.is_novel()).and_then(|novel| novel.rival.as_ref());
+    let own = &peptide.peptidoform;
 
-    let mut marked: BTreeMap<usize, Vec<Ion>> = BTreeMap::new();
-    for Fragment { series, length, charge, mz: expected } in fragments(peptide) {
-        let reach = tolerance.at(expected);
-        let near = (0..).zip(&peaks).skip(peaks.partition_point(|peak| peak.0 < expected - reach));
-        let near = near.take_while(|(_, peak)| peak.0 <= expected + reach);
-        if let Some((at, &(mz, intensity))) = near.max_by(|a, b| a.1.1.total_cmp(&b.1.1)) {
-            let error = mass::ppm_error(mz, expected).round() as i32;
-            marked.entry(at).or_default().push((
-                series,
-                length,
-                charge,
-                (mz * 1e4).round() / 1e4,
-                height(intensity),
-                error,
-            ));
-        }
-    }
-    let mut others: Vec<_> = (0..)
-        .zip(&peaks)
-        .filter(|(at, _)| !marked.contains_key(at))
-        .map(|(_, peak)| peak)
-        .collect();
-    others.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let others = others.into_iter().take(STRONGEST_PEAKS);
+    let mut peaks = Peaks::new(spectrum, tolerance);
+    let total = peaks.by_mz.len();
+    let explanations = [own].into_iter().chain(rival);
+    peaks.keep_drawn(explanations.flat_map(|each| fragments::b_and_y(each, peptide.charge)));
     Plot {
-        peaks: others
-            .flat_map(|&(mz, intensity)| [(mz * 100.0).round() as u32, height(intensity)])
-            .collect(),
-        ions: marked.into_values().flatten().collect(),
-        total: peaks.len(),
+        peaks: peaks.encoded(),
+        ions: peaks.ions(own, rival, peptide.charge),
+        total,
+        rival: rival.map(|rival| Rival {
+            peptidoform: rival.to_string(),
+            mass_difference: ((rival.mass() - own.mass()) * 1e4).round() / 1e4,
+            ions: peaks.ions(rival, Some(own), peptide.charge),
+        }),
     }
 }
 
-struct Fragment {
-    series: char,
-    length: usize,
-    charge: u8,
+#[derive(Clone, Copy)]
+struct Peak {
     mz: f64,
+    intensity: f32,
 }
 
-/// Each b and y ion.
-fn fragments(peptide: &Peptide) -> Vec<Fragment> {
-    let (count, whole) = (peptide.peptidoform.residues.len(), peptide.peptidoform.mass());
-    let mut fragments = Vec::new();
-    let mut prefix = 0.0;
-    for (length, residue) in (1..count).zip(peptide.peptidoform.residue_masses()) {
-        prefix += residue;
-        for charge in 1..=peptide.charge.min(2) {
-            let ion = |series, length, neutral| Fragment {
-                series,
-                length,
-                charge,
-                mz: mass::mz(neutral, charge),
-            };
-            fragments.extend([ion('b', length, prefix), ion('y', count - length, whole - prefix)]);
-        }
+struct Peaks {
+    by_mz: Vec<Peak>,
+    tolerance: Tolerance,
+}
+
+impl Peaks {
+    fn new(spectrum: &Spectrum, tolerance: Tolerance) -> Self {
+        let pairs = spectrum.mz.iter().zip(&spectrum.intensity);
+        let mut by_mz: Vec<_> = pairs.map(|(&mz, &intensity)| Peak { mz, intensity }).collect();
+        by_mz.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        Self { by_mz, tolerance }
     }
-    fragments
+
+    /// The tallest peak within the tolerance, with its place.
+    fn find(&self, fragment: &Fragment) -> Option<(usize, Peak)> {
+        let reach = self.tolerance.at(fragment.mz);
+        let first = self.by_mz.partition_point(|peak| peak.mz < fragment.mz - reach);
+        let near = self.by_mz.iter().copied().enumerate().skip(first);
+        near.take_while(|(_, peak)| peak.mz <= fragment.mz + reach)
+            .max_by(|(_, a), (_, b)| a.intensity.total_cmp(&b.intensity))
+    }
+
+    /// Keeps the peaks of these fragments, and the strongest of the others.
+    fn keep_drawn<'a>(&mut self, fragments: impl Iterator<Item = Fragment<'a>>) {
+        let mut kept: BTreeSet<usize> =
+            fragments.filter_map(|fragment| self.find(&fragment)).map(|(at, _)| at).collect();
+        let mut others: Vec<_> =
+            self.by_mz.iter().enumerate().filter(|(at, _)| !kept.contains(at)).collect();
+        others.sort_by(|(_, a), (_, b)| b.intensity.total_cmp(&a.intensity));
+        kept.extend(others.into_iter().take(STRONGEST_PEAKS).map(|(at, _)| at));
+        self.by_mz = kept.into_iter().filter_map(|at| self.by_mz.get(at).copied()).collect();
+    }
+
+    fn encoded(&self) -> Vec<i64> {
+        let tallest =
+            self.by_mz.iter().fold(f32::MIN_POSITIVE, |top, peak| top.max(peak.intensity));
+        let mut previous = 0.0;
+        let numbers = |peak: &Peak| {
+            let position = (peak.mz * 1e4).round();
+            let step = position - std::mem::replace(&mut previous, position);
+            [step as i64, (peak.intensity / tallest * 1000.0).round() as i64]
+        };
+        self.by_mz.iter().flat_map(numbers).collect()
+    }
+
+    /// Every b and y ion. A peak that is neither gets the likeliest minor ion that fits it.
+    fn ions(&self, peptide: &Peptidoform, other: Option<&Peptidoform>, charge: u8) -> Vec<Ion> {
+        let opposing = other.map(|other| fragments::b_and_y(other, charge));
+        let decides = |peak: Peak| {
+            let fits = |other: &Fragment| (peak.mz - other.mz).abs() <= self.tolerance.at(other.mz);
+            opposing.as_ref().is_some_and(|opposing| !opposing.iter().any(fits))
+        };
+        let main = fragments::b_and_y(peptide, charge).into_iter().map(|each| (each, true));
+        let minor = fragments::minor(peptide, charge).into_iter().map(|each| (each, false));
+        let mut named = BTreeSet::new();
+        let mut ions = Vec::new();
+        for (fragment, is_b_or_y) in main.chain(minor) {
+            let Some((at, peak)) = self.find(&fragment) else { continue };
+            if named.insert(at) || is_b_or_y {
+                ions.push(Ion {
+                    peak: at,
+                    name: fragment.name.to_string(),
+                    charge: fragment.charge,
+                    ppm_error: (mass::ppm_error(peak.mz, fragment.mz) * 10.0).round() / 10.0,
+                    is_deciding: is_b_or_y && decides(peak),
+                });
+            }
+        }
+        ions
+    }
 }
 
 #[cfg(test)]
@@ -111,14 +177,8 @@ mod tests {
         let peptide =
             Peptide { peptidoform: "PEPTLDEK".parse().unwrap(), charge: 2, ..Peptide::default() };
         let plot = plot(&spectrum, &peptide, tolerance("default"));
-        assert_eq!(
-            plot.ions,
-            [
-                ('y', 1, 1, 147.1128, 500, 0),
-                ('b', 2, 1, 227.1026, 250, 0),
-                ('y', 2, 1, 276.1554, 250, 0)
-            ]
-        );
-        assert_eq!(plot.peaks, [20000, 1000]);
+        let ions: Vec<_> = plot.ions.iter().map(|ion| (ion.name.as_str(), ion.peak)).collect();
+        assert_eq!(ions, [("b2", 2), ("y2", 3), ("y1", 0)]);
+        assert_eq!(plot.peaks, [1_471_128, 500, 528_872, 1000, 271_026, 250, 490_528, 250]);
     }
 }

@@ -1,12 +1,14 @@
 //! The report: one HTML file that needs no network.
 //!
 //! The page is fixed, and a run only adds data to it as JSON, which the script shows as text. The
-//! summary counts every spectrum; the table and the plots keep the most confident, so that the file
-//! stays small enough to open.
+//! summary counts every spectrum; the table and the plots keep the novel and the most confident, so
+//! that the file stays small enough to open.
 
 mod annotation;
+mod fragments;
 mod histogram;
 mod proteins;
+mod table;
 
 use std::{
     cmp::Reverse,
@@ -16,11 +18,13 @@ use std::{
 
 use histogram::Histogram;
 use serde_json::json;
+use table::Formats;
 
 use super::{
     Row, Run, Summary, Writer,
     columns::{Line, columns},
 };
+use crate::identify::Peptide;
 
 const MAX_ROWS: usize = 100_000;
 const MAX_PLOTS: usize = 10_000;
@@ -62,9 +66,16 @@ impl Best {
     }
 }
 
+/// Any novel peptide comes before all others, as its spectrum is the one that people check.
+fn merit(peptide: &Peptide) -> i32 {
+    let bonus = if peptide.is_novel() { 2.0 } else { 0.0 };
+    ((f64::from(peptide.confidence) + bonus) * 1e6) as i32
+}
+
 pub(super) struct Report {
     count: u64,
     rows: Best,
+    formats: Formats,
     plots: Best,
     confidence: Histogram,
     ppm_error: Histogram,
@@ -76,6 +87,7 @@ impl Default for Report {
         Self {
             count: 0,
             rows: Best::new(MAX_ROWS),
+            formats: Formats::default(),
             plots: Best::new(MAX_PLOTS),
             confidence: Histogram::new(0.0, 0.05, 20),
             ppm_error: Histogram::new(-20.5, 1.0, 41),
@@ -90,14 +102,11 @@ impl Writer for Report {
     }
 
     fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
-        let merit = row.best().map_or(-1, |best| (best.confidence * 1e6) as i32);
+        let merit = row.best().map_or(-1, merit);
         self.count += 1;
         self.rows.offer(merit, self.count, || {
             let line = Line { run, row, candidate: row.best().map(|best| (1, best)) };
-            // The page looks a file up by its number, as a path on every row would be most of the
-            // report.
-            let cells: Vec<_> = line.cells().skip(1).map(|(_, cell)| cell).collect();
-            serde_json::to_string(&(self.count, row.place.file, cells))
+            self.formats.row(self.count, &line)
         })?;
         let Some(best) = row.best() else { return Ok(()) };
         let is_confident = best.confidence >= Summary::CONFIDENT;
@@ -117,6 +126,7 @@ impl Writer for Report {
             "files": run.files.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
             "settings": run.settings(),
             "columns": columns(run).skip(1).map(|(name, _)| name).collect::<Vec<_>>(),
+            "formats": self.formats,
             "spectra": summary.spectra,
             "statuses": statuses.collect::<Vec<_>>(),
             "confident": summary.confident,
@@ -150,6 +160,11 @@ impl Writer for Report {
         }
         let script = concat!(
             include_str!("charts.js"),
+            include_str!("spectrum.js"),
+            include_str!("export.js"),
+            include_str!("sequence.js"),
+            include_str!("data.js"),
+            include_str!("evidence.js"),
             include_str!("proteins.js"),
             include_str!("page.js")
         );
@@ -172,6 +187,7 @@ fn write_data<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::protein::{DatabaseMatch, NovelPeptide};
 
     #[test]
     fn the_best_items_are_kept_in_input_order() {
@@ -180,5 +196,16 @@ mod tests {
             best.offer(merit, number, || Ok(merit.to_string())).unwrap();
         }
         assert_eq!(best.in_order(), [(1, "5"), (2, "9"), (5, "7")]);
+    }
+
+    #[test]
+    fn a_novel_peptide_outranks_a_surer_known_one() {
+        let with_novel = |confidence, novel_confidence| {
+            let novel = NovelPeptide { confidence: novel_confidence, ..Default::default() };
+            let found = DatabaseMatch { novel: Some(novel), ..Default::default() };
+            Peptide { confidence, database: Some(Box::new(found)), ..Default::default() }
+        };
+        assert!(merit(&with_novel(0.9, 0.9)) > merit(&with_novel(1.0, 0.0)));
+        assert!(merit(&with_novel(0.8, 0.8)) < merit(&with_novel(1.0, 0.0)));
     }
 }

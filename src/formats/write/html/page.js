@@ -1,31 +1,22 @@
 
-// The page: the summary, a table that shows one page of rows at a time, and the chosen row's evidence.
+// The page: the summary, and a table that shows one page of rows at a time.
 
 const PAGE_SIZE = 50;
-const LEVELS = ["under 0.5", "0.5", "0.8", "0.95 and up"];
-
-const byId = (id) => document.getElementById(id);
-const data = (id) => JSON.parse(byId(id)?.textContent ?? "null");
-const run = data("run");
-const rows = data("rows").map(([number, file, cells]) => {
-  const row = { number, file: run.files[file] };
-  run.columns.forEach((name, at) => (row[name] = cells[at]));
-  return row;
-});
 
 const fixed = (decimals) => (value) => value.toFixed(decimals);
-// A residue's letter, or a modification in brackets. Its name may hold a pair of its own, as Cation:Fe[II] does.
-const proformaParts = /([A-Z])|\[((?:[^[\]]|\[[^\]]*\])*)\]/g;
-const bare = (peptidoform) => [...(peptidoform ?? "").matchAll(proformaParts)].map(([, letter]) => letter ?? "").join("");
 const columns = [
-  { key: "file", title: "File", show: (path) => path.split(/[\\/]/).pop(), hidden: run.files.length === 1 },
+  { key: "file", title: "File", show: fileName, hidden: run.files.length === 1 },
   { key: "index", title: "Index", show: String, numeric: true },
-  { key: "peptidoform", title: "Peptide", show: (_, row) => sequence(row) },
+  { key: "peptidoform", title: "Peptide", show: (text, row) => sequence(text, row.residue_confidence) },
   { key: "confidence", title: "Confidence", show: fixed(3), numeric: true },
-  { key: "database_match", title: "Match", show: (kind, row) => (row.novel ? "none: novel" : kind) },
-  { key: "database_peptide", title: "Database peptide", show: (text) => html("span", { class: "sequence", title: text }, bare(text)) },
-  { key: "proteins", title: "Proteins", show: ([first = "", ...others]) => (others.length ? `${first} and ${others.length} more` : first) },
+  { key: "database_match", title: "Match", show: (kind, row) => (row.novel ? html("strong", {}, "novel") : kind) },
+  { key: "database_peptide", title: "Database peptide", show: (text) => sequence(text) },
+  { key: "database_confidence", title: "Match confidence", show: fixed(3), numeric: true },
+  { key: "q_value", title: "q-value", show: fixed(4), numeric: true },
   { key: "origin", title: "Origin", show: String, hidden: !run.database },
+  { key: "novel_confidence", title: "Novel confidence", show: fixed(3), numeric: true },
+  { key: "novel_peptide", title: "Novel candidate", show: (text) => sequence(text) },
+  { key: "proteins", title: "Proteins", show: ([first = "", ...others]) => (others.length ? `${first} and ${others.length} more` : first) },
   { key: "precursor_mz", title: "m/z", show: fixed(4), numeric: true },
   { key: "charge", title: "Charge", show: String, numeric: true },
   { key: "ppm_error", title: "Error, ppm", show: fixed(1), numeric: true },
@@ -34,33 +25,9 @@ const columns = [
   { key: "scan", title: "Scan", show: String, numeric: true },
   { key: "status", title: "Status", show: String },
   { key: "spectrum_id", title: "Title", show: String },
-].filter((column) => !column.hidden && rows.some((row) => row[column.key] !== null));
+].filter((column) => !column.hidden && rows.some((row) => (row[column.key] ?? null) !== null));
 
 const view = { key: "confidence", descending: true, sorted: rows, matches: rows, page: 0, chosen: null };
-
-// Each residue of a row as its letter, its modifications and its confidence. A terminal one joins its neighbour.
-function residues(row) {
-  const found = [];
-  const leading = [];
-  for (const [, letter, name] of row.peptidoform.matchAll(proformaParts)) {
-    if (letter) {
-      const confidence = row.residue_confidence[found.length];
-      const level = `level-${[0.5, 0.8, 0.95].filter((bound) => confidence >= bound).length}`;
-      found.push({ letter, confidence, level, names: leading.splice(0) });
-    } else {
-      (found.at(-1)?.names ?? leading).push(name);
-    }
-  }
-  return found;
-}
-
-const marked = ({ letter, names }) => [letter, ...names.map((name) => html("sup", {}, /^[+-]/.test(name) ? name : name.slice(0, 2)))];
-const described = ({ names, confidence }) => [...names, `confidence ${confidence}`].join(", ");
-
-function sequence(row) {
-  const letters = residues(row).map((each) => html("span", { class: each.level, title: described(each) }, ...marked(each)));
-  return html("span", { class: "sequence" }, ...letters);
-}
 
 function showSummary() {
   const terms = (pairs) => pairs.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]);
@@ -79,52 +46,19 @@ function showSummary() {
   byId("settings").append(...terms([["version", run.version], ...run.files.map((path) => ["input", path]), ...run.settings]));
 
   const sequenced = Object.fromEntries(run.statuses).sequenced ?? 0;
+  const kept = run.database?.novel ? "novel or most confident" : "most confident";
   const leftOut = [
     run.novelOnly && "all but the novel peptides",
-    !run.novelOnly && rows.length < run.spectra && `all but the ${whole(rows.length)} most confident of ${whole(run.spectra)} rows`,
-    run.plots < (run.novelOnly ? rows.length : sequenced) && `the spectra of all but the ${whole(run.plots)} most confident of ${whole(sequenced)} peptides`,
+    !run.novelOnly && rows.length < run.spectra && `all but the ${whole(rows.length)} ${kept} of ${whole(run.spectra)} rows`,
+    run.plots < (run.novelOnly ? rows.length : sequenced) && `the spectra of all but the ${whole(run.plots)} ${kept} of ${whole(sequenced)} peptides`,
     run.hasAlternatives && "peptides below rank 1",
-    `unmarked peaks beyond a spectrum's ${run.peaksShown} strongest`,
+    `peaks other than b and y ions and a spectrum's ${run.peaksShown} strongest`,
   ];
   byId("left-out").append(`Left out to keep this page quick: ${leftOut.filter(Boolean).join("; ")}. The summary counts every spectrum, and the TSV output has every row.`);
 }
 
-function showEvidence(row) {
-  const plot = data(`plot-${row.number}`);
-  const parts = row.peptidoform ? residues(row) : [];
-  const ion = (series, length) => {
-    const found = plot?.ions.some((ion) => ion[0] === series && ion[1] === length);
-    return html("span", { class: series }, found ? `${series}${length}` : "");
-  };
-  const rung = (each, at) => {
-    const percent = html("small", {}, `${Math.round(each.confidence * 100)}%`);
-    const letter = html("span", { class: `letter ${each.level}`, title: described(each) }, ...marked(each), percent);
-    return html("span", { class: "residue" }, ion("y", parts.length - at), letter, ion("b", at + 1));
-  };
-  byId("ladder").replaceChildren(...parts.map(rung));
-  const facts = row.peptidoform
-    ? [row.peptidoform, `confidence ${row.confidence}`, `m/z ${row.precursor_mz.toFixed(4)}`, `charge ${row.charge}`, `${row.ppm_error} ppm`, row.isotope_error && `isotope peak +${row.isotope_error}`]
-    : [`${row.status}: ${row.message}`];
-  byId("facts").textContent = [...facts, row.spectrum_id].filter(Boolean).join(" · ");
-  const matchFacts = [
-    row.tag && `tag ${row.tag}`,
-    row.database_peptide && `${row.database_match} match ${row.database_peptide} in ${row.protein_positions.slice(0, 5).join(", ")}`,
-    row.protein_positions?.length > 5 && `${row.protein_positions.length - 5} more places`,
-    row.origin_detail && `${row.origin}: ${row.origin_detail}`,
-    row.feature_scans && `apex ${row.feature_apex} s, area ${row.feature_area}, scans ${row.feature_scans.join(" ")}`,
-  ];
-  byId("match-facts").textContent = matchFacts.filter(Boolean).join(" · ");
-  byId("spectrum").replaceChildren();
-  let note = row.peptidoform ? `This spectrum is left out: only the ${whole(run.plots)} most confident are drawn.` : "";
-  if (plot) {
-    drawSpectrum(byId("spectrum"), plot, null);
-    const drawn = plot.peaks.length / 2 + new Set(plot.ions.map((ion) => ion[3])).size;
-    note = `${drawn} of ${whole(plot.total)} peaks. b and y ions are marked within ${run.tolerance}. Drag to zoom, click to reset.`;
-  }
-  byId("spectrum-note").textContent = note;
-}
-
 function choose(row, line) {
+  if (row !== view.chosen) spectrumView.range = null;
   view.chosen = row;
   byId("body").querySelector("[aria-current]")?.removeAttribute("aria-current");
   line.setAttribute("aria-current", "true");
@@ -156,7 +90,7 @@ function filter() {
   // Mass cannot tell I from L, so a search for either finds both.
   const letters = words.replaceAll("i", "l");
   const found = (row) => {
-    row.letters ??= `${bare(row.peptidoform)} ${bare(row.database_peptide)}`.toLowerCase().replaceAll("i", "l");
+    row.letters ??= `${bare(row.peptidoform)} ${bare(row.database_peptide)} ${bare(row.novel_peptide)}`.toLowerCase().replaceAll("i", "l");
     row.words ??= [row.peptidoform, row.spectrum_id, row.scan, row.message, row.proteins, row.origin_detail].join("\n").toLowerCase();
     return row.letters.includes(letters) || row.words.includes(words);
   };
@@ -168,7 +102,11 @@ function filter() {
 }
 
 function sortBy(key, descending) {
-  const value = key === "scan" ? (row) => (/^\d/.test(row.scan) ? parseInt(row.scan, 10) : null) : (row) => row[key];
+  const special = {
+    scan: (row) => (/^\d/.test(row.scan) ? parseInt(row.scan, 10) : null),
+    charge: (row) => (Array.isArray(row.charge) ? row.charge[0] : row.charge),
+  };
+  const value = special[key] ?? ((row) => row[key]);
   const keyed = rows.map((row) => ({ row, value: value(row) }));
   const order = (a, b) => (a.value < b.value ? -1 : a.value > b.value ? 1 : 0) * (descending ? -1 : 1);
   const sorted = keyed.filter((each) => each.value !== null).sort(order).concat(keyed.filter((each) => each.value === null));
@@ -187,6 +125,7 @@ for (const { key, title, numeric } of columns) {
 for (const id of ["search", "status", "match", "minimum"]) byId(id).oninput = filter;
 byId("previous").onclick = () => showPage(view.page - 1);
 byId("next").onclick = () => showPage(view.page + 1);
+byId("export-table").onclick = () => download("novostream.tsv", "text/tab-separated-values", tsvLines(view.matches, run.columns, run.formats));
 byId("body").onkeydown = (event) => {
   const neighbour = { ArrowDown: event.target.nextElementSibling, ArrowUp: event.target.previousElementSibling }[event.key];
   if (neighbour) event.preventDefault();

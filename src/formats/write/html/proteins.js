@@ -15,11 +15,11 @@ function coverageBar({ length, stretches }) {
 
 // `showSpectraOf` is called with the accession of a chosen protein.
 function showDatabase(database, showSpectraOf) {
-  const byId = (id) => document.getElementById(id);
-  const counts = [...database.matches, ["novel: confident, with no match", database.novel], ["decoy matches", database.decoys]];
+  const counts = [...database.matches, ["novel peptides", database.novel], ["their spectra", database.novelSpectra]];
   const terms = counts.map(([name, count]) => [name, whole(count)]);
-  if (database.errorRate !== null) terms.push(["matches expected by chance", percent(database.errorRate)]);
+  if (database.errorRate !== null) terms.push(["decoy matches", whole(database.decoys)], ["matches expected by chance", percent(database.errorRate)]);
   byId("matches").append(...terms.flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]));
+  byId("novel-meaning").append(`Novel: in no protein, and right with a probability of ${run.confidentFrom} or more against all that the database offers.`);
   const originLine = ([origin, found, chance]) => html("tr", {}, html("td", {}, origin), numberCell(whole(found)), numberCell(whole(chance)));
   byId("origins").append(...database.origins.map(originLine));
 

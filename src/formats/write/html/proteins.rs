@@ -24,6 +24,7 @@ pub(super) fn facts(tally: &Tally) -> Value {
     json!({
         "matches": [("unique", tally.unique), ("multiple", tally.multiple), ("none", tally.none)],
         "novel": tally.novel(),
+        "novelSpectra": tally.novel_spectra,
         "decoys": tally.decoy_wins,
         "errorRate": tally.error_rate(),
         "origins": origins.collect::<Vec<_>>(),
