@@ -22,7 +22,7 @@ pub struct OptionChanges {
     /// Balance of speed and recall: fast, default or thorough
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
-    /// Beam width in each direction [default: 5]
+    /// Beam width in each direction for a doubtful spectrum [default: that of the preset]
     #[arg(long, value_name = "N")]
     pub beam: Option<u32>,
     /// Peptides to report for each spectrum [default: 1]

@@ -46,16 +46,16 @@ pub struct Preset {
 
 impl Preset {
     pub const FAST: Self = Self {
-        effort: Effort { beam: 4, candidates: 4, hypothesis_floor: 0.1, margin: 3.5 },
-        doubt: Doubt { hopeless: -4.0, settled: 0.0 },
+        effort: Effort { beam: 4, candidates: 4, hypothesis_floor: 0.3, margin: 3.0 },
+        doubt: Doubt { hopeless: -5.5, settled: 0.0 },
     };
     pub const DEFAULT: Self = Self {
-        effort: Effort { beam: 8, candidates: 10, hypothesis_floor: 0.02, margin: 5.5 },
-        doubt: Doubt { hopeless: -7.0, settled: 2.0 },
+        effort: Effort { beam: 8, candidates: 10, hypothesis_floor: 0.15, margin: 4.0 },
+        doubt: Doubt { hopeless: -8.5, settled: 1.0 },
     };
     pub const THOROUGH: Self = Self {
-        effort: Effort { beam: 30, candidates: 40, hypothesis_floor: 0.003, margin: 10.0 },
-        doubt: Doubt { hopeless: f32::NEG_INFINITY, settled: 4.0 },
+        effort: Effort { beam: 30, candidates: 30, hypothesis_floor: 0.01, margin: 9.0 },
+        doubt: Doubt { hopeless: f32::NEG_INFINITY, settled: 2.0 },
     };
 
     pub fn named(name: &str) -> Option<Self> {

@@ -30,18 +30,17 @@ fn summary(name: &str, spectra: &[Spectrum]) -> Summary {
 fn the_default_model_is_accurate_and_calibrated() {
     let spectra = shared("test/massive-kb.mgf.gz");
     let summary = summary("default", &spectra);
-    assert!(summary.peptide_recall >= 0.648, "{}", summary.peptide_recall);
-    assert!(summary.residue_calibration_error <= 0.033, "{}", summary.residue_calibration_error);
-    assert!(summary.peptide_calibration_error <= 0.051, "{}", summary.peptide_calibration_error);
+    assert!(summary.peptide_recall >= 0.70, "{}", summary.peptide_recall);
+    assert!(summary.residue_calibration_error <= 0.037, "{}", summary.residue_calibration_error);
+    assert!(summary.peptide_calibration_error <= 0.06, "{}", summary.peptide_calibration_error);
 }
 
 #[test]
 #[ignore = "needs NOVOSTREAM_DATA"]
 fn the_other_models_reach_their_floors() {
-    for (name, file, floor) in [
-        ("pointnovo", "test/massive-kb.mgf.gz", 0.459),
-        ("ion-trap", "ion-trap/test.mgf.gz", 0.356),
-    ] {
+    for (name, file, floor) in
+        [("pointnovo", "test/massive-kb.mgf.gz", 0.459), ("ion-trap", "ion-trap/test.mgf.gz", 0.40)]
+    {
         let spectra = shared(file);
         let recall = summary(name, &spectra).peptide_recall;
         assert!(recall >= floor, "{name}: {recall}");

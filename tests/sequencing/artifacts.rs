@@ -22,16 +22,16 @@ fn edit_manifest(folder: &Path, from: &str, to: &str) {
     fs::write(&path, fs::read_to_string(&path).unwrap().replace(from, to)).unwrap();
 }
 
-/// The score is the one that the release of this format gave. It moves if a feature changes its
+/// The scores are those that the first code of each format gave. They move if a feature changes its
 /// meaning.
 #[test]
-fn a_model_of_format_1_gives_the_result_that_it_always_gave() {
-    let outcome = Sequencer::new(model(FIXTURE), &Default::default())
-        .unwrap()
-        .sequence(&ladder("LVNELTEFAK", 2))
-        .unwrap();
-    assert_eq!(outcome.peptides[0].peptidoform.to_string(), "LVNELTEFAK");
-    assert!((outcome.peptides[0].score + 0.3412).abs() < 1e-3, "{}", outcome.peptides[0].score);
+fn a_model_of_each_format_gives_the_result_that_it_always_gave() {
+    for (folder, score) in [(FIXTURE, -0.3412), ("tests/fixtures/model-v2", -0.2979)] {
+        let mut sequencer = Sequencer::new(model(folder), &Default::default()).unwrap();
+        let best = sequencer.sequence(&ladder("LVNELTEFAK", 2)).unwrap().peptides.remove(0);
+        assert_eq!(best.peptidoform.to_string(), "LVNELTEFAK");
+        assert!((best.score - score).abs() < 1e-3, "{folder}: {}", best.score);
+    }
 }
 
 #[test]

@@ -73,7 +73,7 @@ fn a_tags_closing_gap_holds_it() {
     novostream::simulate::write_mgf(&spectrum, &mut mgf).unwrap();
     let run = Run::of(&[]).with("run.mgf", mgf).with("proteins.fasta", ">P1\nMRLVEFTDYWSAGR\n");
     let mut command = run.sequence(&AMIDATED);
-    command.args(["--fasta", "proteins.fasta"]);
+    command.args(["--fasta", "proteins.fasta", "--tag-error-rate", "0.01"]);
     let tag = column(&mut command, "tag").remove(0);
     assert!(tag.ends_with("X[+157.085]"), "{tag}");
     assert_eq!(column(&mut command, "database_peptide"), ["LVEFTDYWSA-[Amidated]"]);

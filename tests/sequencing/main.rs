@@ -10,5 +10,6 @@ mod joins;
 mod layers;
 mod options;
 mod precursors;
+mod replicates;
 mod spectra;
 mod spellings;

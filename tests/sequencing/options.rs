@@ -37,7 +37,7 @@ fn phospho_is_off_unless_asked_for() {
 }
 
 #[test]
-fn an_enzyme_hint_settles_an_end_that_the_fragments_leave_open() {
+fn each_enzyme_hint_favours_its_own_last_residue() {
     let mut spectrum = ladder("LVSFTAYEK", 2);
     spectrum.mz.truncate(spectrum.mz.len() - 2);
     spectrum.intensity.truncate(spectrum.mz.len());
@@ -51,7 +51,7 @@ fn an_enzyme_hint_settles_an_end_that_the_fragments_leave_open() {
         })
     };
     let ([tryptic, acidic], [hinted_tryptic, hinted_acidic]) = (scores("trypsin"), scores("glu-c"));
-    assert!(tryptic > acidic && hinted_acidic - hinted_tryptic > acidic - tryptic + 2.0);
+    assert!(tryptic > hinted_tryptic + 2.0 && hinted_acidic > acidic + 2.0);
 }
 
 #[test]

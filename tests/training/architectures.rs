@@ -43,6 +43,11 @@ fn deepnovo_v2_with_and_without_the_lstm() {
 }
 
 #[test]
+fn a_library_teaches_the_intensity_network() {
+    check("--width 8 --library train.mgf");
+}
+
+#[test]
 fn a_dia_model_grows_from_a_plain_one() {
     check("--from default --dia");
 }
