@@ -16,7 +16,7 @@ import tempfile
 from pathlib import Path
 
 from figures import DOCS, TOOLS, run, setting
-from judging import letters
+from judging import letters, read_labelled, read_proteins
 
 HUMAN_SETS = ["jurkat", "velos", "mixed"]
 # The model has not seen the held-out peptides. They are too few alone, so some others join them.
@@ -29,7 +29,9 @@ def cut(sets: list[str], percent: int, path: Path) -> Path:
         for name in sets:
             source = setting("NOVOSTREAM_DATA") / f"train/{name}.mgf.gz"
             for entry in gzip.decompress(source.read_bytes()).decode().split("END IONS\n")[:-1]:
-                digest = hashlib.sha256(letters(re.findall(r"SEQ=(\S+)", entry)[0]).encode()).digest()
+                digest = hashlib.sha256(
+                    letters(re.findall(r"SEQ=(\S+)", entry)[0]).encode()
+                ).digest()
                 if int.from_bytes(digest[:8]) % 100 < percent:
                     out.write(entry + "END IONS\n")
     return path
@@ -39,6 +41,19 @@ def write_half(fasta: Path, path: Path, seed: int) -> Path:
     entries = ("\n" + gzip.decompress(fasta.read_bytes()).decode()).split("\n>")[1:]
     kept = random.Random(seed).sample(entries, len(entries) // 2)
     path.write_text("".join(f">{entry}\n" for entry in kept))
+    return path
+
+
+def write_swapped(spectra: Path, fasta: Path, path: Path) -> Path:
+    """Each peptide becomes a relative of its own mass, which a real database holds too seldom."""
+    generator, text = random.Random(0), "\n".join(read_proteins(fasta)).replace("I", "L")
+    for label in sorted({letters(spectrum.peptide) for spectrum in read_labelled(spectra)}):
+        peptide = label.replace("I", "L")
+        residues, at = list(peptide), generator.randrange(len(peptide) - 4)
+        other = at + generator.randint(1, 3)
+        residues[at], residues[other] = residues[other], residues[at]
+        text = text.replace(peptide, "".join(residues))
+    path.write_text("".join(f">p{number}\n{each}\n" for number, each in enumerate(text.split())))
     return path
 
 
@@ -55,6 +70,7 @@ def main(scratch: Path) -> None:
         *(spectra, planted, 1.0, 0.15),
         *(spectra, write_half(human, scratch / "half.fasta", seed=0), 0.3, 0.3),
         *(cut(["hamster", "bacteria"], TAKEN_PERCENT, scratch / "other.mgf"), human, 0.3, 0.3),
+        *(held_out, write_swapped(held_out, human, scratch / "swapped.fasta"), 0.0, 0.01),
         *(held_out, fasta / "ecoli.fasta.gz", 0.2, 0.2),
     ]
     fitted = subprocess.run([fitter, model, *map(str, sets)], stdout=subprocess.PIPE, check=True)

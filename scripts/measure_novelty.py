@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures `novel` and `--database-fdr`, beside Comet, and rewrites those tables of docs/novel.md."""
+"""Measures `novel` and `--database-fdr` beside Comet, and rewrites the tables of docs/novel.md."""
 
 import csv
 import gzip
@@ -30,7 +30,9 @@ def novelty(spectra: Path, human: Path, scratch: Path) -> dict[str, str]:
         plant = ["plant", str(spectra), str(human), str(planted), "--seed", str(seed)]
         run(sys.executable, TOOLS / "plant_variants.py", *plant)
         rounds.append(flagged(spectra, planted, scratch))
-    right, called, truly = (sum(each[key] for each in rounds) for key in ("right", "flagged", "truly_novel"))
+    right, called, truly = (
+        sum(each[key] for each in rounds) for key in ("right", "flagged", "truly_novel")
+    )
     plain = flagged(spectra, human, scratch)
     return {
         "5% planted: precision of `novel`": f"{right / max(called, 1):.3f} ({right} of {called})",
@@ -67,7 +69,9 @@ def error_rates(spectra: Path, fasta: Path, scratch: Path) -> dict[str, str]:
             figures[f"{name}: wrong among those"] = f"{wrong} ({share(wrong, len(kept))})"
             rows = sequence(binary, spectra, "--fasta", proteins).answered
             matches = [row for row in rows if row["database_peptide"]]
-            error = calibration_error([(float(row["database_confidence"]), right(row)) for row in matches])
+            error = calibration_error(
+                [(float(row["database_confidence"]), right(row)) for row in matches]
+            )
             figures[f"{name}: calibration error of `database_confidence`"] = f"{error:.3f}"
     return figures
 
@@ -75,7 +79,9 @@ def error_rates(spectra: Path, fasta: Path, scratch: Path) -> dict[str, str]:
 def beside_comet(spectra: Path, human: Path, scratch: Path) -> dict[str, str]:
     mgf, fasta = scratch / "run.mgf", scratch / "human.fasta"
     lines = gzip.decompress(spectra.read_bytes()).decode().splitlines(keepends=True)
-    mgf.write_text("".join(line for line in lines if not line.startswith(("SEQ=", "SCANS=", "TITLE="))))
+    mgf.write_text(
+        "".join(line for line in lines if not line.startswith(("SEQ=", "SCANS=", "TITLE=")))
+    )
     fasta.write_bytes(gzip.decompress(human.read_bytes()))
     ours = sequence(str(setting("NOVOSTREAM_BIN")), mgf, "--fasta", fasta, "--database-fdr", 0.01)
     start = time.perf_counter()

@@ -282,7 +282,10 @@ impl<'a> Contest<'a> {
             form.residues[at] = plain.residues[at];
             Some(form)
         };
-        other.map(|other| other.0.peptidoform.clone()).or_else(|| unchanged(novel.substitution?))
+        let substitution = || Some(self.judged[0].best(is_substitution)?.0);
+        other
+            .map(|other| other.0.peptidoform.clone())
+            .or_else(|| unchanged(novel.substitution.or_else(substitution)?))
     }
 }
 

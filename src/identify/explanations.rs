@@ -107,8 +107,12 @@ impl Explainer<'_> {
             Support::of(&self.spectrum.peaks, &self.best.peptidoform, self.best.charge).log_odds;
         let top =
             |found: &[Explanation]| found.iter().map(Explanation::merit).fold(f32::MIN, f32::max);
-        for length in [SEED_LENGTH, SEED_LENGTH - 1] {
-            if length == SEED_LENGTH || top(&found) < (0.6 * own).max(2.0 * FLOOR) {
+        // Each look-up costs more than the last, and is spared where a protein already does well.
+        for (length, good_enough) in [
+            (SEED_LENGTH, (own - 1.0).max(4.0 * FLOOR)),
+            (SEED_LENGTH - 1, (0.6 * own).max(2.0 * FLOOR)),
+        ] {
+            if top(&found) < good_enough {
                 let floor = (top(&found) - MARGIN).max(FLOOR);
                 for stretch in self.stretches(length, floor) {
                     self.add_forms(&stretch, &mut found);

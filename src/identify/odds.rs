@@ -58,8 +58,8 @@ struct RelativeTerms {
     changed: f32,
     /// The first 5 of the loss, and the next 15.
     score_loss: [f32; 2],
-    /// The first 5, times the de novo confidence.
-    confident_loss: f32,
+    /// The same, times the de novo confidence.
+    confident_loss: [f32; 2],
     de_novo_confidence: f32,
     bare_share: f32,
 }
@@ -72,6 +72,8 @@ struct DeNovoTerms {
     logit: f32,
     /// The probability that the explanations would have if there were no relatives.
     near_explanation: f32,
+    /// Residues short of nine. A short peptide has few seeds, so its protein is easily missed.
+    shortness: f32,
 }
 
 /// All that decides one spectrum's probabilities against one strand.
@@ -80,6 +82,7 @@ pub struct Evidence {
     explanations: Vec<Entry>,
     /// `None` if the de novo peptide is in a protein.
     de_novo_confidence: Option<f32>,
+    de_novo_length: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -138,7 +141,7 @@ impl Evidence {
                 intercept: 1.0,
                 changed,
                 score_loss: [score_loss[0], score_loss[1]],
-                confident_loss: score_loss[0] * de_novo.confidence,
+                confident_loss: [0, 1].map(|part| score_loss[part] * de_novo.confidence),
                 de_novo_confidence: de_novo.confidence,
                 bare_share,
             };
@@ -152,6 +155,7 @@ impl Evidence {
             explanations: explanations.iter().map(entry).collect(),
             de_novo_confidence: (!explanations.iter().any(in_a_protein))
                 .then_some(de_novo.confidence),
+            de_novo_length: de_novo.peptidoform.residues.len(),
         }
     }
 
@@ -172,6 +176,7 @@ impl Evidence {
                 intercept: 1.0,
                 logit: (confidence / (1.0 - confidence)).ln(),
                 near_explanation: explained / (explained + unrelated),
+                shortness: 9usize.saturating_sub(self.de_novo_length) as f32,
             };
             // That the database lacks a peptide is never a reason to believe in it more.
             (1.0 / (1.0 + (-Calibration::logit(&weights.de_novo, &terms)).exp())).min(confidence)

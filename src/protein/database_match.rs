@@ -146,9 +146,11 @@ impl DatabaseMatch {
 
     /// Whether a reversed protein explains the spectrum better than any real one.
     pub fn decoy_wins(&self) -> bool {
-        let surer = |decoy: &DatabasePeptide| {
-            self.best.as_ref().is_none_or(|best| decoy.confidence > best.confidence)
-        };
-        self.decoy.as_ref().is_some_and(surer)
+        match (&self.best, &self.decoy, self.decoy_score) {
+            (Some(best), Some(decoy), _) => decoy.confidence > best.confidence,
+            // An older server sends only the score.
+            (Some(best), None, score) => score.is_some_and(|score| score > best.score),
+            (None, decoy, score) => decoy.is_some() || score.is_some(),
+        }
     }
 }

@@ -57,7 +57,12 @@ impl Lookup<'_> {
                 seed.letters.iter().rev().copied().fold(Word::default(), Word::then)
             }
         };
-        for start in index.places(index.ranks(word)).take(MAX_PLACES) {
+        let ranks = index.ranks(word);
+        let places = || index.places(ranks.clone()).take(MAX_PLACES);
+        // With no branch between them, these reads wait for memory together and not in turn.
+        let around = |at: usize| text[at.saturating_sub(12)] ^ text[(at + 16).min(text.len() - 1)];
+        std::hint::black_box(places().fold(0, |sum, at| sum ^ around(at)));
+        for start in places() {
             let end = start + seed.letters.len();
             let left = self.reach(text[..start].iter().rev(), sides[0], seed.tolerance);
             let right = self.reach(text[end..].iter(), sides[1], seed.tolerance);

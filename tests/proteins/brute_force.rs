@@ -168,7 +168,7 @@ proptest! {
             let lookup = database.lookup(&alphabet);
             let found = lookup.fits(query, strand).into_iter().flat_map(|fit| {
                 let sequence = fit.forms[0].sequence();
-                let places = lookup.placed(&fit, Default::default()).locations.into_iter();
+                let places = lookup.placed(&fit, Default::default(), Strand::Target).locations.into_iter();
                 places.map(move |place| (sequence.clone(), place.accession, place.start, place.end))
             });
             let expected = brute_force(&proteins, query, strand);

@@ -5,6 +5,8 @@ mod brute_force;
 #[path = "../formats/command.rs"]
 mod command;
 mod decoys;
+mod error_rates;
 mod matches;
+mod novelty;
 mod outputs;
 mod sample;

@@ -11,16 +11,9 @@ use novostream::{
 };
 
 use crate::{
-    command::{Ended, Folder},
-    sample::{FASTA, PEPTIDES, database, folder, spectrum},
+    command::Folder,
+    sample::{FASTA, PEPTIDES, database, folder, search, spectrum},
 };
-
-fn search(mgf: &str, fasta: &str, flags: &[&str]) -> Ended {
-    let folder = Folder::new().with("run.mgf", mgf).with("db.fasta", fasta);
-    let ended = folder.sequence(&[&["run.mgf", "--fasta", "db.fasta"], flags].concat());
-    ended.expect(0, "");
-    ended
-}
 
 #[test]
 fn a_match_has_its_true_isoleucines_its_proteins_and_its_positions() {
@@ -106,7 +99,7 @@ fn the_first_origin_that_fits_wins() {
     let (spliced, substituted) = (">s\nMAFSYEKWWWWVTDLEW\n", ">m\nMMVTDLEGFSYEKMM\n");
     let cases = [
         (&[spliced, gene, substituted, ">p\nVTDLEAFSYEK\n"][..], "proteome", ""),
-        (&[spliced, gene, substituted], "substitution", "m:3-13 G8A"),
+        (&[spliced, gene, substituted], "substitution", "m:3-13 G8A (same mass as Methyl)"),
         (&[spliced, gene], "reading_frame", "gene(-2):1-11 VTDLEAFSYEK"),
         (&[spliced], "spliced", "s:12-16+2-7"),
         (&[">a\nMAFSYEKW\n", ">b\nWVTDLEW\n"], "unknown", ""),

@@ -2,11 +2,12 @@
 
 use novostream::chemistry::{Peptidoform, mass};
 
-use crate::command::Folder;
+use crate::command::{Ended, Folder};
 
 pub const PEPTIDES: [&str; 3] = ["VTDLEAFSYEK", "AEFYDLSTPEVK", "TLSDYEVHFEAR"];
 
-/// Every b and y ion but those of the `unseen` cleavages, which count from 1.
+/// The b and y ions of all but the `unseen` cleavages, which count from 1. Their heights are
+/// roughly those of HCD, as the model doubts a spectrum whose heights do not fit.
 pub fn spectrum(peptide: &str, unseen: &[usize]) -> String {
     let form: Peptidoform = peptide.parse().unwrap();
     let masses: Vec<f64> = form.residue_masses().collect();
@@ -15,7 +16,13 @@ pub fn spectrum(peptide: &str, unseen: &[usize]) -> String {
     for cut in (1..masses.len()).filter(|cut| !unseen.contains(cut)) {
         let prefix: f64 = masses[..cut].iter().sum();
         let (b, y) = (mass::mz(prefix, 1), mass::mz(form.mass() - prefix, 1));
-        text += &format!("{b} {}\n{y} {}\n", 900 / (cut + 1), 500 + 40 * cut);
+        if cut > 1 || form.n_terminal.is_some() {
+            text += &format!("{b} {}\n", 900 / (cut + 1));
+        }
+        if cut <= 2 {
+            text += &format!("{} 400\n", b - 27.994915);
+        }
+        text += &format!("{y} {}\n", if cut == 1 { 100 } else { 1000 - 50 * cut });
     }
     text + "END IONS\n"
 }
@@ -33,4 +40,11 @@ pub const FASTA: &str =
 
 pub fn database(fasta: &str) -> novostream::Database {
     novostream::Database::open(&[Folder::new().with("db.fasta", fasta).path("db.fasta")]).unwrap()
+}
+
+pub fn search(mgf: &str, fasta: &str, flags: &[&str]) -> Ended {
+    let folder = Folder::new().with("run.mgf", mgf).with("db.fasta", fasta);
+    let ended = folder.sequence(&[&["run.mgf", "--fasta", "db.fasta"], flags].concat());
+    ended.expect(0, "");
+    ended
 }
