@@ -39,7 +39,7 @@ fn the_default_model_is_accurate_and_calibrated() {
 #[ignore = "needs NOVOSTREAM_DATA"]
 fn the_other_models_reach_their_floors() {
     for (name, file, floor) in
-        [("pointnovo", "test/massive-kb.mgf.gz", 0.459), ("ion-trap", "ion-trap/test.mgf.gz", 0.40)]
+        [("pointnovo", "test/massive-kb.mgf.gz", 0.518), ("ion-trap", "ion-trap/test.mgf.gz", 0.40)]
     {
         let spectra = shared(file);
         let recall = summary(name, &spectra).peptide_recall;
