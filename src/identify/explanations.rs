@@ -356,7 +356,16 @@ impl Explainer<'_> {
     ) -> Result<Vec<Explanation>, EngineError> {
         let (mut scored, others): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|explanation| self.is_best(explanation));
-        scored.iter_mut().for_each(|explanation| explanation.scored = self.best.de_novo());
+        for Explanation { scored, peptidoform, .. } in &mut scored {
+            *scored = self.best.de_novo();
+            // An acetylated first S weighs the same as E, and the protein says which it is.
+            scored.peptidoform.n_terminal = peptidoform.n_terminal;
+            if let (Some(own), Some(first)) =
+                (scored.peptidoform.residues.first_mut(), peptidoform.residues.first())
+            {
+                *own = first.reported();
+            }
+        }
         let (modified, plain): (Vec<_>, Vec<_>) = others
             .into_iter()
             .partition(|explanation| matches!(explanation.change, Change::Modification(..)));
