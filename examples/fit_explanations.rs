@@ -61,13 +61,14 @@ fn gather(
     [spectra, fasta, present, absent]: &[String; 4],
 ) -> Result<Vec<Case>> {
     let (plan, database) = (Plan::new(Options::default()), Database::open(&[fasta])?);
-    let lookup = database.lookup(&plan.alphabet);
+    let meter = novostream::search::Meter::unlimited();
+    let lookup = database.lookup(&plan.alphabet, &meter);
     let mut cases = Vec::new();
     for record in formats::open(Path::new(spectra))? {
         let spectrum = record?.spectrum;
         let label: Peptidoform =
             spectrum.label.as_ref().context("a spectrum has no label")?.parse()?;
-        let job = Job { spectrum: &spectrum, plan: &plan };
+        let job = Job::new(&spectrum, &plan);
         let outcome = identify(sequencer, &[(job, None)])?.remove(0);
         let (Some(best), Ok(prepared)) = (outcome.peptides.first(), sequencer.prepare(job)?) else {
             continue;

@@ -37,7 +37,7 @@ fn recall(sequencer: &mut Sequencer, plan: &Plan, spectra: &[Spectrum]) -> Resul
     let mut scoreboard = Scoreboard::default();
     for spectrum in spectra {
         let label = spectrum.label.as_ref().context("a spectrum has no label")?.parse()?;
-        let outcomes = identify(sequencer, &[(Job { spectrum, plan }, None)])?;
+        let outcomes = identify(sequencer, &[(Job::new(spectrum, plan), None)])?;
         scoreboard.add(&label, None, outcomes.iter().find_map(|outcome| outcome.peptides.first()));
     }
     Ok(scoreboard.summary().peptide_recall)

@@ -1,11 +1,15 @@
 //! The last step for a spectrum: each peptide gets its tag, and with a database its match.
 
-use super::{CONFIDENT, Contest, Explainer, Outcome, Peptide};
+use super::{CONFIDENT, Contest, Explainer, Outcome, Peptide, outcome::LOOKUP_CUT_SHORT};
 use crate::{
     model::EngineError,
     protein::Database,
-    search::{Job, Sequencer, Tag},
+    search::{Job, Meter, Prepared, Sequencer, Tag, Work},
 };
+
+/// For one spectrum's look-ups, and for the model's scoring of what they find.
+const LOOKUP_BUDGET: Work = 350_000_000;
+const SCORING_BUDGET: Work = 60_000_000;
 
 /// A novel peptide becomes the outcome's first.
 pub fn annotate(
@@ -25,7 +29,10 @@ pub fn annotate(
         return Ok(());
     };
     let Ok(spectrum) = sequencer.prepare(job)? else { return Ok(()) };
-    let (lookup, runners_up) = (database.lookup(&job.plan.alphabet), outcome.runners_up.clone());
+    let spectrum = Prepared { meter: Meter::new(SCORING_BUDGET, job.supervisor), ..spectrum };
+    let meter = Meter::new(LOOKUP_BUDGET, job.supervisor);
+    let lookup = database.lookup(&job.plan.alphabet, &meter);
+    let runners_up = outcome.runners_up.clone();
     let explainer =
         Explainer { spectrum: &spectrum, lookup: &lookup, best: &best, runners_up: &runners_up };
     let contest = Contest::run(sequencer, &explainer)?;
@@ -42,6 +49,14 @@ pub fn annotate(
             _ => contest.match_of_tag(sequencer, peptide)?,
         };
         peptide.database = Some(Box::new(found));
+    }
+    if explainer.is_cut_short() {
+        outcome.add_note(LOOKUP_CUT_SHORT);
+    }
+    let matches = outcome.peptides.iter().filter_map(Peptide::database_peptide);
+    let places = matches.map(|found| (found.locations.len() as u64, found.location_count));
+    if let Some((listed, all)) = places.into_iter().find(|(listed, all)| listed < all) {
+        outcome.add_note(&format!("a match has {all} places, and the first {listed} are listed"));
     }
     Ok(())
 }

@@ -70,6 +70,7 @@ pub struct Contest<'a> {
     /// Each by strand.
     fits: [Vec<Fit>; 2],
     pub judged: [Judged; 2],
+    is_complete: bool,
 }
 
 impl<'a> Contest<'a> {
@@ -87,7 +88,7 @@ impl<'a> Contest<'a> {
             let evidence = Evidence::new(&explanations, best, own, lookup.residue_count());
             Judged { probabilities: evidence.probabilities(&WEIGHTS), explanations, evidence }
         });
-        Ok(Self { explainer, fits, judged })
+        Ok(Self { explainer, fits, judged, is_complete: !explainer.is_cut_short() })
     }
 
     pub(super) fn novel(&self) -> Option<Novel<'_>> {
@@ -95,6 +96,10 @@ impl<'a> Contest<'a> {
     }
 
     fn novel_in(&self, strand: Strand) -> Option<Novel<'_>> {
+        // Only a whole look-up can say that a peptide is in no protein.
+        if !self.is_complete {
+            return None;
+        }
         let (judged, de_novo) = (&self.judged[strand as usize], self.explainer.best);
         let own = judged.probabilities.de_novo;
         let substitutions =
@@ -157,6 +162,9 @@ impl<'a> Contest<'a> {
         sequencer: &mut Sequencer,
         peptide: &Peptide,
     ) -> Result<DatabaseMatch, EngineError> {
+        if self.explainer.spectrum.meter.is_spent() {
+            return Ok(DatabaseMatch::default());
+        }
         let [fits, decoys] = Strand::BOTH.map(|strand| tag_fits(self.explainer, peptide, strand));
         let decoy = self.likeliest_match(sequencer, Strand::Decoy, &decoys, false)?.best;
         Ok(DatabaseMatch {
@@ -219,7 +227,7 @@ impl<'a> Contest<'a> {
             charge: best.scored.charge,
             ppm_error: best.scored.ppm_error,
             isotope_error: best.scored.isotope_error,
-            locations: Vec::new(),
+            ..DatabasePeptide::default()
         };
         let peptide = match fit_of(&best) {
             Some(fit) => lookup.placed(fit, peptide, strand),

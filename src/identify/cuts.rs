@@ -77,7 +77,8 @@ impl Cuts {
             .filter(|reasons| !reasons.is_empty())
         {
             outcome.status = Status::Filtered;
-            outcome.message = reasons.join(", and ");
+            let notes = std::mem::replace(&mut outcome.message, reasons.join(", and "));
+            outcome.add_note(&notes);
             outcome.peptides.clear();
         }
     }

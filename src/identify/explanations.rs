@@ -11,7 +11,7 @@ use crate::{
     chemistry::{Enzyme, Peptidoform},
     model::EngineError,
     protein::{Change, Fit, Lookup, Query, Seed, Strand, Stretch},
-    search::{DeNovoPeptide, Prepared, RunnerUp, Sequencer, Tag},
+    search::{DeNovoPeptide, Prepared, RunnerUp, Sequencer, Tag, Work},
     spectrum::PrecursorHypothesis,
 };
 
@@ -28,6 +28,8 @@ const MARGIN: f32 = 9.0;
 const FLOOR: f32 = 6.0;
 /// A change is tried under a precursor hypothesis that is at most this far behind the likeliest.
 const HYPOTHESIS_MARGIN: f32 = 4.0;
+/// Of weighing the peaks' support for one residue of an explanation.
+const SUPPORT_WORK: Work = 400;
 
 /// The prior, as log-odds against a peptide that the enzyme leaves and that the protein holds as it
 /// is.
@@ -114,8 +116,9 @@ impl Explainer<'_> {
         ] {
             if top(&found) < good_enough {
                 let floor = (top(&found) - MARGIN).max(FLOOR);
-                for stretch in self.stretches(length, floor) {
-                    self.add_forms(&stretch, &mut found);
+                let meter = self.lookup.meter;
+                for stretch in meter.with_reserve(|| self.stretches(length, floor)) {
+                    meter.with_reserve(|| self.add_forms(&stretch, &mut found));
                 }
             }
         }
@@ -131,22 +134,31 @@ impl Explainer<'_> {
 
     pub fn of_fits(&self, fits: &[Fit], strand: Strand) -> Vec<Explanation> {
         let mut found = Vec::new();
-        for fit in fits {
-            let specific = fit
-                .stretches(strand)
-                .find(|stretch| self.lookup.is_specific(stretch, self.enzyme()));
-            let Some(stretch) = specific.or_else(|| fit.stretches(strand).next()) else { continue };
-            found.extend(
-                fit.forms
-                    .iter()
-                    .filter_map(|form| self.explanation(&stretch, form.clone(), Change::None, 0.0)),
-            );
-        }
+        let meter = self.lookup.meter;
+        meter.with_reserve(|| {
+            for fit in fits.iter().take_while(|_| !meter.is_spent()) {
+                let specific = fit
+                    .stretches(strand)
+                    .find(|stretch| self.lookup.is_specific(stretch, self.enzyme()));
+                let Some(stretch) = specific.or_else(|| fit.stretches(strand).next()) else {
+                    continue;
+                };
+                let explain = |form: &Peptidoform| {
+                    self.explanation(&stretch, form.clone(), Change::None, 0.0)
+                };
+                found.extend(fit.forms.iter().filter_map(explain));
+            }
+        });
         found
     }
 
     pub fn is_best(&self, explanation: &Explanation) -> bool {
         explanation.peptidoform.has_masses_of(&self.best.peptidoform)
+    }
+
+    /// Whether a look-up or the scoring ran out of its budget, so that explanations may be missing.
+    pub fn is_cut_short(&self) -> bool {
+        self.lookup.meter.ran_out() || self.spectrum.meter.ran_out()
     }
 
     fn enzyme(&self) -> Enzyme {
@@ -164,6 +176,9 @@ impl Explainer<'_> {
         change: Change,
         shift: f64,
     ) -> Option<Explanation> {
+        if !self.lookup.meter.spend(SUPPORT_WORK * peptidoform.residues.len() as Work) {
+            return None;
+        }
         let charge = self.spectrum.hypothesis_for(&peptidoform)?.charge;
         let prior = self.ends_prior(stretch)
             + match change {

@@ -48,13 +48,16 @@ pub fn identify(
 }
 
 fn de_novo_outcome(job: Job, result: SearchResult) -> Outcome {
-    let outcome = if result.peptides.is_empty() {
+    let mut outcome = if result.peptides.is_empty() {
         let tolerance = job.plan.options.precursor_tolerance;
         let message = format!("no peptide fits the precursor within {tolerance}");
         Outcome::unanswered(Status::NoMatch, message)
     } else {
         Outcome::sequenced(result.peptides.into_iter().map(Peptide::from).collect())
     };
+    if result.cut_short {
+        outcome.add_note(outcome::SEARCH_CUT_SHORT);
+    }
     Outcome {
         looks_low_resolution: result.looks_low_resolution,
         runners_up: result.runners_up,

@@ -14,6 +14,11 @@ pub const CONFIDENT: f32 = 0.9;
 /// Shorter sequences are in a proteome by chance too often to serve as labels.
 const MIN_LABEL_LENGTH: usize = 7;
 
+pub(super) const SEARCH_CUT_SHORT: &str =
+    "the search stopped at its work limit, with the best so far";
+pub(super) const LOOKUP_CUT_SHORT: &str =
+    "the database look-up stopped at its work limit, so matches may be missing";
+
 /// What became of a spectrum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -143,7 +148,7 @@ impl Peptide {
 #[non_exhaustive]
 pub struct Outcome {
     pub status: Status,
-    /// The reason for any status but `Sequenced`.
+    /// The reason for any status but `Sequenced`, and any limit that the work or its result met.
     pub message: String,
     /// Best first. Empty for any status but `Sequenced`.
     pub peptides: Vec<Peptide>,
@@ -170,6 +175,25 @@ impl Outcome {
             looks_low_resolution: false,
             runners_up: Vec::new(),
         }
+    }
+
+    /// For a DIA feature whose spectrum has no peak. That is no fault of the input.
+    #[doc(hidden)]
+    pub fn without_fragments() -> Self {
+        Self::unanswered(Status::NoMatch, "no fragment elutes with the precursor")
+    }
+
+    pub(super) fn add_note(&mut self, note: &str) {
+        if !self.message.contains(note) {
+            self.message += if self.message.is_empty() { "" } else { "; " };
+            self.message += note;
+        }
+    }
+
+    /// Whether the work on it ran out of a budget.
+    #[doc(hidden)]
+    pub fn is_cut_short(&self) -> bool {
+        [SEARCH_CUT_SHORT, LOOKUP_CUT_SHORT].iter().any(|note| self.message.contains(note))
     }
 
     /// Keeps `count` peptides, whose confidences still never rise, and add up to at most 1.

@@ -93,8 +93,10 @@ pub struct DatabasePeptide {
     /// The precursor against this peptide, after allowing for the isotope error.
     pub ppm_error: f32,
     pub isotope_error: u8,
-    /// In database order.
+    /// In database order. One spectrum lists about 2 MiB of them at most.
     pub locations: Vec<Location>,
+    /// How many there are, listed or not.
+    pub location_count: u64,
 }
 
 /// The best explanation of a spectrum that is in no protein.

@@ -1,6 +1,6 @@
 //! The distinct sequences of a database that fit a tag and its precursor.
 
-use std::ops::Range;
+use std::{cell::Cell, ops::Range};
 
 use rustc_hash::FxHashMap;
 
@@ -9,8 +9,17 @@ use super::{
 };
 use crate::{
     chemistry::{Alphabet, AminoAcid, Peptidoform},
-    search::Tag,
+    search::{Meter, Tag, Work},
 };
+
+/// For all the places in one spectrum's result, which keeps it under gRPC's usual 4 MiB.
+const LOCATION_BYTES: usize = 2 << 20;
+/// The most that a place takes in a gRPC message, beside its accession.
+const BYTES_PER_LOCATION: usize = 32;
+/// Of finding a stretch's sequence, of listing a place, and of comparing two peptides.
+const WINDOW_WORK: Work = 120;
+const LOCATION_WORK: Work = 200;
+const COMPARISON_WORK: Work = 15;
 
 /// Which way the database is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,30 +52,26 @@ pub struct Fit {
     pub(super) windows: Vec<Range<usize>>,
 }
 
-impl Fit {
-    pub(super) fn locations(&self, index: &Index) -> Vec<Location> {
-        self.windows.iter().map(|window| index.sequences.location(window)).collect()
-    }
-}
-
 impl Query<'_> {
     /// In the order of each sequence's first place.
-    pub(super) fn fits(self, index: &Index, table: &LetterTable, strand: Strand) -> Vec<Fit> {
+    pub(super) fn fits(self, index: &Index, lookup: &Lookup, strand: Strand) -> Vec<Fit> {
+        let Lookup { table, meter, .. } = lookup;
         let mut fits: Vec<Fit> = Vec::new();
         // B and Z let one stretch stand for several sequences, and different stretches for one.
         let mut by_sequence: FxHashMap<String, usize> = FxHashMap::default();
         let mut by_letters: FxHashMap<&[u8], Vec<usize>> = FxHashMap::default();
-        for window in
-            Pattern::new(self.tag, table, self.tolerance, strand == Strand::Decoy).windows(index)
-        {
+        let pattern = Pattern::new(self.tag, table, self.tolerance, strand == Strand::Decoy, meter);
+        let windows = meter.with_reserve(|| pattern.windows(index));
+        for window in windows.into_iter().take_while(|_| meter.spend(WINDOW_WORK)) {
             let letters = &index.sequences.text()[window.clone()];
             let owners = by_letters.entry(letters).or_insert_with(|| {
                 let mut owners = Vec::new();
-                for form in self.forms(table, letters, strand) {
+                for form in self.forms(lookup, letters, strand) {
                     let owner = *by_sequence.entry(form.sequence()).or_insert_with(|| {
                         fits.push(Fit { forms: Vec::new(), windows: Vec::new() });
                         fits.len() - 1
                     });
+                    meter.spend(COMPARISON_WORK * fits[owner].forms.len() as Work);
                     if !fits[owner].forms.contains(&form) {
                         fits[owner].forms.push(form);
                     }
@@ -81,39 +86,38 @@ impl Query<'_> {
         fits
     }
 
-    pub(super) fn forms(
-        self,
-        table: &LetterTable,
-        letters: &[u8],
-        strand: Strand,
-    ) -> Vec<Peptidoform> {
+    pub(super) fn forms(self, lookup: &Lookup, letters: &[u8], strand: Strand) -> Vec<Peptidoform> {
         let mut letters = letters.to_vec();
         if strand == Strand::Decoy {
             letters.reverse();
         }
-        let mut forms = table.spell(self.tag, &letters, self.tolerance);
+        let mut forms = lookup.table.spell(self.tag, &letters, self.tolerance, lookup.meter);
         forms.retain(|form| (form.mass() - self.mass).abs() <= self.tolerance);
         forms
     }
 }
 
-/// A database under one search's modifications.
+/// A database under one search's modifications, for one spectrum.
 pub struct Lookup<'a> {
     pub(super) database: &'a Database,
     pub(super) table: LetterTable,
+    /// Past its budget, each look-up gives what it has found so far.
+    pub meter: &'a Meter<'a>,
+    location_bytes_left: Cell<usize>,
 }
 
 impl Database {
     #[doc(hidden)]
-    pub fn lookup(&self, alphabet: &Alphabet) -> Lookup<'_> {
-        Lookup { database: self, table: LetterTable::new(alphabet) }
+    pub fn lookup<'a>(&'a self, alphabet: &Alphabet, meter: &'a Meter<'a>) -> Lookup<'a> {
+        let location_bytes_left = Cell::new(LOCATION_BYTES);
+        Lookup { database: self, table: LetterTable::new(alphabet), meter, location_bytes_left }
     }
 }
 
 impl Lookup<'_> {
     /// Each distinct protein sequence that fits. No spectrum is consulted.
     pub fn fits(&self, query: Query, strand: Strand) -> Vec<Fit> {
-        query.fits(&self.database.proteins, &self.table, strand)
+        self.meter.with_reserve(|| query.fits(&self.database.proteins, self, strand))
     }
 
     /// Adds the places, and for a target the I and L of the first.
@@ -126,6 +130,24 @@ impl Lookup<'_> {
                 residue.amino_acid = AminoAcid::from_letter('I').unwrap_or(residue.amino_acid);
             }
         }
-        DatabasePeptide { locations: fit.locations(proteins), ..best }
+        let location_count = fit.windows.len() as u64;
+        DatabasePeptide { locations: self.locations(fit), location_count, ..best }
+    }
+
+    /// The first places, in half of the room that this spectrum has left, and at least one.
+    fn locations(&self, fit: &Fit) -> Vec<Location> {
+        let (left, mut bytes) = (self.location_bytes_left.get(), 0);
+        let mut locations = Vec::new();
+        for window in &fit.windows {
+            let location = self.database.proteins.sequences.location(window);
+            bytes += BYTES_PER_LOCATION + location.accession.len();
+            locations.push(location);
+            if bytes > left / 2 {
+                break;
+            }
+        }
+        self.location_bytes_left.set(left.saturating_sub(bytes));
+        self.meter.spend(LOCATION_WORK * locations.len() as Work);
+        locations
     }
 }

@@ -6,8 +6,11 @@
 use std::ops::Range;
 
 use super::sequences::Sequences;
+use crate::search::{Meter, Work};
 
 pub(super) const DEPTH: usize = 5;
+/// Of comparing the letters at one place.
+const PLACE_WORK: Work = 30;
 /// Letters that a tag may confuse share a class. Everything else is in one more.
 const CLASSES: [&str; 17] =
     ["G", "A", "S", "P", "V", "T", "C", "L", "NDB", "QEZ", "K", "M", "H", "F", "R", "Y", "W"];
@@ -97,9 +100,14 @@ impl Index {
     }
 
     /// Where exactly these letters start, in no set order.
-    pub fn occurrences<'a>(&'a self, letters: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+    pub fn occurrences<'a>(
+        &'a self,
+        letters: &'a [u8],
+        meter: &'a Meter<'a>,
+    ) -> impl Iterator<Item = usize> + 'a {
         let word = letters.iter().fold(Word::default(), |word, &letter| word.then(letter));
         self.places(self.ranks(word))
+            .take_while(|_| meter.spend(PLACE_WORK))
             .filter(|&place| self.sequences.text()[place..].starts_with(letters))
     }
 }

@@ -3,7 +3,7 @@
 
 use crate::{
     chemistry::{Alphabet, AminoAcid, Modification, Peptidoform, Residue, Token},
-    search::{Tag, TagPart},
+    search::{Meter, Tag, TagPart, Work},
 };
 
 /// Variable modifications and deamidations in one gap. With more, nearly any stretch would fit
@@ -12,6 +12,9 @@ pub const MAX_CHANGES_IN_GAP: usize = 3;
 /// For one stretch of the database. They differ only in where the modifications sit.
 const MAX_SPELLINGS: usize = 256;
 const MAX_SPELLING_STEPS: usize = 200_000;
+/// Of trying one residue, and of writing a peptide out.
+const CHOICE_WORK: Work = 20;
+const SPELLING_WORK: Work = 500;
 pub(super) const PLAIN_LETTERS: &[u8] = b"GASPVTCLNDQKEMHFRYW";
 
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +98,13 @@ impl LetterTable {
 
     /// The peptides with these letters that have the tag's residues, and its gaps within
     /// `tolerance` daltons.
-    pub fn spell(&self, tag: &Tag, letters: &[u8], tolerance: f64) -> Vec<Peptidoform> {
+    pub fn spell(
+        &self,
+        tag: &Tag,
+        letters: &[u8],
+        tolerance: f64,
+        meter: &Meter,
+    ) -> Vec<Peptidoform> {
         let mut speller = Speller {
             table: self,
             tag,
@@ -104,8 +113,10 @@ impl LetterTable {
             path: Vec::new(),
             found: Vec::new(),
             steps: 0,
+            meter,
         };
         speller.extend(&tag.parts, 0.0, 0);
+        meter.spend(SPELLING_WORK * (1 + speller.found.len() as Work));
         speller.found
     }
 }
@@ -162,6 +173,7 @@ struct Speller<'a> {
     path: Vec<Choice>,
     found: Vec<Peptidoform>,
     steps: usize,
+    meter: &'a Meter<'a>,
 }
 
 impl Speller<'_> {
@@ -179,7 +191,11 @@ impl Speller<'_> {
             _ => return,
         };
         let position = self.table.position(self.path.len(), self.letters.len());
-        for &choice in self.table.of(letter, position) {
+        let choices = self.table.of(letter, position);
+        if !self.meter.spend(CHOICE_WORK * choices.len() as Work) {
+            return;
+        }
+        for &choice in choices {
             self.path.push(choice);
             let (filled, changes) = (filled + choice.mass, changes + usize::from(choice.changed));
             match part {

@@ -5,12 +5,17 @@ use std::ops::Range;
 use memchr::memmem::Finder;
 
 use super::{Lookup, Origin, Query, Strand, index::Index};
-use crate::chemistry::Peptidoform;
+use crate::{
+    chemistry::Peptidoform,
+    search::{Meter, Work},
+};
 
 /// A shorter peptide can be spliced from nearly any protein.
 const MIN_LENGTH: usize = 7;
 /// As in SMSNet (Karunratanakul et al., 2019).
 const MIN_PIECE: usize = 3;
+/// Of finding the protein of one piece. Each two of its letters add one.
+const PIECE_WORK: Work = 200;
 
 impl Lookup<'_> {
     /// The origin and its place. A tag suffices for a reading frame; the other classes need the
@@ -34,12 +39,16 @@ impl Lookup<'_> {
         let proteins = &self.database.proteins;
         let in_frame = || {
             let frames = self.database.frames.as_ref()?;
-            let window = query.fits(frames, &self.table, strand).first()?.windows.first()?.clone();
+            let fits = self.meter.with_reserve(|| query.fits(frames, self, strand));
+            let window = fits.first()?.windows.first()?.clone();
             let residues: String = window.clone().map(|at| frames.sequences.letter(at)).collect();
             Some((Origin::ReadingFrame, format!("{} {residues}", place(frames, &window))))
         };
         in_frame()
-            .or_else(|| Some((Origin::Spliced, splice(proteins, letters?)?)))
+            .or_else(|| {
+                let place = self.meter.with_reserve(|| splice(proteins, letters?, self.meter));
+                Some((Origin::Spliced, place?))
+            })
             .or_else(|| letters.map(|_| (Origin::Unknown, String::new())))
     }
 }
@@ -58,7 +67,7 @@ struct Splice {
 
 /// Two pieces of one protein that do not overlap, in either order. The closest pair is the
 /// likeliest.
-fn splice(index: &Index, letters: &[u8]) -> Option<String> {
+fn splice(index: &Index, letters: &[u8], meter: &Meter) -> Option<String> {
     let sequences = &index.sequences;
     let mut best: Option<Splice> = None;
     for cut in MIN_PIECE..=letters.len() - MIN_PIECE {
@@ -67,8 +76,9 @@ fn splice(index: &Index, letters: &[u8]) -> Option<String> {
         // proteins alone.
         let (long, short) = if front.len() >= back.len() { (front, back) } else { (back, front) };
         let finder = Finder::new(short);
-        for at in index.occurrences(long) {
+        for at in index.occurrences(long, meter) {
             let protein = sequences.extent(sequences.owner(at));
+            meter.spend(PIECE_WORK + protein.len() as Work / 2);
             let (before, after) = (protein.start..at, at + long.len()..protein.end);
             let earlier = finder
                 .find_iter(&sequences.text()[before.clone()])

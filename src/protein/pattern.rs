@@ -9,12 +9,18 @@ use super::{
     index::{Index, Word},
     letters::{LetterTable, PLAIN_LETTERS, Position},
 };
-use crate::search::{Tag, TagPart};
+use crate::search::{Meter, Tag, TagPart, Work};
 
 /// Trying every filling of a gap narrows a short run's places, at a cost that rises steeply with
 /// the gap's mass. Each pair is a number of places, and the heaviest gap worth filling when there
 /// are more.
 const GAPS_WORTH_FILLING: [(usize, f64); 3] = [(0, 0.0), (400, 265.0), (10_000, 390.0)];
+
+/// Of starting from one place, trying one letter in a gap, sorting a stretch and looking up a word.
+const PLACE_WORK: Work = 30;
+const LETTER_WORK: Work = 20;
+const WINDOW_WORK: Work = 60;
+const WORD_WORK: Work = 60;
 
 #[derive(Clone, Copy)]
 enum Step<'a> {
@@ -47,12 +53,19 @@ pub(super) struct Pattern<'a> {
     /// In the direction of the database's text.
     steps: Vec<Step<'a>>,
     table: &'a LetterTable,
+    meter: &'a Meter<'a>,
 }
 
 impl<'a> Pattern<'a> {
     /// A `reversed` pattern finds what the tag would find in the reversed database, which so needs
     /// no index.
-    pub fn new(tag: &Tag, table: &'a LetterTable, tolerance: f64, reversed: bool) -> Self {
+    pub fn new(
+        tag: &Tag,
+        table: &'a LetterTable,
+        tolerance: f64,
+        reversed: bool,
+        meter: &'a Meter<'a>,
+    ) -> Self {
         let position = |place: usize| table.position(place, tag.parts.len());
         let step = |(place, part): (usize, &TagPart)| match *part {
             // The shifts are rounded, and this half must never be the stricter one.
@@ -81,7 +94,7 @@ impl<'a> Pattern<'a> {
         if reversed {
             steps.reverse();
         }
-        Self { steps, table }
+        Self { steps, table, meter }
     }
 
     /// Every stretch that may fit, in the order of the text.
@@ -91,12 +104,14 @@ impl<'a> Pattern<'a> {
         let (before, after) = self.steps.split_at(anchor);
         let (mut starts, mut ends, mut scratch, mut windows) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for place in ranks.into_iter().flat_map(|ranks| index.places(ranks)) {
+        let places = ranks.into_iter().flat_map(|ranks| index.places(ranks));
+        for place in places.take_while(|_| self.meter.spend(PLACE_WORK)) {
             // The text starts and ends with a stop, which no step passes, so neither walk leaves
             // it.
             if self.walk(text, after.iter(), place, 1, &mut ends, &mut scratch)
                 && self.walk(text, before.iter().rev(), place - 1, -1, &mut starts, &mut scratch)
             {
+                self.meter.spend(WINDOW_WORK * (starts.len() * ends.len()) as Work);
                 windows.extend(
                     starts.iter().flat_map(|start| ends.iter().map(move |&end| start + 1..end)),
                 );
@@ -130,6 +145,7 @@ impl<'a> Pattern<'a> {
                 Step::Gap(gap) => {
                     std::mem::swap(reached, scratch);
                     reached.clear();
+                    let mut letters = 0;
                     for mut place in scratch.drain(..) {
                         let mut mass = self.table.plain_mass(text[place]);
                         while !gap.overfilled_by(mass) {
@@ -138,8 +154,10 @@ impl<'a> Pattern<'a> {
                                 reached.push(place);
                             }
                             mass += self.table.plain_mass(text[place]);
+                            letters += 1;
                         }
                     }
+                    self.meter.spend(LETTER_WORK * letters);
                 }
             }
             if reached.is_empty() {
@@ -182,7 +200,8 @@ impl<'a> Pattern<'a> {
         max_gap: f64,
         found: &mut dyn FnMut(Word),
     ) {
-        match steps.split_first().filter(|_| !word.is_full()) {
+        // A shorter word is never wrong, only slower.
+        match steps.split_first().filter(|_| !word.is_full() && self.meter.spend(WORD_WORK)) {
             Some((&Step::Letter(letter, _), later)) => {
                 self.seeds(later, word.then(letter), 0.0, max_gap, found)
             }
@@ -198,7 +217,10 @@ impl<'a> Pattern<'a> {
                     self.seeds(steps, word.then(letter), filled, max_gap, found);
                 }
             }
-            _ => found(word),
+            _ => {
+                self.meter.spend(WORD_WORK);
+                found(word);
+            }
         }
     }
 }

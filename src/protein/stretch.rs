@@ -6,13 +6,21 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::{Fit, Location, Lookup, Strand, index::Word, letters::Position, sequences::STOP};
-use crate::chemistry::{AminoAcid, Enzyme};
+use crate::{
+    chemistry::{AminoAcid, Enzyme},
+    search::Work,
+};
 
 /// How far a stretch may be lighter and heavier than its peptide: W for G with a modification too.
 const MAX_GAIN: f64 = 210.0;
 const MAX_LOSS: f64 = 130.0;
 /// Bounds the work on a run such as `EEEEE`.
 const MAX_PLACES: usize = 20_000;
+/// Of walking out from one place, and of the caller's weighing a stretch. Each grows with the
+/// peptide, by one for this many daltons.
+const PLACE_WORK: Work = 60;
+const STRETCH_WORK: Work = 60;
+const DALTONS_PER_WORK: f64 = 15.0;
 
 /// A run of a de novo peptide's residues.
 pub struct Seed<'a> {
@@ -57,17 +65,23 @@ impl Lookup<'_> {
                 seed.letters.iter().rev().copied().fold(Word::default(), Word::then)
             }
         };
+        if self.meter.is_spent() {
+            return;
+        }
+        let walk_work = ((seed.sides[0] + seed.sides[1]) / DALTONS_PER_WORK) as Work;
         let ranks = index.ranks(word);
         let places = || index.places(ranks.clone()).take(MAX_PLACES);
         // With no branch between them, these reads wait for memory together and not in turn.
         let around = |at: usize| text[at.saturating_sub(12)] ^ text[(at + 16).min(text.len() - 1)];
         std::hint::black_box(places().fold(0, |sum, at| sum ^ around(at)));
-        for start in places() {
+        for start in places().take_while(|_| self.meter.spend(PLACE_WORK + walk_work)) {
             let end = start + seed.letters.len();
             let left = self.reach(text[..start].iter().rev(), sides[0], seed.tolerance);
             let right = self.reach(text[end..].iter(), sides[1], seed.tolerance);
-            let mut offer =
-                |left, right| found(Stretch { window: start - left..end + right, strand });
+            let mut offer = |left, right| {
+                self.meter.spend(STRETCH_WORK + walk_work);
+                found(Stretch { window: start - left..end + right, strand });
+            };
             if let Some(left) = left.exact {
                 right.near.clone().for_each(|right| offer(left, right));
             }
@@ -97,7 +111,10 @@ impl Lookup<'_> {
             count += 1;
             if mass < wanted - MAX_GAIN {
                 fewest = count + 1;
-            } else if shifts.iter().any(|shift| (mass + shift - wanted).abs() <= tolerance) {
+                continue;
+            }
+            let first = shifts.partition_point(|shift| mass + shift - wanted < -tolerance);
+            if shifts.get(first).is_some_and(|shift| mass + shift - wanted <= tolerance) {
                 exact = Some(count);
             }
         }
@@ -147,8 +164,11 @@ impl Lookup<'_> {
     pub fn fit_of(&self, stretch: &Stretch) -> Fit {
         let index = &self.database.proteins;
         let letters = &index.sequences.text()[stretch.window.clone()];
+        let starts = || index.occurrences(letters, self.meter).collect::<Vec<_>>();
         let mut windows: Vec<_> =
-            index.occurrences(letters).map(|at| at..at + letters.len()).collect();
+            self.meter.with_reserve(starts).into_iter().map(|at| at..at + letters.len()).collect();
+        // The look-up may have been cut short before this one.
+        windows.extend((!windows.contains(&stretch.window)).then(|| stretch.window.clone()));
         windows.sort_unstable_by_key(|window| window.start);
         Fit { forms: Vec::new(), windows }
     }

@@ -6,8 +6,11 @@ use super::{
 };
 use crate::{
     chemistry::{Peptidoform, Residue, Site, mass::WATER},
-    search::{Tag, TagPart, Unsearched},
+    search::{Tag, TagPart, Unsearched, Work},
 };
+
+/// Of trying every change of one residue.
+const RESIDUE_WORK: Work = 150;
 
 /// How a peptide differs from its stretch, beyond the search's own modifications.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +26,7 @@ impl Lookup<'_> {
     pub fn exact_forms(&self, stretch: &Stretch, mass: f64, tolerance: f64) -> Vec<Peptidoform> {
         let tag = &Tag { n_terminal: None, parts: vec![TagPart::Gap(mass - WATER)] };
         let letters = &self.database.proteins.sequences.text()[stretch.window.clone()];
-        Query { tag, mass, tolerance }.forms(&self.table, letters, stretch.strand)
+        Query { tag, mass, tolerance }.forms(self, letters, stretch.strand)
     }
 
     /// The stretch with no variable modification, and then with each one alone.
@@ -58,6 +61,9 @@ impl Lookup<'_> {
         unsearched: &[&'static Unsearched],
         found: &mut impl FnMut(Peptidoform, Change),
     ) {
+        if !self.meter.spend(RESIDUE_WORK * (5 + form.residues.len() as Work)) {
+            return;
+        }
         let missing = mass - form.mass();
         let with = |at: usize, residue: Residue| {
             let mut changed = form.clone();

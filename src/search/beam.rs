@@ -3,10 +3,16 @@
 //! The width counts distinct states, which are what costs. Paths that meet in a state ride along
 //! for free.
 
-use super::lattice::{Lattice, StateId};
+use super::{
+    Work,
+    lattice::{Lattice, StateId},
+};
 use crate::model::features::Direction;
 
 const PATHS_PER_STATE: usize = 3;
+/// Of scoring one next residue of a path, and of sorting one that is kept.
+const CHOICE_WORK: Work = 10;
+const EXTENSION_WORK: Work = 80;
 
 #[derive(Clone, Copy)]
 struct Path {
@@ -58,12 +64,27 @@ impl Beam {
         self.paths.is_empty()
     }
 
-    /// Adds a residue to each path. The lattice must have scored their states.
-    pub fn advance(&mut self, lattice: &mut Lattice) {
+    pub fn has_peptide(&self) -> bool {
+        !self.finished.is_empty()
+    }
+
+    /// Keeps what it has finished.
+    pub fn stop(&mut self) {
+        self.paths.clear();
+    }
+
+    /// From here on it follows only its best state.
+    pub fn narrow(&mut self) {
+        self.width = 1;
+    }
+
+    /// Adds a residue to each path, and returns the work. The lattice must have scored their states.
+    pub fn advance(&mut self, lattice: &mut Lattice) -> Work {
         let forward = self.direction == Direction::Forward;
         let mut extensions: Vec<(Path, u16)> = Vec::with_capacity(64);
-        let mut best = self.best_finished;
+        let (mut best, mut work) = (self.best_finished, 0);
         for path in &self.paths {
+            work += CHOICE_WORK * lattice.choices(path.state).len() as Work;
             for choice in lattice.choices(path.state) {
                 let (starts, closes) = (path.end.is_none(), choice.closes);
                 let (n_terminal, c_terminal) =
@@ -84,6 +105,8 @@ impl Beam {
         extensions.retain(|extension| extension.0.score > best - self.margin);
         extensions.sort_by(|a, b| b.0.score.total_cmp(&a.0.score));
 
+        work += EXTENSION_WORK * extensions.len() as Work;
+
         self.paths.clear();
         let mut keys = Vec::with_capacity(self.width);
         for (path, token) in extensions {
@@ -102,6 +125,7 @@ impl Beam {
                 break;
             }
         }
+        work + lattice.take_work()
     }
 
     pub fn partials(&self) -> &[Partial] {

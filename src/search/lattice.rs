@@ -9,18 +9,22 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Plan, plan::UNITS_PER_DALTON};
+use super::{Plan, Work, plan::UNITS_PER_DALTON};
 use crate::{
     chemistry::mass::WATER,
     model::{
         Design, Memory, StepBatch,
-        architectures::pointnovo::LSTM_WIDTH,
+        architectures::{StepCost, pointnovo::LSTM_WIDTH},
         features::{Choice, Direction, Evidence, Step},
     },
     spectrum::{Peaks, PrecursorHypothesis},
 };
 
 pub type StateId = u32;
+
+/// Of a lattice's tables, and of looking at one token for a state or on a walk.
+const TABLES_WORK: Work = 150_000;
+const TOKEN_WORK: Work = 10;
 
 /// How many of a batch's steps and choices earlier lattices have taken.
 #[derive(Default)]
@@ -56,6 +60,11 @@ pub struct Lattice<'a> {
     choices: Vec<Choice>,
     /// The states from this one on are waiting for the network.
     scored: usize,
+    /// Those from `scored` up to this one are in the network's next input.
+    described: usize,
+    cost: StepCost,
+    /// Since the last [`Self::take_work`], with that of the network for the waiting states.
+    work: Work,
     /// The LSTM's two states after each scored step.
     lstm: Vec<f32>,
 }
@@ -79,6 +88,9 @@ impl<'a> Lattice<'a> {
             states: Vec::with_capacity(200),
             choices: Vec::with_capacity(3000),
             scored: 0,
+            described: 0,
+            cost: network.profile().cost,
+            work: TABLES_WORK,
             lstm: Vec::new(),
         }
     }
@@ -125,8 +137,17 @@ impl<'a> Lattice<'a> {
         if id == next {
             state.choices = self.list_choices(state.direction, state.units);
             self.states.push(state);
+            self.work += self.network_work(id) + TOKEN_WORK * self.plan.units.len() as Work;
         }
         id
+    }
+
+    fn network_work(&self, state: StateId) -> Work {
+        self.cost.step + self.cost.choice * self.choices(state).len() as Work
+    }
+
+    pub fn take_work(&mut self) -> Work {
+        std::mem::take(&mut self.work)
     }
 
     fn list_choices(&mut self, direction: Direction, units: u32) -> Range<u32> {
@@ -196,6 +217,7 @@ impl<'a> Lattice<'a> {
             let Some(choice) = self.choices(state).iter().position(fits) else {
                 return Walk::Impossible;
             };
+            self.work += TOKEN_WORK + choice as Work;
             if state as usize >= self.scored {
                 walk = Walk::Waiting;
                 if patient && self.memory == Memory::Everything {
@@ -213,14 +235,26 @@ impl<'a> Lattice<'a> {
     /// The waiting states that need the network. A lone choice is certain, though an LSTM must
     /// still take it in.
     pub fn waiting(&self) -> impl Iterator<Item = StateId> + '_ {
-        let waiting = self.scored as StateId..self.states.len() as StateId;
-        waiting.filter(|&state| {
+        self.waiting_before(self.states.len())
+    }
+
+    fn waiting_before(&self, end: usize) -> impl Iterator<Item = StateId> + '_ {
+        (self.scored as StateId..end as StateId).filter(|&state| {
             self.memory == Memory::Everything && !self.choices(state).is_empty()
                 || self.choices(state).len() > 1
         })
     }
 
-    pub fn describe_waiting(&self, batch: &mut StepBatch) {
+    pub fn is_scored(&self) -> bool {
+        self.scored == self.states.len()
+    }
+
+    /// Adds waiting states while there is `room` for their work. False if it has added none.
+    pub fn describe_waiting(&mut self, batch: &mut StepBatch, room: &mut Work) -> bool {
+        while self.described < self.states.len() && *room > 0 {
+            *room -= self.network_work(self.described as StateId);
+            self.described += 1;
+        }
         let step = |id: StateId| {
             let state = &self.states[id as usize];
             let memory = state.parent.and_then(|parent| {
@@ -234,14 +268,17 @@ impl<'a> Lattice<'a> {
                 memory: memory.unwrap_or_default(),
             }
         };
-        if self.waiting().next().is_some() {
-            batch.add(&self.evidence, self.waiting().map(step));
+        let mut steps = self.waiting_before(self.described).map(step).peekable();
+        let any = steps.peek().is_some();
+        if any {
+            batch.add(&self.evidence, steps);
         }
+        any
     }
 
     /// Takes the network's answers.
     pub fn accept(&mut self, batch: &StepBatch, output: &[f32], read: &mut BatchCursor) {
-        let waiting: Vec<StateId> = self.waiting().collect();
+        let waiting: Vec<StateId> = self.waiting_before(self.described).collect();
         if self.memory == Memory::Everything {
             self.lstm.resize(self.states.len() * 2 * LSTM_WIDTH, 0.0);
         }
@@ -271,6 +308,6 @@ impl<'a> Lattice<'a> {
             read.steps += 1;
             read.choices += choices.len();
         }
-        self.scored = self.states.len();
+        self.scored = self.described;
     }
 }

@@ -5,6 +5,7 @@ mod confidence;
 mod join;
 mod knapsack;
 mod lattice;
+mod meter;
 mod options;
 mod plan;
 mod preset;
@@ -17,6 +18,7 @@ mod unsearched;
 
 pub use confidence::Ranking;
 pub use lattice::{Lattice, StateId, Walk};
+pub use meter::{Meter, Supervisor, Work};
 pub use options::{
     Ingredients, MAX_BEAM, MAX_MODIFICATION_RULES, MAX_TOP, OptionChanges, OptionError, Options,
 };

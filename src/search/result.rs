@@ -35,6 +35,8 @@ pub struct SearchResult {
     pub peptides: Vec<DeNovoPeptide>,
     pub runners_up: Vec<RunnerUp>,
     pub looks_low_resolution: bool,
+    /// Whether the search ran out of its budget of work.
+    pub cut_short: bool,
 }
 
 /// A candidate after the first, in brief.

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{
-    DeNovoPeptide, Effort, Plan, SearchResult,
+    DeNovoPeptide, Effort, Meter, Plan, SearchResult, Supervisor, Work,
     confidence::Ranking,
     lattice::{BatchCursor, Lattice},
     spectrum_search::{Candidate, Prepared, SpectrumSearch},
@@ -18,10 +18,23 @@ use crate::{
     spectrum::{Defect, Peaks, PrecursorHypothesis, Spectrum},
 };
 
+/// For the de novo search of one spectrum. docs/search.md says how much of it real settings use.
+const SEARCH_BUDGET: Work = 450_000_000;
+/// The most that one spectrum adds to a call of a network, which cannot be interrupted.
+const STEP_WORK_IN_A_CALL: Work = 4_000_000;
+const RESIDUES_IN_A_CALL: usize = 500;
+
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub spectrum: &'a Spectrum,
     pub plan: &'a Plan,
+    pub supervisor: Option<&'a dyn Supervisor>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(spectrum: &'a Spectrum, plan: &'a Plan) -> Self {
+        Self { spectrum, plan, supervisor: None }
+    }
 }
 
 /// A model on an engine, with its scratch space. Each worker thread owns one for each model.
@@ -58,10 +71,11 @@ impl Sequencer {
             self.fill_short_lists(&mut searches)?;
             let mut answers = searches.iter().zip(pools);
             results.extend(prepared.iter().map(|prepared| match prepared {
-                Ok(Prepared { peaks, .. }) => {
+                Ok(Prepared { peaks, meter, .. }) => {
                     let mut result = SearchResult {
                         looks_low_resolution: !peaks.tolerance.is_low_resolution()
                             && peaks.looks_low_resolution(),
+                        cut_short: meter.ran_out(),
                         ..SearchResult::default()
                     };
                     if let Some((search, pool)) = answers.next() {
@@ -169,7 +183,8 @@ impl Sequencer {
             job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance)
         });
         hypotheses.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
-        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses }))
+        let meter = Meter::new(SEARCH_BUDGET, job.supervisor);
+        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, meter }))
     }
 
     /// A narrow search of each spectrum, then the full one where that leaves doubt. The candidates
@@ -235,12 +250,18 @@ impl Sequencer {
 
     /// Ranks the candidates that the ranker has not seen.
     fn rank(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
-        self.wholes.clear();
-        searches
-            .iter_mut()
-            .for_each(|search| search.describe_candidates(self.executor.model(), &mut self.wholes));
-        let count = self.wholes.tables[ranker::WHOLES].row_count();
-        if count > 0 {
+        let known: Vec<usize> = searches.iter().map(SpectrumSearch::ranked_count).collect();
+        loop {
+            self.wholes.clear();
+            for search in searches.iter_mut() {
+                search.report();
+                let model = self.executor.model();
+                search.describe_candidates(model, &mut self.wholes, RESIDUES_IN_A_CALL);
+            }
+            let count = self.wholes.tables[ranker::WHOLES].row_count();
+            if count == 0 {
+                break;
+            }
             let output = self.executor.run(Network::Ranker, &self.wholes)?;
             let (wholes, mut residues) = output.split_at(ranker::OUTPUTS * count);
             let mut wholes = bytemuck::cast_slice(wholes);
@@ -248,6 +269,7 @@ impl Sequencer {
                 .iter_mut()
                 .for_each(|search| search.accept_ranking(&mut wholes, &mut residues));
         }
+        searches.iter_mut().zip(known).for_each(|(search, known)| search.sort_from(known));
         Ok(())
     }
 
@@ -294,21 +316,28 @@ impl Sequencer {
         }
     }
 
-    /// One call of the step network for all the spectra.
+    /// Each call of the step network serves all the spectra.
     fn score_waiting_steps(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
-        self.steps.clear();
-        let mut needed = false;
-        for lattice in searches.iter().flat_map(|search| &search.lattices) {
-            needed |= lattice.waiting().next().is_some();
-            lattice.describe_waiting(&mut self.steps);
+        loop {
+            self.steps.clear();
+            let mut needed = false;
+            for search in searches.iter_mut() {
+                let mut room = STEP_WORK_IN_A_CALL;
+                for lattice in &mut search.lattices {
+                    needed |= lattice.describe_waiting(&mut self.steps, &mut room);
+                }
+            }
+            let output =
+                if needed { self.executor.run(Network::Steps, &self.steps.input)? } else { &[] };
+            let (mut read, mut all_scored) = (BatchCursor::default(), true);
+            for lattice in searches.iter_mut().flat_map(|search| &mut search.lattices) {
+                lattice.accept(&self.steps, output, &mut read);
+                all_scored &= lattice.is_scored();
+            }
+            if all_scored {
+                return Ok(());
+            }
+            searches.iter_mut().for_each(SpectrumSearch::report);
         }
-        let output =
-            if needed { self.executor.run(Network::Steps, &self.steps.input)? } else { &[] };
-        let mut read = BatchCursor::default();
-        searches
-            .iter_mut()
-            .flat_map(|search| &mut search.lattices)
-            .for_each(|lattice| lattice.accept(&self.steps, output, &mut read));
-        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 //! whole candidates.
 
 use super::{
-    Effort, Plan,
+    Effort, Meter, Plan, Work,
     beam::Beam,
     join::joins,
     lattice::{Lattice, Walk},
@@ -15,6 +15,11 @@ use crate::{
     },
     spectrum::{Peaks, PrecursorHypothesis},
 };
+
+/// Of the ranker and its features, for one residue of a candidate.
+const RANKING_WORK: Work = 9_000;
+/// Once the budget is spent, this many new candidates are still scored, so that there is an answer.
+const LAST_CANDIDATES: usize = 2;
 
 /// A whole peptide that fits one precursor hypothesis.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +50,8 @@ pub struct Prepared<'a> {
     pub peaks: Peaks,
     /// Likeliest first.
     pub hypotheses: Vec<PrecursorHypothesis>,
+    /// For all searches and scoring of it.
+    pub meter: Meter<'a>,
 }
 
 impl Prepared<'_> {
@@ -64,6 +71,8 @@ pub struct SpectrumSearch<'a> {
     beams: Vec<(usize, Beam)>,
     /// The ranked ones come first.
     pub candidates: Vec<Candidate>,
+    /// How many of the unranked ones are in the ranker's next input.
+    described: usize,
 }
 
 impl<'a> SpectrumSearch<'a> {
@@ -76,13 +85,22 @@ impl<'a> SpectrumSearch<'a> {
             effort: None,
             beams: Vec::new(),
             candidates: Vec::new(),
+            described: 0,
+        }
+    }
+
+    /// Drops all its work if the supervisor has stopped it.
+    pub(super) fn report(&mut self) {
+        if !self.spectrum.meter.report() {
+            *self = Self::new(self.spectrum);
         }
     }
 
     /// Starts a search. The lattices keep what an earlier one has scored.
     pub(super) fn begin(&mut self, design: &Design, effort: Option<Effort>) {
-        self.effort = effort;
-        let Some(effort) = effort else { return };
+        self.beams.clear();
+        self.effort = effort.filter(|_| !self.spectrum.meter.is_spent());
+        let Some(effort) = self.effort else { return };
         let Prepared { peaks, hypotheses, .. } = self.spectrum;
         let floor =
             hypotheses.first().map_or(0.0, |best| best.log_prior + effort.hypothesis_floor.ln());
@@ -95,7 +113,6 @@ impl<'a> SpectrumSearch<'a> {
     }
 
     fn start_beams(&mut self, width: usize, margin: f32) {
-        self.beams.clear();
         let directions = if self.plan.options.ingredients.backward_search {
             &Direction::BOTH[..]
         } else {
@@ -117,8 +134,16 @@ impl<'a> SpectrumSearch<'a> {
     }
 
     pub(super) fn advance_beams(&mut self) {
+        let meter = &self.spectrum.meter;
+        // Past the budget, one path goes on if there is no peptide yet.
+        let mut lacks_peptide =
+            self.candidates.is_empty() && !self.beams.iter().any(|(_, beam)| beam.has_peptide());
         for (lattice, beam) in self.beams.iter_mut().filter(|(_, beam)| !beam.is_done()) {
-            beam.advance(&mut self.lattices[*lattice]);
+            if meter.is_spent() {
+                if lacks_peptide && meter.report() { beam.narrow() } else { beam.stop() }
+            }
+            lacks_peptide &= beam.is_done();
+            meter.spend(beam.advance(&mut self.lattices[*lattice]));
         }
     }
 
@@ -148,7 +173,8 @@ impl<'a> SpectrumSearch<'a> {
         for beams in self.beams.chunk_by(|a, b| a.0 == b.0) {
             let [(lattice, forward), (_, backward)] = beams else { continue };
             let precursor = &self.lattices[*lattice].evidence.precursor;
-            let joined = joins([forward, backward], precursor, count, floor - precursor.log_prior);
+            let (floor, meter) = (floor - precursor.log_prior, &self.spectrum.meter);
+            let joined = joins([forward, backward], precursor, count, floor, meter);
             found.extend(joined.map(|(tokens, score)| {
                 Candidate::new(*lattice, tokens, score + precursor.log_prior)
             }));
@@ -179,10 +205,15 @@ impl<'a> SpectrumSearch<'a> {
     /// Scores the new candidates in both directions, and drops those that do not fit. Some may have
     /// to wait for the network.
     pub(super) fn walk_candidates(&mut self) {
-        let (plan, lattices) = (self.plan, &mut self.lattices);
+        let (plan, lattices, meter) = (self.plan, &mut self.lattices, &self.spectrum.meter);
+        let mut new = 0;
         self.candidates.retain_mut(|candidate| {
             if !candidate.log_probabilities.is_empty() {
                 return true;
+            }
+            new += 1;
+            if meter.is_spent() && new > LAST_CANDIDATES {
+                return false;
             }
             let (lattice, tokens) = (&mut lattices[candidate.lattice], &candidate.tokens);
             let mut scores = vec![[0.0; 2]; tokens.len()];
@@ -191,6 +222,7 @@ impl<'a> SpectrumSearch<'a> {
                     scores[at][direction as usize] = lattice.choices(state)[choice].log_probability;
                 })
             });
+            meter.spend(lattice.take_work());
             let walk = forward.max(backward);
             if let (Walk::Scored, Some(&first), Some(&last)) = (walk, tokens.first(), tokens.last())
             {
@@ -204,6 +236,7 @@ impl<'a> SpectrumSearch<'a> {
                 candidate.step_score = steps + ends + lattice.evidence.precursor.log_prior;
                 candidate.score = candidate.step_score;
                 candidate.log_probabilities = scores;
+                meter.spend(RANKING_WORK * tokens.len() as Work);
             }
             walk != Walk::Impossible
         });
@@ -224,10 +257,15 @@ impl<'a> SpectrumSearch<'a> {
     }
 
     pub(super) fn sort(&mut self) {
-        self.candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+        self.sort_from(0);
     }
 
-    fn ranked_count(&self) -> usize {
+    pub(super) fn sort_from(&mut self, first: usize) {
+        let later = self.candidates.get_mut(first..).unwrap_or_default();
+        later.sort_by(|a, b| b.score.total_cmp(&a.score));
+    }
+
+    pub(super) fn ranked_count(&self) -> usize {
         self.candidates.partition_point(|candidate| !candidate.residue_logits.is_empty())
     }
 
@@ -246,21 +284,28 @@ impl<'a> SpectrumSearch<'a> {
         self.residue_masses(candidate).sum::<f64>() + WATER
     }
 
-    /// Adds the candidates that the ranker has not seen to its input.
-    pub fn describe_candidates(&mut self, model: &Model, input: &mut Input) {
-        let (plan, ranked) = (self.plan, self.ranked_count());
+    /// Adds candidates that the ranker has not seen to its input, up to about this many residues.
+    pub fn describe_candidates(&mut self, model: &Model, input: &mut Input, residues: usize) {
+        let (plan, ranked, mut so_far) = (self.plan, self.ranked_count(), 0);
+        let fits = |candidate: &&Candidate| {
+            so_far += candidate.tokens.len();
+            so_far - candidate.tokens.len() < residues
+        };
+        self.described = self.candidates[ranked..].iter().take_while(fits).count();
+        let chosen = ranked..ranked + self.described;
         let traits = |candidate: &Candidate| -> Vec<_> {
             candidate.tokens.iter().map(|&token| &plan.traits[usize::from(token)]).collect()
         };
         let mut sites = Network::Intensities.input(model.design());
-        for candidate in self.candidates[ranked..].iter().filter(|_| !model.design().is_format_1())
+        for candidate in
+            self.candidates[chosen.clone()].iter().filter(|_| !model.design().is_format_1())
         {
             let charge = self.lattices[candidate.lattice].evidence.precursor.charge;
             intensities::add(&traits(candidate), charge, &mut sites.tables[0]);
         }
         let predicted = model.predict_heights(&sites);
         let mut predicted = &predicted[..];
-        for at in ranked..self.candidates.len() {
+        for at in chosen {
             let candidate = &self.candidates[at];
             let whole = features::Candidate {
                 tokens: traits(candidate),
@@ -278,15 +323,14 @@ impl<'a> SpectrumSearch<'a> {
         }
     }
 
-    /// Takes this search's share from the front of the ranker's outputs, and sorts the candidates
-    /// that it covers.
+    /// Takes this search's share from the front of the ranker's outputs.
     pub(super) fn accept_ranking(
         &mut self,
         wholes: &mut &[ranker::Outputs],
         residues: &mut &[f32],
     ) {
         let known = self.ranked_count();
-        for candidate in &mut self.candidates[known..] {
+        for candidate in &mut self.candidates[known..known + self.described] {
             candidate.ranking = wholes.split_off_first().copied().unwrap_or_default();
             if self.plan.options.ingredients.ranker {
                 candidate.score += candidate.ranking.score_correction;
@@ -294,6 +338,5 @@ impl<'a> SpectrumSearch<'a> {
             candidate.residue_logits =
                 residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
         }
-        self.candidates[known..].sort_by(|a, b| b.score.total_cmp(&a.score));
     }
 }

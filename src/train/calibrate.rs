@@ -42,8 +42,7 @@ pub fn calibrate(model: &Arc<Model>, data: &TrainingData, max_cases: u64) -> Res
         let Case { example, plan, .. } =
             data.case(&data.validation, Cases::CALIBRATION, model, random)?;
         let plan = data.plan_with(&plan, preset);
-        let Ok(prepared) = sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })?
-        else {
+        let Ok(prepared) = sequencer.prepare(Job::new(&example.spectrum, &plan))? else {
             continue;
         };
         let searches = sequencer.search([&prepared].into_iter())?;
@@ -118,7 +117,7 @@ pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
     for number in (0..count).step_by(count.div_ceil(MAX_MEASURED).max(1) as usize) {
         let Case { example, plan, .. } = data
             .held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
-        let job = Job { spectrum: &example.spectrum, plan: &plan };
+        let job = Job::new(&example.spectrum, &plan);
         let outcomes = identify(&mut sequencer, &[(job, None)])?;
         scoreboard.add(
             &example.peptide,

@@ -165,7 +165,8 @@ proptest! {
             let shown = residues.iter().map(|choice| choice.0);
             let Some(tag) = Tag::showing(&peptide, shown) else { continue };
             let query = Query { tag: &tag, mass: peptide.mass(), tolerance };
-            let lookup = database.lookup(&alphabet);
+            let meter = novostream::search::Meter::unlimited();
+            let lookup = database.lookup(&alphabet, &meter);
             let found = lookup.fits(query, strand).into_iter().flat_map(|fit| {
                 let sequence = fit.forms[0].sequence();
                 let places = lookup.placed(&fit, Default::default(), Strand::Target).locations.into_iter();

@@ -14,8 +14,7 @@ use crate::spectra::{model, simulated};
 fn run(model: Arc<Model>, engine: Engine, spectra: &[Spectrum], batch: usize) -> Vec<Outcome> {
     let (plan, mut sequencer) =
         (Plan::new(Options::default()), Sequencer::new(model, engine).unwrap());
-    let jobs: Vec<_> =
-        spectra.iter().map(|spectrum| (Job { spectrum, plan: &plan }, None)).collect();
+    let jobs: Vec<_> = spectra.iter().map(|spectrum| (Job::new(spectrum, &plan), None)).collect();
     jobs.chunks(batch).flat_map(|jobs| identify(&mut sequencer, jobs).unwrap()).collect()
 }
 
@@ -69,8 +68,7 @@ fn a_native_result_does_not_depend_on_its_batch() {
         let mut sequencer = Sequencer::new(model("default"), Engine::Native).unwrap();
         let mut candidates = Vec::new();
         for batch in spectra.chunks(size) {
-            let prepare =
-                |spectrum| sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
+            let prepare = |spectrum| sequencer.prepare(Job::new(spectrum, &plan)).unwrap().unwrap();
             let prepared: Vec<_> = batch.iter().map(prepare).collect();
             let searches = sequencer.search(prepared.iter()).unwrap();
             assert!(searches.iter().all(|search| !search.candidates.is_empty()));

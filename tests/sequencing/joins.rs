@@ -22,7 +22,7 @@ fn joined_halves_bring_more_right_peptides_into_the_pool() {
         let holds_label = |spectrum: &&novostream::Spectrum| {
             let label =
                 plan.alphabet.encode(&spectrum.label.as_ref().unwrap().parse().unwrap()).unwrap();
-            let prepared = sequencer.prepare(Job { spectrum, plan: &plan }).unwrap().unwrap();
+            let prepared = sequencer.prepare(Job::new(spectrum, &plan)).unwrap().unwrap();
             let searches = sequencer.search([&prepared].into_iter()).unwrap();
             searches[0].candidates.iter().any(|candidate| candidate.tokens == label)
         };

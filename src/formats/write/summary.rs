@@ -17,6 +17,8 @@ pub struct Summary {
     pub database: Tally,
     /// Why inputs were not read to their end, or why the run stopped.
     pub failures: Vec<String>,
+    /// Spectra whose work ran out of a budget.
+    cut_short: u64,
     /// The file and the message of the first spectrum of each status that means a problem.
     first_problems: BTreeMap<Status, (usize, String)>,
     /// Fed before the FDR is applied, as that drops peaks and peptides.
@@ -29,6 +31,7 @@ impl Summary {
     pub(super) fn add(&mut self, row: &Row) {
         let outcome = &row.outcome;
         self.spectra += 1;
+        self.cut_short += u64::from(outcome.is_cut_short());
         *self.statuses.entry(outcome.status).or_default() += 1;
         if let Some(best) = row.best() {
             self.confident += u64::from(best.confidence >= Self::CONFIDENT);
@@ -52,6 +55,13 @@ impl Summary {
             let (count, file) = (self.count(status), run.path(*file).display());
             format!("{count} {}, the first in {file}: {message}", status.as_str())
         });
-        problems.chain(self.hints.messages(run)).collect()
+        let cut_short = (self.cut_short > 0).then(|| {
+            format!(
+                "{} reached the work limit, as their message says. Narrow the beam, the precursor \
+                 tolerance or the variable modifications",
+                self.cut_short
+            )
+        });
+        problems.chain(cut_short).chain(self.hints.messages(run)).collect()
     }
 }

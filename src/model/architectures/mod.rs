@@ -56,6 +56,14 @@ pub struct Profile {
     pub max_peaks: usize,
     /// Whether it is trained by its paper's recipe.
     pub published: bool,
+    pub cost: StepCost,
+}
+
+/// What the search's budget of work counts for a step, and for each residue that may come next.
+#[derive(Clone, Copy)]
+pub struct StepCost {
+    pub step: i64,
+    pub choice: i64,
 }
 
 /// How much of its past a step network sees. Paths that agree on that much share their cost.

@@ -7,7 +7,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Memory, Profile, StepBatch, StepNetwork};
+use super::{Memory, Profile, StepBatch, StepCost, StepNetwork};
 use crate::{
     chemistry::AminoAcid,
     model::{
@@ -65,7 +65,14 @@ pub(super) const DEEPNOVO_V2: TNet = TNet { name: "deepnovo-v2", ion_count: 8, m
 impl StepNetwork for TNet {
     fn profile(&self) -> Profile {
         let fragment_tolerance = FragmentTolerance { daltons: 0.05, ppm: 0.0 };
-        Profile { name: self.name, fragment_tolerance, max_peaks: self.max_peaks, published: true }
+        let cost = StepCost { step: 10_000, choice: 1_500 };
+        Profile {
+            name: self.name,
+            fragment_tolerance,
+            max_peaks: self.max_peaks,
+            published: true,
+            cost,
+        }
     }
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {

@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Memory, Profile, StepBatch, StepNetwork};
+use super::{Memory, Profile, StepBatch, StepCost, StepNetwork};
 use crate::{
     model::{
         Design, Input, Table,
@@ -90,7 +90,14 @@ pub(super) struct Tied;
 impl StepNetwork for Tied {
     fn profile(&self) -> Profile {
         let fragment_tolerance = FragmentTolerance { daltons: 0.01, ppm: 30.0 };
-        Profile { name: "pointnovo-tied", fragment_tolerance, max_peaks: 300, published: false }
+        let cost = StepCost { step: 2_500, choice: 160 };
+        Profile {
+            name: "pointnovo-tied",
+            fragment_tolerance,
+            max_peaks: 300,
+            published: false,
+            cost,
+        }
     }
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {

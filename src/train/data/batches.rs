@@ -19,7 +19,7 @@ use crate::{
             token::TokenTraits,
         },
     },
-    search::{Effort, Job, Lattice, Options, Sequencer, SpectrumSearch, Walk},
+    search::{Effort, Job, Lattice, Options, Sequencer, SpectrumSearch, Walk, Work},
     spectrum::{FragmentTolerance, MAX_CHARGE, Peaks, PrecursorHypothesis, Spectrum},
 };
 
@@ -178,7 +178,7 @@ impl TrainingData {
                     .waiting()
                     .map(|state| (lattice.choices(state).len(), right[state as usize])),
             );
-            lattice.describe_waiting(&mut batch);
+            lattice.describe_waiting(&mut batch, &mut { Work::MAX });
             if self.design.lstm {
                 for steps in batch.step_rows()[first_step..].chunk_by(|a, b| a.0 == b.0) {
                     sequences[steps[0].0 as usize].push(steps.iter().map(|step| step.1).collect());
@@ -205,16 +205,14 @@ impl TrainingData {
         fill(RANKER_BATCH, || {
             let Case { example, plan, decoy } =
                 self.case(store, Cases::RANKER, sequencer.model(), random)?;
-            let Ok(prepared) =
-                sequencer.prepare(Job { spectrum: &example.spectrum, plan: &plan })?
-            else {
+            let Ok(prepared) = sequencer.prepare(Job::new(&example.spectrum, &plan))? else {
                 return Ok(false);
             };
             let mut searches = [SpectrumSearch::new(&prepared)];
             sequencer.find_candidates(&mut searches, |_| Some(RANKER_EFFORT))?;
             sequencer.repair(&mut searches)?;
             let [search] = &mut searches;
-            search.describe_candidates(sequencer.model(), &mut input);
+            search.describe_candidates(sequencer.model(), &mut input, usize::MAX);
             groups.members.extend(targets.add(search, &example));
             targets.precursor_right.resize(targets.right.len(), f32::from(!decoy));
             Ok(!search.candidates.is_empty())
