@@ -29,8 +29,13 @@ fn link_libtorch() {
     let (Some(_), Ok(root)) = (env::var_os("CARGO_FEATURE_TORCH"), env::var("LIBTORCH")) else {
         return;
     };
-    // An rpath, unlike a runpath, also serves the libraries that libtorch itself loads.
-    println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{root}/lib");
+    match env::var("CARGO_CFG_TARGET_OS").as_deref() {
+        // An rpath, unlike a runpath, also serves the libraries that libtorch itself loads.
+        Ok("linux") => println!("cargo:rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{root}/lib"),
+        Ok("macos") => return println!("cargo:rustc-link-arg=-Wl,-rpath,{root}/lib"),
+        // Windows looks for libraries on the PATH.
+        _ => return,
+    }
     if Path::new(&root).join("lib/libtorch_cuda.so").exists() {
         // Nothing names a symbol of torch_cuda, so the linker would drop it and CUDA would look
         // absent.

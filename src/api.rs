@@ -76,7 +76,7 @@ impl Sequencer {
 
     /// Works on the calling thread. A bad spectrum is no error: its outcome has the reason.
     pub fn sequence(&mut self, spectrum: &Spectrum) -> Result<Outcome, Error> {
-        let job = Job { spectrum, plan: &self.search.plan };
+        let job = Job::new(spectrum, &self.search.plan);
         let mut outcomes =
             identify(&mut self.sequencer, &[(job, self.search.database.as_deref())])?;
         outcomes.pop().ok_or_else(|| Error::new("the search gave no outcome"))
@@ -88,8 +88,7 @@ impl Sequencer {
         let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
         let Inputs { files, passed_over } = Inputs::find(&paths).map_err(Error::new)?;
         let engines = worker_engines(&[Engine::Native], None);
-        let runner = Runner::on_engines(self.search.clone(), &engines, &Settings::default())
-            .map_err(Error::new)?;
+        let runner = Runner::on_engines(self.search.clone(), &engines, &Settings::default())?;
         let (sender, rows) = mpsc::sync_channel(WAITING_ROWS);
         let run = thread::Builder::new().spawn(move || {
             InputFiles { paths: &files, ..InputFiles::default() }.sequence(&runner, |row, _| {

@@ -18,7 +18,7 @@ use crate::{
 const SPECTRA_A_SECOND: u32 = 300;
 
 /// Each spectrum's time from when it was due, so that a sender that falls behind hides nothing.
-async fn stream(
+pub async fn stream(
     server: &Process,
     spectra: &Spectra,
     length: Duration,
@@ -52,7 +52,7 @@ async fn stream(
     Ok(latencies)
 }
 
-fn report(condition: &str, sorted: &[Duration], target: &str) {
+pub fn report(condition: &str, sorted: &[Duration], target: &str) {
     let milliseconds =
         |percent: usize| sorted[(sorted.len() * percent).div_ceil(100) - 1].as_secs_f64() * 1e3;
     let value =

@@ -5,6 +5,7 @@
 //! targets.
 
 mod command;
+mod costly;
 mod live;
 mod overload;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -26,6 +27,10 @@ enum Scenario {
     Live,
     /// The shares of two bulk callers
     Share,
+    /// Live latency beside the costliest options, and the time to cancel them
+    Flood,
+    /// The most CPU time for one spectrum, under seeded random options
+    Worst,
     /// Ten times the capacity for a minute
     Overload,
     /// A million cheap spectra, with cancellations and reloads
@@ -42,6 +47,9 @@ struct Arguments {
     #[arg(long, value_name = "FILE")]
     #[arg(default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/demo.mgf"))]
     spectra: PathBuf,
+    /// A protein database for the costly options
+    #[arg(long, value_name = "FILE")]
+    fasta: Option<PathBuf>,
     /// Multiplies every count and duration, for a quick try
     #[arg(long, default_value_t = 1.0)]
     scale: f64,
@@ -76,7 +84,7 @@ async fn main() -> anyhow::Result<()> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
     }
-    let Arguments { scenarios, spectra, scale, binary, .. } = Arguments::parse();
+    let Arguments { scenarios, spectra, fasta, scale, binary, .. } = Arguments::parse();
     anyhow::ensure!(scale > 0.0 && scale <= 10.0, "--scale is outside the limits of 0 to 10");
     binary.map(|path| process::OTHER_BINARY.set(path));
     println!(
@@ -92,6 +100,8 @@ async fn main() -> anyhow::Result<()> {
                 Scenario::Rate => command::rate(&spectra, scale),
                 Scenario::Live => live::latency(&spectra, scale).await,
                 Scenario::Share => live::shares(&spectra, scale).await,
+                Scenario::Flood => costly::beside_a_flood(&spectra, scale, fasta.as_deref()).await,
+                Scenario::Worst => costly::worst(&spectra, scale, fasta.as_deref()).await,
                 Scenario::Overload => overload::run(&spectra, scale).await,
                 Scenario::Soak => soak::run(scale).await,
                 Scenario::Memory => command::memory(&spectra, scale),

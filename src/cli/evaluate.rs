@@ -46,6 +46,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let inputs = Inputs::find(&arguments.inputs)?;
     inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));
     let runner = Runner::start(&settings)?;
+    runner.warning.iter().for_each(|warning| eprintln!("warning: {warning}"));
     let labels = LabelFlags {
         decoy_prefix: settings.decoy_prefix.clone(),
         precursors_as_measured: true,

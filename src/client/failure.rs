@@ -5,6 +5,8 @@ use std::{error::Error, time::Duration};
 use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
+use crate::settings::certificates::explained;
+
 const LONGEST_HINT: Duration = Duration::from_secs(10);
 
 pub enum Failure {
@@ -23,7 +25,7 @@ impl From<Status> for Failure {
         let innermost = std::iter::successors(status.source(), |&error| error.source()).last();
         let cause: String = status.message().chars().filter(|c| !c.is_control()).collect();
         match (status.code(), hint, innermost) {
-            (_, _, Some(error)) => Self::Lost(error.to_string()),
+            (_, _, Some(error)) => Self::Lost(explained(&error.to_string())),
             (Code::ResourceExhausted, Some(delay), _) => Self::Busy(delay.min(LONGEST_HINT)),
             (Code::Unauthenticated, ..) => {
                 Self::Fatal(format!("{cause} (unauthenticated); see --token-file"))

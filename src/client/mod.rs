@@ -188,7 +188,9 @@ async fn first_contact(target: &Target, until: Instant) -> Contact {
         };
         if contact.is_ok() || Instant::now() >= until {
             return contact.with_context(|| {
-                format!("cannot reach {target}; is it running, and do both sides agree on TLS?")
+                let asked = "is it running, and do both sides agree on TLS?";
+                let faults = target.certificate_faults.iter().map(|fault| format!(" ({fault})"));
+                format!("cannot reach {target}; {asked}{}", faults.collect::<String>())
             });
         }
         tokio::time::sleep(CONNECT_PAUSE).await;

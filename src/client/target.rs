@@ -11,7 +11,12 @@ use tonic::{
 };
 
 use crate::{
-    settings::{Settings, UsageError, read_text, tokens::read_tokens},
+    settings::{
+        Settings, UsageError,
+        certificates::{Chain, Holder},
+        read_text,
+        tokens::TokenFile,
+    },
     wire::proto::sequencer_service_client::SequencerServiceClient,
 };
 
@@ -42,6 +47,8 @@ pub struct Target {
     port: u16,
     tls: Option<ClientTlsConfig>,
     bearer: Bearer,
+    /// Why the server may refuse our certificate.
+    pub certificate_faults: Vec<String>,
 }
 
 impl Target {
@@ -80,7 +87,9 @@ impl Target {
                 .parse()?;
         let tls = secure.then(|| tls_config(&host, settings)).transpose()?;
         let bearer = Bearer(settings.token_file.as_deref().map(bearer).transpose()?);
-        Ok(Self { origin, host, port, tls, bearer })
+        let own = settings.tls_cert.as_deref().map(|path| Chain::read(path, Holder::Caller));
+        let certificate_faults = own.transpose()?.map(|own| own.warnings).unwrap_or_default();
+        Ok(Self { origin, host, port, tls, bearer, certificate_faults })
     }
 
     pub async fn addresses(&self) -> anyhow::Result<BTreeSet<SocketAddr>> {
@@ -112,7 +121,7 @@ impl fmt::Display for Target {
 }
 
 fn bearer(path: &Path) -> anyhow::Result<AsciiMetadataValue> {
-    let token = read_tokens(path)?.into_iter().next().unwrap_or_default();
+    let token = TokenFile::first_secret(path)?;
     let mut value: AsciiMetadataValue = format!("Bearer {token}").parse()?;
     value.set_sensitive(true);
     Ok(value)

@@ -10,6 +10,8 @@ use crate::spectrum::Spectrum;
 
 /// The limit on the scans and on the profile points of a feature that a caller gives.
 pub const MAX_FEATURE_SCANS: usize = 2_000;
+/// In seconds. A DIA cycle takes a few, so a farther apex is in other units or of another feature.
+const MAX_APEX_DISTANCE: f64 = 30.0;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Feature {
@@ -46,6 +48,14 @@ impl Feature {
             Err("a time of the feature is not a number".into())
         } else if !self.profile.iter().all(|point| point.1.is_finite() && point.1 >= 0.0) {
             Err("an intensity of the profile is not a number of 0 or more".into())
+        } else if let Some(Scan { time, .. }) =
+            self.apex_scan().filter(|scan| (scan.time - self.apex).abs() > MAX_APEX_DISTANCE)
+        {
+            Err(format!(
+                "the apex at {:.1} s is over {MAX_APEX_DISTANCE} s from the nearest scan, at \
+                 {time:.1} s",
+                self.apex
+            ))
         } else {
             Ok(())
         }

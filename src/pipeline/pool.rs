@@ -8,26 +8,32 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, mpsc},
     thread::{self, JoinHandle},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-use metrics::{counter, histogram};
+use metrics::counter;
 
 use super::{
-    Answer, EngineWorker, Fault, Lane, Priority, Search, Task, Worker, lock,
-    queue::{Queue, Reply},
+    Answer, Batching, Caller, EngineWorker, Fault, Lane, Priority, Search, Task, Worker,
+    backlogs::Queued,
+    lock,
+    queue::{Queue, STOPPED},
+    supervision::{Progress, Spare, Supervision, record_wait},
 };
 use crate::{
     identify::Outcome,
-    model::{Engine, EngineError},
+    model::{Device, Engine, EngineError},
 };
 
 const REPLACEMENT_INTERVAL: Duration = Duration::from_millis(500);
+/// A thread that is silent for this long is not waited for when the pool stops.
+const PATIENCE_AT_STOP: Duration = Duration::from_secs(2);
 
 /// How to run one worker thread.
 pub struct WorkerPlan {
-    /// The most spectra in a batch.
-    pub budget: usize,
+    pub batching: Batching,
+    /// Whether it keeps a second worker, with which a live spectrum can interrupt a batch.
+    pub has_spare: bool,
     /// Called on the worker's thread, at the start and after each failure.
     pub make: Box<dyn Fn() -> Result<Box<dyn Worker>, EngineError> + Send>,
 }
@@ -41,7 +47,11 @@ impl WorkerPlan {
     ) -> Self {
         let make =
             move || Ok(Box::new(EngineWorker::warmed_up(engine, &searches())?) as Box<dyn Worker>);
-        Self { budget: max_batch.unwrap_or(engine.batch_budget()), make: Box::new(make) }
+        let batching = Batching {
+            most_spectra: max_batch.unwrap_or(engine.batch_budget()),
+            mixes_calls: matches!(engine, Engine::Torch(Device::Cuda(_))),
+        };
+        Self { batching, has_spare: false, make: Box::new(make) }
     }
 }
 
@@ -55,10 +65,11 @@ struct WorkerCounts {
 struct Shared {
     queue: Arc<Queue>,
     counts: Mutex<WorkerCounts>,
-    size: usize,
+    /// One for each thread.
+    progress: Vec<Progress>,
 }
 
-/// The queue with its workers. Dropping it stops them after their running batches.
+/// The queue with its workers. Dropping it stops them.
 pub struct Pool {
     shared: Arc<Shared>,
     threads: Vec<JoinHandle<()>>,
@@ -70,16 +81,19 @@ impl Pool {
     /// Returns once every worker is warm, or with the error of one that cannot start.
     pub fn start(plans: Vec<WorkerPlan>, queue_capacity: usize) -> Result<Self, EngineError> {
         let queue = Arc::new(Queue::new(queue_capacity));
-        let shared = Arc::new(Shared { queue, counts: Mutex::default(), size: plans.len() });
-        let total_budget = plans.iter().map(|plan| plan.budget).sum();
+        let progress = plans.iter().map(|_| Progress::default()).collect();
+        let shared = Arc::new(Shared { queue, counts: Mutex::default(), progress });
+        let total_budget = plans.iter().map(|plan| plan.batching.most_spectra).sum();
         let mut pool = Self { shared, threads: Vec::new(), total_budget };
         let (report, reports) = mpsc::sync_channel(plans.len());
         for (number, plan) in plans.into_iter().enumerate() {
             let (shared, report) = (Arc::clone(&pool.shared), report.clone());
             let spawned =
                 thread::Builder::new().name(format!("worker-{number}")).spawn(move || {
+                    let (shared, spare) = (&*shared, &Spare::default());
+                    let progress = &shared.progress[number];
                     let mut worker_thread =
-                        WorkerThread { shared, plan, worker: None, broken: None };
+                        WorkerThread { shared, progress, plan, worker: None, spare, broken: None };
                     let started = worker_thread.ensure_worker().map_err(EngineError);
                     let runs = started.is_ok();
                     let _ = report.send(started);
@@ -96,18 +110,23 @@ impl Pool {
         reports.into_iter().collect::<Result<(), _>>().map(|()| pool)
     }
 
-    /// Lanes of one `caller` share a turn. `deliver` runs on a worker's thread and must not block.
+    /// Lanes of one `caller` share its time. `deliver` runs on a worker's thread and must not block.
     pub fn open(
         &self,
         priority: Priority,
-        caller: u64,
+        caller: Caller,
         deliver: impl Fn(Answer) + Send + Sync + 'static,
     ) -> Lane {
-        self.shared.queue.open(priority, caller, Arc::new(deliver))
+        Lane::open(&self.shared.queue, priority, caller, deliver)
     }
 
     pub fn size(&self) -> usize {
-        self.shared.size
+        self.shared.progress.len()
+    }
+
+    /// How many have made no progress for this long: they hang, or their device keeps failing.
+    pub fn stuck_workers(&self, patience: Duration) -> usize {
+        self.shared.progress.iter().filter(|progress| progress.silence() >= patience).count()
     }
 
     pub fn ready_workers(&self) -> usize {
@@ -127,46 +146,54 @@ impl Pool {
 impl Drop for Pool {
     fn drop(&mut self) {
         self.shared.queue.close();
-        for thread in self.threads.drain(..) {
+        for (thread, progress) in self.threads.drain(..).zip(&self.shared.progress) {
             thread.thread().unpark();
-            let _ = thread.join();
+            while !thread.is_finished() && progress.silence() < PATIENCE_AT_STOP {
+                thread::sleep(Duration::from_micros(200));
+            }
         }
     }
 }
 
-/// One thread of the pool and the worker that it has now.
-struct WorkerThread {
-    shared: Arc<Shared>,
+/// One thread of the pool and the workers that it has now.
+struct WorkerThread<'a> {
+    shared: &'a Shared,
+    progress: &'a Progress,
     plan: WorkerPlan,
     worker: Option<Box<dyn Worker>>,
+    spare: &'a Spare,
     /// Why the last try to make a worker failed.
     broken: Option<String>,
 }
 
-impl WorkerThread {
+impl WorkerThread<'_> {
     fn run(&mut self) {
         while !self.shared.queue.is_closed() {
             if self.ensure_worker().is_err() {
                 thread::park_timeout(REPLACEMENT_INTERVAL);
-            } else if let Some((priority, batch)) = self.shared.queue.take(self.plan.budget) {
-                let started = Instant::now();
-                let waits =
-                    histogram!("novostream_queue_wait_seconds", "priority" => priority.as_str());
-                batch.iter().for_each(|(_, reply)| {
-                    waits.record(started.saturating_duration_since(reply.queued_at))
-                });
-                histogram!("novostream_batch_size").record(batch.len() as f64);
-                self.answer(batch);
-                histogram!("novostream_batch_duration_seconds").record(started.elapsed());
+                continue;
             }
+            self.progress.rest();
+            let batch = self.shared.queue.take(self.plan.batching);
+            for (_, reply) in &batch {
+                record_wait(reply.origin.priority, reply.queued_at.elapsed());
+            }
+            self.answer(batch);
         }
     }
 
-    /// Makes a worker if there is none.
+    /// Makes a worker if there is none, and then the spare.
     fn ensure_worker(&mut self) -> Result<(), String> {
-        if self.worker.is_some() {
-            return Ok(());
+        if self.worker.is_none() {
+            self.replace_worker()?;
         }
+        if self.plan.has_spare && self.spare.borrow().is_none() {
+            self.spare.replace(contain(|| (self.plan.make)()).ok());
+        }
+        Ok(())
+    }
+
+    fn replace_worker(&mut self) -> Result<(), String> {
         let made = contain(|| (self.plan.make)());
         let mut counts = lock(&self.shared.counts);
         counts.broken -= usize::from(self.broken.is_some());
@@ -174,11 +201,12 @@ impl WorkerThread {
         match &made {
             Ok(_) => {
                 counts.ready += 1;
+                self.progress.note();
                 self.shared.queue.end_outage();
             }
             Err(cause) => {
                 counts.broken += 1;
-                if counts.broken == self.shared.size {
+                if counts.broken == self.shared.progress.len() {
                     self.shared.queue.begin_outage(&format!("no worker can run: {cause}"));
                 }
             }
@@ -186,42 +214,44 @@ impl WorkerThread {
         made.map(|worker| self.worker = Some(worker))
     }
 
-    fn answer(&mut self, mut batch: Vec<(Task, Reply)>) {
+    fn answer(&mut self, mut batch: Vec<Queued>) {
         while let Some(model) = batch.first().map(|(task, _)| Arc::clone(&task.search.model)) {
             let (tasks, replies): (Vec<_>, Vec<_>) =
                 batch.extract_if(.., |(task, _)| Arc::ptr_eq(&task.search.model, &model)).unzip();
-            let mut outcomes = self.attempt(&tasks).unwrap_or_default().into_iter();
-            for (task, reply) in tasks.into_iter().zip(replies) {
-                let result = outcomes.next().map_or_else(|| self.attempt_alone(&task), Ok);
-                reply.send(task, result);
+            let supervision =
+                Supervision::start(&self.shared.queue, self.progress, self.spare, &replies);
+            let results: Vec<_> = match self.attempt(&tasks, &supervision) {
+                Ok(outcomes) => outcomes.into_iter().map(Ok).collect(),
+                Err(_) => tasks.iter().map(|task| self.attempt_alone(task, &supervision)).collect(),
+            };
+            supervision.finish();
+            for ((task, reply), result) in tasks.into_iter().zip(replies).zip(results) {
+                let stopped = supervision.has_stopped().then(|| Fault::Outage(STOPPED.into()));
+                reply.send(task, stopped.map_or(result, Err));
             }
         }
     }
 
-    fn attempt_alone(&mut self, task: &Task) -> Result<Outcome, Fault> {
-        let result =
-            self.attempt(std::slice::from_ref(task)).map(|mut outcomes| outcomes.remove(0));
+    fn attempt_alone(&mut self, task: &Task, supervision: &Supervision) -> Result<Outcome, Fault> {
+        let result = self.attempt(std::slice::from_ref(task), supervision);
         // The spectrum is to blame only if a new worker passes its warm-up.
-        result.map_err(|cause| match self.ensure_worker() {
+        result.map(|mut outcomes| outcomes.remove(0)).map_err(|cause| match self.ensure_worker() {
             Ok(()) => Fault::Spectrum(cause),
             Err(cause) => Fault::Outage(format!("a worker failed and cannot be replaced: {cause}")),
         })
     }
 
-    fn attempt(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, String> {
+    fn attempt(
+        &mut self,
+        tasks: &[Task],
+        supervision: &Supervision,
+    ) -> Result<Vec<Outcome>, String> {
         if let Some(cause) = &self.broken {
             return Err(cause.clone());
         }
         self.ensure_worker()?;
-        let mut worker = self.worker.take().ok_or("no worker")?;
-        // The worker moves in, so that a panic while a broken one is dropped is contained too.
-        let result = contain(move || match worker.sequence(tasks)? {
-            outcomes if outcomes.len() == tasks.len() => Ok((worker, outcomes)),
-            outcomes => {
-                Err(EngineError(format!("{} outcomes for {} spectra", outcomes.len(), tasks.len())))
-            }
-        });
-        let (worker, outcomes) = result.inspect_err(|cause| {
+        let worker = self.worker.take().ok_or("no worker")?;
+        let (worker, outcomes) = supervision.run(worker, tasks).inspect_err(|cause| {
             lock(&self.shared.counts).ready -= 1;
             counter!("novostream_worker_failures_total").increment(1);
             tracing::error!(cause, spectra = tasks.len(), "a worker failed and is being replaced");

@@ -1,160 +1,216 @@
 //! The queue: who goes next, and how much each call may have waiting.
 //!
-//! Live calls go before bulk ones. Within a priority, callers take turns spectrum by spectrum, and
-//! so do the calls of one caller, so neither a huge request nor many small ones win a larger share.
+//! Callers share the workers by the time that they use, so neither a huge request, nor many small
+//! ones, nor costly options win a larger share. Bulk callers share among themselves, and together
+//! they count as one live caller whose time weighs fourfold.
 
 use std::{
     collections::VecDeque,
-    sync::{Arc, Condvar, Mutex, PoisonError},
-    time::Instant,
+    sync::{
+        Arc, Condvar, Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+    time::Duration,
 };
 
-use super::{Answer, Fault, Task, lock};
-use crate::identify::Outcome;
+use super::{
+    Fault, Priority,
+    backlogs::{Backlog, Backlogs, Queued},
+    lane::Origin,
+    lock,
+};
 
-/// Waiting bulk work gets a batch after this many live ones, so that live work cannot starve it.
-const LIVE_BATCHES_IN_A_ROW: usize = 4;
+/// All bulk work, among the live callers.
+const BULK: u64 = u64::MAX;
+const BULK_WEIGHT: u32 = 4;
+/// A batch on a CPU is sized to take about this long, so that costly spectra go one at a time.
+const BATCH_TIME: Duration = Duration::from_millis(250);
+/// A burst of live spectra may get this far ahead of the bulk work.
+const LIVE_LEAD: Duration = Duration::from_millis(30);
+/// A call whose spectra take this long interrupts nobody, and shares no batch.
+pub(super) const COSTLY: Duration = Duration::from_millis(150);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Priority {
-    Live,
-    Bulk,
-}
-
-impl Priority {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Live => "live",
-            Self::Bulk => "bulk",
-        }
-    }
-}
-
-type Deliver = Arc<dyn Fn(Answer) + Send + Sync>;
-
-/// The way back to a task's caller.
-pub(super) struct Reply {
-    deliver: Deliver,
-    pub queued_at: Instant,
-}
-
-impl Reply {
-    pub fn send(self, task: Task, result: Result<Outcome, Fault>) {
-        (self.deliver)(Answer { index: task.index, spectrum: task.spectrum, result });
-    }
-}
-
-struct Backlog {
-    lane: u64,
-    tasks: VecDeque<(Task, Reply)>,
-}
-
-/// The waiting work of one priority. It holds no empty backlog and no caller without one.
-#[derive(Default)]
-struct RoundRobin {
-    callers: VecDeque<(u64, VecDeque<Backlog>)>,
-    waiting: usize,
-    open_lanes: usize,
-}
-
-impl RoundRobin {
-    fn push(&mut self, caller: u64, lane: u64, mut tasks: VecDeque<(Task, Reply)>) {
-        self.waiting += tasks.len();
-        match self.callers.iter_mut().find(|entry| entry.0 == caller) {
-            None => self.callers.push_back((caller, VecDeque::from([Backlog { lane, tasks }]))),
-            Some((_, backlogs)) => match backlogs.iter_mut().find(|backlog| backlog.lane == lane) {
-                None => backlogs.push_back(Backlog { lane, tasks }),
-                Some(backlog) => backlog.tasks.append(&mut tasks),
-            },
-        }
-    }
-
-    fn pop(&mut self) -> Option<(Task, Reply)> {
-        let (caller, mut backlogs) = self.callers.pop_front()?;
-        let mut backlog = backlogs.pop_front()?;
-        let task = backlog.tasks.pop_front()?;
-        self.waiting -= 1;
-        if !backlog.tasks.is_empty() {
-            backlogs.push_back(backlog);
-        }
-        if !backlogs.is_empty() {
-            self.callers.push_back((caller, backlogs));
-        }
-        Some(task)
-    }
-
-    fn close(&mut self, lane: u64) {
-        self.open_lanes -= 1;
-        self.callers.retain_mut(|(_, backlogs)| {
-            let at = backlogs.iter().position(|backlog| backlog.lane == lane);
-            let dropped = at.and_then(|at| backlogs.remove(at));
-            self.waiting -= dropped.map_or(0, |backlog| backlog.tasks.len());
-            !backlogs.is_empty()
-        });
-    }
+/// How a worker's batches are made up.
+#[derive(Clone, Copy, Debug)]
+pub struct Batching {
+    pub most_spectra: usize,
+    /// A GPU needs full batches. On a CPU, a batch holds one call, which then delays no other.
+    pub mixes_calls: bool,
 }
 
 #[derive(Default)]
 struct State {
-    live: RoundRobin,
-    bulk: RoundRobin,
-    live_streak: usize,
+    live: Backlogs,
+    bulk: Backlogs,
     idle_workers: usize,
-    lanes_ever: u64,
     outage: Option<String>,
-    closed: bool,
 }
 
 impl State {
-    fn queue_of(&mut self, priority: Priority) -> &mut RoundRobin {
+    fn queue_of(&mut self, priority: Priority) -> &mut Backlogs {
         match priority {
             Priority::Live => &mut self.live,
             Priority::Bulk => &mut self.bulk,
         }
     }
+
+    fn next_priority(&self) -> Priority {
+        let used = |caller| self.live.shares.used(caller);
+        let is_due = |live: &Origin| {
+            self.bulk.waiting == 0
+                || self.live.shares.is_owed_beside(live.caller.id, BULK)
+                || used(live.caller.id) < used(BULK) + LIVE_LEAD
+        };
+        match self.live.next(|_| true) {
+            Some((_, live)) if is_due(live) => Priority::Live,
+            _ => Priority::Bulk,
+        }
+    }
+
+    /// The place of a live call that has waited this long, and may interrupt `running`.
+    fn urgent(&self, running: &Arc<Origin>, waited: Duration) -> Option<usize> {
+        let passes = |call: &Backlog| {
+            !Arc::ptr_eq(&call.origin, running)
+                && is_cheap(&call.origin)
+                && self.live.shares.is_owed_beside(call.origin.caller.id, among_live(running))
+                && call.tasks.front().is_some_and(|task| task.1.queued_at.elapsed() >= waited)
+        };
+        // An idle worker is about to take it.
+        self.live.next(passes).filter(|_| self.idle_workers == 0).map(|(at, _)| at)
+    }
+}
+
+fn among_live(origin: &Origin) -> u64 {
+    if origin.priority == Priority::Live { origin.caller.id } else { BULK }
+}
+
+fn is_cheap(origin: &Origin) -> bool {
+    origin.cost().is_none_or(|cost| cost < COSTLY)
 }
 
 pub(super) struct Queue {
     state: Mutex<State>,
     arrival: Condvar,
+    closed: AtomicBool,
     /// For each priority.
     capacity: usize,
 }
 
 impl Queue {
     pub fn new(capacity: usize) -> Self {
-        Self { state: Mutex::default(), arrival: Condvar::new(), capacity }
+        let (state, arrival, closed) = Default::default();
+        Self { state, arrival, closed, capacity }
     }
 
-    pub fn open(self: &Arc<Self>, priority: Priority, caller: u64, deliver: Deliver) -> Lane {
+    pub fn open_lane(&self, priority: Priority) {
+        lock(&self.state).queue_of(priority).open_lanes += 1;
+    }
+
+    pub fn close_lane(&self, origin: &Arc<Origin>) {
+        lock(&self.state).queue_of(origin.priority).close(origin, BULK);
+    }
+
+    pub fn room(&self, priority: Priority, unanswered: usize) -> usize {
         let mut state = lock(&self.state);
-        state.lanes_ever += 1;
-        state.queue_of(priority).open_lanes += 1;
-        Lane { queue: Arc::clone(self), id: state.lanes_ever, priority, caller, deliver }
+        let queue = state.queue_of(priority);
+        let share = (self.capacity / queue.open_lanes.max(1)).saturating_sub(unanswered);
+        share.min(self.capacity.saturating_sub(queue.waiting))
     }
 
-    /// Waits for work and takes what is there, up to the budget. `None` once the queue is closed.
-    pub fn take(&self, budget: usize) -> Option<(Priority, Vec<(Task, Reply)>)> {
+    pub fn push(&self, origin: &Arc<Origin>, tasks: VecDeque<Queued>) {
+        self.enter(origin, tasks, VecDeque::append);
+    }
+
+    /// Puts a task that was taken back in front of its call's others.
+    pub fn put_back(&self, task: Queued) {
+        let origin = Arc::clone(&task.1.origin);
+        self.enter(&origin, [task].into(), |waiting, tasks| {
+            tasks.drain(..).for_each(|task| waiting.push_front(task))
+        });
+    }
+
+    fn enter(
+        &self,
+        origin: &Arc<Origin>,
+        mut tasks: VecDeque<Queued>,
+        add: fn(&mut VecDeque<Queued>, &mut VecDeque<Queued>),
+    ) {
+        let mut state = lock(&self.state);
+        if origin.is_withdrawn() {
+            return;
+        } else if let Some(cause) = state.outage.clone() {
+            drop(state);
+            return fail(tasks, &cause);
+        }
+        if origin.priority == Priority::Bulk && state.bulk.waiting == 0 {
+            state.live.shares.arrive(BULK);
+        }
+        let wanted = tasks.len().min(state.idle_workers);
+        let queue = state.queue_of(origin.priority);
+        queue.waiting += tasks.len();
+        add(queue.of(origin), &mut tasks);
+        drop(state);
+        (0..wanted).for_each(|_| self.arrival.notify_one());
+    }
+
+    /// Waits for work and takes a batch of one priority. Empty once the queue is closed.
+    pub fn take(&self, Batching { most_spectra, mixes_calls }: Batching) -> Vec<Queued> {
         let mut state = lock(&self.state);
         state.idle_workers += 1;
         let idle =
-            |state: &mut State| !state.closed && state.live.waiting + state.bulk.waiting == 0;
+            |state: &mut State| !self.is_closed() && state.live.waiting + state.bulk.waiting == 0;
         let mut state =
             self.arrival.wait_while(state, idle).unwrap_or_else(PoisonError::into_inner);
         let takers = state.idle_workers;
         state.idle_workers -= 1;
-        if state.closed {
-            return None;
+        let priority = state.next_priority();
+        if priority == Priority::Bulk {
+            state.live.shares.start(BULK);
         }
-        let bulk_is_due = state.bulk.waiting > 0 && state.live_streak >= LIVE_BATCHES_IN_A_ROW;
-        let priority =
-            if state.live.waiting == 0 || bulk_is_due { Priority::Bulk } else { Priority::Live };
-        let bulk_waits_on = priority == Priority::Live && state.bulk.waiting > 0;
-        state.live_streak = if bulk_waits_on { state.live_streak + 1 } else { 0 };
         let queue = state.queue_of(priority);
         // Idle workers get their part of a short queue.
-        let size = budget.min(queue.waiting.div_ceil(takers));
-        Some((priority, std::iter::from_fn(|| queue.pop()).take(size).collect()))
+        let size = most_spectra.min(queue.waiting.div_ceil(takers));
+        let Some((at, first)) = queue.next(|_| true) else { return Vec::new() };
+        if !(mixes_calls && is_cheap(first)) {
+            let fitting = first.cost().map_or(1.0, |cost| BATCH_TIME.div_duration_f64(cost));
+            return queue.take(at, size.min(fitting as usize).max(1));
+        }
+        let mut batch = Vec::new();
+        while let Some((at, _)) = queue.next(|call| is_cheap(&call.origin) && batch.len() < size) {
+            batch.extend(queue.take(at, size - batch.len()));
+        }
+        batch
+    }
+
+    /// A live task that should not wait for `running` to end.
+    pub fn take_urgent(&self, running: &Arc<Origin>) -> Option<Queued> {
+        let mut state = lock(&self.state);
+        let at = state.urgent(running, Duration::ZERO)?;
+        state.live.take(at, 1).pop()
+    }
+
+    /// Whether there is one that no worker has taken in all this time.
+    pub fn has_urgent(&self, running: &Arc<Origin>, waited: Duration) -> bool {
+        lock(&self.state).urgent(running, waited).is_some()
+    }
+
+    /// Whether `origin` is live, and its caller has used less than that of `other`.
+    pub fn outranks(&self, origin: &Origin, other: &Origin) -> bool {
+        let shares = &lock(&self.state).live.shares;
+        origin.priority == Priority::Live
+            && shares.used(origin.caller.id) < shares.used(among_live(other))
+    }
+
+    /// Divides a worker's time evenly among the spectra that it was on.
+    pub fn charge(&self, origins: &[Arc<Origin>], time: Duration) {
+        let mut state = lock(&self.state);
+        for same in origins.chunk_by(Arc::ptr_eq) {
+            let (origin, time) = (&same[0], time * same.len() as u32 / origins.len() as u32);
+            state.queue_of(origin.priority).charge(origin.caller.id, time);
+            if origin.priority == Priority::Bulk {
+                state.live.charge(BULK, BULK_WEIGHT * time);
+            }
+        }
     }
 
     pub fn depth(&self, priority: Priority) -> usize {
@@ -165,79 +221,85 @@ impl Queue {
     pub fn begin_outage(&self, cause: &str) {
         let mut state = lock(&self.state);
         state.outage = Some(cause.into());
-        let waiting: Vec<_> =
-            std::iter::from_fn(|| state.live.pop().or_else(|| state.bulk.pop())).collect();
+        let waiting = state.live.take_all().chain(state.bulk.take_all());
         drop(state);
         fail(waiting, cause);
     }
 
     pub fn end_outage(&self) {
         let mut state = lock(&self.state);
-        if !state.closed {
+        if !self.is_closed() {
             state.outage = None;
         }
     }
 
     pub fn close(&self) {
-        lock(&self.state).closed = true;
+        self.closed.store(true, Relaxed);
+        self.begin_outage(STOPPED);
         self.arrival.notify_all();
-        self.begin_outage("the workers have stopped");
     }
 
     pub fn is_closed(&self) -> bool {
-        lock(&self.state).closed
+        self.closed.load(Relaxed)
     }
 }
 
-fn fail(tasks: impl IntoIterator<Item = (Task, Reply)>, cause: &str) {
+pub(super) const STOPPED: &str = "the workers have stopped";
+
+fn fail(tasks: impl IntoIterator<Item = Queued>, cause: &str) {
     for (task, reply) in tasks {
         reply.send(task, Err(Fault::Outage(cause.into())));
     }
 }
 
-/// One call's way into the queue. Dropping it withdraws the call's waiting tasks.
-pub struct Lane {
-    queue: Arc<Queue>,
-    id: u64,
-    priority: Priority,
-    caller: u64,
-    deliver: Deliver,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        model::Model,
+        pipeline::{Caller, Lane, Search, Task},
+        search::Options,
+    };
 
-impl Lane {
-    /// How many more tasks fit this call's share of the queue, given how many it has unanswered. A
-    /// call with none always has room for one, so it never has to wait for anything but its own
-    /// answers.
-    pub fn room(&self, unanswered: usize) -> usize {
-        let capacity = self.queue.capacity;
-        let mut state = lock(&self.queue.state);
-        let queue = state.queue_of(self.priority);
-        let share = (capacity / queue.open_lanes.max(1)).saturating_sub(unanswered);
-        share.min(capacity.saturating_sub(queue.waiting)).max(usize::from(unanswered == 0))
+    /// Each call's share of a worker's time. A call is its caller, priority and milliseconds a
+    /// spectrum.
+    fn shares<const N: usize>(calls: [(u64, Priority, u64); N]) -> [f64; N] {
+        let queue = Arc::new(Queue::new(1000));
+        let model = Model::embedded("default").unwrap();
+        let search = Arc::new(Search::new("default", model, Options::default()));
+        let task = |call: usize| Task {
+            index: call as u64,
+            spectrum: Default::default(),
+            search: Arc::clone(&search),
+        };
+        let lanes = calls
+            .map(|(id, priority, _)| Lane::open(&queue, priority, Caller { id, name: None }, drop));
+        (0..N).for_each(|call| lanes[call].submit((0..8).map(|_| task(call))));
+        let mut used = [0.0; N];
+        while used.iter().sum::<f64>() < 60.0 {
+            let batch = queue.take(Batching { most_spectra: 4, mixes_calls: false });
+            let call = batch[0].0.index as usize;
+            let origins: Vec<_> = batch.iter().map(|task| Arc::clone(&task.1.origin)).collect();
+            let cost = Duration::from_millis(calls[call].2);
+            origins[0].set_cost(cost);
+            queue.charge(&origins, cost * batch.len() as u32);
+            used[call] += cost.as_secs_f64() * batch.len() as f64;
+            lanes[call].submit(batch.iter().map(|_| task(call)));
+        }
+        used.map(|seconds| (seconds / 60.0 * 20.0).round() / 20.0)
     }
 
-    /// Never blocks. Each task is answered exactly once, unless the lane is dropped first.
-    pub fn submit(&self, tasks: impl IntoIterator<Item = Task>) {
-        let queued_at = Instant::now();
-        let reply = || Reply { deliver: Arc::clone(&self.deliver), queued_at };
-        let tasks: VecDeque<_> = tasks.into_iter().map(|task| (task, reply())).collect();
-        if tasks.is_empty() {
-            return;
-        }
-        let mut state = lock(&self.queue.state);
-        if let Some(cause) = state.outage.clone() {
-            drop(state);
-            return fail(tasks, &cause);
-        }
-        let wanted = tasks.len().min(state.idle_workers);
-        state.queue_of(self.priority).push(self.caller, self.id, tasks);
-        drop(state);
-        (0..wanted).for_each(|_| self.queue.arrival.notify_one());
+    #[test]
+    fn callers_get_equal_time_whatever_their_spectra_cost() {
+        use Priority::{Bulk, Live};
+        assert_eq!(shares([(1, Bulk, 1), (2, Bulk, 700)]), [0.5, 0.5]);
+        assert_eq!(shares([(1, Live, 700), (2, Live, 2)]), [0.5, 0.5]);
+        assert_eq!(shares([(1, Bulk, 5), (1, Bulk, 5), (2, Bulk, 90)]), [0.25, 0.25, 0.5]);
     }
-}
 
-impl Drop for Lane {
-    fn drop(&mut self) {
-        lock(&self.queue.state).queue_of(self.priority).close(self.id);
+    #[test]
+    fn bulk_work_keeps_a_fifth_beside_a_live_flood() {
+        assert_eq!(shares([(1, Priority::Live, 700), (2, Priority::Bulk, 1)]), [0.8, 0.2]);
+        assert_eq!(shares([(1, Priority::Live, 1), (2, Priority::Bulk, 700)]), [0.8, 0.2]);
     }
 }

@@ -9,8 +9,8 @@ use super::{NamedModel, Search, Task};
 use crate::{
     chemistry::{AminoAcid, mass},
     identify::{Outcome, identify},
-    model::{Device, Engine, EngineError},
-    search::{Job, Sequencer},
+    model::{Device, Engine, EngineChoice, EngineError},
+    search::{Job, Sequencer, Supervisor},
     spectrum::Spectrum,
 };
 
@@ -20,7 +20,11 @@ const WORKERS_PER_GPU: usize = 2;
 pub trait Worker {
     /// One outcome for each task, in order. The tasks share a model. After an error the worker is
     /// thrown away.
-    fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError>;
+    fn sequence(
+        &mut self,
+        tasks: &[Task],
+        supervisor: Option<&dyn Supervisor>,
+    ) -> Result<Vec<Outcome>, EngineError>;
 }
 
 /// The engine of each worker. Without a count, a CPU gets a worker for each core.
@@ -37,6 +41,27 @@ pub fn worker_engines(engines: &[Engine], threads: Option<usize>) -> Vec<Engine>
     }
 }
 
+/// Calls `start` with the engine of each worker. If `auto` chose a GPU that then fails its first
+/// call, as under an old driver, it starts again on the native engine and also returns a warning.
+pub fn start_with_fallback<T>(
+    choice: EngineChoice,
+    engines: &[Engine],
+    threads: Option<usize>,
+    start: impl Fn(&[Engine]) -> Result<T, EngineError>,
+) -> Result<(T, Option<String>), EngineError> {
+    let on_cuda = engines.iter().any(|engine| matches!(engine, Engine::Torch(Device::Cuda(_))));
+    match start(&worker_engines(engines, threads)) {
+        Err(cause) if choice == EngineChoice::Auto && on_cuda => {
+            let warning = format!(
+                "the GPU failed its first call, so the CPU takes over with the native engine. It \
+                 needs compute capability 7.5 and a recent driver. The cause: {cause}"
+            );
+            Ok((start(&worker_engines(&[Engine::Native], threads))?, Some(warning)))
+        }
+        started => Ok((started?, None)),
+    }
+}
+
 /// The worker that sequences, with a sequencer for each model in use.
 pub struct EngineWorker {
     engine: Engine,
@@ -49,18 +74,21 @@ impl EngineWorker {
     pub fn warmed_up(engine: Engine, searches: &[Arc<Search>]) -> Result<Self, EngineError> {
         let mut worker = Self { engine, sequencers: Vec::new() };
         for search in searches {
-            worker.sequence(&[Task {
-                index: 0,
-                spectrum: warm_up_spectrum(),
-                search: Arc::clone(search),
-            }])?;
+            worker.sequence(
+                &[Task { index: 0, spectrum: warm_up_spectrum(), search: Arc::clone(search) }],
+                None,
+            )?;
         }
         Ok(worker)
     }
 }
 
 impl Worker for EngineWorker {
-    fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError> {
+    fn sequence(
+        &mut self,
+        tasks: &[Task],
+        supervisor: Option<&dyn Supervisor>,
+    ) -> Result<Vec<Outcome>, EngineError> {
         let Some(model) = tasks.first().map(|task| &task.search.model) else {
             return Ok(Vec::new());
         };
@@ -77,7 +105,7 @@ impl Worker for EngineWorker {
             .iter()
             .map(|task| {
                 (
-                    Job { spectrum: &task.spectrum, plan: &task.search.plan },
+                    Job { spectrum: &task.spectrum, plan: &task.search.plan, supervisor },
                     task.search.database.as_deref(),
                 )
             })
@@ -96,4 +124,22 @@ fn warm_up_spectrum() -> Spectrum {
         prefixes.flat_map(|prefix| [mass::mz(prefix, 1), mass::mz(whole - prefix, 1)]).collect();
     let intensity = vec![1.0; mz.len()];
     Spectrum::new(mass::mz(whole, 2), vec![2], mz, intensity)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_auto_falls_back_from_a_failing_gpu() {
+        let start = |engines: &[Engine]| match engines {
+            [Engine::Native, ..] => Ok(engines.len()),
+            _ => Err(EngineError("no kernel image is available".into())),
+        };
+        let on_gpu =
+            |choice| start_with_fallback(choice, &[Engine::Torch(Device::Cuda(0))], Some(3), start);
+        let (workers, warning) = on_gpu(EngineChoice::Auto).unwrap();
+        assert!(workers == 3 && warning.unwrap().contains("no kernel image"));
+        assert!(on_gpu(EngineChoice::Torch).is_err());
+    }
 }

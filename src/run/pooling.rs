@@ -38,7 +38,7 @@ impl Pooling {
         let mut sequencer = Sequencer::new(Arc::clone(&model.model), Engine::Native)?;
         for (number, row) in (0..).zip(self.rows.rows()?) {
             let mut row = row?;
-            let job = Job { spectrum: &row.spectrum, plan };
+            let job = Job::new(&row.spectrum, plan);
             self.replicates.pool(
                 &mut sequencer,
                 job,

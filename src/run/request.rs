@@ -101,6 +101,7 @@ impl Request {
         };
 
         let runner = Runner::start(&settings)?;
+        runner.warning.iter().cloned().map(Event::Warning).for_each(&mut observe);
         let flags = [
             ("--novel-only", self.novel_only),
             ("--database-fdr", self.database_fdr.is_some()),

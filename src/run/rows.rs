@@ -14,7 +14,7 @@ use crate::{
         self, FeatureRecord, Features, InputFormat, MAX_PRECURSORS, OutsideSpectra, Place,
         ReadError, Row,
     },
-    identify::{Outcome, Status},
+    identify::Outcome,
     pipeline::Feed,
 };
 
@@ -167,10 +167,8 @@ impl Feeder<'_> {
             let tag = (place, self.bytes_before + bytes_read.get());
             match defect {
                 Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
-                // That is no fault of the input.
                 None if spectrum.mz.is_empty() => {
-                    let reason = "no fragment elutes with the precursor";
-                    feed.push_answered(tag, spectrum, Outcome::unanswered(Status::NoMatch, reason))?
+                    feed.push_answered(tag, spectrum, Outcome::without_fragments())?
                 }
                 None => feed.push(tag, spectrum)?,
             }

@@ -9,7 +9,8 @@ use crate::{
     identify::{Outcome, annotate},
     model::{Engine, EngineError, Model, ModelError},
     pipeline::{
-        Feed, ModelIdentity, Pool, Priority, RunError, Search, Task, WorkerPlan, run_in_order,
+        Caller, Feed, ModelIdentity, Pool, Priority, RunError, Search, Task, WorkerPlan,
+        run_in_order, start_with_fallback,
     },
     protein::Database,
     search::{Job, Options, Sequencer},
@@ -28,6 +29,8 @@ pub struct Runner {
     model: ModelIdentity,
     options: Options,
     database_name: Option<String>,
+    /// What the user should know of its start.
+    pub warning: Option<String>,
 }
 
 impl Runner {
@@ -37,11 +40,14 @@ impl Runner {
     }
 
     fn local(settings: &Settings) -> anyhow::Result<Self> {
-        let engines = settings.worker_engines()?;
+        let engines = settings.engines()?;
         let (name, model) = open_model(settings, settings.model.as_deref().unwrap_or("default"))?;
         let mut search = Search::new(&name, model, settings.options.clone());
         let database_name = add_database(&mut search, settings)?;
-        Ok(Self { database_name, ..Self::on_engines(search, &engines, settings)? })
+        let start = |workers: &[Engine]| Self::on_engines(search.clone(), workers, settings);
+        let (runner, warning) =
+            start_with_fallback(settings.engine, &engines, settings.threads, start)?;
+        Ok(Self { database_name, warning, ..runner })
     }
 
     /// Starts a worker here for each engine.
@@ -49,7 +55,7 @@ impl Runner {
         search: Search,
         engines: &[Engine],
         settings: &Settings,
-    ) -> anyhow::Result<Self> {
+    ) -> Result<Self, EngineError> {
         let search = Arc::new(search);
         let plan = |&engine| {
             let search = Arc::clone(&search);
@@ -58,7 +64,13 @@ impl Runner {
         let pool = Pool::start(engines.iter().map(plan).collect(), settings.queue_capacity)?;
         let (name, checksum) = (search.model.name.clone(), search.model.model.checksum().into());
         let (model, options) = (ModelIdentity { name, checksum }, search.plan.options.clone());
-        Ok(Self { backend: Backend::Local(pool, search), model, options, database_name: None })
+        Ok(Self {
+            backend: Backend::Local(pool, search),
+            model,
+            options,
+            database_name: None,
+            warning: None,
+        })
     }
 
     fn remote(settings: &Settings) -> anyhow::Result<Self> {
@@ -67,7 +79,7 @@ impl Runner {
         if settings.fasta.is_empty() {
             let database_name = client.database_name().map(String::from);
             let backend = Backend::Remote(client, None);
-            return Ok(Self { backend, model, options, database_name });
+            return Ok(Self { backend, model, options, database_name, warning: None });
         }
         let mut search = twin_search(settings, &model, &options).with_context(|| {
             format!(
@@ -77,7 +89,13 @@ impl Runner {
             )
         })?;
         let database_name = add_database(&mut search, settings)?;
-        Ok(Self { backend: Backend::Remote(client, Some(search)), model, options, database_name })
+        Ok(Self {
+            backend: Backend::Remote(client, Some(search)),
+            model,
+            options,
+            database_name,
+            warning: None,
+        })
     }
 
     /// The name of the database that peptides are matched against, here or on the server.
@@ -134,7 +152,9 @@ impl Runner {
         let (deliver, answers) = mpsc::channel();
         match &self.backend {
             Backend::Local(pool, search) => {
-                let lane = pool.open(Priority::Bulk, 0, move |answer| drop(deliver.send(answer)));
+                let lane = pool.open(Priority::Bulk, Caller::default(), move |answer| {
+                    drop(deliver.send(answer))
+                });
                 let submit = |index, spectrum| {
                     lane.submit([Task { index, spectrum, search: Arc::clone(search) }])
                 };
@@ -148,7 +168,7 @@ impl Runner {
                 let mut matcher = sequencer.transpose().map_err(failed)?.zip(search.as_ref());
                 let consume = |tag, spectrum, mut outcome| {
                     if let Some((sequencer, Search { plan, database, .. })) = &mut matcher {
-                        let job = Job { spectrum: &spectrum, plan };
+                        let job = Job::new(&spectrum, plan);
                         annotate(sequencer, job, database.as_deref(), &mut outcome)
                             .map_err(failed)?;
                     }

@@ -2,7 +2,6 @@
 
 use std::{
     net::SocketAddr,
-    path::Path,
     sync::{Arc, Mutex},
 };
 
@@ -11,31 +10,36 @@ use tokio_rustls::{
     TlsAcceptor,
     rustls::{
         RootCertStore, ServerConfig, crypto,
-        pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+        pki_types::{PrivateKeyDer, pem::PemObject},
         server::WebPkiClientVerifier,
     },
 };
 
-use super::CallError;
+use super::{CallError, metrics::record_caller};
 use crate::{
     pipeline::lock,
-    settings::{Settings, UsageError, read_text, tokens::Tokens},
+    settings::{
+        Settings, UsageError,
+        certificates::{Chain, Holder, read_certificates},
+        read_text,
+        tokens::{TokenFile, Tokens},
+    },
 };
 
 #[derive(Default)]
 pub struct Access {
     tokens: Mutex<Option<Tokens>>,
-    tls: Mutex<Option<TlsAcceptor>>,
+    /// With the certificate's expiry.
+    tls: Mutex<Option<(TlsAcceptor, i64)>>,
 }
 
 impl Access {
-    /// Refuses settings that would leave `address` open to anyone by accident.
-    pub fn new(settings: &Settings, address: SocketAddr) -> anyhow::Result<Self> {
+    /// Refuses settings that would leave an `exposed` address open to anyone by accident.
+    pub fn new(settings: &Settings, exposed: Option<SocketAddr>) -> anyhow::Result<Self> {
         if settings.tls_client_ca.is_some() && settings.tls_cert.is_none() {
             return Err(UsageError("tls_client_ca needs tls_cert and tls_key".into()).into());
         }
-        let is_exposed = !address.ip().to_canonical().is_loopback();
-        if is_exposed
+        if let Some(address) = exposed
             && settings.token_file.is_none()
             && settings.tls_client_ca.is_none()
             && !settings.allow_anonymous
@@ -47,7 +51,7 @@ impl Access {
             ))
             .into());
         }
-        if is_exposed && settings.token_file.is_some() && settings.tls_cert.is_none() {
+        if exposed.is_some() && settings.token_file.is_some() && settings.tls_cert.is_none() {
             tracing::warn!(
                 "tokens cross the network in plaintext; set tls_cert and tls_key unless a proxy \
                  adds TLS"
@@ -59,11 +63,24 @@ impl Access {
         Ok(access)
     }
 
-    /// On an error the earlier tokens stay.
+    /// A token that is no longer in the file is revoked, whatever else is wrong there. The earlier
+    /// ones stay only if the file is there and cannot be read.
     pub fn load_tokens(&self, settings: &Settings) -> anyhow::Result<()> {
-        let tokens = settings.token_file.as_deref().map(Tokens::read).transpose()?;
-        *lock(&self.tokens) = tokens;
-        Ok(())
+        let Some(path) = &settings.token_file else { return Ok(()) };
+        let TokenFile { tokens, fault } = match TokenFile::read(path) {
+            Err(error) if matches!(path.try_exists(), Ok(false)) => {
+                TokenFile { tokens: Vec::new(), fault: Some(format!("{error:#}")) }
+            }
+            read => read?,
+        };
+        *lock(&self.tokens) = Some(Tokens::new(tokens));
+        self.record_callers();
+        fault.map_or(Ok(()), |fault| anyhow::bail!(fault))
+    }
+
+    /// Starts the series of each named caller.
+    pub fn record_callers(&self) {
+        lock(&self.tokens).iter().flat_map(Tokens::names).for_each(record_caller);
     }
 
     /// On an error the earlier certificates stay.
@@ -96,35 +113,37 @@ impl Access {
         let secret = PrivateKeyDer::from_pem_slice(read_text(key)?.as_bytes()).map_err(|_| {
             anyhow::anyhow!("{} holds no unencrypted PEM private key", key.display())
         })?;
+        let Chain { certificates, expiry, warnings } = Chain::read(chain, Holder::Server)?;
         let mut config = builder
-            .with_single_cert(read_certificates(chain)?, secret)
+            .with_single_cert(certificates, secret)
             .with_context(|| format!("cannot use {} with {}", chain.display(), key.display()))?;
         config.alpn_protocols = vec![b"h2".into()];
-        *lock(&self.tls) = Some(Arc::new(config).into());
+        warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        *lock(&self.tls) = Some((Arc::new(config).into(), expiry));
         Ok(())
     }
 
     pub fn tls(&self) -> Option<TlsAcceptor> {
-        lock(&self.tls).clone()
+        lock(&self.tls).as_ref().map(|tls| tls.0.clone())
     }
 
-    pub fn check(&self, headers: &http::HeaderMap) -> Result<(), CallError> {
-        let Some(tokens) = &*lock(&self.tokens) else { return Ok(()) };
+    /// In Unix seconds.
+    pub fn certificate_expiry(&self) -> Option<i64> {
+        lock(&self.tls).as_ref().map(|tls| tls.1)
+    }
+
+    /// The name of the caller's token, if it has one.
+    pub fn check(&self, headers: &http::HeaderMap) -> Result<Option<Arc<str>>, CallError> {
+        let Some(tokens) = &*lock(&self.tokens) else { return Ok(None) };
         let header = headers.get(http::header::AUTHORIZATION).and_then(|value| value.to_str().ok());
         match header
             .and_then(|header| header.split_once(' '))
             .filter(|parts| parts.0.eq_ignore_ascii_case("bearer"))
         {
-            Some((_, token)) if tokens.accepts(token.trim()) => Ok(()),
-            Some(_) => Err(CallError::Unauthenticated("the bearer token is wrong")),
+            Some((_, token)) => tokens
+                .find(token.trim())
+                .ok_or(CallError::Unauthenticated("the bearer token is wrong")),
             None => Err(CallError::Unauthenticated("this server needs a bearer token")),
         }
     }
-}
-
-fn read_certificates(path: &Path) -> anyhow::Result<Vec<CertificateDer<'static>>> {
-    let certificates: Result<Vec<_>, _> =
-        CertificateDer::pem_slice_iter(read_text(path)?.as_bytes()).collect();
-    let certificates = certificates.ok().filter(|certificates| !certificates.is_empty());
-    certificates.with_context(|| format!("{} holds no PEM certificate", path.display()))
 }

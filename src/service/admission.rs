@@ -20,7 +20,7 @@ pub async fn open_call<R: Response>(
     mut record: CallRecord,
     input: impl Future<Output = Result<Batches, CallError>>,
 ) -> Result<impl Stream<Item = Result<R, CallError>>, CallError> {
-    let caller = record.caller();
+    let caller = record.caller().id;
     let admission = async {
         if state.phase() >= Phase::Draining {
             return Err(CallError::ShuttingDown);

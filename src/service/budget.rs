@@ -46,31 +46,8 @@ impl Budget {
     }
 
     pub fn try_take(self: &Arc<Self>, holder: u64, amount: usize) -> Result<Permit, CallError> {
-        let Self { setting, limit, .. } = **self;
-        let mut usage = lock(&self.usage);
-        let held = usage.by_holder.get(&holder).copied().unwrap_or(0);
-        if usage.total + amount > limit {
-            return Err(busy(format!("the server is at its limit of {setting} = {limit}")));
-        }
-        if held > 0 && held + amount > limit - limit / 4 {
-            return Err(busy(format!(
-                "one connection may hold three quarters of the limit of {setting} = {limit}"
-            )));
-        }
-        usage.total += amount;
-        usage.by_holder.insert(holder, held + amount);
-        Ok(Permit { budget: Arc::clone(self), holder, amount })
-    }
-
-    pub async fn take(self: &Arc<Self>, holder: u64, amount: usize) -> Permit {
-        loop {
-            let mut freed = pin!(self.freed.notified());
-            freed.as_mut().enable();
-            match self.try_take(holder, amount) {
-                Ok(permit) => return permit,
-                Err(_) => freed.await,
-            }
-        }
+        let mut permit = Permit { budget: Arc::clone(self), holder, amount: 0 };
+        permit.try_grow_to(amount).map(|()| permit)
     }
 }
 
@@ -81,8 +58,45 @@ pub struct Permit {
     amount: usize,
 }
 
+impl Permit {
+    pub fn try_grow_to(&mut self, amount: usize) -> Result<(), CallError> {
+        let Budget { setting, limit, .. } = *self.budget;
+        let more = amount.saturating_sub(self.amount);
+        let mut usage = lock(&self.budget.usage);
+        let held = usage.by_holder.get(&self.holder).copied().unwrap_or(0);
+        if more == 0 {
+            return Ok(());
+        } else if usage.total + more > limit {
+            return Err(busy(format!("the server is at its limit of {setting} = {limit}")));
+        } else if held > self.amount && held + more > limit - limit / 4 {
+            return Err(busy(format!(
+                "one caller may hold three quarters of the limit of {setting} = {limit}"
+            )));
+        }
+        usage.total += more;
+        usage.by_holder.insert(self.holder, held + more);
+        self.amount = amount;
+        Ok(())
+    }
+
+    pub async fn grow_to(&mut self, amount: usize) {
+        let budget = Arc::clone(&self.budget);
+        loop {
+            let mut freed = pin!(budget.freed.notified());
+            freed.as_mut().enable();
+            match self.try_grow_to(amount) {
+                Ok(()) => return,
+                Err(_) => freed.await,
+            }
+        }
+    }
+}
+
 impl Drop for Permit {
     fn drop(&mut self) {
+        if self.amount == 0 {
+            return;
+        }
         let mut usage = lock(&self.budget.usage);
         usage.total -= self.amount;
         let left = usage.by_holder.remove(&self.holder).unwrap_or(0) - self.amount;

@@ -197,7 +197,10 @@ impl<'a, R: Response> Call<'a, R> {
             name => name.parse().map_err(CallError::Invalid)?,
         };
         let search = Arc::new(
-            self.backend.catalog.search(&options, for_features.then(|| method.model())).await?,
+            self.backend
+                .catalog
+                .search(&self.state.settings, &options, for_features.then(|| method.model()))
+                .await?,
         );
         self.chosen = Some(Choice { options, for_features, method, search: Arc::clone(&search) });
         Ok((search, method))
@@ -214,6 +217,10 @@ impl<'a, R: Response> Call<'a, R> {
             let index = self.next_index;
             self.next_index += 1;
             match next {
+                Ok((spectrum, feature @ Some(_))) if spectrum.mz.is_empty() => {
+                    self.unanswered.insert(index, Pending { queued_at: now, bytes: 0, feature });
+                    self.finish(index, spectrum.id, Outcome::without_fragments());
+                }
                 Ok((spectrum, feature)) => {
                     let scans = feature.iter().flat_map(|feature| &feature.scans);
                     let bytes = footprint(&spectrum) + scans.map(String::len).sum::<usize>();
@@ -238,7 +245,7 @@ impl<'a, R: Response> Call<'a, R> {
 
     /// Waits for one answer, and briefly for `wanted` unless the result is live or a call's first.
     async fn await_answers(&mut self, wanted: usize) -> Result<(), CallError> {
-        if self.priority == Priority::Bulk && self.record.results > 0 {
+        if self.priority == Priority::Bulk && self.record.results() > 0 {
             let gathered = self.arrived.acquire_many(wanted as u32);
             drop(tokio::time::timeout(GATHERING_TIME, gathered).await);
         }
@@ -277,7 +284,7 @@ impl<'a, R: Response> Call<'a, R> {
         for response in R::pack(std::mem::take(&mut self.finished), &search.model) {
             let count = response.result_count();
             match self.responses.send_timeout(response, self.state.stall_timeout()).await {
-                Ok(()) => self.record.results += count as u64,
+                Ok(()) => self.record.add_results(count as u64),
                 Err(SendTimeoutError::Timeout(_)) => return Err(CallError::SlowReader),
                 Err(SendTimeoutError::Closed(_)) => return Err(CallError::CallerGone),
             }

@@ -120,6 +120,7 @@ impl Catalog {
     /// `suited` is the model for a caller that names none, if that is not the server's own.
     pub async fn search(
         &self,
+        settings: &Settings,
         options: &CallOptions,
         suited: Option<&str>,
     ) -> Result<Search, CallError> {
@@ -135,13 +136,18 @@ impl Catalog {
         Ok(Search {
             model: find("model", &self.models, model)?,
             database: database.map(|name| find("database", &self.databases, name)).transpose()?,
-            plan: self.plan(&options.search).await?,
+            plan: self.plan(settings, &options.search).await?,
         })
     }
 
-    async fn plan(&self, changes: &OptionChanges) -> Result<Arc<Plan>, CallError> {
+    async fn plan(
+        &self,
+        settings: &Settings,
+        changes: &OptionChanges,
+    ) -> Result<Arc<Plan>, CallError> {
         let options = self.default_plan.options.with(changes);
         let options = options.map_err(|error| CallError::Invalid(error.to_string()))?;
+        settings.check_caps(&options).map_err(CallError::Invalid)?;
         if options == self.default_plan.options {
             return Ok(Arc::clone(&self.default_plan));
         }

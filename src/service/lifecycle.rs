@@ -2,7 +2,6 @@
 
 use std::{net::SocketAddr, pin::pin, sync::Arc, time::Duration};
 
-use anyhow::Context;
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::{
     net::TcpListener,
@@ -14,13 +13,14 @@ use tokio::{
 use super::{
     Backend, Phase, State,
     access::Access,
-    grpc::{self, Health, serve_grpc, serve_monitoring},
+    grpc::{self, serve_grpc, serve_monitoring},
     metrics,
+    port::Port,
     reload::Reloader,
 };
 use crate::{
     pipeline::WorkerPlan,
-    settings::{Settings, databases::DatabaseSources},
+    settings::{Settings, UsageError, databases::DatabaseSources},
 };
 
 const TICK: Duration = Duration::from_millis(50);
@@ -41,18 +41,15 @@ pub struct Server {
 
 impl Server {
     pub async fn bind(settings: Settings) -> anyhow::Result<Self> {
-        let cannot = |key, address| format!("cannot listen on {address} (the setting {key})");
-        let cannot_listen = || cannot("listen", &settings.listen);
-        let addresses = tokio::net::lookup_host(&settings.listen).await;
-        let addresses: Vec<_> = addresses.with_context(cannot_listen)?.collect();
-        let most_exposed = addresses.iter().min_by_key(|address| address.ip().is_loopback());
+        let above_cap = |cause| UsageError(format!("the server's own default {cause}"));
+        settings.check_caps(&settings.options).map_err(above_cap)?;
         let databases = DatabaseSources::new(&settings)?;
         let reloader = Reloader::new(&settings, &databases);
-        let access = Access::new(&settings, *most_exposed.with_context(cannot_listen)?)?;
-        let calls = TcpListener::bind(&addresses[..]).await.with_context(cannot_listen)?;
-        let monitoring = TcpListener::bind(&settings.metrics_listen).await;
+        let for_calls = Port::find("listen", &settings.listen).await?;
+        let access = Access::new(&settings, for_calls.exposed())?;
+        let calls = for_calls.bind().await?;
         let monitoring =
-            monitoring.with_context(|| cannot("metrics_listen", &settings.metrics_listen))?;
+            Port::find("metrics_listen", &settings.metrics_listen).await?.bind().await?;
         Ok(Self {
             address: calls.local_addr()?,
             metrics_address: monitoring.local_addr()?,
@@ -71,12 +68,13 @@ impl Server {
         stop: impl Future<Output = ()>,
     ) -> anyhow::Result<()> {
         let Self { address, metrics_address, reload, state, calls, monitoring, reloader } = self;
-        let (recorder, health) = (metrics::install(&grpc::CODE_NAMES)?, Health::new().await);
+        let recorder = metrics::install(&grpc::CODE_NAMES)?;
+        state.access.record_callers();
         let mut tasks = JoinSet::new();
-        tasks.spawn(keep_reporting(Arc::clone(&state), health.clone(), recorder.clone()));
-        tasks.spawn(serve_monitoring(Arc::clone(&state), monitoring, health.clone(), recorder));
+        tasks.spawn(keep_reporting(Arc::clone(&state), recorder.clone()));
+        tasks.spawn(serve_monitoring(Arc::clone(&state), monitoring, recorder));
         tasks.spawn(keep_models(Arc::clone(&state), adapt, reloader, reload));
-        let mut grpc = pin!(serve_grpc(Arc::clone(&state), calls, health));
+        let mut grpc = pin!(serve_grpc(Arc::clone(&state), calls));
         let version = env!("CARGO_PKG_VERSION");
         tracing::info!(%address, %metrics_address, version, "listening");
         tokio::select! {
@@ -111,17 +109,19 @@ async fn drain(state: &State) {
     sleep(FLUSH_TIME).await;
 }
 
-async fn keep_reporting(
-    state: Arc<State>,
-    health: Health,
-    recorder: PrometheusHandle,
-) -> anyhow::Result<()> {
-    let mut reported = false;
+async fn keep_reporting(state: Arc<State>, recorder: PrometheusHandle) -> anyhow::Result<()> {
+    let (mut was_ready, mut was_alive) = (false, true);
     for tick in 0_u64.. {
-        if state.is_ready() != reported {
-            reported = !reported;
-            health.report(reported).await;
-            tracing::info!("{}", if reported { "ready" } else { "not ready" });
+        let (ready, alive) = (state.is_ready(), state.is_alive());
+        if ready != was_ready {
+            tracing::info!("{}", if ready { "ready" } else { "not ready" });
+        }
+        if was_alive && !alive {
+            tracing::error!("a worker has made no progress within stuck_worker_seconds; restart");
+        }
+        if (ready, alive) != (was_ready, was_alive) {
+            (was_ready, was_alive) = (ready, alive);
+            state.health_changes.send_replace(());
         }
         if tick.is_multiple_of(20) {
             // Without it, the samples of histograms pile up until somebody scrapes them.

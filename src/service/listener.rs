@@ -23,6 +23,7 @@ use tokio_rustls::TlsAcceptor;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::budget::{Budget, Permit};
+use crate::settings::certificates::explained;
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// The HTTP/2 preface. Once it is read, keep-alive pings watch over the connection.
@@ -66,6 +67,7 @@ pub fn accept(
                 tokio::time::sleep(ACCEPT_PAUSE).await;
                 continue;
             };
+            let address = SocketAddr::new(address.ip().to_canonical(), address.port());
             let Ok(permit) = budget.try_take(FxBuildHasher.hash_one(address.ip()), 1) else {
                 counter!("novostream_connections_refused_total", "reason" => "limit").increment(1);
                 continue;
@@ -80,7 +82,8 @@ pub fn accept(
                     Err(error) => {
                         counter!("novostream_connections_refused_total", "reason" => "handshake")
                             .increment(1);
-                        tracing::info!(peer = %address, %error, "handshake failed");
+                        let error = explained(&error.to_string());
+                        tracing::info!(peer = %address, error, "handshake failed");
                     }
                 }
             });

@@ -3,7 +3,10 @@
 //!
 //! Each series exists from the start, so that `increase` sees its first event.
 
-use std::{sync::LazyLock, time::Duration};
+use std::{
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
 
 use metrics::{counter, describe_counter, describe_gauge, describe_histogram, gauge, histogram};
 use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
@@ -28,6 +31,9 @@ const TRUSTED_CONFIDENCE: f32 = 0.9;
 const COUNTERS: &[(&str, &str)] = &[
     ("novostream_calls_total", "Calls that have ended, by method and gRPC code."),
     ("novostream_spectra_total", "Spectra answered, by model and status."),
+    ("novostream_spectra_cut_short_total", "Spectra whose work ran out of its budget."),
+    ("novostream_caller_calls_total", "Calls that have ended, by the name of their token."),
+    ("novostream_caller_spectra_total", "Results sent, by the name of the call's token."),
     ("novostream_worker_failures_total", "Workers replaced after a panic or a device error."),
     (
         "novostream_reloads_total",
@@ -48,6 +54,8 @@ const GAUGES: &[(&str, &str)] = &[
     ("novostream_ready", "1 if the server is warm, has a working worker and is not shutting down."),
     ("novostream_workers", "Worker threads."),
     ("novostream_workers_ready", "Worker threads whose engine works."),
+    ("novostream_workers_stuck", "Worker threads with no progress within stuck_worker_seconds."),
+    ("novostream_certificate_expiry_timestamp_seconds", "When the server's certificate expires."),
     ("novostream_queue_depth", "Spectra that wait in the queue."),
     (
         "novostream_backlog_spectra",
@@ -79,6 +87,11 @@ const HISTOGRAMS: &[(&str, &str, &[f64])] = &[
     (
         "novostream_batch_duration_seconds",
         "A worker's time on a batch. The sum is the workers' busy time.",
+        SECONDS,
+    ),
+    (
+        "novostream_caller_worker_seconds",
+        "A worker's time on a batch, by the name of the call's token.",
         SECONDS,
     ),
     ("novostream_batch_size", "Spectra in a worker's batch.", SIZES),
@@ -115,6 +128,7 @@ pub fn install(codes: &[&'static str]) -> anyhow::Result<PrometheusHandle> {
     let _ = (histogram!("novostream_batch_size"), histogram!("novostream_batch_duration_seconds"));
     let _ = histogram!("novostream_precursor_error_ppm");
     let _ = counter!("novostream_worker_failures_total");
+    let _ = counter!("novostream_spectra_cut_short_total");
     let _ = counter!("novostream_log_lines_dropped_total");
     for method in Method::ALL.map(Method::as_str) {
         let _ = histogram!("novostream_call_duration_seconds", "method" => method);
@@ -149,6 +163,15 @@ pub fn record_model(NamedModel { name, model }: &NamedModel, serving: bool) {
     let _ = statuses.map(|status| spectra_total(name, status));
 }
 
+pub fn record_caller(name: &Arc<str>) {
+    let _ = counter!("novostream_caller_spectra_total", "caller" => Arc::clone(name));
+    let _ = histogram!("novostream_caller_worker_seconds", "caller" => Arc::clone(name));
+    for code in ["OK", "RESOURCE_EXHAUSTED"] {
+        let _ =
+            counter!("novostream_caller_calls_total", "caller" => Arc::clone(name), "code" => code);
+    }
+}
+
 fn spectra_total(model: &str, status: Status) -> metrics::Counter {
     counter!("novostream_spectra_total", "model" => model.to_owned(), "status" => status.as_str())
 }
@@ -157,6 +180,9 @@ pub fn record_spectrum(model: &str, priority: Priority, outcome: &Outcome, laten
     spectra_total(model, outcome.status).increment(1);
     histogram!("novostream_spectrum_latency_seconds", "priority" => priority.as_str())
         .record(latency);
+    if outcome.is_cut_short() {
+        counter!("novostream_spectra_cut_short_total").increment(1);
+    }
     if let Some(best) = outcome.peptides.first() {
         histogram!("novostream_peptide_confidence", "model" => model.to_owned())
             .record(best.confidence);
@@ -173,6 +199,10 @@ pub fn sample(state: &State) {
     gauge!("novostream_ready").set(u8::from(state.is_ready()));
     gauge!("novostream_workers").set(pool.map_or(0, |pool| pool.size()) as f64);
     gauge!("novostream_workers_ready").set(pool.map_or(0, |pool| pool.ready_workers()) as f64);
+    gauge!("novostream_workers_stuck").set(state.stuck_workers() as f64);
+    if let Some(expiry) = state.access.certificate_expiry() {
+        gauge!("novostream_certificate_expiry_timestamp_seconds").set(expiry as f64);
+    }
     gauge!("novostream_connections").set(state.connections.used() as f64);
     for priority in PRIORITIES {
         let set = |name: &'static str, value: usize| {

@@ -1,11 +1,19 @@
 //! The server as a process: its runtime and its signals.
 
-use std::{io, num::NonZeroUsize, sync::Arc};
+use std::{
+    io,
+    num::NonZeroUsize,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use tokio::sync::Notify;
 
 use super::{Server, logs::Log};
 use crate::settings::Settings;
+
+/// `timeout` and some supervisors signal the process and then its group. That is one request.
+const SAME_REQUEST: Duration = Duration::from_millis(100);
 
 /// Serves until SIGTERM or Ctrl-C, then drains. A second such signal ends it at once.
 pub fn run(settings: Settings) -> anyhow::Result<()> {
@@ -30,7 +38,10 @@ pub fn run(settings: Settings) -> anyhow::Result<()> {
         let interrupted = async {
             signals.until_stop(&reload).await;
             stop.notify_one();
-            signals.until_stop(&reload).await;
+            let first = Instant::now();
+            while first.elapsed() < SAME_REQUEST {
+                signals.until_stop(&reload).await;
+            }
         };
         tokio::select! {
             result = serving => result?,

@@ -1,12 +1,14 @@
 //! What is known of a call, and its one line in the log and the metrics, however it ends.
 
-use std::time::Duration;
+use std::{hash::BuildHasher, sync::Arc, time::Duration};
 
 use http::{HeaderName, HeaderValue};
 use metrics::{counter, histogram};
+use rustc_hash::FxBuildHasher;
 use tokio::time::Instant;
 
-use super::{CallError, listener::Peer};
+use super::{CallError, access::Access, listener::Peer};
+use crate::pipeline::Caller;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_ID_BYTES: usize = 64;
@@ -37,6 +39,8 @@ pub struct CallRecord {
     method: Method,
     id: String,
     peer: Option<Peer>,
+    /// That of the caller's token.
+    name: Option<Arc<str>>,
     started: Instant,
     deadline: Option<Instant>,
     code_name: CodeName,
@@ -44,7 +48,7 @@ pub struct CallRecord {
     code: &'static str,
     cause: String,
     /// How many results have gone out.
-    pub results: u64,
+    results: u64,
 }
 
 impl CallRecord {
@@ -65,6 +69,7 @@ impl CallRecord {
             method,
             id: given_id.map_or_else(|| format!("{:016x}", rand::random::<u64>()), String::from),
             peer: request.extensions().get().copied(),
+            name: None,
             started,
             deadline: timeout.and_then(|timeout| started.checked_add(timeout)),
             code_name,
@@ -74,9 +79,33 @@ impl CallRecord {
         }
     }
 
-    /// Callers are told apart by their connection, as many may share an address or a token.
-    pub fn caller(&self) -> u64 {
-        self.peer.map_or(0, |peer| peer.connection)
+    pub fn authenticate(
+        &mut self,
+        access: &Access,
+        headers: &http::HeaderMap,
+    ) -> Result<(), CallError> {
+        self.name = access.check(headers).inspect_err(|error| self.fail(error))?;
+        Ok(())
+    }
+
+    /// Without a name, callers are told apart by their connection, as many may share an address or
+    /// a token.
+    pub fn caller(&self) -> Caller {
+        // Far above the numbers of the connections.
+        let of_name = |name: &Arc<str>| FxBuildHasher.hash_one(name) >> 2 | 1 << 62;
+        let connection = self.peer.map_or(0, |peer| peer.connection);
+        Caller { id: self.name.as_ref().map_or(connection, of_name), name: self.name.clone() }
+    }
+
+    pub fn results(&self) -> u64 {
+        self.results
+    }
+
+    pub fn add_results(&mut self, count: u64) {
+        self.results += count;
+        if let Some(name) = self.name.clone() {
+            counter!("novostream_caller_spectra_total", "caller" => name).increment(count);
+        }
     }
 
     pub fn id_header(&self) -> Option<(HeaderName, HeaderValue)> {
@@ -117,6 +146,10 @@ impl Drop for CallRecord {
         let (method, seconds) = (self.method.as_str(), self.started.elapsed().as_secs_f64());
         counter!("novostream_calls_total", "method" => method, "code" => code).increment(1);
         histogram!("novostream_call_duration_seconds", "method" => method).record(seconds);
+        if let Some(name) = self.name.clone() {
+            counter!("novostream_caller_calls_total", "caller" => name, "code" => code)
+                .increment(1);
+        }
         let peer = self.peer.map(|peer| tracing::field::display(peer.address));
         let cause = Some(self.cause.as_str()).filter(|cause| !cause.is_empty());
         tracing::info!(
@@ -126,6 +159,7 @@ impl Drop for CallRecord {
             results = self.results,
             seconds,
             peer,
+            caller = self.name.as_deref(),
             cause,
             "call ended"
         );

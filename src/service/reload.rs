@@ -98,6 +98,11 @@ impl Reloader {
             counter!("novostream_reloads_total", "kind" => kind, "outcome" => outcome).increment(1);
             match result {
                 Ok(()) => tracing::info!(kind, paths = ?watch.paths, "reloaded"),
+                Err(error) if watch.subject == Subject::Tokens => tracing::error!(
+                    kind,
+                    cause = format!("{error:#}"),
+                    "the token file is faulty; only the sound lines last read from it are accepted"
+                ),
                 Err(error) => tracing::error!(
                     kind,
                     cause = format!("{error:#}"),

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     model::Engine,
-    pipeline::{Pool, Priority, WorkerPlan},
+    pipeline::{Pool, Priority, WorkerPlan, start_with_fallback},
     settings::{Settings, databases::DatabaseSources},
 };
 
@@ -42,19 +42,26 @@ impl Backend {
         State { settings, databases, .. }: &State,
         adapt: impl Fn(WorkerPlan) -> WorkerPlan,
     ) -> anyhow::Result<Self> {
-        let workers = settings.worker_engines()?;
+        let engines = settings.engines()?;
         let catalog = Arc::new(Catalog::load(settings, databases.clone())?);
-        let (mut plans, mut engines) = (Vec::new(), Vec::new());
-        for engine in workers {
-            let catalog = Arc::clone(&catalog);
-            plans.push(adapt(WorkerPlan::on_engine(engine, settings.max_batch, move || {
-                catalog.default_searches()
-            })));
-            if !engines.contains(&engine) {
-                engines.push(engine);
+        let start = |workers: &[Engine]| {
+            let (mut plans, mut engines) = (Vec::new(), Vec::new());
+            for &engine in workers {
+                let catalog = Arc::clone(&catalog);
+                let searches = move || catalog.default_searches();
+                let plan = WorkerPlan::on_engine(engine, settings.max_batch, searches);
+                plans.push(adapt(WorkerPlan { has_spare: true, ..plan }));
+                if !engines.contains(&engine) {
+                    engines.push(engine);
+                }
             }
-        }
-        Ok(Self { catalog, pool: Pool::start(plans, settings.queue_capacity)?, engines })
+            let pool = Pool::start(plans, settings.queue_capacity)?;
+            Ok(Self { catalog: Arc::clone(&catalog), pool, engines })
+        };
+        let (backend, warning) =
+            start_with_fallback(settings.engine, &engines, settings.threads, start)?;
+        warning.inspect(|warning| tracing::warn!("{warning}"));
+        Ok(backend)
     }
 }
 
@@ -65,6 +72,8 @@ pub struct State {
     pub connections: Arc<Budget>,
     /// `None` during warm-up.
     pub backend: watch::Sender<Option<Arc<Backend>>>,
+    /// Sent when [`Self::is_ready`] or [`Self::is_alive`] has changed.
+    pub health_changes: watch::Sender<()>,
     phase: watch::Sender<Phase>,
     live: Budgets,
     bulk: Budgets,
@@ -77,6 +86,7 @@ impl State {
             access,
             connections: Budget::new("max_connections", settings.max_connections),
             backend: watch::Sender::new(None),
+            health_changes: watch::Sender::new(()),
             phase: watch::Sender::new(Phase::Serving),
             live: Budgets::new(Priority::Live, &settings),
             bulk: Budgets::new(Priority::Bulk, &settings),
@@ -99,8 +109,20 @@ impl State {
     }
 
     pub fn is_ready(&self) -> bool {
+        let stuck = self.stuck_workers();
+        let has_worker = |pool: &Pool| pool.ready_workers() > 0 && stuck < pool.size();
         self.phase() == Phase::Serving
-            && self.backend.borrow().as_ref().is_some_and(|up| up.pool.ready_workers() > 0)
+            && self.backend.borrow().as_ref().is_some_and(|up| has_worker(&up.pool))
+    }
+
+    /// Only a restart frees a thread that hangs, or clears a CUDA error that lasts.
+    pub fn is_alive(&self) -> bool {
+        self.stuck_workers() == 0
+    }
+
+    pub fn stuck_workers(&self) -> usize {
+        let patience = Duration::from_secs_f64(self.settings.stuck_worker_seconds);
+        self.backend.borrow().as_ref().map_or(0, |up| up.pool.stuck_workers(patience))
     }
 
     pub fn phase(&self) -> Phase {
@@ -126,5 +148,15 @@ impl State {
     /// A request larger than the whole budget could never be admitted.
     pub fn max_request_bytes(&self) -> usize {
         self.settings.max_request_bytes.min(self.settings.max_admitted_bytes)
+    }
+
+    pub fn check_request_size(&self, bytes: usize) -> Result<(), CallError> {
+        match self.max_request_bytes() {
+            limit if bytes > limit => Err(CallError::TooLarge(format!(
+                "the request has {bytes} bytes, above the limit of max_request_bytes = {limit}; \
+                 send smaller batches"
+            ))),
+            _ => Ok(()),
+        }
     }
 }

@@ -87,7 +87,7 @@ pub struct ServerFlags {
     /// Load a FASTA file, or a folder of them, for callers that ask for NAME; repeat it for several
     #[arg(long = "named-database", value_name = "NAME=PATH")]
     pub databases: Vec<String>,
-    /// Require one of this file's bearer tokens, one a line
+    /// Require one of this file's bearer tokens: TOKEN or NAME: TOKEN on each line
     #[arg(long, value_name = "FILE")]
     pub token_file: Option<PathBuf>,
     /// Serve TLS with this PEM certificate chain
@@ -103,6 +103,15 @@ pub struct ServerFlags {
     #[arg(long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub allow_anonymous: bool,
+    /// Refuse calls with a wider beam, or a longer --top [default: 100]
+    #[arg(long, value_name = "N")]
+    pub max_beam: Option<u32>,
+    /// Refuse calls with a wider precursor tolerance [default: 1000ppm or 3Da]
+    #[arg(long, value_name = "TOLERANCE")]
+    pub max_precursor_tolerance: Option<String>,
+    /// Refuse calls with more variable modifications, counted by site [default: 32]
+    #[arg(long, value_name = "N")]
+    pub max_modifications: Option<u32>,
     /// json or text [default: text on a terminal, else json]
     #[arg(long, value_name = "FORMAT")]
     pub log_format: Option<String>,

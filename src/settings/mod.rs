@@ -2,6 +2,8 @@
 //!
 //! The keys are flat, so that a setting has one name in all three places.
 
+mod caps;
+pub(crate) mod certificates;
 pub(crate) mod databases;
 mod flags;
 mod layer;
@@ -18,8 +20,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     chemistry::Tolerance,
     model::{Device, Engine, EngineChoice, EngineError},
-    pipeline,
-    search::{OptionChanges, Options},
+    search::{MAX_BEAM, OptionChanges, Options},
 };
 
 /// The user asked for something that makes no sense. It ends the program with status 2.
@@ -75,7 +76,11 @@ pub struct Settings {
     pub max_calls: usize,
     pub max_live_calls: usize,
     pub max_connections: usize,
+    pub max_beam: Option<usize>,
+    pub max_precursor_tolerance: Option<String>,
+    pub max_modifications: Option<usize>,
     pub queue_capacity: usize,
+    pub stuck_worker_seconds: f64,
     pub stall_timeout_seconds: f64,
     pub max_connection_age_seconds: f64,
     pub reload_interval_seconds: f64,
@@ -133,7 +138,11 @@ impl Default for Settings {
             max_calls: 256,
             max_live_calls: 128,
             max_connections: 1000,
+            max_beam: None,
+            max_precursor_tolerance: None,
+            max_modifications: None,
             queue_capacity: 4096,
+            stuck_worker_seconds: 30.0,
             stall_timeout_seconds: 60.0,
             max_connection_age_seconds: 300.0,
             reload_interval_seconds: 2.0,
@@ -213,9 +222,9 @@ impl Settings {
         }
     }
 
-    /// The engine of each worker. Fails if a device is missing.
-    pub fn worker_engines(&self) -> Result<Vec<Engine>, EngineError> {
-        Ok(pipeline::worker_engines(&self.engine.resolve(&self.devices)?, self.threads))
+    /// One for each device. Fails if a device is missing.
+    pub fn engines(&self) -> Result<Vec<Engine>, EngineError> {
+        self.engine.resolve(&self.devices)
     }
 
     /// Reads and checks each value alone.
@@ -272,6 +281,9 @@ impl Settings {
         within("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0)?;
         within("queue_capacity", self.queue_capacity as f64, 1.0, 1e7)?;
         within("max_connections", self.max_connections as f64, 1.0, 1e6)?;
+        within("max_beam", self.max_beam.unwrap_or(1) as f64, 1.0, MAX_BEAM.into())?;
+        self.tolerance_cap()?;
+        within("stuck_worker_seconds", self.stuck_worker_seconds, 0.1, YEAR)?;
         within("connect_seconds", self.connect_seconds, 0.0, YEAR)?;
         within("retry_seconds", self.retry_seconds, 0.0, YEAR)?;
         within("stall_timeout_seconds", self.stall_timeout_seconds, 0.1, YEAR)?;

@@ -115,6 +115,7 @@ impl From<&DatabasePeptide> for proto::DatabasePeptide {
             ppm_error: peptide.ppm_error,
             isotope_error: peptide.isotope_error.into(),
             locations: locations.collect(),
+            location_count: peptide.location_count,
         }
     }
 }
@@ -145,6 +146,8 @@ impl TryFrom<proto::DatabasePeptide> for DatabasePeptide {
             charge: message.charge.try_into()?,
             ppm_error: message.ppm_error,
             isotope_error: message.isotope_error.try_into()?,
+            // An older server lists all, and gives no count.
+            location_count: message.location_count.max(message.locations.len() as u64),
             locations: message.locations.into_iter().map(location).collect::<Result<_, _>>()?,
         })
     }

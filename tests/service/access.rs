@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path, process::Output};
 
-use novostream::wire::proto::ListModelsRequest;
+use novostream::wire::proto::{ListModelsRequest, SequenceRequest};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use tonic::{
     Code, Request, Status,
@@ -103,21 +103,85 @@ async fn every_rpc_but_health_needs_one_of_the_tokens_and_none_is_logged() {
         "needs a bearer token",
     );
 
-    // An emptied file must not open the server, and a rewritten one revokes.
-    for (text, outcome, still_works) in [("", "refused", true), ("secret-three", "loaded", false)] {
-        fs::write(folder.path().join("next"), text).unwrap();
-        fs::rename(folder.path().join("next"), &tokens).unwrap();
+    // Whatever else is wrong with the file, a token that has left it is revoked.
+    let steps = [
+        (Some(""), false),
+        (Some("secret-one"), true),
+        (Some("secret-three\nsecret-one and a remark"), false),
+        (Some("lab: secret-one"), true),
+        (None, false),
+    ];
+    for (text, works) in steps {
+        let reloads = server.metric("novostream_reloads_total", "tokens");
+        fs::write(folder.path().join("next"), text.unwrap_or_default()).unwrap();
+        match text {
+            Some(_) => fs::rename(folder.path().join("next"), &tokens).unwrap(),
+            None => fs::remove_file(&tokens).unwrap(),
+        }
         server.signal("HUP");
         eventually("the tokens are read", || {
-            server.metric("novostream_reloads_total", outcome) > 0.0
+            server.metric("novostream_reloads_total", "tokens") > reloads
         });
-        assert_eq!(
-            try_all(client.clone(), Some("Bearer secret-one")).await[0].is_ok(),
-            still_works
-        );
+        assert_eq!(try_all(client.clone(), Some("Bearer secret-one")).await[0].is_ok(), works);
         assert!(try_all(client.clone(), None).await[0].is_err());
     }
     assert!(server.log().contains("UNAUTHENTICATED") && !server.log().contains("secret"));
+}
+
+#[tokio::test]
+async fn a_named_token_is_one_caller_over_all_its_connections() {
+    let folder = tempfile::tempdir().unwrap();
+    let tokens = folder.path().join("tokens");
+    fs::write(&tokens, "lims: secret-old\nlims:\tsecret-new\norbitrap-2: secret-own\n").unwrap();
+    let limit = [("NOVOSTREAM_MAX_LIVE_CALLS", "4")];
+    let server = Process::serve(&["--token-file", tokens.to_str().unwrap()], &limit);
+    let open = async |secret: &str| {
+        let endless = tokio_stream::pending::<SequenceRequest>();
+        let request = bearing(endless, Some(&format!("Bearer secret-{secret}")));
+        connect(&server.url()).await.sequence_live(request).await
+    };
+    let held = [open("old").await, open("new").await, open("new").await];
+    assert!(held.iter().all(Result::is_ok));
+    assert_refused(open("old").await, Code::ResourceExhausted, "three quarters");
+    assert!(open("own").await.is_ok());
+
+    let flags = format!("--server {} --token-file tokens", server.address);
+    assert!(sequence_in(folder.path(), &flags).status.success());
+    let of_lims = |name: &str| server.metric(&format!("novostream_caller_{name}"), "\"lims\"");
+    assert_eq!(of_lims("spectra_total"), 1.0);
+    assert!(of_lims("worker_seconds_sum") > 0.0 && of_lims("calls_total") >= 3.0);
+    eventually("the name is logged", || server.log().contains(r#""caller":"lims""#));
+    assert!(!server.log().contains("secret"));
+}
+
+#[test]
+fn certificates_with_the_usual_faults_are_explained() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let key = KeyPair::generate().unwrap();
+    fs::write(path("tls.key"), key.serialize_pem()).unwrap();
+    let sound = || CertificateParams::new(["127.0.0.1".into()]).unwrap();
+    let (mut authority, mut expired) = (sound(), sound());
+    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    expired.not_after = rcgen::date_time_ymd(2001, 9, 9);
+    for (fault, words) in [
+        (authority, "CA:FALSE"),
+        (CertificateParams::default(), "-addext subjectAltName"),
+        (expired, "Renew it"),
+    ] {
+        let expiry = fault.not_after.unix_timestamp() as f64;
+        fs::write(path("tls.crt"), fault.self_signed(&key).unwrap().pem()).unwrap();
+        let flags = ["--tls-cert", &path("tls.crt"), "--tls-key", &path("tls.key")];
+        let server = Process::serve(&flags, &[]);
+        assert!(server.log().contains(words), "{}", server.log());
+        let flags = format!("--server {} --tls-ca tls.crt", server.address);
+        assert_fails(sequence_in(folder.path(), &flags), 1, words);
+        assert_eq!(server.metric("novostream_certificate_expiry_timestamp_seconds", ""), expiry);
+    }
+
+    let version_1 = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/x509-v1.crt");
+    let flags = ["serve", "--tls-cert", version_1, "--tls-key", &path("tls.key")];
+    assert_fails(novostream().args(flags).output().unwrap(), 1, "X.509 version 1");
 }
 
 #[tokio::test]

@@ -151,12 +151,20 @@ async fn a_feature_is_sequenced_as_its_apex_scan_would_be() {
         scans: vec![scan(14.0, spectrum(1)), scan(11.0, apex), scan(8.0, spectrum(2))],
     };
     let crowded = proto::Feature { scans: vec![Default::default(); 2001], ..feature.clone() };
-    let features = SequenceRequest { features: vec![feature, crowded], ..Default::default() };
+    let astray = proto::Feature { apex_seconds: 660.0, ..feature.clone() };
+    let bare = proto::Feature { scans: vec![scan(11.0, Default::default())], ..feature.clone() };
+    let features = vec![feature, crowded, astray, bare];
+    let features = SequenceRequest { features, ..Default::default() };
     let by_apex =
         with_options(features.clone(), Options { dia_method: "apex".into(), ..Default::default() });
     let results = sequence(&client, by_apex).await.unwrap();
     let plain = sequence(&client, spectra(1)).await.unwrap();
     assert_eq!(results[0].peptides[0].proforma, plain[0].peptides[0].proforma);
+    assert!(
+        results[2].status() == proto::Status::Invalid
+            && results[2].message.contains("nearest scan")
+    );
+    assert!(results[3].status() == proto::Status::NoMatch && results[3].feature.is_some());
     let summary = results[0].feature.clone().unwrap();
     assert_eq!(
         (summary.apex_seconds, summary.area, summary.scans.join(" ")),

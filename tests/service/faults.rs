@@ -7,11 +7,14 @@ use std::{
 };
 
 use novostream::{settings::Settings, wire::proto};
-use tonic::Code;
+use tonic::{Code, transport::Channel};
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 
 use crate::{
     caller::*,
-    process::{PATIENCE, eventually, novostream},
+    process::{PATIENCE, Process, eventually, novostream},
     rig::Rig,
 };
 
@@ -57,6 +60,47 @@ async fn a_lost_device_fails_calls_and_readiness_until_it_returns() {
     rig.controls.broken.store(false, Ordering::SeqCst);
     eventually("the worker is replaced", || rig.is_ready());
     assert_each_answered_once(&sequence(&client, blanks("", 9)).await.unwrap(), 9);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_hung_worker_or_a_lasting_device_error_fails_liveness() {
+    let rig = Rig::warm(Settings { stuck_worker_seconds: 0.5, ..Settings::default() }).await;
+    let mut client = connect(&rig.url).await;
+    let channel = Channel::from_shared(rig.url.clone()).unwrap().connect_lazy();
+    let watch = async |service: &str| {
+        let request = HealthCheckRequest { service: service.into() };
+        HealthClient::new(channel.clone()).watch(request).await.unwrap().into_inner()
+    };
+    let (mut liveness, mut unknown) = (watch("liveness").await, watch("no.such.Service").await);
+    assert_eq!(unknown.message().await.unwrap().unwrap().status(), ServingStatus::ServiceUnknown);
+    let mut next = async || liveness.message().await.unwrap().unwrap().status();
+    assert_eq!(next().await, ServingStatus::Serving);
+
+    rig.controls.hold(true);
+    let responses = client.sequence(blanks("", 1)).await.unwrap().into_inner();
+    assert_eq!(next().await, ServingStatus::NotServing);
+    assert!(!rig.is_alive() && !rig.is_ready());
+    rig.controls.hold(false);
+    results(responses).await.unwrap();
+    assert_eq!(next().await, ServingStatus::Serving);
+
+    assert!(sequence(&client, blanks("break", 1)).await.is_err());
+    assert_eq!(next().await, ServingStatus::NotServing);
+}
+
+#[test]
+fn a_signal_that_comes_twice_at_once_is_one_request_to_stop() {
+    let mut server = Process::serve(&[], &[("NOVOSTREAM_DRAIN_DELAY_SECONDS", "0.5")]);
+    let twice = format!("kill -TERM {0}; kill -INT {0}", server.child.id());
+    std::process::Command::new("sh").args(["-c", &twice]).status().unwrap();
+    assert!(server.exit_status().success());
+
+    let mut server = Process::serve(&[], &[("NOVOSTREAM_DRAIN_DELAY_SECONDS", "600")]);
+    eventually("a later signal ends it", || {
+        server.signal("TERM");
+        server.log().contains("second signal")
+    });
+    assert_eq!(server.exit_status().code(), Some(1));
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -4,7 +4,11 @@ use novostream::{settings::Settings, wire::proto};
 use tonic::Code;
 use tonic_types::StatusExt;
 
-use crate::{caller::*, rig::Rig};
+use crate::{
+    caller::*,
+    process::{Process, novostream},
+    rig::Rig,
+};
 
 /// One spectrum of about this many bytes, which is cheap as it has no intensities.
 fn heavy(bytes: usize) -> proto::Spectrum {
@@ -37,6 +41,64 @@ async fn an_oversized_request_is_refused_by_name_with_no_hint_to_retry() {
     sender.send(request([heavy(8_000_000)])).unwrap();
     assert_eq!(responses.message().await.unwrap().unwrap().results[0].id, "accepted");
     assert_refused(results(responses).await, Code::ResourceExhausted, "max_request_bytes");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn gzip_requests_are_taken_within_the_same_limit_once_unpacked() {
+    let rig = Rig::warm(Settings { max_request_bytes: 3_000_000, ..Settings::default() }).await;
+    let plain = connect(&rig.url).await;
+    let mut client = plain.clone().send_compressed(tonic::codec::CompressionEncoding::Gzip);
+    let expected = sequence(&plain, spectra(5)).await.unwrap();
+    assert_eq!(sequence(&client, spectra(5)).await.unwrap(), expected);
+    client.list_models(proto::ListModelsRequest {}).await.unwrap();
+    let (sender, live) = open_live(&client).await.unwrap();
+    sender.send(request([heavy(2_000_000)])).unwrap();
+    drop(sender);
+    assert_each_answered_once(&results(live).await.unwrap(), 1);
+    let refusal = sequence(&client, request([heavy(8_000_000)])).await;
+    assert_refused(refusal, Code::ResourceExhausted, "max_request_bytes = 3000000");
+}
+
+#[tokio::test]
+async fn options_above_the_operators_caps_are_refused_by_name() {
+    let caps =
+        ["--max-beam", "10", "--max-precursor-tolerance", "50ppm", "--max-modifications", "5"];
+    let server = Process::serve(&caps, &[]);
+    let mut client = connect(&server.url()).await;
+    let listing = client.list_models(proto::ListModelsRequest {}).await.unwrap().into_inner();
+    let usual = listing.effective_options.unwrap();
+    assert_eq!((usual.beam, &*usual.precursor_tolerance, listing.max_beam), (8, "20ppm", 10));
+    assert_eq!(usual.variable_mods, ["Oxidation@M", "Acetyl@N-term"]);
+    let phospho = listing.modifications.iter().find(|known| known.unimod_accession == 21).unwrap();
+    let with = |change: fn(&mut proto::Options)| {
+        let mut options = usual.clone();
+        options.variable_mods.push(phospho.name.clone());
+        change(&mut options);
+        sequence(&client, with_options(spectra(1), options))
+    };
+    with(|options| options.precursor_tolerance = "0.09Da".into()).await.unwrap();
+    for (refusal, setting) in [
+        (with(|options| options.beam = 11), "max_beam = 10"),
+        (with(|options| options.top = 11), "max_beam = 10"),
+        (with(|options| options.precursor_tolerance = "0.2Da".into()), "tolerance = 50ppm"),
+        (with(|options| options.variable_mods.push("GG".into())), "max_modifications = 5"),
+    ] {
+        assert_refused(refusal.await, Code::InvalidArgument, setting);
+    }
+    let below_its_default = novostream().args(["serve", "--max-beam", "2"]).output().unwrap();
+    assert_eq!(below_its_default.status.code(), Some(2));
+}
+
+#[tokio::test]
+async fn a_peptide_with_countless_places_fits_a_default_client_and_has_its_count() {
+    let fasta = tempfile::NamedTempFile::new().unwrap();
+    let entry = |number| format!(">{number:0>250}\nMK{}\n", PEPTIDES[0]);
+    std::fs::write(&fasta, (0..30_000).map(entry).collect::<String>()).unwrap();
+    let server = Process::serve(&["--fasta", fasta.path().to_str().unwrap(), "--top", "50"], &[]);
+    let result = sequence(&connect(&server.url()).await, spectra(1)).await.unwrap().remove(0);
+    let found = result.peptides[0].database_match.clone().unwrap().best.unwrap();
+    assert!(found.location_count == 30_000 && (1000..30_000).contains(&found.locations.len()));
+    assert!(result.message.contains("30000 places"), "{}", result.message);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -124,10 +186,8 @@ async fn a_caller_that_stops_reading_costs_no_more_work_and_is_dropped() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_live_call_outlasts_the_age_of_its_connection() {
-    let server = crate::process::Process::serve(
-        &["--threads", "1"],
-        &[("NOVOSTREAM_MAX_CONNECTION_AGE_SECONDS", "0.2")],
-    );
+    let server =
+        Process::serve(&["--threads", "1"], &[("NOVOSTREAM_MAX_CONNECTION_AGE_SECONDS", "0.2")]);
     let client = connect(&server.url()).await;
     let (sender, responses) = open_live(&client).await.unwrap();
     // Once the first connection is too old, the client opens a second for its new calls.

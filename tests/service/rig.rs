@@ -1,7 +1,7 @@
 //! A server in this process whose workers can be held still, watched and broken.
 //!
 //! A spectrum's id is its cue: `panic` and `device error` do what they say, and `break` also ruins
-//! the device.
+//! the device. `endless` works until its supervisor stops it.
 
 use std::sync::{
     Arc, Condvar, Mutex,
@@ -12,6 +12,7 @@ use novostream::{
     identify::Outcome,
     model::{EngineChoice, EngineError},
     pipeline::{Task, Worker, WorkerPlan},
+    search::Supervisor,
     service::Server,
     settings::Settings,
 };
@@ -46,7 +47,11 @@ impl Controls {
 struct RiggedWorker(Box<dyn Worker>, Arc<Controls>);
 
 impl Worker for RiggedWorker {
-    fn sequence(&mut self, tasks: &[Task]) -> Result<Vec<Outcome>, EngineError> {
+    fn sequence(
+        &mut self,
+        tasks: &[Task],
+        supervisor: Option<&dyn Supervisor>,
+    ) -> Result<Vec<Outcome>, EngineError> {
         let ids = || tasks.iter().map(|task| task.spectrum.id.clone());
         self.1.taken.lock().unwrap().extend(ids());
         self.1.pass();
@@ -55,7 +60,10 @@ impl Worker for RiggedWorker {
         if self.1.broken.load(Ordering::SeqCst) || ids().any(|id| id == "device error") {
             return Err(EngineError("the device fell off the bus".into()));
         }
-        self.0.sequence(tasks)
+        while ids().any(|id| id == "endless") && supervisor.unwrap().may_go_on() {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        self.0.sequence(tasks, supervisor)
     }
 }
 
@@ -83,7 +91,8 @@ impl Rig {
             (format!("http://{}", server.address), server.metrics_address.to_string());
         let controls = Arc::new(Controls { held: Mutex::new(true), ..Default::default() });
         let shared = Arc::clone(&controls);
-        let adapt = move |WorkerPlan { budget, make }| {
+        let adapt = move |plan: WorkerPlan| {
+            let make = plan.make;
             let controls = Arc::clone(&shared);
             let make = move || {
                 controls.pass();
@@ -92,7 +101,7 @@ impl Rig {
                 }
                 Ok(Box::new(RiggedWorker(make()?, Arc::clone(&controls))) as Box<dyn Worker>)
             };
-            WorkerPlan { budget, make: Box::new(make) }
+            WorkerPlan { make: Box::new(make), ..plan }
         };
         let (stop, stopped) = oneshot::channel();
         let ended = tokio::spawn(server.serve(adapt, async { drop(stopped.await) }));
@@ -119,6 +128,10 @@ impl Rig {
 
     pub fn is_ready(&self) -> bool {
         http_get(&self.metrics_address, "/readyz").0 == 200
+    }
+
+    pub fn is_alive(&self) -> bool {
+        http_get(&self.metrics_address, "/healthz").0 == 200
     }
 
     /// Waits for a gauge that is read off the server at each scrape.

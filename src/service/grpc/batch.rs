@@ -51,12 +51,12 @@ pub struct EncodedBatch {
     holds_features: bool,
     rest: Bytes,
     remaining: usize,
-    _permit: Option<Permit>,
+    _permit: Permit,
 }
 
 impl EncodedBatch {
     /// Checks the framing of the whole message, so that a call never fails halfway through it.
-    pub fn new(message: Bytes, permit: Option<Permit>) -> Result<Self, CallError> {
+    pub fn new(message: Bytes, permit: Permit) -> Result<Self, CallError> {
         let malformed =
             |error| CallError::Invalid(format!("the request is not a SequenceRequest: {error}"));
         let mut rest = message.clone();

@@ -19,6 +19,7 @@ use crate::{
         CallError, Phase, State,
         budget::Permit,
         call::{Batch, Batches},
+        gzip,
     },
 };
 
@@ -33,13 +34,27 @@ pub struct Inbox {
     state: Arc<State>,
     priority: Priority,
     caller: u64,
+    takes_gzip: bool,
     body: Body,
     unread: Bytes,
 }
 
 impl Inbox {
-    pub fn new(state: Arc<State>, priority: Priority, caller: u64, body: Body) -> Self {
-        Self { state, priority, caller, body, unread: Bytes::new() }
+    pub fn new(
+        state: Arc<State>,
+        priority: Priority,
+        caller: u64,
+        request: http::Request<Body>,
+    ) -> Self {
+        let takes_gzip = request.headers().get("grpc-encoding").is_some_and(|name| name == "gzip");
+        Self {
+            state,
+            priority,
+            caller,
+            takes_gzip,
+            body: request.into_body(),
+            unread: Bytes::new(),
+        }
     }
 
     pub async fn batches(self) -> Result<Batches, CallError> {
@@ -64,13 +79,23 @@ impl Inbox {
         if !self.fill().await? {
             return Ok(None);
         }
-        let length = self.read_prefix().await?;
-        let permit = self.admit(length).await?;
+        let (is_packed, length) = self.read_prefix().await?;
+        let mut permit = self.state.budgets(self.priority).bytes.try_take(self.caller, 0)?;
+        self.admit(&mut permit, length).await?;
         let allowed =
             self.state.stall_timeout() + Duration::from_secs_f64(length as f64 / SLOWEST_UPLOAD);
-        let message =
+        let mut message =
             timeout(allowed, self.read(length)).await.or(Err(CallError::SlowSender))??;
-        let batch = if length <= INLINE_BYTES {
+        if is_packed {
+            // Live messages that each hold a part of the budget could wait for one another.
+            let size = gzip::stated_size(&message);
+            match timeout(allowed, self.admit(&mut permit, size)).await {
+                Ok(admitted) => admitted?,
+                Err(_) => permit.try_grow_to(size)?,
+            }
+            message = gzip::unpack(message).await?;
+        }
+        let batch = if message.len() <= INLINE_BYTES {
             EncodedBatch::new(message, permit)
         } else {
             let batch = tokio::task::spawn_blocking(|| EncodedBatch::new(message, permit)).await;
@@ -90,28 +115,25 @@ impl Inbox {
         }
     }
 
-    async fn read_prefix(&mut self) -> Result<usize, CallError> {
-        let limit = self.state.max_request_bytes();
-        let [0, a, b, c, d] = self.read(5).await?[..] else {
-            return Err(CallError::Unsupported("compressed requests are not supported"));
-        };
-        match u32::from_be_bytes([a, b, c, d]) as usize {
-            length if length > limit => Err(CallError::TooLarge(format!(
-                "the request has {length} bytes, above the limit of max_request_bytes = {limit}; \
-                 send smaller batches"
-            ))),
-            length => Ok(length),
+    /// Whether the message is compressed, and its length.
+    async fn read_prefix(&mut self) -> Result<(bool, usize), CallError> {
+        match self.read(5).await?[..] {
+            [flag, a, b, c, d] if flag <= u8::from(self.takes_gzip) => {
+                Ok((flag == 1, u32::from_be_bytes([a, b, c, d]) as usize))
+            }
+            _ => Err(CallError::Unsupported("the only compression that is supported is gzip")),
         }
     }
 
     /// A new call is refused when the budget is spent. An open live call only waits.
-    async fn admit(&mut self, length: usize) -> Result<Option<Permit>, CallError> {
-        let budget = &self.state.budgets(self.priority).bytes;
+    async fn admit(&mut self, permit: &mut Permit, length: usize) -> Result<(), CallError> {
+        self.state.check_request_size(length)?;
         match self.priority {
-            Priority::Bulk => budget.try_take(self.caller, length).map(Some),
-            Priority::Live if length <= FREE_LIVE_BYTES => Ok(None),
-            Priority::Live => Ok(Some(budget.take(self.caller, length).await)),
+            Priority::Bulk => permit.try_grow_to(length)?,
+            Priority::Live if length <= FREE_LIVE_BYTES => {}
+            Priority::Live => permit.grow_to(length).await,
         }
+        Ok(())
     }
 
     async fn read(&mut self, length: usize) -> Result<Bytes, CallError> {

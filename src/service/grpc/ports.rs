@@ -7,16 +7,13 @@ use http::{StatusCode, header::CONTENT_TYPE};
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::net::TcpListener;
 use tonic::{
+    codec::CompressionEncoding::Gzip,
     service::{Routes, interceptor::InterceptedService},
     transport::{Server, server::Connected},
 };
-use tonic_health::{
-    ServingStatus,
-    pb::health_server::HealthServer,
-    server::{HealthReporter, HealthService},
-};
+use tonic_health::pb::health_server::HealthServer;
 
-use super::rpc::SequencerService;
+use super::{health::Health, rpc::SequencerService};
 use crate::{
     service::{
         Phase, State,
@@ -35,33 +32,11 @@ const STREAM_WINDOW: u32 = 1 << 20;
 const CONNECTION_WINDOW: u32 = 256 << 20;
 const SMALL_MESSAGE_BYTES: usize = 4096;
 const MONITORING_CONNECTIONS: usize = 256;
-/// The health service of this name serves for as long as the process runs.
-const LIVENESS: &str = "liveness";
 
-/// The standard health service, which both ports offer.
-#[derive(Clone)]
-pub struct Health(HealthReporter);
-
-impl Health {
-    /// Alive, and not yet ready.
-    pub async fn new() -> Self {
-        let health = Self(HealthReporter::new());
-        health.0.set_service_status(LIVENESS, ServingStatus::Serving).await;
-        health.report(false).await;
-        health
-    }
-
-    pub async fn report(&self, ready: bool) {
-        let status = if ready { ServingStatus::Serving } else { ServingStatus::NotServing };
-        for service in ["", proto::SERVICE_NAME] {
-            self.0.set_service_status(service, status).await;
-        }
-    }
-
-    fn service(self) -> HealthServer<HealthService> {
-        HealthServer::new(HealthService::from_health_reporter(self.0))
-            .max_decoding_message_size(SMALL_MESSAGE_BYTES)
-    }
+fn health(state: &Arc<State>) -> HealthServer<Health> {
+    HealthServer::new(Health(Arc::clone(state)))
+        .accept_compressed(Gzip)
+        .max_decoding_message_size(SMALL_MESSAGE_BYTES)
 }
 
 impl Connected for Connection {
@@ -73,11 +48,7 @@ impl Connected for Connection {
 }
 
 /// The sequencer, health and reflection. Ends once the server drains and all connections close.
-pub async fn serve_grpc(
-    state: Arc<State>,
-    listener: TcpListener,
-    health: Health,
-) -> anyhow::Result<()> {
+pub async fn serve_grpc(state: Arc<State>, listener: TcpListener) -> anyhow::Result<()> {
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
@@ -88,11 +59,17 @@ pub async fn serve_grpc(
         for_calls.access.check(request.metadata().as_ref())?;
         Ok(request)
     };
-    let current = reflection().build_v1()?.max_decoding_message_size(SMALL_MESSAGE_BYTES);
+    let current = reflection()
+        .build_v1()?
+        .accept_compressed(Gzip)
+        .max_decoding_message_size(SMALL_MESSAGE_BYTES);
     // Many tools still speak only this one.
-    let older = reflection().build_v1alpha()?.max_decoding_message_size(SMALL_MESSAGE_BYTES);
+    let older = reflection()
+        .build_v1alpha()?
+        .accept_compressed(Gzip)
+        .max_decoding_message_size(SMALL_MESSAGE_BYTES);
     let routes = Routes::new(SequencerService(Arc::clone(&state)))
-        .add_service(health.service())
+        .add_service(health(&state))
         .add_service(InterceptedService::new(current, authorised.clone()))
         .add_service(InterceptedService::new(older, authorised));
 
@@ -123,7 +100,6 @@ pub async fn serve_grpc(
 pub async fn serve_monitoring(
     state: Arc<State>,
     listener: TcpListener,
-    health: Health,
     recorder: PrometheusHandle,
 ) -> anyhow::Result<()> {
     let for_scrapes = Arc::clone(&state);
@@ -134,15 +110,18 @@ pub async fn serve_monitoring(
             recorder.render(),
         ))
     };
-    let readiness = move || match state.is_ready() {
-        true => std::future::ready((StatusCode::OK, "ready\n")),
-        false => std::future::ready((StatusCode::SERVICE_UNAVAILABLE, "not ready\n")),
+    let probe = |holds: fn(&State) -> bool, pages: [&'static str; 2]| {
+        let state = Arc::clone(&state);
+        get(move || match holds(&state) {
+            true => std::future::ready((StatusCode::OK, pages[0])),
+            false => std::future::ready((StatusCode::SERVICE_UNAVAILABLE, pages[1])),
+        })
     };
     let pages = axum::Router::new()
         .route("/metrics", get(scrape))
-        .route("/readyz", get(readiness))
-        .route("/healthz", get(|| async { "alive\n" }));
-    let routes = Routes::from(pages).add_service(health.service());
+        .route("/readyz", probe(State::is_ready, ["ready\n", "not ready\n"]))
+        .route("/healthz", probe(State::is_alive, ["alive\n", "a worker is stuck\n"]));
+    let routes = Routes::from(pages).add_service(health(&state));
     let connections = accept(listener, Budget::new("connections", MONITORING_CONNECTIONS), || None);
     let server = Server::builder()
         .accept_http1(true)

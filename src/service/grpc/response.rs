@@ -3,11 +3,15 @@
 use prost::Message;
 
 use crate::{
+    chemistry::{Modification, Rule},
+    dia::Method,
     pipeline::NamedModel,
+    search::{MAX_BEAM, MAX_MODIFICATION_RULES, Options},
     service::{
         Backend, State,
         call::{FeatureSummary, Finished, Response},
     },
+    settings::databases::NO_DATABASE,
     wire::proto,
 };
 
@@ -56,16 +60,52 @@ pub fn listing(
         residues: database.contents().residues as u64,
         nucleotide_sequences: database.contents().nucleotide_sequences as u64,
     });
+    let modifications = Modification::known().map(|known| proto::Modification {
+        name: known.to_string(),
+        unimod_accession: known.unimod_accession().unwrap_or_default(),
+        mass: known.mass(),
+        usual_sites: known.usual_sites().unwrap_or_default().into(),
+    });
+    let settings = &state.settings;
+    let changed = proto::Options {
+        model: catalog.default_name().into(),
+        database: state.databases.chosen.clone().unwrap_or_default(),
+        ..(&settings.search).into()
+    };
     proto::ListModelsResponse {
         models: models.collect(),
         databases: databases.collect(),
-        default_options: Some(proto::Options {
-            model: catalog.default_name().into(),
-            database: state.databases.chosen.clone().unwrap_or_default(),
-            ..(&state.settings.search).into()
-        }),
+        effective_options: Some(spelled_out(&changed, &settings.options)),
+        default_options: Some(changed),
+        modifications: modifications.collect(),
+        max_beam: settings.max_beam.map_or(MAX_BEAM, |cap| cap as u32),
+        max_precursor_tolerance: settings.max_precursor_tolerance.clone().unwrap_or_default(),
+        max_modifications: settings
+            .max_modifications
+            .unwrap_or(usize::MAX)
+            .min(MAX_MODIFICATION_RULES) as u32,
         max_request_bytes: state.max_request_bytes() as u64,
         saturating_spectra: pool.window().try_into().unwrap_or(u32::MAX),
         server_version: env!("CARGO_PKG_VERSION").into(),
+    }
+}
+
+/// The options that the `changed` defaults come to, with nothing left out.
+fn spelled_out(changed: &proto::Options, options: &Options) -> proto::Options {
+    let or = |text: &str, usual: &str| if text.is_empty() { usual } else { text }.to_owned();
+    let rules = |rules: &[Rule]| rules.iter().map(Rule::to_string).collect();
+    proto::Options {
+        model: changed.model.clone(),
+        preset: or(&changed.preset.trim().to_lowercase(), "default"),
+        beam: options.beam as u32,
+        top: options.top as u32,
+        precursor_tolerance: options.precursor_tolerance.to_string(),
+        max_isotope_error: Some(options.max_isotope_error.into()),
+        fixed_mods: rules(&options.fixed),
+        variable_mods: rules(&options.variable),
+        enzyme: options.enzyme.map_or("none".into(), |enzyme| enzyme.to_string()),
+        database: or(&changed.database, NO_DATABASE),
+        dia_method: Method::default().to_string(),
+        tag_error_rate: Some(options.tag_error_rate),
     }
 }

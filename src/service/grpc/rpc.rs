@@ -8,10 +8,11 @@ use std::{
 };
 
 use futures_util::{FutureExt, TryStreamExt, future::BoxFuture};
+use http::HeaderValue;
 use tonic::{
     Status,
     body::Body,
-    codec::{Codec, EncodeBody},
+    codec::{Codec, CompressionEncoding, EncodeBody},
     server::{Grpc, NamedService},
 };
 use tonic_prost::ProstCodec;
@@ -65,7 +66,7 @@ async fn answer(state: Arc<State>, request: Request) -> Response {
     let mut record = CallRecord::new(method, &request, timeout, code_name);
     let id = record.id_header();
     let answered = async move {
-        state.access.check(request.headers()).inspect_err(|error| record.fail(error))?;
+        record.authenticate(&state.access, request.headers())?;
         match method {
             Method::Sequence => sequence(state, Priority::Bulk, request, record).await,
             Method::SequenceLive => sequence(state, Priority::Live, request, record).await,
@@ -74,6 +75,9 @@ async fn answer(state: Arc<State>, request: Request) -> Response {
     };
     let mut response = answered.await.unwrap_or_else(refusal);
     response.headers_mut().extend(id);
+    response
+        .headers_mut()
+        .insert("grpc-accept-encoding", HeaderValue::from_static("identity,gzip"));
     response
 }
 
@@ -93,6 +97,7 @@ async fn list_models(
         std::future::ready(Ok(listing.clone().into()))
     };
     let mut grpc = Grpc::new(ProstCodec::<proto::ListModelsResponse, _>::default())
+        .accept_compressed(CompressionEncoding::Gzip)
         .max_decoding_message_size(1024);
     let response = grpc.unary(tower::service_fn(reply), request).await;
     match Status::from_header_map(response.headers()) {
@@ -108,7 +113,7 @@ async fn sequence(
     request: Request,
     record: CallRecord,
 ) -> Result<Response, CallError> {
-    let inbox = Inbox::new(Arc::clone(&state), priority, record.caller(), request.into_body());
+    let inbox = Inbox::new(Arc::clone(&state), priority, record.caller().id, request);
     let messages = open_call(state, priority, record, inbox.batches()).await?.map_err(Status::from);
     let encoder = ProstCodec::<proto::SequenceResponse, ()>::default().encoder();
     let body = EncodeBody::new_server(encoder, messages, None, Default::default(), None);
