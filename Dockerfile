@@ -3,30 +3,36 @@
 #   cpu-torch  the same without CUDA
 #   cpu        the native engine alone
 
-FROM rust:1.95-bookworm AS source
+ARG RUST_IMAGE=rust:1.95-bookworm
+ARG PYTHON_IMAGE=python:3.12-slim-bookworm
+ARG RUNTIME_IMAGE=debian:bookworm-slim
+
+FROM ${RUST_IMAGE} AS source
+ENV CARGO_HOME=/cache/cargo CARGO_TARGET_DIR=/cache/target
 WORKDIR /source
 COPY . .
 
 FROM source AS build-cpu
-RUN cargo install --locked --path . --root /out
+RUN --mount=type=cache,target=/cache cargo install --locked --path . --root /out
 
-FROM python:3.12-slim-bookworm AS libtorch-cpu
+FROM ${PYTHON_IMAGE} AS libtorch-cpu
 COPY scripts/fetch_libtorch.py /
 RUN mkdir /opt/python && mv "$(python /fetch_libtorch.py)" /opt/python/torch
 
 # The wheel finds the CUDA libraries beside itself, so the whole tree is kept. Python itself is not needed.
-FROM python:3.12-slim-bookworm AS libtorch-cuda
+FROM ${PYTHON_IMAGE} AS libtorch-cuda
 RUN pip install --no-cache-dir --no-compile --target /opt/python torch==2.15.0 && rm -rf /opt/python/triton
 
 FROM source AS build-cpu-torch
 COPY --from=libtorch-cpu /opt/python /opt/python
-RUN LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch
+RUN --mount=type=cache,target=/cache \
+    LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch
 
 FROM source AS build-cuda
 COPY --from=libtorch-cuda /opt/python /opt/python
 RUN LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch
 
-FROM debian:bookworm-slim AS runtime
+FROM ${RUNTIME_IMAGE} AS runtime
 LABEL org.opencontainers.image.title="novostream" org.opencontainers.image.licenses="Apache-2.0"
 COPY --from=source /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY LICENSE /usr/share/doc/novostream/
@@ -36,7 +42,7 @@ HEALTHCHECK --interval=10s --timeout=3s --start-period=60s CMD ["bash", "-c", \
     "exec 3<>/dev/tcp/127.0.0.1/9090 && printf 'GET /readyz HTTP/1.0\\r\\n\\r\\n' >&3 && grep -q '^ready' <&3"]
 ENTRYPOINT ["novostream"]
 # It starts only with NOVOSTREAM_TOKEN_FILE, NOVOSTREAM_TLS_CLIENT_CA or NOVOSTREAM_ALLOW_ANONYMOUS set.
-CMD ["serve", "--listen", "0.0.0.0:50051", "--metrics-listen", "0.0.0.0:9090"]
+CMD ["serve", "--listen", "[::]:50051", "--metrics-listen", "[::]:9090"]
 
 FROM runtime AS cuda
 ENV NVIDIA_DRIVER_CAPABILITIES=compute,utility \

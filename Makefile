@@ -27,7 +27,7 @@ WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && 
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
-.PHONY: explanation-weights novelty
+.PHONY: explanation-weights novelty deploy-check
 .NOTPARALLEL:
 
 demo: build
@@ -71,6 +71,10 @@ test-data: data tools
 gpu-check: build-torch
 	$(BINARIES) python3 scripts/gpu_check.py --device $(DEVICE)
 
+# Builds the CPU images, and installs the chart on a real API server. It needs root: see docs/operations.md.
+deploy-check:
+	python3 scripts/deploy_check.py
+
 install-check:
 	scripts/try_install.sh
 
@@ -98,4 +102,5 @@ bench: data peers
 	cp $(BUILT)/novostream $(BUILT)/novostream-with-torch
 	cargo build $(FLAGS)
 	$(DATA) $(BINARIES) NOVOSTREAM_TORCH_BIN=$(BUILT)/novostream-with-torch $(PEER_VENV)/bin/python scripts/measure_speed.py
-	cargo bench --locked --bench load -- --spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz rate live share memory
+	cargo bench --locked --bench load -- --spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz \
+		--fasta $(NOVOSTREAM_DATA)/fasta/human.fasta.gz rate live share flood worst memory

@@ -160,3 +160,26 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: The median precursor error of confident peptides is beyond 5 ppm.}
+  - name: a stuck worker is reported
+    interval: 1m
+    input_series:
+      - {series: novostream_workers_stuck, values: 0x5 1x5}
+    alert_rule_test:
+      - {alertname: NovostreamWorkerStuck, eval_time: 5m, exp_alerts: []}
+      - alertname: NovostreamWorkerStuck
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: A worker hangs or its device keeps failing.}
+  - name: a certificate is reported two weeks ahead
+    interval: 1m
+    input_series:
+      # The clock starts at 0, so this is 14 days and 10 minutes away.
+      - {series: novostream_certificate_expiry_timestamp_seconds, values: 1210200x20}
+    alert_rule_test:
+      - {alertname: NovostreamCertificateExpiring, eval_time: 9m, exp_alerts: []}
+      - alertname: NovostreamCertificateExpiring
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: The server's certificate has expired or will within 14 days.}

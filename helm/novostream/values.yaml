@@ -22,6 +22,8 @@ resources:
 gpu:
   # For each pod. Above 0 it sets the torch engine and the CUDA devices, so a pod without them fails to start.
   count: 0
+  # The search runs on CPUs. Each GPU gets this many workers, and `resources` rises to a core for each.
+  cpusEach: 2
   resourceName: nvidia.com/gpu
   runtimeClassName: ""
   # Replaces the memory request and limit: the CUDA libraries need more.
@@ -30,7 +32,8 @@ gpu:
 auth:
   tokens:
     enabled: true
-    # A Secret whose key `tokens` has one token a line. Without it, the chart makes one and keeps it across upgrades.
+    # A Secret whose key `tokens` has TOKEN or NAME: TOKEN on each line. Without it, the chart makes one, which
+    # you may edit: upgrades and rollbacks leave it alone.
     # Set it when rendering without a cluster (Argo CD, helm template), where each render would draw a new token.
     existingSecret: ""
   # Must be true to run with neither tokens nor client certificates.
@@ -44,6 +47,7 @@ tls:
 
 models:
   # The source of a volume with artifacts and FASTA files, such as `persistentVolumeClaim: {claimName: models}`.
+  # With several replicas, a claim needs ReadOnlyMany, or ReadWriteMany if `training` writes to it.
   volume: {}
   # Each name with its folder in that volume, such as `lab: lab-v2`.
   named: {}

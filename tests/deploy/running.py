@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 import time
 import urllib.request
@@ -56,6 +57,17 @@ def server(arguments: list[str], scratch: Path) -> Iterator[tuple[str, str]]:
             next(line for line in log.read_text().splitlines() if '"listening"' in line)
         )
         yield line["address"], line["metrics_address"]
+
+
+def self_signed(folder):
+    folder.mkdir()
+    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    command += " -keyout tls.key -out tls.crt"
+    names = "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
+    names += " -addext basicConstraints=critical,CA:FALSE"
+    subprocess.run(f"{command} {names}".split(), cwd=folder, check=True, capture_output=True)
+    shutil.copy(folder / "tls.crt", folder / "ca.crt")
+    return folder
 
 
 def sequence(scratch: Path, *arguments: object) -> subprocess.CompletedProcess[str]:

@@ -12,7 +12,7 @@ from pathlib import Path
 import helm_python as helm
 import kubernetes_validate
 import yaml
-from running import BINARY, ROOT, get, sequence, server
+from running import BINARY, ROOT, get, self_signed, sequence, server
 
 CHART = ROOT / "helm/novostream"
 CLAIM = {"persistentVolumeClaim": {"claimName": "models"}}
@@ -95,17 +95,6 @@ def mount(resources, root, outside):
     return [moved(argument) for argument in container["args"]]
 
 
-def self_signed(folder):
-    folder.mkdir()
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
-    command += " -keyout tls.key -out tls.crt"
-    names = "-subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
-    names += " -addext basicConstraints=critical,CA:FALSE"
-    subprocess.run(f"{command} {names}".split(), cwd=folder, check=True, capture_output=True)
-    shutil.copy(folder / "tls.crt", folder / "ca.crt")
-    return folder
-
-
 class ChartTest(unittest.TestCase):
     def setUp(self):
         self.scratch = Path(self.enterContext(tempfile.TemporaryDirectory()))
@@ -154,8 +143,38 @@ class ChartTest(unittest.TestCase):
         self.assertIn(
             monitor["endpoints"][0]["port"], [port["name"] for port in scraped["spec"]["ports"]]
         )
-        alerts = yaml.safe_load((ROOT / "deploy/prometheus/alerts.yml").read_text())
-        self.assertEqual(first(resources, "PrometheusRule")["spec"], alerts)
+
+    def test_a_release_whose_pods_are_gone_is_reported_beside_a_healthy_one(self):
+        rules = first(render(EVERYTHING), "PrometheusRule")["spec"]
+        own = {"namespace": "proteomics", "service": "lab-novostream-headless"}
+        alert = {
+            "exp_labels": {**own, "severity": "critical"},
+            "exp_annotations": {"summary": "No replica is ready."},
+        }
+        ready = 'novostream_ready{{namespace="proteomics", service="{}"}}'.format
+        case = {
+            "input_series": [
+                {"series": ready(own["service"]), "values": "1x5"},
+                {"series": ready("other-headless"), "values": "0x5 1x20"},
+            ],
+            "alert_rule_test": [
+                {"alertname": "NovostreamUnavailable", "eval_time": "4m", "exp_alerts": []},
+                {"alertname": "NovostreamUnavailable", "eval_time": "20m", "exp_alerts": [alert]},
+            ],
+            "interval": "1m",
+        }
+        (self.scratch / "rules.yml").write_text(yaml.safe_dump(rules))
+        tests = {"rule_files": ["rules.yml"], "tests": [case]}
+        (self.scratch / "tests.yml").write_text(yaml.safe_dump(tests))
+        subprocess.run(["promtool", "test", "rules", self.scratch / "tests.yml"], check=True)
+
+    def test_cpus_rise_with_gpus_and_never_fall(self):
+        for given, expected in [(2, 8), ("2500m", 8), ("12", "12")]:
+            amounts = {"requests": {"cpu": given}, "limits": {"cpu": given}}
+            resources = render({"gpu": {"count": 4}, "resources": amounts})
+            amounts = pod_of(resources)["containers"][0]["resources"]
+            self.assertEqual([amounts[kind]["cpu"] for kind in amounts], [expected] * 2)
+            self.assertIn("threads = 8", first(resources, "ConfigMap")["data"]["server.toml"])
 
     def test_the_default_pod_starts_passes_its_probes_and_wants_its_token(self):
         resources = render({})
@@ -164,7 +183,7 @@ class ChartTest(unittest.TestCase):
         self.assertIs(pod["enableServiceLinks"], False)
         self.assertTrue(container["securityContext"]["readOnlyRootFilesystem"])
         settings = tomllib.loads(first(resources, "ConfigMap")["data"]["server.toml"])
-        ports = {port["name"]: f"0.0.0.0:{port['containerPort']}" for port in container["ports"]}
+        ports = {port["name"]: f"[::]:{port['containerPort']}" for port in container["ports"]}
         self.assertEqual(ports, {"grpc": settings["listen"], "metrics": settings["metrics_listen"]})
         drain = settings["drain_delay_seconds"] + settings["drain_timeout_seconds"]
         self.assertGreater(pod["terminationGracePeriodSeconds"], drain)

@@ -12,7 +12,7 @@ import urllib.parse
 from pathlib import Path
 
 import yaml
-from running import BINARY, ROOT, eventually, get, process, sequence, server
+from running import BINARY, ROOT, eventually, get, process, self_signed, sequence, server
 
 DEPLOY = ROOT / "deploy"
 RULES = yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"][0]["rules"]
@@ -36,8 +36,13 @@ class MonitoringTest(unittest.TestCase):
         self.scratch = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
     def test_every_query_runs_and_names_only_series_that_exist(self):
-        address, metrics = self.enterContext(server(["serve"], self.scratch))
-        self.assertEqual(sequence(self.scratch, "--server", address).returncode, 0)
+        keys = self_signed(self.scratch / "tls")
+        (keys / "tokens").write_text("lims: not-a-secret")
+        tls = ["--tls-cert", keys / "tls.crt", "--tls-key", keys / "tls.key"]
+        token = ["--token-file", keys / "tokens"]
+        address, metrics = self.enterContext(server(["serve", *tls, *token], self.scratch))
+        run = sequence(self.scratch, "--server", address, "--tls-ca", keys / "ca.crt", *token)
+        self.assertEqual(run.returncode, 0)
         page = get(metrics, "/metrics")
         subprocess.run(["promtool", "check", "metrics"], input=page, text=True, check=True)
         documented = (ROOT / "docs/server.md").read_text()
@@ -65,7 +70,7 @@ class MonitoringTest(unittest.TestCase):
             )["data"]["result"]
 
         eventually("Prometheus has scraped", lambda: ask("sum(novostream_spectra_total) == 3"))
-        labels = set(json.loads(get(web, "/api/v1/labels"))["data"]) | {"namespace"}
+        labels = set(json.loads(get(web, "/api/v1/labels"))["data"]) | {"namespace", "service"}
         for query in shipped_queries():
             ask(query)
             selectors = re.findall(r"\b(?:novostream_\w+|up\b)(?:\{[^}]*\})?", query)

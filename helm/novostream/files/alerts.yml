@@ -3,7 +3,7 @@ groups:
   - name: novostream
     rules:
       - alert: NovostreamUnavailable
-        expr: (sum by (job, namespace) (novostream_ready) == 0) or absent(novostream_ready)
+        expr: (sum by (job, namespace, service) (novostream_ready) == 0) or absent(novostream_ready)
         for: 2m
         labels: {severity: critical}
         annotations: {summary: No replica is ready.}
@@ -17,6 +17,15 @@ groups:
         for: 3m
         labels: {severity: critical}
         annotations: {summary: Spectra wait and no worker takes them.}
+      - alert: NovostreamWorkerStuck
+        expr: novostream_workers_stuck > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: A worker hangs or its device keeps failing.}
+      - alert: NovostreamCertificateExpiring
+        expr: novostream_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        labels: {severity: warning}
+        annotations: {summary: The server's certificate has expired or will within 14 days.}
       - alert: NovostreamWorkerFailures
         expr: increase(novostream_worker_failures_total[15m]) > 0
         labels: {severity: warning}
@@ -44,7 +53,7 @@ groups:
         labels: {severity: warning}
         annotations: {summary: A changed file was refused and its old version still serves.}
       - alert: NovostreamModelsDiffer
-        expr: count by (job, namespace, model) (count by (job, namespace, model, checksum) (novostream_model_info == 1)) > 1
+        expr: count by (job, namespace, service, model) (count by (job, namespace, service, model, checksum) (novostream_model_info == 1)) > 1
         for: 15m
         labels: {severity: warning}
         annotations: {summary: Replicas serve different weights under one name.}
@@ -55,24 +64,24 @@ groups:
         annotations: {summary: Calls keep coming with a wrong token or none.}
       - alert: NovostreamInvalidSpectra
         expr: |
-          sum by (job, namespace) (increase(novostream_spectra_total{status="invalid"}[30m]))
-            / (sum by (job, namespace) (increase(novostream_spectra_total[30m])) > 1000) > 0.2
+          sum by (job, namespace, service) (increase(novostream_spectra_total{status="invalid"}[30m]))
+            / (sum by (job, namespace, service) (increase(novostream_spectra_total[30m])) > 1000) > 0.2
         for: 10m
         labels: {severity: warning}
         annotations: {summary: Over 20% of the spectra are invalid.}
       - alert: NovostreamConfidenceDropped
         expr: |
-          sum by (job, namespace, model) (increase(novostream_peptide_confidence_sum[1h]))
-            / (sum by (job, namespace, model) (increase(novostream_peptide_confidence_count[1h])) > 1000)
-          < 0.7 * sum by (job, namespace, model) (increase(novostream_peptide_confidence_sum[7d] offset 1h))
-            / sum by (job, namespace, model) (increase(novostream_peptide_confidence_count[7d] offset 1h))
+          sum by (job, namespace, service, model) (increase(novostream_peptide_confidence_sum[1h]))
+            / (sum by (job, namespace, service, model) (increase(novostream_peptide_confidence_count[1h])) > 1000)
+          < 0.7 * sum by (job, namespace, service, model) (increase(novostream_peptide_confidence_sum[7d] offset 1h))
+            / sum by (job, namespace, service, model) (increase(novostream_peptide_confidence_count[7d] offset 1h))
         for: 15m
         labels: {severity: warning}
         annotations: {summary: The last hour's mean confidence is under 70% of the week's.}
       - alert: NovostreamMassDrift
         expr: |
-          abs(histogram_quantile(0.5, sum by (job, namespace, le) (rate(novostream_precursor_error_ppm_bucket[30m])))) > 5
-            and sum by (job, namespace) (increase(novostream_precursor_error_ppm_count[30m])) > 100
+          abs(histogram_quantile(0.5, sum by (job, namespace, service, le) (rate(novostream_precursor_error_ppm_bucket[30m])))) > 5
+            and sum by (job, namespace, service) (increase(novostream_precursor_error_ppm_count[30m])) > 100
         for: 15m
         labels: {severity: warning}
         annotations: {summary: The median precursor error of confident peptides is beyond 5 ppm.}

@@ -11,7 +11,7 @@
   {{- fail "models.named and models.databases need models.volume" -}}
 {{- end -}}
 
-{{- $own := dict "listen" "0.0.0.0:50051" "metrics_listen" "0.0.0.0:9090" "model" $values.models.default -}}
+{{- $own := dict "listen" "[::]:50051" "metrics_listen" "[::]:9090" "model" $values.models.default -}}
 {{- $_ := set $own "allow_anonymous" $values.auth.allowAnonymous -}}
 {{- $_ = set $own "drain_delay_seconds" (int $values.drain.delaySeconds) -}}
 {{- $_ = set $own "drain_timeout_seconds" (int $values.drain.timeoutSeconds) -}}
@@ -32,6 +32,9 @@
   {{- end -}}
   {{- $_ = set $own "engine" "torch" -}}
   {{- $_ = set $own "device" $devices -}}
+  {{- if not (hasKey $values.settings "threads") -}}
+    {{- $_ = set $own "threads" (mul $values.gpu.count ($values.gpu.cpusEach | default 2)) -}}
+  {{- end -}}
 {{- end -}}
 {{- range $key, $entries := dict "models" $values.models.named "databases" $values.models.databases -}}
   {{- $paths := dict -}}

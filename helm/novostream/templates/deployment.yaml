@@ -3,6 +3,14 @@
 {{- if $gpus }}
   {{- $limits := dict .Values.gpu.resourceName $gpus "memory" .Values.gpu.memory }}
   {{- $resources = mergeOverwrite $resources (dict "limits" $limits "requests" (dict "memory" .Values.gpu.memory)) }}
+  {{- $cpus := mul $gpus (.Values.gpu.cpusEach | default 2) }}
+  {{- range $kind, $amounts := pick $resources "requests" "limits" }}
+    {{- $given := toString (get $amounts "cpu") }}
+    {{- $cores := divf (float64 (trimSuffix "m" $given)) (ternary 1000 1 (hasSuffix "m" $given)) }}
+    {{- if and (lt $cores (float64 $cpus)) (or $given (eq $kind "requests")) }}
+      {{- $_ := set $amounts "cpu" $cpus }}
+    {{- end }}
+  {{- end }}
 {{- end }}
 {{- $secrets := dict "tls" .Values.tls.secretName "client-ca" .Values.tls.clientCaSecretName }}
 {{- $_ := set $secrets "tokens" (ternary (include "novostream.tokenSecret" .) "" .Values.auth.tokens.enabled) }}
