@@ -11,14 +11,12 @@ use sha2::{Digest, Sha256};
 
 use super::{
     Calibration, Design, Input, Kernels, Manifest, Network, Weights, embedded,
-    features::intensities::Heights, native::Native,
+    features::intensities::Heights, native::Native, rescorer,
 };
 
 pub const MANIFEST: &str = "manifest.json";
 pub const WEIGHTS: &str = "weights.safetensors";
-/// The TorchScript modules of the step network and of the ranker.
-pub const MODULES: [&str; 2] = ["model.pt", "ranker.pt"];
-const MAX_FILE_BYTES: u64 = 256 << 20;
+const MAX_FILE_BYTES: u64 = 512 << 20;
 
 #[derive(Debug, thiserror::Error)]
 #[error("model {place}: {cause}")]
@@ -33,7 +31,7 @@ impl ModelError {
     }
 }
 
-/// A trained model, verified and ready for either engine.
+/// A trained model, verified and ready for its engines.
 #[derive(Debug)]
 pub struct Model {
     name: String,
@@ -42,7 +40,6 @@ pub struct Model {
     pub(crate) calibration: Calibration,
     pub(crate) native: Native,
     /// Empty in a build without the torch engine.
-    #[cfg_attr(not(feature = "torch"), allow(dead_code))]
     pub(crate) modules: Vec<Cow<'static, [u8]>>,
 }
 
@@ -92,9 +89,9 @@ impl Model {
             };
             let weights = Weights::from_safetensors(&verified(WEIGHTS)?)
                 .map_err(|cause| format!("{WEIGHTS}: {cause}"))?;
-            let mut modules = MODULES
-                .into_iter()
-                .map(|file| verified(file).map(Cow::Owned))
+            let mut modules = Network::modules(&manifest.design)
+                .iter()
+                .map(|(_, file)| verified(file).map(Cow::Owned))
                 .collect::<Result<Vec<_>, _>>()?;
             modules.retain(|_| cfg!(feature = "torch"));
             let whole_path = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
@@ -104,9 +101,16 @@ impl Model {
         load().map_err(|cause: String| ModelError::new(folder.display(), cause))
     }
 
-    /// A model that only the native engine can run.
+    /// A model without its TorchScript modules.
     #[doc(hidden)]
     pub fn from_parts(name: &str, manifest: Manifest, weights: Weights) -> Result<Self, String> {
+        if manifest.design.needs_torch() && !cfg!(feature = "torch") {
+            return Err(format!(
+                "{} runs only on the torch engine, which this build lacks; build it with \
+                 --features torch",
+                manifest.design.architecture.network().profile().name
+            ));
+        }
         weights.check(&manifest.design)?;
         let (native, calibration) =
             (Native::new(&weights, Kernels::fastest()), Calibration::from_weights(&weights));
@@ -147,6 +151,16 @@ impl Model {
             self.native.run(Network::Intensities, self.design(), input, &mut logs);
         }
         Heights::from_logs(logs)
+    }
+
+    /// The rescorer's logit for each residue, if the model has one.
+    pub(crate) fn rescore(&self, log_probabilities: &[[f32; 2]]) -> Option<Vec<f32>> {
+        self.design().has_rescorer().then(|| {
+            let (mut input, mut logits) = (Network::Rescorer.input(self.design()), Vec::new());
+            rescorer::add(log_probabilities, &mut input.tables[0]);
+            self.native.run(Network::Rescorer, self.design(), &input, &mut logits);
+            logits
+        })
     }
 
     #[doc(hidden)]

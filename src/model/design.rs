@@ -2,8 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Architecture;
+use super::{
+    Architecture,
+    architectures::{binned::PAPER_WIDTH, pointnovo::USUAL_LSTM_WIDTH},
+};
 use crate::spectrum::FragmentTolerance;
+
+/// The `--width` of the networks that are not from a paper.
+const USUAL_WIDTH: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Design {
@@ -24,6 +30,12 @@ pub struct Design {
     /// format 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub intensity_width: Option<usize>,
+    /// That of the LSTM, if not the usual one. A binned network's other layers scale with it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recurrent_width: Option<usize>,
+    /// For the DeepNovos, if not the paper's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bins_per_dalton: Option<usize>,
 }
 
 impl Design {
@@ -33,18 +45,30 @@ impl Design {
             architecture,
             fragment_tolerance: profile.fragment_tolerance,
             max_peaks: profile.max_peaks,
-            lstm: false,
+            lstm: architecture.binned().is_some(),
             learned_sharpness: false,
-            elution: false,
+            elution: architecture == Architecture::DeepnovoDia,
             site_width: 96,
             head_width: 64,
             ranker_width: 96,
             intensity_width: Some(96),
+            recurrent_width: None,
+            bins_per_dalton: None,
         }
     }
 
-    /// Scales the networks that are not fixed by a paper. 64 is the usual size.
+    /// Sets the width of a binned network, or widens PointNovo's LSTM. The networks that are not
+    /// from a paper then shrink with it, but do not grow. Otherwise it scales only those.
     pub fn with_width(self, width: usize) -> Self {
+        match self.needs_torch() || (self.lstm && width > USUAL_LSTM_WIDTH) {
+            true => {
+                Self { recurrent_width: Some(width), ..self }.with_own_width(width.min(USUAL_WIDTH))
+            }
+            false => self.with_own_width(width),
+        }
+    }
+
+    fn with_own_width(self, width: usize) -> Self {
         let wide = width * 3 / 2;
         Self {
             site_width: wide,
@@ -57,7 +81,17 @@ impl Design {
 
     /// The design that the same flags gave under format 1.
     pub fn in_format_1(&self) -> Self {
-        Self { ranker_width: self.head_width, intensity_width: None, ..self.clone() }
+        let scaled = self.recurrent_width.map(|width| self.clone().with_own_width(width));
+        let own = scaled.unwrap_or_else(|| self.clone());
+        Self { ranker_width: own.head_width, intensity_width: None, recurrent_width: None, ..own }
+    }
+
+    pub fn needs_torch(&self) -> bool {
+        self.architecture.binned().is_some()
+    }
+
+    pub fn has_rescorer(&self) -> bool {
+        self.architecture == Architecture::Smsnet
     }
 
     pub fn is_format_1(&self) -> bool {
@@ -85,6 +119,11 @@ impl Design {
         .any(|width| !(1..=1536).contains(width))
         {
             Err("each width must be from 1 to 1536")
+        } else if self.recurrent_width.is_some_and(|width| !(1..=2 * PAPER_WIDTH).contains(&width))
+        {
+            Err("the width of a network with an LSTM must be from 1 to 1024")
+        } else if self.has_rescorer() && self.recurrent_width > Some(PAPER_WIDTH) {
+            Err("smsnet is at most as wide as its paper's: 512")
         } else {
             self.architecture.network().check(self)
         }

@@ -2,6 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
+use super::Model;
+
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{0}")]
 pub struct EngineError(pub String);
@@ -62,7 +64,7 @@ fn cuda_count() -> usize {
 /// The engine as a user names it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum EngineChoice {
-    /// `torch` where there is CUDA, else `native`.
+    /// `torch` where there is CUDA or the model needs it, else `native`.
     #[default]
     Auto,
     Native,
@@ -83,6 +85,19 @@ impl FromStr for EngineChoice {
 }
 
 impl EngineChoice {
+    /// The choice that this one comes to for a model.
+    pub fn for_model(self, model: &Model) -> Result<Self, EngineError> {
+        match self {
+            _ if !model.design().needs_torch() => Ok(self),
+            Self::Native => Err(EngineError(format!(
+                "model {} is a {}, which runs only on the torch engine; use --engine auto",
+                model.name(),
+                model.architecture()
+            ))),
+            Self::Auto | Self::Torch => Ok(Self::Torch),
+        }
+    }
+
     /// One engine for each device, never none. Workers take them in turn.
     pub fn resolve(self, devices: &[Device]) -> Result<Vec<Engine>, EngineError> {
         let mut devices =

@@ -4,32 +4,38 @@ use std::sync::Arc;
 
 #[cfg(feature = "torch")]
 use super::torch::Module;
-use super::{Engine, EngineError, Input, Model, Network};
+use super::{Device, Engine, EngineError, Input, Model, Network};
 
 pub struct Executor {
     model: Arc<Model>,
-    /// The step network and the ranker. The others are too small to be worth a call.
+    /// None on the native engine.
     #[cfg(feature = "torch")]
-    modules: Option<[Module; 2]>,
+    modules: Vec<(Network, Module)>,
     engine: Engine,
     output: Vec<f32>,
 }
 
 impl Executor {
+    /// A model that the native engine cannot run gets the torch engine on the CPU in its place.
     pub fn new(model: Arc<Model>, engine: Engine) -> Result<Self, EngineError> {
-        #[cfg(feature = "torch")]
-        let modules = match (engine, &model.modules[..]) {
-            (Engine::Native, _) => None,
-            (Engine::Torch(device), [steps, ranker]) => {
-                Some([Module::load(steps, device.require()?)?, Module::load(ranker, device)?])
+        let engine = match engine {
+            Engine::Native if model.design().needs_torch() && !model.modules.is_empty() => {
+                Engine::Torch(Device::Cpu)
             }
-            _ => {
-                return Err(EngineError(format!(
-                    "model {} has no TorchScript modules",
-                    model.name()
-                )));
-            }
+            engine => engine,
         };
+        #[cfg(feature = "torch")]
+        let mut modules = Vec::new();
+        #[cfg(feature = "torch")]
+        if let Engine::Torch(device) = engine {
+            for ((network, _), bytes) in Network::modules(model.design()).iter().zip(&model.modules)
+            {
+                modules.push((*network, Module::load(bytes, device.require()?)?));
+            }
+            if modules.is_empty() {
+                return Err(no_modules(&model));
+            }
+        }
         if engine != Engine::Native && !cfg!(feature = "torch") {
             return Err(EngineError(
                 "this build has no torch engine; build it with --features torch".into(),
@@ -54,13 +60,19 @@ impl Executor {
 
     pub fn run(&mut self, network: Network, input: &Input) -> Result<&[f32], EngineError> {
         #[cfg(feature = "torch")]
-        if let Some(modules) =
-            self.modules.as_mut().filter(|_| matches!(network, Network::Steps | Network::Ranker))
-        {
-            modules[usize::from(network == Network::Ranker)].run(input, &mut self.output)?;
+        if let Some((_, module)) = self.modules.iter_mut().find(|module| module.0 == network) {
+            module.run(input, &mut self.output)?;
             return Ok(&self.output);
+        }
+        if self.model.design().needs_torch() && matches!(network, Network::Steps | Network::Encoder)
+        {
+            return Err(no_modules(&self.model));
         }
         self.model.native.run(network, self.model.design(), input, &mut self.output);
         Ok(&self.output)
     }
+}
+
+fn no_modules(model: &Model) -> EngineError {
+    EngineError(format!("model {} has no TorchScript modules", model.name()))
 }

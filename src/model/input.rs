@@ -116,6 +116,15 @@ impl Input {
         }
     }
 
+    /// Fills an empty one with made-up rows, which is all that a trace needs.
+    pub fn with_two_rows(mut self) -> Self {
+        for row in 0..2 {
+            self.tables.iter_mut().for_each(|table| table.push_dense(&vec![0.5; table.width]));
+            self.indices.iter_mut().for_each(|index| index.push(row));
+        }
+        self
+    }
+
     /// Empties it, and keeps the memory.
     pub fn clear(&mut self) {
         for table in &mut self.tables {

@@ -27,5 +27,5 @@ pub use executor::Executor;
 pub use input::{Input, Table, values};
 pub use manifest::{Manifest, Training};
 pub use native::Kernels;
-pub use networks::Network;
+pub use networks::{Network, rescorer};
 pub use weights::{Array, Weights};

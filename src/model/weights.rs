@@ -39,7 +39,8 @@ impl Weights {
 
     /// Whether these are exactly the arrays of this design, all finite.
     pub fn check(&self, design: &Design) -> Result<(), String> {
-        let parameters = Network::all(design).iter().flat_map(|network| network.parameters(design));
+        let parameters =
+            Network::with_weights(design).flat_map(|network| network.parameters(design));
         let mut expected: BTreeMap<_, _> =
             parameters.map(|parameter| (parameter.name, parameter.shape)).collect();
         expected.extend(

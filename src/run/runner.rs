@@ -40,8 +40,8 @@ impl Runner {
     }
 
     fn local(settings: &Settings) -> anyhow::Result<Self> {
-        let engines = settings.engines()?;
         let (name, model) = open_model(settings, settings.model.as_deref().unwrap_or("default"))?;
+        let engines = settings.engine.for_model(&model)?.resolve(&settings.devices)?;
         let mut search = Search::new(&name, model, settings.options.clone());
         let database_name = add_database(&mut search, settings)?;
         let start = |workers: &[Engine]| Self::on_engines(search.clone(), workers, settings);

@@ -4,7 +4,7 @@ use super::{
     DeNovoPeptide, ResidueScore, RunnerUp,
     spectrum_search::{Candidate, SpectrumSearch},
 };
-use crate::model::{Calibration, Circumstances, PeptideTerms, ResidueTerms};
+use crate::model::{Calibration, Circumstances, Model, PeptideTerms, ResidueTerms};
 
 /// Later candidates are seldom right, and seldom hold a right run of residues that these lack.
 const RUNNERS_UP: usize = 4;
@@ -137,7 +137,8 @@ impl<'i, 'a> Ranking<'i, 'a> {
 
     /// Every candidate up to `count`, in order. Their confidences never rise, and add up to at most
     /// 1.
-    pub fn peptides(&self, calibration: &Calibration, count: usize) -> Vec<DeNovoPeptide> {
+    pub fn peptides(&self, model: &Model, count: usize) -> Vec<DeNovoPeptide> {
+        let calibration = &model.calibration;
         let Some(best) = self.search.candidates.first() else { return Vec::new() };
         let best_confidence =
             sigmoid(Calibration::logit(&calibration.peptide, &self.peptide_terms()));
@@ -148,14 +149,16 @@ impl<'i, 'a> Ranking<'i, 'a> {
             unspent = (unspent - confidence).max(0.0);
             ceiling = confidence.min(unspent);
             let masses = self.search.residue_masses(candidate).zip(&candidate.log_probabilities);
-            let residues = masses.zip(self.residue_terms(candidate)).map(
-                |((mass, [forward, backward]), terms)| ResidueScore {
+            let logits = model.rescore(&candidate.log_probabilities).unwrap_or_else(|| {
+                let logit = |terms| Calibration::logit(&calibration.residue, &terms);
+                self.residue_terms(candidate).into_iter().map(logit).collect()
+            });
+            let residues =
+                masses.zip(logits).map(|((mass, [forward, backward]), logit)| ResidueScore {
                     mass,
                     log_probability: (forward + backward) / 2.0,
-                    confidence: sigmoid(Calibration::logit(&calibration.residue, &terms))
-                        .max(confidence),
-                },
-            );
+                    confidence: sigmoid(logit).max(confidence),
+                });
             let precursor = &self.search.lattices[candidate.lattice].evidence.precursor;
             DeNovoPeptide {
                 peptidoform: self.search.plan.alphabet.decode(&candidate.tokens),

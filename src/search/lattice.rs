@@ -14,7 +14,7 @@ use crate::{
     chemistry::mass::WATER,
     model::{
         Design, Memory, StepBatch,
-        architectures::{StepCost, pointnovo::LSTM_WIDTH},
+        architectures::StepCost,
         features::{Choice, Direction, Evidence, Step},
     },
     spectrum::{Peaks, PrecursorHypothesis},
@@ -67,18 +67,22 @@ pub struct Lattice<'a> {
     work: Work,
     /// The LSTM's two states after each scored step.
     lstm: Vec<f32>,
+    state_width: usize,
 }
 
 impl<'a> Lattice<'a> {
+    /// `encoded` is what the model's encoder, if it has one, made of the peaks.
     pub fn new(
         design: &Design,
         peaks: &'a Peaks,
         precursor: PrecursorHypothesis,
         plan: &'a Plan,
+        encoded: &[f32],
     ) -> Self {
         let network = design.architecture.network();
         let mut evidence =
             Evidence::new(peaks, precursor, &plan.traits, plan.alphabet.inner().len());
+        evidence.first_state = encoded.into();
         network.prepare(design, &mut evidence);
         Self {
             evidence,
@@ -92,6 +96,7 @@ impl<'a> Lattice<'a> {
             cost: network.profile().cost,
             work: TABLES_WORK,
             lstm: Vec::new(),
+            state_width: network.state_width(design),
         }
     }
 
@@ -258,7 +263,7 @@ impl<'a> Lattice<'a> {
         let step = |id: StateId| {
             let state = &self.states[id as usize];
             let memory = state.parent.and_then(|parent| {
-                self.lstm.get(parent as usize * 2 * LSTM_WIDTH..)?.get(..2 * LSTM_WIDTH)
+                self.lstm.get(parent as usize * 2 * self.state_width..)?.get(..2 * self.state_width)
             });
             Step {
                 direction: state.direction,
@@ -280,7 +285,7 @@ impl<'a> Lattice<'a> {
     pub fn accept(&mut self, batch: &StepBatch, output: &[f32], read: &mut BatchCursor) {
         let waiting: Vec<StateId> = self.waiting_before(self.described).collect();
         if self.memory == Memory::Everything {
-            self.lstm.resize(self.states.len() * 2 * LSTM_WIDTH, 0.0);
+            self.lstm.resize(self.states.len() * 2 * self.state_width, 0.0);
         }
         for state in waiting {
             let range = self.states[state as usize].choices.clone();
@@ -298,11 +303,12 @@ impl<'a> Lattice<'a> {
             let normaliser = top + sum.ln();
             choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
             if self.memory == Memory::Everything {
-                let kept = self.lstm[state as usize * 2 * LSTM_WIDTH..].chunks_mut(LSTM_WIDTH);
+                let kept =
+                    self.lstm[state as usize * 2 * self.state_width..].chunks_mut(self.state_width);
                 for (start, kept) in
-                    batch.memory_places(read.steps, LSTM_WIDTH).into_iter().zip(kept)
+                    batch.memory_places(read.steps, self.state_width).into_iter().zip(kept)
                 {
-                    kept.copy_from_slice(&output[start..][..LSTM_WIDTH]);
+                    kept.copy_from_slice(&output[start..][..self.state_width]);
                 }
             }
             read.steps += 1;

@@ -81,8 +81,7 @@ impl Sequencer {
                     if let Some((search, pool)) = answers.next() {
                         let ranking =
                             Ranking::new(search, pool.max(1).min(search.candidates.len()));
-                        result.peptides =
-                            ranking.peptides(&self.model().calibration, search.plan.options.top);
+                        result.peptides = ranking.peptides(self.model(), search.plan.options.top);
                         result.runners_up = ranking.runners_up(&self.model().calibration);
                     }
                     Ok(result)
@@ -129,6 +128,7 @@ impl Sequencer {
                     &prepared.peaks,
                     hypothesis,
                     plan,
+                    &prepared.encoded,
                 ));
                 lattices.len() - 1
             });
@@ -137,8 +137,8 @@ impl Sequencer {
         self.score_candidates(&mut searches)?;
         self.rank(&mut searches)?;
         let candidates = &searches[0].candidates;
-        let scored = Ranking::new(&searches[0], candidates.len())
-            .peptides(&self.model().calibration, usize::MAX);
+        let scored =
+            Ranking::new(&searches[0], candidates.len()).peptides(self.model(), usize::MAX);
         let find = |tokens: Option<Vec<u16>>| {
             candidates.iter().position(|candidate| Some(&candidate.tokens) == tokens.as_ref())
         };
@@ -183,8 +183,14 @@ impl Sequencer {
             job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance)
         });
         hypotheses.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
+        let mut encoded = Vec::new();
+        if let Some(binned) = self.model().design().architecture.binned() {
+            let mut input = binned.encoder_input();
+            binned.add_spectrum(self.model().design(), &peaks, &mut input);
+            encoded.extend(self.executor.run(Network::Encoder, &input)?);
+        }
         let meter = Meter::new(SEARCH_BUDGET, job.supervisor);
-        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, meter }))
+        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, encoded, meter }))
     }
 
     /// A narrow search of each spectrum, then the full one where that leaves doubt. The candidates

@@ -10,7 +10,7 @@ use anyhow::Context;
 
 use super::{CallError, metrics::record_model};
 use crate::{
-    model::{Engine, Model},
+    model::{Engine, EngineChoice, Model},
     pipeline::{EngineWorker, NamedModel, Search, contain, lock},
     protein::Database,
     search::{OptionChanges, Plan},
@@ -36,6 +36,7 @@ pub struct Catalog {
     models: Mutex<BTreeMap<String, Arc<NamedModel>>>,
     folders: BTreeMap<String, PathBuf>,
     default_name: String,
+    engine: EngineChoice,
     databases: Mutex<BTreeMap<String, Arc<Database>>>,
     sources: DatabaseSources,
     default_plan: Arc<Plan>,
@@ -68,6 +69,7 @@ impl Catalog {
             }
             models.insert(default_name.clone(), model);
         }
+        models.values().try_for_each(|model| settings.engine.for_model(model).map(drop))?;
         let models: BTreeMap<_, _> =
             models.into_iter().map(|(name, model)| (name.clone(), named(name, model))).collect();
         models.values().for_each(|model| record_model(model, true));
@@ -75,6 +77,7 @@ impl Catalog {
             models: Mutex::new(models),
             folders,
             default_name,
+            engine: settings.engine,
             databases: Mutex::default(),
             sources,
             default_plan: Arc::new(Plan::new(settings.options.clone())),
@@ -173,6 +176,7 @@ impl Catalog {
     /// Replaces a model once the new one has run on every engine. Open calls keep the old one.
     pub fn reload(&self, name: &str, folder: &Path, engines: &[Engine]) -> anyhow::Result<()> {
         let model = named(name.into(), Model::from_folder(folder)?);
+        self.engine.for_model(&model.model)?;
         for &engine in engines {
             contain(|| EngineWorker::warmed_up(engine, &[self.default_search(&model)]).map(drop))
                 .map_err(anyhow::Error::msg)

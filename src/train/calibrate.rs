@@ -9,12 +9,14 @@ use super::data::{Case, Cases, TrainingData};
 use crate::{
     evaluation::{Scoreboard, Summary, matching_residues},
     identify::identify,
-    model::{Calibration, Engine, Model, PeptideTerms, values},
+    model::{Calibration, Engine, Model, PeptideTerms, Table, rescorer, values},
     search::{Job, Preset, Ranking, Sequencer},
 };
 
 const MAX_CASES: u64 = 24_000;
 const MAX_MEASURED: u64 = 5000;
+/// The binned networks sequence a fortieth as fast.
+const MAX_MEASURED_ON_TORCH: u64 = 400;
 /// One calibration serves all presets. The costly one is drawn least.
 const PRESETS: [Preset; 8] = [
     Preset::DEFAULT,
@@ -32,11 +34,22 @@ const MIN_DOUBT_WEIGHT: f32 = 2.0;
 const CALIBRATION_STREAM: u64 = 10;
 const MEASUREMENT_STREAM: u64 = 11;
 
+/// What a rescorer learns from: a row for each residue of the cases' best peptides.
+pub struct Residues {
+    pub features: Table,
+    pub right: Vec<f32>,
+}
+
 /// Starts from the model's own calibration, and stays near it where the spectra are few.
-pub fn calibrate(model: &Arc<Model>, data: &TrainingData, max_cases: u64) -> Result<Calibration> {
+pub fn calibrate(
+    model: &Arc<Model>,
+    data: &TrainingData,
+    max_cases: u64,
+) -> Result<(Calibration, Residues)> {
     let count = (14 * data.validation.count()).min(MAX_CASES).min(max_cases);
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
     let (mut peptides, mut residues) = (Vec::new(), Vec::new());
+    let mut read = Residues { features: Table::new(rescorer::WIDTH), right: Vec::new() };
     for (number, &preset) in (0..count).zip(PRESETS.iter().cycle()) {
         let random = &mut data.random(CALIBRATION_STREAM, number);
         let Case { example, plan, .. } =
@@ -56,6 +69,10 @@ pub fn calibrate(model: &Arc<Model>, data: &TrainingData, max_cases: u64) -> Res
         let ranking = Ranking::new(search, search.candidates.len());
         peptides
             .push((ranking.peptide_terms(), right.len() == label.len() && !right.contains(&false)));
+        if data.design.has_rescorer() {
+            rescorer::add(&best.log_probabilities, &mut read.features);
+            read.right.extend(right.iter().copied().map(f32::from));
+        }
         residues.extend(ranking.residue_terms(best).into_iter().zip(right));
     }
     // The cases repeat their spectra, and the residues of one peptide are right or wrong together.
@@ -65,10 +82,11 @@ pub fn calibrate(model: &Arc<Model>, data: &TrainingData, max_cases: u64) -> Res
     if !data.design.elution && !data.design.fragment_tolerance.is_low_resolution() {
         floors.precursor_doubt = MIN_DOUBT_WEIGHT;
     }
-    Ok(Calibration {
+    let calibration = Calibration {
         peptide: fit(&peptides, start.peptide, floors, terms, 15.0),
         residue: fit(&residues, start.residue, unbounded(), terms, 100.0),
-    })
+    };
+    Ok((calibration, read))
 }
 
 fn unbounded<Terms: Pod>() -> Terms {
@@ -114,7 +132,8 @@ pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
     let mut scoreboard = Scoreboard::default();
     let count = data.validation.count();
-    for number in (0..count).step_by(count.div_ceil(MAX_MEASURED).max(1) as usize) {
+    let most = if model.design().needs_torch() { MAX_MEASURED_ON_TORCH } else { MAX_MEASURED };
+    for number in (0..count).step_by(count.div_ceil(most).max(1) as usize) {
         let Case { example, plan, .. } = data
             .held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
         let job = Job::new(&example.spectrum, &plan);

@@ -6,4 +6,5 @@ mod command;
 mod finder;
 mod recording;
 mod runs;
+mod scan_order;
 mod table;

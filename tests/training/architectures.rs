@@ -5,7 +5,7 @@ use std::{
     process::Stdio,
 };
 
-use crate::rig::{Rig, succeed};
+use crate::rig::{Rig, errors, succeed};
 
 fn peptides(table: &str) -> Vec<String> {
     let column =
@@ -13,7 +13,7 @@ fn peptides(table: &str) -> Vec<String> {
     table.lines().skip(1).map(|row| row.split('\t').nth(column).unwrap().to_owned()).collect()
 }
 
-fn check(flags: &str) {
+fn check(flags: &str) -> Rig {
     let rig = Rig::new();
     succeed(rig.trainer(&format!("train.mgf -o model --steps 12 --ranker-steps 1 {flags}")));
     let [native, torch] = ["native", "torch"].map(|engine| {
@@ -29,11 +29,40 @@ fn check(flags: &str) {
         native.iter().zip(&torch).filter(|(a, b)| a == b).count() >= 19,
         "{native:?}\n{torch:?}"
     );
+    rig
 }
 
 #[test]
 fn pointnovo_with_every_option() {
     check("--architecture pointnovo --lstm --learn-sharpness --ppm-distances");
+}
+
+#[test]
+fn pointnovo_with_the_papers_lstm() {
+    let rig = check("--architecture pointnovo --lstm --width 512");
+    let model = novostream::Model::from_folder(&rig.path("model")).unwrap();
+    assert_eq!(model.weights().get("forward.lstm.forget.hidden.weight").unwrap().shape, [512, 512]);
+}
+
+#[test]
+fn a_binned_network_learns_and_runs_only_on_the_torch_engine() {
+    for architecture in ["smsnet", "deepnovo --bin-width 0.05", "deepnovo-dia"] {
+        let rig = Rig::new();
+        let flags = format!("--architecture {architecture} --width 16 --steps 30 --ranker-steps 1");
+        let (_, log) = succeed(rig.trainer(&format!("train.mgf -o model {flags}")));
+        let lines = log.lines().filter(|line| line.starts_with("step network"));
+        let losses: Vec<f64> =
+            lines.map(|line| line.rsplit(' ').next().unwrap().parse().unwrap()).collect();
+        assert!(losses[2] < losses[0], "{log}");
+
+        let sequence =
+            |flags: &str| rig.novostream(&format!("sequence unseen.mgf --model model {flags}"));
+        let [alone, batched] = ["--max-batch 1", "--engine torch --threads 1"]
+            .map(|flags| peptides(&succeed(sequence(&format!("--preset fast {flags}"))).0));
+        assert!(alone.iter().zip(&batched).filter(|(a, b)| a == b && !a.is_empty()).count() >= 18);
+        let refused = sequence("--engine native").output().unwrap();
+        assert!(errors(&refused).contains("only on the torch engine"), "{}", errors(&refused));
+    }
 }
 
 #[test]

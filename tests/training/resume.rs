@@ -18,7 +18,7 @@ fn kill_at(rig: &Rig, arguments: &str, progress: &str) {
 
 #[test]
 fn a_killed_training_resumes_to_the_same_model() {
-    for network in ["--width 8", "--architecture deepnovo-v2"] {
+    for network in ["--width 8", "--architecture deepnovo-v2", "--architecture smsnet --width 4"] {
         let rig = Rig::new();
         let flags = format!("train.mgf --steps 24 --ranker-steps 2 --seed 5 {network}");
         succeed(rig.trainer(&format!("{flags} -o whole --threads 3")));

@@ -45,8 +45,7 @@ pub struct Flags {
     /// Optimiser updates of the ranker [default: a quarter of --steps]
     #[arg(long, value_name = "N")]
     ranker_steps: Option<u64>,
-    /// The step network's highest rate [default: 0.003, or 0.001 for the papers' networks; a tenth
-    /// with --from]
+    /// The step network's highest rate [default: 0.001 to 0.004, by network; a tenth with --from]
     #[arg(long, value_name = "RATE")]
     learning_rate: Option<f64>,
     /// Predicted spectra with their labels, as MGF or MSP, which teach the intensity network;
@@ -102,9 +101,14 @@ struct NetworkFlags {
     /// ppm, or 0.05Da for the papers' networks]
     #[arg(long, value_name = "TOLERANCE", value_parser = tolerance)]
     fragment_tolerance: Option<Tolerance>,
-    /// Scale the widths of pointnovo-tied and of the ranker: 64 is the usual size
+    /// The widest layers of smsnet, deepnovo and deepnovo-dia [default: 512], or of pointnovo-tied
+    /// [default: 64]. With --lstm, a width above 128 is that of the LSTM
     #[arg(long, value_name = "N", conflicts_with = "from")]
     width: Option<u16>,
+    /// The bins of the spectrum in daltons, for deepnovo [default: 0.1] or deepnovo-dia [default:
+    /// 0.02]
+    #[arg(long, value_name = "DA", value_parser = bins_per_dalton, conflicts_with = "from")]
+    bin_width: Option<usize>,
     /// A model for DIA features. Spectra without elution profiles are mixed into simulated features
     #[arg(long)]
     dia: bool,
@@ -117,6 +121,16 @@ fn tolerance(text: &str) -> Result<Tolerance, NotationError> {
     text.parse()
 }
 
+fn bins_per_dalton(text: &str) -> Result<usize, &'static str> {
+    let width = match text.parse() {
+        _ if text.to_ascii_lowercase().contains("ppm") => f64::NAN,
+        Ok(Tolerance::Dalton(width) | Tolerance::Ppm(width)) => width,
+        Err(_) => f64::NAN,
+    };
+    let count = Some(width.recip()).filter(|count| (count - count.round()).abs() < 1e-6);
+    count.map(|count| count.round() as usize).ok_or("write a width that divides 1 Da, such as 0.01")
+}
+
 impl NetworkFlags {
     fn design(&self, parent: Option<&Design>, has_features: bool) -> Result<Design, Conflict> {
         let mut design = parent.cloned().unwrap_or_else(|| {
@@ -125,10 +139,11 @@ impl NetworkFlags {
         if self.architecture.is_some_and(|architecture| architecture != design.architecture) {
             return Err(Conflict("--architecture is not that of the model of --from"));
         }
+        design.lstm |= self.lstm;
         if let Some(width) = self.width.map(usize::from) {
             design = design.with_width(width);
         }
-        design.lstm |= self.lstm;
+        design.bins_per_dalton = self.bin_width.or(design.bins_per_dalton);
         design.learned_sharpness |= self.learn_sharpness;
         design.elution |= self.dia || has_features;
         design.fragment_tolerance =

@@ -4,7 +4,11 @@
 //! extend.
 
 mod batch;
+pub mod binned;
+mod deepnovo;
 pub mod pointnovo;
+mod slots;
+mod smsnet;
 mod tied;
 
 pub use batch::StepBatch;
@@ -23,7 +27,12 @@ pub enum Architecture {
     PointnovoTied,
     Pointnovo,
     DeepnovoV2,
+    Smsnet,
+    Deepnovo,
+    DeepnovoDia,
 }
+
+const NO_BINS: &str = "the bin width belongs to deepnovo and deepnovo-dia";
 
 impl Architecture {
     pub fn network(self) -> &'static dyn StepNetwork {
@@ -31,6 +40,19 @@ impl Architecture {
             Self::PointnovoTied => &tied::Tied,
             Self::Pointnovo => &pointnovo::POINTNOVO,
             Self::DeepnovoV2 => &pointnovo::DEEPNOVO_V2,
+            Self::Smsnet => &smsnet::Smsnet,
+            Self::Deepnovo => &deepnovo::DEEPNOVO,
+            Self::DeepnovoDia => &deepnovo::DEEPNOVO_DIA,
+        }
+    }
+
+    /// `Some` for one that reads a binned spectrum. Only the torch engine runs those.
+    pub fn binned(self) -> Option<&'static dyn binned::Binned> {
+        match self {
+            Self::PointnovoTied | Self::Pointnovo | Self::DeepnovoV2 => None,
+            Self::Smsnet => Some(&smsnet::Smsnet),
+            Self::Deepnovo => Some(&deepnovo::DEEPNOVO),
+            Self::DeepnovoDia => Some(&deepnovo::DEEPNOVO_DIA),
         }
     }
 
@@ -44,6 +66,8 @@ impl Architecture {
         match design.architecture {
             Self::PointnovoTied => vec![tied::run(b, tables, indices)],
             Self::Pointnovo | Self::DeepnovoV2 => pointnovo::run(design, b, tables, indices),
+            // Their layers are a `torch::Recurrent`.
+            Self::Smsnet | Self::Deepnovo | Self::DeepnovoDia => Vec::new(),
         }
     }
 }
@@ -54,9 +78,26 @@ pub struct Profile {
     pub name: &'static str,
     pub fragment_tolerance: FragmentTolerance,
     pub max_peaks: usize,
-    /// Whether it is trained by its paper's recipe.
+    /// Whether it is trained by its paper's schedule.
     pub published: bool,
+    pub loss: Loss,
     pub cost: StepCost,
+}
+
+/// What a step network is trained to lower. The focal losses (Lin et al., 2017) count a case less
+/// the better it is answered.
+#[derive(Clone, Copy)]
+pub enum Loss {
+    CrossEntropy,
+    /// Of the softmax.
+    Focal {
+        gamma: f64,
+    },
+    /// Of a sigmoid for each residue, summed.
+    SigmoidFocal {
+        alpha: f64,
+        gamma: f64,
+    },
 }
 
 /// What the search's budget of work counts for a step, and for each residue that may come next.
@@ -80,6 +121,10 @@ pub trait StepNetwork {
     /// Refuses the choices of a design that this network does not have.
     fn check(&self, design: &Design) -> Result<(), &'static str>;
     fn memory(&self, design: &Design) -> Memory;
+    /// That of the hidden state, and of the cell state, which a step hands to the next.
+    fn state_width(&self, _: &Design) -> usize {
+        0
+    }
     /// An empty input of the right shape.
     fn input(&self, design: &Design) -> Input;
     fn list(&self, design: &Design, widths: &[usize], list: &mut Parameters);

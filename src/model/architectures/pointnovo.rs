@@ -1,21 +1,21 @@
 //! PointNovo's T-Net, which DeepNovoV2 shares: layers on each peak, a maximum over the peaks, and
 //! an optional LSTM.
 //!
-//! The input is sparse: a row for each peak that is near an ion of any next residue. There is one
-//! slot for each residue of a fixed vocabulary. Choices that share a slot, such as A and acetylated
-//! A, are put in separate rows of the output, and one softmax runs over all of them.
+//! The input is sparse: a row for each peak that is near an ion of any next residue.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Memory, Profile, StepBatch, StepCost, StepNetwork};
+use super::{
+    Loss, Memory, Profile, StepBatch, StepCost, StepNetwork, slots,
+    slots::{Row, SLOTS},
+};
 use crate::{
-    chemistry::AminoAcid,
     model::{
         Design, Input,
         features::{
             Direction, Evidence, Step,
             site::{AMMONIA, CARBON_MONOXIDE, PROTON, WATER},
-            token::{self, TokenTraits},
+            token,
         },
         input::{column_of, width},
         layers::{Backend, Function, Parameters},
@@ -23,9 +23,8 @@ use crate::{
     spectrum::{FragmentTolerance, Peaks},
 };
 
-/// The amino acids, then phosphorylated S, T and Y.
-const SLOTS: usize = AminoAcid::COUNT + 3;
-pub const LSTM_WIDTH: usize = 128;
+/// Unless a design asks for a wider one, such as the paper's 512.
+pub const USUAL_LSTM_WIDTH: usize = 128;
 
 // The forward network's tables and indices come first, then the backward network's.
 const CLOSENESS: usize = 0;
@@ -71,25 +70,38 @@ impl StepNetwork for TNet {
             fragment_tolerance,
             max_peaks: self.max_peaks,
             published: true,
+            loss: Loss::Focal { gamma: 2.0 },
             cost,
         }
     }
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {
-        if design.elution { Err("elution profiles need pointnovo-tied") } else { Ok(()) }
+        if design.elution {
+            Err("elution profiles need pointnovo-tied or deepnovo-dia")
+        } else if design.bins_per_dalton.is_some() {
+            Err(super::NO_BINS)
+        } else {
+            Ok(())
+        }
     }
 
     fn memory(&self, design: &Design) -> Memory {
         if design.lstm { Memory::Everything } else { Memory::MassOnly }
     }
 
+    fn state_width(&self, design: &Design) -> usize {
+        design.recurrent_width.unwrap_or(USUAL_LSTM_WIDTH)
+    }
+
     fn input(&self, design: &Design) -> Input {
+        let lstm_width = self.state_width(design);
         let widths =
-            [SLOTS * self.ion_count, width::<PeakTraits>(), token::WIDTH, LSTM_WIDTH, LSTM_WIDTH];
+            [SLOTS * self.ion_count, width::<PeakTraits>(), token::WIDTH, lstm_width, lstm_width];
         Input::new(&widths[..tables_per_direction(design)].repeat(2), 2 * INDICES)
     }
 
     fn list(&self, design: &Design, widths: &[usize], list: &mut Parameters) {
+        let lstm_width = self.state_width(design);
         for direction in Direction::BOTH {
             let name = |layer: &str| name(direction, layer);
             // Small weights before a normalisation learn quickly at the paper's fixed rate.
@@ -112,18 +124,19 @@ impl StepNetwork for TNet {
                     list.sparse(
                         &name(&format!("lstm.{gate}.token")),
                         widths[LAST_TOKEN],
-                        LSTM_WIDTH,
+                        lstm_width,
                     );
-                    list.linear(&name(&format!("lstm.{gate}.hidden")), LSTM_WIDTH, LSTM_WIDTH, 0.6);
+                    list.linear(&name(&format!("lstm.{gate}.hidden")), lstm_width, lstm_width, 0.6);
                 }
-                list.linear(&name("lstm.head"), LSTM_WIDTH, HEAD_WIDTHS[1], 0.6);
+                list.linear(&name("lstm.head"), lstm_width, HEAD_WIDTHS[1], 0.6);
             }
         }
     }
 
     fn prepare(&self, design: &Design, evidence: &mut Evidence) {
         if design.lstm {
-            evidence.embedding = spectrum_embedding(evidence.peaks);
+            evidence.first_state =
+                spectrum_embedding(evidence.peaks, self.state_width(design)).repeat(2);
         }
     }
 
@@ -235,13 +248,6 @@ pub fn lstm_cell<B: Backend>(
     [b.multiply(output, &squashed), cell]
 }
 
-fn slot(token: &TokenTraits) -> usize {
-    "STY"
-        .find(token.letter)
-        .filter(|_| token.phospho)
-        .map_or(token.identity, |place| AminoAcid::COUNT + place)
-}
-
 /// b, y and a: each plain, doubly charged, without water and without ammonia.
 fn ions(prefix: f32, suffix: f32) -> impl Iterator<Item = f32> {
     let series = [prefix + PROTON, suffix + WATER + PROTON, prefix + PROTON - CARBON_MONOXIDE];
@@ -253,31 +259,11 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
     let tables = &mut input.tables[tables_per_direction(design) * step.direction as usize..];
     let indices = &mut input.indices[INDICES * step.direction as usize..];
     let first_row = indices[VIRTUAL_PEAK_OF_ROW].len();
-    // Each row's kind, and the choice in each of its slots.
-    let mut rows: Vec<([bool; 3], [Option<usize>; SLOTS])> = Vec::new();
-    for (at, choice) in step.choices.iter().enumerate() {
-        let token = &evidence.tokens[usize::from(choice.token)];
-        let (kind, slot) = (
-            [token.other_variable, token.variable_acetyl, token.other_variable_terminus],
-            slot(token),
-        );
-        let row = rows
-            .iter()
-            .position(|row| row.0 == kind && row.1[slot].is_none())
-            .unwrap_or_else(|| {
-                rows.push((kind, [None; SLOTS]));
-                rows.len() - 1
-            });
-        rows[row].1[slot] = Some(at);
-        places.choices.push((step.direction, ((first_row + row) * SLOTS + slot) as u32));
-    }
-    places.steps.push((step.direction, first_row as u32));
-    places.row_counts[step.direction as usize] += rows.len();
-    places.logits_per_row = SLOTS;
+    let rows = slots::rows(places, step.direction, evidence, step);
 
     let peaks = evidence.peaks;
     let mut near: Vec<(usize, usize, f32)> = Vec::new();
-    for (row, (kind, slots)) in (first_row as u32..).zip(rows) {
+    for (row, Row { kind, slots }) in (first_row as u32..).zip(rows) {
         near.clear();
         tables[PEAK_TRAITS].set_run(column_of!(PeakTraits, kind_of_row), kind.map(f32::from));
         for (slot, choice) in
@@ -320,10 +306,7 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
                 evidence.tokens[usize::from(token)].write(&mut tables[LAST_TOKEN], 0)
             });
             tables[LAST_TOKEN].end_row();
-            let (hidden, cell) = step
-                .memory
-                .split_at_checked(LSTM_WIDTH)
-                .unwrap_or((&evidence.embedding, &evidence.embedding));
+            let [hidden, cell] = step.lstm_state(evidence);
             tables[HIDDEN].push_dense(hidden);
             tables[CELL].push_dense(cell);
         }
@@ -332,17 +315,17 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
 
 /// The sum of the peaks' sinusoidal m/z embeddings, at 0.1 Da, each weighted by its share of the
 /// intensity.
-fn spectrum_embedding(peaks: &Peaks) -> Vec<f32> {
+fn spectrum_embedding(peaks: &Peaks, lstm_width: usize) -> Vec<f32> {
     let total: f32 = peaks.all().iter().map(|peak| peak.height.powi(2)).sum();
     let pair = |at: usize| {
-        let frequency = 10_000f32.powf(-2.0 * at as f32 / LSTM_WIDTH as f32);
+        let frequency = 10_000f32.powf(-2.0 * at as f32 / lstm_width as f32);
         peaks.all().iter().fold([0.0; 2], |sum, peak| {
             let (sine, cosine) = ((peak.mz * 10.0).round() * frequency).sin_cos();
             let weight = peak.height.powi(2) / total;
             [sum[0] + weight * sine, sum[1] + weight * cosine]
         })
     };
-    (0..LSTM_WIDTH / 2).flat_map(pair).collect()
+    (0..lstm_width / 2).flat_map(pair).collect()
 }
 
 #[cfg(test)]
@@ -352,7 +335,10 @@ mod tests {
     use super::*;
     use crate::{
         chemistry::{Alphabet, Tolerance},
-        model::{Architecture, features::Choice},
+        model::{
+            Architecture,
+            features::{Choice, token::TokenTraits},
+        },
         spectrum::{PrecursorHypothesis, Spectrum},
     };
 

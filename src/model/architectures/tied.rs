@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Memory, Profile, StepBatch, StepCost, StepNetwork};
+use super::{Loss, Memory, Profile, StepBatch, StepCost, StepNetwork};
 use crate::{
     model::{
         Design, Input, Table,
@@ -96,6 +96,7 @@ impl StepNetwork for Tied {
             fragment_tolerance,
             max_peaks: 300,
             published: false,
+            loss: Loss::CrossEntropy,
             cost,
         }
     }
@@ -103,6 +104,7 @@ impl StepNetwork for Tied {
     fn check(&self, design: &Design) -> Result<(), &'static str> {
         match design.lstm || design.learned_sharpness {
             true => Err("the LSTM and the learned sharpness belong to pointnovo and deepnovo-v2"),
+            false if design.bins_per_dalton.is_some() => Err(super::NO_BINS),
             false => Ok(()),
         }
     }

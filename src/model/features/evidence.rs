@@ -25,8 +25,8 @@ pub struct Evidence<'a> {
     pub residue_gaps: Vec<[usize; 2]>,
     /// One for each direction, if the architecture looks ahead.
     pub lookahead: Vec<Lookahead>,
-    /// The LSTM's first state.
-    pub embedding: Vec<f32>,
+    /// The LSTM's hidden and cell state before the first step.
+    pub first_state: Vec<f32>,
 }
 
 impl<'a> Evidence<'a> {
@@ -54,7 +54,7 @@ impl<'a> Evidence<'a> {
             rival_pairs: precursor.rival_pairs(peaks),
             residue_gaps: gaps.into_iter().map(|gap| gap.0).collect(),
             lookahead: Vec::new(),
-            embedding: Vec::new(),
+            first_state: Vec::new(),
         }
     }
 

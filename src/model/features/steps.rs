@@ -1,5 +1,7 @@
 //! One step of a search, as a step network is asked about it.
 
+use super::Evidence;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     /// From the N terminus.
@@ -31,4 +33,12 @@ pub struct Step<'a> {
     /// The LSTM's hidden and cell state after the step before. Empty at the first step and without
     /// an LSTM.
     pub memory: &'a [f32],
+}
+
+impl<'a> Step<'a> {
+    /// The hidden and the cell state that it starts from.
+    pub fn lstm_state(&self, evidence: &'a Evidence) -> [&'a [f32]; 2] {
+        let state = if self.memory.is_empty() { &evidence.first_state } else { self.memory };
+        state.split_at(state.len() / 2).into()
+    }
 }

@@ -50,7 +50,9 @@ impl Native {
             normalisations: Default::default(),
             exponents: Default::default(),
         };
-        for (name, array) in weights.iter() {
+        // Only the torch engine runs those.
+        let is_binned = |name: &str| name.starts_with("encoder.") || name.starts_with("decoder.");
+        for (name, array) in weights.iter().filter(|(name, _)| !is_binned(name)) {
             let Some((layer, part)) = name.rsplit_once('.') else { continue };
             let sibling = |part: &str| weights.values(&format!("{layer}.{part}"));
             match part {

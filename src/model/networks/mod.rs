@@ -1,9 +1,10 @@
-//! The networks of one model. The step network is its architecture's; the others are the same for
-//! all.
+//! The networks of one model. The step network, an encoder and a rescorer are its architecture's;
+//! the others are the same for all.
 
 mod intensities;
 mod prior;
 mod ranker;
+pub mod rescorer;
 
 use super::{
     Architecture, Design, Input, features,
@@ -22,6 +23,10 @@ pub enum Network {
     /// Gives each cleavage site of a peptide the logs of its ions'
     /// [`features::intensities::Heights`].
     Intensities,
+    /// Gives a binned spectrum the first state of the step network, whose weights include its own.
+    Encoder,
+    /// Gives each residue a logit of being right, in the ranker's place.
+    Rescorer,
 }
 
 impl Network {
@@ -31,12 +36,26 @@ impl Network {
             [usize::from(design.is_format_1())..]
     }
 
+    /// Those and the rescorer, which learns from their results.
+    pub fn with_weights(design: &Design) -> impl Iterator<Item = Self> {
+        Self::all(design).iter().copied().chain(design.has_rescorer().then_some(Self::Rescorer))
+    }
+
+    /// Those that the torch engine runs, each with its file. The others are too small to be worth a
+    /// call.
+    pub fn modules(design: &Design) -> &'static [(Self, &'static str)] {
+        &[(Self::Steps, "model.pt"), (Self::Ranker, "ranker.pt"), (Self::Encoder, "encoder.pt")]
+            [..2 + usize::from(design.needs_torch())]
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Prior => "precursor prior",
             Self::Steps => "step network",
             Self::Ranker => "ranker",
             Self::Intensities => "intensities",
+            Self::Encoder => "encoder",
+            Self::Rescorer => "rescorer",
         }
     }
 
@@ -47,6 +66,10 @@ impl Network {
             Self::Steps => design.architecture.network().input(design),
             Self::Ranker => features::ranker::input(design),
             Self::Intensities => Input::new(&[features::intensities::WIDTH], 0),
+            Self::Encoder => {
+                design.architecture.binned().map(|it| it.encoder_input()).unwrap_or_default()
+            }
+            Self::Rescorer => Input::new(&[rescorer::WIDTH], 0),
         }
     }
 
@@ -56,7 +79,10 @@ impl Network {
         let mut list = Parameters::default();
         match self {
             Self::Prior => prior::list(&widths, &mut list),
-            Self::Steps => design.architecture.network().list(design, &widths, &mut list),
+            Self::Rescorer => rescorer::list(&mut list),
+            Self::Steps | Self::Encoder => {
+                design.architecture.network().list(design, &widths, &mut list)
+            }
             Self::Ranker => ranker::list(design, &widths, &mut list),
             Self::Intensities => intensities::list(design, &widths, &mut list),
         }
@@ -73,7 +99,8 @@ impl Network {
     ) -> Vec<B::Matrix> {
         match self {
             Self::Prior => vec![prior::run(b, tables)],
-            Self::Steps => Architecture::run(design, b, tables, indices),
+            Self::Rescorer => vec![rescorer::run(b, tables)],
+            Self::Steps | Self::Encoder => Architecture::run(design, b, tables, indices),
             Self::Ranker => ranker::run(b, tables, indices),
             Self::Intensities => vec![intensities::run(b, tables)],
         }

@@ -22,7 +22,7 @@ pub struct Torch<'a> {
 }
 
 impl Torch<'_> {
-    fn part(&self, layer: &str, part: &str) -> &Tensor {
+    pub fn part(&self, layer: &str, part: &str) -> &Tensor {
         &self.arrays[&format!("{layer}.{part}")]
     }
 

@@ -2,13 +2,15 @@
 //! code.
 
 mod backend;
+mod recurrent;
 
 use std::collections::BTreeMap;
 
 pub use backend::{Torch, TorchTable};
+pub use recurrent::{Reading, Recurrent, State};
 use tch::{CModule, Kind, TchError, Tensor};
 
-use super::{Design, Device, EngineError, Input, Network, Table, Weights};
+use super::{Design, Device, EngineError, Input, Network, Table, Weights, architectures::binned};
 
 impl From<TchError> for EngineError {
     fn from(error: TchError) -> Self {
@@ -124,11 +126,11 @@ pub fn trace(network: Network, design: &Design, weights: &Weights) -> Result<Vec
         .into_iter()
         .map(|parameter| constant(parameter.name, &parameter.shape))
         .collect();
-    let mut example = network.input(design);
-    for row in 0..2 {
-        example.tables.iter_mut().for_each(|table| table.push_dense(&vec![0.5; table.width()]));
-        example.indices.iter_mut().for_each(|index| index.push(row));
-    }
+    let binned = design.architecture.binned();
+    let example = match (network, binned) {
+        (Network::Steps, Some(binned)) => binned::example_steps(design, binned),
+        _ => network.input(design).with_two_rows(),
+    };
     let _no_gradients = tch::no_grad_guard();
     let inputs: Vec<Tensor> =
         arguments(&example, tch::Device::Cpu, &mut Vec::new())?.iter().map(Tensor::copy).collect();
@@ -138,12 +140,14 @@ pub fn trace(network: Network, design: &Design, weights: &Weights) -> Result<Vec
         &inputs,
         &mut |arguments| {
             let (tables, indices) = unpack(&example.tables, arguments);
-            vec![flatten(&network.run(
-                design,
-                &Torch { arrays: &arrays, training: false },
-                &tables,
-                indices,
-            ))]
+            let b = &Torch { arrays: &arrays, training: false };
+            vec![flatten(&match (network, binned.map(|binned| binned.layers())) {
+                (Network::Steps, Some(layers)) => layers.run(design, b, &tables, indices),
+                (Network::Encoder, Some(layers)) => {
+                    layers.encode(design, b, &tables, indices).into()
+                }
+                _ => network.run(design, b, &tables, indices),
+            })]
         },
     )?;
     let io_error =

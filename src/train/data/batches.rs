@@ -44,7 +44,8 @@ pub struct Groups {
     pub members: Vec<Vec<(usize, bool)>>,
 }
 
-/// For the LSTM: each direction's peptides, as the row of each of their steps.
+/// For an LSTM: the peptides of each direction's network, as the first row of each of their steps.
+/// A binned network is the forward one, and has each spectrum's peptide forward and then backward.
 pub type Sequences = [Vec<Vec<u32>>; 2];
 
 #[derive(Default)]
@@ -73,7 +74,8 @@ pub struct HeightTargets {
 pub enum Targets {
     Intensities(HeightTargets),
     Prior,
-    Steps(Sequences),
+    /// With the encoder's input.
+    Steps(Sequences, Input),
     Ranker(RankerTargets),
 }
 
@@ -98,7 +100,8 @@ impl TrainingData {
         match network {
             Network::Prior => self.prior_batch(store, sequencer.model(), random),
             Network::Intensities => self.intensities_batch(store, random),
-            Network::Steps => self.steps_batch(store, sequencer.model(), random),
+            Network::Steps | Network::Encoder => self.steps_batch(store, sequencer.model(), random),
+            Network::Rescorer => anyhow::bail!("the rescorer learns from the calibration's cases"),
             Network::Ranker => self.ranker_batch(store, random, sequencer),
         }
     }
@@ -145,7 +148,11 @@ impl TrainingData {
         let mut batch = StepBatch::new(&self.design);
         // For each step: how many choices it has, and which is right.
         let mut answers: Vec<(usize, usize)> = Vec::new();
-        let mut sequences = Sequences::default();
+        let (mut sequences, mut spectra) =
+            (Sequences::default(), Network::Encoder.input(&self.design));
+        // In training, the first state comes from the encoder directly.
+        let blank_state =
+            vec![0.0; 2 * self.design.architecture.network().state_width(&self.design)];
         fill(STEPS_BATCH, || {
             let example = augment::draw(store, model, Alteration::default(), random)?;
             let plan = self.plans.draw(&example.peptide, random);
@@ -161,7 +168,7 @@ impl TrainingData {
                 example.precursor_error().0,
                 plan.options.precursor_tolerance,
             );
-            let mut lattice = Lattice::new(&self.design, &peaks, precursor, &plan);
+            let mut lattice = Lattice::new(&self.design, &peaks, precursor, &plan, &blank_state);
             // A fresh lattice numbers its states in the order of the walks.
             let mut right = Vec::new();
             if Direction::BOTH
@@ -180,9 +187,13 @@ impl TrainingData {
             );
             lattice.describe_waiting(&mut batch, &mut { Work::MAX });
             if self.design.lstm {
-                for steps in batch.step_rows()[first_step..].chunk_by(|a, b| a.0 == b.0) {
+                // Each direction has a step for each residue.
+                for steps in batch.step_rows()[first_step..].chunks(tokens.len()) {
                     sequences[steps[0].0 as usize].push(steps.iter().map(|step| step.1).collect());
                 }
+            }
+            if let Some(binned) = self.design.architecture.binned() {
+                binned.add_spectrum(&self.design, &peaks, &mut spectra);
             }
             Ok(true)
         })?;
@@ -191,7 +202,7 @@ impl TrainingData {
             (0..count).zip(&mut places).map(|(at, place)| (place, at == right)).collect()
         };
         let groups = Groups { members: answers.iter().map(group).collect() };
-        Ok(Batch { input: batch.input, groups, targets: Targets::Steps(sequences) })
+        Ok(Batch { input: batch.input, groups, targets: Targets::Steps(sequences, spectra) })
     }
 
     fn ranker_batch(

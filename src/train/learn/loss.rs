@@ -2,22 +2,17 @@
 
 use tch::{Device, Kind, Reduction, TchError, Tensor};
 
+use super::unroll;
 use crate::{
     model::{
         Design, Input, Network,
-        architectures::pointnovo::{self, CELL, HIDDEN, LAST_TOKEN},
-        features::{
-            Direction,
-            intensities::{Heights, LIBRARY_IONS, OUTPUTS},
-        },
-        layers::Backend,
+        architectures::Loss,
+        features::intensities::{Heights, LIBRARY_IONS, OUTPUTS},
         torch::{self, Torch, TorchTable},
     },
-    train::data::{Batch, Groups, HeightTargets, RankerTargets, Sequences, Targets},
+    train::data::{Batch, Groups, HeightTargets, RankerTargets, Targets},
 };
 
-/// The exponent of the focal loss.
-const FOCUS: f64 = 2.0;
 /// Stands for a logit that is not there.
 const ABSENT: f64 = -1e4;
 
@@ -25,34 +20,56 @@ pub fn loss(
     design: &Design,
     backend: &Torch,
     batch: &Batch,
-    focal: bool,
     device: Device,
 ) -> Result<Tensor, TchError> {
     let (tables, indices) = tensors(design, &batch.input, device)?;
     let run = |network: Network| network.run(design, backend, &tables, &indices);
-    let outputs = match &batch.targets {
-        Targets::Intensities(targets) => {
+    let logits = match (&batch.targets, design.architecture.binned()) {
+        (Targets::Intensities(targets), _) => {
             return Ok(intensities_loss(&run(Network::Intensities)[0], targets));
         }
-        Targets::Prior => run(Network::Prior),
-        Targets::Steps(sequences) if design.lstm => {
-            unrolled(design, backend, &tables, &indices, sequences, device)
+        (Targets::Prior, _) => {
+            return Ok(choice_loss(&run(Network::Prior), &batch.groups, Loss::CrossEntropy));
         }
-        Targets::Steps(_) => run(Network::Steps),
-        Targets::Ranker(targets) => {
+        (Targets::Ranker(targets), _) => {
             return Ok(ranker_loss(&run(Network::Ranker), &batch.groups, targets));
         }
+        (Targets::Steps([peptides, _], spectra), Some(binned)) => {
+            let (layers, spectra) = (binned.layers(), tensors(design, spectra, device)?);
+            let encoded = layers.encode(design, backend, &spectra.0, &spectra.1);
+            let reading = layers.read(design, backend, &tables, &indices);
+            vec![unroll::binned(design, backend, layers, reading, encoded, peptides)]
+        }
+        (Targets::Steps(sequences, _), None) if design.lstm => {
+            unroll::pointnovo(design, backend, &tables, &indices, sequences, device)
+        }
+        (Targets::Steps(..), None) => run(Network::Steps),
     };
-    let log_probabilities = right_log_probabilities(&torch::flatten(&outputs), &batch.groups);
-    let weighted = if focal {
-        (-log_probabilities.expm1()).pow_tensor_scalar(FOCUS) * log_probabilities
-    } else {
-        log_probabilities
-    };
-    Ok(-weighted.mean(Kind::Float))
+    Ok(choice_loss(&logits, &batch.groups, design.architecture.network().profile().loss))
 }
 
-fn tensors(
+/// The mean over the groups.
+fn choice_loss(logits: &[Tensor], groups: &Groups, loss: Loss) -> Tensor {
+    let logits = torch::flatten(logits);
+    let focal = |logs: Tensor, gamma: f64| (-logs.expm1()).pow_tensor_scalar(gamma) * logs;
+    match loss {
+        Loss::CrossEntropy => -right_log_probabilities(&logits, groups).mean(Kind::Float),
+        Loss::Focal { gamma } => {
+            -focal(right_log_probabilities(&logits, groups), gamma).mean(Kind::Float)
+        }
+        Loss::SigmoidFocal { alpha, gamma } => {
+            let members = || groups.members.iter().flatten();
+            let signs: Vec<f32> =
+                members().map(|member| if member.1 { 1.0 } else { -1.0 }).collect();
+            let logits = logits.index_select(0, &index(members().map(|it| it.0), logits.device()));
+            let logs =
+                (Tensor::from_slice(&signs).to_device(logits.device()) * logits).log_sigmoid();
+            focal(logs, gamma).sum(Kind::Float) * (-alpha / groups.members.len() as f64)
+        }
+    }
+}
+
+pub fn tensors(
     design: &Design,
     input: &Input,
     device: Device,
@@ -77,7 +94,7 @@ fn tensors(
     ))
 }
 
-fn index(places: impl Iterator<Item = usize>, device: Device) -> Tensor {
+pub fn index(places: impl Iterator<Item = usize>, device: Device) -> Tensor {
     Tensor::from_slice(&places.map(|place| place as i64).collect::<Vec<_>>()).to_device(device)
 }
 
@@ -169,54 +186,31 @@ fn ranker_loss(outputs: &[Tensor], groups: &Groups, targets: &RankerTargets) -> 
         + logistic_loss(outputs[1].view([-1]), &targets.residues_right, &targets.residue_weights)
 }
 
-/// The logits of both directions, with each LSTM run along its whole peptides so that the gradient
-/// follows.
-fn unrolled(
-    design: &Design,
-    b: &Torch,
-    tables: &[TorchTable],
-    indices: &[Tensor],
-    sequences: &Sequences,
-    device: Device,
-) -> Vec<Tensor> {
-    let logits = |(direction, peptides): (Direction, &Vec<Vec<u32>>)| {
-        let own = pointnovo::own_tables(design, direction, tables);
-        // A peptide that has ended repeats its last row, and nothing reads the result.
-        let rows_at = |depth: usize| {
-            index(peptides.iter().map(|rows| rows[depth.min(rows.len() - 1)] as usize), device)
-        };
-        let gates = pointnovo::token_gates(b, direction, &own[LAST_TOKEN]);
-        let mut state = [HIDDEN, CELL].map(|table| b.gather(&b.dense(&own[table]), &rows_at(0)));
-        let mut hidden = Vec::new();
-        for depth in 0..peptides.iter().map(Vec::len).max().unwrap_or(0) {
-            let rows = rows_at(depth);
-            state = pointnovo::lstm_cell(
-                b,
-                direction,
-                gates.each_ref().map(|gate| b.gather(gate, &rows)),
-                state,
-            );
-            hidden.push(state[0].shallow_clone());
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Architecture;
+
+    /// Of one step with logits of ln 3, 0 and -ln 3, where the first is right. Their sigmoids are
+    /// 3/4, 1/2 and 1/4, and the softmax gives the first 9/13.
+    fn loss_of(architecture: Architecture) -> f64 {
+        let logits = Tensor::from_slice(&[3f32.ln(), 0.0, -3f32.ln(), 99.0]);
+        let groups = Groups { members: vec![vec![(0, true), (1, false), (2, false)]] };
+        choice_loss(&[logits], &groups, architecture.network().profile().loss).double_value(&[])
+    }
+
+    #[test]
+    fn each_architecture_has_its_papers_loss() {
+        for (architecture, expected) in [
+            // 0.25 × (2 × 1/4 × ln 4/3 + 1/2 × ln 2)
+            (Architecture::Smsnet, 0.122_604),
+            // (2 × 1/16 × ln 4/3 + 1/4 × ln 2) / 23
+            (Architecture::DeepnovoDia, 0.009_098),
+            // ln 13/9, and that × (4/13)²
+            (Architecture::Deepnovo, 0.367_725),
+            (Architecture::Pointnovo, 0.034_814),
+        ] {
+            assert!((loss_of(architecture) - expected).abs() < 1e-5, "{architecture:?}");
         }
-        // A step's further rows follow its first, and share its state.
-        let mut places = vec![None; gates[0].size()[0] as usize];
-        for (peptide, rows) in peptides.iter().enumerate() {
-            rows.iter().enumerate().for_each(|(depth, &row)| {
-                places[row as usize] = Some(depth * peptides.len() + peptide)
-            });
-        }
-        let places = places.into_iter().scan(0, |last, place| {
-            *last = place.unwrap_or(*last);
-            Some(*last)
-        });
-        pointnovo::logits(
-            design,
-            b,
-            direction,
-            tables,
-            indices,
-            Some(&b.gather(&Tensor::cat(&hidden, 0), &index(places, device))),
-        )
-    };
-    Direction::BOTH.into_iter().zip(sequences).map(logits).collect()
+    }
 }

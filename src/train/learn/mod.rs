@@ -5,10 +5,12 @@ mod inputs;
 mod loss;
 mod optimiser;
 mod recipe;
+mod rescorer;
 mod rotation;
 mod run;
 mod stage;
 mod summary;
+mod unroll;
 
 pub use inputs::Inputs;
 pub use recipe::Recipe;

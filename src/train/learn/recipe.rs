@@ -1,6 +1,6 @@
 //! How long and how fast each network learns.
 
-use crate::model::{Design, Network};
+use crate::model::{Design, Network, architectures::binned::PAPER_WIDTH};
 
 #[derive(Clone, Debug)]
 pub struct Recipe {
@@ -23,10 +23,10 @@ const MAX_VALIDATION_INTERVAL: u64 = 300;
 pub struct Schedule {
     pub steps: u64,
     peak_rate: f64,
-    /// The paper's recipe: focal loss, plain Adam, the rate halved on a plateau, the best weights
-    /// kept.
+    /// PointNovo's schedule: plain Adam, the rate halved on a plateau, the best weights kept.
     pub as_published: bool,
-    /// Whether Adam runs in rotated bases. A checkpoint of format 1 has none.
+    /// Whether Adam runs in rotated bases. A checkpoint of format 1 has none, and a binned
+    /// network's layers are too large for them.
     pub rotated: bool,
 }
 
@@ -53,23 +53,29 @@ impl Recipe {
             network == Network::Steps && self.design.architecture.network().profile().published;
         // A low rate keeps what a model knows of other data.
         let care = if self.fine_tuning { 0.1 } else { 1.0 };
+        let is_binned = network == Network::Steps && self.design.needs_torch();
+        let usual_rate = match self.design.recurrent_width.unwrap_or(PAPER_WIDTH) {
+            _ if as_published => 1e-3,
+            width if is_binned => 4e-3 * (64.0 / width.max(64) as f64).sqrt(),
+            _ => 3e-3,
+        };
         let (steps, peak_rate) = match network {
             Network::Intensities => (
                 self.steps.div_ceil(5).min(10_000) * u64::from(self.trains_intensities),
                 3e-3 * care,
             ),
             Network::Prior => (self.steps.div_ceil(8).min(4000), 6e-3 * care),
-            Network::Steps => (
-                self.steps,
-                self.learning_rate.unwrap_or(if as_published { 1e-3 } else { 3e-3 } * care),
-            ),
+            Network::Steps | Network::Encoder => {
+                (self.steps, self.learning_rate.unwrap_or(usual_rate * care))
+            }
+            Network::Rescorer => (3000, 1e-3),
             Network::Ranker => (self.ranker_steps, 1.5e-3 * care),
         };
         Schedule {
             steps,
             peak_rate,
             as_published,
-            rotated: !as_published && !self.design.is_format_1(),
+            rotated: !as_published && !is_binned && !self.design.is_format_1(),
         }
     }
 }

@@ -9,13 +9,13 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::{
-    Comparison, Inputs, Recipe, checkpoint::Checkpoint, optimiser::initial_weights, stage::Stage,
-    summary,
+    Comparison, Inputs, Recipe, checkpoint::Checkpoint, optimiser::initial_weights,
+    rescorer::train_rescorer, stage::Stage, summary,
 };
 use crate::{
     model::{
         Calibration, Design, Device, Manifest, Model, Network, Training, Weights,
-        artifact::{self, MODULES, WEIGHTS},
+        artifact::{self, WEIGHTS},
         torch,
     },
     train::{
@@ -89,7 +89,7 @@ impl Trainer {
                 network,
                 schedule: self.recipe.schedule(network),
                 data: &data,
-                model: self.model(&state.weights)?,
+                model: self.model(&state.weights, network == Network::Ranker)?,
                 device: self.device.into(),
                 loaders: self.threads.saturating_sub(1).max(1),
                 checkpoint_path: &checkpoint_path,
@@ -98,10 +98,15 @@ impl Trainer {
         }
 
         notify(Event::Calibrating);
-        let calibration =
-            calibrate(&self.model(&state.weights)?, &data, self.recipe.calibration_cases())?;
+        let (calibration, residues) =
+            calibrate(&self.model(&state.weights, true)?, &data, self.recipe.calibration_cases())?;
         state.weights.extend(calibration.to_weights(&data.design));
-        let new = measure(&self.model(&state.weights)?, &data)?;
+        if data.design.has_rescorer() {
+            let schedule = self.recipe.schedule(Network::Rescorer);
+            let rescorer = train_rescorer(&data, &schedule, &state.weights, &residues)?;
+            state.weights.extend(rescorer);
+        }
+        let new = measure(&self.model(&state.weights, true)?, &data)?;
         let comparison = Comparison {
             old: self.parent.as_ref().map(|parent| measure(parent, &data)).transpose()?,
             new,
@@ -182,8 +187,7 @@ impl Trainer {
                 path.display()
             ),
             None => {
-                let parameters: Vec<_> = Network::all(design)
-                    .iter()
+                let parameters: Vec<_> = Network::with_weights(design)
                     .flat_map(|network| network.parameters(design))
                     .collect();
                 let inherited = self.parent.as_ref().map(|parent| parent.weights());
@@ -200,16 +204,23 @@ impl Trainer {
         }
     }
 
-    fn model(&self, weights: &Weights) -> Result<Arc<Model>> {
-        let manifest = Manifest::new(self.recipe.design.clone());
-        Model::from_parts("in training", manifest, weights.clone())
-            .map(Arc::new)
-            .map_err(|cause| anyhow!(cause))
+    /// Only a model that `searches` needs TorchScript modules, and only for a binned network.
+    fn model(&self, weights: &Weights, searches: bool) -> Result<Arc<Model>> {
+        let design = &self.recipe.design;
+        let model =
+            Model::from_parts("in training", Manifest::new(design.clone()), weights.clone());
+        let mut model = model.map_err(|cause| anyhow!(cause))?;
+        if searches && design.needs_torch() {
+            for &(network, _) in Network::modules(design) {
+                model.modules.push(torch::trace(network, design, weights)?.into());
+            }
+        }
+        Ok(Arc::new(model))
     }
 
     fn export(&self, manifest: Manifest, weights: &Weights, report: String) -> Result<()> {
         let mut files = vec![(WEIGHTS, weights.to_safetensors().map_err(|cause| anyhow!(cause))?)];
-        for (name, network) in MODULES.into_iter().zip([Network::Steps, Network::Ranker]) {
+        for &(network, name) in Network::modules(&manifest.design) {
             files.push((name, torch::trace(network, &manifest.design, weights)?));
         }
         Ok(artifact::write_artifact(

@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use rand::Rng;
 
 use super::{
     Event,
@@ -23,6 +24,7 @@ use crate::{
 
 const MAX_VALIDATION_BATCHES: u64 = 40;
 const BATCHES_AHEAD: usize = 4;
+const DROPOUT_STREAM: u64 = 12;
 
 pub struct Stage<'a> {
     pub network: Network,
@@ -100,11 +102,12 @@ impl Stage<'_> {
         let (mut total, mut count) = (0.0, 0.0);
         for (step, batch) in (state.position.step..schedule.steps).zip(batches) {
             let rate = schedule.rate(step, state.position.halvings);
+            // Dropout then repeats after a resume.
+            tch::manual_seed(self.data.random(DROPOUT_STREAM, step).random());
             let batch_loss = loss(
                 design,
                 &Torch { arrays: &optimiser.arrays, training: true },
                 &batch?,
-                schedule.as_published,
                 self.device,
             )?;
             optimiser.update(&batch_loss, step, rate, schedule.weight_decay())?;
@@ -149,8 +152,7 @@ impl Stage<'_> {
         let _no_gradients = tch::no_grad_guard();
         let backend = Torch { arrays: &optimiser.arrays, training: false };
         let losses = batches.iter().map(|batch| {
-            loss(&self.data.design, &backend, batch, self.schedule.as_published, self.device)?
-                .f_double_value(&[])
+            loss(&self.data.design, &backend, batch, self.device)?.f_double_value(&[])
         });
         Ok(losses.sum::<Result<f64, _>>()? / batches.len() as f64)
     }
