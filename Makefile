@@ -27,7 +27,7 @@ WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && 
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
-.PHONY: explanation-weights novelty deploy-check
+.PHONY: explanation-weights novelty deploy-check wheel
 .NOTPARALLEL:
 
 demo: build
@@ -39,20 +39,27 @@ build:
 build-torch:
 	$(WITH_TORCH) cargo build $(FLAGS) --features torch
 
+# Needs only Rust and Python.
+wheel:
+	test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check $$(grep maturin scripts/requirements/python.txt)
+	rm -f dist/novostream-*.whl
+	$(VENV)/bin/maturin build --release --out dist
+
 tools:
 	scripts/install_tools.sh $(VENV)
 
 lint: tools
-	for crate in . fuzz tests/mzident; do cargo fmt --check --manifest-path $$crate/Cargo.toml || exit 1; done
+	for crate in . python fuzz tests/mzident; do cargo fmt --check --manifest-path $$crate/Cargo.toml || exit 1; done
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
-	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts tools examples
+	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts tools examples python/novostream
 	$(WITH_TORCH) cargo clippy $(FLAGS) --all-targets --features torch -- -D warnings
-	cargo clippy $(FLAGS) --all-targets -- -D warnings
+	cargo clippy $(FLAGS) --workspace --all-targets -- -D warnings
 	cp Cargo.lock fuzz/
 	cargo clippy --release --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
 
-test: lint demo
+test: lint demo wheel
 	$(WITH_TORCH) cargo test $(FLAGS) --features torch --no-fail-fast -- --nocapture
 	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(FLAGS) --features torch --test openms -- --ignored
 	for check in scripts/check_*.sh; do $(BINARIES) $$check || exit 1; done
@@ -63,9 +70,10 @@ data:
 		"Set NOVOSTREAM_DATA to their folder: see docs/data.md" >&2; exit 1; }
 
 # The tests that are ignored without the data sets.
-test-data: data tools
+test-data: data tools wheel
 	$(WITH_TORCH) $(DATA) cargo test $(FLAGS) --features torch --tests --no-fail-fast -- --ignored --skip openms_
 	$(DATA) $(BINARIES) scripts/check_formats.sh --data
+	$(DATA) $(BINARIES) scripts/check_wheel.sh --data
 
 # Compares a device's results with the native engine's. A GPU needs a CUDA libtorch in LIBTORCH.
 gpu-check: build-torch
@@ -92,15 +100,18 @@ explanation-weights: data
 novelty: data tools build
 	$(DATA) $(BINARIES) python3 scripts/measure_novelty.py
 
-training-figures: data build-torch
+training-figures: data peers build-torch
 	mkdir -p $(TRIAL_MODELS)
 	$(DATA) $(BINARIES) python3 scripts/measure_fine_tuning.py
 	$(DATA) $(BINARIES) python3 scripts/compare_architectures.py
+	$(DATA) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_resolution.py
 
-bench: data peers
+bench: data peers wheel
 	$(WITH_TORCH) cargo build $(FLAGS) --features torch
 	cp $(BUILT)/novostream $(BUILT)/novostream-with-torch
 	cargo build $(FLAGS)
 	$(DATA) $(BINARIES) NOVOSTREAM_TORCH_BIN=$(BUILT)/novostream-with-torch $(PEER_VENV)/bin/python scripts/measure_speed.py
+	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps dist/novostream-*.whl
+	$(DATA) $(BINARIES) $(VENV)/bin/python scripts/measure_interfaces.py
 	cargo bench --locked --bench load -- --spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz \
 		--fasta $(NOVOSTREAM_DATA)/fasta/human.fasta.gz rate live share flood worst memory

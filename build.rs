@@ -1,4 +1,4 @@
-//! Generates the gRPC messages and client, with no need for protoc, and tells the binaries where
+//! Generates the gRPC messages, their JSON mapping and the client, with no need for protoc, and tells the binaries where
 //! libtorch is.
 
 use std::{env, error::Error, fs, path::Path};
@@ -13,10 +13,13 @@ fn compile_proto() -> Result<(), Box<dyn Error>> {
     println!("cargo:rerun-if-changed=proto/novostream/v1/sequencer.proto");
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_source_info(true).open_file("novostream/v1/sequencer.proto")?;
-    fs::write(
-        Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"),
-        compiler.encode_file_descriptor_set(),
-    )?;
+    let descriptors = compiler.encode_file_descriptor_set();
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"), &descriptors)?;
+    // With default values left out, the first result would have no index.
+    pbjson_build::Builder::new()
+        .register_descriptors(&descriptors)?
+        .emit_fields()
+        .build(&[".novostream"])?;
     // The server reads requests itself, so that it can refuse one before holding it: see
     // service/grpc/inbox.rs.
     Ok(tonic_prost_build::configure()

@@ -7,8 +7,11 @@ services:
     image: novostream:0.1.0
     environment:
       NOVOSTREAM_TOKEN_FILE: /run/secrets/tokens
+      # Set it to 0.0.0.0:8080 for HTTP and the page.
+      NOVOSTREAM_HTTP_LISTEN: ${NOVOSTREAM_HTTP_LISTEN:-}
     secrets: [tokens]
-    ports: ["127.0.0.1:50051:50051"]
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
+    volumes: ["uploads:/tmp"]
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
@@ -44,5 +47,6 @@ secrets:
   grafana-password: {file: ./secrets/grafana-password}
 
 volumes:
+  uploads:
   prometheus:
   grafana:

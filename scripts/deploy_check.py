@@ -22,7 +22,8 @@ NAME = "lab-novostream"
 SECRET = f"{NAME}-tokens"
 RELEASED = "6fe9116"
 PROGRAMS = "buildah debootstrap etcd kube-apiserver kubectl helm ip openssl unshare rustc"
-SPECTRA = (ROOT / "examples/demo.mgf").read_text().count("BEGIN IONS")
+DEMO = ROOT / "examples/demo.mgf"
+SPECTRA = DEMO.read_text().count("BEGIN IONS")
 
 
 def expect(holds: object, what: str) -> None:
@@ -31,9 +32,9 @@ def expect(holds: object, what: str) -> None:
     print(f"ok: {what}", flush=True)
 
 
-def get(host: str, port: int, path: str) -> str:
+def ask(request: str | urllib.request.Request) -> str:
     without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with without_proxy.open(f"http://{host}:{port}{path}", timeout=10) as response:
+    with without_proxy.open(request, timeout=60) as response:
         return str(response.read().decode())
 
 
@@ -58,7 +59,7 @@ def folder_of(files: Mapping[str, bytes], scratch: Path, mode: int = 0o444, grou
 
 def sequence_through(name: str, user: str, host: str, token: bytes, scratch: Path) -> bool:
     """Whether the image's own client gets a peptide for each demo spectrum."""
-    files = {"token": token, "run.mgf": (ROOT / "examples/demo.mgf").read_bytes()}
+    files = {"token": token, "run.mgf": DEMO.read_bytes()}
     command = f"novostream sequence /in/run.mgf --server {host}:50051 --token-file /in/token"
     table = run(*command_in(name, user, command.split(), {"/in": folder_of(files, scratch)}, {}))
     return table.count("\tsequenced\t") == SPECTRA
@@ -130,7 +131,7 @@ def run_pod(pod: Any, scratch: Path) -> None:
 
     def probe(kind: str, host: str) -> str:
         request = server[f"{kind}Probe"]["httpGet"]
-        return get(host, ports[request["port"]], request["path"])
+        return ask(f"http://{host}:{ports[request['port']]}{request['path']}")
 
     with (
         container(server["image"]) as name,
@@ -140,6 +141,11 @@ def run_pod(pod: Any, scratch: Path) -> None:
         for host in loopbacks():
             expect(probe("readiness", host) and probe("liveness", host), f"probes pass on {host}")
             expect(sequence_through(name, user, host, tokens(), scratch), f"it sequences on {host}")
+        if "http" in ports:
+            headers = {"Authorization": f"Bearer {tokens().decode().split()[-1]}"}
+            url, body = f"http://127.0.0.1:{ports['http']}/v1/files", DEMO.read_bytes()
+            table = ask(urllib.request.Request(url, body, headers))
+            expect(table.count("\tsequenced\t") == SPECTRA, "it sequences an upload")
 
 
 def check_chart(images: list[str], scratch: Path) -> None:
@@ -157,7 +163,7 @@ def check_chart(images: list[str], scratch: Path) -> None:
     run_pod(pod(), scratch)
 
     training = "training.enabled=true,training.inputs={a.mgf},training.dataVolume.emptyDir.medium="
-    more = f"--set=settings.max_beam=20,models.volume.emptyDir.medium=,{training}"
+    more = f"--set=http.enabled=true,settings.max_beam=20,models.volume.emptyDir.medium=,{training}"
     helm("upgrade", "lab", CHART, *values(images[1]), more)
     [job] = json.loads(kubectl("get", "jobs", "--output=json"))["items"]
     expect(tokens() == first, "an upgrade keeps the token")

@@ -88,7 +88,7 @@ def cluster(scratch: Path) -> Iterator[str]:
     ]
     os.environ["KUBECONFIG"] = str(scratch / "kubeconfig")
     server = ["--server=https://127.0.0.1:6443", f"--certificate-authority={scratch}/apiserver.crt"]
-    kubectl("config", "set-cluster", "check", *server, "--tls-server-name=localhost")
+    kubectl("config", "set-cluster", "check", *server, "--tls-server-name=kubernetes")
     kubectl("config", "set-credentials", "check", f"--token={token}")
     kubectl("config", "set-context", "check", "--cluster=check", "--user=check")
     kubectl("config", "use-context", "check")

@@ -96,7 +96,11 @@ def main() -> None:
     )
     parser.add_argument("--only", choices=["slices", "simulated"])
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--model", type=Path, help="a trained deepnovo-dia, for one more column")
     args = parser.parse_args()
+    choices = {method: ["--dia-method", method] for method in args.methods}
+    if args.model:
+        choices["deepnovo-dia"] = ["--model", str(args.model)]
     proteome = "*".join(read_proteins(args.data / "fasta" / "human.fasta.gz")).replace("I", "L")
     recall, trust, speed = [], [], []
     with tempfile.TemporaryDirectory() as scratch:
@@ -111,10 +115,7 @@ def main() -> None:
             labelled = args.spectra or args.data / "test" / "massive-kb.mgf.gz"
             cases += [simulated(labelled, density, Path(scratch)) for density in (3, 12)]
         for case in cases:
-            runs = [
-                sequence(args.binary, "--dia", "--dia-method", method, case.run)
-                for method in args.methods
-            ]
+            runs = [sequence(args.binary, "--dia", *flags, case.run) for flags in choices.values()]
             total = len({sighting.peptide for sighting in case.sightings})
             found, right = zip(
                 *(found_and_right(case.sightings, run.rows) for run in runs), strict=True
@@ -144,7 +145,7 @@ def main() -> None:
                         *(f"{run.seconds:.1f} s" for run in runs),
                     ]
                 )
-    methods = [f"`{method}`" for method in args.methods]
+    methods = [f"`{method}`" for method in choices]
     print_table(
         "Peptides sequenced right",
         ["run", "peptides", "features", "with a feature", *methods],

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the committed code from a git URL and from its package archive, and has each binary sequence a file elsewhere.
+# Installs the committed code with cargo from a git URL and from its package archive, and with pip from a
+# git URL. Each command must then sequence a file elsewhere.
 set -euo pipefail
 checkout=$PWD
 work=$(mktemp -d)
@@ -14,7 +15,9 @@ cd "$work"
 cargo install --locked --quiet --root from-git --git "file://$checkout" novostream
 cargo install --locked --quiet --root from-package --path novostream-*/
 rm -r novostream-*/
-for root in from-git from-package; do
+python3 -m venv from-pip
+from-pip/bin/pip install --quiet "git+file://$checkout"
+for root in from-git from-package from-pip; do
     test "$("$root/bin/novostream" sequence demo.mgf | grep -c sequenced)" -eq "$(grep -c '^BEGIN IONS' demo.mgf)"
     echo "$root: every spectrum is sequenced"
 done

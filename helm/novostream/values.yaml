@@ -61,6 +61,16 @@ service:
   port: 50051
   annotations: {}
 
+# HTTP and JSON, and the page for a browser, with the same tokens and TLS as gRPC.
+http:
+  enabled: false
+  # Of the Service.
+  port: 8080
+  # Needed only with auth.allowAnonymous or a proxy that replaces the Host header: the names that browsers use.
+  hosts: []
+  # Of the volume that holds uploads. A pod that passes it is evicted, so each of its four uploads may take a fifth.
+  scratchGiB: 20
+
 drain:
   # How long a pod that was told to stop still takes calls, while it leaves the Services.
   delaySeconds: 5

@@ -1,6 +1,7 @@
 //! Argument parsing and progress display. Each command takes its arguments, the program's name
 //! first, and returns its exit status: 0 done, 1 failed, 2 wrong usage. None ends the process.
 
+pub mod embedded;
 mod evaluate;
 mod progress;
 mod sequence;

@@ -9,9 +9,8 @@ use clap::ValueHint;
 
 use super::progress::{Progress, say, say_summary};
 use crate::{
-    dia::Method,
-    formats::{OutputFormat, fields},
-    run::{Event, Report, Request, spectra},
+    formats::OutputFormat,
+    run::{Event, Report, Request, RunFlags, spectra},
     search::OptionChanges,
     settings::{ClientFlags, EngineFlags, Settings},
 };
@@ -40,71 +39,61 @@ pub struct Arguments {
     /// The output format, whatever the extension [default: tsv]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     format: Option<OutputFormat>,
-    /// Keep the largest set of peptides whose expected share of wrong ones is this, such as 0.05
-    #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
-    fdr: Option<f64>,
-    /// Keep the database matches whose q-value is at most this; with --fdr, a spectrum stays if it
-    /// passes either
-    #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
-    database_fdr: Option<f64>,
     /// Also write a TSV with a row for each distinct peptide
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     peptides: Option<PathBuf>,
     /// Also write a TSV with a row for each protein group
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     proteins: Option<PathBuf>,
-    /// Write only the spectra of novel peptides
-    #[arg(long)]
-    novel_only: bool,
-    /// Let spectra of one precursor share their candidates; rows then wait for the end of the run
-    #[arg(long)]
-    pool_replicates: bool,
     /// Show neither progress nor the summary; warnings and errors stay
     #[arg(short, long)]
     quiet: bool,
     #[command(flatten)]
-    search: OptionChanges,
-    /// Find the precursor features of a DIA run in its MS1 scans, and sequence each
-    #[arg(long, help_heading = "DIA")]
-    dia: bool,
+    run: RunArguments,
+}
+
+// All but the inputs and the outputs. These are the Python module's options too.
+#[derive(clap::Parser)]
+pub(super) struct RunArguments {
+    #[command(flatten)]
+    flags: RunFlags,
+    /// Let spectra of one precursor share their candidates; rows then wait for the end of the run
+    #[arg(long)]
+    pool_replicates: bool,
     /// Take the features from this DeepNovo-DIA table; one for each input, in their order
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "DIA")]
     features: Vec<PathBuf>,
-    /// How a feature's scans become a spectrum: apex, pseudo or profile [default: profile]
-    #[arg(long, value_name = "METHOD", help_heading = "DIA")]
-    dia_method: Option<Method>,
+    #[command(flatten)]
+    search: OptionChanges,
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
     client: ClientFlags,
 }
 
-fn parse_rate(text: &str) -> Result<f64, &'static str> {
-    let rate = match text.trim().strip_suffix('%') {
-        Some(percent) => fields::number(percent).map(|percent| percent / 100.0),
-        None => fields::number(text),
-    };
-    rate.filter(|&rate| rate > 0.0 && rate < 1.0)
-        .ok_or("write a share above 0 and below 1, such as 0.05 or 5%")
+impl RunArguments {
+    pub fn load(self) -> anyhow::Result<(Request, Settings)> {
+        let settings = Settings::load(&self.engine, &self.client, &self.search)?;
+        let request = Request {
+            flags: RunFlags { dia: self.flags.dia || !self.features.is_empty(), ..self.flags },
+            feature_tables: self.features,
+            settings_file: self.engine.config,
+            pool_replicates: self.pool_replicates,
+            ..Request::default()
+        };
+        Ok((request, settings))
+    }
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
-    let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
+    let (request, settings) = arguments.run.load()?;
     let request = Request {
         inputs: arguments.inputs,
-        dia: arguments
-            .dia_method
-            .or((arguments.dia || !arguments.features.is_empty()).then(Method::default)),
-        feature_tables: arguments.features,
-        settings_file: arguments.engine.config,
         output: arguments.output.unwrap_or("-".into()),
         format: arguments.format,
-        fdr: arguments.fdr,
-        database_fdr: arguments.database_fdr,
         peptides: arguments.peptides,
         proteins: arguments.proteins,
-        novel_only: arguments.novel_only,
-        pool_replicates: arguments.pool_replicates,
+        ..request
     };
     let mut progress = Progress::new(None, false);
     let report = request.run(settings, |event| match event {

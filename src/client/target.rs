@@ -86,7 +86,7 @@ impl Target {
             format!("{}://{}:{port}", if secure { "https" } else { "http" }, authority.host())
                 .parse()?;
         let tls = secure.then(|| tls_config(&host, settings)).transpose()?;
-        let bearer = Bearer(settings.token_file.as_deref().map(bearer).transpose()?);
+        let bearer = Bearer(bearer(settings)?);
         let own = settings.tls_cert.as_deref().map(|path| Chain::read(path, Holder::Caller));
         let certificate_faults = own.transpose()?.map(|own| own.warnings).unwrap_or_default();
         Ok(Self { origin, host, port, tls, bearer, certificate_faults })
@@ -120,11 +120,16 @@ impl fmt::Display for Target {
     }
 }
 
-fn bearer(path: &Path) -> anyhow::Result<AsciiMetadataValue> {
-    let token = TokenFile::first_secret(path)?;
-    let mut value: AsciiMetadataValue = format!("Bearer {token}").parse()?;
+fn bearer(settings: &Settings) -> anyhow::Result<Option<AsciiMetadataValue>> {
+    let token = match (&settings.token, &settings.token_file) {
+        (Some(secret), _) => secret.0.trim().into(),
+        (None, Some(path)) => TokenFile::first_secret(path)?,
+        (None, None) => return Ok(None),
+    };
+    let value = format!("Bearer {token}").parse::<AsciiMetadataValue>();
+    let mut value = value.or(Err(UsageError("a token is printable ASCII".into())))?;
     value.set_sensitive(true);
-    Ok(value)
+    Ok(Some(value))
 }
 
 fn tls_config(host: &str, settings: &Settings) -> anyhow::Result<ClientTlsConfig> {

@@ -62,6 +62,7 @@ impl Evaluation<'_> {
         let mut all = vec![Scoreboard::default(); self.stress_tests.len() + 1];
         let mut by_file = vec![all.clone(); self.files.len()];
         runner.run(
+            &Default::default(),
             |feed| self.feed(feed).map(|read| account = read),
             |truth: Truth, _, outcome| {
                 for boards in [&mut all, &mut by_file[truth.file]] {

@@ -38,8 +38,8 @@ enum Source {
 
 impl Features {
     /// Finds them in the run's own MS1 scans.
-    pub fn detect(path: &Path, method: Method) -> Result<Self, ReadError> {
-        let scans = Scans::open(path)?;
+    pub fn detect(path: &Path, reader: Reader, method: Method) -> Result<Self, ReadError> {
+        let scans = Scans::new(path, reader);
         if matches!(scans.reader.format(), InputFormat::Mgf | InputFormat::Ms2 | InputFormat::Msp) {
             return Err(ReadError::new(&scans.name, None, RunError::NoSurveys));
         }
@@ -50,9 +50,14 @@ impl Features {
     }
 
     /// Takes them from DeepNovo-DIA's table, whose rows name scans of the other file.
-    pub fn listed(table: &Path, scans: &Path, method: Method) -> Result<Self, ReadError> {
+    pub fn listed(
+        table: &Path,
+        path: &Path,
+        reader: Reader,
+        method: Method,
+    ) -> Result<Self, ReadError> {
         let table = FeatureTable::read(Text::open(table)?)?;
-        let scans = Scans::open(scans)?;
+        let scans = Scans::new(path, reader);
         let (format, bytes_read) = (scans.reader.format(), scans.reader.bytes_read());
         Ok(Self { source: Source::Table(Box::new(table.join(scans))), method, format, bytes_read })
     }
@@ -125,10 +130,10 @@ struct Scans {
 }
 
 impl Scans {
-    fn open(path: &Path) -> Result<Self, ReadError> {
-        let reader = super::open(path)?.with_all_scans();
+    fn new(path: &Path, reader: Reader) -> Self {
+        let reader = reader.with_all_scans();
         let name = if path == "-" { "standard input".into() } else { path.display().to_string() };
-        Ok(Self { name, reader, count: 0, unusable: 0, first_cause: String::new() })
+        Self { name, reader, count: 0, unusable: 0, first_cause: String::new() }
     }
 
     fn next_record(&mut self) -> Result<Option<Record>, ReadError> {

@@ -21,7 +21,8 @@ pub use features::{FeatureRecord, Features};
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};
 pub use read::{
-    InputFormat, Inputs, MAX_PRECURSORS, OutsideSpectra, PrecursorIon, Reader, Record, fields, open,
+    InputFormat, Inputs, MAX_PRECURSORS, OutsideSpectra, PrecursorIon, Reader, Record,
+    SuppliedScan, fields, open,
 };
 pub use source::{BytesRead, Source};
 pub use text::Text;

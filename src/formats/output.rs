@@ -26,7 +26,11 @@ enum Sink {
 
 impl Output {
     pub fn standard() -> Self {
-        Self(Sink::Direct(BufWriter::new(Box::new(io::stdout()))))
+        Self::stream(io::stdout())
+    }
+
+    pub fn stream(writer: impl Write + Send + 'static) -> Self {
+        Self(Sink::Direct(BufWriter::new(Box::new(writer))))
     }
 
     /// Fails now if the file could not be written later. `-` is standard output, and a name in
@@ -41,7 +45,7 @@ impl Output {
         if path.exists() {
             let existing = OpenOptions::new().write(true).open(path)?;
             if !existing.metadata()?.is_file() {
-                return Ok(Self(Sink::Direct(BufWriter::new(Box::new(existing)))));
+                return Ok(Self::stream(existing));
             }
         }
         let gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));

@@ -8,7 +8,7 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, mpsc},
     thread::{self, JoinHandle},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use metrics::counter;
@@ -26,7 +26,7 @@ use crate::{
 };
 
 const REPLACEMENT_INTERVAL: Duration = Duration::from_millis(500);
-/// A thread that is silent for this long is not waited for when the pool stops.
+/// A thread that hangs must not keep the pool from stopping.
 const PATIENCE_AT_STOP: Duration = Duration::from_secs(2);
 
 /// How to run one worker thread.
@@ -146,11 +146,12 @@ impl Pool {
 impl Drop for Pool {
     fn drop(&mut self) {
         self.shared.queue.close();
-        for (thread, progress) in self.threads.drain(..).zip(&self.shared.progress) {
-            thread.thread().unpark();
-            while !thread.is_finished() && progress.silence() < PATIENCE_AT_STOP {
-                thread::sleep(Duration::from_micros(200));
-            }
+        self.threads.iter().for_each(|thread| thread.thread().unpark());
+        let asked = Instant::now();
+        while !self.threads.iter().all(JoinHandle::is_finished)
+            && asked.elapsed() < PATIENCE_AT_STOP
+        {
+            thread::sleep(Duration::from_micros(200));
         }
     }
 }

@@ -7,19 +7,19 @@ use std::{
 
 use anyhow::{Context, bail};
 
-use super::{InputFiles, Runner, pooling::Pooling, rows::LeftOut};
+use super::{InputFiles, RunFlags, Runner, pooling::Pooling, rows::LeftOut};
 use crate::{
-    dia::Method,
     formats::{self, Inputs, Output, OutputFormat, Results, Run, Summary, Tables},
     protein::Contents,
     settings::{Settings, UsageError},
 };
 
 /// What to sequence and how to write it. The [`Settings`] say how to search.
+#[derive(Clone, Default)]
 pub struct Request {
     /// Files, folders, or `-` for standard input.
     pub inputs: Vec<PathBuf>,
-    pub dia: Option<Method>,
+    pub flags: RunFlags,
     pub feature_tables: Vec<PathBuf>,
     /// Only so that the output cannot replace it.
     pub settings_file: Option<PathBuf>,
@@ -27,13 +27,17 @@ pub struct Request {
     pub output: PathBuf,
     /// Without one, the output's extension decides.
     pub format: Option<OutputFormat>,
-    pub fdr: Option<f64>,
-    pub database_fdr: Option<f64>,
     /// Where the two summary tables go.
     pub peptides: Option<PathBuf>,
     pub proteins: Option<PathBuf>,
-    pub novel_only: bool,
     pub pool_replicates: bool,
+}
+
+/// The outputs of a run, opened.
+pub struct Destination {
+    pub format: OutputFormat,
+    pub output: Output,
+    pub tables: Tables,
 }
 
 pub enum Event {
@@ -60,6 +64,8 @@ pub struct Report {
     pub summary: Summary,
     pub left_out: LeftOut,
     pub warnings: Vec<String>,
+    /// Whether the workers or the servers failed, and not only inputs.
+    pub had_outage: bool,
     /// The file that holds the rows of an incomplete run.
     pub partial: Option<PathBuf>,
     pub elapsed: Duration,
@@ -72,26 +78,15 @@ impl Request {
         mut observe: impl FnMut(Event),
     ) -> anyhow::Result<Report> {
         let inputs = Inputs::find(&self.inputs)?;
-        let (tables, files) = (self.feature_tables.len(), inputs.files.len());
-        if tables != 0 && tables != files {
-            bail!(UsageError(format!(
-                "give --features once for each input, in their order: here {tables} for {files}"
-            )));
-        }
-        if let Some(method) = self.dia {
-            settings.model.get_or_insert_with(|| method.model().into());
-        }
+        self.adapt(&mut settings);
+        self.check_feature_tables(&inputs)?;
         let passed_over = inputs.passed_over.iter().map(|reason| format!("passed over {reason}"));
         settings.warnings.drain(..).chain(passed_over).map(Event::Warning).for_each(&mut observe);
 
         self.refuse_to_overwrite(&inputs.files, &settings)?;
-        let path = self.output.as_path();
-        let format =
-            self.format.map_or_else(|| OutputFormat::of_path(path), Ok).map_err(UsageError)?;
-        let name = if path == "-" { Path::new("the results") } else { path };
-        let cannot_write = || format!("cannot write {}", name.display());
-        let output = Output::create(path).with_context(cannot_write)?;
-
+        let format = self.format.map_or_else(|| OutputFormat::of_path(&self.output), Ok);
+        let format = format.map_err(UsageError)?;
+        let output = Output::create(&self.output).with_context(|| self.cannot_write())?;
         let create = |path: &PathBuf| {
             Output::create(path).with_context(|| format!("cannot write {}", path.display()))
         };
@@ -102,43 +97,62 @@ impl Request {
 
         let runner = Runner::start(&settings)?;
         runner.warning.iter().cloned().map(Event::Warning).for_each(&mut observe);
-        let flags = [
-            ("--novel-only", self.novel_only),
-            ("--database-fdr", self.database_fdr.is_some()),
-            ("--proteins", self.proteins.is_some()),
-        ];
-        if let Some((flag, _)) =
-            flags.into_iter().find(|flag| flag.1 && runner.database_name().is_none())
-        {
-            bail!(UsageError(format!("{flag} needs a database: give --fasta or --database")));
+        let files = InputFiles { paths: &inputs.files, ..InputFiles::default() };
+        let destination = Destination { format, output, tables };
+        self.run_on(&runner, &settings, files, inputs.total_bytes(), destination, observe)
+    }
+
+    /// Call it before a runner starts: a DIA method has its own model.
+    pub fn adapt(&self, settings: &mut Settings) {
+        if let Some(method) = self.flags.method() {
+            settings.model.get_or_insert_with(|| method.model().into());
         }
-        let search = self.pool_replicates.then(|| runner.search_here(&settings)).transpose()?;
+    }
+
+    pub fn check_feature_tables(&self, inputs: &Inputs) -> Result<(), UsageError> {
+        match (self.feature_tables.len(), inputs.files.len()) {
+            (tables, files) if tables != 0 && tables != files => Err(UsageError(format!(
+                "give --features once for each input, in their order: here {tables} for {files}"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn cannot_write(&self) -> String {
+        let name =
+            if self.output == Path::new("-") { Path::new("the results") } else { &self.output };
+        format!("cannot write {}", name.display())
+    }
+
+    /// The part after everything is opened. Without `total_bytes`, each row is flushed.
+    pub fn run_on(
+        &self,
+        runner: &Runner,
+        settings: &Settings,
+        files: InputFiles,
+        total_bytes: Option<u64>,
+        Destination { format, output, tables }: Destination,
+        mut observe: impl FnMut(Event),
+    ) -> anyhow::Result<Report> {
+        let mut run = self.flags.describe(runner, files.paths.to_vec())?;
+        run.database = run.database.map(|name| database_title(&name, &settings.fasta));
+        run.pool_replicates = self.pool_replicates;
+        runner.needs_database("--proteins", self.proteins.is_some())?;
+        let search = self.pool_replicates.then(|| runner.search_here(settings)).transpose()?;
         let mut pooling = search.map(Pooling::new).transpose()?;
-        let total_bytes = inputs.total_bytes();
         let database = runner.database().map(|database| database.contents());
         observe(Event::Started { database, total_bytes, streams: output.is_stream() });
-        let run = Run {
-            files: inputs.files,
-            model: runner.model().name.clone(),
-            model_checksum: runner.model().checksum.clone(),
-            options: runner.options().clone(),
-            fdr: self.fdr,
-            database_fdr: self.database_fdr,
-            database: runner.database_name().map(|name| database_title(name, &settings.fasta)),
-            novel_only: self.novel_only,
-            dia: self.dia,
-            pool_replicates: self.pool_replicates,
-        };
+        let cannot_write = || self.cannot_write();
         let mut results =
             Results::new(&run, format, output).with_context(cannot_write)?.with_tables(tables);
         let files = InputFiles {
-            paths: &run.files,
-            dia: self.dia,
+            dia: run.dia,
             feature_tables: &self.feature_tables,
             for_skyline: format == OutputFormat::Ssl,
+            ..files
         };
         let started = Instant::now();
-        let notes = files.sequence(&runner, |row, bytes_read| {
+        let notes = files.sequence(runner, |row, bytes_read| {
             observe(Event::Row { bytes_read });
             if let Some(pooling) = &mut pooling {
                 return pooling.push(&row).context("cannot keep the rows in a temporary file");
@@ -155,7 +169,8 @@ impl Request {
 
         let (summary, partial) = results.finish(notes.failures).with_context(cannot_write)?;
         let warnings = [notes.warnings, summary.warnings(&run)].concat();
-        Ok(Report { run, format, summary, left_out: notes.left_out, warnings, partial, elapsed })
+        let (left_out, had_outage) = (notes.left_out, notes.had_outage);
+        Ok(Report { run, format, summary, left_out, warnings, had_outage, partial, elapsed })
     }
 
     fn refuse_to_overwrite(&self, files: &[PathBuf], settings: &Settings) -> anyhow::Result<()> {

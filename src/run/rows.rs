@@ -1,21 +1,22 @@
 //! From input files to rows: each file's spectra or DIA features go through a [`Runner`].
 
 use std::{
-    fs,
+    fs::{self, File},
     path::{Path, PathBuf},
+    sync::{Mutex, mpsc},
 };
 
 use indicatif::HumanCount;
 
-use super::Runner;
+use super::{Interrupt, Runner};
 use crate::{
     dia::{Method, Scheme},
     formats::{
         self, FeatureRecord, Features, InputFormat, MAX_PRECURSORS, OutsideSpectra, Place,
-        ReadError, Row,
+        ReadError, Reader, Row, Source, SuppliedScan,
     },
     identify::Outcome,
-    pipeline::Feed,
+    pipeline::{Feed, lock},
 };
 
 #[derive(Default)]
@@ -27,6 +28,15 @@ pub struct InputFiles<'a> {
     pub feature_tables: &'a [PathBuf],
     /// Whether the output points Skyline at the inputs.
     pub for_skyline: bool,
+    /// Stands in for the one path, which is then only a name.
+    pub supplied: Mutex<Option<Supplied>>,
+    pub interrupt: Interrupt,
+}
+
+/// An input that is not opened by its path.
+pub enum Supplied {
+    File(File),
+    Spectra(mpsc::Receiver<SuppliedScan>),
 }
 
 /// What the inputs held that has no row.
@@ -44,6 +54,8 @@ pub struct InputNotes {
     pub warnings: Vec<String>,
     /// One file's failure does not keep the others from being read.
     pub failures: Vec<String>,
+    /// Whether the last failure is of the workers or the servers, and not of an input.
+    pub had_outage: bool,
 }
 
 /// What travels with a spectrum: its place, and how many bytes of all the input had been read.
@@ -60,15 +72,20 @@ impl InputFiles<'_> {
         let mut feeder = Feeder { inputs: self, bytes_before: 0, notes: InputNotes::default() };
         let mut consumer_failed = false;
         let ended = runner.run(
+            &self.interrupt,
             |feed| feeder.feed_all(feed),
             |(place, bytes_read), spectrum, outcome| {
+                anyhow::ensure!(!self.interrupt.is_requested(), "the run was interrupted");
                 let row = Row { place, spectrum, outcome };
                 consume(row, bytes_read).inspect_err(|_| consumer_failed = true)
             },
         );
         match ended {
             Err(error) if consumer_failed => return Err(error),
-            Err(error) => feeder.notes.failures.push(format!("{error:#}")),
+            Err(error) => {
+                feeder.notes.failures.push(format!("{error:#}"));
+                feeder.notes.had_outage = true;
+            }
             Ok(()) => {}
         }
         Ok(feeder.notes)
@@ -84,14 +101,23 @@ struct Feeder<'a> {
 impl Feeder<'_> {
     fn feed_all(&mut self, feed: &mut Feed<Position>) -> anyhow::Result<()> {
         for (file, path) in self.inputs.paths.iter().enumerate() {
-            let fed = match self.inputs.dia {
-                Some(method) => self.feed_features(file, path, method, feed),
-                None => self.feed_spectra(file, path, feed),
+            let (supplied, name) = (lock(&self.inputs.supplied).take(), path.display().to_string());
+            let is_supplied = supplied.is_some();
+            let opened = match supplied {
+                Some(Supplied::File(bytes)) => Source::new(&name, bytes).and_then(Reader::new),
+                Some(Supplied::Spectra(scans)) => Ok(Reader::of_scans(scans)),
+                None => formats::open(path),
             };
+            let fed = opened.map_err(Into::into).and_then(|reader| match self.inputs.dia {
+                Some(method) => self.feed_features(file, path, reader, method, feed),
+                None => self.feed_spectra(file, path, reader, feed),
+            });
             if let Err(error) = fed {
                 self.notes.failures.push(error.downcast::<ReadError>()?.to_string());
             }
-            self.bytes_before += fs::metadata(path).map_or(0, |file| file.len());
+            if !is_supplied {
+                self.bytes_before += fs::metadata(path).map_or(0, |file| file.len());
+            }
         }
         Ok(())
     }
@@ -100,9 +126,9 @@ impl Feeder<'_> {
         &mut self,
         file: usize,
         path: &Path,
+        mut reader: Reader,
         feed: &mut Feed<Position>,
     ) -> anyhow::Result<()> {
-        let mut reader = formats::open(path)?;
         let (format, bytes_read) = (reader.format(), reader.bytes_read());
         let mut scheme = Scheme::default();
         let (mut index, mut over_limit) = (0, 0);
@@ -152,12 +178,13 @@ impl Feeder<'_> {
         &mut self,
         file: usize,
         path: &Path,
+        reader: Reader,
         method: Method,
         feed: &mut Feed<Position>,
     ) -> anyhow::Result<()> {
         let mut features = match self.inputs.feature_tables.get(file) {
-            Some(table) => Features::listed(table, path, method)?,
-            None => Features::detect(path, method)?,
+            Some(table) => Features::listed(table, path, reader, method)?,
+            None => Features::detect(path, reader, method)?,
         };
         let (format, bytes_read) = (features.format(), features.bytes_read());
         let mut index = 0;

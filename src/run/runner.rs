@@ -4,6 +4,7 @@ use std::sync::{Arc, mpsc};
 
 use anyhow::Context;
 
+use super::Interrupt;
 use crate::{
     client::Client,
     identify::{Outcome, annotate},
@@ -19,7 +20,7 @@ use crate::{
 };
 
 enum Backend {
-    Local(Pool, Arc<Search>),
+    Local(Arc<Pool>, Arc<Search>, Caller),
     /// With the search that matches its results against a database of this machine.
     Remote(Box<Client>, Option<Search>),
 }
@@ -62,15 +63,20 @@ impl Runner {
             WorkerPlan::on_engine(engine, settings.max_batch, move || vec![Arc::clone(&search)])
         };
         let pool = Pool::start(engines.iter().map(plan).collect(), settings.queue_capacity)?;
+        Ok(Self::on_pool(Arc::new(pool), search, Caller::default(), None))
+    }
+
+    /// Shares workers that are running, as one of a server's callers.
+    pub fn on_pool(
+        pool: Arc<Pool>,
+        search: Arc<Search>,
+        caller: Caller,
+        database_name: Option<String>,
+    ) -> Self {
         let (name, checksum) = (search.model.name.clone(), search.model.model.checksum().into());
         let (model, options) = (ModelIdentity { name, checksum }, search.plan.options.clone());
-        Ok(Self {
-            backend: Backend::Local(pool, search),
-            model,
-            options,
-            database_name: None,
-            warning: None,
-        })
+        let backend = Backend::Local(pool, search, caller);
+        Self { backend, model, options, database_name, warning: None }
     }
 
     fn remote(settings: &Settings) -> anyhow::Result<Self> {
@@ -103,10 +109,18 @@ impl Runner {
         self.database_name.as_deref()
     }
 
+    /// Refuses a flag that is given, if there is none.
+    pub fn needs_database(&self, flag: &str, is_given: bool) -> Result<(), UsageError> {
+        match is_given && self.database_name.is_none() {
+            true => Err(UsageError(format!("{flag} needs a database: give --fasta or --database"))),
+            false => Ok(()),
+        }
+    }
+
     /// That database, if it is on this machine.
     pub fn database(&self) -> Option<&Arc<Database>> {
         match &self.backend {
-            Backend::Local(_, search) => search.database.as_ref(),
+            Backend::Local(_, search, _) => search.database.as_ref(),
             Backend::Remote(_, search) => search.as_ref()?.database.as_ref(),
         }
     }
@@ -114,7 +128,7 @@ impl Runner {
     /// The same search for this machine's own use, as pooling needs.
     pub fn search_here(&self, settings: &Settings) -> anyhow::Result<Search> {
         match &self.backend {
-            Backend::Local(_, search) => Ok(Search::clone(search)),
+            Backend::Local(_, search, _) => Ok(Search::clone(search)),
             Backend::Remote(_, Some(search)) => Ok(search.clone()),
             Backend::Remote(..) if self.database_name.is_some() => {
                 let cause = "--pool-replicates needs the database on this machine: \
@@ -146,15 +160,16 @@ impl Runner {
     /// before its error is returned.
     pub fn run<T: Send, E: From<RunError> + Send>(
         &self,
+        interrupt: &Interrupt,
         produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,
         mut consume: impl FnMut(T, Spectrum, Outcome) -> Result<(), E>,
     ) -> Result<(), E> {
         let (deliver, answers) = mpsc::channel();
+        interrupt.watch(deliver.clone());
         match &self.backend {
-            Backend::Local(pool, search) => {
-                let lane = pool.open(Priority::Bulk, Caller::default(), move |answer| {
-                    drop(deliver.send(answer))
-                });
+            Backend::Local(pool, search, caller) => {
+                let lane = pool
+                    .open(Priority::Bulk, caller.clone(), move |answer| drop(deliver.send(answer)));
                 let submit = |index, spectrum| {
                     lane.submit([Task { index, spectrum, search: Arc::clone(search) }])
                 };

@@ -26,11 +26,22 @@ use crate::{
     },
 };
 
+#[derive(Clone, Copy)]
+pub enum Transport {
+    Grpc,
+    Http,
+}
+
+struct Tls {
+    /// By transport.
+    acceptors: [TlsAcceptor; 2],
+    expiry: i64,
+}
+
 #[derive(Default)]
 pub struct Access {
     tokens: Mutex<Option<Tokens>>,
-    /// With the certificate's expiry.
-    tls: Mutex<Option<(TlsAcceptor, i64)>>,
+    tls: Mutex<Option<Tls>>,
 }
 
 impl Access {
@@ -114,22 +125,26 @@ impl Access {
             anyhow::anyhow!("{} holds no unencrypted PEM private key", key.display())
         })?;
         let Chain { certificates, expiry, warnings } = Chain::read(chain, Holder::Server)?;
-        let mut config = builder
+        let config = builder
             .with_single_cert(certificates, secret)
             .with_context(|| format!("cannot use {} with {}", chain.display(), key.display()))?;
-        config.alpn_protocols = vec![b"h2".into()];
+        let acceptors = ["h2", "http/1.1"].map(|protocol| {
+            let mut config = config.clone();
+            config.alpn_protocols = vec![protocol.into()];
+            Arc::new(config).into()
+        });
         warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-        *lock(&self.tls) = Some((Arc::new(config).into(), expiry));
+        *lock(&self.tls) = Some(Tls { acceptors, expiry });
         Ok(())
     }
 
-    pub fn tls(&self) -> Option<TlsAcceptor> {
-        lock(&self.tls).as_ref().map(|tls| tls.0.clone())
+    pub fn tls(&self, transport: Transport) -> Option<TlsAcceptor> {
+        lock(&self.tls).as_ref().map(|tls| tls.acceptors[transport as usize].clone())
     }
 
     /// In Unix seconds.
     pub fn certificate_expiry(&self) -> Option<i64> {
-        lock(&self.tls).as_ref().map(|tls| tls.1)
+        lock(&self.tls).as_ref().map(|tls| tls.expiry)
     }
 
     /// The name of the caller's token, if it has one.

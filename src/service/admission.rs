@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use futures_util::{Stream, StreamExt, stream};
+use futures_util::{StreamExt, future::BoxFuture, stream, stream::BoxStream};
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 
@@ -17,9 +17,33 @@ use crate::pipeline::Priority;
 pub async fn open_call<R: Response>(
     state: Arc<State>,
     priority: Priority,
-    mut record: CallRecord,
+    record: CallRecord,
     input: impl Future<Output = Result<Batches, CallError>>,
-) -> Result<impl Stream<Item = Result<R, CallError>>, CallError> {
+) -> Result<BoxStream<'static, Result<R, CallError>>, CallError> {
+    open(state, priority, record, input, move |state, batches, responses, record| {
+        Box::pin(async move {
+            let backend = state.backend().await?;
+            Call::new(state, &backend, priority, responses, record).run(batches).await
+        })
+    })
+    .await
+}
+
+/// The same for any `work` on the input. That is dropped when the call must end.
+pub async fn open<Input: Send + 'static, R: Send + 'static>(
+    state: Arc<State>,
+    priority: Priority,
+    mut record: CallRecord,
+    input: impl Future<Output = Result<Input, CallError>>,
+    work: impl for<'a> FnOnce(
+        &'a State,
+        Input,
+        &'a mpsc::Sender<R>,
+        &'a mut CallRecord,
+    ) -> BoxFuture<'a, Result<(), CallError>>
+    + Send
+    + 'static,
+) -> Result<BoxStream<'static, Result<R, CallError>>, CallError> {
     let caller = record.caller().id;
     let admission = async {
         if state.phase() >= Phase::Draining {
@@ -28,15 +52,12 @@ pub async fn open_call<R: Response>(
         Ok((state.budgets(priority).calls.try_take(caller, 1)?, input.await?))
     };
     let admitted = within_time(&state, record.expiry(), admission).await;
-    let (slot, batches) = admitted.inspect_err(|error| record.fail(error))?;
+    let (slot, input) = admitted.inspect_err(|error| record.fail(error))?;
     let (responses, outbox) = mpsc::channel(1);
     let (report_end, end) = oneshot::channel();
     tokio::spawn(async move {
         let expiry = record.expiry();
-        let work = async {
-            let backend = state.backend().await?;
-            Call::new(&state, &backend, priority, &responses, &mut record).run(batches).await
-        };
+        let work = work(&state, input, &responses, &mut record);
         let end = tokio::select! {
             end = within_time(&state, expiry, work) => end,
             () = responses.closed() => Err(CallError::CallerGone),
@@ -54,7 +75,7 @@ pub async fn open_call<R: Response>(
     let failure = stream::once(end).filter_map(|end| async {
         end.unwrap_or(Err(CallError::Internal("the call failed"))).err().map(Err)
     });
-    Ok(ReceiverStream::new(outbox).map(Ok).chain(failure))
+    Ok(ReceiverStream::new(outbox).map(Ok).chain(failure).boxed())
 }
 
 /// Stops the work when the caller's deadline passes, or the server can wait no longer.

@@ -13,7 +13,10 @@ use tokio::{
 };
 
 use super::{
-    Backend, CallError, State, catalog::CallOptions, metrics::record_spectrum, record::CallRecord,
+    Backend, CallError, State,
+    catalog::CallOptions,
+    metrics::{record_latency, record_spectrum},
+    record::CallRecord,
 };
 use crate::{
     dia::{Feature, Method},
@@ -274,7 +277,8 @@ impl<'a, R: Response> Call<'a, R> {
                 (pending.queued_at.elapsed(), pending.feature)
             });
         if let Some(Choice { search, .. }) = &self.chosen {
-            record_spectrum(&search.model.name, self.priority, &outcome, latency);
+            record_spectrum(&search.model.name, &outcome);
+            record_latency(self.priority, latency);
         }
         self.finished.push(Finished { index, id, outcome, feature });
     }
@@ -283,12 +287,20 @@ impl<'a, R: Response> Call<'a, R> {
         let Some(Choice { search, .. }) = &self.chosen else { return Ok(()) };
         for response in R::pack(std::mem::take(&mut self.finished), &search.model) {
             let count = response.result_count();
-            match self.responses.send_timeout(response, self.state.stall_timeout()).await {
-                Ok(()) => self.record.add_results(count as u64),
-                Err(SendTimeoutError::Timeout(_)) => return Err(CallError::SlowReader),
-                Err(SendTimeoutError::Closed(_)) => return Err(CallError::CallerGone),
-            }
+            send_in_time(self.state, self.responses, response).await?;
+            self.record.add_results(count as u64);
         }
         Ok(())
     }
+}
+
+pub async fn send_in_time<R>(
+    state: &State,
+    responses: &mpsc::Sender<R>,
+    response: R,
+) -> Result<(), CallError> {
+    responses.send_timeout(response, state.stall_timeout()).await.map_err(|error| match error {
+        SendTimeoutError::Timeout(_) => CallError::SlowReader,
+        SendTimeoutError::Closed(_) => CallError::CallerGone,
+    })
 }

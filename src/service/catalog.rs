@@ -120,6 +120,14 @@ impl Catalog {
         })
     }
 
+    pub fn database_name<'a>(&'a self, options: &'a CallOptions) -> Option<&'a str> {
+        match options.database.as_str() {
+            "" => self.sources.chosen.as_deref(),
+            NO_DATABASE => None,
+            name => Some(name),
+        }
+    }
+
     /// `suited` is the model for a caller that names none, if that is not the server's own.
     pub async fn search(
         &self,
@@ -131,11 +139,7 @@ impl Catalog {
             "" => suited.unwrap_or(&self.default_name),
             name => name,
         };
-        let database = match options.database.as_str() {
-            "" => self.sources.chosen.as_deref(),
-            NO_DATABASE => None,
-            name => Some(name),
-        };
+        let database = self.database_name(options);
         Ok(Search {
             model: find("model", &self.models, model)?,
             database: database.map(|name| find("database", &self.databases, name)).transpose()?,

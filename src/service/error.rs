@@ -1,9 +1,35 @@
-//! Why a call is refused or cut short. Each transport turns these into its own codes.
+//! Why a call is refused or cut short. Logs and metrics name each cause by its gRPC code, whatever
+//! the transport.
+
+use tonic::Code;
+
+/// By code number.
+pub const CODE_NAMES: [&str; 17] = [
+    "OK",
+    "CANCELLED",
+    "UNKNOWN",
+    "INVALID_ARGUMENT",
+    "DEADLINE_EXCEEDED",
+    "NOT_FOUND",
+    "ALREADY_EXISTS",
+    "PERMISSION_DENIED",
+    "RESOURCE_EXHAUSTED",
+    "FAILED_PRECONDITION",
+    "ABORTED",
+    "OUT_OF_RANGE",
+    "UNIMPLEMENTED",
+    "INTERNAL",
+    "UNAVAILABLE",
+    "DATA_LOSS",
+    "UNAUTHENTICATED",
+];
 
 #[derive(Debug, thiserror::Error)]
 pub enum CallError {
     #[error("{0}")]
     Unauthenticated(&'static str),
+    #[error("{0}")]
+    Forbidden(String),
     #[error("{0}")]
     Invalid(String),
     #[error("{0}")]
@@ -29,4 +55,26 @@ pub enum CallError {
     Unavailable(String),
     #[error("{0}")]
     Internal(&'static str),
+}
+
+impl CallError {
+    pub fn code(&self) -> Code {
+        match self {
+            Self::Unauthenticated(_) => Code::Unauthenticated,
+            Self::Forbidden(_) => Code::PermissionDenied,
+            Self::Invalid(_) => Code::InvalidArgument,
+            Self::Unsupported(_) => Code::Unimplemented,
+            Self::NotFound(_) => Code::NotFound,
+            Self::TooLarge(_) | Self::Busy { .. } => Code::ResourceExhausted,
+            Self::DeadlinePassed | Self::SlowSender => Code::DeadlineExceeded,
+            Self::SlowReader => Code::Aborted,
+            Self::CallerGone => Code::Cancelled,
+            Self::ShuttingDown | Self::Unavailable(_) => Code::Unavailable,
+            Self::Internal(_) => Code::Internal,
+        }
+    }
+
+    pub fn code_name(&self) -> &'static str {
+        CODE_NAMES[self.code() as usize]
+    }
 }

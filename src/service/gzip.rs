@@ -7,6 +7,9 @@ use flate2::bufread::GzDecoder;
 
 use super::CallError;
 
+pub const NO_OTHER_COMPRESSION: CallError =
+    CallError::Unsupported("the only compression that is supported is gzip");
+
 pub fn stated_size(packed: &[u8]) -> usize {
     packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize)
 }

@@ -1,7 +1,8 @@
 //! A server from binding its ports to its last call: warm-up, readiness, reloads and draining.
 
-use std::{net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+use std::{net::SocketAddr, sync::Arc, time::Duration};
 
+use futures_util::future::{FutureExt, OptionFuture, try_join};
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::{
     net::TcpListener,
@@ -13,7 +14,8 @@ use tokio::{
 use super::{
     Backend, Phase, State,
     access::Access,
-    grpc::{self, serve_grpc, serve_monitoring},
+    grpc::{serve_grpc, serve_monitoring},
+    http::serve_http,
     metrics,
     port::Port,
     reload::Reloader,
@@ -31,11 +33,13 @@ const FLUSH_TIME: Duration = Duration::from_secs(2);
 pub struct Server {
     pub address: SocketAddr,
     pub metrics_address: SocketAddr,
+    pub http_address: Option<SocketAddr>,
     /// Notify it to read models, tokens and certificates again.
     pub reload: Arc<Notify>,
     state: Arc<State>,
     calls: TcpListener,
     monitoring: TcpListener,
+    http: Option<TcpListener>,
     reloader: Reloader,
 }
 
@@ -46,17 +50,24 @@ impl Server {
         let databases = DatabaseSources::new(&settings)?;
         let reloader = Reloader::new(&settings, &databases);
         let for_calls = Port::find("listen", &settings.listen).await?;
-        let access = Access::new(&settings, for_calls.exposed())?;
+        let for_http =
+            settings.http_listen.as_ref().map(|address| Port::find("http_listen", address));
+        let for_http = OptionFuture::from(for_http).await.transpose()?;
+        let exposed = [&for_calls].into_iter().chain(&for_http).find_map(Port::exposed);
+        let access = Access::new(&settings, exposed)?;
         let calls = for_calls.bind().await?;
+        let http = OptionFuture::from(for_http.map(Port::bind)).await.transpose()?;
         let monitoring =
             Port::find("metrics_listen", &settings.metrics_listen).await?.bind().await?;
         Ok(Self {
             address: calls.local_addr()?,
             metrics_address: monitoring.local_addr()?,
+            http_address: http.as_ref().map(TcpListener::local_addr).transpose()?,
             reload: Arc::default(),
             state: Arc::new(State::new(settings, databases, access)),
             calls,
             monitoring,
+            http,
             reloader,
         })
     }
@@ -67,18 +78,31 @@ impl Server {
         adapt: impl Fn(WorkerPlan) -> WorkerPlan + Send + 'static,
         stop: impl Future<Output = ()>,
     ) -> anyhow::Result<()> {
-        let Self { address, metrics_address, reload, state, calls, monitoring, reloader } = self;
-        let recorder = metrics::install(&grpc::CODE_NAMES)?;
+        let Self {
+            address,
+            metrics_address,
+            http_address,
+            reload,
+            state,
+            calls,
+            monitoring,
+            http,
+            reloader,
+        } = self;
+        let recorder = metrics::install(http.is_some())?;
         state.access.record_callers();
         let mut tasks = JoinSet::new();
         tasks.spawn(keep_reporting(Arc::clone(&state), recorder.clone()));
         tasks.spawn(serve_monitoring(Arc::clone(&state), monitoring, recorder));
         tasks.spawn(keep_models(Arc::clone(&state), adapt, reloader, reload));
-        let mut grpc = pin!(serve_grpc(Arc::clone(&state), calls));
+        let http =
+            OptionFuture::from(http.map(|listener| serve_http(Arc::clone(&state), listener)));
+        let ports = try_join(serve_grpc(Arc::clone(&state), calls), http.map(Ok));
+        let http_address = http_address.map(tracing::field::display);
         let version = env!("CARGO_PKG_VERSION");
-        tracing::info!(%address, %metrics_address, version, "listening");
+        tracing::info!(%address, %metrics_address, http_address, version, "listening");
         tokio::select! {
-            result = &mut grpc => result,
+            result = ports => result.map(drop),
             Some(result) = tasks.join_next() => result?,
             () = async { stop.await; drain(&state).await } => Ok(()),
         }?;

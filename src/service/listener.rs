@@ -5,7 +5,10 @@ use std::{
     io,
     net::SocketAddr,
     pin::Pin,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
     task::{Context, Poll},
     time::Duration,
 };
@@ -30,6 +33,9 @@ const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const PREFACE_BYTES: usize = 24;
 /// Out of file descriptors, `accept` fails at once until one is freed.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// The next one's number, on whichever port.
+static CONNECTIONS: AtomicU64 = AtomicU64::new(1);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Peer {
@@ -56,7 +62,7 @@ pub fn accept(
 ) -> impl Stream<Item = io::Result<Connection>> {
     let (ready, connections) = mpsc::channel(16);
     tokio::spawn(async move {
-        for connection in 1.. {
+        loop {
             let accepted = tokio::select! {
                 accepted = listener.accept() => accepted,
                 () = ready.closed() => return,
@@ -72,6 +78,7 @@ pub fn accept(
                 counter!("novostream_connections_refused_total", "reason" => "limit").increment(1);
                 continue;
             };
+            let connection = CONNECTIONS.fetch_add(1, Ordering::Relaxed);
             let (ready, opening) =
                 (ready.clone(), open(socket, Peer { address, connection }, permit, tls()));
             tokio::spawn(async move {

@@ -11,7 +11,7 @@ use std::{
 use metrics::{counter, describe_counter, describe_gauge, describe_histogram, gauge, histogram};
 use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 
-use super::{State, record::Method};
+use super::{State, error::CODE_NAMES, record::Method};
 use crate::{
     identify::{Outcome, Status},
     pipeline::{NamedModel, Priority},
@@ -65,7 +65,7 @@ const GAUGES: &[(&str, &str)] = &[
     ("novostream_open_calls_limit", "The most sequencing calls that may be open."),
     ("novostream_admitted_bytes", "Request bytes that are held."),
     ("novostream_admitted_bytes_limit", "The most request bytes that may be held."),
-    ("novostream_connections", "Open gRPC connections."),
+    ("novostream_connections", "Open gRPC and HTTP connections."),
     (
         "novostream_reloads_failing",
         "Models, databases, token files and certificates whose latest version was refused.",
@@ -116,8 +116,7 @@ static RECORDER: LazyLock<Result<PrometheusHandle, String>> = LazyLock::new(|| {
     builder.and_then(PrometheusBuilder::install_recorder).map_err(|error| error.to_string())
 });
 
-/// `codes` are all the names that the transports give to the end of a call.
-pub fn install(codes: &[&'static str]) -> anyhow::Result<PrometheusHandle> {
+pub fn install(serves_http: bool) -> anyhow::Result<PrometheusHandle> {
     let handle = RECORDER.clone().map_err(anyhow::Error::msg)?;
     COUNTERS.iter().for_each(|&(name, help)| describe_counter!(name, help));
     GAUGES.iter().for_each(|&(name, help)| describe_gauge!(name, help));
@@ -130,9 +129,10 @@ pub fn install(codes: &[&'static str]) -> anyhow::Result<PrometheusHandle> {
     let _ = counter!("novostream_worker_failures_total");
     let _ = counter!("novostream_spectra_cut_short_total");
     let _ = counter!("novostream_log_lines_dropped_total");
-    for method in Method::ALL.map(Method::as_str) {
+    let http = Method::HTTP.into_iter().filter(|_| serves_http);
+    for method in Method::RPCS.into_iter().chain(http).map(Method::as_str) {
         let _ = histogram!("novostream_call_duration_seconds", "method" => method);
-        for &code in codes {
+        for code in CODE_NAMES {
             let _ = counter!("novostream_calls_total", "method" => method, "code" => code);
         }
     }
@@ -176,10 +176,13 @@ fn spectra_total(model: &str, status: Status) -> metrics::Counter {
     counter!("novostream_spectra_total", "model" => model.to_owned(), "status" => status.as_str())
 }
 
-pub fn record_spectrum(model: &str, priority: Priority, outcome: &Outcome, latency: Duration) {
-    spectra_total(model, outcome.status).increment(1);
+pub fn record_latency(priority: Priority, latency: Duration) {
     histogram!("novostream_spectrum_latency_seconds", "priority" => priority.as_str())
         .record(latency);
+}
+
+pub fn record_spectrum(model: &str, outcome: &Outcome) {
+    spectra_total(model, outcome.status).increment(1);
     if outcome.is_cut_short() {
         counter!("novostream_spectra_cut_short_total").increment(1);
     }

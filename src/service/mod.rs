@@ -1,8 +1,8 @@
 //! The server. Every accepted spectrum gets exactly one result, or its call ends in an error.
 //!
-//! The files here know no transport. `grpc` reads requests into a [`call::Batch`], has them
-//! admitted by [`admission::open_call`], and packs the results as a [`call::Response`]. Only
-//! `lifecycle`, which starts it, names it.
+//! The files here know no transport. `grpc` and `http` read requests into `messages`, and have them
+//! admitted by [`admission::open_call`]. `http` also takes whole files, for `upload`. Only
+//! `lifecycle`, which starts the two, names them.
 
 mod access;
 mod admission;
@@ -12,15 +12,18 @@ mod catalog;
 mod error;
 mod grpc;
 mod gzip;
+mod http;
 mod lifecycle;
 mod listener;
 mod logs;
+mod messages;
 mod metrics;
 mod port;
 mod process;
 mod record;
 mod reload;
 mod state;
+mod upload;
 
 use error::CallError;
 pub use lifecycle::Server;

@@ -18,22 +18,26 @@ pub enum Method {
     Sequence,
     SequenceLive,
     ListModels,
+    HttpSequence,
+    HttpFiles,
+    HttpModels,
 }
 
 impl Method {
-    pub const ALL: [Self; 3] = [Self::Sequence, Self::SequenceLive, Self::ListModels];
+    pub const RPCS: [Self; 3] = [Self::Sequence, Self::SequenceLive, Self::ListModels];
+    pub const HTTP: [Self; 3] = [Self::HttpSequence, Self::HttpFiles, Self::HttpModels];
 
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Sequence => "Sequence",
             Self::SequenceLive => "SequenceLive",
             Self::ListModels => "ListModels",
+            Self::HttpSequence => "/v1/sequence",
+            Self::HttpFiles => "/v1/files",
+            Self::HttpModels => "/v1/models",
         }
     }
 }
-
-/// A transport's name for an error, in the log and the metrics.
-pub type CodeName = fn(&CallError) -> &'static str;
 
 pub struct CallRecord {
     method: Method,
@@ -43,7 +47,6 @@ pub struct CallRecord {
     name: Option<Arc<str>>,
     started: Instant,
     deadline: Option<Instant>,
-    code_name: CodeName,
     /// That of a caller who has gone, until the call ends otherwise.
     code: &'static str,
     cause: String,
@@ -52,12 +55,7 @@ pub struct CallRecord {
 }
 
 impl CallRecord {
-    pub fn new<B>(
-        method: Method,
-        request: &http::Request<B>,
-        timeout: Option<Duration>,
-        code_name: CodeName,
-    ) -> Self {
+    pub fn new<B>(method: Method, request: &http::Request<B>, timeout: Option<Duration>) -> Self {
         let is_plain = |id: &&str| {
             (1..=MAX_ID_BYTES).contains(&id.len())
                 && id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
@@ -72,8 +70,7 @@ impl CallRecord {
             name: None,
             started,
             deadline: timeout.and_then(|timeout| started.checked_add(timeout)),
-            code_name,
-            code: code_name(&CallError::CallerGone),
+            code: CallError::CallerGone.code_name(),
             cause: String::new(),
             results: 0,
         }
@@ -128,7 +125,7 @@ impl CallRecord {
     }
 
     pub fn fail(&mut self, error: &CallError) {
-        self.fail_as((self.code_name)(error), error.to_string());
+        self.fail_as(error.code_name(), error.to_string());
     }
 
     /// For a failure that only the transport knows.
@@ -140,7 +137,7 @@ impl CallRecord {
 impl Drop for CallRecord {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.code = (self.code_name)(&CallError::Internal("panic"));
+            self.code = CallError::Internal("panic").code_name();
         }
         let code = self.code;
         let (method, seconds) = (self.method.as_str(), self.started.elapsed().as_secs_f64());

@@ -16,6 +16,9 @@ use crate::{
     settings::{Settings, databases::DatabaseSources},
 };
 
+/// In bytes a second. A slower upload would hold its part of a budget for too long.
+const SLOWEST_UPLOAD: f64 = 256.0 * 1024.0;
+
 /// The stages of a server's life, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
@@ -31,7 +34,7 @@ pub enum Phase {
 /// The models with their warm workers.
 pub struct Backend {
     pub catalog: Arc<Catalog>,
-    pub pool: Pool,
+    pub pool: Arc<Pool>,
     /// Each engine in use, once.
     pub engines: Vec<Engine>,
 }
@@ -55,7 +58,7 @@ impl Backend {
                     engines.push(engine);
                 }
             }
-            let pool = Pool::start(plans, settings.queue_capacity)?;
+            let pool = Arc::new(Pool::start(plans, settings.queue_capacity)?);
             Ok(Self { catalog: Arc::clone(&catalog), pool, engines })
         };
         let (backend, warning) =
@@ -70,6 +73,7 @@ pub struct State {
     pub databases: DatabaseSources,
     pub access: Access,
     pub connections: Arc<Budget>,
+    pub uploads: Arc<Budget>,
     /// `None` during warm-up.
     pub backend: watch::Sender<Option<Arc<Backend>>>,
     /// Sent when [`Self::is_ready`] or [`Self::is_alive`] has changed.
@@ -85,6 +89,7 @@ impl State {
             databases,
             access,
             connections: Budget::new("max_connections", settings.max_connections),
+            uploads: Budget::new("max_uploads", settings.max_uploads),
             backend: watch::Sender::new(None),
             health_changes: watch::Sender::new(()),
             phase: watch::Sender::new(Phase::Serving),
@@ -143,6 +148,11 @@ impl State {
 
     pub fn stall_timeout(&self) -> Duration {
         Duration::from_secs_f64(self.settings.stall_timeout_seconds)
+    }
+
+    /// How long an upload of this size may take.
+    pub fn upload_time(&self, bytes: u64) -> Duration {
+        self.stall_timeout() + Duration::from_secs_f64(bytes as f64 / SLOWEST_UPLOAD)
     }
 
     /// A request larger than the whole budget could never be admitted.

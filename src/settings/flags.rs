@@ -81,6 +81,12 @@ pub struct ServerFlags {
     /// Where to serve /metrics and health, in plaintext [default: 127.0.0.1:9090]
     #[arg(long, value_name = "ADDR")]
     pub metrics_listen: Option<String>,
+    /// Also serve HTTP and JSON, and a page for a browser, here [default: off]
+    #[arg(long, value_name = "ADDR")]
+    pub http_listen: Option<String>,
+    /// A further host name under which browsers or a proxy reach it; repeat it for several
+    #[arg(long = "http-host", value_name = "NAME")]
+    pub http_hosts: Vec<String>,
     /// Also serve the artifact in DIR to callers that ask for NAME; repeat it for several
     #[arg(long = "named-model", value_name = "NAME=DIR")]
     pub models: Vec<String>,

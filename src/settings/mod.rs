@@ -28,6 +28,16 @@ use crate::{
 #[error("{0}")]
 pub struct UsageError(pub String);
 
+/// A token, which `Debug` does not show.
+#[derive(Clone, PartialEq)]
+pub struct Secret(pub String);
+
+impl std::fmt::Debug for Secret {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Secret")
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LogFormat {
     Json,
@@ -69,12 +79,16 @@ pub struct Settings {
 
     pub listen: String,
     pub metrics_listen: String,
+    pub http_listen: Option<String>,
+    pub http_hosts: Vec<String>,
     pub tls_client_ca: Option<PathBuf>,
     pub allow_anonymous: bool,
     pub max_request_bytes: usize,
     pub max_admitted_bytes: usize,
     pub max_calls: usize,
     pub max_live_calls: usize,
+    pub max_uploads: usize,
+    pub max_upload_bytes: u64,
     pub max_connections: usize,
     pub max_beam: Option<usize>,
     pub max_precursor_tolerance: Option<String>,
@@ -87,6 +101,9 @@ pub struct Settings {
     pub drain_delay_seconds: f64,
     pub drain_timeout_seconds: f64,
 
+    /// What a client sends in place of the token of `token_file`.
+    #[serde(skip)]
+    pub token: Option<Secret>,
     #[serde(skip)]
     pub engine: EngineChoice,
     #[serde(skip)]
@@ -119,6 +136,7 @@ impl Default for Settings {
             devices: Vec::new(),
             threads: None,
             max_batch: None,
+            token: None,
             token_file: None,
             tls_cert: None,
             tls_key: None,
@@ -129,6 +147,8 @@ impl Default for Settings {
             retry_seconds: 30.0,
             listen: "127.0.0.1:50051".into(),
             metrics_listen: "127.0.0.1:9090".into(),
+            http_listen: None,
+            http_hosts: Vec::new(),
             tls_client_ca: None,
             allow_anonymous: false,
             log_format: None,
@@ -137,6 +157,8 @@ impl Default for Settings {
             max_admitted_bytes: 256 << 20,
             max_calls: 256,
             max_live_calls: 128,
+            max_uploads: 8,
+            max_upload_bytes: 8 << 30,
             max_connections: 1000,
             max_beam: None,
             max_precursor_tolerance: None,
@@ -258,7 +280,9 @@ impl Settings {
             let advice = "give the start of the decoys' accessions, such as DECOY_";
             return Err(format!("decoy_prefix: {advice}"));
         }
-        for (key, address) in [("listen", &self.listen), ("metrics_listen", &self.metrics_listen)] {
+        let addresses = [("listen", &self.listen), ("metrics_listen", &self.metrics_listen)];
+        let http = self.http_listen.as_ref().map(|address| ("http_listen", address));
+        for (key, address) in addresses.into_iter().chain(http) {
             if !address
                 .rsplit_once(':')
                 .is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok())
@@ -279,6 +303,8 @@ impl Settings {
         within("max_admitted_bytes", self.max_admitted_bytes as f64, 1024.0, 1e12)?;
         within("max_calls", self.max_calls as f64, 1.0, 65_536.0)?;
         within("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0)?;
+        within("max_uploads", self.max_uploads as f64, 1.0, 1024.0)?;
+        within("max_upload_bytes", self.max_upload_bytes as f64, 1024.0, 1e15)?;
         within("queue_capacity", self.queue_capacity as f64, 1.0, 1e7)?;
         within("max_connections", self.max_connections as f64, 1.0, 1e6)?;
         within("max_beam", self.max_beam.unwrap_or(1) as f64, 1.0, MAX_BEAM.into())?;

@@ -26,6 +26,7 @@ EVERYTHING = {
         "databases": {"own": "own.fasta"},
     },
     "autoscaling": {"enabled": True},
+    "http": {"enabled": True, "hosts": ["lab.example"]},
     "networkPolicy": {"callers": [{"podSelector": {"matchLabels": {"role": "pipeline"}}}]},
     "serviceMonitor": {"enabled": True, "labels": {"release": "monitoring"}},
     "prometheusRule": {"enabled": True, "labels": {"release": "monitoring"}},
@@ -74,7 +75,7 @@ def mount(resources, root, outside):
     }
 
     def moved(text):
-        for path in paths.values():
+        for path in set(paths.values()) - {"/tmp"}:
             text = text.replace(path, f"{root}{path}")
         return text
 
@@ -89,7 +90,7 @@ def mount(resources, root, outside):
                 (folder / key).write_text(moved(text))
         elif name in outside:
             shutil.copytree(outside[name], folder, dirs_exist_ok=True)
-        else:
+        elif "secret" in volume:
             for key, encoded in made["Secret", name].items():
                 (folder / key).write_bytes(base64.b64decode(encoded))
     return [moved(argument) for argument in container["args"]]
@@ -215,7 +216,7 @@ class ChartTest(unittest.TestCase):
             self.scratch,
             {"server-tls": own, "callers": callers, "models": volume},
         )
-        with server(arguments, self.scratch) as (address, metrics):
+        with server([*arguments, "--http-listen=127.0.0.1:0"], self.scratch) as (address, metrics):
             flags = [
                 "--server",
                 address,

@@ -2,28 +2,12 @@
 
 import csv
 import re
-import shutil
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import sync_playwright
 from pyteomics import mass
 
 TITLE = '</script><script>document.title = "run"</script><img src=x onerror=alert(1)><!-- =1 "q"'
-QUIET_BROWSER = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=QUIET_BROWSER
-        )
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 use crate::{
     caller::*,
     process::{Process, eventually, novostream},
+    route::lists_over_tls,
 };
 
 /// Writes `NAME-ca.pem`, and `NAME.pem` and `NAME.key` for localhost signed by it.
@@ -191,7 +192,15 @@ async fn mutual_tls_refuses_an_untrusted_certificate_on_every_rpc() {
     let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
     let (chain, key, authority) = (path("server.pem"), path("server.key"), path("lab-ca.pem"));
     let server = Process::serve(
-        &["--tls-cert", &chain, "--tls-key", &key, "--tls-client-ca", &authority],
+        &[
+            "--tls-cert",
+            &chain,
+            "--tls-key",
+            &key,
+            "--tls-client-ca",
+            &authority,
+            "--http-listen=127.0.0.1:0",
+        ],
         &[],
     );
     let client_as = |name: Option<&str>| {
@@ -209,6 +218,9 @@ async fn mutual_tls_refuses_an_untrusted_certificate_on_every_rpc() {
         Client::new(endpoint.tls_config(tls).unwrap().connect_lazy())
     };
     assert!(try_all(client_as(Some("lab")), None).await.iter().all(Result::is_ok));
+    for (name, is_answered) in [(Some("lab"), true), (Some("stranger"), false), (None, false)] {
+        assert_eq!(lists_over_tls(&server.http_address, folder.path(), name).await, is_answered);
+    }
     let plaintext = Client::new(Channel::from_shared(server.url()).unwrap().connect_lazy());
     for client in [client_as(Some("stranger")), client_as(None), plaintext] {
         assert!(try_all(client, None).await.iter().all(Result::is_err));
@@ -237,11 +249,10 @@ fn listening_beyond_loopback_needs_access_control() {
     issue(folder.path(), "server");
     // It is refused before any port is bound. TLS alone does not say who calls.
     for more in [&[][..], &["--tls-cert", "server.pem", "--tls-key", "server.key"]] {
-        let output = novostream()
-            .current_dir(&folder)
-            .args(["serve", "--listen", "0.0.0.0:0"])
-            .args(more)
-            .output();
-        assert_fails(output.unwrap(), 2, "allow_anonymous");
+        for flag in ["--listen", "--http-listen"] {
+            let mut command = novostream();
+            command.current_dir(&folder).args(["serve", flag, "0.0.0.0:0"]).args(more);
+            assert_fails(command.output().unwrap(), 2, "allow_anonymous");
+        }
     }
 }

@@ -51,6 +51,10 @@ pub fn with_options(request: SequenceRequest, options: proto::Options) -> Sequen
 }
 
 pub fn mgf(numbers: std::ops::Range<usize>) -> String {
+    mgf_of(numbers.map(spectrum))
+}
+
+pub fn mgf_of(spectra: impl IntoIterator<Item = proto::Spectrum>) -> String {
     let entry = |spectrum: proto::Spectrum| {
         let peaks: String = spectrum
             .mz
@@ -63,7 +67,7 @@ pub fn mgf(numbers: std::ops::Range<usize>) -> String {
             spectrum.id, spectrum.precursor_mz
         )
     };
-    numbers.map(spectrum).map(entry).collect()
+    spectra.into_iter().map(entry).collect()
 }
 
 /// A new connection, and so a new caller.

@@ -49,6 +49,8 @@ pub struct Process {
     pub child: Child,
     pub address: String,
     pub metrics_address: String,
+    /// Empty without `--http-listen`.
+    pub http_address: String,
     log: Arc<Mutex<Vec<String>>>,
 }
 
@@ -76,8 +78,15 @@ impl Process {
             lines.by_ref().take(KEPT_LOG_LINES).for_each(|line| kept.lock().unwrap().push(line));
             lines.for_each(drop);
         });
-        let field = |name: &str| line[name].as_str().unwrap().to_owned();
-        Self { child, address: field("address"), metrics_address: field("metrics_address"), log }
+        let field = |name: &str| line[name].as_str().unwrap_or_default().to_owned();
+        let http_address = field("http_address");
+        Self {
+            child,
+            address: field("address"),
+            metrics_address: field("metrics_address"),
+            http_address,
+            log,
+        }
     }
 
     pub fn url(&self) -> String {

@@ -69,6 +69,7 @@ impl Worker for RiggedWorker {
 
 pub struct Rig {
     pub url: String,
+    pub http_address: String,
     pub controls: Arc<Controls>,
     metrics_address: String,
     stop: Option<oneshot::Sender<()>>,
@@ -82,6 +83,7 @@ impl Rig {
         let settings = Settings {
             listen,
             metrics_listen,
+            http_listen: Some("127.0.0.1:0".into()),
             threads: Some(1),
             engine: EngineChoice::Native,
             ..settings
@@ -89,6 +91,7 @@ impl Rig {
         let server = Server::bind(settings).await.unwrap();
         let (url, metrics_address) =
             (format!("http://{}", server.address), server.metrics_address.to_string());
+        let http_address = server.http_address.unwrap().to_string();
         let controls = Arc::new(Controls { held: Mutex::new(true), ..Default::default() });
         let shared = Arc::clone(&controls);
         let adapt = move |plan: WorkerPlan| {
@@ -105,7 +108,7 @@ impl Rig {
         };
         let (stop, stopped) = oneshot::channel();
         let ended = tokio::spawn(server.serve(adapt, async { drop(stopped.await) }));
-        Self { url, controls, metrics_address, stop: Some(stop), ended }
+        Self { url, http_address, controls, metrics_address, stop: Some(stop), ended }
     }
 
     pub async fn warm(settings: Settings) -> Self {

@@ -27,3 +27,8 @@ labels: {{- include "novostream.labels" . | nindent 2 }}
 {{- define "novostream.tokenSecret" -}}
 {{- default (printf "%s-tokens" (include "novostream.fullname" .)) .Values.auth.tokens.existingSecret -}}
 {{- end }}
+
+{{/* The values of `http`, which an upgrade with --reuse-values may lack. */}}
+{{- define "novostream.http" -}}
+{{- mergeOverwrite (dict "port" 8080 "scratchGiB" 20 "hosts" list) (.Values.http | default dict) | toYaml -}}
+{{- end }}

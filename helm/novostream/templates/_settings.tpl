@@ -18,6 +18,13 @@
 {{- if $values.auth.tokens.enabled -}}
   {{- $_ = set $own "token_file" "/etc/novostream/tokens/tokens" -}}
 {{- end -}}
+{{- $http := include "novostream.http" . | fromYaml -}}
+{{- if $http.enabled -}}
+  {{- $_ = set $own "http_listen" "[::]:8080" -}}
+  {{- $_ = set $own "http_hosts" $http.hosts -}}
+  {{- $_ = set $own "max_uploads" 4 -}}
+  {{- $_ = set $own "max_upload_bytes" (div (mul $http.scratchGiB 1073741824) 5) -}}
+{{- end -}}
 {{- if $values.tls.secretName -}}
   {{- $_ = set $own "tls_cert" "/etc/novostream/tls/tls.crt" -}}
   {{- $_ = set $own "tls_key" "/etc/novostream/tls/tls.key" -}}

@@ -1,3 +1,4 @@
+{{- $http := include "novostream.http" . | fromYaml }}
 {{- $gpus := int .Values.gpu.count }}
 {{- $resources := deepCopy .Values.resources }}
 {{- if $gpus }}
@@ -49,6 +50,9 @@ spec:
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9090}
+            {{- if $http.enabled }}
+            - {name: http, containerPort: 8080}
+            {{- end }}
           # The kubelet cannot do TLS, so the probes use the plaintext port.
           startupProbe:
             httpGet: {path: /readyz, port: metrics}
@@ -72,7 +76,14 @@ spec:
             {{- if .Values.models.volume }}
             - {name: models, mountPath: /var/lib/novostream, readOnly: true}
             {{- end }}
+            {{- if $http.enabled }}
+            - {name: scratch, mountPath: /tmp}
+            {{- end }}
       volumes:
+        {{- if $http.enabled }}
+        - name: scratch
+          emptyDir: {sizeLimit: {{ $http.scratchGiB }}Gi}
+        {{- end }}
         - name: settings
           configMap: {name: {{ include "novostream.fullname" . }}}
         {{- range $volume, $secret := $secrets }}{{ if $secret }}

@@ -8,7 +8,7 @@ spec:
   # The server opens no connection of its own, so no egress is allowed.
   policyTypes: [Ingress, Egress]
   ingress:
-    - ports: [{port: grpc}]
+    - ports: [{port: grpc}{{ if (.Values.http).enabled }}, {port: http}{{ end }}]
       {{- with .Values.networkPolicy.callers }}
       from: {{- toYaml . | nindent 8 }}
       {{- end }}

@@ -1,3 +1,4 @@
+{{- $http := include "novostream.http" . | fromYaml }}
 apiVersion: v1
 kind: Service
 metadata:
@@ -13,6 +14,12 @@ spec:
       port: {{ .Values.service.port }}
       targetPort: grpc
       appProtocol: {{ if .Values.tls.secretName }}tls{{ else }}kubernetes.io/h2c{{ end }}
+    {{- if $http.enabled }}
+    - name: http
+      port: {{ $http.port }}
+      targetPort: http
+      appProtocol: {{ if .Values.tls.secretName }}https{{ else }}http{{ end }}
+    {{- end }}
 ---
 # Its name has an address for each ready pod, so that a client can spread one run over all of them.
 apiVersion: v1

@@ -16,10 +16,11 @@ mod peak_list;
 mod precursors;
 mod record;
 mod shuffle;
+mod supplied;
 mod title;
 mod xml;
 
-use std::path::Path;
+use std::{path::Path, sync::mpsc};
 
 pub use detect::InputFormat;
 pub(super) use detect::extension_of;
@@ -28,6 +29,7 @@ pub use mgf::OutsideSpectra;
 pub use precursors::{MAX_PRECURSORS, PrecursorIon};
 use record::Draft;
 pub use record::Record;
+pub use supplied::SuppliedScan;
 
 use super::{BytesRead, Lines, ReadError, Source, Text};
 
@@ -70,7 +72,16 @@ impl Reader {
             InputFormat::MzMl => Box::new(mzml::MzMl::new(text)),
             InputFormat::MzXml => Box::new(mzxml::MzXml::new(text)),
         };
-        Ok(Self {
+        Ok(Self::with(parser, format, bytes_read))
+    }
+
+    /// Ends when the sender is dropped.
+    pub fn of_scans(scans: mpsc::Receiver<SuppliedScan>) -> Self {
+        Self::with(Box::new(supplied::Supplied(scans)), InputFormat::Mgf, BytesRead::default())
+    }
+
+    fn with(parser: Box<dyn Parser>, format: InputFormat, bytes_read: BytesRead) -> Self {
+        Self {
             parser: Some(parser),
             format,
             bytes_read,
@@ -78,7 +89,7 @@ impl Reader {
             left_out: 0,
             outside_spectra: OutsideSpectra::default(),
             has_read_a_scan: false,
-        })
+        }
     }
 
     /// Yields scans of every level, as DIA needs. They are not checked as spectra to sequence: one

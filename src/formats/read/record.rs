@@ -19,7 +19,7 @@ pub struct Record {
     pub spectrum: Spectrum,
     /// Why it cannot be sequenced. The reason for an invalid one names its line.
     pub defect: Option<Defect>,
-    /// Where it starts, from 1.
+    /// The line where it starts, from 1, or 0 if it is from no file.
     pub line: u64,
     /// 1 for MS1, 2 for MS2. 0 for what is no mass spectrum, such as a UV trace.
     pub level: u8,
@@ -72,7 +72,8 @@ impl Draft {
     /// Marks it invalid. The first fault is the one reported.
     pub fn fail(&mut self, line: u64, cause: impl Display) {
         if !matches!(self.record.defect, Some(Defect::Invalid(_))) {
-            self.record.defect = Some(Defect::Invalid(format!("line {line}: {cause}")));
+            let place = if line == 0 { String::new() } else { format!("line {line}: ") };
+            self.record.defect = Some(Defect::Invalid(format!("{place}{cause}")));
         }
     }
 
@@ -240,6 +241,9 @@ impl Draft {
 
     fn centroid(&mut self) {
         let spectrum = &mut self.record.spectrum;
+        if spectrum.mz.len() != spectrum.intensity.len() {
+            return;
+        }
         if self.is_profile != Some(true) {
             spectrum.drop_zero_peaks();
         }

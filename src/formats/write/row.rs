@@ -20,6 +20,8 @@ use crate::{
 pub struct Run {
     /// As the user named them. `-` is standard input.
     pub files: Vec<PathBuf>,
+    /// Whether those are the names of uploads, and no paths of this machine.
+    pub is_upload: bool,
     pub model: String,
     pub model_checksum: String,
     pub options: Options,
@@ -44,7 +46,7 @@ impl Run {
         let path = self.path(file);
         std::path::absolute(path)
             .ok()
-            .filter(|_| path != Path::new("-"))
+            .filter(|_| path != Path::new("-") && !self.is_upload)
             .map_or(path.into(), Cow::Owned)
     }
 
@@ -53,6 +55,7 @@ impl Run {
         // No `..` here: a new option must not compile until it has its entry.
         let Self {
             files: _,
+            is_upload: _,
             model,
             model_checksum,
             options,

@@ -4,7 +4,7 @@
 //! whether it is refused, waits or is read, so the bytes held stay within the budget however many
 //! large requests arrive together.
 
-use std::{future::poll_fn, pin::Pin, sync::Arc, time::Duration};
+use std::{future::poll_fn, pin::Pin, sync::Arc};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
@@ -12,7 +12,6 @@ use http_body::Body as _;
 use tokio::time::timeout;
 use tonic::body::Body;
 
-use super::batch::EncodedBatch;
 use crate::{
     pipeline::Priority,
     service::{
@@ -20,13 +19,12 @@ use crate::{
         budget::Permit,
         call::{Batch, Batches},
         gzip,
+        messages::EncodedBatch,
     },
 };
 
 /// A live message up to this size is covered by its call's slot, so an instrument never waits.
 const FREE_LIVE_BYTES: usize = 256 << 10;
-/// In bytes a second. A slower upload would hold its part of the budget for too long.
-const SLOWEST_UPLOAD: f64 = 256.0 * 1024.0;
 /// Looking through a larger message could hold up the other calls of an I/O thread.
 const INLINE_BYTES: usize = 1 << 20;
 
@@ -82,8 +80,7 @@ impl Inbox {
         let (is_packed, length) = self.read_prefix().await?;
         let mut permit = self.state.budgets(self.priority).bytes.try_take(self.caller, 0)?;
         self.admit(&mut permit, length).await?;
-        let allowed =
-            self.state.stall_timeout() + Duration::from_secs_f64(length as f64 / SLOWEST_UPLOAD);
+        let allowed = self.state.upload_time(length as u64);
         let mut message =
             timeout(allowed, self.read(length)).await.or(Err(CallError::SlowSender))??;
         if is_packed {
@@ -121,7 +118,7 @@ impl Inbox {
             [flag, a, b, c, d] if flag <= u8::from(self.takes_gzip) => {
                 Ok((flag == 1, u32::from_be_bytes([a, b, c, d]) as usize))
             }
-            _ => Err(CallError::Unsupported("the only compression that is supported is gzip")),
+            _ => Err(gzip::NO_OTHER_COMPRESSION),
         }
     }
 

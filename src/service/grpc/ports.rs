@@ -17,6 +17,7 @@ use super::{health::Health, rpc::SequencerService};
 use crate::{
     service::{
         Phase, State,
+        access::Transport,
         budget::Budget,
         listener::{Connection, Peer, accept},
         metrics,
@@ -89,8 +90,9 @@ pub async fn serve_grpc(state: Arc<State>, listener: TcpListener) -> anyhow::Res
         let age = settings.max_connection_age_seconds * rand::random_range(0.9..1.1);
         server = server.max_connection_age(Duration::from_secs_f64(age));
     }
-    let connections =
-        accept(listener, Arc::clone(&state.connections), move || for_handshakes.access.tls());
+    let connections = accept(listener, Arc::clone(&state.connections), move || {
+        for_handshakes.access.tls(Transport::Grpc)
+    });
     Ok(server
         .serve_with_incoming_shutdown(routes.prepare(), connections, state.reaches(Phase::Draining))
         .await?)

@@ -17,12 +17,13 @@ use tonic::{
 };
 use tonic_prost::ProstCodec;
 
-use super::{inbox::Inbox, response::listing, status};
+use super::{inbox::Inbox, status};
 use crate::{
     pipeline::Priority,
     service::{
         CallError, State,
         admission::{open_call, within_time},
+        messages::listing,
         record::{CallRecord, Method},
     },
     wire::proto,
@@ -57,20 +58,19 @@ impl tower::Service<Request> for SequencerService {
 
 async fn answer(state: Arc<State>, request: Request) -> Response {
     let name = request.uri().path().rsplit('/').next();
-    let Some(method) = Method::ALL.into_iter().find(|method| name == Some(method.as_str())) else {
+    let Some(method) = Method::RPCS.into_iter().find(|method| name == Some(method.as_str())) else {
         return refusal(CallError::Unsupported("no such method"));
     };
     let timeout = request.headers().get("grpc-timeout").and_then(|value| value.to_str().ok());
     let timeout = timeout.and_then(parse_timeout).map(|time| time.saturating_sub(DEADLINE_MARGIN));
-    let code_name = |error: &CallError| status::name(status::code(error));
-    let mut record = CallRecord::new(method, &request, timeout, code_name);
+    let mut record = CallRecord::new(method, &request, timeout);
     let id = record.id_header();
     let answered = async move {
         record.authenticate(&state.access, request.headers())?;
         match method {
             Method::Sequence => sequence(state, Priority::Bulk, request, record).await,
             Method::SequenceLive => sequence(state, Priority::Live, request, record).await,
-            Method::ListModels => list_models(&state, request, record).await,
+            _ => list_models(&state, request, record).await,
         }
     };
     let mut response = answered.await.unwrap_or_else(refusal);

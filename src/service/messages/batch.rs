@@ -21,16 +21,16 @@ use crate::{
     wire::proto,
 };
 
-const MAX_SPECTRA: usize = 1_000_000;
+pub const MAX_SPECTRA: usize = 1_000_000;
 /// Holds the most peaks that a spectrum may have.
-const MAX_SPECTRUM_BYTES: usize = 8 << 20;
-const MAX_OPTIONS_BYTES: usize = 16 << 10;
+pub const MAX_SPECTRUM_BYTES: usize = 8 << 20;
+pub const MAX_OPTIONS_BYTES: usize = 16 << 10;
 const MAX_ID_BYTES: usize = 4096;
 
 /// The field numbers of `SequenceRequest`.
-const SPECTRA: u32 = 1;
-const OPTIONS: u32 = 2;
-const FEATURES: u32 = 3;
+pub const SPECTRA: u32 = 1;
+pub const OPTIONS: u32 = 2;
+pub const FEATURES: u32 = 3;
 
 /// A `Spectrum` or a `Feature` of which only the id is read.
 #[derive(prost::Message)]

@@ -1,4 +1,4 @@
-//! The core's results and its catalogue as gRPC messages.
+//! The core's results and its catalogue as messages.
 
 use prost::Message;
 

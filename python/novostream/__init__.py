@@ -1,0 +1,35 @@
+"""De novo peptide sequencing from tandem mass spectra.
+
+    import novostream, pandas
+
+    table = pandas.DataFrame(novostream.sequence("run.mzML", variable_mod="Phospho@STY"))
+
+Options have the names of the flags of `novostream sequence`, with `_` for `-`.
+"""
+
+from ._native import VERSION as __version__
+from .errors import (
+    InputError,
+    ModelError,
+    NovostreamError,
+    NovostreamWarning,
+    OptionError,
+    ServerError,
+)
+from .sequencer import Client, Row, Sequencer, sequence
+from .spectra import Spectrum
+
+__all__ = [
+    "Client",
+    "InputError",
+    "ModelError",
+    "NovostreamError",
+    "NovostreamWarning",
+    "OptionError",
+    "Row",
+    "Sequencer",
+    "ServerError",
+    "Spectrum",
+    "__version__",
+    "sequence",
+]

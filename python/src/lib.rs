@@ -1,0 +1,149 @@
+//! The native half of the Python package: `cli::embedded`, called without the GIL and with no panic
+//! let through. `novostream/_native.pyi` describes it.
+
+use std::{
+    ffi::OsString,
+    panic::{AssertUnwindSafe, catch_unwind},
+    path::PathBuf,
+    sync::Arc,
+    time::Duration,
+};
+
+use novostream::{
+    Spectrum,
+    cli::embedded::{self, Failure, FailureKind, SuppliedScan},
+};
+use pyo3::{import_exception, prelude::*};
+
+import_exception!(novostream.errors, NovostreamError);
+import_exception!(novostream.errors, OptionError);
+import_exception!(novostream.errors, InputError);
+import_exception!(novostream.errors, ModelError);
+import_exception!(novostream.errors, ServerError);
+
+/// Python handles signals only between calls.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+fn exception(Failure { kind, message }: Failure) -> PyErr {
+    match kind {
+        FailureKind::Options => OptionError::new_err(message),
+        FailureKind::Input => InputError::new_err(message),
+        FailureKind::Model => ModelError::new_err(message),
+        FailureKind::Server => ServerError::new_err(message),
+        FailureKind::Other => NovostreamError::new_err(message),
+    }
+}
+
+fn detached<T: Send>(python: Python, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    let result = python.detach(|| catch_unwind(AssertUnwindSafe(work)).ok());
+    result.ok_or_else(|| NovostreamError::new_err("failed on a bug; standard error has its place"))
+}
+
+#[pyclass(frozen)]
+struct Session(Arc<embedded::Session>);
+
+#[pymethods]
+impl Session {
+    #[new]
+    fn new(
+        python: Python,
+        options: Vec<(String, String)>,
+        token: Option<String>,
+    ) -> PyResult<Self> {
+        let session = detached(python, || embedded::Session::open(options, token))?;
+        Ok(Self(Arc::new(session.map_err(exception)?)))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().into()
+    }
+
+    fn sequence_files(&self, python: Python, paths: Vec<PathBuf>) -> PyResult<Run> {
+        Run::new(detached(python, || self.0.sequence_files(&paths))?)
+    }
+
+    fn sequence_supplied(&self, python: Python) -> PyResult<Run> {
+        Run::new(detached(python, || self.0.sequence_supplied())?)
+    }
+}
+
+/// The fields of `novostream.Spectrum`, with its arrays as the bytes of doubles.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Fields {
+    id: String,
+    scan: Option<String>,
+    retention_time: Option<f64>,
+    precursor_mz: f64,
+    charges: Vec<i32>,
+    mz: Vec<u8>,
+    intensity: Vec<u8>,
+    is_profile: Option<bool>,
+    is_negative: bool,
+    activation: String,
+}
+
+fn doubles(bytes: &[u8]) -> impl Iterator<Item = f64> {
+    bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes)
+}
+
+impl From<Fields> for SuppliedScan {
+    fn from(fields: Fields) -> Self {
+        let Fields { precursor_mz, charges, is_profile, is_negative, activation, .. } = fields;
+        let intensity = doubles(&fields.intensity).map(|value| value as f32).collect();
+        let mut spectrum =
+            Spectrum::new(precursor_mz, charges, doubles(&fields.mz).collect(), intensity);
+        (spectrum.id, spectrum.scan) = (fields.id, fields.scan);
+        spectrum.retention_time = fields.retention_time;
+        Self { spectrum, is_profile, is_negative, activation }
+    }
+}
+
+#[pyclass]
+struct Run {
+    rows: embedded::Rows,
+    #[pyo3(get)]
+    warnings: Vec<String>,
+}
+
+impl Run {
+    fn new(rows: Result<embedded::Rows, Failure>) -> PyResult<Self> {
+        Ok(Self { rows: rows.map_err(exception)?, warnings: Vec::new() })
+    }
+}
+
+#[pymethods]
+impl Run {
+    fn offer(&self, python: Python, fields: Fields) -> PyResult<bool> {
+        detached(python, || self.rows.offer(fields.into(), PATIENCE))
+    }
+
+    fn close_input(&mut self) {
+        self.rows.close_input();
+    }
+
+    fn stop(&mut self) {
+        self.rows.stop();
+    }
+
+    fn take(&mut self, python: Python, wait: bool) -> PyResult<Option<Vec<u8>>> {
+        let patience = if wait { PATIENCE } else { Duration::ZERO };
+        detached(python, || self.rows.take(patience))?.map(Some).or_else(|end| {
+            self.warnings = end.warnings;
+            end.failure.map_or(Ok(None), |failure| Err(exception(failure)))
+        })
+    }
+}
+
+#[pyfunction]
+fn command(python: Python, arguments: Vec<OsString>) -> PyResult<u8> {
+    detached(python, || novostream::cli::main(arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Session>()?;
+    module.add_class::<Run>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)
+}

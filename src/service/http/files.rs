@@ -1,0 +1,153 @@
+//! `POST /v1/files`: a spectrum file in, any output format out.
+//!
+//! The file goes to disk first. Browsers and most libraries read no response before they have sent
+//! all, so results that streamed back meanwhile would block both sides.
+
+use std::{fs::File, io, sync::Arc};
+
+use bytes::Bytes;
+use futures_util::TryStreamExt;
+use http::{header::CONTENT_TYPE, request::Parts};
+use serde_json::json;
+use tokio::io::{AsyncSeekExt, AsyncWriteExt};
+
+use super::{
+    body::RequestBody,
+    reply::{JSON_LINES, Response, streamed},
+    routes::query,
+};
+use crate::{
+    formats::OutputFormat,
+    pipeline::Priority,
+    run::RunFlags,
+    search::OptionChanges,
+    service::{
+        CallError, State, admission,
+        catalog::CallOptions,
+        record::CallRecord,
+        upload::{Piece, Upload},
+    },
+};
+
+/// An output up to this size is whole, or else an error with its own status.
+const HELD_BYTES: usize = 64 << 10;
+const MAX_NAME_BYTES: usize = 255;
+
+#[derive(clap::Parser)]
+pub struct Query {
+    /// The output format
+    #[arg(long, default_value = "tsv", ignore_case = true)]
+    format: OutputFormat,
+    /// What the output and any error call the file
+    #[arg(long, default_value = "upload", value_parser = name)]
+    name: String,
+    /// A model from /v1/models
+    #[arg(long)]
+    model: Option<String>,
+    /// A protein database from /v1/models, or "none"
+    #[arg(long)]
+    database: Option<String>,
+    /// Send JSON Lines of events: progress, warnings, and the output and the report in pieces
+    #[arg(long)]
+    events: bool,
+    #[command(flatten)]
+    flags: RunFlags,
+    #[command(flatten)]
+    search: OptionChanges,
+}
+
+fn name(text: &str) -> Result<String, String> {
+    let is_name = (1..=MAX_NAME_BYTES).contains(&text.len()) && !text.contains(char::is_control);
+    let advice = || format!("write one line of up to {MAX_NAME_BYTES} bytes");
+    is_name.then(|| text.into()).ok_or_else(advice)
+}
+
+pub async fn answer(
+    state: Arc<State>,
+    head: Parts,
+    body: RequestBody,
+    mut record: CallRecord,
+) -> Result<Response, CallError> {
+    let Query { format, name, model, database, events, flags, search } =
+        query(&head).inspect_err(|error| record.fail(error))?;
+    let (model, database) = (model.unwrap_or_default(), database.unwrap_or_default());
+    let options = CallOptions { model, database, search, ..CallOptions::default() };
+    let formats = [format].into_iter().chain(events.then_some(OutputFormat::Html)).collect();
+    let caller = record.caller();
+    let input = async {
+        let upload = Upload::admit(&state, caller, &name, &options, &flags, formats).await?;
+        Ok((upload, store(&state, &head, body).await?))
+    };
+    let pieces = admission::open(
+        Arc::clone(&state),
+        Priority::Bulk,
+        record,
+        input,
+        |state, (upload, file), pieces, record| {
+            Box::pin(upload.sequence(file, state, pieces, record))
+        },
+    );
+    let pieces = pieces.await?;
+    if events {
+        return streamed(pieces.map_ok(event), JSON_LINES, 1).await;
+    }
+    let output = |piece| match piece {
+        Piece::Output(_, text) => Bytes::from(text),
+        Piece::Progress(..) | Piece::Warning(_) => Bytes::new(),
+    };
+    streamed(pieces.map_ok(output), content_type(format), HELD_BYTES).await
+}
+
+/// The file has no name, so it vanishes with the call.
+async fn store(state: &State, head: &Parts, mut body: RequestBody) -> Result<File, CallError> {
+    if head.headers.get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/"))
+    {
+        let advice =
+            "send the file itself as the body, as curl --data-binary @FILE does, not a form";
+        return Err(CallError::Unsupported(advice));
+    }
+    let check_size = |bytes: u64| match state.settings.max_upload_bytes {
+        limit if bytes > limit => Err(CallError::TooLarge(format!(
+            "the file is above the limit of max_upload_bytes = {limit}; gzip it or split it"
+        ))),
+        _ => Ok(()),
+    };
+    let no_room = |error: io::Error| {
+        CallError::Unavailable(format!(
+            "the server cannot keep the upload in TMPDIR: {}",
+            error.kind()
+        ))
+    };
+    check_size(body.stated_bytes)?;
+    let mut file = tokio::fs::File::from_std(tempfile::tempfile().map_err(no_room)?);
+    while let Some(chunk) = body.next(state).await? {
+        check_size(body.bytes_read)?;
+        file.write_all(&chunk).await.map_err(no_room)?;
+    }
+    if body.bytes_read == 0 {
+        return Err(CallError::Invalid("the body is empty; send a spectrum file".into()));
+    }
+    file.flush().await.map_err(no_room)?;
+    file.rewind().await.map_err(no_room)?;
+    Ok(file.into_std().await)
+}
+
+fn event(piece: Piece) -> Bytes {
+    let event = match piece {
+        Piece::Output(0, text) => json!({ "output": text }),
+        Piece::Output(_, text) => json!({ "report": text }),
+        Piece::Progress(spectra, share) => json!({ "spectra": spectra, "progress": share }),
+        Piece::Warning(warning) => json!({ "warning": warning }),
+    };
+    format!("{event}\n").into()
+}
+
+pub fn content_type(format: OutputFormat) -> &'static str {
+    match format {
+        OutputFormat::Tsv => "text/tab-separated-values; charset=utf-8",
+        OutputFormat::Jsonl => JSON_LINES,
+        OutputFormat::Peaks => "text/csv; charset=utf-8",
+        OutputFormat::Html => "text/html; charset=utf-8",
+        _ => "text/plain; charset=utf-8",
+    }
+}

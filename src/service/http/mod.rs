@@ -1,0 +1,14 @@
+//! HTTP and JSON over the core. A request goes by `port` and `routes`, to `sequence` or `files`, and
+//! returns by `reply`.
+
+mod body;
+mod files;
+mod json;
+mod openapi;
+mod origin;
+mod port;
+mod reply;
+mod routes;
+mod sequence;
+
+pub use port::serve_http;

@@ -1,0 +1,56 @@
+//! The HTTP port's connections. HTTP/1.1 is all that it speaks.
+
+use std::{pin::pin, sync::Arc, time::Duration};
+
+use futures_util::StreamExt;
+use hyper::{body::Incoming, server::conn::http1};
+use hyper_util::{
+    rt::{TokioIo, TokioTimer},
+    service::TowerToHyperService,
+};
+use tokio::{net::TcpListener, task::JoinSet};
+use tower::ServiceExt;
+
+use super::routes::routes;
+use crate::service::{
+    Phase, State,
+    access::Transport,
+    listener::{Connection, accept},
+};
+
+/// For a request's headers, and so for an idle connection.
+const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
+const BUFFER_BYTES: usize = 256 << 10;
+
+/// Ends once the server drains and the open requests are answered.
+pub async fn serve_http(state: Arc<State>, listener: TcpListener) {
+    let (routes, for_handshakes) = (routes(Arc::clone(&state)), Arc::clone(&state));
+    let tls = move || for_handshakes.access.tls(Transport::Http);
+    let mut open = JoinSet::new();
+    {
+        let connections = accept(listener, Arc::clone(&state.connections), tls);
+        let mut connections = pin!(connections.take_until(state.reaches(Phase::Draining)));
+        while let Some(Ok(connection)) = connections.next().await {
+            open.spawn(serve(Arc::clone(&state), routes.clone(), connection));
+            while open.try_join_next().is_some() {}
+        }
+    }
+    while open.join_next().await.is_some() {}
+}
+
+async fn serve(state: Arc<State>, routes: axum::Router, connection: Connection) {
+    let peer = connection.peer;
+    let service = routes.map_request(move |mut request: http::Request<Incoming>| {
+        request.extensions_mut().insert(peer);
+        request
+    });
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(BUFFER_BYTES);
+    let mut serving =
+        pin!(builder.serve_connection(TokioIo::new(connection), TowerToHyperService::new(service)));
+    tokio::select! {
+        _ = &mut serving => return,
+        () = state.reaches(Phase::Draining) => serving.as_mut().graceful_shutdown(),
+    }
+    drop(serving.await);
+}

@@ -1,0 +1,121 @@
+//! Which path gives what, and the checks and headers that all share.
+
+use std::sync::{Arc, LazyLock};
+
+use axum::{
+    Router,
+    extract::{Request, State as Shared},
+    middleware::{Next, from_fn_with_state},
+    response::IntoResponse,
+    routing::{get, post},
+};
+use http::{
+    HeaderValue, StatusCode,
+    header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
+    request::Parts,
+};
+
+use super::{
+    body::RequestBody,
+    files, openapi, origin,
+    reply::{JSON, Response},
+    sequence,
+};
+use crate::{
+    run::parse_named,
+    service::{
+        CallError, State,
+        admission::within_time,
+        messages::listing,
+        record::{CallRecord, Method},
+    },
+};
+
+const MAX_QUERY_BYTES: usize = 16 << 10;
+/// The report, which the page shows in a frame, inherits it, and has its script inline.
+const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; \
+    connect-src 'self'; img-src data:; frame-src blob:; frame-ancestors 'none'; \
+    form-action 'none'; base-uri 'none'";
+
+static PAGE: LazyLock<String> = LazyLock::new(|| {
+    include_str!("page.html")
+        .replace("/* style */", include_str!("page.css"))
+        .replace("/* script */", include_str!("page.js"))
+});
+static OPENAPI: LazyLock<String> = LazyLock::new(|| openapi::document().to_string());
+
+pub fn routes(state: Arc<State>) -> Router {
+    let call = |method: Method| move |Shared(state), request| answer(state, method, request);
+    let description = || get(|| async { ([(CONTENT_TYPE, JSON)], OPENAPI.as_str()) });
+    let wrong_method = || async {
+        let cause = "this path does not take that method; the Allow header has those that it does";
+        (StatusCode::METHOD_NOT_ALLOWED, CallError::Unsupported(cause))
+    };
+    Router::new()
+        .route("/", get(|| async { axum::response::Html(PAGE.as_str()) }))
+        .route("/openapi.json", description())
+        .route("/v1/openapi.json", description())
+        .route(Method::HttpSequence.as_str(), post(call(Method::HttpSequence)))
+        .route(Method::HttpFiles.as_str(), post(call(Method::HttpFiles)))
+        .route(Method::HttpModels.as_str(), get(call(Method::HttpModels)))
+        .method_not_allowed_fallback(wrong_method)
+        .fallback(|| async { CallError::NotFound("no such path; see /openapi.json".into()) })
+        .layer(from_fn_with_state(Arc::clone(&state), guard))
+        .with_state(state)
+}
+
+async fn guard(Shared(state): Shared<Arc<State>>, request: Request, next: Next) -> Response {
+    let mut response = match origin::check(&state.settings, &request) {
+        Ok(()) => next.run(request).await,
+        Err(refusal) => {
+            let path = request.uri().path();
+            if let Some(method) = Method::HTTP.into_iter().find(|method| method.as_str() == path) {
+                CallRecord::new(method, &request, None).fail(&refusal);
+            }
+            drop(RequestBody::split(request));
+            refusal.into_response()
+        }
+    };
+    let headers = [
+        (CONTENT_SECURITY_POLICY, POLICY),
+        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (CACHE_CONTROL, "no-store"),
+    ];
+    response
+        .headers_mut()
+        .extend(headers.map(|(name, text)| (name, HeaderValue::from_static(text))));
+    response
+}
+
+async fn answer(state: Arc<State>, method: Method, request: Request) -> Response {
+    let mut record = CallRecord::new(method, &request, None);
+    let (id, (head, body)) = (record.id_header(), RequestBody::split(request));
+    let answered = async move {
+        record.authenticate(&state.access, &head.headers)?;
+        match method {
+            Method::HttpSequence => sequence::answer(state, head, body, record).await,
+            Method::HttpFiles => files::answer(state, head, body, record).await,
+            _ => list_models(&state, record).await,
+        }
+    };
+    let mut response = answered.await.into_response();
+    response.headers_mut().extend(id);
+    response
+}
+
+async fn list_models(state: &State, mut record: CallRecord) -> Result<Response, CallError> {
+    let backend = within_time(state, record.expiry(), state.backend()).await;
+    let listing = listing(state, &*backend.inspect_err(|error| record.fail(error))?);
+    record.succeed();
+    Ok(([(CONTENT_TYPE, JSON)], sequence::to_json(&listing) + "\n").into_response())
+}
+
+pub fn query<Query: clap::Parser>(head: &Parts) -> Result<Query, CallError> {
+    let text = head.uri.query().unwrap_or_default();
+    if text.len() > MAX_QUERY_BYTES {
+        let cause = format!("the query is above the limit of {MAX_QUERY_BYTES} bytes");
+        return Err(CallError::Invalid(cause));
+    }
+    parse_named(form_urlencoded::parse(text.as_bytes()).into_owned())
+        .map_err(|error| CallError::Invalid(error.0))
+}
