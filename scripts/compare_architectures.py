@@ -36,7 +36,7 @@ def weights(model: Path) -> int:
 
 def sequencing_seconds(labelled: Path, model: Path, results: Path) -> float:
     command = [setting("NOVOSTREAM_BIN"), "sequence", labelled, "--model", model, "-qo", results]
-    _, status, usage = os.wait4(subprocess.Popen([*command, "--threads", "1"]).pid, 0)
+    _, status, usage = os.wait4(subprocess.Popen([*map(str, command), "--threads", "1"]).pid, 0)
     if status:
         raise SystemExit(f"error: {model.name} failed on {labelled.name}")
     return usage.ru_utime + usage.ru_stime

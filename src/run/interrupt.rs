@@ -33,7 +33,9 @@ impl Interrupt {
         state.requested = true;
         let result = Err(Fault::Outage("the run was interrupted".into()));
         let outage = Answer { index: 0, spectrum: Spectrum::default(), result };
-        let _ = state.answers.as_ref().map(|answers| answers.send(outage));
+        if let Some(answers) = &state.answers {
+            let _ = answers.send(outage);
+        }
     }
 
     pub fn on_drop(&self) -> InterruptOnDrop {

@@ -126,7 +126,10 @@ impl Upload {
         if input.interrupt.is_requested() {
             return Err(CallError::CallerGone);
         }
-        send(Piece::Progress(spectra, 1.0))?;
+        // What is no spectrum file at all must fail before anything is sent.
+        if spectra > 0 || notes.failures.is_empty() {
+            send(Piece::Progress(spectra, 1.0))?;
+        }
         for (place, output) in outputs.into_iter().enumerate() {
             let (summary, _) =
                 output.finish(notes.failures.clone()).map_err(|error| failed(&error))?;

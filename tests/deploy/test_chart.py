@@ -5,12 +5,12 @@ import os
 import shutil
 import subprocess
 import tempfile
-import tomllib
 import unittest
 from pathlib import Path
 
 import helm_python as helm
 import kubernetes_validate
+import tomllib
 import yaml
 from running import BINARY, ROOT, get, self_signed, sequence, server
 

@@ -6,11 +6,11 @@ import shutil
 import socket
 import subprocess
 import tempfile
-import tomllib
 import unittest
 import urllib.parse
 from pathlib import Path
 
+import tomllib
 import yaml
 from running import BINARY, ROOT, eventually, get, process, self_signed, sequence, server
 

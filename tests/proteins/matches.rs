@@ -31,7 +31,8 @@ fn match_of(mgf: &str, peptide: &str, doubtful: Range<usize>, fasta: &str) -> (M
     let folder = Folder::new().with("run.mgf", mgf);
     let spectrum =
         formats::open(&folder.path("run.mgf")).unwrap().next().unwrap().unwrap().spectrum;
-    let job = Job::new(&spectrum, &Plan::new(Options::default()));
+    let plan = Plan::new(Options::default());
+    let job = Job::new(&spectrum, &plan);
     let mut sequencer =
         Sequencer::new(Model::embedded("default").unwrap().into(), Engine::Native).unwrap();
     let mut peptide = sequencer.score(job, &[peptide.parse().unwrap()]).unwrap().remove(0).unwrap();

@@ -39,11 +39,11 @@ def without(rows, *keys):
 def test_rows_have_the_keys_values_and_options_of_the_command(expected, demo, tmp_path):
     assert repr(list(novostream.sequence(demo))) == repr(expected(demo))
     (fasta := tmp_path / "own.fasta").write_text(">own\nMKSAMPLEK\n")
-    options = {"top": 2, "variable_mod": ["none", "Phospho"], "fdr": 0.01, "pool_replicates": True}
+    options = {"top": 2, "variable_mod": ["none", "Phospho"], "fdr": 0.2, "pool_replicates": True}
     table = pandas.DataFrame(
         novostream.sequence([demo, str(demo)], fasta=fasta, enzyme=None, **options)
     )
-    flags = "--top=2 --variable-mod=none --variable-mod=Phospho --fdr=0.01 --pool-replicates"
+    flags = "--top=2 --variable-mod=none --variable-mod=Phospho --fdr=0.2 --pool-replicates"
     assert table.equals(pandas.DataFrame(expected(demo, demo, "--fasta", fasta, *flags.split())))
     assert table["confidence"].dtype == float
 
@@ -141,7 +141,7 @@ def test_an_endless_input_streams_and_threads_share_a_sequencer(demo):
 
 @pytest.mark.parametrize("way", ["module", "command"])
 def test_ctrl_c_stops_a_run_that_would_take_hours(demo, way):
-    """With an FDR no row comes before the end. The module's other thread shows that the GIL is free."""
+    """With an FDR no row comes before the end, so the timer's line shows that the GIL is free."""
     script = f"""
 import novostream, sys, threading
 rows = novostream.sequence([{str(demo)!r}] * 9999, fdr=0.01, **{COSTLY})

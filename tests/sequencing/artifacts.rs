@@ -35,6 +35,20 @@ fn a_model_of_each_format_gives_the_result_that_it_always_gave() {
 }
 
 #[test]
+fn a_binned_model_gives_the_score_that_it_always_gave_or_asks_for_torch() {
+    for (name, score) in [("smsnet", 0.0), ("deepnovo", 0.0), ("deepnovo-dia", 0.0)] {
+        let model = Model::open(&format!("tests/fixtures/{name}"));
+        if cfg!(feature = "torch") {
+            let mut sequencer = Sequencer::new(model.unwrap(), &Default::default()).unwrap();
+            let best = sequencer.sequence(&ladder("GAK", 1)).unwrap().peptides.remove(0);
+            assert!((best.score - score).abs() < 1e-3, "{name}: {}", best.score);
+        } else {
+            assert!(model.unwrap_err().to_string().contains("--features torch"));
+        }
+    }
+}
+
+#[test]
 fn every_embedded_model_is_a_sound_artifact() {
     for name in Model::embedded_names() {
         assert_eq!(

@@ -13,3 +13,4 @@ mod precursors;
 mod replicates;
 mod spectra;
 mod spellings;
+mod work_limit;

@@ -1,10 +1,5 @@
 //! Every architecture trains, exports, and gives the same peptides on both engines.
 
-use std::{
-    io::{BufRead, BufReader},
-    process::Stdio,
-};
-
 use crate::rig::{Rig, errors, succeed};
 
 fn peptides(table: &str) -> Vec<String> {
@@ -66,6 +61,22 @@ fn a_binned_network_learns_and_runs_only_on_the_torch_engine() {
 }
 
 #[test]
+fn a_server_runs_each_binned_model_beside_its_native_ones() {
+    let (rig, names) = (Rig::new(), ["smsnet", "deepnovo", "deepnovo-dia"]);
+    let folder = |name: &str| format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"));
+    let named = names.map(|name| format!("--named-model {name}={}", folder(name))).join(" ");
+    let server = rig.serve(&named);
+    for name in names {
+        let table = |flags: String| {
+            succeed(rig.novostream(&format!("sequence unseen.mgf --preset fast {flags}"))).0
+        };
+        let here = peptides(&table(format!("--model {}", folder(name))));
+        let there = peptides(&table(format!("--model {name} --server {}", server.address)));
+        assert!(here.iter().zip(&there).filter(|(a, b)| a == b && !a.is_empty()).count() >= 17);
+    }
+}
+
+#[test]
 fn deepnovo_v2_with_and_without_the_lstm() {
     check("--architecture deepnovo-v2");
     check("--architecture deepnovo-v2 --lstm");
@@ -87,21 +98,10 @@ fn a_trained_model_is_served_and_reads_peptides_that_it_never_saw() {
     succeed(rig.trainer("train.mgf -o model --steps 120 --ranker-steps 5 --width 16"));
     assert!(String::from_utf8(rig.read("model/report.html")).unwrap().contains("The step network"));
 
-    let mut server = rig
-        .novostream(
-            "serve --model model --engine torch --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0",
-        )
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut log = BufReader::new(server.stderr.take().unwrap()).lines().map(Result::unwrap);
-    let line: serde_json::Value =
-        serde_json::from_str(&log.find(|line| line.contains("\"listening\"")).unwrap()).unwrap();
-    let address = line.get("address").unwrap_or(&line["fields"]["address"]).as_str().unwrap();
-    let output = rig.novostream(&format!("evaluate unseen.mgf --json --server {address}")).output();
-    server.kill().unwrap();
-    server.wait().unwrap();
-    let figures: serde_json::Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
+    let server = rig.serve("--model model --engine torch");
+    let evaluation = format!("evaluate unseen.mgf --json --server {}", server.address);
+    let figures: serde_json::Value =
+        serde_json::from_str(&succeed(rig.novostream(&evaluation)).0).unwrap();
     assert!(figures["peptide_recall"].as_f64().unwrap() >= 0.6, "{}", figures["peptide_recall"]);
 }
 

@@ -2,14 +2,26 @@
 
 use std::{
     fs::{self, File},
-    io::BufWriter,
+    io::{BufRead, BufReader, BufWriter},
     path::PathBuf,
-    process::{Command, Output},
+    process::{Child, Command, Output, Stdio},
 };
 
 use novostream::simulate::{Simulator, write_mgf};
 
 pub struct Rig(tempfile::TempDir);
+
+/// It is killed when dropped.
+pub struct Server {
+    child: Child,
+    pub address: String,
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = (self.child.kill(), self.child.wait());
+    }
+}
 
 impl Rig {
     pub fn new() -> Self {
@@ -36,6 +48,19 @@ impl Rig {
 
     pub fn novostream(&self, arguments: &str) -> Command {
         self.command(env!("CARGO_BIN_EXE_novostream"), arguments)
+    }
+
+    pub fn serve(&self, flags: &str) -> Server {
+        let ports = "--listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0";
+        let child =
+            self.novostream(&format!("serve {ports} {flags}")).stderr(Stdio::piped()).spawn();
+        let mut server = Server { child: child.unwrap(), address: String::new() };
+        let mut log =
+            BufReader::new(server.child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
+        let line = log.find(|line| line.contains("\"listening\"")).unwrap();
+        let line: serde_json::Value = serde_json::from_str(&line).unwrap();
+        server.address = line["address"].as_str().unwrap().into();
+        server
     }
 
     fn command(&self, program: &str, arguments: &str) -> Command {
