@@ -7,6 +7,8 @@
 Options have the names of the flags of `novostream sequence`, with `_` for `-`.
 """
 
+from pkgutil import extend_path
+
 from ._native import VERSION as __version__
 from .errors import (
     InputError,
@@ -18,6 +20,9 @@ from .errors import (
 )
 from .sequencer import Client, Row, Sequencer, sequence
 from .spectra import Spectrum
+
+# The gRPC stubs that users generate from the proto file are novostream.v1, in their own folder.
+__path__ = extend_path(__path__, __name__)
 
 __all__ = [
     "Client",

@@ -63,6 +63,13 @@ def test_the_spectra_of_pyteomics_and_pyopenms_are_taken_as_they_come(expected, 
     assert len(list(sequencer.sequence(experiment[1]))) == 1
 
 
+def test_the_package_does_not_hide_stubs_generated_from_the_proto_file(tmp_path):
+    (stubs := tmp_path / "novostream/v1").mkdir(parents=True)
+    (stubs / "sequencer_pb2.py").touch()
+    program = "from novostream.v1 import sequencer_pb2; from novostream import Client"
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
+
+
 def test_arrays_of_any_kind_give_a_peptide_and_bad_ones_a_reason():
     mz = [159.0764, 175.1190, 290.1169, 304.1615, 417.2456, 514.2984, 645.3389, 716.3760]
     sequencer = Sequencer("default")

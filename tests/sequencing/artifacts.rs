@@ -36,7 +36,7 @@ fn a_model_of_each_format_gives_the_result_that_it_always_gave() {
 
 #[test]
 fn a_binned_model_gives_the_score_that_it_always_gave_or_asks_for_torch() {
-    for (name, score) in [("smsnet", 0.0), ("deepnovo", 0.0), ("deepnovo-dia", 0.0)] {
+    for (name, score) in [("smsnet", -2.970), ("deepnovo", -3.1428), ("deepnovo-dia", -3.161)] {
         let model = Model::open(&format!("tests/fixtures/{name}"));
         if cfg!(feature = "torch") {
             let mut sequencer = Sequencer::new(model.unwrap(), &Default::default()).unwrap();

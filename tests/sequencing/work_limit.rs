@@ -21,7 +21,9 @@ fn a_search_past_its_budget_gives_its_best_so_far_and_always_the_same() {
         outcome.status == Status::Sequenced && outcome.message.contains("work limit"),
         "{outcome:?}"
     );
-    assert!((outcome.peptides[0].peptidoform.mass() - spectrum.precursor_mz * 8.0).abs() < 15.0);
+    let best = &outcome.peptides[0];
+    let observed = (spectrum.precursor_mz - 1.00728) * f64::from(best.charge);
+    assert!((best.peptidoform.mass() - observed).abs() < 6.0, "{best:?}");
     assert_eq!(costly(), outcome);
     assert_eq!(sequence(&ladder("LVNELTEFAK", 2), |_| {}).message, "");
 }
