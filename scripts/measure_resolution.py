@@ -8,7 +8,7 @@ from pathlib import Path
 
 from figures import DOCS, publish, setting, table
 from matplotlib.figure import Figure
-from training_cost import train
+from training_cost import train, update_megabytes
 
 BIN_WIDTHS = ["0.1", "0.01", "0.002"]
 
@@ -17,8 +17,9 @@ def cost(*network: str) -> tuple[float, float]:
     """Milliseconds and megabytes."""
     flags = [str(setting("NOVOSTREAM_DATA") / "train/bacteria.mgf.gz"), "--steps", "1000"]
     with tempfile.TemporaryDirectory() as scratch:
-        taken = train(Path(scratch, "model"), [*flags, "--architecture", *network], stop_after=80)
-    return 1000 * taken.seconds / taken.steps, taken.megabytes
+        folder, flags = Path(scratch, "model"), [*flags, "--architecture", *network]
+        taken = train(folder, flags, stop_after=120)
+        return 1000 * taken.seconds / taken.steps, update_megabytes(folder, flags)
 
 
 def main() -> None:
@@ -29,10 +30,10 @@ def main() -> None:
     for at, (axes, unit) in enumerate(zip(figure.subplots(1, 2), ("ms", "MB"), strict=True)):
         axes.plot(bins, [each[at] for each in deepnovo], "o-", label="deepnovo --width 64")
         axes.axhline(pointnovo[at], color="C1", linestyle="--", label="pointnovo --lstm (no bins)")
-        axes.set(xticks=bins, xticklabels=BIN_WIDTHS, ylim=(0, None))
+        axes.set(xticks=bins, xticklabels=BIN_WIDTHS, ylim=(0, 1.15 * axes.get_ylim()[1]))
         axes.set(xlabel="bin width, Da (spaced by bins per Da)")
         axes.set(ylabel=f"{('CPU time', 'memory')[at]} of an update, {unit}")
-    figure.axes[0].legend(loc="upper left")
+    figure.axes[0].legend(loc="lower right")
     figure.savefig(DOCS / "resolution.png", dpi=100)
 
     names = [f"`deepnovo --width 64 --bin-width {width}`" for width in BIN_WIDTHS]

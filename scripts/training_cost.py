@@ -6,6 +6,7 @@ Times are CPU times, which depend far less on what else the machine does.
 import os
 import re
 import subprocess
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,8 +20,6 @@ class Cost:
 
     steps: int = 0
     seconds: float = 0.0
-    megabytes: float = 0.0
-    """What they add to the process's peak memory."""
 
 
 def cpu_seconds(process: int) -> float:
@@ -36,17 +35,34 @@ def peak_megabytes(process: int) -> float:
 def train(folder: Path, arguments: Sequence[str | Path], stop_after: int | None = None) -> Cost:
     """With `stop_after`, the training is killed once it has made that many updates."""
     command = [setting("NOVOSTREAM_TRAIN_BIN"), *arguments, "--restart", "-o", folder]
-    cost, before, line = Cost(), (0.0, 0.0), ""
+    cost, before, line = Cost(), 0.0, ""
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as trainer:
         for line in trainer.stderr or []:
             if line.startswith("precursor prior"):
-                before = cpu_seconds(trainer.pid), peak_megabytes(trainer.pid)
+                before = cpu_seconds(trainer.pid)
             elif progress := re.match(r"step network (\d+)/", line):
-                seconds, megabytes = cpu_seconds(trainer.pid), peak_megabytes(trainer.pid)
-                cost = Cost(int(progress[1]), seconds - before[0], megabytes - before[1])
+                cost = Cost(int(progress[1]), cpu_seconds(trainer.pid) - before)
                 if stop_after and cost.steps >= stop_after:
                     trainer.kill()
                     return cost
     if trainer.returncode:
         raise SystemExit(f"error: training {folder.name} failed: {line}")
     return cost
+
+
+def update_megabytes(folder: Path, arguments: Sequence[str | Path]) -> float:
+    """What an update takes and gives back: the range of the resident memory between two
+    validations, whose batches are larger.
+    """
+    command = [setting("NOVOSTREAM_TRAIN_BIN"), *arguments, "--restart", "-o", folder]
+    # Otherwise glibc keeps what is freed.
+    environment = os.environ | {"MALLOC_MMAP_THRESHOLD_": "65536"}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment) as trainer:
+        validated = (time.monotonic() for line in trainer.stderr or [] if "step network" in line)
+        first, second = next(validated), next(validated)
+        pages = []
+        while time.monotonic() < second + (second - first) / 2:
+            pages.append(int(Path(f"/proc/{trainer.pid}/statm").read_text().split()[1]))
+            time.sleep(0.001)
+        trainer.kill()
+    return (max(pages) - min(pages)) * os.sysconf("SC_PAGE_SIZE") / 1e6
