@@ -18,7 +18,6 @@ from pathlib import Path
 import novostream
 from figures import publish, run, setting, table
 from pyteomics import mgf
-from training_cost import peak_megabytes
 
 ROUNDS = 3
 COPIES = 4
@@ -94,6 +93,11 @@ def rates(spectra: Path, grpc: str, web: str) -> str:
         for name, rate in medians.items()
     ]
     return table(["interface", "spectra/s", "over the binary"], rows)
+
+
+def peak_megabytes(process: int) -> float:
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def upload(spectra: list[str], count: int, file: Path) -> list[str]:

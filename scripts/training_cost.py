@@ -27,11 +27,6 @@ def cpu_seconds(process: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def peak_megabytes(process: int) -> float:
-    status = Path(f"/proc/{process}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
-
-
 def train(folder: Path, arguments: Sequence[str | Path], stop_after: int | None = None) -> Cost:
     """With `stop_after`, the training is killed once it has made that many updates."""
     command = [setting("NOVOSTREAM_TRAIN_BIN"), *arguments, "--restart", "-o", folder]

@@ -113,7 +113,8 @@ impl Upload {
         let (mut spectra, mut reported) = (0, Instant::now());
         let notes = input.sequence(&self.runner, |row, bytes_read| {
             record_spectrum(&self.run.model, &row.outcome);
-            outputs.iter_mut().try_for_each(|output| output.push(row.clone()))?;
+            let rows = std::iter::repeat_n(row, outputs.len());
+            outputs.iter_mut().zip(rows).try_for_each(|(output, row)| output.push(row))?;
             spectra += 1;
             if reported.elapsed() >= PROGRESS_INTERVAL {
                 outputs.iter_mut().try_for_each(Results::flush)?;

@@ -72,7 +72,6 @@ impl TokenFile {
 }
 
 /// The tokens that a server accepts. Comparing digests hides their lengths too.
-#[derive(Default)]
 pub struct Tokens(Vec<([u8; 32], Option<Arc<str>>)>);
 
 impl Tokens {

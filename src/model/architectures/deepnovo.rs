@@ -87,7 +87,7 @@ impl Binned for Deepnovo {
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {
         if design.elution != (self.scans > 1) {
-            Err("elution profiles need pointnovo-tied or deepnovo-dia")
+            Err(super::NO_ELUTION)
         } else if !(1..=1000).contains(&self.bins_per_dalton(design)) {
             Err("the bin width must be from 0.001 to 1 Da")
         } else {

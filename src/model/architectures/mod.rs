@@ -32,6 +32,7 @@ pub enum Architecture {
     DeepnovoDia,
 }
 
+const NO_ELUTION: &str = "elution profiles need pointnovo-tied or deepnovo-dia";
 const NO_BINS: &str = "the bin width belongs to deepnovo and deepnovo-dia";
 
 impl Architecture {

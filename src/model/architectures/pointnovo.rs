@@ -77,7 +77,7 @@ impl StepNetwork for TNet {
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {
         if design.elution {
-            Err("elution profiles need pointnovo-tied or deepnovo-dia")
+            Err(super::NO_ELUTION)
         } else if design.bins_per_dalton.is_some() {
             Err(super::NO_BINS)
         } else {

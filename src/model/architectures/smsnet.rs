@@ -52,7 +52,7 @@ impl Binned for Smsnet {
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {
         match design.bins_per_dalton {
-            _ if design.elution => Err("elution profiles need pointnovo-tied or deepnovo-dia"),
+            _ if design.elution => Err(super::NO_ELUTION),
             Some(_) => Err(super::NO_BINS),
             None => Ok(()),
         }
