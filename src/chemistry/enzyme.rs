@@ -81,7 +81,7 @@ impl FromStr for Enzyme {
         found.map(|(enzyme, _)| *enzyme).ok_or_else(|| {
             let names =
                 ENZYMES.iter().map(|(enzyme, _)| enzyme.name).collect::<Vec<_>>().join(", ");
-            NotationError::new(text, "an enzyme", format!("choose from {names} or none"))
+            NotationError::new(text, "an enzyme", format!("choose from {names}, none or auto"))
         })
     }
 }

@@ -2,11 +2,12 @@
 
 mod backlog;
 mod failure;
+mod mapping;
 mod replica;
 mod target;
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     net::SocketAddr,
     sync::{Arc, mpsc},
     time::{Duration, Instant},
@@ -16,6 +17,7 @@ use anyhow::Context;
 use backlog::Backlog;
 use failure::Failure;
 use futures_util::future::select_ok;
+use mapping::Mapping;
 use replica::Replica;
 use target::Target;
 use tokio::{
@@ -25,6 +27,7 @@ use tokio::{
 
 use crate::{
     pipeline::{Answer, ModelIdentity},
+    protein::{DatabaseFile, PeptideKey, ProteinMap},
     search::{OptionError, Options},
     settings::{Settings, UsageError, databases::NO_DATABASE},
     spectrum::{MAX_PEAKS, Spectrum},
@@ -43,6 +46,7 @@ struct RunSetup {
     options: Options,
     model: ModelIdentity,
     database: Option<String>,
+    database_files: Vec<DatabaseFile>,
 }
 
 impl RunSetup {
@@ -66,6 +70,7 @@ impl RunSetup {
         if let Some(name) = database.filter(|name| !names.contains(name)) {
             anyhow::bail!("the server has no database named {name:?}; it has {names:?}");
         }
+        let chosen = listing.databases.iter().filter(|listed| Some(&*listed.name) == database);
         let mut setup = Self {
             request: proto::Options {
                 model: settings.model.clone().unwrap_or_default(),
@@ -73,6 +78,10 @@ impl RunSetup {
                 ..(&settings.search).into()
             },
             database: database.map(String::from),
+            database_files: chosen
+                .flat_map(|listed| listed.files.clone())
+                .map(Into::into)
+                .collect(),
             options: Options::default(),
             model: ModelIdentity { name: name.clone(), checksum: model.checksum.clone() },
         };
@@ -93,6 +102,7 @@ pub struct Client {
     setup: Arc<RunSetup>,
     window: usize,
     retry_time: Duration,
+    max_request_bytes: usize,
 }
 
 impl Client {
@@ -109,7 +119,8 @@ impl Client {
         let setup = Arc::new(RunSetup::new(settings, &listing)?);
         let window = SMALLEST_WINDOW.max(4 * targets.len() * listing.saturating_spectra as usize);
         let retry_time = Duration::from_secs_f64(settings.retry_seconds);
-        Ok(Self { runtime, targets, setup, window, retry_time })
+        let max_request_bytes = listing.max_request_bytes.try_into().unwrap_or(usize::MAX);
+        Ok(Self { runtime, targets, setup, window, retry_time, max_request_bytes })
     }
 
     pub fn model(&self) -> &ModelIdentity {
@@ -122,6 +133,28 @@ impl Client {
 
     pub fn database_name(&self) -> Option<&str> {
         self.setup.database.as_deref()
+    }
+
+    /// Empty without a database, and from a server too old to list them.
+    pub fn database_files(&self) -> &[DatabaseFile] {
+        &self.setup.database_files
+    }
+
+    /// Every place of these peptides in the server's database, which must still have the files that
+    /// the run began with. `None` without one, and from a server too old to tell.
+    pub fn map_peptides(
+        &self,
+        peptides: &BTreeSet<PeptideKey>,
+    ) -> anyhow::Result<Option<ProteinMap>> {
+        let Some(database) = self.setup.database.clone() else { return Ok(None) };
+        let file_checksums = self.database_files().iter().map(|file| file.sha256.clone()).collect();
+        let mapping = Mapping {
+            targets: &self.targets,
+            request: proto::MapPeptidesRequest { database, file_checksums, peptides: Vec::new() },
+            max_request_bytes: self.max_request_bytes,
+            retry_time: self.retry_time,
+        };
+        self.runtime.block_on(mapping.map(&peptides.iter().collect::<Vec<_>>()))
     }
 
     pub fn window(&self) -> usize {

@@ -3,12 +3,24 @@
 //! FASTA libraries refuse most of those, and read whole lines where this reads bytes, so a huge
 //! header costs nothing.
 
-use std::{fs::File, io::BufRead, path::Path};
+use std::{
+    fs::File,
+    io::{self, BufRead, Read},
+    path::Path,
+    sync::{Arc, Mutex},
+};
+
+use sha2::{Digest, Sha256};
 
 use super::{ReadError, Source, Text};
-use crate::protein::{Database, DatabaseBuilder, DecoyRule, Entry, MAX_LETTERS, TooLarge};
+use crate::{
+    pipeline::lock,
+    protein::{Database, DatabaseBuilder, DatabaseFile, DecoyRule, Entry, MAX_LETTERS, TooLarge},
+};
 
 const MAX_ACCESSION_BYTES: usize = 256;
+/// Of what follows the accession. UniProt's longest has about 500 bytes.
+const MAX_HEADER_BYTES: usize = 1024;
 /// Headers, comments and white space between one sequence letter and the next.
 const MAX_BYTES_WITHOUT_LETTER: usize = 16 << 20;
 const NO_HEADER: &str = "expected a header that starts with \">\"; is this a FASTA file?";
@@ -17,18 +29,46 @@ const NO_HEADER: &str = "expected a header that starts with \">\"; is this a FAS
 enum State {
     Sequence,
     Accession,
-    /// A description or a comment.
+    /// What follows the accession.
+    Header,
+    /// A comment, or the part of a header that is not kept.
     RestOfLine,
+}
+
+#[derive(Default)]
+struct RawEntry {
+    accession: Vec<u8>,
+    header: Vec<u8>,
+    letters: Vec<u8>,
+}
+
+/// A file is hashed as it is read, since a pipe can be read only once.
+struct HashedFile {
+    file: File,
+    hash: Arc<Mutex<Sha256>>,
+}
+
+impl Read for HashedFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.file.read(buffer)?;
+        lock(&self.hash).update(&buffer[..length]);
+        Ok(length)
+    }
 }
 
 /// One database of all the files.
 pub fn open_database(paths: &[impl AsRef<Path>], decoys: DecoyRule) -> Result<Database, ReadError> {
-    let open = |path: &Path| {
-        let name = format!("database {}", path.display());
-        Source::new(&name, File::open(path).map_err(|error| ReadError::new(&name, None, error))?)
-    };
     let mut builder = DatabaseBuilder::new(decoys);
-    paths.iter().try_for_each(|path| add_fasta(&mut builder, open(path.as_ref())?))?;
+    for path in paths.iter().map(AsRef::as_ref) {
+        let name = format!("database {}", path.display());
+        let file = File::open(path).map_err(|error| ReadError::new(&name, None, error))?;
+        let hash = Arc::default();
+        add_fasta(&mut builder, Source::new(&name, HashedFile { file, hash: Arc::clone(&hash) })?)?;
+        builder.note_file(DatabaseFile {
+            name: path.file_name().unwrap_or_default().to_string_lossy().into(),
+            sha256: format!("{:x}", lock(&hash).finalize_reset()),
+        });
+    }
     Ok(builder.finish())
 }
 
@@ -42,7 +82,7 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
     let name = source.name.clone();
     let at = |line, cause: &str| ReadError::new(&name, Some(line), cause);
     let mut input = Text::new(source)?;
-    let mut entries: Vec<(Vec<u8>, Vec<u8>)> = Vec::new();
+    let mut entries: Vec<RawEntry> = Vec::new();
     let mut state = State::Sequence;
     let (mut line, mut idle_bytes, mut total) = (1, 0, 0);
     loop {
@@ -50,18 +90,27 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
         for &byte in chunk {
             idle_bytes += 1;
             match (state, byte, entries.last_mut()) {
-                (State::Sequence, b'A'..=b'Z' | b'a'..=b'z' | b'*', Some((_, letters))) => {
+                (
+                    State::Sequence,
+                    b'A'..=b'Z' | b'a'..=b'z' | b'*',
+                    Some(RawEntry { letters, .. }),
+                ) => {
                     letters.push(byte.to_ascii_uppercase());
                     (idle_bytes, total) = (0, total + 1);
                 }
                 (_, b'\n', _) => (state, line) = (State::Sequence, line + 1),
                 (State::RestOfLine, ..) => {}
-                (State::Accession, _, Some((accession, _))) => match byte {
+                (State::Accession, _, Some(RawEntry { accession, .. })) => match byte {
                     0..=b' ' if accession.is_empty() => {}
-                    0..=b' ' => state = State::RestOfLine,
+                    0..=b' ' => state = State::Header,
                     _ if accession.len() < MAX_ACCESSION_BYTES => accession.push(byte),
                     _ => {}
                 },
+                // NCBI joins the headers of equal sequences with this byte.
+                (State::Header, 0x01, _) => state = State::RestOfLine,
+                (State::Header, _, Some(RawEntry { header, .. })) => {
+                    header.extend((header.len() < MAX_HEADER_BYTES).then_some(byte));
+                }
                 // Also in mid-line, where files without a last line end were joined.
                 (_, b'>', _) => {
                     entries.push(Default::default());
@@ -94,19 +143,21 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
     }
 }
 
-fn finished((place, (accession, mut letters)): (usize, (Vec<u8>, Vec<u8>))) -> Entry {
+fn finished((place, entry): (usize, RawEntry)) -> Entry {
+    let RawEntry { accession, header, mut letters } = entry;
     while letters.pop_if(|letter| *letter == b'*').is_some() {}
     letters.shrink_to_fit();
     let accession = match String::from_utf8_lossy(&accession) {
         text if text.is_empty() => format!("entry_{}", place + 1),
         text => text.into(),
     };
-    Entry { accession, letters }
+    let header = String::from_utf8_lossy(&header).replace(char::is_control, " ").trim().into();
+    Entry { accession, header, letters }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::io::{self, Read, Write};
+    use std::io::Write;
 
     use super::*;
 
@@ -124,9 +175,7 @@ mod tests {
 
     #[test]
     fn every_spelling_gives_the_same_entries() {
-        let expected = [("one", "MKPEPTIDEK"), ("two", "AXUBZ*K")].map(|(accession, letters)| {
-            Entry { accession: accession.into(), letters: letters.into() }
-        });
+        let expected = [("one", &b"MKPEPTIDEK"[..]), ("two", &b"AXUBZ*K"[..])];
         let spellings: [Vec<u8>; 7] = [
             CLEAN.into(),
             gzip(CLEAN.as_bytes()),
@@ -137,7 +186,10 @@ mod tests {
             [gzip(b">one\nMKPEPTIDEK\n"), gzip(b">two caf\xE9\nAXUBZ*K\n")].concat(),
         ];
         for spelling in spellings {
-            assert_eq!(entries(&spelling).unwrap(), expected, "{}", spelling.escape_ascii());
+            let entries = entries(&spelling).unwrap();
+            let read: Vec<_> =
+                entries.iter().map(|entry| (&*entry.accession, &*entry.letters)).collect();
+            assert_eq!(read, expected, "{}", spelling.escape_ascii());
         }
     }
 

@@ -18,6 +18,17 @@ pub fn annotate(
     database: Option<&Database>,
     outcome: &mut Outcome,
 ) -> Result<(), EngineError> {
+    annotate_prepared(sequencer, job, None, database, outcome)
+}
+
+/// `prepared` is the spectrum as the search left it. Without it, the spectrum is prepared here.
+pub(super) fn annotate_prepared<'a>(
+    sequencer: &mut Sequencer,
+    job: Job<'a>,
+    prepared: Option<Prepared<'a>>,
+    database: Option<&Database>,
+    outcome: &mut Outcome,
+) -> Result<(), EngineError> {
     let options = &job.plan.options;
     let mask = |peptide: &mut Peptide| {
         peptide.tag = Tag::mask(&peptide.peptidoform, &peptide.residues, options.tag_error_rate);
@@ -28,7 +39,8 @@ pub fn annotate(
     else {
         return Ok(());
     };
-    let Ok(spectrum) = sequencer.prepare(job)? else { return Ok(()) };
+    let prepared = prepared.map_or_else(|| sequencer.prepare(job), |prepared| Ok(Ok(prepared)))?;
+    let Ok(spectrum) = prepared else { return Ok(()) };
     let spectrum = Prepared { meter: Meter::new(SCORING_BUDGET, job.supervisor), ..spectrum };
     let meter = Meter::new(LOOKUP_BUDGET, job.supervisor);
     let lookup = database.lookup(&job.plan.alphabet, &meter);
@@ -51,6 +63,7 @@ pub fn annotate(
         peptide.database = Some(Box::new(found));
     }
     if explainer.is_cut_short() {
+        outcome.cut_short = true;
         outcome.add_note(LOOKUP_CUT_SHORT);
     }
     let matches = outcome.peptides.iter().filter_map(Peptide::database_peptide);

@@ -11,7 +11,7 @@ use crate::{
     chemistry::Peptidoform,
     model::EngineError,
     protein::{
-        Change, DatabaseMatch, DatabasePeptide, Fit, MatchKind, NovelPeptide, Origin, Strand,
+        Change, DatabaseMatch, DatabasePeptide, Fit, MatchKind, NovelPeptide, Origin, Strand, Trace,
     },
     search::{Sequencer, Unsearched},
 };
@@ -137,21 +137,27 @@ impl<'a> Contest<'a> {
         found.decoy_score = decoy.as_ref().map(|decoy| decoy.score);
         found.decoy = decoy;
         let novel_is_likely = novel.is_some_and(|novel| novel.confidence >= LIKELY);
+        let mut spelled = None;
         if found.best.is_none() || novel_is_likely {
-            (found.origin, found.origin_detail) = self
-                .trace(novel, Strand::Target)
-                .map_or((None, String::new()), |(origin, detail)| (Some(origin), detail));
+            let trace = self.trace(novel, Strand::Target);
+            found.origin = trace.as_ref().map(|trace| trace.origin);
+            (found.origin_detail, spelled) =
+                trace.map(|trace| (trace.detail, trace.spelled)).unwrap_or_default();
             found.decoy_origin = match found.decoy_score {
                 Some(_) => Some(Origin::Proteome),
                 None => self
                     .trace(self.novel_in(Strand::Decoy).as_ref(), Strand::Decoy)
-                    .map(|traced| traced.0),
+                    .map(|traced| traced.origin),
             };
         }
         found.novel = novel.map(|novel| NovelPeptide {
             peptidoform: novel.peptide.peptidoform.clone(),
             confidence: novel.confidence,
             rival: self.rival_of(novel),
+            spelled: spelled.or_else(|| self.spelled(novel.substitution?)),
+            charge: novel.peptide.charge,
+            ppm_error: novel.peptide.ppm_error,
+            isotope_error: novel.peptide.isotope_error,
         });
         Ok(found)
     }
@@ -243,14 +249,26 @@ impl<'a> Contest<'a> {
     }
 
     /// The origin of a spectrum that no protein explains as it is.
-    fn trace(&self, novel: Option<&Novel>, strand: Strand) -> Option<(Origin, String)> {
+    fn trace(&self, novel: Option<&Novel>, strand: Strand) -> Option<Trace> {
         let novel = novel.filter(|novel| novel.confidence >= LIKELY);
         if let Some(substitution) = novel.and_then(|novel| novel.substitution) {
-            return Some((Origin::Substitution, self.describe_change(substitution)));
+            return Some(Trace {
+                origin: Origin::Substitution,
+                detail: self.describe_change(substitution),
+                spelled: self.spelled(substitution),
+            });
         }
         let Explainer { lookup, best, .. } = self.explainer;
         let query = self.explainer.query(best, best.tag.as_ref()?);
         lookup.trace(query, novel.map(|novel| &novel.peptide.peptidoform), strand)
+    }
+
+    fn spelled(
+        &self,
+        Explanation { stretch, peptidoform, .. }: &Explanation,
+    ) -> Option<Peptidoform> {
+        (stretch.strand == Strand::Target)
+            .then(|| self.explainer.lookup.spelled(stretch, peptidoform))
     }
 
     /// Such as `sp|P01116|RASK_HUMAN:6-16 G12D`.

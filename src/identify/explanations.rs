@@ -166,7 +166,13 @@ impl Explainer<'_> {
     }
 
     fn ends_prior(&self, stretch: &Stretch) -> f32 {
-        if self.lookup.is_specific(stretch, self.enzyme()) { 0.0 } else { prior::UNSPECIFIC }
+        let options = &self.spectrum.plan.options;
+        let is_free = options.enzyme_is_stated && options.enzyme.is_none();
+        if is_free || self.lookup.is_specific(stretch, self.enzyme()) {
+            0.0
+        } else {
+            prior::UNSPECIFIC
+        }
     }
 
     fn explanation(

@@ -37,14 +37,17 @@ pub fn identify(
     sequencer: &mut Sequencer,
     jobs: &[(Job, Option<&Database>)],
 ) -> Result<Vec<Outcome>, EngineError> {
-    let results = sequencer.sequence(&jobs.iter().map(|&(job, _)| job).collect::<Vec<_>>())?;
-    let mut outcomes = Vec::with_capacity(jobs.len());
-    for (&(job, database), result) in jobs.iter().zip(results) {
-        let mut outcome = result.map_or_else(Outcome::from, |result| de_novo_outcome(job, result));
-        annotate(sequencer, job, database, &mut outcome)?;
-        outcomes.push(outcome);
-    }
-    Ok(outcomes)
+    let (jobs, databases): (Vec<_>, Vec<_>) = jobs.iter().copied().unzip();
+    let mut databases = databases.into_iter();
+    sequencer.sequence_then(&jobs, |sequencer, job, searched| {
+        let database = databases.next().flatten();
+        let (mut outcome, prepared) = match searched {
+            Ok((result, prepared)) => (de_novo_outcome(job, result), prepared),
+            Err(defect) => return Ok(defect.into()),
+        };
+        annotate::annotate_prepared(sequencer, job, Some(prepared), database, &mut outcome)?;
+        Ok(outcome)
+    })
 }
 
 fn de_novo_outcome(job: Job, result: SearchResult) -> Outcome {
@@ -61,6 +64,7 @@ fn de_novo_outcome(job: Job, result: SearchResult) -> Outcome {
     Outcome {
         looks_low_resolution: result.looks_low_resolution,
         runners_up: result.runners_up,
+        cut_short: result.cut_short,
         ..outcome
     }
 }

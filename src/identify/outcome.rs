@@ -84,7 +84,7 @@ impl From<DeNovoPeptide> for Peptide {
 
 impl Peptide {
     /// No residue is less sure than its whole peptide.
-    pub(super) fn with_confidence(mut self, confidence: f32) -> Self {
+    pub(crate) fn with_confidence(mut self, confidence: f32) -> Self {
         self.residues
             .iter_mut()
             .for_each(|residue| residue.confidence = residue.confidence.max(confidence));
@@ -92,7 +92,7 @@ impl Peptide {
     }
 
     /// The precursor's neutral mass, without its isotope error.
-    pub(super) fn measured_mass(&self) -> f64 {
+    pub(crate) fn measured_mass(&self) -> f64 {
         self.peptidoform.mass() * (1.0 + f64::from(self.ppm_error) * 1e-6)
     }
 
@@ -158,6 +158,9 @@ pub struct Outcome {
     /// The search's next best candidates, however many peptides were asked for.
     #[doc(hidden)]
     pub runners_up: Vec<RunnerUp>,
+    /// Whether the search or the database look-up stopped at its work limit.
+    #[doc(hidden)]
+    pub cut_short: bool,
 }
 
 impl Outcome {
@@ -174,6 +177,7 @@ impl Outcome {
             peptides: Vec::new(),
             looks_low_resolution: false,
             runners_up: Vec::new(),
+            cut_short: false,
         }
     }
 
@@ -183,7 +187,7 @@ impl Outcome {
         Self::unanswered(Status::NoMatch, "no fragment elutes with the precursor")
     }
 
-    pub(super) fn add_note(&mut self, note: &str) {
+    pub(crate) fn add_note(&mut self, note: &str) {
         if !self.message.contains(note) {
             self.message += if self.message.is_empty() { "" } else { "; " };
             self.message += note;
@@ -193,11 +197,11 @@ impl Outcome {
     /// Whether the work on it ran out of a budget.
     #[doc(hidden)]
     pub fn is_cut_short(&self) -> bool {
-        [SEARCH_CUT_SHORT, LOOKUP_CUT_SHORT].iter().any(|note| self.message.contains(note))
+        self.cut_short
     }
 
     /// Keeps `count` peptides, whose confidences still never rise, and add up to at most 1.
-    pub(super) fn put_first(&mut self, first: Peptide, count: usize) {
+    pub(crate) fn put_first(&mut self, first: Peptide, count: usize) {
         self.peptides.retain(|other| other.peptidoform != first.peptidoform);
         let mut unspent = 1.0 - first.confidence;
         for other in &mut self.peptides {

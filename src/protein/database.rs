@@ -18,8 +18,19 @@ pub struct TooLarge;
 pub struct Entry {
     /// The first word of the header.
     pub accession: String,
+    /// The rest of the header.
+    pub header: String,
     /// Upper case letters, and `*` for a stop inside the sequence.
     pub letters: Vec<u8>,
+}
+
+/// One of the files that a database was made from.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DatabaseFile {
+    /// Without its folder.
+    pub name: String,
+    /// Of the bytes on disk, in hex.
+    pub sha256: String,
 }
 
 /// What went into a database, and what was left out.
@@ -55,9 +66,15 @@ pub struct Database {
     pub(super) proteins: Index,
     pub(super) frames: Option<Index>,
     contents: Contents,
+    files: Vec<DatabaseFile>,
 }
 
 impl Database {
+    #[doc(hidden)]
+    pub fn files(&self) -> &[DatabaseFile] {
+        &self.files
+    }
+
     #[doc(hidden)]
     pub fn contents(&self) -> Contents {
         self.contents
@@ -80,6 +97,7 @@ pub struct DatabaseBuilder {
     seen: FxHashSet<(String, u64)>,
     hasher: std::hash::RandomState,
     contents: Contents,
+    files: Vec<DatabaseFile>,
 }
 
 impl DatabaseBuilder {
@@ -90,7 +108,7 @@ impl DatabaseBuilder {
     /// The entries of one file: either proteins or nucleotides, which their letters tell.
     pub fn add(&mut self, entries: Vec<Entry>) -> Result<(), TooLarge> {
         let nucleotides = frames::are_nucleotides(&entries);
-        for Entry { accession, letters } in entries {
+        for Entry { accession, header, letters } in entries {
             let size_so_far = self.proteins.text().len() + self.frames.text().len() / 2;
             if letters.is_empty() {
                 self.contents.empty += 1;
@@ -103,13 +121,17 @@ impl DatabaseBuilder {
             } else if nucleotides {
                 self.contents.nucleotide_sequences += 1;
                 for (frame, residues) in frames::translate(&letters) {
-                    self.frames.push(format!("{accession}({frame})"), &residues);
+                    self.frames.push(format!("{accession}({frame})"), String::new(), &residues);
                 }
             } else {
-                self.proteins.push(accession, &letters);
+                self.proteins.push(accession, header, &letters);
             }
         }
         Ok(())
+    }
+
+    pub fn note_file(&mut self, file: DatabaseFile) {
+        self.files.push(file);
     }
 
     pub fn finish(self) -> Database {
@@ -121,6 +143,7 @@ impl DatabaseBuilder {
             },
             frames: (self.frames.count() > 0).then(|| Index::new(self.frames)),
             proteins: Index::new(self.proteins),
+            files: self.files,
         }
     }
 }

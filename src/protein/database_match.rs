@@ -108,6 +108,16 @@ pub struct NovelPeptide {
     pub confidence: f32,
     /// The best that the database offers in its place. It need not fit the precursor.
     pub rival: Option<Peptidoform>,
+    /// With the real I, L and deamidations of the protein or reading frame that it comes from.
+    #[doc(hidden)]
+    pub spelled: Option<Peptidoform>,
+    /// 0 from a server too old to give these three.
+    #[doc(hidden)]
+    pub charge: u8,
+    #[doc(hidden)]
+    pub ppm_error: f32,
+    #[doc(hidden)]
+    pub isotope_error: u8,
 }
 
 /// What the database says of a spectrum, for its first peptide, or of a later peptide's tag.

@@ -8,7 +8,7 @@ use super::{
     Database, DatabasePeptide, Location, index::Index, letters::LetterTable, pattern::Pattern,
 };
 use crate::{
-    chemistry::{Alphabet, AminoAcid, Peptidoform},
+    chemistry::{Alphabet, Peptidoform},
     search::{Meter, Tag, Work},
 };
 
@@ -122,13 +122,9 @@ impl Lookup<'_> {
 
     /// Adds the places, and for a target the I and L of the first.
     pub fn placed(&self, fit: &Fit, mut best: DatabasePeptide, strand: Strand) -> DatabasePeptide {
-        let proteins = &self.database.proteins;
-        let first =
-            fit.windows.first().filter(|_| strand == Strand::Target).cloned().unwrap_or_default();
-        for (residue, at) in best.peptidoform.residues.iter_mut().zip(first) {
-            if proteins.sequences.letter(at) == 'I' {
-                residue.amino_acid = AminoAcid::from_letter('I').unwrap_or(residue.amino_acid);
-            }
+        if let Some(first) = fit.windows.first().filter(|_| strand == Strand::Target) {
+            let sequences = &self.database.proteins.sequences;
+            sequences.restore_isoleucines(&mut best.peptidoform.residues, first.start);
         }
         let location_count = fit.windows.len() as u64;
         DatabasePeptide { locations: self.locations(fit), location_count, ..best }

@@ -95,6 +95,10 @@ impl Index {
             ..self.first_ranks[(word.code + 1) * width] as usize
     }
 
+    pub fn place(&self, rank: usize) -> usize {
+        self.places[rank] as usize
+    }
+
     pub fn places(&self, ranks: Range<usize>) -> impl Iterator<Item = usize> + '_ {
         self.places[ranks].iter().map(|&place| place as usize)
     }

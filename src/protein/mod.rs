@@ -11,8 +11,11 @@ mod database_match;
 mod decoy;
 mod fits;
 mod frames;
+mod header;
 mod index;
 mod letters;
+mod map;
+mod mapper;
 mod origin;
 mod pattern;
 mod sequences;
@@ -20,11 +23,18 @@ mod stretch;
 mod variants;
 
 pub use coverage::Coverage;
-pub use database::{Contents, Database, DatabaseBuilder, Entry, MAX_LETTERS, TooLarge};
+pub use database::{
+    Contents, Database, DatabaseBuilder, DatabaseFile, Entry, MAX_LETTERS, TooLarge,
+};
 pub use database_match::{
     DatabaseMatch, DatabasePeptide, Location, MatchKind, NovelPeptide, Origin,
 };
 pub use decoy::DecoyRule;
 pub use fits::{Fit, Lookup, Query, Strand};
+pub use map::{
+    BrokenMap, MapBuilder, MapPage, PeptideKey, Protein, ProteinMap, SequencePiece, Site,
+};
+pub use mapper::Mapper;
+pub use origin::Trace;
 pub use stretch::{Seed, Stretch};
 pub use variants::Change;

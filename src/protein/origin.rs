@@ -17,6 +17,15 @@ const MIN_PIECE: usize = 3;
 /// Of finding the protein of one piece. Each two of its letters add one.
 const PIECE_WORK: Work = 200;
 
+/// Where a peptide may come from.
+pub struct Trace {
+    pub origin: Origin,
+    /// The place, and any change.
+    pub detail: String,
+    /// The peptide with the I, L and deamidations of that place. Only a target has it.
+    pub spelled: Option<Peptidoform>,
+}
+
 impl Lookup<'_> {
     /// The origin and its place. A tag suffices for a reading frame; the other classes need the
     /// `whole` peptide.
@@ -25,7 +34,7 @@ impl Lookup<'_> {
         query: Query,
         whole: Option<&Peptidoform>,
         strand: Strand,
-    ) -> Option<(Origin, String)> {
+    ) -> Option<Trace> {
         let letters = whole.filter(|peptide| peptide.residues.len() >= MIN_LENGTH).map(|peptide| {
             let letters =
                 peptide.residues.iter().map(|residue| residue.amino_acid.reported().letter() as u8);
@@ -40,16 +49,44 @@ impl Lookup<'_> {
         let in_frame = || {
             let frames = self.database.frames.as_ref()?;
             let fits = self.meter.with_reserve(|| query.fits(frames, self, strand));
-            let window = fits.first()?.windows.first()?.clone();
-            let residues: String = window.clone().map(|at| frames.sequences.letter(at)).collect();
-            Some((Origin::ReadingFrame, format!("{} {residues}", place(frames, &window))))
+            let own = fits.iter().find_map(|fit| {
+                Some((
+                    fit,
+                    fit.forms.iter().find(|form| whole.is_some_and(|it| it.has_masses_of(form)))?,
+                ))
+            });
+            let window = own.map(|own| own.0).or(fits.first())?.windows.first()?.clone();
+            let mut spelled = own.filter(|_| strand == Strand::Target).map(|own| own.1.clone());
+            if let Some(form) = &mut spelled {
+                frames.sequences.restore_isoleucines(&mut form.residues, window.start);
+            }
+            let detail =
+                format!("{} {}", place(frames, &window), frames.sequences.spelling(window));
+            Some(Trace { origin: Origin::ReadingFrame, detail, spelled })
         };
         in_frame()
             .or_else(|| {
-                let place = self.meter.with_reserve(|| splice(proteins, letters?, self.meter));
-                Some((Origin::Spliced, place?))
+                let Splice { starts: [first, second], cut, .. } =
+                    self.meter.with_reserve(|| splice(proteins, letters?, self.meter))?;
+                let mut form = whole?.clone();
+                let (front, back) = form.residues.split_at_mut(cut);
+                let later = proteins.sequences.location(&(second..second + back.len()));
+                let earlier = place(proteins, &(first..first + cut));
+                proteins.sequences.restore_isoleucines(front, first);
+                proteins.sequences.restore_isoleucines(back, second);
+                Some(Trace {
+                    origin: Origin::Spliced,
+                    detail: format!("{earlier}+{}-{}", later.start, later.end),
+                    spelled: (strand == Strand::Target).then_some(form),
+                })
             })
-            .or_else(|| letters.map(|_| (Origin::Unknown, String::new())))
+            .or_else(|| {
+                letters.map(|_| Trace {
+                    origin: Origin::Unknown,
+                    detail: String::new(),
+                    spelled: None,
+                })
+            })
     }
 }
 
@@ -67,7 +104,7 @@ struct Splice {
 
 /// Two pieces of one protein that do not overlap, in either order. The closest pair is the
 /// likeliest.
-fn splice(index: &Index, letters: &[u8], meter: &Meter) -> Option<String> {
+fn splice(index: &Index, letters: &[u8], meter: &Meter) -> Option<Splice> {
     let sequences = &index.sequences;
     let mut best: Option<Splice> = None;
     for cut in MIN_PIECE..=letters.len() - MIN_PIECE {
@@ -93,7 +130,5 @@ fn splice(index: &Index, letters: &[u8], meter: &Meter) -> Option<String> {
             }
         }
     }
-    let Splice { starts: [first, second], cut, .. } = best?;
-    let second = sequences.location(&(second..second + letters.len() - cut));
-    Some(format!("{}+{}-{}", place(index, &(first..first + cut)), second.start, second.end))
+    best
 }

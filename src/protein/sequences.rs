@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::Location;
+use super::database_match::Location;
+use crate::chemistry::{AminoAcid, Residue};
 
 /// Stands between sequences, and matches nothing.
 pub(super) const STOP: u8 = b'*';
@@ -15,6 +16,8 @@ pub(super) struct Sequences {
     isoleucines: Vec<u64>,
     starts: Vec<u32>,
     accessions: Vec<String>,
+    /// What follows each accession.
+    headers: Vec<Box<str>>,
 }
 
 impl Default for Sequences {
@@ -24,12 +27,13 @@ impl Default for Sequences {
             isoleucines: Vec::new(),
             starts: Vec::new(),
             accessions: Vec::new(),
+            headers: Vec::new(),
         }
     }
 }
 
 impl Sequences {
-    pub fn push(&mut self, accession: String, letters: &[u8]) {
+    pub fn push(&mut self, accession: String, header: String, letters: &[u8]) {
         let start = self.text.len();
         self.text.extend(
             letters.iter().map(|&letter| if matches!(letter, b'I' | b'J') { b'L' } else { letter }),
@@ -41,6 +45,7 @@ impl Sequences {
         }
         self.starts.push(start as u32);
         self.accessions.push(accession);
+        self.headers.push(header.into());
     }
 
     pub fn text(&self) -> &[u8] {
@@ -59,6 +64,36 @@ impl Sequences {
     pub fn letter(&self, at: usize) -> char {
         let isoleucine = self.isoleucines[at / 64] >> (at % 64) & 1 == 1;
         if isoleucine { 'I' } else { char::from(self.text[at]) }
+    }
+
+    /// The letters of a window, with their true I and L.
+    pub fn spelling(&self, window: Range<usize>) -> String {
+        window.map(|at| self.letter(at)).collect()
+    }
+
+    /// Whether a peptide with these letters can stand at this place, where B and Z each mean two.
+    pub fn spells(&self, at: usize, letters: &[u8]) -> bool {
+        let means = |(&own, &wanted): (&u8, &u8)| {
+            own == wanted || matches!((own, wanted), (b'B', b'N' | b'D') | (b'Z', b'Q' | b'E'))
+        };
+        self.text.get(at..at + letters.len()).is_some_and(|own| own.iter().zip(letters).all(means))
+    }
+
+    /// Gives I to each of these residues that has it in the text from this place on.
+    pub fn restore_isoleucines(&self, residues: &mut [Residue], start: usize) {
+        for (residue, at) in residues.iter_mut().zip(start..) {
+            if residue.amino_acid.letter() == 'L' && self.letter(at) == 'I' {
+                residue.amino_acid = AminoAcid::from_letter('I').unwrap_or(residue.amino_acid);
+            }
+        }
+    }
+
+    pub fn accession(&self, sequence: usize) -> &str {
+        &self.accessions[sequence]
+    }
+
+    pub fn header(&self, sequence: usize) -> &str {
+        &self.headers[sequence]
     }
 
     /// The number of the sequence that this place is in.

@@ -7,7 +7,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::{Fit, Location, Lookup, Strand, index::Word, letters::Position, sequences::STOP};
 use crate::{
-    chemistry::{AminoAcid, Enzyme},
+    chemistry::{AminoAcid, Enzyme, Peptidoform},
     search::Work,
 };
 
@@ -177,7 +177,15 @@ impl Lookup<'_> {
     pub fn locate(&self, stretch: &Stretch) -> (Location, String) {
         let sequences = &self.database.proteins.sequences;
         let window = self.fit_of(stretch).windows.first().unwrap_or(&stretch.window).clone();
-        (sequences.location(&window), window.map(|at| sequences.letter(at)).collect())
+        (sequences.location(&window), sequences.spelling(window))
+    }
+
+    /// A form of a stretch, with the I and L of the first protein that has the stretch.
+    pub fn spelled(&self, stretch: &Stretch, form: &Peptidoform) -> Peptidoform {
+        let start = self.fit_of(stretch).windows.first().unwrap_or(&stretch.window).start;
+        let mut form = form.clone();
+        self.database.proteins.sequences.restore_isoleucines(&mut form.residues, start);
+        form
     }
 
     pub fn residue_count(&self) -> usize {

@@ -6,6 +6,7 @@ use crate::chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance};
 
 pub const MAX_BEAM: u32 = 100;
 pub const MAX_TOP: u32 = 50;
+const UNSTATED_ENZYME: &str = "auto";
 pub const MAX_ISOTOPE_ERROR: u32 = 3;
 /// Counted as one for each modification and site, so `Phospho@STY` is three.
 pub const MAX_MODIFICATION_RULES: usize = 32;
@@ -42,7 +43,8 @@ pub struct OptionChanges {
     /// drops those before it [default: Oxidation@M Acetyl@N-term]
     #[arg(long = "variable-mod", value_name = "RULE", allow_hyphen_values = true)]
     pub variable_mods: Vec<String>,
-    /// Favour the peptide ends that this enzyme leaves, such as trypsin [default: none]
+    /// Favour the peptide ends that this enzyme leaves, such as trypsin; "none" favours no end,
+    /// and "auto" favours tryptic ones a little, in database matches alone [default: auto]
     #[arg(long, value_name = "NAME")]
     pub enzyme: Option<String>,
     /// The share of a tag's residues that may be wrong; a lower one hides more as masses [default:
@@ -84,6 +86,8 @@ pub struct Options {
     pub fixed: Vec<Rule>,
     pub variable: Vec<Rule>,
     pub enzyme: Option<Enzyme>,
+    /// With no `enzyme`, this tells `none` from `auto`.
+    pub enzyme_is_stated: bool,
     pub tag_error_rate: f32,
     pub ingredients: Ingredients,
 }
@@ -129,6 +133,7 @@ impl Default for Options {
             fixed: rules(&["Carbamidomethyl"]),
             variable: rules(&["Oxidation", "Acetyl"]),
             enzyme: None,
+            enzyme_is_stated: false,
             tag_error_rate: Tag::DEFAULT_ERROR_RATE,
             ingredients: Ingredients::ALL,
         }
@@ -157,7 +162,9 @@ impl Options {
             options.precursor_tolerance = precursor_tolerance(text)?;
         }
         if let Some(name) = &changes.enzyme {
-            let enzyme = (!is_none(name)).then(|| name.parse()).transpose();
+            options.enzyme_is_stated = !name.trim().eq_ignore_ascii_case(UNSTATED_ENZYME);
+            let is_named = options.enzyme_is_stated && !is_none(name);
+            let enzyme = is_named.then(|| name.parse()).transpose();
             options.enzyme =
                 enzyme.map_err(|error: NotationError| OptionError::new("enzyme", error))?;
         }
@@ -210,6 +217,15 @@ impl Options {
     pub fn effort(&self) -> Effort {
         let Self { beam, candidates, hypothesis_floor, margin, .. } = *self;
         Effort { beam, candidates, hypothesis_floor, margin }
+    }
+
+    /// What the `enzyme` option takes to give these options.
+    pub fn enzyme_name(&self) -> String {
+        match self.enzyme {
+            Some(enzyme) => enzyme.to_string(),
+            None if self.enzyme_is_stated => "none".into(),
+            None => UNSTATED_ENZYME.into(),
+        }
     }
 
     pub fn alphabet(&self) -> Alphabet {

@@ -60,6 +60,19 @@ impl Sequencer {
         &mut self,
         jobs: &[Job],
     ) -> Result<Vec<Result<SearchResult, Defect>>, EngineError> {
+        self.sequence_then(jobs, |_, _, searched| Ok(searched.map(|(result, _)| result)))
+    }
+
+    /// The same, with a further step for each job, which gets the spectrum as it was prepared.
+    pub fn sequence_then<'a, T>(
+        &mut self,
+        jobs: &[Job<'a>],
+        mut step: impl FnMut(
+            &mut Self,
+            Job<'a>,
+            Result<(SearchResult, Prepared<'a>), Defect>,
+        ) -> Result<T, EngineError>,
+    ) -> Result<Vec<T>, EngineError> {
         // The native engine is quickest when one spectrum's tables stay in the cache.
         let together = if self.executor.engine() == Engine::Native { 1 } else { jobs.len().max(1) };
         let mut results = Vec::with_capacity(jobs.len());
@@ -70,24 +83,27 @@ impl Sequencer {
             let pools: Vec<usize> = searches.iter().map(|search| search.candidates.len()).collect();
             self.fill_short_lists(&mut searches)?;
             let mut answers = searches.iter().zip(pools);
-            results.extend(prepared.iter().map(|prepared| match prepared {
-                Ok(Prepared { peaks, meter, .. }) => {
-                    let mut result = SearchResult {
-                        looks_low_resolution: !peaks.tolerance.is_low_resolution()
-                            && peaks.looks_low_resolution(),
-                        cut_short: meter.ran_out(),
-                        ..SearchResult::default()
-                    };
-                    if let Some((search, pool)) = answers.next() {
-                        let ranking =
-                            Ranking::new(search, pool.max(1).min(search.candidates.len()));
-                        result.peptides = ranking.peptides(self.model(), search.plan.options.top);
-                        result.runners_up = ranking.runners_up(&self.model().calibration);
-                    }
-                    Ok(result)
+            let result = |Prepared { peaks, meter, .. }: &Prepared| {
+                let mut result = SearchResult {
+                    looks_low_resolution: !peaks.tolerance.is_low_resolution()
+                        && peaks.looks_low_resolution(),
+                    cut_short: meter.ran_out(),
+                    ..SearchResult::default()
+                };
+                if let Some((search, pool)) = answers.next() {
+                    let ranking = Ranking::new(search, pool.max(1).min(search.candidates.len()));
+                    result.peptides = ranking.peptides(self.model(), search.plan.options.top);
+                    result.runners_up = ranking.runners_up(&self.model().calibration);
                 }
-                Err(defect) => Err(defect.clone()),
-            }));
+                result
+            };
+            let mut found = prepared.iter().flatten().map(result).collect::<Vec<_>>().into_iter();
+            drop(searches);
+            for (&job, prepared) in jobs.iter().zip(prepared) {
+                let searched =
+                    prepared.map(|prepared| (found.next().unwrap_or_default(), prepared));
+                results.push(step(self, job, searched)?);
+            }
         }
         Ok(results)
     }

@@ -18,13 +18,15 @@ pub enum Method {
     Sequence,
     SequenceLive,
     ListModels,
+    MapPeptides,
     HttpSequence,
     HttpFiles,
     HttpModels,
 }
 
 impl Method {
-    pub const RPCS: [Self; 3] = [Self::Sequence, Self::SequenceLive, Self::ListModels];
+    pub const RPCS: [Self; 4] =
+        [Self::Sequence, Self::SequenceLive, Self::ListModels, Self::MapPeptides];
     pub const HTTP: [Self; 3] = [Self::HttpSequence, Self::HttpFiles, Self::HttpModels];
 
     pub fn as_str(self) -> &'static str {
@@ -32,6 +34,7 @@ impl Method {
             Self::Sequence => "Sequence",
             Self::SequenceLive => "SequenceLive",
             Self::ListModels => "ListModels",
+            Self::MapPeptides => "MapPeptides",
             Self::HttpSequence => "/v1/sequence",
             Self::HttpFiles => "/v1/files",
             Self::HttpModels => "/v1/models",

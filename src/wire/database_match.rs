@@ -39,6 +39,7 @@ impl From<&DatabaseMatch> for proto::DatabaseMatch {
             q_value: _,
         } = found;
         let rival = novel.as_ref().and_then(|novel| novel.rival.as_ref());
+        let spelled = novel.as_ref().and_then(|novel| novel.spelled.as_ref());
         Self {
             kind: kind_message(*kind).into(),
             best: best.as_ref().map(Into::into),
@@ -54,6 +55,10 @@ impl From<&DatabaseMatch> for proto::DatabaseMatch {
             novel_confidence: novel.as_ref().map(|novel| novel.confidence),
             novel: novel.as_ref().is_some_and(|novel| novel.confidence >= CONFIDENT),
             novel_rival: rival.map(ToString::to_string).unwrap_or_default(),
+            novel_spelled: spelled.map(ToString::to_string).unwrap_or_default(),
+            novel_charge: novel.as_ref().map_or(0, |novel| novel.charge.into()),
+            novel_ppm_error: novel.as_ref().map_or(0.0, |novel| novel.ppm_error),
+            novel_isotope_error: novel.as_ref().map_or(0, |novel| novel.isotope_error.into()),
             decoy: decoy.as_ref().map(Into::into),
             decoy_confidence: decoy.as_ref().map(|decoy| decoy.confidence),
         }
@@ -75,13 +80,15 @@ impl TryFrom<proto::DatabaseMatch> for DatabaseMatch {
             Ok(Some(DatabasePeptide { confidence, ..peptide.try_into()? }))
         };
         let novel = message.novel_confidence.map(|confidence| {
-            let rival = (!message.novel_rival.is_empty())
-                .then(|| message.novel_rival.parse())
-                .transpose()?;
+            let optional = |text: &str| (!text.is_empty()).then(|| text.parse()).transpose();
             anyhow::Ok(NovelPeptide {
                 peptidoform: message.novel_peptide.parse()?,
                 confidence,
-                rival,
+                rival: optional(&message.novel_rival)?,
+                spelled: optional(&message.novel_spelled)?,
+                charge: message.novel_charge.try_into()?,
+                ppm_error: message.novel_ppm_error,
+                isotope_error: message.novel_isotope_error.try_into()?,
             })
         });
         Ok(Self {

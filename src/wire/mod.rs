@@ -1,6 +1,9 @@
 //! Between our types and the gRPC messages. An outcome that goes there and back prints as before.
 
 mod database_match;
+mod protein_map;
 pub mod proto;
 mod request;
 mod result;
+
+pub use protein_map::MAX_MAP_REQUEST_BYTES;

@@ -26,6 +26,7 @@ impl proto::SpectrumResult {
             message: outcome.message,
             peptides: outcome.peptides.iter().map(proto::Peptide::from).collect(),
             looks_low_resolution: outcome.looks_low_resolution,
+            cut_short: outcome.cut_short,
             feature: None,
             runners_up: outcome.runners_up.iter().map(runner_up).collect(),
         }
@@ -53,6 +54,7 @@ impl proto::SpectrumResult {
             peptides,
             looks_low_resolution,
             runners_up,
+            cut_short: self.cut_short,
             ..Outcome::unanswered(status, self.message)
         })
     }

@@ -77,7 +77,8 @@ impl Run {
             max_isotope_error,
             fixed,
             variable,
-            enzyme,
+            enzyme: _,
+            enzyme_is_stated: _,
             tag_error_rate,
             ingredients,
         } = options;
@@ -90,7 +91,7 @@ impl Run {
             ("max_isotope_error", max_isotope_error.to_string()),
             ("fixed_mods", listed(fixed)),
             ("variable_mods", listed(variable)),
-            ("enzyme", listed(enzyme.as_slice())),
+            ("enzyme", options.enzyme_name()),
             ("tag_error_rate", tag_error_rate.to_string()),
             ("candidates", candidates.to_string()),
             ("hypothesis_floor", hypothesis_floor.to_string()),

@@ -57,7 +57,10 @@ impl Inbox {
 
     pub async fn batches(self) -> Result<Batches, CallError> {
         Ok(match self.priority {
-            Priority::Bulk => stream::iter([Ok(self.only().await?)]).boxed(),
+            Priority::Bulk => {
+                let rule = "Sequence takes one request; SequenceLive takes several";
+                stream::iter([Ok(batch(self.only_message(rule).await?).await?)]).boxed()
+            }
             // A live call may never end of itself, so it takes no more once the server drains.
             Priority::Live => stream::unfold(self, |mut inbox| async move {
                 let state = Arc::clone(&inbox.state);
@@ -72,8 +75,13 @@ impl Inbox {
         })
     }
 
-    /// The next message, or `None` once the caller has sent its last.
     async fn next(&mut self) -> Result<Option<Box<dyn Batch>>, CallError> {
+        let Some(message) = self.next_message().await? else { return Ok(None) };
+        batch(message).await.map(Some)
+    }
+
+    /// The next message, or `None` once the caller has sent its last.
+    async fn next_message(&mut self) -> Result<Option<(Bytes, Permit)>, CallError> {
         if !self.fill().await? {
             return Ok(None);
         }
@@ -92,23 +100,18 @@ impl Inbox {
             }
             message = gzip::unpack(message).await?;
         }
-        let batch = if message.len() <= INLINE_BYTES {
-            EncodedBatch::new(message, permit)
-        } else {
-            let batch = tokio::task::spawn_blocking(|| EncodedBatch::new(message, permit)).await;
-            batch.or(Err(CallError::Internal("the request could not be read")))?
-        };
-        Ok(Some(Box::new(batch?)))
+        Ok(Some((message, permit)))
     }
 
-    /// The message of a call that has exactly one.
-    async fn only(mut self) -> Result<Box<dyn Batch>, CallError> {
+    /// The message of a call that has exactly one. `rule` is said to a caller who sends more.
+    pub async fn only_message(mut self, rule: &str) -> Result<(Bytes, Permit), CallError> {
         let invalid = |cause: &str| CallError::Invalid(cause.into());
         self.fill_in_time().await?;
-        let batch = self.next().await?.ok_or_else(|| invalid("the call has no request"))?;
+        let message =
+            self.next_message().await?.ok_or_else(|| invalid("the call has no request"))?;
         match self.fill_in_time().await? {
-            true => Err(invalid("Sequence takes one request; SequenceLive takes several")),
-            false => Ok(batch),
+            true => Err(invalid(rule)),
+            false => Ok(message),
         }
     }
 
@@ -161,4 +164,14 @@ impl Inbox {
         }
         Ok(true)
     }
+}
+
+async fn batch((message, permit): (Bytes, Permit)) -> Result<Box<dyn Batch>, CallError> {
+    let batch = if message.len() <= INLINE_BYTES {
+        EncodedBatch::new(message, permit)
+    } else {
+        let batch = tokio::task::spawn_blocking(|| EncodedBatch::new(message, permit)).await;
+        batch.or(Err(CallError::Internal("the request could not be read")))?
+    };
+    Ok(Box::new(batch?))
 }

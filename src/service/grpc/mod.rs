@@ -2,6 +2,7 @@
 
 mod health;
 mod inbox;
+mod mapping;
 mod ports;
 mod rpc;
 mod status;

@@ -1,4 +1,4 @@
-//! The three RPCs as one tower service.
+//! The RPCs as one tower service.
 
 use std::{
     convert::Infallible,
@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use futures_util::{FutureExt, TryStreamExt, future::BoxFuture};
+use futures_util::{FutureExt, TryStreamExt, future::BoxFuture, stream::BoxStream};
 use http::HeaderValue;
 use tonic::{
     Status,
@@ -17,7 +17,7 @@ use tonic::{
 };
 use tonic_prost::ProstCodec;
 
-use super::{inbox::Inbox, status};
+use super::{inbox::Inbox, mapping::map_peptides, status};
 use crate::{
     pipeline::Priority,
     service::{
@@ -70,6 +70,11 @@ async fn answer(state: Arc<State>, request: Request) -> Response {
         match method {
             Method::Sequence => sequence(state, Priority::Bulk, request, record).await,
             Method::SequenceLive => sequence(state, Priority::Live, request, record).await,
+            Method::MapPeptides => {
+                let inbox =
+                    Inbox::new(Arc::clone(&state), Priority::Bulk, record.caller().id, request);
+                map_peptides(state, inbox, record).await.map(streamed)
+            }
             _ => list_models(&state, request, record).await,
         }
     };
@@ -114,12 +119,20 @@ async fn sequence(
     record: CallRecord,
 ) -> Result<Response, CallError> {
     let inbox = Inbox::new(Arc::clone(&state), priority, record.caller().id, request);
-    let messages = open_call(state, priority, record, inbox.batches()).await?.map_err(Status::from);
-    let encoder = ProstCodec::<proto::SequenceResponse, ()>::default().encoder();
+    open_call::<proto::SequenceResponse>(state, priority, record, inbox.batches())
+        .await
+        .map(streamed)
+}
+
+fn streamed<M: prost::Message + 'static>(
+    messages: BoxStream<'static, Result<M, CallError>>,
+) -> Response {
+    let messages = messages.map_err(Status::from);
+    let encoder = ProstCodec::<M, ()>::default().encoder();
     let body = EncodeBody::new_server(encoder, messages, None, Default::default(), None);
     let mut response = Response::new(Body::new(body));
     response.headers_mut().insert(http::header::CONTENT_TYPE, tonic::metadata::GRPC_CONTENT_TYPE);
-    Ok(response)
+    response
 }
 
 /// Reads a `grpc-timeout` header, such as `250m`.

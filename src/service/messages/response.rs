@@ -59,6 +59,7 @@ pub fn listing(
         proteins: database.contents().proteins as u64,
         residues: database.contents().residues as u64,
         nucleotide_sequences: database.contents().nucleotide_sequences as u64,
+        files: database.files().iter().map(Into::into).collect(),
     });
     let modifications = Modification::known().map(|known| proto::Modification {
         name: known.to_string(),
@@ -103,7 +104,7 @@ fn spelled_out(changed: &proto::Options, options: &Options) -> proto::Options {
         max_isotope_error: Some(options.max_isotope_error.into()),
         fixed_mods: rules(&options.fixed),
         variable_mods: rules(&options.variable),
-        enzyme: options.enzyme.map_or("none".into(), |enzyme| enzyme.to_string()),
+        enzyme: options.enzyme_name(),
         database: or(&changed.database, NO_DATABASE),
         dia_method: Method::default().to_string(),
         tag_error_rate: Some(options.tag_error_rate),
