@@ -21,6 +21,8 @@ DATA := NOVOSTREAM_DATA=$(NOVOSTREAM_DATA)
 
 # One profile serves everything, as torch-sys takes minutes to build for each.
 FLAGS := --release --locked
+# Tests panic on an integer overflow. Naming the one package spares the others a second build.
+TEST_FLAGS := $(FLAGS) --features torch --config profile.release.package.novostream.overflow-checks=true
 # Set LIBTORCH to use your own. Otherwise the CPU library is fetched once, into the cache.
 WITH_TORCH := export LIBTORCH=$${LIBTORCH:-$$(python3 scripts/fetch_libtorch.py)} && test -n "$$LIBTORCH" &&
 WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && export OPENMS_EXAMPLES &&
@@ -60,8 +62,8 @@ lint: tools
 	cargo clippy --release --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
 
 test: lint demo wheel
-	$(WITH_TORCH) cargo test $(FLAGS) --features torch --no-fail-fast -- --nocapture
-	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(FLAGS) --features torch --test openms -- --ignored
+	$(WITH_TORCH) cargo test $(TEST_FLAGS) --no-fail-fast -- --nocapture
+	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(TEST_FLAGS) --test openms -- --ignored
 	for check in scripts/check_*.sh; do $(BINARIES) $$check || exit 1; done
 	$(BINARIES) python3 scripts/gpu_check.py --device cpu
 
@@ -71,7 +73,7 @@ data:
 
 # The tests that are ignored without the data sets.
 test-data: data tools wheel
-	$(WITH_TORCH) $(DATA) cargo test $(FLAGS) --features torch --tests --no-fail-fast -- --ignored --skip openms_
+	$(WITH_TORCH) $(DATA) cargo test $(TEST_FLAGS) --tests --no-fail-fast -- --ignored --skip openms_
 	$(DATA) $(BINARIES) scripts/check_formats.sh --data
 	$(DATA) $(BINARIES) scripts/check_wheel.sh --data
 
