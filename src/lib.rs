@@ -100,4 +100,6 @@ pub use protein::{
     Database, DatabaseMatch, DatabasePeptide, Location, MatchKind, NovelPeptide, Origin,
 };
 pub use search::{OptionChanges, ResidueScore, Tag, TagPart};
-pub use spectrum::{Defect, Elution, Spectrum};
+pub use spectrum::{
+    Acquisition, Activation, Analyser, Defect, Elution, Polarity, Spectrum, UnknownName,
+};

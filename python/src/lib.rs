@@ -1,6 +1,8 @@
 //! The native half of the Python package: `cli::embedded`, called without the GIL and with no panic
 //! let through. `novostream/_native.pyi` describes it.
 
+mod fields;
+
 use std::{
     ffi::OsString,
     panic::{AssertUnwindSafe, catch_unwind},
@@ -9,10 +11,8 @@ use std::{
     time::Duration,
 };
 
-use novostream::{
-    Spectrum,
-    cli::embedded::{self, Failure, FailureKind, SuppliedScan},
-};
+use fields::Fields;
+use novostream::cli::embedded::{self, Failure, FailureKind};
 use pyo3::{import_exception, prelude::*};
 
 import_exception!(novostream.errors, NovostreamError);
@@ -64,38 +64,6 @@ impl Session {
 
     fn sequence_supplied(&self, python: Python) -> PyResult<Run> {
         Run::new(detached(python, || self.0.sequence_supplied())?)
-    }
-}
-
-/// The fields of `novostream.Spectrum`, with its arrays as the bytes of doubles.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Fields {
-    id: String,
-    scan: Option<String>,
-    retention_time: Option<f64>,
-    precursor_mz: f64,
-    charges: Vec<i32>,
-    mz: Vec<u8>,
-    intensity: Vec<u8>,
-    is_profile: Option<bool>,
-    is_negative: bool,
-    activation: String,
-}
-
-fn doubles(bytes: &[u8]) -> impl Iterator<Item = f64> {
-    bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes)
-}
-
-impl From<Fields> for SuppliedScan {
-    fn from(fields: Fields) -> Self {
-        let Fields { precursor_mz, charges, is_profile, is_negative, activation, .. } = fields;
-        let intensity = doubles(&fields.intensity).map(|value| value as f32).collect();
-        let mut spectrum =
-            Spectrum::new(precursor_mz, charges, doubles(&fields.mz).collect(), intensity);
-        (spectrum.id, spectrum.scan) = (fields.id, fields.scan);
-        spectrum.retention_time = fields.retention_time;
-        Self { spectrum, is_profile, is_negative, activation }
     }
 }
 

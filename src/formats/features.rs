@@ -140,7 +140,7 @@ impl Scans {
         while let Some(record) = self.reader.next().transpose()? {
             self.count += 1;
             match record.defect {
-                _ if !matches!(record.level, 1 | 2) => {}
+                _ if !matches!(record.level(), 1 | 2) => {}
                 _ if record.ion_mobility => {
                     return Err(self.error(Some(record.line), &RunError::IonMobility));
                 }
@@ -181,7 +181,7 @@ impl Iterator for Scans {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.next_record().transpose()? {
-                Ok(record) if record.level == 1 => {}
+                Ok(record) if record.level() == 1 => {}
                 next => return Some(next.map(|record| record.spectrum)),
             }
         }
@@ -228,10 +228,9 @@ impl Run {
         self.push(record).map(|()| true).map_err(|cause| self.scans.error(Some(line), &cause))
     }
 
-    fn push(
-        &mut self,
-        Record { spectrum, level, windows, faims_voltage, .. }: Record,
-    ) -> Result<(), RunError> {
+    fn push(&mut self, record: Record) -> Result<(), RunError> {
+        let level = record.level();
+        let Record { spectrum, windows, faims_voltage, .. } = record;
         let position = self.scans.count - 1;
         let finder = self.finder_for(faims_voltage)?;
         let peaks = Peaks::new(&spectrum.mz, &spectrum.intensity);

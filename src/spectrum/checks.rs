@@ -1,6 +1,6 @@
 //! What makes a spectrum fit to be sequenced.
 
-use super::Spectrum;
+use super::{Acquisition, Activation, Polarity, Spectrum};
 use crate::chemistry::mass;
 
 pub const MAX_CHARGE: u8 = 8;
@@ -8,6 +8,7 @@ pub const MAX_PEAKS: usize = 200_000;
 pub const MAX_PRECURSOR_MASS: f64 = 10_000.0;
 /// Just under the lightest dipeptide.
 const MIN_PRECURSOR_MASS: f64 = 130.0;
+const NEGATIVE_MODE: &str = "negative-mode spectra are not sequenced";
 
 /// Why a spectrum is not searched.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,9 +20,40 @@ pub enum Defect {
     Unsupported(String),
 }
 
+impl Acquisition {
+    /// Whether the ions are of a kind that the models know, at whatever MS level.
+    pub(crate) fn check_ions(&self) -> Result<(), Defect> {
+        let reason = if self.polarity == Some(Polarity::Negative) {
+            NEGATIVE_MODE
+        } else if self.activation.is_some_and(Activation::is_electron_based) {
+            "ETD and other electron-based spectra are not sequenced: the models know b and y ions, \
+             not c and z"
+        } else {
+            return Ok(());
+        };
+        Err(Defect::Unsupported(reason.into()))
+    }
+
+    fn check(&self) -> Result<(), Defect> {
+        if let Some(level) = self.level.filter(|&level| level != 2) {
+            return Err(Defect::Unsupported(format!(
+                "only MS2 spectra are sequenced, and this one's MS level is {level}"
+            )));
+        }
+        self.check_ions()?;
+        match self.mobility {
+            Some(value) if !(value.is_finite() && value > 0.0) => {
+                Err(Defect::Invalid(format!("the mobility is {value}, not a positive number")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 impl Spectrum {
     /// Checks every field, and returns the charges worth trying in rising order.
     pub fn check(&self) -> Result<Vec<u8>, Defect> {
+        self.acquisition.check()?;
         self.check_peaks().map_err(Defect::Invalid)?;
         if !(self.precursor_mz.is_finite() && self.precursor_mz > 0.0) {
             return Err(Defect::Invalid(format!(
@@ -38,7 +70,7 @@ impl Spectrum {
                 Some(charge) if charge > 0 => {
                     format!("charge {charge} is above the limit of {MAX_CHARGE}")
                 }
-                _ => "negative-mode spectra are not sequenced".into(),
+                _ => NEGATIVE_MODE.into(),
             }));
         };
         let mass_at = |charge| mass::neutral_mass(self.precursor_mz, charge);

@@ -1,12 +1,14 @@
 //! A tandem mass spectrum as callers give it, and the checks that it must pass.
 
 mod accuracy;
+mod acquisition;
 mod centroid;
 mod checks;
 mod peaks;
 mod precursor;
 
 pub use accuracy::MassAccuracy;
+pub use acquisition::{Acquisition, Activation, Analyser, Polarity, UnknownName};
 pub use checks::{Defect, MAX_CHARGE, MAX_PEAKS, MAX_PRECURSOR_MASS};
 pub use peaks::{FragmentTolerance, Match, Peak, Peaks};
 pub use precursor::{Pairs, PrecursorHypothesis};
@@ -38,6 +40,9 @@ pub struct Spectrum {
     pub elution: Vec<Elution>,
     /// The known peptide of a labelled spectrum, as the input spells it. Sequencing never reads it.
     pub label: Option<String>,
+    /// It decides whether the spectrum is of a kind that is sequenced.
+    #[serde(default)]
+    pub acquisition: Acquisition,
 }
 
 impl Spectrum {

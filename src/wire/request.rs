@@ -1,29 +1,51 @@
 //! The parts of a request: spectra, DIA features and options.
 
-use std::sync::Arc;
+use std::{str::FromStr, sync::Arc};
 
 use crate::{
     dia::{Feature, Peaks, Scan},
     search::OptionChanges,
-    spectrum::Spectrum,
+    spectrum::{Acquisition, Activation, Analyser, Polarity, Spectrum, UnknownName},
     wire::proto,
 };
+
+/// An empty name stands for a fact that is not known.
+fn named<T: FromStr<Err = UnknownName>>(name: &str) -> Result<Option<T>, String> {
+    let parsed = (!name.is_empty()).then(|| name.parse()).transpose();
+    parsed.map_err(|error: UnknownName| error.to_string())
+}
 
 impl TryFrom<proto::Spectrum> for Spectrum {
     type Error = String;
 
     fn try_from(message: proto::Spectrum) -> Result<Self, String> {
+        let level = u8::try_from(message.ms_level)
+            .map_err(|_| format!("{} is not an MS level", message.ms_level))?;
+        let acquisition = Acquisition {
+            level: (level != 0).then_some(level),
+            polarity: named(&message.polarity)?,
+            activation: named(&message.activation)?,
+            analyser: named(&message.analyser)?,
+            mobility: message.mobility,
+        };
         let proto::Spectrum { id, precursor_mz, charges, mz, intensity, elution, .. } = message;
         let (profiles, []) = elution.as_chunks() else {
             return Err(format!("{} elution values are not six for each peak", elution.len()));
         };
         let (retention_time, elution) = (message.retention_time_seconds, profiles.to_vec());
-        Ok(Self { id, retention_time, elution, ..Self::new(precursor_mz, charges, mz, intensity) })
+        Ok(Self {
+            id,
+            retention_time,
+            elution,
+            acquisition,
+            ..Self::new(precursor_mz, charges, mz, intensity)
+        })
     }
 }
 
 impl From<&Spectrum> for proto::Spectrum {
     fn from(spectrum: &Spectrum) -> Self {
+        let Acquisition { level, polarity, activation, analyser, mobility } = spectrum.acquisition;
         Self {
             id: spectrum.id.clone(),
             precursor_mz: spectrum.precursor_mz,
@@ -32,6 +54,11 @@ impl From<&Spectrum> for proto::Spectrum {
             intensity: spectrum.intensity.clone(),
             retention_time_seconds: spectrum.retention_time,
             elution: spectrum.elution.concat(),
+            ms_level: level.map_or(0, u32::from),
+            polarity: polarity.map_or("", Polarity::as_str).into(),
+            activation: activation.map_or("", Activation::as_str).into(),
+            analyser: analyser.map_or("", Analyser::as_str).into(),
+            mobility,
         }
     }
 }

@@ -22,8 +22,12 @@ fn assert_is_the_sample(bytes: impl AsRef<[u8]>) {
             (format!("scan={n}"), Some(n.to_string()), Some(90.0));
         (spectrum, None)
     };
-    let found: Vec<_> =
-        read(&bytes).unwrap().into_iter().map(|record| (record.spectrum, record.defect)).collect();
+    // The formats differ in what they can say of the acquisition.
+    let plain = |mut record: novostream::formats::Record| {
+        record.spectrum.acquisition = Default::default();
+        (record.spectrum, record.defect)
+    };
+    let found: Vec<_> = read(&bytes).unwrap().into_iter().map(plain).collect();
     assert_eq!(found, [expected(1), expected(2)], "{}", String::from_utf8_lossy(bytes.as_ref()));
 }
 
@@ -115,8 +119,8 @@ fn ms1_is_left_out_unless_all_scans_are_asked_for() {
     assert_eq!(sequence(mzml(2)).expect(0, "not MS2: 1").column("index"), ["0", "1"]);
     let scans: Vec<_> =
         samples::reader(mzml(1)).unwrap().with_all_scans().map(Result::unwrap).collect();
-    assert_eq!((scans[0].level, &scans[0].spectrum.mz[..]), (1, &MZ[..]));
-    assert_eq!((scans[1].level, &scans[1].windows[..]), (2, &[(180.5, 183.5)][..]));
+    assert_eq!((scans[0].level(), &scans[0].spectrum.mz[..]), (1, &MZ[..]));
+    assert_eq!((scans[1].level(), &scans[1].windows[..]), (2, &[(180.5, 183.5)][..]));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Files in and files out, through the real binary wherever the embedded models' answers do not
 //! matter.
 
+mod acquisition;
 mod command;
 mod damage;
 mod dialects;

@@ -33,6 +33,8 @@ async fn a_bad_spectrum_gets_its_reason_and_the_rest_are_answered() {
         ),
         (proto::Spectrum { mz: vec![100.0; 2_000_000], ..spectrum(0) }, "200000 peaks"),
         (proto::Spectrum { elution: vec![0.0; 7], ..spectrum(0) }, "six for each peak"),
+        (proto::Spectrum { activation: "EDT".into(), ..spectrum(0) }, "not an activation"),
+        (proto::Spectrum { mobility: Some(f64::NAN), ..spectrum(0) }, "mobility is NaN"),
         (proto::Spectrum { id: "0".repeat(5000), ..spectrum(0) }, "limit of 4096 bytes"),
     ];
     let mixed = request(bad.iter().flat_map(|(bad, _)| [bad.clone(), spectrum(1)]));
@@ -45,6 +47,32 @@ async fn a_bad_spectrum_gets_its_reason_and_the_rest_are_answered() {
             pair[0]
         );
         assert!(pair[0].id.starts_with('0') && pair[1].id == "1");
+        assert_eq!(pair[1].status(), proto::Status::Sequenced);
+    }
+}
+
+#[tokio::test]
+async fn spectra_that_a_file_would_skip_are_skipped_with_the_same_reason() {
+    let server = server();
+    let skipped = [
+        (proto::Spectrum { activation: "EThcD".into(), ..spectrum(0) }, "not c and z"),
+        (proto::Spectrum { polarity: "negative".into(), ..spectrum(0) }, "negative-mode spectra"),
+        (proto::Spectrum { ms_level: 3, ..spectrum(0) }, "MS level is 3"),
+    ];
+    let usual = proto::Spectrum {
+        ms_level: 2,
+        polarity: "positive".into(),
+        activation: "HCD".into(),
+        analyser: "tof".into(),
+        mobility: Some(0.9),
+        ..spectrum(1)
+    };
+    let mixed = request(skipped.iter().flat_map(|(one, _)| [one.clone(), usual.clone()]));
+    let results = sequence(&connect(&server.url()).await, mixed).await.unwrap();
+    assert_each_answered_once(&results, 2 * skipped.len());
+    for (pair, (_, reason)) in results.chunks(2).zip(skipped) {
+        assert_eq!(pair[0].status(), proto::Status::Skipped);
+        assert!(pair[0].message.contains(reason), "{:?}", pair[0]);
         assert_eq!(pair[1].status(), proto::Status::Sequenced);
     }
 }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     formats::{Lines, ReadError},
-    spectrum::Defect,
+    spectrum::Acquisition,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,7 +55,7 @@ pub(super) struct Mgf {
     /// From a `CHARGE` outside any spectrum.
     default_charges: Vec<i32>,
     /// From an ion mode or an activation outside any spectrum.
-    default_skip: Option<Defect>,
+    defaults: Acquisition,
     has_begun: bool,
     outside: OutsideSpectra,
 }
@@ -69,8 +69,6 @@ struct Block {
     precursors: Vec<PrecursorIon>,
     /// What it counts as, if it proves to be no spectrum.
     counts: OutsideSpectra,
-    /// Why it is not sequenced. Unlike the draft's defect, no bad line replaces this.
-    skip: Option<Defect>,
     /// From a field whose name gives no unit.
     vague_time: Option<f64>,
 }
@@ -81,7 +79,7 @@ impl Mgf {
             lines,
             at_begin: false,
             default_charges: Vec::new(),
-            default_skip: None,
+            defaults: Acquisition::default(),
             has_begun: false,
             outside: OutsideSpectra::default(),
         }
@@ -96,24 +94,11 @@ impl Mgf {
             charges: Vec::new(),
             precursors: Vec::new(),
             counts: OutsideSpectra::default(),
-            skip: None,
             vague_time: None,
         };
         let start = lines.offset();
         while peak_list::advance(lines, start)? {
             let text = lines.line();
-            if !self.at_begin {
-                // Outside a spectrum nothing is invalid, and a setting must count whatever stands
-                // before it.
-                let skip = block
-                    .peaks
-                    .draft
-                    .record
-                    .defect
-                    .take()
-                    .filter(|defect| matches!(defect, Defect::Unsupported(_)));
-                block.skip = block.skip.take().or(skip);
-            }
             if starts_with_number(text) {
                 block.counts.peptide_masses += 1;
                 block.peaks.add_peak(lines)?;
@@ -157,11 +142,7 @@ impl Parser for Mgf {
             if !outside.charges.is_empty() {
                 self.default_charges = outside.charges.concat();
             }
-            if let Some(skip @ Defect::Unsupported(_)) =
-                outside.skip.or(outside.peaks.draft.record.defect)
-            {
-                self.default_skip = Some(skip);
-            }
+            add_settings(&mut self.defaults, *outside.peaks.draft.acquisition());
             if end.is_none() {
                 return Ok(None);
             }
@@ -170,7 +151,7 @@ impl Parser for Mgf {
         let (mut block, end) = self.read_block()?;
         self.at_begin = end == Some(Marker::Begin);
         let draft = &mut block.peaks.draft;
-        draft.record.defect = draft.record.defect.take().or_else(|| self.default_skip.clone());
+        add_settings(draft.acquisition(), self.defaults);
         match end {
             None => Err(self
                 .lines
@@ -190,6 +171,12 @@ impl Parser for Mgf {
     fn outside_spectra(&self) -> OutsideSpectra {
         self.outside
     }
+}
+
+/// Adds the facts that a line outside the spectra can state for all that follow.
+fn add_settings(to: &mut Acquisition, settings: Acquisition) {
+    settings.polarity.into_iter().for_each(|polarity| to.add_polarity(polarity));
+    settings.activation.into_iter().for_each(|step| to.add_activation(step));
 }
 
 impl Block {
@@ -230,13 +217,8 @@ impl Block {
                 self.peaks.set_time(value, 60.0, line)
             }
             "rt" | "retentiontime" | "rtime" => self.vague_time = fields::seconds(value, 1.0),
-            "mslevel" => {
-                draft.record.level =
-                    fields::key(value).trim_start_matches("ms").parse().unwrap_or(2)
-            }
-            "ionmode" | "polarity" if value == "-" || fields::key(value).starts_with("neg") => {
-                draft.mark_negative_mode();
-            }
+            "mslevel" => draft.set_level(value),
+            "ionmode" | "polarity" => draft.set_polarity(value),
             "activation"
             | "activationmethod"
             | "activationtype"
@@ -253,10 +235,14 @@ impl Block {
                 if ["etd", "etdtrap", "ethcd", "ftmsecd"]
                     .contains(&fields::key(value).as_str()) =>
             {
-                draft.mark_electron_activation();
+                draft.set_activation(&fields::key(value));
             }
             "filter" | "filterstring" | "scanfilter" => draft.read_scan_filter(value),
-            "ionmobility" | "1k0" => draft.record.ion_mobility = true,
+            "ionmobility" | "1k0" | "mobility" => {
+                draft.record.ion_mobility = true;
+                // Bruker puts the precursor's m/z and intensity before it.
+                draft.set_mobility(value.split_whitespace().last().unwrap_or_default());
+            }
             _ => {}
         }
     }

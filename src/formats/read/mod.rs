@@ -4,12 +4,14 @@ mod binary;
 mod detect;
 pub mod fields;
 mod inputs;
+mod instruments;
 mod mgf;
 mod ms2;
 mod msp;
 mod msp_label;
 mod mzml;
 mod mzml_precursor;
+mod mzml_term;
 mod mzxml;
 mod numpress;
 mod peak_list;
@@ -134,7 +136,7 @@ impl Iterator for Reader {
             }
             match next {
                 Ok(Some(draft)) if self.all_scans => return Some(Ok(draft.into_scan())),
-                Ok(Some(draft)) if draft.record.level == 2 => {
+                Ok(Some(draft)) if draft.record.level() == 2 => {
                     return Some(Ok(draft.into_spectrum()));
                 }
                 Ok(Some(_)) => self.left_out += 1,

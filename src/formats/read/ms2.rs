@@ -138,6 +138,7 @@ fn read_fact(peaks: &mut PeakList, text: &str, line: u64) {
     match fields::key(name).as_str() {
         "rtime" | "rettime" | "retentiontime" | "rt" => peaks.set_time(value, 60.0, line),
         "activationtype" | "activation" => peaks.draft.set_activation(value),
+        "ionmobility" | "1k0" => peaks.draft.set_mobility(value),
         "filter" | "scanfilter" => peaks.draft.read_scan_filter(value),
         _ => {}
     }

@@ -143,20 +143,14 @@ impl Entry {
                 let charges = draft.require(fields::charges(value), line, value, "a charge");
                 draft.add_charges(charges.into_iter().flatten());
             }
-            "precursortype" if value.ends_with('-') => draft.mark_negative_mode(),
+            "precursortype" if value.ends_with('-') => draft.set_polarity("-"),
             "precursortype" if value.starts_with('[') => {
                 draft.add_charges(fields::charges(value).into_iter().flatten())
             }
-            "ionmode" | "polarity"
-                if ["n", "neg", "negative", "-"].contains(&value.to_ascii_lowercase().as_str()) =>
-            {
-                draft.mark_negative_mode();
-            }
+            "ionmode" | "polarity" => draft.set_polarity(value),
+            "ionmobility" | "1k0" => draft.set_mobility(value),
             "fragmentation" | "activation" => draft.set_activation(value),
-            "spectrumtype" | "mslevel" => {
-                draft.record.level =
-                    fields::key(value).trim_start_matches("ms").parse().unwrap_or(2);
-            }
+            "spectrumtype" | "mslevel" => draft.set_level(value),
             "retentiontime" => self.peaks.set_time(value, 60.0, line),
             "rtinseconds" => self.peaks.set_time(value, 1.0, line),
             _ => {}

@@ -6,57 +6,37 @@ use super::{
     Draft, Parser,
     binary::{self, Compression, Encoding, NumberType},
     fields,
+    instruments::Instruments,
     mzml_precursor::Precursor,
+    mzml_term::Term,
     numpress::Numpress,
     title::Title,
     xml::{Element, Tag, Xml},
 };
-use crate::formats::{ReadError, Text, error::quoted};
+use crate::{
+    formats::{ReadError, Text, error::quoted},
+    spectrum::Polarity,
+};
 
 const MAX_GROUP_TERMS: usize = 256;
 const MAX_SHARED_BYTES: usize = 4 << 20;
-
-/// A `cvParam`.
-struct Term {
-    /// The number after `MS:`.
-    accession: u32,
-    name: String,
-    value: String,
-    /// `None` for a unit that is not one of time. A time with no unit is in seconds.
-    seconds_per_unit: Option<f64>,
-}
-
-impl Term {
-    fn of(element: &Element) -> Option<Self> {
-        let accession = element.get("accession")?.strip_prefix("MS:")?.parse().ok()?;
-        let text = |key| element.get(key).unwrap_or_default();
-        let seconds_per_unit = match text("unitAccession").replace('_', ":").as_str() {
-            "UO:0000150" => Some(1e-9),
-            "UO:0000029" => Some(1e-6),
-            "UO:0000028" => Some(1e-3),
-            "UO:0000010" | "MS:1000039" => Some(1.0),
-            "UO:0000031" | "MS:1000038" => Some(60.0),
-            "UO:0000032" => Some(3600.0),
-            "UO:0000033" => Some(86_400.0),
-            accession => match text("unitName").to_ascii_lowercase().as_str() {
-                "" if accession.is_empty() => Some(1.0),
-                name => fields::unit_of(name),
-            },
-        };
-        Some(Self { accession, name: text("name"), value: text("value"), seconds_per_unit })
-    }
-}
 
 pub(super) struct MzMl {
     xml: Xml,
     /// The terms of each `referenceableParamGroup`.
     groups: FxHashMap<String, Vec<Term>>,
     shared_bytes: usize,
+    instruments: Instruments,
 }
 
 impl MzMl {
     pub fn new(text: Text) -> Self {
-        Self { xml: Xml::new(text), groups: FxHashMap::default(), shared_bytes: 0 }
+        Self {
+            xml: Xml::new(text),
+            groups: FxHashMap::default(),
+            shared_bytes: 0,
+            instruments: Instruments::default(),
+        }
     }
 
     fn read_group(&mut self, id: String) -> Result<(), ReadError> {
@@ -78,12 +58,28 @@ impl MzMl {
         Ok(())
     }
 
+    fn read_instrument(&mut self, id: String) -> Result<(), ReadError> {
+        self.instruments.open_configuration(id);
+        let depth = self.xml.depth();
+        while let Some(element) = self.xml.next_within(depth)? {
+            let group = element.get("ref").and_then(|id| self.groups.get(&id));
+            for term in Term::of(&element).iter().chain(group.into_iter().flatten()) {
+                self.instruments.read_model(&term.name);
+                if let Some(analyser) = term.analyser() {
+                    self.instruments.add_analyser(analyser);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn read_spectrum(&mut self, start: &Element, all_scans: bool) -> Result<Draft, ReadError> {
         let mut scan = Scan { draft: Draft::at(start.line), ..Scan::default() };
         let spectrum = &mut scan.draft.record.spectrum;
         spectrum.id = start.get("id").unwrap_or_default();
         spectrum.scan = fields::scan_number(&spectrum.id);
         self.xml.inside = Some(scan.draft.name());
+        let mut instrument = None;
         let default_length = start.get("defaultArrayLength");
         let depth = self.xml.depth();
         while let Some(element) = self.xml.next_within(depth)? {
@@ -104,6 +100,7 @@ impl MzMl {
                     scan.in_product = element.name() == "product";
                     scan.has_precursor = true;
                 }
+                "scan" => instrument = instrument.or(element.get("instrumentConfigurationRef")),
                 "selectedIon" => scan.precursor.open_selected_ion(),
                 "binaryDataArray" => {
                     let length = element.get("arrayLength").or_else(|| default_length.clone());
@@ -122,7 +119,9 @@ impl MzMl {
             }
         }
         self.xml.inside = None;
-        Ok(scan.finish())
+        let mut draft = scan.finish();
+        self.instruments.complete(instrument.as_deref(), draft.acquisition());
+        Ok(draft)
     }
 }
 
@@ -134,6 +133,12 @@ impl Parser for MzMl {
                 "spectrum" => return self.read_spectrum(&element, all_scans).map(Some),
                 "referenceableParamGroup" => {
                     self.read_group(element.get("id").unwrap_or_default())?
+                }
+                "instrumentConfiguration" => {
+                    self.read_instrument(element.get("id").unwrap_or_default())?
+                }
+                "run" => {
+                    self.instruments.default_id = element.get("defaultInstrumentConfigurationRef")
                 }
                 "binary" => self.xml.skip_content()?,
                 _ => {}
@@ -185,11 +190,8 @@ impl Scan {
             1000579 => self.stated_level = self.stated_level.or(Some(1)),
             1000127 => draft.is_profile = Some(false),
             1000128 => draft.is_profile = draft.is_profile.or(Some(true)),
-            1000129 => draft.mark_negative_mode(),
-            // ECD, ETD, EThcD, negative ETD, EAD, ETciD
-            1000250 | 1000598 | 1002631 | 1003247 | 1003294 | 1003182 => {
-                draft.mark_electron_activation()
-            }
+            1000129 => draft.acquisition().add_polarity(Polarity::Negative),
+            1000130 => draft.acquisition().add_polarity(Polarity::Positive),
             1000512 => draft.read_scan_filter(value),
             1000016
                 if draft.record.spectrum.retention_time.is_none() && !fields::is_missing(value) =>
@@ -206,14 +208,22 @@ impl Scan {
                 self.precursor.apply(term.accession, value, line, draft);
             }
             1001581 => draft.record.faims_voltage = fields::number(value),
-            // Drift time, inverse reduced mobility
-            1002476 | 1002815 => draft.record.ion_mobility = true,
+            // Drift time
+            1002476 => draft.record.ion_mobility = true,
+            // Inverse reduced mobility
+            1002815 => {
+                draft.record.ion_mobility = true;
+                draft.set_mobility(value);
+            }
             // The arrays of those
             1002477 | 1002816 | 1002893 | 1003006..=1003008 | 1003153..=1003156 => {
                 draft.record.ion_mobility = true;
                 draft.has_mobility_array = true;
             }
-            _ => self.array.apply(term),
+            _ => match term.activation() {
+                Some(step) => draft.acquisition().add_activation(step),
+                None => self.array.apply(term),
+            },
         }
     }
 
@@ -241,7 +251,7 @@ impl Scan {
         {
             self.draft.record.spectrum.scan = stated_scan;
         }
-        self.draft.record.level = self.level();
+        self.draft.acquisition().level = Some(self.level());
         self.draft
     }
 }

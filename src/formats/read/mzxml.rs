@@ -5,6 +5,7 @@ use super::{
     Draft, Parser,
     binary::{self, Compression, Encoding, NumberType},
     fields,
+    instruments::Instruments,
     precursors::PrecursorIon,
     xml::{Element, Tag, Xml},
 };
@@ -14,15 +15,17 @@ pub(super) struct MzXml {
     xml: Xml,
     /// A scan that has been opened and not yet read.
     nested: Option<Element>,
+    instruments: Instruments,
 }
 
 impl MzXml {
     pub fn new(text: Text) -> Self {
-        Self { xml: Xml::new(text), nested: None }
+        Self { xml: Xml::new(text), nested: None, instruments: Instruments::default() }
     }
 
     fn read_scan(&mut self, start: &Element, all_scans: bool) -> Result<Draft, ReadError> {
         let mut draft = open_scan(start);
+        self.instruments.complete(start.get("msInstrumentID").as_deref(), draft.acquisition());
         self.xml.inside = Some(draft.name());
         let depth = self.xml.depth();
         while let Some(element) = self.xml.next_within(depth)? {
@@ -32,7 +35,7 @@ impl MzXml {
                     break;
                 }
                 "precursorMz" => read_precursor(&mut draft, &element, &self.xml.content()?),
-                "peaks" if all_scans || draft.record.level == 2 => {
+                "peaks" if all_scans || draft.record.level() == 2 => {
                     if let Err(cause) =
                         read_peaks(&mut draft, start, &element, &self.xml.content()?)
                     {
@@ -54,10 +57,21 @@ impl Parser for MzXml {
             return self.read_scan(&element, all_scans).map(Some);
         }
         while let Some(tag) = self.xml.next_tag()? {
-            if let Tag::Open(element) = tag
-                && element.name() == "scan"
-            {
-                return self.read_scan(&element, all_scans).map(Some);
+            let Tag::Open(element) = tag else { continue };
+            let value = || element.get("value").unwrap_or_default();
+            match element.name() {
+                "scan" => return self.read_scan(&element, all_scans).map(Some),
+                "msInstrument" => {
+                    let id = element.get("msInstrumentID").or_else(|| element.get("id"));
+                    self.instruments.open_configuration(id.unwrap_or_default());
+                }
+                "msModel" => self.instruments.read_model(&value()),
+                "msMassAnalyzer" => {
+                    if let Ok(analyser) = value().parse() {
+                        self.instruments.add_analyser(analyser);
+                    }
+                }
+                _ => {}
             }
         }
         Ok(None)
@@ -71,17 +85,15 @@ fn open_scan(scan: &Element) -> Draft {
         draft.record.spectrum.scan = Some(number);
     }
     if let Some(text) = scan.get("msLevel") {
-        draft.record.level =
-            draft.require(text.trim().parse().ok(), scan.line, &text, "an MS level").unwrap_or(2);
+        draft.acquisition().level =
+            draft.require(text.trim().parse().ok(), scan.line, &text, "an MS level");
     }
     if let Some(text) = scan.get("retentionTime").filter(|text| !fields::is_missing(text)) {
         let seconds =
             draft.require(fields::seconds(&text, 1.0), scan.line, &text, "a retention time");
         draft.record.spectrum.retention_time = seconds;
     }
-    if scan.get("polarity").is_some_and(|sign| sign == "-") {
-        draft.mark_negative_mode();
-    }
+    draft.set_polarity(&scan.get("polarity").unwrap_or_default());
     draft.read_scan_filter(&scan.get("filterLine").unwrap_or_default());
     draft.set_activation(&scan.get("activationMethod").unwrap_or_default());
     draft.record.faims_voltage =

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     formats::error::quoted,
-    spectrum::{Defect, Spectrum},
+    spectrum::{Acquisition, Activation, Analyser, Defect, Polarity, Spectrum},
 };
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,8 +21,6 @@ pub struct Record {
     pub defect: Option<Defect>,
     /// The line where it starts, from 1, or 0 if it is from no file.
     pub line: u64,
-    /// 1 for MS1, 2 for MS2. 0 for what is no mass spectrum, such as a UV trace.
-    pub level: u8,
     /// The lowest and highest m/z of each isolation window whose width the file states.
     pub windows: Vec<(f64, f64)>,
     /// Whether ions were also separated by mobility. A FAIMS voltage does not count.
@@ -37,6 +35,11 @@ pub struct Record {
 }
 
 impl Record {
+    /// The MS level. A scan is MS2 unless its file says otherwise.
+    pub fn level(&self) -> u8 {
+        self.spectrum.acquisition.level.unwrap_or(2)
+    }
+
     /// The spectrum once for each of its other precursors.
     pub fn alternatives(&self) -> Vec<Spectrum> {
         let with = |ion: &PrecursorIon| Spectrum {
@@ -64,9 +67,8 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// An MS2 spectrum, until the file says otherwise.
     pub fn at(line: u64) -> Self {
-        Self { record: Record { line, level: 2, ..Record::default() }, ..Self::default() }
+        Self { record: Record { line, ..Record::default() }, ..Self::default() }
     }
 
     /// Marks it invalid. The first fault is the one reported.
@@ -91,36 +93,64 @@ impl Draft {
         value
     }
 
-    pub fn mark_negative_mode(&mut self) {
-        self.skip("negative-mode spectra are not sequenced");
+    pub fn acquisition(&mut self) -> &mut Acquisition {
+        &mut self.record.spectrum.acquisition
     }
 
-    pub fn mark_electron_activation(&mut self) {
-        self.skip(
-            "ETD and other electron-based spectra are not sequenced: the models know b and y ions, \
-             not c and z",
-        );
+    /// Takes a level as text formats name it, such as `2` or `MS2`.
+    pub fn set_level(&mut self, name: &str) {
+        self.acquisition().level = fields::key(name).trim_start_matches("ms").parse().ok();
+    }
+
+    /// Takes a polarity as text formats name it, such as `negative` or `-`.
+    pub fn set_polarity(&mut self, name: &str) {
+        if let Ok(polarity) = name.parse() {
+            self.acquisition().add_polarity(polarity);
+        }
     }
 
     /// Takes an activation as text formats name it, such as `HCD`, `EThcD` or `ETD+SA`.
     pub fn set_activation(&mut self, name: &str) {
-        let name = name.to_ascii_uppercase();
-        if ["ETD", "ECD", "ETHCD", "ETCID", "EAD", "ELECTRON"]
-            .iter()
-            .any(|word| name.contains(word))
-        {
-            self.mark_electron_activation();
+        if let Ok(step) = name.parse() {
+            self.acquisition().add_activation(step);
         }
+    }
+
+    /// Takes the precursor's 1/K0. The first that a scan states counts.
+    pub fn set_mobility(&mut self, text: &str) {
+        // Writers also put drift times, cross sections and 0 for "none" in such a field.
+        let value = fields::number(text).filter(|value| (0.1..3.0).contains(value));
+        let known = &mut self.acquisition().mobility;
+        *known = known.or(value);
     }
 
     /// Takes a Thermo scan filter, such as `FTMS + p NSI d Full ms2 445.12@etd25.00`, or text that
     /// holds one.
     pub fn read_scan_filter(&mut self, filter: &str) {
-        if filter.contains("@etd") || filter.contains("@ecd") {
-            self.mark_electron_activation();
+        let acquisition = self.acquisition();
+        for step in filter.split('@').skip(1) {
+            acquisition.add_activation(match step.get(..3) {
+                Some("cid") => Activation::Cid,
+                Some("hcd") => Activation::Hcd,
+                Some("pqd") => Activation::Pqd,
+                Some("mpd") => Activation::Irmpd,
+                Some("uvp") => Activation::Uvpd,
+                Some("ecd") => Activation::Ecd,
+                Some("etd") => Activation::Etd,
+                _ => continue,
+            });
         }
-        if filter.contains("TMS - p ") || filter.contains("TMS - c ") {
-            self.mark_negative_mode();
+        for (at, name) in filter.match_indices("TMS ") {
+            let (before, after) = (&filter[..at], &filter[at + name.len()..]);
+            acquisition.add_polarity(match after.get(..4) {
+                Some("+ p " | "+ c ") => Polarity::Positive,
+                Some("- p " | "- c ") => Polarity::Negative,
+                _ => continue,
+            });
+            let analysers =
+                [("I", Analyser::IonTrap), ("F", Analyser::Orbitrap), ("AS", Analyser::Astral)];
+            let named = analysers.into_iter().find(|(start, _)| before.ends_with(start));
+            acquisition.analyser = named.map(|(_, analyser)| analyser).or(acquisition.analyser);
         }
         let target = filter
             .split_once(" ms2 ")
@@ -133,13 +163,16 @@ impl Draft {
         self.read_scan_filter(text);
         let title = Title::new(text);
         if title.is_negative_mode() {
-            self.mark_negative_mode();
+            self.acquisition().add_polarity(Polarity::Negative);
         }
         if let Some(kind) = title.bruker_scan_kind() {
             self.set_activation(kind);
             if kind.contains("ms3") {
-                self.record.level = 3;
+                self.acquisition().level = Some(3);
             }
+        }
+        if let Some(text) = title.mobility() {
+            self.set_mobility(text);
         }
         let spectrum = &mut self.record.spectrum;
         spectrum.scan =
@@ -181,13 +214,12 @@ impl Draft {
         }
     }
 
-    fn skip(&mut self, reason: &str) {
-        self.record.defect.get_or_insert_with(|| Defect::Unsupported(reason.into()));
-    }
-
     pub fn into_scan(mut self) -> Record {
         self.settle_precursors();
         self.centroid();
+        if self.record.defect.is_none() {
+            self.record.defect = self.acquisition().check_ions().err();
+        }
         self.record
     }
 
@@ -200,7 +232,7 @@ impl Draft {
         if self.record.defect.is_none() {
             self.drop_unsound_precursors();
             match self.record.spectrum.check() {
-                _ if self.precursor_mz.is_none() => {
+                Err(Defect::Invalid(_)) if self.precursor_mz.is_none() => {
                     self.fail(self.record.line, "the spectrum has no precursor m/z")
                 }
                 Err(Defect::Invalid(cause)) => self.fail(self.record.line, cause),

@@ -3,7 +3,10 @@
 use std::sync::mpsc;
 
 use super::{Draft, Parser, Record};
-use crate::{formats::ReadError, spectrum::Spectrum};
+use crate::{
+    formats::ReadError,
+    spectrum::{Polarity, Spectrum},
+};
 
 /// One scan, with what its reader knew of it.
 #[derive(Default)]
@@ -30,7 +33,7 @@ impl Parser for Supplied {
         draft.read_title(&title);
         draft.set_activation(&activation);
         if is_negative {
-            draft.mark_negative_mode();
+            draft.acquisition().add_polarity(Polarity::Negative);
         }
         Ok(Some(draft))
     }

@@ -109,6 +109,12 @@ impl Title {
             || self.after("polarity").any(stated)
     }
 
+    /// The `0.734` of DataAnalysis's `1/K0=0.734`.
+    pub fn mobility(&self) -> Option<&str> {
+        let (_, rest) = self.0.split_once("1/k0=")?;
+        rest.split([' ', ';']).next().map(|word| word.trim_end_matches(','))
+    }
+
     /// The `+ms2(510.24)` of DataAnalysis's `Cmpd 1, +MS2(510.24), 31.2eV, 10.5min #501`.
     pub fn bruker_scan_kind(&self) -> Option<&str> {
         self.0.split(", ").map(str::trim).find(|field| {
