@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-
 use super::{AminoAcid, Modification, mass::WATER};
 
 /// An amino acid in a peptide, with its modification.
@@ -152,19 +150,6 @@ impl fmt::Display for Peptidoform {
             residue.modification.map_or(Ok(()), |modification| write!(out, "[{modification}]"))?;
         }
         last.fmt(out)
-    }
-}
-
-/// As ProForma.
-impl Serialize for Peptidoform {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Peptidoform {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        String::deserialize(from)?.parse().map_err(de::Error::custom)
     }
 }
 

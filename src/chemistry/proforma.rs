@@ -4,6 +4,7 @@
 use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{AminoAcid, Modification, NotationError, Peptidoform, Residue};
 
@@ -23,6 +24,19 @@ impl FromStr for Peptidoform {
             let position = text[..text.len() - reader.rest.len()].chars().count() + 1;
             NotationError::new(text, "ProForma", format!("character {position}: {cause}"))
         })
+    }
+}
+
+/// As ProForma.
+impl Serialize for Peptidoform {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Peptidoform {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        String::deserialize(from)?.parse().map_err(de::Error::custom)
     }
 }
 
