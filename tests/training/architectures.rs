@@ -1,11 +1,21 @@
 //! Every architecture trains, exports, and gives the same peptides on both engines.
 
+use std::path::Path;
+
 use crate::rig::{Rig, errors, succeed};
 
 fn peptides(table: &str) -> Vec<String> {
     let column =
         table.lines().next().unwrap().split('\t').position(|name| name == "peptidoform").unwrap();
     table.lines().skip(1).map(|row| row.split('\t').nth(column).unwrap().to_owned()).collect()
+}
+
+fn manifest(rig: &Rig) -> serde_json::Value {
+    serde_json::from_slice(&rig.read("model/manifest.json")).unwrap()
+}
+
+fn weights(model: &Path, name: &str) -> Vec<f32> {
+    novostream::Model::from_folder(model).unwrap().weights().values(name).to_vec()
 }
 
 fn check(flags: &str) -> Rig {
@@ -84,12 +94,30 @@ fn deepnovo_v2_with_and_without_the_lstm() {
 
 #[test]
 fn a_library_teaches_the_intensity_network() {
-    check("--width 8 --library train.mgf");
+    let rig = check("--width 8 --library train.mgf");
+    assert_eq!(manifest(&rig)["training"][0]["library"], 150);
+
+    // A seeded run repeats exactly, so only the other library can change the weights.
+    let flags = "--steps 12 --ranker-steps 1 --width 8 --library unseen.mgf";
+    succeed(rig.trainer(&format!("train.mgf -o other {flags}")));
+    let [own, other] =
+        ["model", "other"].map(|name| weights(&rig.path(name), "intensities.output.weight"));
+    assert!(own != other, "the library has no effect on the intensity network");
 }
 
 #[test]
 fn a_dia_model_grows_from_a_plain_one() {
-    check("--from default --dia");
+    let rig = check("--from default --dia");
+    assert_eq!(manifest(&rig)["elution"], true);
+
+    let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("models/default");
+    let [plain, grown] =
+        [default, rig.path("model")].map(|model| weights(&model, "site.input.weight"));
+    assert!(grown.len() > plain.len(), "the model has no inputs for elution profiles");
+    assert!(
+        grown[plain.len()..].iter().any(|&weight| weight != 0.0),
+        "those inputs were not trained"
+    );
 }
 
 #[test]
@@ -140,8 +168,7 @@ fn fine_tuning_learns_a_new_modification_and_compares_the_models() {
             .any(|line| words.iter().all(|word| line.split_whitespace().any(|own| own == *word)))
     };
     assert!(has_line(&["old", "new"]) && has_line(&["peptide_recall"]), "{log}");
-    let manifest: serde_json::Value =
-        serde_json::from_slice(&rig.read("model/manifest.json")).unwrap();
+    let manifest = manifest(&rig);
     assert!(manifest["residues"].as_array().unwrap().contains(&"S[Acetyl]".into()));
     assert_eq!(
         manifest["training"].as_array().unwrap().last().unwrap()["data"],
