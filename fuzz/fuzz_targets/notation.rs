@@ -1,11 +1,12 @@
-//! The parsers of single values: numbers, charges, times, titles, ProForma, tags and modification
-//! rules.
+//! The parsers of single values: numbers, charges, times, titles, ProForma, labels, tags and
+//! modification rules.
 
 #![no_main]
 
 use novostream::{
     chemistry::{Peptidoform, Rule, Tolerance},
     formats::fields,
+    labels::parse_label,
     search::Tag,
 };
 
@@ -14,4 +15,5 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let _ = (text.parse::<Tag>(), text.parse::<Tolerance>(), Rule::parse_all(text));
     assert!(fields::seconds(text, 60.0).is_none_or(f64::is_finite));
     assert!(!text.parse::<Peptidoform>().is_ok_and(|peptide| peptide.residues.is_empty()));
+    assert!(!parse_label(text).is_ok_and(|peptide| peptide.residues.is_empty()));
 });

@@ -8,11 +8,9 @@ use super::{Figures, FileFigures, Findings, Perturber, Scoreboard, Stress, Stres
 use crate::{
     chemistry::{Peptidoform, Rule, Tolerance},
     formats,
-    labels::{
-        Account, Checks, Dropped, LabelFlags, fit_precursor, is_held_out, parse_label,
-        read_labelled,
-    },
+    labels::{Account, Checks, LabelFlags, fit_precursor, is_held_out, own_label, read_labelled},
     pipeline::Feed,
+    protein::DecoyRule,
     run::Runner,
     spectrum::{Defect, Spectrum},
 };
@@ -142,8 +140,9 @@ impl Evaluation<'_> {
             return read_labelled(self.files, self.labels, LOOSE_CHECKS, each);
         }
         let (mut account, implied) = (Account::default(), self.labels.implied_rules()?);
+        let decoys = self.labels.decoy_rule();
         for (file, path) in self.files.iter().enumerate() {
-            read_unchecked(path, &implied, &mut account, |labelled| push(file, labelled))?;
+            read_unchecked(path, &implied, &decoys, &mut account, |labelled| push(file, labelled))?;
         }
         Ok(account)
     }
@@ -153,20 +152,19 @@ impl Evaluation<'_> {
 fn read_unchecked(
     path: &Path,
     implied: &[Rule],
+    decoys: &DecoyRule,
     account: &mut Account,
     mut each: impl FnMut(Labelled) -> Result<()>,
 ) -> Result<()> {
     for record in formats::open(path)? {
         let record = record?;
-        let alternatives = record.alternatives();
+        let (label, alternatives) = (own_label(&record, decoys), record.alternatives());
         let formats::Record { spectrum, defect, line, .. } = record;
-        let place = || format!("{}, line {line}", path.display());
-        match spectrum.label.as_deref().filter(|text| !text.is_empty()).map(parse_label) {
-            None => account.record(Dropped::NoLabel, place),
-            Some(Err(error)) => {
-                account.record(Dropped::UnreadableLabel, || format!("{}: {error}", place()))
+        match label {
+            Err(rejection) => {
+                account.reject(rejection, || format!("{}, line {line}", path.display()))
             }
-            Some(Ok(label)) => {
+            Ok(label) => {
                 let mut charge = only_charge(&spectrum);
                 let spectra: Vec<_> = std::iter::once(spectrum).chain(alternatives).collect();
                 let fitted = spectra.iter().find_map(|spectrum| {

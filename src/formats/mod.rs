@@ -3,6 +3,7 @@
 //! Every input passes through [`Text`], so each reader sees UTF-8 with `\n` line ends, whatever was
 //! on the disk.
 
+mod decoy_marks;
 mod error;
 mod fasta;
 mod feature_table;
@@ -14,6 +15,7 @@ mod source;
 mod text;
 mod write;
 
+pub(crate) use decoy_marks::DecoyMarks;
 pub use error::ReadError;
 pub use fasta::{add_fasta, open_database};
 pub use feature_table::{FeatureRow, FeatureTable, labelled_features};

@@ -36,6 +36,9 @@ impl Dropped {
     }
 }
 
+/// Why a label is dropped, with the particulars.
+pub type Rejection = (Dropped, String);
+
 /// Counts of labels kept and dropped. It prints as a few lines for the user.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Account {
@@ -57,6 +60,11 @@ impl Account {
 
     pub(crate) fn record(&mut self, why: Dropped, example: impl FnOnce() -> String) {
         self.dropped.entry(why).or_insert_with(|| (0, example())).0 += 1;
+    }
+
+    pub(crate) fn reject(&mut self, (why, detail): Rejection, place: impl FnOnce() -> String) {
+        let separator = if detail.is_empty() { "" } else { ": " };
+        self.record(why, || format!("{}{separator}{detail}", place()));
     }
 
     pub(super) fn note(&mut self, note: String) {

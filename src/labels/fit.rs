@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Dropped;
+use super::account::{Dropped, Rejection};
 use crate::{
     chemistry::{
         Peptidoform, Rule, Site, Tolerance,
@@ -24,9 +24,6 @@ pub struct Checks {
     pub precursor: Tolerance,
     pub fragment: Tolerance,
 }
-
-/// Why a label is dropped, with the particulars.
-pub type Rejection = (Dropped, String);
 
 pub struct Fit {
     pub spectrum: Spectrum,

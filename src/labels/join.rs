@@ -7,39 +7,48 @@ use rustc_hash::FxHashMap;
 use tempfile::{NamedTempFile, TempPath};
 
 use super::{
-    Account, Dropped,
-    fit::{Fit, Judge, Rejection, bad_spectrum},
+    account::{Account, Dropped, Rejection},
+    fit::{Fit, Judge, bad_spectrum},
+    label::parse_label,
     locator::{Key, keys_of},
-    numbering, parse_label,
+    numbering,
     shortlist::{Candidate, Shortlist},
 };
 use crate::{
     chemistry::Peptidoform,
     formats::{self, Record},
+    protein::DecoyRule,
     spectrum::Spectrum,
 };
 
 type Keep<'a> = &'a mut dyn FnMut(Spectrum, Peptidoform) -> Result<()>;
 
+/// The label that a spectrum carries, unless it is a library's decoy.
+pub fn own_label(record: &Record, decoys: &DecoyRule) -> Result<Peptidoform, Rejection> {
+    match record.spectrum.label.as_deref().filter(|text| !text.is_empty()) {
+        None => Err((Dropped::NoLabel, String::new())),
+        Some(_) if record.decoy_marks.is_decoy(decoys) => Err((Dropped::Decoy, String::new())),
+        Some(text) => {
+            parse_label(text).map_err(|error| (Dropped::UnreadableLabel, error.to_string()))
+        }
+    }
+}
+
 /// Takes the labels that the spectra carry.
 pub fn with_own_labels(
     path: &Path,
+    decoys: &DecoyRule,
     judge: &Judge,
     account: &mut Account,
     keep: Keep,
 ) -> Result<()> {
     for record in formats::open(path)? {
         let record = record?;
-        let place = |detail: &str| format!("{}, line {}{detail}", path.display(), record.line);
-        let Some(text) = record.spectrum.label.as_deref().filter(|text| !text.is_empty()) else {
-            account.record(Dropped::NoLabel, || place(""));
-            continue;
-        };
-        let label =
-            parse_label(text).map_err(|error| (Dropped::UnreadableLabel, error.to_string()));
-        match label.and_then(|label| try_label(&label, None, &record, judge)) {
+        match own_label(&record, decoys).and_then(|label| try_label(&label, None, &record, judge)) {
             Ok(fit) => deliver(fit, account, keep)?,
-            Err((why, detail)) => account.record(why, || place(&format!(": {detail}"))),
+            Err(rejection) => {
+                account.reject(rejection, || format!("{}, line {}", path.display(), record.line))
+            }
         }
     }
     Ok(())
@@ -127,9 +136,8 @@ pub fn with_matches(
         ));
     }
     for (candidate, verdict) in candidates.iter().zip(verdicts) {
-        if let Err((why, detail)) = verdict {
-            let separator = if detail.is_empty() { "" } else { ": " };
-            account.record(why, || format!("{}{separator}{detail}", shortlist.place(candidate)));
+        if let Err(rejection) = verdict {
+            account.reject(rejection, || shortlist.place(candidate));
         }
     }
     Ok(())

@@ -1,6 +1,9 @@
 //! Peptides as search engines and spectral libraries spell them.
 
-use super::shift::{self, Part, Place};
+use super::{
+    engine_names,
+    shift::{self, Part, Place},
+};
 use crate::chemistry::{AminoAcid, Modification, NotationError, Peptidoform, Residue};
 
 const MAX_LABEL_BYTES: usize = 2000;
@@ -13,7 +16,11 @@ pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
     if text.len() > MAX_LABEL_BYTES {
         return Err(error(format!("it is longer than the limit of {MAX_LABEL_BYTES} bytes")));
     }
-    let bare = without_charge_digit(without_flanks(text));
+    let unflanked = without_flanks(text);
+    if split_outside_brackets(unflanked, &['|']).nth(1).is_some() {
+        return one_of_alternatives(unflanked).map_err(error);
+    }
+    let bare = without_charge(unflanked);
     let proforma = || text.parse::<Peptidoform>().or_else(|error| bare.parse().map_err(|_| error));
     // Only ProForma has these signs, and the other spellings' rules could misread their text.
     if text.contains(['<', '{', '|', '#', '?', '^']) || text.contains(")[") {
@@ -23,7 +30,7 @@ pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
     if outside_brackets(bare).any(|c| c.is_ascii_lowercase())
         && outside_brackets(bare).any(|c| c.is_ascii_uppercase())
     {
-        return read_spelling(bare).map_err(error);
+        return read_spelling(without_bare_termini(bare, bare != unflanked)).map_err(error);
     }
     if text.to_ascii_lowercase().replace("unimod:", "").contains(':')
         && let Ok(peptide) = proforma()
@@ -31,6 +38,17 @@ pub fn parse_label(text: &str) -> Result<Peptidoform, NotationError> {
         return Ok(peptide);
     }
     read_spelling(bare).or_else(|cause| proforma().map_err(|_| error(cause)))
+}
+
+/// MetaMorpheus lists the peptides that match equally well. Only I and L may differ between them.
+fn one_of_alternatives(text: &str) -> Result<Peptidoform, String> {
+    let peptides = split_outside_brackets(text, &['|']).map(read_spelling);
+    let mut peptides = peptides.collect::<Result<Vec<_>, _>>()?.into_iter();
+    let first = peptides.next().ok_or("no residues")?;
+    match peptides.all(|other| other.has_masses_of(&first)) {
+        true => Ok(first),
+        false => Err("it lists several peptides, and does not say which is right".into()),
+    }
 }
 
 fn read_spelling(text: &str) -> Result<Peptidoform, String> {
@@ -54,6 +72,13 @@ pub(super) fn modify(peptide: &mut Peptidoform, position: usize, mark: &str) -> 
         _ if position > length => Part::CTerminus,
         _ => Part::SideChain,
     };
+    if engine_names::is_sequence_variant_note(mark) {
+        return Ok(());
+    }
+    if let Some(amino_acid) = engine_names::substituted_residue(mark) {
+        peptide.residues[at].amino_acid = amino_acid;
+        return Ok(());
+    }
     let place = Place { amino_acid: residue.amino_acid, part, is_last: position >= length };
     let Some(added) = shift::read(mark, place)? else { return Ok(()) };
     // PEAKS and others write a terminal modification after the first or the last residue.
@@ -76,6 +101,16 @@ pub(super) fn modify(peptide: &mut Peptidoform, position: usize, mark: &str) -> 
     Ok(())
 }
 
+/// For a number that is a shift whether or not it has a sign.
+pub(super) fn modify_by_shift(
+    peptide: &mut Peptidoform,
+    position: usize,
+    mass: &str,
+) -> Result<(), String> {
+    let sign = if mass.starts_with(['+', '-']) { "" } else { "+" };
+    modify(peptide, position, &format!("{sign}{mass}"))
+}
+
 fn without_flanks(text: &str) -> &str {
     let text = text.trim().trim_matches(['"', '_']);
     let text = text
@@ -91,11 +126,35 @@ fn without_flanks(text: &str) -> &str {
 }
 
 /// MSFragger writes the charge after the last residue: `K.PEPTIDE2.A`.
-fn without_charge_digit(text: &str) -> &str {
-    let shorter = text.strip_suffix(|c| matches!(c, '1'..='9'));
-    shorter
-        .filter(|rest| rest.ends_with(|c: char| c.is_ascii_uppercase() || c == ']'))
-        .unwrap_or(text)
+fn without_charge(text: &str) -> &str {
+    let rest = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_charge = text[rest.len()..].parse::<u8>().is_ok_and(|charge| (1..=12).contains(&charge));
+    let follows_peptide = rest.ends_with(|c: char| c.is_ascii_uppercase() || c == ']' || c == 'c');
+    if is_charge && follows_peptide { rest } else { text }
+}
+
+/// MSFragger may mark a terminus that has no modification: `nPEPTIDEc`. Proteome Discoverer writes
+/// modified residues small, so a last `c` is a cysteine unless more points to MSFragger.
+fn without_bare_termini(text: &str, has_charge: bool) -> &str {
+    let inner =
+        text.strip_prefix('n').filter(|rest| rest.starts_with(|c: char| c.is_ascii_uppercase()));
+    let is_of_msfragger = has_charge || text.starts_with('n');
+    let inner = inner.unwrap_or(text);
+    let inner = inner.strip_suffix('c').filter(|_| is_of_msfragger).unwrap_or(inner);
+    let has_small_residue =
+        outside_brackets(inner).any(|c| c.is_ascii_lowercase() && !"nc".contains(c));
+    if has_small_residue { text } else { inner }
+}
+
+pub(super) fn split_outside_brackets<'a>(
+    text: &'a str,
+    separators: &'a [char],
+) -> impl Iterator<Item = &'a str> {
+    let mut depth = 0;
+    text.split(move |c| {
+        depth += i32::from(matches!(c, '[' | '(')) - i32::from(matches!(c, ']' | ')'));
+        depth == 0 && separators.contains(&c)
+    })
 }
 
 fn outside_brackets(text: &str) -> impl Iterator<Item = char> {

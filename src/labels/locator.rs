@@ -4,42 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::{formats::fields, spectrum::Spectrum};
 
-const FILE_ENDINGS: &[&str] = &[
-    ".gz",
-    ".mgf",
-    ".mzml",
-    ".mzxml",
-    ".ms2",
-    ".raw",
-    ".d",
-    ".wiff",
-    ".wiff2",
-    ".msp",
-    ".xml",
-    ".pepxml",
-    ".pep",
-    ".mzid",
-    ".mztab",
-    ".txt",
-    ".tsv",
-    ".csv",
-    ".pin",
-    ".pout",
-    "_uncalibrated",
-    "_calibrated",
-];
-
-/// A run's name without folder, endings or case, so that `D:\x\Run1.raw` meets `run1.mzML.gz`.
-pub fn run_name(path: &str) -> String {
-    let file = path.trim().trim_end_matches(['/', '\\']).rsplit(['/', '\\']).next().unwrap_or(path);
-    let file = file.to_lowercase().replace("%20", " ");
-    let mut name = file.as_str();
-    while let Some(shorter) = FILE_ENDINGS.iter().find_map(|ending| name.strip_suffix(ending)) {
-        name = shorter;
-    }
-    name.to_owned()
-}
-
 /// All that a table says about which spectrum a match is of.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Locator {
@@ -80,6 +44,11 @@ impl Locator {
             file_number: in_file.map(|(file, _)| file),
             is_from_match_id: false,
         }
+    }
+
+    /// Whether the text is only a scan, as `1234` or `F1:1234`.
+    pub fn is_scan(text: &str) -> bool {
+        whole_number(text).is_some() || Self::read(text).file_number.is_some()
     }
 
     /// With what it lacks taken from `other`.
@@ -159,9 +128,9 @@ pub fn keys_of(spectrum: &Spectrum, ms2_before: u64, others_before: u64) -> Vec<
     names.into_iter().flatten().map(|name| Key::Name(name.to_owned())).chain(numbers).collect()
 }
 
-/// The 7 of `7`, `7-9` or `7,9`.
+/// The 7 of `7`, `7-9`, `7,9` or `7;9`.
 fn first_of_range(text: &str) -> Option<u64> {
-    let numbers: Option<Vec<u64>> = text.split(['-', ',']).map(whole_number).collect();
+    let numbers: Option<Vec<u64>> = text.split(['-', ',', ';']).map(whole_number).collect();
     numbers?.first().copied()
 }
 

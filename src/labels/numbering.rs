@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Account,
+    account::Account,
     locator::{Key, Locator, Numbering, keys_of},
     shortlist::{Candidate, Shortlist},
 };

@@ -1,34 +1,10 @@
 //! One modification as a search engine spells it: by name, by abbreviation, or by a rounded mass.
 
+use super::engine_names;
 use crate::chemistry::{AminoAcid, Modification};
 
 pub const HYDROGEN: f64 = 1.007_825;
 pub const HYDROXYL: f64 = 17.002_740;
-
-/// MaxQuant's and PEAKS's short forms, and the PSI-MOD accessions of the commonest modifications.
-const SHORT_FORMS: &[(&str, &str)] = &[
-    ("ox", "Oxidation"),
-    ("oxi", "Oxidation"),
-    ("o", "Oxidation"),
-    ("ac", "Acetyl"),
-    ("ph", "Phospho"),
-    ("p", "Phospho"),
-    ("de", "Deamidated"),
-    ("deam", "Deamidated"),
-    ("ca", "Carbamidomethyl"),
-    ("cam", "Carbamidomethyl"),
-    ("me", "Methyl"),
-    ("am", "Amidated"),
-    ("Amidation", "Amidated"),
-    ("MOD:00883", "Amidated"),
-    ("MOD:00719", "Oxidation"),
-    ("MOD:00425", "Oxidation"),
-    ("MOD:00394", "Acetyl"),
-    ("MOD:00696", "Phospho"),
-    ("MOD:00400", "Deamidated"),
-    ("MOD:00397", "Carbamidomethyl"),
-    ("MOD:01060", "Carbamidomethyl"),
-];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Part {
@@ -51,23 +27,10 @@ pub fn read(text: &str, place: Place) -> Result<Option<Modification>, String> {
     let number = text.strip_prefix("CHEMMOD:").unwrap_or(text).replace(',', ".");
     match number.parse::<f64>() {
         Ok(value) if value.abs() <= Modification::MAX_MASS => Ok(by_mass(&number, value, place)),
-        _ => by_name(text, place).map(Some),
+        _ => engine_names::modification(text, place.amino_acid)
+            .map(Some)
+            .ok_or_else(|| format!("the modification {text:?} is not built in; give its mass")),
     }
-}
-
-fn by_name(text: &str, place: Place) -> Result<Modification, String> {
-    // MaxQuant and Mascot add the sites: `Oxidation (M)`.
-    let name = text.split_once(" (").map_or(text, |split| split.0);
-    let name = match (name, place.amino_acid.letter()) {
-        ("gl", 'Q') => "Gln->pyro-Glu",
-        ("gl", 'E') => "Glu->pyro-Glu",
-        ("gl", _) => "GG",
-        _ => SHORT_FORMS
-            .iter()
-            .find(|form| form.0.eq_ignore_ascii_case(name))
-            .map_or(name, |form| form.1),
-    };
-    name.parse().map_err(|_| format!("the modification {text:?} is not built in; give its mass"))
 }
 
 /// A signed number is a shift. A bare one is a shift for Comet, and the residue's whole mass for

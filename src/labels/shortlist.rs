@@ -14,12 +14,14 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::{
-    Account, Dropped, LabelFlags,
+    account::{Account, Dropped},
     evidence::{Cut, Evidence, Tally},
-    locator::{Locator, run_name},
-    tables::{self, Row},
+    flags::LabelFlags,
+    locator::Locator,
+    run_name::{percent_decoded, possible_run_names, run_name},
+    tables::{self, Verdict},
 };
-use crate::{formats::Text, protein::DecoyRule};
+use crate::formats::Text;
 
 const BUFFER_BYTES: usize = 32 << 10;
 
@@ -33,6 +35,7 @@ pub struct Candidate {
     pub label: Result<String, String>,
     pub evidence: Option<Evidence>,
     pub precursor: Option<(f64, i32)>,
+    is_below_threshold: bool,
     /// Its run, if that is not named like the only input.
     other_run: Option<String>,
 }
@@ -40,6 +43,8 @@ pub struct Candidate {
 struct Table {
     path: PathBuf,
     cut: Cut,
+    /// Whether its marks of passing a threshold count.
+    has_threshold: bool,
     /// The table has a single run, so the only input is taken to be that run, renamed.
     is_of_renamed_run: bool,
 }
@@ -76,44 +81,64 @@ impl Shortlist {
         account: &mut Account,
     ) -> Result<()> {
         let (mut tally, mut first_run, mut has_several_runs) = (Tally::default(), None, false);
-        let decoys = DecoyRule::new(flags.decoy_prefix.as_deref());
-        let mut is_filtered_by_engine = false;
-        tables::read(text, &mut |row| {
-            let run = row.run.as_deref().map(run_name);
+        let decoys = flags.decoy_rule();
+        let (mut is_filtered_by_engine, mut is_any_accepted) = (false, false);
+        let mut has_threshold_marks = false;
+        tables::read(text, &mut |found| {
+            let run = found.run.as_deref().map(|location| self.name_of_run(location));
             has_several_runs |= *first_run.get_or_insert_with(|| run.clone()) != run;
-            let is_decoy = is_decoy(&row, &decoys);
-            is_filtered_by_engine |= row.is_filtered_by_engine;
-            if row.is_first_rank && row.label.is_some() {
-                tally.add(row.evidence, is_decoy);
+            let is_decoy = found.decoy_marks.is_decoy(&decoys);
+            is_filtered_by_engine |= found.is_filtered_by_engine;
+            is_any_accepted |= found.verdict == Verdict::Accepted;
+            has_threshold_marks |= found.verdict == Verdict::NotAccepted;
+            if found.is_first_rank && found.label.is_some() {
+                tally.add(found.evidence, is_decoy);
             }
-            let place = format!("{}, {}", path.display(), row.place);
-            let input = self.input_for(run.as_deref(), path).with_context(|| row.place.clone())?;
-            match (row.label, input.or((self.buffers.len() == 1).then_some(0))) {
+            let place = format!("{}, {}", path.display(), found.place);
+            let input =
+                self.input_for(run.as_deref(), path).with_context(|| found.place.clone())?;
+            match (found.label, input.or((self.buffers.len() == 1).then_some(0))) {
                 (None, _) => account.record(Dropped::NoLabel, || place),
-                _ if !row.is_first_rank => account.record(Dropped::LowerRank, || place),
+                _ if !found.is_first_rank => account.record(Dropped::LowerRank, || place),
                 _ if is_decoy => account.record(Dropped::Decoy, || place),
                 (_, None) => account.record(Dropped::OtherRun, || {
                     format!("{place}, run {}", run.unwrap_or_default())
                 }),
-                _ if row.is_rejected => account.record(Dropped::QValue, || place),
+                _ if found.verdict == Verdict::Rejected => {
+                    account.record(Dropped::QValue, || place)
+                }
                 (Some(label), Some(destination)) => {
-                    let candidate = Candidate {
+                    let mut candidate = Candidate {
                         table: self.tables.len(),
-                        place: row.place,
-                        locator: row.locator,
+                        place: found.place,
+                        locator: Locator::default(),
                         label: label.map(|peptide| peptide.to_string()),
-                        evidence: row.evidence,
-                        precursor: row.precursor.filter(|precursor| precursor.0.is_finite()),
+                        evidence: found.evidence,
+                        precursor: found.precursor.filter(|precursor| precursor.0.is_finite()),
+                        is_below_threshold: found.verdict == Verdict::NotAccepted,
                         other_run: run.filter(|_| input.is_none()),
                     };
-                    self.push(destination, &candidate)?;
+                    for locator in std::iter::once(found.locator).chain(found.further_scans) {
+                        candidate.locator = with_decoded_names(locator);
+                        self.push(destination, &candidate)?;
+                    }
                 }
             }
             Ok(())
         })?;
         let first_run = first_run.context("the table has no matches")?;
         let cut = tally.cut(flags.max_q_value, is_filtered_by_engine);
-        if let Some(remark) = cut.remark() {
+        // Comet, X!Tandem and OMSSA apply no threshold, and mark every match as failing it.
+        let has_threshold = is_any_accepted || matches!(cut, Cut::Unfiltered | Cut::Unscored);
+        if has_threshold_marks && !is_any_accepted {
+            let outcome = match has_threshold {
+                true => "and it has no known score to estimate q-values from",
+                false => "so its scores decide",
+            };
+            account.note(format!("{}: no match has passThreshold, {outcome}", path.display()));
+        }
+        let is_all_dropped = has_threshold && has_threshold_marks && !is_any_accepted;
+        if let Some(remark) = cut.remark().filter(|_| !is_all_dropped) {
             account.note(format!("{}: {remark}", path.display()));
         }
         let unknown_run = first_run.filter(|run| !self.inputs_by_name.contains_key(run));
@@ -123,8 +148,15 @@ impl Shortlist {
             account
                 .note(format!("{}: its only run, {run}, is taken to be the input", path.display()));
         }
-        self.tables.push(Table { path: path.into(), cut, is_of_renamed_run: renamed.is_some() });
+        let is_of_renamed_run = renamed.is_some();
+        self.tables.push(Table { path: path.into(), cut, has_threshold, is_of_renamed_run });
         Ok(())
+    }
+
+    fn name_of_run(&self, location: &str) -> String {
+        let [likelier, other] = possible_run_names(location);
+        let is_input = |name| self.inputs_by_name.contains_key(name);
+        if is_input(&other) && !is_input(&likelier) { other } else { likelier }
     }
 
     /// A table that names no runs is about the only input, or about the one that it is named after.
@@ -183,7 +215,9 @@ impl Shortlist {
             let place = || self.place(&candidate);
             if let Some(run) = candidate.other_run.as_ref().filter(|_| !table.is_of_renamed_run) {
                 account.record(Dropped::OtherRun, || format!("{}, run {run}", place()));
-            } else if !table.cut.admits(candidate.evidence) {
+            } else if !table.cut.admits(candidate.evidence)
+                || (table.has_threshold && candidate.is_below_threshold)
+            {
                 account.record(Dropped::QValue, place);
             } else {
                 passed.push(candidate);
@@ -204,8 +238,9 @@ impl Shortlist {
     }
 }
 
-/// A peptide that is in any target protein is a target.
-fn is_decoy(row: &Row, rule: &DecoyRule) -> bool {
-    row.is_marked_decoy
-        || (!row.proteins.is_empty() && row.proteins.iter().all(|protein| rule.is_decoy(protein)))
+/// Mascot percent-encodes the titles of spectra.
+fn with_decoded_names(mut locator: Locator) -> Locator {
+    let decoded: Vec<_> = locator.names.iter().filter_map(|name| percent_decoded(name)).collect();
+    locator.names.extend(decoded);
+    locator
 }

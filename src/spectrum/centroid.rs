@@ -17,12 +17,14 @@ struct Point {
 }
 
 impl Spectrum {
+    /// Subtracting a baseline leaves intensities below zero, which are no signal either.
     #[doc(hidden)]
     pub fn drop_zero_peaks(&mut self) {
-        if self.mz.len() == self.intensity.len() && self.intensity.contains(&0.0) {
+        let is_empty = |intensity: &f32| intensity.is_finite() && *intensity <= 0.0;
+        if self.mz.len() == self.intensity.len() && self.intensity.iter().any(is_empty) {
             let mut intensities = self.intensity.iter();
-            self.mz.retain(|_| intensities.next() != Some(&0.0));
-            self.intensity.retain(|&intensity| intensity != 0.0);
+            self.mz.retain(|_| !intensities.next().is_some_and(is_empty));
+            self.intensity.retain(|intensity| !is_empty(intensity));
         }
     }
 

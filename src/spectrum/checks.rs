@@ -106,9 +106,9 @@ impl Spectrum {
             return Err(format!("peak {} has an elution profile outside -1 to 1", at + 1));
         }
         for (at, (&mz, &intensity)) in self.mz.iter().zip(&self.intensity).enumerate() {
-            if !(intensity.is_finite() && intensity >= 0.0) {
+            if !intensity.is_finite() {
                 return Err(format!(
-                    "peak {} has intensity {intensity}, not a number of 0 or more",
+                    "peak {} has intensity {intensity}, not a finite number",
                     at + 1
                 ));
             }

@@ -6,6 +6,7 @@ mod centroid;
 mod checks;
 mod peaks;
 mod precursor;
+mod repeats;
 
 pub use accuracy::MassAccuracy;
 pub use acquisition::{Acquisition, Activation, Analyser, Polarity, UnknownName};

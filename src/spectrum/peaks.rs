@@ -75,6 +75,7 @@ impl Peaks {
         tolerance: FragmentTolerance,
         correct_offset: bool,
     ) -> Self {
+        let spectrum = &*spectrum.with_repeats_summed();
         let strongest = strongest(spectrum, limit.min(usize::from(u16::MAX)));
         let reference = strongest
             .get(2)

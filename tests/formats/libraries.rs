@@ -102,6 +102,54 @@ fn evaluate_takes_the_labels_and_reports_one_that_does_not_fit() {
 }
 
 #[test]
+fn the_whole_library_decides_whether_positions_count_from_one() {
+    let ambiguous = entry("AMMK/2", "Parent=300 Mods=1/2,M,Oxidation");
+    let with_mods = |mods: &str| entry("AMCK/2", &format!("Parent=300 Mods={mods}"));
+    let (from_zero, from_one) = (with_mods("1/1,M,Oxidation"), with_mods("1/2,M,Oxidation"));
+    let stated = ambiguous.replace("Oxidation", "Oxidation ModString=AMMK//Oxidation@M2/2");
+    for (text, expected) in [
+        (format!("{from_one}{ambiguous}"), "AM[Oxidation]MK"),
+        (format!("{ambiguous}{}{from_one}", library(50)), "AM[Oxidation]MK"),
+        (format!("{ambiguous}{from_zero}"), "AMM[Oxidation]K"),
+        (format!("{from_zero}{from_zero}{from_one}{ambiguous}"), "AMM[Oxidation]K"),
+        (ambiguous.clone(), "AMM[Oxidation]K"),
+        (stated, "AM[Oxidation]MK"),
+    ] {
+        let records = read(&text).unwrap();
+        assert_eq!(records.len(), text.matches("Name:").count());
+        assert!(records.is_sorted_by_key(|record| record.line));
+        let found = records.iter().find(|record| record.spectrum.id == "AMMK/2").unwrap();
+        assert_eq!(found.spectrum.label.as_deref(), Some(expected), "{text}");
+    }
+    let cut = sequence(format!("{ambiguous}{}Name: GASK/2\n", library(1)));
+    assert_eq!(cut.expect(1, "Was the copy cut short?").column("index"), ["0", "1"]);
+}
+
+#[test]
+fn a_decoy_entry_is_sequenced_but_is_no_label() {
+    let with_comment = |comment: &str| library(1).replace("Scan=7", comment);
+    let in_mgf = |field: &str| mgf(1).replace("PEPMASS", &format!("SEQ=GASK\n{field}\nPEPMASS"));
+    let decoys = [
+        with_comment("Remark=DECOY_shuffled"),
+        with_comment("Decoy=true"),
+        with_comment("Protein=2/DECOY_P1/rev_P2"),
+        with_comment("Protein=\"fake_P1 Kinase\""),
+        library(1).replace("Comment", "Decoy: Yes\nComment"),
+        library(1).replace("GASK", "DECOY_GASK"),
+    ];
+    let targets = [with_comment("Decoy=0"), with_comment("Protein=2/DECOY_P1/P2")];
+    let folder = Folder::new()
+        .with("library.msp", decoys.concat() + &targets.concat())
+        .with("library.mgf", ["DECOY=1", "PROTEIN=XXX_P1", "DECOY=False"].map(in_mgf).concat());
+    let mut command = Command::new(env!("CARGO_BIN_EXE_novostream"));
+    command.args(["evaluate", "--decoy-prefix", "fake_"]);
+    Ended::of(command.args(["library.msp", "library.mgf"].map(|name| folder.path(name))))
+        .expect(0, "labels: 3 kept")
+        .expect(0, "8  a decoy");
+    assert_eq!(folder.sequence(&["library.msp"]).column("status"), ["sequenced"; 8]);
+}
+
+#[test]
 fn a_wrong_count_costs_its_entry_and_a_cut_fails_the_file() {
     let ended = sequence(replace_nth(&library(3), 2, "peaks: 5", "peaks: 6"));
     let statuses =

@@ -8,6 +8,7 @@ mod dialects;
 mod libraries;
 mod limits;
 mod output;
+mod peak_lists;
 mod precursors;
 #[path = "../service/process.rs"]
 #[allow(dead_code)]

@@ -84,12 +84,13 @@ fn value_of(ended: &Ended, look_at: &str) -> String {
     if ended.code != 0 {
         return format!("refused: {}", ended.stderr);
     }
+    let figure =
+        |name| serde_json::from_str::<serde_json::Value>(&ended.stdout).unwrap()[name].clone();
     match look_at {
-        "spectra" => {
-            format!(
-                "{} labelled",
-                serde_json::from_str::<serde_json::Value>(&ended.stdout).unwrap()["spectra"]
-            )
+        "spectra" => format!("{} labelled", figure("spectra")),
+        "peptide_recall" => figure("peptide_recall").to_string(),
+        "spectra, peptide_recall" => {
+            format!("{} labelled, recall {}", figure("spectra"), figure("peptide_recall"))
         }
         "the three most confident peptides" => {
             let rows = table(&ended.stdout);
@@ -114,7 +115,17 @@ fn value_of(ended: &Ended, look_at: &str) -> String {
 #[test]
 #[ignore = "needs NOVOSTREAM_DATA"]
 fn each_case_that_was_once_misread_gives_its_right_value() {
-    let folder = shared("failing");
+    assert_cases_are_right("failing");
+}
+
+#[test]
+#[ignore = "needs NOVOSTREAM_DATA"]
+fn each_case_from_a_public_bug_report_gives_its_right_value() {
+    assert_cases_are_right("faults");
+}
+
+fn assert_cases_are_right(name: &str) {
+    let folder = shared(name);
     let cases = table(&fs::read_to_string(folder.join("cases.tsv")).unwrap());
     assert!(!cases.is_empty());
     let mut wrong = Vec::new();

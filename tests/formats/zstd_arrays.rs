@@ -60,10 +60,10 @@ fn numpress_is_decoded_after_zstd() {
         read(file(1003783, &line, &line)).unwrap()[0].spectrum.mz,
         [100.0, 101.5, 103.0, 104.5, 106.0]
     );
-    let logarithms = [&1f64.to_be_bytes()[..], &[1, 0].repeat(5)].concat();
+    let logarithms = [&1f64.to_be_bytes()[..], &[1, 0, 2, 0, 3, 0, 4, 0, 5, 0]].concat();
     assert_eq!(
         read(file(1003785, &logarithms, &logarithms)).unwrap()[0].spectrum.mz,
-        [1f64.exp_m1(); 5]
+        [1.0, 2.0, 3.0, 4.0, 5.0].map(f64::exp_m1)
     );
 }
 

@@ -48,6 +48,8 @@ fn a_match_is_a_decoy_if_all_its_proteins_are_marked() {
         "sp|P2_REVERSED|B_HUMAN",
         "XXX_P1(pre=K,post=A);XXX_P2(pre=R,post=-)",
         "decoy_P1(7)",
+        "rev_P1 Synthase, mitochondrial;rev_P2 2,3-mutase; Short=PGM1",
+        "rev_P1 Synthase@@rev_P2 Kinase",
     ];
     let rows: String =
         decoys.iter().map(|protein| format!("101\t{}\t{protein}\t0\n", SHIFTED[0])).collect();
@@ -56,10 +58,20 @@ fn a_match_is_a_decoy_if_all_its_proteins_are_marked() {
         SHIFTED[1], SHIFTED[2]
     );
     let table = format!("scan\tpeptide\tprotein\tq-value\n{rows}{targets}");
-    evaluate(&spectra(), &table, &[]).expect(0, "labels: 2 kept").expect(0, "4  a decoy");
+    evaluate(&spectra(), &table, &[]).expect(0, "labels: 2 kept").expect(0, "6  a decoy");
     evaluate(&spectra(), &table, &["--decoy-prefix", "fake_"])
         .expect(0, "labels: 1 kept")
-        .expect(0, "5  a decoy");
+        .expect(0, "7  a decoy");
+}
+
+#[test]
+fn a_target_is_found_after_the_description_of_a_decoy() {
+    let lists =
+        ["rev_P1 Kinase; P2 Lyase", "rev_P1 Kinase, sp|P2|B_HUMAN", "rev_P1 Kinase@@target"];
+    let tsv = table("scan\tpeptide\tproteins", |at, peptide| {
+        format!("10{}\t{peptide}\t{}", at + 1, lists[at])
+    });
+    evaluate(&spectra(), &tsv, &[]).expect(0, "labels: 3 kept");
 }
 
 #[test]

@@ -24,8 +24,50 @@ fn flanks_and_padding_are_dropped() {
         " peptide ",
         "PEPTIDE/2",
         "n[1]PEPTIDEc[17]",
+        "-.nPEPTIDE2.-",
+        "K.nPEPTIDEc10.A",
+        "PEPTIDEc2",
+        "nPEPTIDEc",
     ];
     assert_all_read_as("PEPTIDE", &spellings);
+}
+
+#[test]
+fn a_small_letter_among_capitals_can_be_a_residue() {
+    assert_all_read_as("NEMC", &["[K].NEMc.[A]", "nEmC", "nemc"]);
+}
+
+#[test]
+fn peaks_notes_on_a_variant_leave_the_peptide_as_written() {
+    let spellings = ["AF(sub Y)M(+15.99)K", "AF(ins)M(+15.99)K", "A(del GS)FM(+15.99)(sub L)K"];
+    assert_all_read_as("AFM[Oxidation]K", &spellings);
+}
+
+#[test]
+fn metamorpheus_names_become_unimods() {
+    for (spelling, expected) in [
+        ("[Common Biological:Acetylation on X]AK", "[Acetyl]-AK"),
+        ("[Common Biological:Glu to PyroGlu on Q]QK", "[Gln->pyro-Glu]-QK"),
+        ("[Multiplex Label:TMT18 on X]AK[Multiplex Label:TMT18 on K]", "[TMTpro]-AK[TMTpro]"),
+        ("AK-[Less Common:Amidation on X]", "AK-[Amidated]"),
+        ("AN[Common Artifact:Ammonia loss on N]K", "AN[Ammonia-loss]K"),
+        ("AP[Common Biological:Hydroxylation on P]K", "AP[Oxidation]K"),
+        ("AK[Common Biological:Succinylation on K]R", "AK[Succinyl]R"),
+        ("AY[Common Biological:Nitrosylation on Y]K", "AY[Nitro]K"),
+        ("AC[Common Biological:Nitrosylation on C]K", "AC[Nitrosyl]K"),
+        ("AK[Trypsin Digested:GG (Ubiquitination Site) on K]R", "AK[GG]R"),
+        ("AD[Metal:Fe[III] on D]K", "AD[Cation:Fe[III]]K"),
+        ("AK[Unimod:Label:13C(6)15N(2) on K]", "AK[Label:13C(6)15N(2)]"),
+        ("AS[UniProt:Phosphoserine on S]K", "AS[Phospho]K"),
+        ("AH[UniProt:Tele-methylhistidine on H]K", "AH[Methyl]K"),
+        ("AK[UniProt:N6,N6,N6-trimethyllysine on K]R", "AK[Trimethyl]R"),
+        ("AR[UniProt:Asymmetric dimethylarginine on R]K", "AR[Dimethyl]K"),
+        ("AP[UniProt:4-hydroxyproline on P]K", "AP[Oxidation]K"),
+        ("GA[1 nucleotide substitution:A->S on A]K", "GSK"),
+        ("ALK|AIK", "ALK"),
+    ] {
+        assert_all_read_as(expected, &[spelling]);
+    }
 }
 
 #[test]
@@ -125,6 +167,8 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         ("PEKc[16]A", "must end the peptide"),
         ("P(DE)[+1]K", "range"),
         ("PEM[1e9]K", "not built in"),
+        ("AM(ox)MK|AMM(ox)K", "several peptides"),
+        ("AK[Custom:Shiny on K]", "not built in"),
         ("__", "no residues"),
         (&"A".repeat(3000), "limit"),
     ];

@@ -2,7 +2,7 @@
 
 use super::{
     Draft, Parser, fields,
-    peak_list::{self, PeakList},
+    peak_list::{self, PeakList, without_python_syntax},
     precursors::{MAX_PRECURSORS, PrecursorIon, add_charges},
 };
 use crate::{
@@ -182,10 +182,13 @@ fn add_settings(to: &mut Acquisition, settings: Acquisition) {
 impl Block {
     fn set_field(&mut self, key: &str, value: &str, line: u64) {
         let draft = &mut self.peaks.draft;
+        draft.record.decoy_marks.read_field(key, value);
         let spectrum = &mut draft.record.spectrum;
         match key {
             "title" => spectrum.id = value.into(),
-            "name" | "spectrumid" if spectrum.id.is_empty() => spectrum.id = value.into(),
+            "name" | "compoundname" | "spectrumid" if spectrum.id.is_empty() => {
+                spectrum.id = value.into()
+            }
             "scans" | "scan" | "scannumber" | "scannum" | "scanno" | "scannr" => {
                 draft.set_scan(value)
             }
@@ -195,14 +198,22 @@ impl Block {
             "sequence" | "peptide" | "peptidesequence" | "proforma" if !value.is_empty() => {
                 spectrum.label.get_or_insert_with(|| value.into());
             }
-            "pepmass" => self.set_precursor(value, line),
+            "pepmass" => self.set_precursor(&without_python_syntax(value), line),
             "precursormz" | "precursor" | "precmz" | "pepmz" | "parentmz" => {
                 self.counts.precursors += 1;
                 draft.precursor_mz =
-                    draft.precursor_mz.or(peak_list::columns(value).map(|columns| columns.mz));
+                    draft
+                        .precursor_mz
+                        .or(peak_list::columns(&without_python_syntax(value))
+                            .map(|columns| columns.mz));
             }
             "charge" | "charges" | "precursorcharge" | "chargestate" | "z" if !value.is_empty() => {
-                let charges = draft.require(fields::charges(value), line, value, "a charge");
+                let charges = draft.require(
+                    fields::charges(&without_python_syntax(value)),
+                    line,
+                    value,
+                    "a charge",
+                );
                 if self.charges.len() <= MAX_PRECURSORS {
                     self.charges.push(Vec::new());
                 }

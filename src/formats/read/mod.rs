@@ -8,6 +8,7 @@ mod instruments;
 mod mgf;
 mod ms2;
 mod msp;
+mod msp_counting;
 mod msp_label;
 mod mzml;
 mod mzml_precursor;

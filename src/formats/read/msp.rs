@@ -2,7 +2,9 @@
 //! the peaks.
 
 use super::{
-    Draft, Parser, fields, msp_label,
+    Draft, Parser, fields,
+    msp_counting::Counting,
+    msp_label::{self, Readings},
     peak_list::{self, PeakList},
 };
 use crate::{
@@ -14,7 +16,9 @@ use crate::{
 fn field(line: &str) -> Option<(String, &str)> {
     let (name, value) =
         line.split_once(':').filter(|_| line.starts_with(|c: char| c.is_ascii_alphabetic()))?;
-    Some((fields::key(name), value.trim()))
+    // matchms renames the field.
+    let key = Some(fields::key(name)).filter(|key| key != "compoundname");
+    Some((key.unwrap_or_else(|| "name".into()), value.trim()))
 }
 
 pub(super) fn is_peak_count(line: &str) -> bool {
@@ -25,16 +29,17 @@ pub(super) struct Msp {
     lines: Lines,
     /// Whether the current line opens an entry and has not been acted on.
     at_start: bool,
+    counting: Counting,
+    /// How the file has ended, while entries before that still wait.
+    end: Option<Result<(), ReadError>>,
 }
 
 impl Msp {
     pub fn new(lines: Lines) -> Self {
-        Self { lines, at_start: false }
+        Self { lines, at_start: false, counting: Counting::default(), end: None }
     }
-}
 
-impl Parser for Msp {
-    fn next_scan(&mut self, _all_scans: bool) -> Result<Option<Draft>, ReadError> {
+    fn next_entry(&mut self) -> Result<Option<(Draft, Readings)>, ReadError> {
         let lines = &mut self.lines;
         let start = lines.offset();
         let mut entry: Option<Entry> = None;
@@ -84,6 +89,23 @@ impl Parser for Msp {
     }
 }
 
+impl Parser for Msp {
+    fn next_scan(&mut self, _all_scans: bool) -> Result<Option<Draft>, ReadError> {
+        while self.end.is_none() && !self.counting.is_ready() {
+            match self.next_entry() {
+                Ok(Some((draft, readings))) => {
+                    self.counting.push(draft, readings, self.lines.offset())
+                }
+                end => self.end = Some(end.map(drop)),
+            }
+        }
+        match self.counting.pop() {
+            None => self.end.take().transpose().map(|_| None),
+            draft => Ok(draft),
+        }
+    }
+}
+
 struct Entry {
     peaks: PeakList,
     has_name: bool,
@@ -118,6 +140,7 @@ impl Entry {
 
     fn set_field(&mut self, key: &str, value: &str, line: u64) {
         let draft = &mut self.peaks.draft;
+        draft.record.decoy_marks.read_field(key, value);
         match key {
             "name" => {
                 draft.record.spectrum.id = value.into();
@@ -135,12 +158,18 @@ impl Entry {
                         as usize);
             }
             "precursormz" | "pepmass" if !fields::is_missing(value) => {
-                let mz = peak_list::columns(value).map(|columns| columns.mz);
+                let mz = peak_list::columns(&peak_list::without_python_syntax(value))
+                    .map(|columns| columns.mz);
                 draft.precursor_mz = draft.require(mz, line, value, "a precursor m/z");
             }
             "mw" => self.molecular_weight = fields::number(value),
             "charge" | "precursorcharge" => {
-                let charges = draft.require(fields::charges(value), line, value, "a charge");
+                let charges = draft.require(
+                    fields::charges(&peak_list::without_python_syntax(value)),
+                    line,
+                    value,
+                    "a charge",
+                );
                 draft.add_charges(charges.into_iter().flatten());
             }
             "precursortype" if value.ends_with('-') => draft.set_polarity("-"),
@@ -167,7 +196,7 @@ impl Entry {
         }
     }
 
-    fn finish(mut self) -> Draft {
+    fn finish(mut self) -> (Draft, Readings) {
         let comment = Comment(&self.comment);
         let line = self.comment_line;
         if let Some(time) =
@@ -188,8 +217,13 @@ impl Entry {
         let spectrum = &mut draft.record.spectrum;
         spectrum.scan =
             comment.word("Scan").filter(|scan| scan.parse::<u64>().is_ok()).map(String::from);
-        spectrum.label =
-            msp_label::proforma(&name, comment.word("Mods"), comment.rest("ModString"));
+        let readings = msp_label::readings(&name, comment.word("Mods"), comment.rest("ModString"));
+        spectrum.label = readings.any();
+        for key in ["remark", "spec", "status", "decoy", "isdecoy", "is_decoy", "protein"] {
+            if let Some(value) = comment.word(key) {
+                draft.record.decoy_marks.read_field(&fields::key(key), value);
+            }
+        }
         let in_comment =
             ["Parent", "PrecursorMZ", "Mz_exact"].into_iter().find_map(|key| comment.word(key));
         if let Some(text) = in_comment.filter(|_| draft.precursor_mz.is_none()) {
@@ -208,7 +242,7 @@ impl Entry {
             }
             Some(_) => {}
         }
-        draft
+        (draft, readings)
     }
 }
 

@@ -51,32 +51,64 @@ pub(super) fn charge(name: &str) -> Option<&str> {
         .filter(|charge| charge.trim_matches(['+', '-']).parse::<u8>().is_ok())
 }
 
-/// `None` if the name is no peptide's. A list that does not fit the peptide is passed on as it
-/// stands, so that the label is reported as unreadable and not taken for an unmodified one.
-pub(super) fn proforma(name: &str, mods: Option<&str>, mod_string: Option<&str>) -> Option<String> {
+/// An entry's peptide in ProForma. NIST and Prosit count the positions of `Mods=` from 0, and
+/// MS2PIP from 1. A reading is `None` if the residues' letters rule it out.
+#[derive(Default)]
+pub(super) struct Readings {
+    pub from_zero: Option<String>,
+    pub from_one: Option<String>,
+}
+
+impl Readings {
+    fn certain(label: String) -> Self {
+        Self { from_zero: Some(label.clone()), from_one: Some(label) }
+    }
+
+    pub fn any(&self) -> Option<String> {
+        self.from_zero.clone().or_else(|| self.from_one.clone())
+    }
+}
+
+/// There is no reading if the name is no peptide's. A list that does not fit the peptide is passed
+/// on as it stands, so that the label is reported as unreadable, and not taken as unmodified.
+pub(super) fn readings(name: &str, mods: Option<&str>, mod_string: Option<&str>) -> Readings {
     let (peptide, suffix) = name.split_once('/').unwrap_or((name, ""));
     let letters = letters(peptide);
     let is_peptide = charge(name).is_some() || (mods.is_some() && letters.len() == peptide.len());
     if letters.is_empty() || !is_peptide {
-        return None;
+        return Readings::default();
     }
     let in_name = || {
         let (_, rest) = suffix.split_once('_')?;
         rest.get(..=rest.rfind(')')?).filter(|list| list.contains(','))
     };
-    let (text, listed, origins): (_, _, &[i32]) = match (mods.or_else(in_name), mod_string) {
-        // NIST and Prosit count from 0. MS2PIP has counted from 1, which the residues' letters
-        // show.
-        (Some(text), _) => (text, read_mods(text), &[0, 1]),
-        (None, Some(text)) => (text, read_mod_string(text), &[1]),
-        (None, None) => ("", Some(Vec::new()), &[]),
-    };
+    let mods = mods.or_else(in_name);
+    let listed =
+        mods.map_or_else(|| mod_string.map_or(Some(Vec::new()), read_mod_string), read_mods);
     if listed.as_ref().is_some_and(Vec::is_empty) {
-        return Some(peptide.replace("M(O)", "M[Oxidation]"));
+        return Readings::certain(peptide.replace("M(O)", "M[Oxidation]"));
     }
-    let written = listed
-        .and_then(|listed| origins.iter().find_map(|&origin| write(&letters, &listed, origin)));
-    Some(written.unwrap_or_else(|| format!("{peptide} with the modifications {text}")))
+    // `ModString=` always counts from 1.
+    let stated =
+        mod_string.and_then(read_mod_string).and_then(|listed| write(&letters, &listed, 1));
+    let counted_from =
+        |origin| write(&letters, listed.as_ref().filter(|_| mods.is_some())?, origin);
+    match (counted_from(0), counted_from(1)) {
+        (None, None) => Readings::certain(stated.filter(|_| mods.is_none()).unwrap_or_else(|| {
+            format!("{peptide} with the modifications {}", mods.or(mod_string).unwrap_or_default())
+        })),
+        (from_zero, from_one)
+            if from_zero != from_one
+                && stated.is_some()
+                && [&from_zero, &from_one].contains(&&stated) =>
+        {
+            Readings {
+                from_zero: from_zero.filter(|label| Some(label) == stated.as_ref()),
+                from_one: from_one.filter(|label| Some(label) == stated.as_ref()),
+            }
+        }
+        (from_zero, from_one) => Readings { from_zero, from_one },
+    }
 }
 
 /// The capitals outside brackets, as a name may also show its modifications: `M(O)`, `n[43]`.

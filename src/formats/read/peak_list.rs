@@ -1,5 +1,7 @@
 //! What MGF, MS2 and MSP share: one peak a line, among lines of other kinds.
 
+use std::borrow::Cow;
+
 use super::{Draft, fields};
 use crate::formats::{Lines, ReadError};
 
@@ -41,6 +43,20 @@ pub(super) struct Columns<'a> {
 /// Whether the line has an m/z and an intensity.
 pub(super) fn is_full_peak(line: &str) -> bool {
     columns(line).is_some_and(|columns| columns.intensity.is_some())
+}
+
+/// matchms writes Python's text for a tuple or a list: `(510.2, None)`, `[np.int64(2)]`. This gives
+/// the items between spaces, with 0 for `None`. Any other text stays as it is.
+pub(super) fn without_python_syntax(text: &str) -> Cow<'_, str> {
+    let within = |open, close| text.strip_prefix(open)?.strip_suffix(close);
+    let inner = within('(', ')').or_else(|| within('[', ']'));
+    let Some(inner) = inner.or(text.starts_with("np.").then_some(text)) else { return text.into() };
+    let items = inner.split(',').map(|item| {
+        let bare = item.rsplit(['(', '[']).next().unwrap_or(item);
+        let bare = bare.trim_matches([' ', ')', ']', '\'', '"']);
+        if bare == "None" { "0" } else { bare }
+    });
+    items.collect::<Vec<_>>().join(" ").trim().to_owned().into()
 }
 
 pub(super) fn columns(line: &str) -> Option<Columns<'_>> {
@@ -106,9 +122,9 @@ impl PeakList {
         let spectrum = &mut self.draft.record.spectrum;
         if !is_like_the_first {
             self.draft.fail(line, "some peaks have an intensity and some have none");
-        } else if intensity == 0.0 {
-            // Padding, whatever its m/z.
-        } else if !(mz.is_finite() && mz > 0.0 && intensity.is_finite() && intensity > 0.0) {
+        } else if intensity.is_finite() && intensity <= 0.0 {
+            // Padding, or noise below a subtracted baseline, whatever its m/z.
+        } else if !(mz.is_finite() && mz > 0.0 && intensity.is_finite()) {
             self.draft.fail(
                 line,
                 format_args!("a peak needs two positive numbers, not {mz:?} and {intensity:?}"),

@@ -1,6 +1,6 @@
 //! One scan of a file, and the steps after parsing that all formats share.
 
-use std::fmt::Display;
+use std::{borrow::Cow, fmt::Display};
 
 use super::{
     fields,
@@ -8,7 +8,7 @@ use super::{
     title::Title,
 };
 use crate::{
-    formats::error::quoted,
+    formats::{decoy_marks::DecoyMarks, error::quoted},
     spectrum::{Acquisition, Activation, Analyser, Defect, Polarity, Spectrum},
 };
 
@@ -32,6 +32,8 @@ pub struct Record {
     /// Whether it lists more than [`MAX_PRECURSORS`](super::MAX_PRECURSORS), of which only the
     /// first are kept.
     pub has_too_many_precursors: bool,
+    /// Whether its label is a library's decoy.
+    pub(crate) decoy_marks: DecoyMarks,
 }
 
 impl Record {
@@ -279,9 +281,13 @@ impl Draft {
         if self.is_profile != Some(true) {
             spectrum.drop_zero_peaks();
         }
-        if !self.has_mobility_array
-            && self.is_profile.unwrap_or_else(|| spectrum.looks_like_profile())
-        {
+        if self.has_mobility_array {
+            return;
+        }
+        if let Cow::Owned(summed) = spectrum.with_repeats_summed() {
+            *spectrum = summed;
+        }
+        if self.is_profile.unwrap_or_else(|| spectrum.looks_like_profile()) {
             spectrum.centroid();
         }
     }

@@ -5,7 +5,7 @@ use std::io::{BufRead, Cursor, Read, SeekFrom};
 use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::{
-    formats::{MAX_LINE_BYTES, fields},
+    formats::{DecoyMarks, MAX_LINE_BYTES, fields},
     labels::evidence::{Evidence, Scale},
 };
 
@@ -55,10 +55,9 @@ impl Line {
         Ok(None)
     }
 
-    /// Whether the cell says yes, in the way of any engine or spreadsheet.
-    pub fn is_set(&self, column: Option<usize>) -> bool {
-        let yes = ["+", "1", "1.0", "true", "yes", "y", "decoy", "wahr", "vrai", "verdadero"];
-        self.get(column).is_some_and(|cell| yes.iter().any(|word| cell.eq_ignore_ascii_case(word)))
+    /// Whether the cell marks a decoy.
+    pub fn marks_decoy(&self, column: Option<usize>) -> bool {
+        self.get(column).is_some_and(DecoyMarks::is_yes)
     }
 
     /// The column of the first of these names that is here, comparing only letters and digits.

@@ -1,5 +1,5 @@
-//! Tables with one header line: Sage, MaxQuant, FragPipe, Comet, MS-GF+, PEAKS, Percolator, and
-//! feature CSV.
+//! Tables with one header line: Sage, MaxQuant, FragPipe, MSFragger, Comet, MS-GF+, MetaMorpheus,
+//! PEAKS, Percolator, and feature CSV.
 //!
 //! Columns are found by name, not by engine, so a table still reads after some are cut or moved.
 
@@ -8,27 +8,29 @@ use std::io::BufRead;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{
-    Row, Sink,
     cells::{DELIMITERS, Line, Lines},
     match_id::MatchId,
-    read_label, split_proteins,
+    modification_lists::with_fragpipe_or_comet_list,
+    table_match::{Sink, TableMatch, read_label},
 };
 use crate::{
     chemistry::Peptidoform,
+    formats::DecoyMarks,
     labels::{
         evidence::Scale,
-        label::modify,
         locator::{Locator, whole_number},
     },
 };
 
+/// A spectrum that is merged from more scans, or a feature that has more, is a damaged cell.
+const MAX_SCANS_IN_CELL: usize = 1000;
 const MAX_LINES_BEFORE_HEADER: usize = 50;
 
 struct Columns {
     header: Line,
     modified: Option<usize>,
     plain: Option<usize>,
-    /// FragPipe's and Comet's list of modifications. Only it has the fixed ones.
+    /// FragPipe's, MSFragger's and Comet's list of modifications. Only it has the fixed ones.
     listed: Option<usize>,
     run: Option<usize>,
     scan: Option<usize>,
@@ -57,9 +59,15 @@ impl Columns {
         let scales = header.scales(Scale::named);
         let of_fragpipe = ["assignedmodifications", "mappedproteins", "peptideprophetprobability"];
         let columns = Self {
-            modified: column(&["modifiedsequence", "modifiedpeptide", "peptidoform", "proforma"]),
-            plain: column(&["plainpeptide", "peptide", "sequence", "seq"]),
-            listed: column(&["assignedmodifications"])
+            modified: column(&[
+                "modifiedsequence",
+                "modifiedpeptide",
+                "fullsequence",
+                "peptidoform",
+                "proforma",
+            ]),
+            plain: column(&["plainpeptide", "peptide", "sequence", "basesequence", "seq"]),
+            listed: column(&["assignedmodifications", "modificationinfo"])
                 .or(column(&["plainpeptide"]).and(column(&["modifications"]))),
             run: column(&["rawfile", "filename", "file", "specfile", "sourcefile", "run"]),
             scan: column(&["scannumber", "scannr", "scannum", "scan", "scans", "spectrumid"]),
@@ -68,10 +76,16 @@ impl Columns {
             title: column(&["title", "spectrumtitle", "nativeid", "spectrumnativeid"]),
             file_number: column(&["fileidx"]),
             rank: column(&["rank", "num", "hitrank", "xcorrrank"]),
-            decoy: column(&["reverse", "decoy", "isdecoy", "targetdecoy"]),
+            decoy: column(&[
+                "reverse",
+                "decoy",
+                "isdecoy",
+                "targetdecoy",
+                "decoycontaminanttarget",
+            ]),
             sign: column(&["label"]),
             proteins: column(&["proteins", "protein", "proteinids", "proteinid"]),
-            other_proteins: column(&["mappedproteins"]),
+            other_proteins: column(&["mappedproteins", "alternativeproteins"]),
             accessions: column(&["accession", "accessions", "proteinaccession"]),
             is_fragpipe: column(&["spectrum"]).and(column(&of_fragpipe)).is_some(),
             scales,
@@ -91,12 +105,16 @@ impl Columns {
         // A spreadsheet turns `-.PEPTIDE.R` into `#NAME?`.
         let modified = line.get(self.modified).filter(|cell| !cell.starts_with('#'));
         match (line.get(self.plain), line.get(self.listed)) {
-            (Some(plain), Some(list)) => Some(with_listed(plain, list)),
+            (Some(plain), Some(list)) => Some(with_fragpipe_or_comet_list(plain, list)),
             (plain, _) => modified.or(plain).map(read_label),
         }
     }
 
-    fn proteins(&self, line: &Line) -> Vec<String> {
+    fn protein_lists(&self, line: &Line) -> Vec<String> {
+        // Where there are accessions, PEAKS's `Protein ID` is only a row number.
+        if let Some(accessions) = line.get(self.accessions) {
+            return vec![accessions.replace(':', ",")];
+        }
         // Percolator gives each further protein a cell of its own, past the last named column.
         let named =
             self.header.cells.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
@@ -104,15 +122,20 @@ impl Columns {
         let overflow = if is_last { line.cells.len() } else { 0 };
         let columns =
             [self.proteins, self.other_proteins].into_iter().chain((named..overflow).map(Some));
-        let cells = columns.filter_map(|column| line.get(column));
-        let accessions = line.get(self.accessions).filter(|_| self.proteins.is_none());
-        let accessions =
-            accessions.into_iter().flat_map(|cell| split_proteins(cell, &[';', ',', ':']));
-        cells.flat_map(|cell| split_proteins(cell, &[';', ','])).chain(accessions).collect()
+        columns.filter_map(|column| line.get(column)).map(str::to_owned).collect()
     }
 
-    /// One row, or one for each scan of a feature.
-    fn rows(&self, line: &Line, run_of_table: Option<&str>) -> Result<Vec<Row>> {
+    /// A feature or a merged spectrum of PEAKS lists several. A title may hold semicolons too.
+    fn scans<'a>(&self, line: &'a Line) -> Vec<&'a str> {
+        let cell = line.get(self.scan).unwrap_or_default();
+        let listed = || cell.split(';').map(str::trim).filter(|scan| !scan.is_empty());
+        match self.precursor.is_some() || listed().all(Locator::is_scan) {
+            true => listed().collect(),
+            false => vec![cell],
+        }
+    }
+
+    fn read(&self, line: &Line, run_of_table: Option<&str>) -> Result<TableMatch> {
         let place = format!("line {}", line.number);
         let needed = [self.modified, self.plain, self.spectrum()].into_iter().flatten().max();
         ensure!(
@@ -125,11 +148,12 @@ impl Columns {
             line.get(self.file_number).and_then(whole_number).or(id.locator.file_number);
         let names = line.get(self.title).map(str::to_owned).into_iter().collect();
         let title = Locator { names, ..Locator::default() };
-        let locator = |scan: &str| Locator::read(scan).or(title.clone()).or(id.locator.clone());
-        let locators: Vec<Locator> = match line.get(self.scan) {
-            Some(scans) if self.precursor.is_some() => scans.split(';').map(locator).collect(),
-            scan => vec![locator(scan.unwrap_or_default())],
-        };
+        let scans = self.scans(line);
+        ensure!(
+            scans.len() <= MAX_SCANS_IN_CELL,
+            "{place} lists more than the limit of {MAX_SCANS_IN_CELL} scans"
+        );
+        let first_scan = Locator::read(scans.first().unwrap_or(&""));
         let precursor = match self.precursor {
             Some((mz, charge)) => {
                 line.number(Some(mz))?.zip(line.number(Some(charge))?.map(|charge| charge as i32))
@@ -141,46 +165,24 @@ impl Columns {
             ["-1", "\u{2212}1", "(1", "1-"].iter().any(|start| cell.starts_with(start))
                 || cell.eq_ignore_ascii_case("false")
         };
-        let row = Row {
+        Ok(TableMatch {
             run: line.get(self.run).or(id.run).or(run_of_table).map(str::to_owned),
             label: self.label(line),
             is_first_rank: rank.is_none_or(|rank| rank <= 1.0),
-            is_marked_decoy: id.is_decoy
-                || line.is_set(self.decoy)
-                || line.get(self.sign).is_some_and(is_negative),
-            proteins: self.proteins(line),
+            decoy_marks: DecoyMarks {
+                is_stated: id.is_decoy
+                    || line.marks_decoy(self.decoy)
+                    || line.get(self.sign).is_some_and(is_negative),
+                protein_lists: self.protein_lists(line),
+            },
             evidence: line.evidence(&self.scales)?,
             is_filtered_by_engine: self.is_fragpipe,
             precursor,
-            ..Row::new(place, Locator::default())
-        };
-        Ok(locators.into_iter().map(|locator| Row { locator, ..row.clone() }).collect())
+            // A title or an id names one spectrum, which is the first.
+            further_scans: scans.iter().skip(1).copied().map(Locator::read).collect(),
+            ..TableMatch::new(place, first_scan.or(title).or(id.locator))
+        })
     }
-}
-
-/// Applies `N-term(42.0106), 5M(15.9949)` (FragPipe) or `1_V_42.010565_n,5_S_57.021464` (Comet).
-fn with_listed(sequence: &str, list: &str) -> Result<Peptidoform, String> {
-    let mut peptide = read_label(sequence)?;
-    let past_the_end = peptide.residues.len() + 1;
-    for item in list.split(',').map(str::trim) {
-        let fragpipe = item.strip_suffix(')').and_then(|item| item.split_once('('));
-        let (position, mass) = match (fragpipe, &item.split('_').collect::<Vec<_>>()[..]) {
-            (Some(("N-term" | "n", mass)), _) | (None, &[_, _, mass, "n" | "N"]) => (Some(0), mass),
-            (Some(("C-term" | "c", mass)), _) | (None, &[_, _, mass, "c" | "C"]) => {
-                (Some(past_the_end), mass)
-            }
-            (Some((site, mass)), _) | (None, &[site, _, mass]) => (
-                whole_number(site.trim_end_matches(char::is_alphabetic))
-                    .map(|position| position as usize),
-                mass,
-            ),
-            _ => (None, ""),
-        };
-        let position = position.ok_or_else(|| format!("cannot read the modification {item:?}"))?;
-        let sign = if mass.starts_with(['+', '-']) { "" } else { "+" };
-        modify(&mut peptide, position, &format!("{sign}{mass}"))?;
-    }
-    Ok(peptide)
 }
 
 /// The columns, and the run that Comet names above them.
@@ -210,8 +212,8 @@ pub fn delimiter(head: &str) -> Result<u8> {
     }
     bail!(
         "no header with a peptide column and a scan column was found. The formats are mzTab, \
-         mzIdentML, pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, Comet, MS-GF+, PEAKS, \
-         Percolator and DeepNovo feature CSV"
+         mzIdentML, pepXML, Sage, MaxQuant msms.txt, FragPipe psm.tsv, MSFragger, Comet, MS-GF+, \
+         MetaMorpheus, PEAKS, Percolator and DeepNovo feature CSV"
     )
 }
 
@@ -224,7 +226,7 @@ pub fn read(mut lines: Lines<impl BufRead>, sink: Sink) -> Result<()> {
         } else if line.cells != columns.header.cells
             && line.get(Some(0)) != Some("DefaultDirection")
         {
-            columns.rows(&line, run.as_deref())?.into_iter().try_for_each(&mut *sink)?;
+            sink(columns.read(&line, run.as_deref())?)?;
         }
     }
     Ok(())

@@ -6,15 +6,15 @@ use anyhow::{Context, Result, ensure};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Row, Sink,
     cells::{DELIMITERS, Line, Lines},
-    read_label, split_proteins,
+    modification_lists::with_mztab_list,
+    table_match::{Sink, TableMatch, read_label},
 };
 use crate::{
     chemistry::Peptidoform,
+    formats::{DecoyMarks, fields},
     labels::{
         evidence::{Measure, Scale},
-        label::modify,
         locator::Locator,
     },
 };
@@ -29,8 +29,10 @@ pub fn delimiter(head: &str) -> Option<u8> {
     delimiter.filter(|byte| DELIMITERS.contains(byte))
 }
 
-struct Columns {
-    sequence: usize,
+/// The places of its columns.
+struct PsmSection {
+    sequence: Option<usize>,
+    proforma: Option<usize>,
     reference: usize,
     modifications: Option<usize>,
     accession: Option<usize>,
@@ -39,7 +41,7 @@ struct Columns {
     scales: Vec<(usize, Scale)>,
 }
 
-impl Columns {
+impl PsmSection {
     fn find(header: &Line, metadata: &FxHashMap<String, String>) -> Result<Self> {
         let required = |name: &str| {
             let column = header.column(&[&name.replace('_', "")]);
@@ -58,8 +60,15 @@ impl Columns {
                 name.split_once("_cv_").map_or(Some(name), |cv| Some(cv.1.split_once('_')?.1))?,
             ),
         };
+        // Casanovo has named it `opt_ms_run[1]_proforma`, and later after its PSI-MS term.
+        let is_proforma = |name: &String| fields::key(name).contains("proforma");
+        let proforma = header.cells.iter().position(is_proforma);
         Ok(Self {
-            sequence: required("sequence")?,
+            sequence: match proforma {
+                Some(_) => header.column(&["sequence"]),
+                None => Some(required("sequence")?),
+            },
+            proforma,
             reference: required("spectra_ref")?,
             modifications: header.column(&["modifications"]),
             accession: header.column(&["accession"]),
@@ -73,67 +82,51 @@ impl Columns {
         })
     }
 
-    fn row(&self, line: &Line, metadata: &FxHashMap<String, String>) -> Result<Row> {
+    fn label(&self, line: &Line) -> Option<Result<Peptidoform, String>> {
+        let listed =
+            || Some(with_mztab_list(line.get(self.sequence)?, line.get(self.modifications)));
+        match line.get(self.proforma).map(read_label) {
+            Some(Ok(peptide)) => Some(Ok(peptide)),
+            unreadable => listed().or(unreadable),
+        }
+    }
+
+    fn read(&self, line: &Line, metadata: &FxHashMap<String, String>) -> Result<TableMatch> {
         let place = format!("line {}", line.number);
         let reference = line
             .get(Some(self.reference))
             .and_then(|cell| cell.split("|ms_run[").next()?.split_once(':'));
         let (run, spectrum) = reference
             .with_context(|| format!("{place}: spectra_ref is not like ms_run[1]:scan=7"))?;
-        Ok(Row {
+        Ok(TableMatch {
             run: metadata.get(&format!("{run}-location")).cloned(),
-            label: line
-                .get(Some(self.sequence))
-                .map(|sequence| label(sequence, line.get(self.modifications))),
+            label: self.label(line),
             is_first_rank: line.number(self.rank)?.is_none_or(|rank| rank <= 1.0),
-            is_marked_decoy: line.is_set(self.decoy),
-            proteins: split_proteins(line.get(self.accession).unwrap_or_default(), &[',', ';']),
+            decoy_marks: DecoyMarks {
+                is_stated: line.marks_decoy(self.decoy),
+                protein_lists: line.get(self.accession).map(str::to_owned).into_iter().collect(),
+            },
             evidence: line.evidence(&self.scales)?,
-            ..Row::new(place, Locator::read(spectrum))
+            ..TableMatch::new(place, Locator::read(spectrum))
         })
     }
 }
 
-/// Applies a list such as `0-UNIMOD:1,3[MS,MS:1001876,modification
-/// probability,0.8]|4-CHEMMOD:+79.966`.
-fn label(sequence: &str, list: Option<&str>) -> Result<Peptidoform, String> {
-    let mut peptide = read_label(sequence)?;
-    // Some writers put the modifications into the sequence as well.
-    let Some(list) =
-        list.filter(|&list| list != "0" && sequence.chars().all(|c| c.is_ascii_alphabetic()))
-    else {
-        return Ok(peptide);
-    };
-    let without_parameters: String =
-        list.split('[').map(|part| part.rsplit(']').next().unwrap_or(part)).collect();
-    // What is only a parameter is a neutral loss, which the precursor does not show.
-    let items = without_parameters.split(',').map(str::trim);
-    for item in items.filter(|item| !item.is_empty() && !item.ends_with('-')) {
-        let split = item
-            .split_once('-')
-            .and_then(|(places, mark)| Some((places.split('|').next()?.parse().ok()?, mark)));
-        let (position, mark) =
-            split.ok_or_else(|| format!("the modification {item:?} has no position"))?;
-        modify(&mut peptide, position, mark.trim_end_matches('|'))?;
-    }
-    Ok(peptide)
-}
-
 pub fn read(mut lines: Lines<impl BufRead>, sink: Sink) -> Result<()> {
-    let (mut metadata, mut columns) = (FxHashMap::default(), None);
+    let (mut metadata, mut section) = (FxHashMap::default(), None);
     while let Some(line) = lines.next_line()? {
         let cell = |column| line.get(Some(column)).map(str::to_owned);
         let place = || format!("line {}", line.number);
         match line.get(Some(0)) {
             Some("MTD") => metadata.extend(cell(1).zip(cell(2))),
-            Some("PSH") => columns = Some(Columns::find(&line, &metadata).with_context(place)?),
+            Some("PSH") => section = Some(PsmSection::find(&line, &metadata).with_context(place)?),
             Some("PSM") => {
                 let early = || format!("{}: PSM comes before PSH", place());
-                sink(columns.as_ref().with_context(early)?.row(&line, &metadata)?)?;
+                sink(section.as_ref().with_context(early)?.read(&line, &metadata)?)?;
             }
             _ => {}
         }
     }
-    ensure!(columns.is_some(), "this mzTab file has no PSM section");
+    ensure!(section.is_some(), "this mzTab file has no PSM section");
     Ok(())
 }

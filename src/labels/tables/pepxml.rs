@@ -5,11 +5,12 @@ use std::io::BufRead;
 use anyhow::{Context, Result, ensure};
 
 use super::{
-    Row, Sink, read_label,
+    table_match::{Sink, TableMatch, Verdict, read_label},
     xml::{self, Attributes, Step},
 };
 use crate::{
     chemistry::Peptidoform,
+    formats::DecoyMarks,
     labels::{
         evidence::{Evidence, Scale},
         label::modify,
@@ -27,11 +28,17 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
                 query = Some(start_query(&attributes, run.as_deref())?)
             }
             Step::Open("search_hit", attributes) => {
-                hit = Some(Row {
+                hit = Some(TableMatch {
                     label: Some(read_label(&attributes.require("peptide")?)),
                     is_first_rank: attributes.get("hit_rank").is_none_or(|rank| rank == "1"),
-                    proteins: attributes.get("protein").into_iter().collect(),
-                    is_rejected: attributes.get("is_rejected").is_some_and(|flag| flag == "1"),
+                    decoy_marks: DecoyMarks {
+                        is_stated: false,
+                        protein_lists: attributes.get("protein").into_iter().collect(),
+                    },
+                    verdict: match attributes.get("is_rejected").as_deref() {
+                        Some("1") => Verdict::Rejected,
+                        _ => Verdict::Unstated,
+                    },
                     ..query.clone().context("<search_hit> is outside <spectrum_query>")?
                 });
             }
@@ -45,7 +52,7 @@ pub fn read(document: impl BufRead, sink: Sink) -> Result<()> {
     })
 }
 
-fn start_query(attributes: &Attributes, run: Option<&str>) -> Result<Row> {
+fn start_query(attributes: &Attributes, run: Option<&str>) -> Result<TableMatch> {
     let name = attributes.get("spectrum").unwrap_or_default();
     // Mascot writes scan 0 where it knows only the title, and others for a native id with no scan.
     let scan = attributes.get("start_scan").filter(|scan| scan != "0");
@@ -61,10 +68,10 @@ fn start_query(attributes: &Attributes, run: Option<&str>) -> Result<Row> {
         .filter(|run| !run.is_empty())
         .or(split_dotted(&name).map(|split| split.0))
         .map(str::to_owned);
-    Ok(Row { run, ..Row::new(format!("spectrum {name}"), locator) })
+    Ok(TableMatch { run, ..TableMatch::new(format!("spectrum {name}"), locator) })
 }
 
-fn add_detail(hit: &mut Row, element: &str, attributes: &Attributes) -> Result<()> {
+fn add_detail(hit: &mut TableMatch, element: &str, attributes: &Attributes) -> Result<()> {
     let mut add_mass = |position: Option<usize>, mass: &str| {
         if let Some(Ok(peptide)) = &mut hit.label
             && let Err(cause) = set_whole_mass(peptide, position, mass)
@@ -82,7 +89,7 @@ fn add_detail(hit: &mut Row, element: &str, attributes: &Attributes) -> Result<(
                 attributes.require("position")?.parse().context("the position is not a number")?;
             add_mass(Some(position), &attributes.require("mass")?);
         }
-        "alternative_protein" => hit.proteins.extend(attributes.get("protein")),
+        "alternative_protein" => hit.decoy_marks.protein_lists.extend(attributes.get("protein")),
         "search_score" => {
             hit.evidence = Evidence::or_more_direct(hit.evidence, attributes.evidence())
         }
