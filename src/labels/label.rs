@@ -62,6 +62,8 @@ fn read_spelling(text: &str) -> Result<Peptidoform, String> {
 /// Adds the modification that `mark` spells. Residues count from 1, between the N terminus at 0 and
 /// the C terminus.
 pub(super) fn modify(peptide: &mut Peptidoform, position: usize, mark: &str) -> Result<(), String> {
+    // Text that was pasted from a web page has no-break spaces.
+    let mark = &mark.replace('\u{a0}', " ");
     let length = peptide.residues.len();
     let at = position.min(length).saturating_sub(1);
     let residue = peptide.residues.get(at).copied().filter(|_| position <= length + 1);

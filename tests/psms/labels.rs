@@ -39,7 +39,8 @@ fn a_small_letter_among_capitals_can_be_a_residue() {
 
 #[test]
 fn peaks_notes_on_a_variant_leave_the_peptide_as_written() {
-    let spellings = ["AF(sub Y)M(+15.99)K", "AF(ins)M(+15.99)K", "A(del GS)FM(+15.99)(sub L)K"];
+    let spellings =
+        ["AF(sub\u{a0}Y)M(+15.99)K", "AF(ins)M(+15.99)K", "A(del GS)FM(+15.99)(sub L)K"];
     assert_all_read_as("AFM[Oxidation]K", &spellings);
 }
 
