@@ -113,7 +113,7 @@ impl Columns {
     fn protein_lists(&self, line: &Line) -> Vec<String> {
         // Where there are accessions, PEAKS's `Protein ID` is only a row number.
         if let Some(accessions) = line.get(self.accessions) {
-            return vec![accessions.replace(':', ",")];
+            return vec![with_commas_for_colons(accessions)];
         }
         // Percolator gives each further protein a cell of its own, past the last named column.
         let named =
@@ -183,6 +183,15 @@ impl Columns {
             ..TableMatch::new(place, first_scan.or(title).or(id.locator))
         })
     }
+}
+
+/// PEAKS puts colons between accessions. One before a digit is inside a name, as in `chr1:100`.
+fn with_commas_for_colons(accessions: &str) -> String {
+    let mut pieces = accessions.split(':');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |list, piece| {
+        list + if piece.starts_with(|c: char| c.is_ascii_digit()) { ":" } else { "," } + piece
+    })
 }
 
 /// The columns, and the run that Comet names above them.
