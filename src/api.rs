@@ -8,12 +8,13 @@ use std::{
 };
 
 use crate::{
+    analysis::{AnalysedRow, ResultRow, RunNotes},
     formats::{self, Inputs},
     identify::{Outcome, identify},
     model::{Engine, EngineError, Model},
     pipeline::{NamedModel, Search, worker_engines},
     protein::{Database, DecoyRule},
-    run::{InputFiles, InputNotes, Runner},
+    run::{Destination, Runner, Searching, drive},
     search::{self, Job, OptionChanges, OptionError, Options, Plan},
     settings::Settings,
     spectrum::Spectrum,
@@ -86,18 +87,23 @@ impl Sequencer {
     /// It reads MGF, mzML, mzXML, MS2 and MSP, plain or gzip. A missing path is an error at once.
     pub fn sequence_files(&self, paths: &[impl AsRef<Path>]) -> Result<Rows, Error> {
         let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
-        let Inputs { files, passed_over } = Inputs::find(&paths).map_err(Error::new)?;
-        let engines = worker_engines(&[Engine::Native], None);
-        let runner = Runner::on_engines(self.search.clone(), &engines, &Settings::default())?;
+        let inputs = Inputs::find(&paths).map_err(Error::new)?;
+        let (engines, settings) = (worker_engines(&[Engine::Native], None), Settings::default());
+        let runner = Runner::on_engines(self.search.clone(), &engines, &settings)?;
+        let warnings = inputs.passed_over.iter().map(|why| format!("passed over {why}")).collect();
         let (sender, rows) = mpsc::sync_channel(WAITING_ROWS);
         let run = thread::Builder::new().spawn(move || {
-            InputFiles { paths: &files, ..InputFiles::default() }.sequence(&runner, |row, _| {
-                let formats::Row { place, spectrum, outcome } = row;
-                let file = files[place.file].clone();
-                Ok(sender.send(Row { file, index: place.index, spectrum, outcome })?)
-            })
+            let files = inputs.files.clone();
+            let take =
+                move |AnalysedRow { row: ResultRow { place, spectrum, outcome }, .. }| {
+                    let file = files[place.file].clone();
+                    Ok(sender.send(Row { file, index: place.index, spectrum, outcome })?)
+                };
+            let mut source = Searching::of_files(&runner, &settings, inputs)?;
+            source.lists_all_places = true;
+            let destinations = vec![Destination::Rows(Box::new(take))];
+            Ok(drive(source, settings.filters, destinations, &mut |_| Ok(()))?.findings.notes)
         });
-        let warnings = passed_over.iter().map(|reason| format!("passed over {reason}")).collect();
         Ok(Rows { rows, run: Some(run.map_err(Error::new)?), warnings })
     }
 }
@@ -123,7 +129,7 @@ pub struct Row {
 #[derive(Debug)]
 pub struct Rows {
     rows: mpsc::Receiver<Row>,
-    run: Option<JoinHandle<anyhow::Result<InputNotes>>>,
+    run: Option<JoinHandle<anyhow::Result<RunNotes>>>,
     warnings: Vec<String>,
 }
 
@@ -142,8 +148,9 @@ impl Iterator for Rows {
             return Some(Ok(row));
         }
         match self.run.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
-            Ok(InputNotes { warnings, failures, .. }) => {
-                self.warnings.extend(warnings);
+            Ok(notes) => {
+                let failures = notes.failures();
+                self.warnings.extend(notes.files.into_iter().flat_map(|file| file.warnings));
                 (!failures.is_empty()).then(|| Err(Error(failures.join("\n"))))
             }
             Err(error) => Some(Err(Error::new(error))),

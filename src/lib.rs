@@ -58,7 +58,13 @@ pub mod identify;
 pub mod pipeline;
 
 #[doc(hidden)]
+pub mod analysis;
+
+#[doc(hidden)]
 pub mod formats;
+
+#[doc(hidden)]
+pub mod store;
 
 #[doc(hidden)]
 pub mod labels;

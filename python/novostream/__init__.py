@@ -18,8 +18,11 @@ from .errors import (
     OptionError,
     ServerError,
 )
-from .sequencer import Client, Row, Sequencer, sequence
+from .rows import Row
+from .sequencer import Client, Sequencer, sequence, store
 from .spectra import Spectrum
+from .stored import StoredRun
+from .stored import open as open
 
 # The gRPC stubs that users generate from the proto file are novostream.v1, in their own folder.
 __path__ = extend_path(__path__, __name__)
@@ -35,6 +38,9 @@ __all__ = [
     "Sequencer",
     "ServerError",
     "Spectrum",
+    "StoredRun",
     "__version__",
     "sequence",
+    "store",
 ]
+# `open` is not listed, as `from novostream import *` would then hide Python's own.

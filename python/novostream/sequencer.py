@@ -1,54 +1,29 @@
 """Sequencing in this process or on servers."""
 
 import itertools
-import json
 import os
 import threading
-import warnings
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent import futures
 from typing import Any
 
 from . import _native
-from .errors import InputError, NovostreamError, NovostreamWarning, OptionError
-from .spectra import Spectrum, fields_of, is_spectrum
+from .errors import InputError, NovostreamError, OptionError
+from .options import Path, as_settings, is_path
+from .rows import Row, rows_of, warn
+from .spectra import Spectrum, is_spectrum
+from .stored import StoredRun
 
-Row = dict[str, Any]
-"""A line of the command's JSON Lines: one peptide of a spectrum, or its reason for none."""
-
-Path = str | os.PathLike[str]
 Source = Path | Spectrum | Mapping[str, Any] | Iterable[Any]
 
 
-def is_path(value: object) -> bool:
-    return isinstance(value, str | bytes | os.PathLike)
-
-
-def as_flags(options: Mapping[str, object]) -> list[tuple[str, str]]:
-    """A list repeats its flag, and None leaves it out."""
-    flags = []
-    for name, given in options.items():
-        values = given if isinstance(given, Iterable) and not is_path(given) else [given]
-        for value in (value for value in values if value is not None):
-            text = os.fsdecode(value) if isinstance(value, bytes | os.PathLike) else str(value)
-            if text.encode(errors="replace").decode() != text:
-                raise OptionError(f"{name}: {text!r} is not Unicode text")
-            flags.append((name, text))
-    return flags
-
-
-def warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(message, NovostreamWarning, stacklevel=4)
-
-
-def open_session(flags: list[tuple[str, str]], token: str | None) -> _native.Session:
+def open_session(settings: list[tuple[str, str]], token: str | None) -> _native.Session:
     """On another thread, as Ctrl-C cannot reach a call that indexes proteins or awaits a server."""
     opened: futures.Future[_native.Session] = futures.Future()
 
     def work() -> None:
         try:
-            opened.set_result(_native.Session(flags, token))
+            opened.set_result(_native.Session(settings, token))
         except Exception as error:
             opened.set_exception(error)
 
@@ -58,44 +33,11 @@ def open_session(flags: list[tuple[str, str]], token: str | None) -> _native.Ses
     return opened.result()
 
 
-def chunks_of(run: _native.Run, spectra: Iterable[Any]) -> Iterator[bytes]:
-    """Feeds the run as it has room. What it has taken is answered even if the next is faulty."""
-    fault = None
-    try:
-        for fields in filter(None, map(fields_of, spectra)):
-            is_taken = False
-            while not is_taken:
-                is_taken = run.offer(fields)
-                if (chunk := run.take(wait=False)) is None:
-                    return
-                yield chunk
-    except InputError as error:
-        fault = error
-    run.close_input()
-    while (chunk := run.take(wait=True)) is not None:
-        yield chunk
-    if fault:
-        raise fault
-
-
-def rows_of(run: _native.Run, spectra: Iterable[Any] = ()) -> Generator[Row, None, None]:
-    chunks, unfinished = chunks_of(run, spectra), b""
-    try:
-        for chunk in chunks:
-            *lines, unfinished = (unfinished + chunk).split(b"\n")
-            yield from map(json.loads, lines)
-    finally:
-        messages = run.warnings
-        # A traceback that is kept, as in a notebook, must not keep the work going.
-        run.stop()
-        warn(messages)
-
-
 class Base:
     """What a `Sequencer` and a `Client` share. Threads may share one."""
 
     def __init__(self, options: Mapping[str, object], token: str | None = None) -> None:
-        self._session = open_session(as_flags(options), token)
+        self._session = open_session(as_settings(options), token)
         self._process = os.getpid()
         warn(self._session.warnings())
 
@@ -109,6 +51,17 @@ class Base:
         A bad spectrum is a row whose `status` says so. A damaged file gives its rows up to the
         damage, and then `InputError`.
         """
+        return self._start(source, None)
+
+    def store(self, source: Source, path: Path) -> StoredRun:
+        """Sequences what `sequence` takes, keeps the whole run in the file `path`, and opens that.
+
+        The stored run is never filtered: give error rates to its methods.
+        """
+        list(self._start(source, os.fsdecode(path)))
+        return StoredRun(path)
+
+    def _start(self, source: Source, store: str | None) -> Generator[Row, None, None]:
         if os.getpid() != self._process:
             raise NovostreamError("the workers did not survive a fork: make this object anew")
         if is_path(source) or is_spectrum(source):
@@ -119,11 +72,11 @@ class Base:
             raise InputError(f"expected files or spectra, not {type(source).__name__}") from None
         first = list(itertools.islice(items, 1))
         if not (first and is_path(first[0])):
-            return rows_of(self._session.sequence_supplied(), itertools.chain(first, items))
+            return rows_of(self._session.sequence_supplied(store), itertools.chain(first, items))
         paths = [*first, *items]
         if not all(map(is_path, paths)):
             raise InputError("give files or spectra, not both")
-        return rows_of(self._session.sequence_files([os.fsdecode(path) for path in paths]))
+        return rows_of(self._session.sequence_files([os.fsdecode(path) for path in paths], store))
 
     def sequence_peaks(
         self,
@@ -163,7 +116,7 @@ class Client(Base):
     def __init__(
         self, url: str | Iterable[str], token: str | None = None, **options: object
     ) -> None:
-        servers = as_flags({"server": url})
+        servers = as_settings({"server": url})
         if not servers:
             raise OptionError("give a server's URL")
         if not (token is None or isinstance(token, str) and token.isascii()):
@@ -177,3 +130,11 @@ def sequence(path: Source, **options: object) -> Generator[Row, None, None]:
     It is `Sequencer(**options).sequence(path)`: see those.
     """
     return Base(options).sequence(path)
+
+
+def store(source: Source, path: Path, **options: object) -> StoredRun:
+    """Sequences a run into the file `path`, and opens it for rows, peptides and proteins.
+
+    It is `Sequencer(**options).store(source, path)`: see those.
+    """
+    return Base(options).store(source, path)

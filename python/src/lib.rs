@@ -55,15 +55,55 @@ impl Session {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.0.warnings().into()
+        self.0.warnings()
     }
 
-    fn sequence_files(&self, python: Python, paths: Vec<PathBuf>) -> PyResult<Run> {
-        Run::new(detached(python, || self.0.sequence_files(&paths))?)
+    fn sequence_files(
+        &self,
+        python: Python,
+        paths: Vec<PathBuf>,
+        store: Option<PathBuf>,
+    ) -> PyResult<Run> {
+        Run::new(detached(python, || self.0.sequence_files(&paths, store))?)
     }
 
-    fn sequence_supplied(&self, python: Python) -> PyResult<Run> {
-        Run::new(detached(python, || self.0.sequence_supplied())?)
+    fn sequence_supplied(&self, python: Python, store: Option<PathBuf>) -> PyResult<Run> {
+        Run::new(detached(python, || self.0.sequence_supplied(store))?)
+    }
+}
+
+#[pyclass(frozen)]
+struct Stored(embedded::StoredRuns);
+
+#[pymethods]
+impl Stored {
+    #[new]
+    fn new(python: Python, paths: Vec<PathBuf>) -> PyResult<Self> {
+        detached(python, || embedded::StoredRuns::open(&paths))?.map(Self).map_err(exception)
+    }
+
+    fn files(&self) -> Vec<String> {
+        self.0.files()
+    }
+
+    fn export(
+        &self,
+        python: Python,
+        filters: Vec<(String, String)>,
+        format: Option<&str>,
+        output: Option<PathBuf>,
+    ) -> PyResult<Run> {
+        Run::new(detached(python, || self.0.export(filters, format, output))?)
+    }
+
+    fn spectrum(
+        &self,
+        python: Python,
+        file: usize,
+        index: u64,
+        peptide: Option<&str>,
+    ) -> PyResult<Option<String>> {
+        detached(python, || self.0.spectrum(file, index, peptide))?.map_err(exception)
     }
 }
 
@@ -112,6 +152,7 @@ fn command(python: Python, arguments: Vec<OsString>) -> PyResult<u8> {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Session>()?;
+    module.add_class::<Stored>()?;
     module.add_class::<Run>()?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

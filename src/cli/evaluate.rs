@@ -42,11 +42,12 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
+    let settings = settings.without_run_options("evaluate")?;
     settings.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     let inputs = Inputs::find(&arguments.inputs)?;
     inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));
     let runner = Runner::start(&settings)?;
-    runner.warning.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    runner.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     let labels = LabelFlags {
         decoy_prefix: settings.decoy_prefix.clone(),
         precursors_as_measured: true,

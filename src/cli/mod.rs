@@ -2,7 +2,9 @@
 //! first, and returns its exit status: 0 done, 1 failed, 2 wrong usage. None ends the process.
 
 pub mod embedded;
+mod ending;
 mod evaluate;
+mod export;
 mod progress;
 mod sequence;
 #[cfg(feature = "torch")]
@@ -25,6 +27,8 @@ const EXAMPLES: &str = "\
 Examples:
   novostream sequence run.mzML -o run.tsv       Sequence a run
   novostream sequence run.mzML -o report.html   Look at the evidence in a browser
+  novostream sequence run.mzML -o run.novo      Keep the whole run
+  novostream export run.novo --fdr 0.05         Filter it, with no new search
   novostream serve                              Serve gRPC on 127.0.0.1:50051
   novostream evaluate labelled.mgf              Measure recall on known peptides
 
@@ -41,6 +45,8 @@ Examples:
 enum Command {
     /// Find the peptide of each spectrum in some files
     Sequence(sequence::Arguments),
+    /// Write any output from stored runs, at any error rate, with no new search
+    Export(export::Arguments),
     /// Run the gRPC server
     Serve {
         #[command(flatten)]
@@ -65,8 +71,9 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 fn run(arguments: impl IntoIterator<Item = OsString>) -> anyhow::Result<()> {
     match Command::try_parse_from(arguments)? {
         Command::Sequence(arguments) => sequence::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
         Command::Serve { server, engine, search } => {
-            service::run(Settings::load(&engine, &server, &search)?)
+            service::run(Settings::load(&engine, &server, &search)?.without_run_options("serve")?)
         }
         Command::Evaluate(arguments) => evaluate::run(arguments),
         Command::Completions { shell } => print_completions(shell),

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::{
-    BytesRead, FeatureFacts, FeatureTable, InputFormat, ReadError, Reader, Record, Text,
+    BytesRead, FeatureTable, InputFormat, ReadError, Reader, Record, Text,
     feature_table::TableFeatures,
 };
 use crate::{
+    analysis::FeatureFacts,
     dia::{Feature, FeatureFinder, Method, Peaks, RunError, Scan, Window},
     spectrum::{Defect, Spectrum},
 };

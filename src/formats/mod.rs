@@ -12,6 +12,7 @@ mod lines;
 mod output;
 mod read;
 mod source;
+mod spool;
 mod text;
 mod write;
 
@@ -27,7 +28,8 @@ pub use read::{
     SuppliedScan, fields, open,
 };
 pub use source::{BytesRead, Source};
+pub use spool::Spool;
 pub use text::Text;
 pub use write::{
-    FeatureFacts, OutputFormat, Place, Results, Row, Run, Spool, Summary, Tables, spreadsheet_text,
+    IonLabel, Needs, OutputFormat, Writer, label_ions, labelling_tolerance, spreadsheet_text,
 };

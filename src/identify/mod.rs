@@ -1,29 +1,19 @@
-//! One spectrum's whole answer, de novo and from a database, and the error rates over a run.
+//! One spectrum's whole answer, de novo and from a database.
 //!
 //! The search knows no protein and the database knows no model. This is where they meet.
 
 mod annotate;
 mod contest;
-mod cuts;
 mod explanations;
-mod fdr;
-mod groups;
 mod odds;
 mod outcome;
-mod q_values;
-mod replicates;
 mod support;
-mod tally;
 
 pub use annotate::annotate;
 pub use contest::{Contest, LIKELY};
-pub use cuts::{Counts, Cuts, ErrorRates};
 pub use explanations::Explainer;
-pub use groups::ProteinInference;
 pub use odds::{Evidence, WEIGHTS, Weights};
 pub use outcome::{CONFIDENT, Outcome, Peptide, Status};
-pub use replicates::Replicates;
-pub use tally::Tally;
 
 use crate::{
     model::EngineError,

@@ -194,6 +194,14 @@ impl Outcome {
         }
     }
 
+    /// What the message says if a match does not list all its places.
+    pub(crate) fn note_on_places(&self) -> Option<String> {
+        let matches = self.peptides.iter().filter_map(Peptide::database_peptide);
+        let mut places = matches.map(|found| (found.locations.len() as u64, found.location_count));
+        let (listed, all) = places.find(|(listed, all)| listed < all)?;
+        Some(format!("a match has {all} places, and the first {listed} are listed"))
+    }
+
     /// Whether the work on it ran out of a budget.
     #[doc(hidden)]
     pub fn is_cut_short(&self) -> bool {

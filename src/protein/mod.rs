@@ -5,7 +5,6 @@
 //! is assumed, so the index is over letters and not over peptides, and it depends on no search
 //! option.
 
-mod coverage;
 mod database;
 mod database_match;
 mod decoy;
@@ -22,7 +21,6 @@ mod sequences;
 mod stretch;
 mod variants;
 
-pub use coverage::Coverage;
 pub use database::{
     Contents, Database, DatabaseBuilder, DatabaseFile, Entry, MAX_LETTERS, TooLarge,
 };

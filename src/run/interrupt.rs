@@ -28,6 +28,12 @@ impl Interrupt {
         lock(&self.0).requested
     }
 
+    /// Fails once the run is to end.
+    pub fn check(&self) -> anyhow::Result<()> {
+        anyhow::ensure!(!self.is_requested(), "the run was interrupted");
+        Ok(())
+    }
+
     fn request(&self) {
         let mut state = lock(&self.0);
         state.requested = true;

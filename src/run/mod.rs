@@ -1,14 +1,25 @@
-//! Files in, rows out, in this process or through servers: in input order and in constant memory.
+//! The way of a run, for the command, Python, uploads and the library alike: [`drive`] takes rows
+//! from a search or from stored runs, and leaves every output written.
 
-mod flags;
+mod checksum;
+mod driver;
+mod feeder;
 mod interrupt;
+mod outputs;
+mod paths;
 mod pooling;
-mod request;
-mod rows;
+mod provenance;
 mod runner;
+mod searching;
+mod source;
+mod stored;
 
-pub use flags::{RunFlags, parse_named};
+pub use driver::{Report, check_request, drive};
+pub use feeder::{Supplied, spectra};
 pub use interrupt::{Interrupt, InterruptOnDrop};
-pub use request::{Destination, Event, Report, Request};
-pub use rows::{InputFiles, InputNotes, Supplied, spectra};
+pub use outputs::{Destination, Partial};
+pub use paths::{OutputPaths, files_of_settings};
 pub use runner::Runner;
+pub use searching::Searching;
+pub use source::{Event, Observer, RowSource};
+pub use stored::StoredRuns;

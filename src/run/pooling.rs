@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::{
-    formats::{Row, Spool},
-    identify::Replicates,
+    analysis::{Replicates, ResultRow},
+    formats::Spool,
     model::Engine,
     pipeline::Search,
     search::{Job, Sequencer},
@@ -12,7 +12,7 @@ use crate::{
 
 pub struct Pooling {
     search: Search,
-    rows: Spool,
+    rows: Spool<ResultRow>,
     replicates: Replicates,
     count: u64,
 }
@@ -22,21 +22,21 @@ impl Pooling {
         Ok(Self { search, rows: Spool::new()?, replicates: Replicates::default(), count: 0 })
     }
 
-    pub fn push(&mut self, row: &Row) -> std::io::Result<()> {
+    pub fn push(&mut self, row: ResultRow) -> std::io::Result<()> {
         self.replicates.add(self.count, &row.outcome);
         self.count += 1;
-        self.rows.push(row)
+        self.rows.push(&row)
     }
 
     /// Hands on each row, pooled, in the order that they came.
     pub fn finish(
         mut self,
-        mut consume: impl FnMut(Row) -> anyhow::Result<()>,
+        mut consume: impl FnMut(ResultRow) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         self.replicates.sort();
         let Search { model, plan, database } = &self.search;
         let mut sequencer = Sequencer::new(Arc::clone(&model.model), Engine::Native)?;
-        for (number, row) in (0..).zip(self.rows.rows()?) {
+        for (number, row) in (0..).zip(self.rows.items()?) {
             let mut row = row?;
             let job = Job::new(&row.spectrum, plan);
             self.replicates.pool(

@@ -1,10 +1,13 @@
 //! Sequencing in this process or on servers, behind one blocking interface.
 
-use std::sync::{Arc, mpsc};
+use std::{
+    collections::BTreeSet,
+    sync::{Arc, mpsc},
+};
 
 use anyhow::Context;
 
-use super::Interrupt;
+use super::interrupt::Interrupt;
 use crate::{
     client::Client,
     identify::{Outcome, annotate},
@@ -13,7 +16,7 @@ use crate::{
         Caller, Feed, ModelIdentity, Pool, Priority, RunError, Search, Task, WorkerPlan,
         run_in_order, start_with_fallback,
     },
-    protein::Database,
+    protein::{Database, DatabaseFile, PeptideKey, ProteinMap},
     search::{Job, Options, Sequencer},
     settings::{Settings, UsageError, databases::DatabaseSources},
     spectrum::Spectrum,
@@ -30,8 +33,7 @@ pub struct Runner {
     model: ModelIdentity,
     options: Options,
     database_name: Option<String>,
-    /// What the user should know of its start.
-    pub warning: Option<String>,
+    warning: Option<String>,
 }
 
 impl Runner {
@@ -109,20 +111,36 @@ impl Runner {
         self.database_name.as_deref()
     }
 
-    /// Refuses a flag that is given, if there is none.
-    pub fn needs_database(&self, flag: &str, is_given: bool) -> Result<(), UsageError> {
-        match is_given && self.database_name.is_none() {
-            true => Err(UsageError(format!("{flag} needs a database: give --fasta or --database"))),
-            false => Ok(()),
-        }
-    }
-
     /// That database, if it is on this machine.
     pub fn database(&self) -> Option<&Arc<Database>> {
         match &self.backend {
             Backend::Local(_, search, _) => search.database.as_ref(),
             Backend::Remote(_, search) => search.as_ref()?.database.as_ref(),
         }
+    }
+
+    pub fn database_files(&self) -> &[DatabaseFile] {
+        match (self.database(), &self.backend) {
+            (Some(database), _) => database.files(),
+            (None, Backend::Remote(client, _)) => client.database_files(),
+            (None, Backend::Local(..)) => &[],
+        }
+    }
+
+    /// Every place of these peptides in that database.
+    pub fn map_peptides(&self, peptides: &BTreeSet<PeptideKey>) -> anyhow::Result<ProteinMap> {
+        match (self.database(), &self.backend) {
+            (Some(database), _) => Ok(database.map_peptides(peptides)),
+            (None, Backend::Remote(client, _)) => {
+                client.map_peptides(peptides)?.context("the server is too old to give them all")
+            }
+            (None, Backend::Local(..)) => Ok(ProteinMap::default()),
+        }
+    }
+
+    /// What the user should know of its start.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warning.iter().cloned().collect()
     }
 
     /// The same search for this machine's own use, as pooling needs.

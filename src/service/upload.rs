@@ -5,7 +5,7 @@
 use std::{
     fs::File,
     io::{self, Write},
-    sync::{Arc, Mutex},
+    sync::Arc,
     thread,
     time::{Duration, Instant},
 };
@@ -17,27 +17,40 @@ use super::{
     metrics::record_spectrum, record::CallRecord,
 };
 use crate::{
-    formats::{Output, OutputFormat, Results, Run},
+    analysis::{Filters, RunOptions},
+    formats::OutputFormat,
     pipeline::Caller,
-    run::{InputFiles, Interrupt, RunFlags, Runner, Supplied},
+    run::{
+        Destination, Event, Interrupt, Report, Runner, Searching, Supplied, check_request, drive,
+    },
+    settings::Settings,
 };
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 /// What comes of the file, bit by bit.
 pub enum Piece {
-    /// Text of the output at this place among the formats.
-    Output(usize, String),
+    /// Of the output at this place among the formats. Text comes in whole characters.
+    Output(usize, Vec<u8>),
     /// The spectra so far, and the share of the file that they are.
     Progress(u64, f64),
     Warning(String),
 }
 
+/// What a caller chooses about a file.
+pub struct UploadRequest {
+    /// What the outputs call it.
+    pub name: String,
+    pub options: CallOptions,
+    pub run: RunOptions,
+    pub filters: Filters,
+    pub formats: Vec<OutputFormat>,
+}
+
 /// A run that has been checked, and has only its file to wait for.
 pub struct Upload {
     runner: Runner,
-    run: Run,
-    formats: Vec<OutputFormat>,
+    request: UploadRequest,
     _slot: Permit,
 }
 
@@ -45,19 +58,17 @@ impl Upload {
     pub async fn admit(
         state: &State,
         caller: Caller,
-        name: &str,
-        options: &CallOptions,
-        flags: &RunFlags,
-        formats: Vec<OutputFormat>,
+        request: UploadRequest,
     ) -> Result<Self, CallError> {
         let (_slot, backend) = (state.uploads.try_take(caller.id, 1)?, state.backend().await?);
-        let suited = flags.method().map(|method| method.model());
+        let UploadRequest { options, run, filters, formats, .. } = &request;
+        let suited = run.method().map(|method| method.model());
         let search = Arc::new(backend.catalog.search(&state.settings, options, suited).await?);
         let database = backend.catalog.database_name(options).map(String::from);
+        check_request(database.is_some(), filters, formats.iter().copied())
+            .map_err(|error| CallError::Invalid(error.0))?;
         let runner = Runner::on_pool(Arc::clone(&backend.pool), search, caller, database);
-        let run = flags.describe(&runner, vec![name.into()]);
-        let run = Run { is_upload: true, ..run.map_err(|error| CallError::Invalid(error.0))? };
-        Ok(Self { runner, run, formats, _slot })
+        Ok(Self { runner, request, _slot })
     }
 
     /// Dropping the future stops the run.
@@ -71,8 +82,9 @@ impl Upload {
         let ((sender, mut pieces), (report_end, end)) = (mpsc::channel(4), oneshot::channel());
         let interrupt = Interrupt::default();
         let _stop = interrupt.on_drop();
+        let settings = state.settings.clone();
         let run = move || {
-            let ended = self.write(file, interrupt, &sender);
+            let ended = self.write(file, &settings, interrupt, &sender);
             // The slot is free before the caller learns of the end.
             drop(self);
             drop(report_end.send(ended));
@@ -91,73 +103,81 @@ impl Upload {
     fn write(
         &self,
         file: File,
+        settings: &Settings,
         interrupt: Interrupt,
         pieces: &mpsc::Sender<Piece>,
     ) -> Result<(), CallError> {
-        let failed = |error: &dyn std::fmt::Display| CallError::Unavailable(format!("{error:#}"));
-        let send = |piece| pieces.blocking_send(piece).or(Err(CallError::CallerGone));
-        let size = file.metadata().map_err(|error| failed(&error))?.len().max(1);
-        let open = |(place, &format)| {
-            let text = Text { place, pieces: pieces.clone(), unsent: Vec::new() };
-            Results::new(&self.run, format, Output::stream(text)).map_err(|error| failed(&error))
-        };
-        let mut outputs =
-            self.formats.iter().enumerate().map(open).collect::<Result<Vec<_>, _>>()?;
-        let input = InputFiles {
-            paths: &self.run.files,
-            dia: self.run.dia,
-            supplied: Mutex::new(Some(Supplied::File(file))),
-            interrupt,
-            ..InputFiles::default()
-        };
-        let (mut spectra, mut reported) = (0, Instant::now());
-        let notes = input.sequence(&self.runner, |row, bytes_read| {
-            record_spectrum(&self.run.model, &row.outcome);
-            let rows = std::iter::repeat_n(row, outputs.len());
-            outputs.iter_mut().zip(rows).try_for_each(|(output, row)| output.push(row))?;
-            spectra += 1;
-            if reported.elapsed() >= PROGRESS_INTERVAL {
-                outputs.iter_mut().try_for_each(Results::flush)?;
-                send(Piece::Progress(spectra, bytes_read as f64 / size as f64))?;
-                reported = Instant::now();
-            }
-            Ok(())
-        });
-        let mut notes = notes.map_err(|error| failed(&error))?;
-        if input.interrupt.is_requested() {
-            return Err(CallError::CallerGone);
-        }
+        let Report { findings, .. } =
+            self.drive(file, settings, &interrupt, pieces).map_err(|error| {
+                match interrupt.is_requested() {
+                    true => CallError::CallerGone,
+                    false => CallError::Unavailable(format!("{error:#}")),
+                }
+            })?;
+        let (failures, count) = (findings.notes.failures(), findings.summary.all.spectra);
         // What is no spectrum file at all must fail before anything is sent.
-        if spectra > 0 || notes.failures.is_empty() {
-            send(Piece::Progress(spectra, 1.0))?;
+        let end = (count > 0 || failures.is_empty()).then_some(Piece::Progress(count, 1.0));
+        for piece in end.into_iter().chain(findings.warnings().cloned().map(Piece::Warning)) {
+            pieces.blocking_send(piece).or(Err(CallError::CallerGone))?;
         }
-        for (place, output) in outputs.into_iter().enumerate() {
-            let (summary, _) =
-                output.finish(notes.failures.clone()).map_err(|error| failed(&error))?;
-            notes.warnings.extend(summary.warnings(&self.run).into_iter().filter(|_| place == 0));
-        }
-        notes.warnings.into_iter().map(Piece::Warning).try_for_each(send)?;
-        match notes.failures.join("; ") {
+        match failures.join("; ") {
             cause if cause.is_empty() => Ok(()),
-            cause if notes.had_outage => Err(CallError::Unavailable(cause)),
+            cause if findings.notes.outage.is_some() => Err(CallError::Unavailable(cause)),
             cause => Err(CallError::Invalid(cause)),
         }
     }
+
+    fn drive(
+        &self,
+        file: File,
+        settings: &Settings,
+        interrupt: &Interrupt,
+        pieces: &mpsc::Sender<Piece>,
+    ) -> anyhow::Result<Report> {
+        let UploadRequest { name, run, filters, formats, .. } = &self.request;
+        let size = file.metadata()?.len().max(1);
+        let mut source = Searching::of_names(&self.runner, settings, run, vec![name.into()])?;
+        (source.supplied, source.interrupt) = (vec![Supplied::File(file)], interrupt.clone());
+        let open = |(place, &format)| {
+            let is_text = format != OutputFormat::Novo;
+            Destination::stream(
+                format,
+                Sent { place, is_text, pieces: pieces.clone(), unsent: Vec::new() },
+            )
+        };
+        let (mut spectra, mut reported) = (0, Instant::now());
+        drive(source, *filters, formats.iter().enumerate().map(open).collect(), &mut |event| {
+            let Event::Searched { row, bytes_read } = event else { return interrupt.check() };
+            record_spectrum(&self.runner.model().name, &row.outcome);
+            spectra += 1;
+            if reported.elapsed() >= PROGRESS_INTERVAL {
+                pieces.blocking_send(Piece::Progress(spectra, bytes_read as f64 / size as f64))?;
+                reported = Instant::now();
+            }
+            Ok(())
+        })
+    }
 }
 
-/// Sends what a writer writes, in whole characters.
-struct Text {
+/// Sends what a writer writes.
+struct Sent {
     place: usize,
+    is_text: bool,
     pieces: mpsc::Sender<Piece>,
+    /// The start of a character.
     unsent: Vec<u8>,
 }
 
-impl Write for Text {
+impl Write for Sent {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.unsent.extend(bytes);
-        let text = self.unsent.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned();
-        self.unsent.drain(..text.len());
-        let sent = self.pieces.blocking_send(Piece::Output(self.place, text));
+        let whole = match self.is_text {
+            true => self.unsent.utf8_chunks().next().map_or(0, |chunk| chunk.valid().len()),
+            false => self.unsent.len(),
+        };
+        let sent = self
+            .pieces
+            .blocking_send(Piece::Output(self.place, self.unsent.drain(..whole).collect()));
         sent.map(|()| bytes.len()).or(Err(io::ErrorKind::BrokenPipe.into()))
     }
 

@@ -4,12 +4,15 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use crate::analysis::{Filters, RunOptions};
+
 // Doc comments on these groups would replace the help text of the commands that flatten them.
 
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Engine")]
 pub struct EngineFlags {
-    /// A TOML file of settings. NOVOSTREAM_* variables override it, and flags override both
+    /// A TOML file of settings, or the --summary of a run to repeat. NOVOSTREAM_* variables override
+    /// it, and flags override both
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     pub config: Option<PathBuf>,
@@ -73,6 +76,22 @@ pub struct ClientFlags {
 }
 
 #[derive(Clone, Debug, Default, clap::Args, Serialize)]
+pub struct SequenceFlags {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub filters: Filters,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub run: RunOptions,
+    /// Take the features from this DeepNovo-DIA table; one for each input, in their order
+    #[arg(long, value_name = "FILE", help_heading = "DIA")]
+    pub features: Vec<PathBuf>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub client: ClientFlags,
+}
+
+#[derive(Clone, Debug, Default, clap::Args, Serialize)]
 #[command(next_help_heading = "Server")]
 pub struct ServerFlags {
     /// Where to serve gRPC [default: 127.0.0.1:50051]
@@ -107,7 +126,6 @@ pub struct ServerFlags {
     pub tls_client_ca: Option<PathBuf>,
     /// Listen beyond loopback with neither tokens nor client certificates
     #[arg(long)]
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub allow_anonymous: bool,
     /// Refuse calls with a wider beam, or a longer --top [default: 100]
     #[arg(long, value_name = "N")]

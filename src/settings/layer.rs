@@ -8,7 +8,12 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::{Settings, Unparsed, UsageError};
-use crate::{chemistry::Rule, formats, search::OptionChanges};
+use crate::{
+    analysis::{Filters, RunOptions},
+    chemistry::Rule,
+    formats,
+    search::OptionChanges,
+};
 
 const PREFIX: &str = "NOVOSTREAM_";
 /// Variables with our prefix that are known not to be settings.
@@ -25,6 +30,8 @@ impl Schema {
     fn new() -> Self {
         let mut settings = fields(&Settings::default());
         settings.extend(fields(&Unparsed::default()));
+        settings.extend(fields(&Filters::default()));
+        settings.extend(fields(&RunOptions::default()));
         Self { settings, search: fields(&OptionChanges::default()) }
     }
 
@@ -39,13 +46,13 @@ impl Schema {
     }
 }
 
-fn fields(value: &impl Serialize) -> BTreeMap<String, Json> {
+pub(super) fn fields(value: &impl Serialize) -> BTreeMap<String, Json> {
     serde_json::to_value(value).and_then(serde_json::from_value).unwrap_or_default()
 }
 
 pub struct Layer {
-    /// Where it came from, for errors.
-    pub origin: String,
+    /// Where it came from, for errors. What the caller has just typed needs no name.
+    origin: String,
     pub settings: Config,
     pub search: Config,
 }
@@ -59,7 +66,10 @@ impl Layer {
             key.replace('\u{a0}', " ") + value
         };
         let text: String = read_text(path)?.split_inclusive('\n').map(respaced).collect();
-        let table = config::File::from_str(&text, FileFormat::Toml).collect();
+        let table = match text.trim_start().starts_with('{') {
+            true => of_summary(&text),
+            false => config::File::from_str(&text, FileFormat::Toml).collect(),
+        };
         Ok(Self::new(&origin, table.map_err(|error| UsageError(format!("{origin}: {error}")))?)?)
     }
 
@@ -90,15 +100,38 @@ impl Layer {
     }
 
     pub fn from_flags(flags: &impl Serialize) -> Result<Self, UsageError> {
-        let origin = "the command line";
         let table = Config::try_from(flags).and_then(|config| config.collect());
-        let table = table.map_err(|error| UsageError(format!("{origin}: {error}")))?;
+        let table = table.map_err(|error| UsageError(error.to_string()))?;
         let given = |value: &Value| match &value.kind {
-            ValueKind::Nil => false,
+            ValueKind::Nil | ValueKind::Boolean(false) => false,
             ValueKind::Array(items) => !items.is_empty(),
             _ => true,
         };
-        Self::new(origin, table.into_iter().filter(|(_, value)| given(value)))
+        Self::new("", table.into_iter().filter(|(_, value)| given(value)))
+    }
+
+    /// Each value is one item, whatever it holds. `allowed` has the keys that may be given.
+    pub fn from_named(
+        options: Vec<(String, String)>,
+        allowed: &BTreeMap<String, Json>,
+    ) -> Result<Self, UsageError> {
+        let (schema, mut table) = (Schema::new(), BTreeMap::<_, Vec<String>>::new());
+        for (name, value) in options {
+            let Some((key, _)) = schema.find(&name).filter(|(key, _)| allowed.contains_key(*key))
+            else {
+                let known = allowed.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+                return Err(UsageError(format!(
+                    "unknown option {name:.60}; the options are {known}"
+                )));
+            };
+            table.entry(key.clone()).or_default().push(value);
+        }
+        let entry = |(key, mut values): (String, Vec<String>)| match values.len() {
+            _ if allowed.get(&key).is_some_and(Json::is_array) => Ok((key, values.into())),
+            1 => Ok((key, values.remove(0).into())),
+            _ => Err(UsageError(format!("{key} takes one value"))),
+        };
+        Self::new("", table.into_iter().map(entry).collect::<Result<Vec<_>, _>>()?)
     }
 
     fn new(
@@ -106,7 +139,7 @@ impl Layer {
         table: impl IntoIterator<Item = (String, Value)>,
     ) -> Result<Self, UsageError> {
         let schema = Schema::new();
-        let error = |cause: &dyn std::fmt::Display| UsageError(format!("{origin}: {cause}"));
+        let error = |cause: &dyn std::fmt::Display| error_of(origin, cause);
         let (mut settings, mut search, mut seen) =
             (Config::builder(), Config::builder(), Vec::new());
         for (spelled, value) in table {
@@ -132,8 +165,19 @@ impl Layer {
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> UsageError {
-        UsageError(format!("{}: {cause}", self.origin))
+        error_of(&self.origin, &cause)
     }
+}
+
+fn error_of(origin: &str, cause: &dyn std::fmt::Display) -> UsageError {
+    UsageError(if origin.is_empty() { cause.to_string() } else { format!("{origin}: {cause}") })
+}
+
+/// The settings of a `--summary`, or a JSON object of settings by itself.
+fn of_summary(text: &str) -> Result<config::Map<String, Value>, config::ConfigError> {
+    let unreadable = |error: serde_json::Error| config::ConfigError::Message(error.to_string());
+    let whole: Json = serde_json::from_str(text).map_err(unreadable)?;
+    Config::try_from(whole.get("settings").unwrap_or(&whole))?.collect()
 }
 
 /// Lets one string stand for a list, and `NAME=VALUE` items for a table.

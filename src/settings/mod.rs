@@ -7,17 +7,20 @@ pub(crate) mod certificates;
 pub(crate) mod databases;
 mod flags;
 mod layer;
+mod named;
 pub(crate) mod tokens;
 
 use std::{collections::BTreeMap, env, path::PathBuf};
 
 use databases::NO_DATABASE;
-pub use flags::{ClientFlags, EngineFlags, ServerFlags};
+pub use flags::{ClientFlags, EngineFlags, SequenceFlags, ServerFlags};
 use layer::Layer;
 pub(crate) use layer::read_text;
+pub use named::filters_named;
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    analysis::{Filters, RunOptions},
     chemistry::Tolerance,
     model::{Device, Engine, EngineChoice, EngineError},
     search::{MAX_BEAM, OptionChanges, Options},
@@ -64,6 +67,7 @@ pub struct Settings {
     pub database: Option<String>,
     pub databases: BTreeMap<String, PathBuf>,
     pub decoy_prefix: Option<String>,
+    pub features: Vec<PathBuf>,
     pub threads: Option<usize>,
     pub max_batch: Option<usize>,
 
@@ -118,6 +122,13 @@ pub struct Settings {
     /// The search options of all layers as one, as they are sent to a server.
     #[serde(skip)]
     pub search: OptionChanges,
+    #[serde(skip)]
+    pub filters: Filters,
+    #[serde(skip)]
+    pub run: RunOptions,
+    /// The settings file that was read.
+    #[serde(skip)]
+    pub file: Option<PathBuf>,
     /// What the user should be told, such as variables that were ignored.
     #[serde(skip)]
     pub warnings: Vec<String>,
@@ -132,6 +143,10 @@ impl Default for Settings {
             database: None,
             databases: BTreeMap::new(),
             decoy_prefix: None,
+            features: Vec::new(),
+            filters: Filters::default(),
+            run: RunOptions::default(),
+            file: None,
             engine: EngineChoice::Auto,
             devices: Vec::new(),
             threads: None,
@@ -184,19 +199,21 @@ impl Settings {
         role: &impl Serialize,
         search: &OptionChanges,
     ) -> anyhow::Result<Self> {
+        let flags =
+            [Layer::from_flags(engine)?, Layer::from_flags(role)?, Layer::from_flags(search)?];
+        Self::load_layers(engine.config.clone(), flags.into())
+    }
+
+    /// The file and the variables, with the caller's own layers on top.
+    fn load_layers(file: Option<PathBuf>, top: Vec<Layer>) -> anyhow::Result<Self> {
         let named_by_variable =
             || env::var_os("NOVOSTREAM_CONFIG").filter(|path| !path.is_empty()).map(PathBuf::from);
         let mut warnings = Vec::new();
         let mut layers = Vec::new();
-        if let Some(path) = engine.config.clone().or_else(named_by_variable) {
-            layers.push(Layer::from_file(&path)?);
-        }
+        let file = file.or_else(named_by_variable);
+        layers.extend(file.as_deref().map(Layer::from_file).transpose()?);
         layers.extend(Layer::from_variables(env::vars_os(), &mut warnings)?);
-        layers.extend([
-            Layer::from_flags(engine)?,
-            Layer::from_flags(role)?,
-            Layer::from_flags(search)?,
-        ]);
+        layers.extend(top);
 
         let mut merged = config::Config::builder();
         let mut search = OptionChanges::default();
@@ -209,7 +226,7 @@ impl Settings {
             if let Some(text) = &changes.precursor_tolerance {
                 let warning = Self::tolerance_warning(text);
                 tolerance_warning =
-                    warning.map(|warning| format!("{}: the precursor {warning}", layer.origin));
+                    warning.map(|warning| layer.error(format!("the precursor {warning}")).0);
             }
             search = stacked(search, changes)?;
             options = Options::default().with(&search).map_err(|cause| layer.error(cause))?;
@@ -217,7 +234,11 @@ impl Settings {
         }
         warnings.extend(tolerance_warning);
         let parsed = Self::parse(&merged.build()?).map_err(UsageError)?;
-        let mut settings = Self { options, search, warnings, ..parsed };
+        let mut settings = Self { options, search, file, warnings, ..parsed };
+        settings.run.dia |= !settings.features.is_empty();
+        if let Some(method) = settings.run.method() {
+            settings.model.get_or_insert_with(|| method.model().into());
+        }
         if settings.tls_cert.is_some() != settings.tls_key.is_some() {
             let cause = "tls_cert and tls_key go together: give both or neither";
             return Err(UsageError(cause.into()).into());
@@ -244,6 +265,27 @@ impl Settings {
         }
     }
 
+    pub fn check_features(&self, inputs: usize) -> Result<(), UsageError> {
+        match self.features.len() {
+            tables if tables != 0 && tables != inputs => Err(UsageError(format!(
+                "give --features once for each input, in their order: here {tables} for {inputs}"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses what only `sequence` acts on, which another command would silently ignore.
+    pub fn without_run_options(self, command: &str) -> Result<Self, UsageError> {
+        let given = layer::fields(&self.filters).into_iter().chain(layer::fields(&self.run));
+        let mut given = given.filter(|(_, value)| !value.is_null() && *value != false);
+        match given.next() {
+            Some((key, _)) => {
+                Err(UsageError(format!("{key} is a setting of sequence, not of {command}")))
+            }
+            None => Ok(self),
+        }
+    }
+
     /// One for each device. Fails if a device is missing.
     pub fn engines(&self) -> Result<Vec<Engine>, EngineError> {
         self.engine.resolve(&self.devices)
@@ -254,6 +296,8 @@ impl Settings {
         let unreadable = |error: config::ConfigError| error.to_string();
         let mut settings: Self = values.clone().try_deserialize().map_err(unreadable)?;
         let text: Unparsed = values.clone().try_deserialize().map_err(unreadable)?;
+        settings.filters = values.clone().try_deserialize().map_err(unreadable)?;
+        settings.run = values.clone().try_deserialize().map_err(unreadable)?;
         if let Some(engine) = text.engine {
             settings.engine = engine.parse().map_err(|EngineError(cause)| cause)?;
         }
@@ -275,6 +319,7 @@ impl Settings {
 
     fn check(&self) -> Result<(), String> {
         const YEAR: f64 = 365.0 * 86_400.0;
+        self.filters.check()?;
         let is_unusable = |prefix: &str| prefix.is_empty() || prefix.contains(char::is_whitespace);
         if self.decoy_prefix.as_deref().is_some_and(is_unusable) {
             let advice = "give the start of the decoys' accessions, such as DECOY_";

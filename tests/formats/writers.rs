@@ -1,8 +1,11 @@
 //! Each writer on rows that are made by hand, so that the exact text is known.
 
 use novostream::{
-    formats::{InputFormat, Output, OutputFormat, Place, Results, Row, Run, Summary},
+    analysis::{Filters, Hints, InputFile, Place, Provenance, ResultRow, Run, RunNotes, described},
+    formats::{InputFormat, Needs, OutputFormat},
     identify::{Outcome, Peptide, Status},
+    protein::ProteinMap,
+    run::{Destination, Observer, RowSource, drive},
     search::{ResidueScore, Tag},
     spectrum::Spectrum,
 };
@@ -14,7 +17,7 @@ use crate::{
 
 const PEPTIDE: &str = "[Acetyl]-M[Oxidation]C[Carbamidomethyl]PEK";
 
-fn row(index: u64, confidence: f32) -> Row {
+fn row(index: u64, confidence: f32) -> ResultRow {
     let mut spectrum =
         Spectrum::new(361.6462, vec![2, 3], vec![276.1554, 147.1128], vec![5.0, 10.5]);
     (spectrum.id, spectrum.scan, spectrum.retention_time) =
@@ -30,28 +33,43 @@ fn row(index: u64, confidence: f32) -> Row {
         (-1.5, confidence, 2, -1.26);
     peptide.tag = Tag::showing(&peptide.peptidoform, [false, true, true, true, true]);
     let place = Place { file: 0, format: InputFormat::Mgf, index, position: index, feature: None };
-    Row { place, spectrum, outcome: Outcome::sequenced(vec![peptide]) }
+    ResultRow { place, spectrum, outcome: Outcome::sequenced(vec![peptide]) }
 }
 
 fn run() -> Run {
-    Run { files: vec!["/data/my run.mgf".into()], ..Run::default() }
+    let name = "/data/my run.mgf";
+    let search = Provenance { described: described(&Default::default()), ..Default::default() };
+    let file = InputFile { name: name.into(), location: name.into(), search: 0 };
+    Run { files: vec![file], searches: vec![search], ..Run::default() }
 }
 
-fn write_run(
-    run: &Run,
-    format: OutputFormat,
-    rows: impl IntoIterator<Item = Row>,
-) -> (String, Summary) {
+struct MadeRows(Run, Vec<ResultRow>);
+
+impl RowSource for MadeRows {
+    fn run(&self) -> Run {
+        self.0.clone()
+    }
+
+    fn rows(
+        self,
+        _: Needs,
+        _: &mut Observer,
+        consume: &mut dyn FnMut(ResultRow) -> anyhow::Result<()>,
+    ) -> anyhow::Result<(RunNotes, ProteinMap)> {
+        self.1.into_iter().try_for_each(consume).map(|()| Default::default())
+    }
+}
+
+fn write_run(run: &Run, format: OutputFormat, rows: impl IntoIterator<Item = ResultRow>) -> String {
     let folder = Folder::new();
-    let mut results =
-        Results::new(run, format, Output::create(&folder.path("out")).unwrap()).unwrap();
-    rows.into_iter().for_each(|row| results.push(row).unwrap());
-    let (summary, _) = results.finish(Vec::new()).unwrap();
-    (folder.read("out"), summary)
+    let output = Destination::file(format, &folder.path("out")).unwrap();
+    let source = MadeRows(run.clone(), rows.into_iter().collect());
+    drive(source, run.filters, vec![output], &mut |_| Ok(())).unwrap();
+    folder.read("out")
 }
 
-fn write(format: OutputFormat, row: Row) -> String {
-    write_run(&run(), format, [row]).0
+fn write(format: OutputFormat, row: ResultRow) -> String {
+    write_run(&run(), format, [row])
 }
 
 #[test]
@@ -59,7 +77,7 @@ fn the_tsv_has_the_fixed_columns_and_a_row_for_each_rank_or_none() {
     let (mut two, mut none) = (row(0, 0.75), row(1, 0.0));
     two.outcome.peptides.extend(row(0, 0.125).outcome.peptides);
     none.outcome = Outcome::unanswered(Status::NoMatch, "nothing fits");
-    let text = write_run(&run(), OutputFormat::Tsv, [two, none]).0.replace('\t', "|");
+    let text = write_run(&run(), OutputFormat::Tsv, [two, none]).replace('\t', "|");
     let start = |index| format!("/data/my run.mgf|{index}|function=2 scan=7|7-9|90.0|361.6462");
     let end = "0.5000,0.9000,0.9900,1.0000,1.0000|-1.26|0|X[+189.046]C[Carbamidomethyl]PEK|||";
     let expected = [
@@ -112,7 +130,7 @@ fn mztab_refers_to_mgf_by_index_and_to_mzml_by_native_id() {
 #[test]
 fn mztab_states_every_setting_of_the_search() {
     let text = write(OutputFormat::Mztab, row(4, 0.75));
-    let options = run().options;
+    let options = &run().searches[0].search;
     for expected in [
         format!("\tcandidates = {}\n", options.candidates),
         format!("\thypothesis_floor = {}\n", options.hypothesis_floor),
@@ -154,16 +172,16 @@ fn the_fdr_filters_rows_in_place_and_changes_nothing_else() {
     let rows = || {
         (0..).zip([0.85, 0.99, 0.2, 1.0, 0.97]).map(|(index, confidence)| row(index, confidence))
     };
-    let with_fdr = Run { fdr: Some(0.05), ..run() };
+    let with_fdr = Run { filters: Filters { fdr: Some(0.05), ..Filters::default() }, ..run() };
     let (all, kept) = (
-        write_run(&run(), OutputFormat::Tsv, rows()).0,
-        write_run(&with_fdr, OutputFormat::Tsv, rows()).0,
+        write_run(&run(), OutputFormat::Tsv, rows()),
+        write_run(&with_fdr, OutputFormat::Tsv, rows()),
     );
     let (mut all, mut kept) = (table(&all), table(&kept));
     let (dropped, _) = (kept.remove(2), all.remove(2));
     assert_eq!(kept, all);
     assert_eq!([&dropped["index"], &dropped["status"], &dropped["rank"]], ["2", "filtered", ""]);
-    let mgf = |run: &Run| write_run(run, OutputFormat::Mgf, [row(0, 0.99)]).0;
+    let mgf = |run: &Run| write_run(run, OutputFormat::Mgf, [row(0, 0.99)]);
     assert_eq!(mgf(&with_fdr), mgf(&run()));
 }
 
@@ -175,7 +193,9 @@ fn a_run_is_called_low_resolution_only_if_most_of_it_is() {
             row.outcome.looks_low_resolution = index < coarse;
             row
         });
-        write_run(&run(), OutputFormat::Tsv, rows).1.warnings(&run()).concat()
+        let mut hints = Hints::default();
+        rows.for_each(|row| hints.add(&row));
+        hints.messages(0, "run.mgf", &Provenance::default()).concat()
     };
     assert_eq!(warnings(3), "");
     assert!(warnings(8).contains("--model ion-trap"));

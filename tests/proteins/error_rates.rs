@@ -59,8 +59,12 @@ fn the_tables_have_a_row_for_each_peptide_and_each_protein_group() {
     );
     // The second protein explains nothing that the first does not.
     let proteins = table(&folder.read("proteins.tsv"));
-    let names = ["proteins", "unique_peptides", "spectra", "coverage", "q_value"];
-    assert_eq!(lines(&proteins, &names), ["one 2 4 0.7188 0.000000"]);
+    let names = ["proteins", "unique_peptides", "spectra", "coverage", "description"];
+    assert_eq!(lines(&proteins, &names), ["one 2 4 0.7188 first"]);
+    for row in peptides.iter().chain(&proteins) {
+        let q_value: f64 = row["q_value"].parse().unwrap();
+        assert!(0.0 < q_value && q_value < 0.2, "{row:?}");
+    }
 }
 
 #[test]

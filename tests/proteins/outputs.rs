@@ -21,7 +21,7 @@ fn section(mztab: &str, prefixes: [&str; 2], columns: &[&str]) -> Vec<String> {
 }
 
 #[test]
-fn mztab_has_a_line_for_each_place_and_each_protein_with_its_coverage() {
+fn mztab_has_the_protein_groups_and_each_place_in_them() {
     let mztab = written(&["--format", "mztab"]).stdout;
     let psms = section(
         &mztab,
@@ -30,14 +30,14 @@ fn mztab_has_a_line_for_each_place_and_each_protein_with_its_coverage() {
     );
     let expected = [
         "1 VTDIEAFSYEK one 0 K A 3 13",
-        "1 VTDIEAFSYEK two 0 - P 1 11",
         "2 AEFYDLSTPEVK one 1 K W 14 25",
         "3 TLSDYEVHFEAR null null null null null null",
     ];
     assert_eq!(psms, expected);
-    // 23 of 32 residues, and 11 of 13.
-    let proteins = section(&mztab, ["PRH", "PRT"], &["accession", "database", "protein_coverage"]);
-    assert_eq!(proteins, ["one db.fasta 0.7188", "two db.fasta 0.8462"]);
+    // 23 of 32 residues. The second protein explains nothing that the first does not.
+    let proteins =
+        section(&mztab, ["PRH", "PRT"], &["accession", "description", "protein_coverage"]);
+    assert_eq!(proteins, ["one first 0.7188"]);
 }
 
 #[test]

@@ -1,43 +1,17 @@
 //! The columns that TSV and JSON Lines share. Released columns keep their names and order: add new
 //! ones at the end.
 
-use std::borrow::Cow;
-
-use super::{Row, Run};
-use crate::{identify::Peptide, protein::DatabaseMatch};
-
-pub(super) const CONFIDENCE_DECIMALS: usize = 4;
-
-pub(super) enum Cell<'a> {
-    Empty,
-    Text(Cow<'a, str>),
-    Flag(bool),
-    Integer(i64),
-    /// Printed with all its digits, as the input gave it.
-    Exact(f64),
-    /// With the number of decimals.
-    Rounded(f64, usize),
-    /// With the separator for a table.
-    List(Vec<Cell<'a>>, &'static str),
-    /// Several integers where a column usually holds one. JSON keeps the column's type, and gives
-    /// null.
-    Undecided(&'a [i32]),
-}
-
-impl<'a> Cell<'a> {
-    fn text(text: impl Into<Cow<'a, str>>) -> Option<Self> {
-        Some(text.into()).filter(|text| !text.is_empty()).map(Self::Text)
-    }
-
-    fn confidence(confidence: f32) -> Self {
-        Self::Rounded(confidence.into(), CONFIDENCE_DECIMALS)
-    }
-}
+use super::cell::Cell;
+use crate::{
+    analysis::{Accepted, AnalysedRow, Run},
+    identify::Peptide,
+    protein::DatabaseMatch,
+};
 
 /// One line of the table: a spectrum with one of its peptides, or with none.
 pub(super) struct Line<'a> {
     pub run: &'a Run,
-    pub row: &'a Row,
+    pub row: &'a AnalysedRow,
     pub candidate: Option<(usize, &'a Peptide)>,
 }
 
@@ -48,6 +22,11 @@ impl<'a> Line<'a> {
 
     fn database(&self) -> Option<&'a DatabaseMatch> {
         self.peptide()?.database.as_deref()
+    }
+
+    /// A spectrum has one, so it stands on the line of rank 1.
+    fn accepted(&self) -> Option<&'a Accepted> {
+        self.row.accepted.as_ref().filter(|_| matches!(self.candidate, Some((1, _))))
     }
 
     fn seconds(&self) -> Option<Cell<'a>> {
@@ -63,14 +42,14 @@ impl<'a> Line<'a> {
 type Column = (&'static str, for<'a> fn(&Line<'a>) -> Option<Cell<'a>>);
 
 pub(super) fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
-    let database = if run.database.is_some() { DATABASE_COLUMNS } else { &[] };
-    let feature = if run.dia.is_some() { FEATURE_COLUMNS } else { &[] };
-    let judgement = if run.database.is_some() { JUDGEMENT_COLUMNS } else { &[] };
+    let database = if run.has_database() { DATABASE_COLUMNS } else { &[] };
+    let feature = if run.is_dia() { FEATURE_COLUMNS } else { &[] };
+    let judgement = if run.has_database() { JUDGEMENT_COLUMNS } else { &[] };
     COLUMNS.iter().chain(database).chain(feature).chain(judgement)
 }
 
 const COLUMNS: &[Column] = &[
-    ("file", |line| Cell::text(line.run.path(line.row.place.file).to_string_lossy())),
+    ("file", |line| Cell::text(line.run.name_of(line.row.place.file))),
     ("index", |line| Some(Cell::Integer(line.row.place.index as i64))),
     ("spectrum_id", |line| Cell::text(&line.row.spectrum.id)),
     ("scan", |line| Cell::text(line.row.spectrum.scan.as_ref()?)),
@@ -101,18 +80,13 @@ const COLUMNS: &[Column] = &[
     ("database_peptide", |line| {
         Cell::text(line.database()?.best.as_ref()?.peptidoform.to_string())
     }),
-    ("proteins", |line| {
-        Some(Cell::List(
-            line.database()?.accessions().into_iter().filter_map(Cell::text).collect(),
-            ";",
-        ))
-    }),
+    ("proteins", |line| Some(Cell::names(line.database()?.accessions()))),
 ];
 
 const DATABASE_COLUMNS: &[Column] = &[
     ("protein_positions", |line| {
         let places = line.peptide()?.database_peptide()?.locations.iter();
-        Some(Cell::List(places.filter_map(|place| Cell::text(place.to_string())).collect(), ";"))
+        Some(Cell::names(places.map(ToString::to_string)))
     }),
     ("database_score", |line| {
         Some(Cell::Rounded(line.peptide()?.database_peptide()?.score.into(), 4))
@@ -126,21 +100,19 @@ const DATABASE_COLUMNS: &[Column] = &[
 const FEATURE_COLUMNS: &[Column] = &[
     ("feature_apex", |line| line.seconds()),
     ("feature_area", |line| Some(Cell::Exact(line.row.place.feature.as_ref()?.area))),
-    ("feature_scans", |line| {
-        Some(Cell::List(
-            line.row.place.feature.as_ref()?.scans.iter().filter_map(Cell::text).collect(),
-            ";",
-        ))
-    }),
+    ("feature_scans", |line| Some(Cell::names(&line.row.place.feature.as_ref()?.scans))),
 ];
 
 const JUDGEMENT_COLUMNS: &[Column] = &[
     ("database_confidence", |line| {
         Some(Cell::confidence(line.peptide()?.database_peptide()?.confidence))
     }),
-    ("q_value", |line| Some(Cell::Rounded(line.database()?.q_value?, 6))),
+    ("q_value", |line| Some(Cell::q_value(line.database()?.q_value?))),
     ("novel_peptide", |line| Cell::text(line.database()?.novel.as_ref()?.peptidoform.to_string())),
     ("novel_confidence", |line| {
         Some(Cell::confidence(line.database()?.novel.as_ref()?.confidence))
     }),
+    ("accepted_peptide", |line| Cell::text(line.accepted()?.peptidoform.to_string())),
+    ("accepted_confidence", |line| Some(Cell::confidence(line.accepted()?.confidence))),
+    ("accepted_as", |line| Cell::text(line.accepted()?.kind.as_str())),
 ];

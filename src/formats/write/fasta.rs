@@ -5,7 +5,8 @@ use std::{
     io::{self, Write},
 };
 
-use super::{Row, Run, Summary, Writer, delimited::on_one_line};
+use super::{delimited::on_one_line, writer::Writer};
+use crate::analysis::{AnalysedRow, Findings, Run};
 
 #[derive(Default)]
 struct Entry {
@@ -21,41 +22,29 @@ pub(super) struct Fasta {
 }
 
 impl Writer for Fasta {
-    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
-        let Some(best) = row.best() else { return Ok(()) };
-        let (peptide, source) = match (best.confident_match(), &best.database) {
-            (Some(found), _) => {
-                let protein = found.locations.first().map_or("", |location| &location.accession);
-                (&found.peptidoform, format!(" protein={}", on_one_line(protein)))
-            }
-            // An FDR has already chosen the confident ones.
-            _ if run.fdr.or(run.database_fdr).is_none() && best.confidence < Summary::CONFIDENT => {
-                return Ok(());
-            }
-            (None, found) => {
-                let origin = found.as_ref().and_then(|found| found.origin);
-                let peptide =
-                    best.database_peptide().map_or(&best.peptidoform, |found| &found.peptidoform);
-                (
-                    peptide,
-                    origin.map(|origin| format!(" origin={}", origin.as_str())).unwrap_or_default(),
-                )
-            }
+    fn write(&mut self, _out: &mut dyn Write, _run: &Run, row: &AnalysedRow) -> io::Result<()> {
+        let Some(accepted) = row.accepted.as_ref().filter(|it| it.is_confident) else {
+            return Ok(());
         };
-        let entry =
-            self.entries.entry(peptide.sequence()).or_insert(Entry { source, ..Entry::default() });
+        let fresh = || Entry { source: source(row).unwrap_or_default(), ..Entry::default() };
+        let entry = self.entries.entry(accepted.peptidoform.sequence()).or_insert_with(fresh);
         entry.spectra += 1;
-        entry.confidence = entry
-            .confidence
-            .max(best.database_peptide().map_or(best.confidence, |found| found.confidence));
+        entry.confidence = entry.confidence.max(accepted.confidence);
         Ok(())
     }
 
-    fn finish(&mut self, out: &mut dyn Write, _run: &Run, _summary: &Summary) -> io::Result<()> {
+    fn finish(&mut self, out: &mut dyn Write, _run: &Run, _findings: &Findings) -> io::Result<()> {
         // The sequence is its own accession, so files of several runs can be joined.
         self.entries.iter().try_for_each(|(sequence, Entry { spectra, confidence, source })| {
             write!(out, ">novostream_{sequence} confidence={confidence:.4}")?;
             writeln!(out, " spectra={spectra}{source}\n{sequence}")
         })
     }
+}
+
+fn source(row: &AnalysedRow) -> Option<String> {
+    Some(match row.accepted_match() {
+        Some(found) => format!(" protein={}", on_one_line(found.accessions().first()?)),
+        None => format!(" origin={}", row.accepted_origin()?.0.as_str()),
+    })
 }

@@ -1,4 +1,4 @@
-//! The sequenced spectra as MGF, each labelled with its best peptide. The trainer and `evaluate`
+//! The sequenced spectra as MGF, each labelled with its accepted answer. The trainer and `evaluate`
 //! read this.
 //!
 //! With a database the labels are its confident matches, which are right far more often and can be
@@ -6,22 +6,15 @@
 
 use std::io::{self, Write};
 
-use super::{Row, Run, Writer, delimited::on_one_line};
+use super::{delimited::on_one_line, writer::Writer};
+use crate::analysis::{AnalysedRow, Run};
 
 pub(super) struct Mgf;
 
 impl Writer for Mgf {
-    fn needs_peaks(&self) -> bool {
-        true
-    }
-
-    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
-        let Some(best) = row.best() else { return Ok(()) };
-        let (peptide, charge) = match best.confident_match() {
-            Some(found) => (&found.peptidoform, found.charge),
-            None if run.database.is_none() || run.novel_only => (&best.peptidoform, best.charge),
-            None => return Ok(()),
-        };
+    fn write(&mut self, out: &mut dyn Write, _run: &Run, row: &AnalysedRow) -> io::Result<()> {
+        let Some(accepted) = row.accepted.as_ref().filter(|it| it.is_label) else { return Ok(()) };
+        let (peptide, charge) = (&accepted.peptidoform, accepted.charge);
         let spectrum = &row.spectrum;
         let title = if spectrum.id.is_empty() {
             format!("index={}", row.place.index)

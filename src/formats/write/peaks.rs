@@ -1,15 +1,19 @@
 //! The de novo table of PEAKS X+. Stitch reads it by position, so the columns never move and
 //! nothing is quoted.
 
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    path::Path,
+};
 
 use super::{
-    Row, Run, Writer,
     delimited::{joined, on_one_line, spreadsheet_text},
+    scans::{in_fraction, scan_number},
+    writer::Writer,
 };
 use crate::{
+    analysis::{Accepted, AnalysedRow, Run},
     chemistry::{Modification, Peptidoform},
-    identify::Peptide,
 };
 
 const HEADER: &str = "Fraction,Source File,Feature,Peptide,Scan,Tag Length,Denovo Score,ALC (%),\
@@ -22,27 +26,26 @@ impl Writer for Peaks {
         writeln!(out, "{HEADER}")
     }
 
-    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
-        row.outcome
-            .peptides
-            .iter()
-            .try_for_each(|peptide| writeln!(out, "{}", fields(run, row, peptide).join(",")))
+    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &AnalysedRow) -> io::Result<()> {
+        row.answers()
+            .try_for_each(|(_, _, answer)| writeln!(out, "{}", fields(run, row, &answer).join(",")))
     }
 }
 
-fn fields(run: &Run, row: &Row, peptide: &Peptide) -> [String; 20] {
+fn fields(run: &Run, row: &AnalysedRow, peptide: &Accepted) -> [String; 20] {
     let percent = |confidence: f32| format!("{:.0}", confidence * 100.0);
     let confidences = || peptide.residues.iter().map(|residue| residue.confidence);
     let length = peptide.residues.len();
     let average = percent(confidences().sum::<f32>() / length as f32);
     let sequence = spelled(&peptide.peptidoform);
-    let file = run.path(row.place.file).file_name().unwrap_or_default().to_string_lossy();
+    let file =
+        Path::new(run.name_of(row.place.file)).file_name().unwrap_or_default().to_string_lossy();
     [
         (row.place.file + 1).to_string(),
         spreadsheet_text(&on_one_line(&file).replace([',', ';', '"'], "_")).into_owned(),
-        row.in_fraction(row.place.index),
+        in_fraction(row, row.place.index),
         sequence.clone(),
-        row.in_fraction(row.scan_number()),
+        in_fraction(row, scan_number(row)),
         length.to_string(),
         average.clone(),
         average,

@@ -3,11 +3,14 @@
 use std::io::{self, Write};
 
 use super::{
-    Row, Run, Writer,
     delimited::{joined, write_line},
-    row::first_scan,
+    scans::{first_scan, in_fraction, scan_number},
+    writer::Writer,
 };
-use crate::chemistry::{Modification, Peptidoform};
+use crate::{
+    analysis::{AnalysedRow, Run},
+    chemistry::{Modification, Peptidoform},
+};
 
 const HEADER: [&str; 11] = [
     "feature_id",
@@ -30,26 +33,27 @@ impl Writer for PointNovo {
         write_line(out, '\t', HEADER)
     }
 
-    fn write(&mut self, out: &mut dyn Write, _run: &Run, row: &Row) -> io::Result<()> {
-        let Some(best) = row.best() else { return Ok(()) };
+    fn write(&mut self, out: &mut dyn Write, _run: &Run, row: &AnalysedRow) -> io::Result<()> {
+        let Some(best) = &row.accepted else { return Ok(()) };
         let log_probabilities = || best.residues.iter().map(|residue| residue.log_probability);
         let score = format!("{:.2}", log_probabilities().sum::<f32>() / best.residues.len() as f32);
-        let scan = row.in_fraction(row.scan_number());
+        let scan = in_fraction(row, scan_number(row));
         // A table of features has its own names, whose fractions are not our files.
         let in_table = |name: &str| {
             let (fraction, number) = name.strip_prefix('F')?.split_once(':')?;
             fraction.parse::<u32>().and(number.parse::<u64>()).is_ok().then(|| name.to_owned())
         };
         let listed = |names: &[String]| {
-            let spelled =
-                |name: &String| in_table(name).or_else(|| Some(row.in_fraction(first_scan(name)?)));
+            let spelled = |name: &String| {
+                in_table(name).or_else(|| Some(in_fraction(row, first_scan(name)?)))
+            };
             joined(names.iter().filter_map(spelled), ";")
         };
         let (id, area, used_scans, scans) = match &row.place.feature {
             None => (scan.clone(), 1.0, scan.clone(), scan),
             Some(feature) => {
                 let id =
-                    in_table(&row.spectrum.id).unwrap_or_else(|| row.in_fraction(row.place.index));
+                    in_table(&row.spectrum.id).unwrap_or_else(|| in_fraction(row, row.place.index));
                 (id, feature.area, listed(&feature.used_scans), listed(&feature.scans))
             }
         };

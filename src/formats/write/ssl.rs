@@ -1,14 +1,24 @@
 //! The spectrum-sequence list from which Skyline builds a spectral library.
 
-use std::io::{self, Write};
+use std::{
+    collections::BTreeSet,
+    io::{self, Write},
+};
 
 use super::{
-    Row, Run, Writer,
     delimited::{on_one_line, write_line},
+    writer::Writer,
 };
-use crate::{chemistry::Peptidoform, formats::InputFormat};
+use crate::{
+    analysis::{AnalysedRow, Run},
+    chemistry::Peptidoform,
+    formats::InputFormat,
+};
 
-pub(super) struct Ssl;
+#[derive(Default)]
+pub(super) struct Ssl {
+    msp_files: BTreeSet<usize>,
+}
 
 impl Writer for Ssl {
     fn start(&mut self, out: &mut dyn Write, _run: &Run) -> io::Result<()> {
@@ -19,10 +29,13 @@ impl Writer for Ssl {
         )
     }
 
-    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
-        let Some(best) = row.best() else { return Ok(()) };
+    fn write(&mut self, out: &mut dyn Write, run: &Run, row: &AnalysedRow) -> io::Result<()> {
+        let Some((best, file)) = row.accepted.as_ref().zip(run.files.get(row.place.file)) else {
+            return Ok(());
+        };
+        self.msp_files.extend((row.place.format == InputFormat::Msp).then_some(row.place.file));
         let fields = [
-            on_one_line(&run.absolute_path(row.place.file).to_string_lossy()),
+            on_one_line(&file.location.to_string_lossy()),
             lookup_key(row),
             best.charge.to_string(),
             with_mass_shifts(&best.peptidoform),
@@ -32,12 +45,23 @@ impl Writer for Ssl {
         ];
         write_line(out, '\t', fields)
     }
+
+    fn warnings(&self, run: &Run) -> Vec<String> {
+        let warning = |&file: &usize| {
+            format!(
+                "Skyline cannot take the spectra of an .ssl from the MSP file {}. Write an .mgf, \
+                 and the .ssl from that",
+                run.name_of(file)
+            )
+        };
+        self.msp_files.iter().map(warning).collect()
+    }
 }
 
 /// What BiblioSpec finds the spectrum by. It takes `index=N` as a position, and other text as a
 /// native id. A bare number it turns into the file's kind of native id, which for an MGF is a
 /// position and not a scan.
-fn lookup_key(row: &Row) -> String {
+fn lookup_key(row: &AnalysedRow) -> String {
     let id = row.place.feature.as_ref().map_or(&row.spectrum.id, |feature| &feature.apex_scan_id);
     let number_after = |prefix: &str| {
         id.strip_prefix(prefix)?.parse::<u32>().ok().map(|number| number.to_string())

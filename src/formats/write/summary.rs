@@ -1,67 +1,85 @@
-//! What a whole run came to.
+//! `--summary`: the run's counts, warnings and provenance as JSON.
 
-use std::collections::BTreeMap;
+use std::io::{self, Write};
 
-use super::{Row, Run, hints::Hints};
-use crate::identify::{Status, Tally};
+use serde_json::{Map, Value, json};
 
-#[derive(Clone, Debug, Default)]
-pub struct Summary {
-    pub spectra: u64,
-    pub statuses: BTreeMap<Status, u64>,
-    /// Spectra whose best peptide reaches [`Self::CONFIDENT`].
-    pub confident: u64,
-    /// The sum of one minus the confidence of each best peptide.
-    pub expected_wrong: f64,
-    /// What the protein database said of each best peptide.
-    pub database: Tally,
-    /// Why inputs were not read to their end, or why the run stopped.
-    pub failures: Vec<String>,
-    /// Spectra whose work ran out of a budget.
-    cut_short: u64,
-    /// The file and the message of the first spectrum of each status that means a problem.
-    first_problems: BTreeMap<Status, (usize, String)>,
-    /// Fed before the FDR is applied, as that drops peaks and peptides.
-    pub(super) hints: Hints,
+use super::writer::Writer;
+use crate::analysis::{
+    AnswerKind, Filters, Findings, OrganismCount, Provenance, Run, SpectrumCounts, methods,
+};
+
+pub(super) struct JsonSummary;
+
+impl Writer for JsonSummary {
+    fn finish(&mut self, out: &mut dyn Write, run: &Run, findings: &Findings) -> io::Result<()> {
+        serde_json::to_writer_pretty(&mut *out, &summary(run, findings))?;
+        writeln!(out)
+    }
 }
 
-impl Summary {
-    pub const CONFIDENT: f32 = crate::identify::CONFIDENT;
-
-    pub(super) fn add(&mut self, row: &Row) {
-        let outcome = &row.outcome;
-        self.spectra += 1;
-        self.cut_short += u64::from(outcome.is_cut_short());
-        *self.statuses.entry(outcome.status).or_default() += 1;
-        if let Some(best) = row.best() {
-            self.confident += u64::from(best.confidence >= Self::CONFIDENT);
-            self.database.add(best);
-            self.expected_wrong += 1.0 - f64::from(best.confidence);
-        }
-        if matches!(outcome.status, Status::Invalid | Status::Skipped) {
-            self.first_problems
-                .entry(outcome.status)
-                .or_insert_with(|| (row.place.file, outcome.message.clone()));
-        }
-    }
-
-    pub fn count(&self, status: Status) -> u64 {
-        self.statuses.get(&status).copied().unwrap_or(0)
-    }
-
-    /// What the user should know before trusting the results.
-    pub fn warnings(&self, run: &Run) -> Vec<String> {
-        let problems = self.first_problems.iter().map(|(&status, (file, message))| {
-            let (count, file) = (self.count(status), run.path(*file).display());
-            format!("{count} {}, the first in {file}: {message}", status.as_str())
+fn summary(run: &Run, findings: &Findings) -> Value {
+    let Findings { notes, summary, peptides, groups, .. } = findings;
+    let files = run.files.iter().zip(&notes.files).zip(&summary.files);
+    let files = files.map(|((file, notes), counts)| {
+        let own_search = run.searches.get(file.search).filter(|_| file.search > 0);
+        let facts = json!({
+            "name": file.name,
+            "sha256": notes.sha256,
+            "left_out": notes.left_out,
+            "warnings": notes.warnings,
+            "failure": notes.failure,
         });
-        let cut_short = (self.cut_short > 0).then(|| {
-            format!(
-                "{} reached the work limit, as their message says. Narrow the beam, the precursor \
-                 tolerance or the variable modifications",
-                self.cut_short
-            )
-        });
-        problems.chain(cut_short).chain(self.hints.messages(run)).collect()
-    }
+        merged([facts, counted(counts), provenance(own_search, &run.filters)])
+    });
+    let sure = |q_value: f64| q_value <= OrganismCount::MAX_Q_VALUE;
+    let sure_peptides = AnswerKind::ALL.map(|kind| {
+        (kind.as_str(), peptides.iter().filter(|it| it.kind == kind && sure(it.q_value)).count())
+    });
+    let sure_groups = groups.iter().filter(|group| sure(group.q_value)).count();
+    let failures = notes.failures();
+    let facts = json!({
+        "complete": failures.is_empty(),
+        "failures": failures,
+        "warnings": run.warnings.iter().chain(findings.warnings()).collect::<Vec<_>>(),
+        "files": files.collect::<Vec<_>>(),
+        "peptides": peptides.len(),
+        "peptides_at_1_percent": object(sure_peptides),
+        "protein_groups": run.has_database().then_some(groups.len()),
+        "protein_groups_at_1_percent": run.has_database().then_some(sure_groups),
+        "organisms": findings.organisms,
+        "methods": methods(run),
+    });
+    merged([facts, counted(&summary.all), provenance(run.searches.first(), &run.filters)])
+}
+
+fn counted(counts: &SpectrumCounts) -> Value {
+    json!({
+        "spectra": counts.spectra,
+        "statuses": object(counts.statuses.iter().map(|(it, &count)| (it.as_str(), count))),
+        "accepted": object(counts.accepted.iter().map(|(it, &count)| (it.as_str(), count))),
+        "charges": counts.charges,
+        "confident": counts.confident,
+    })
+}
+
+fn provenance(search: Option<&Provenance>, filters: &Filters) -> Value {
+    let Some(search) = search else { return json!({}) };
+    let files = &search.database_files;
+    json!({
+        "version": search.version,
+        "started": search.started,
+        "model": { "name": search.model, "sha256": search.model_checksum },
+        "database": search.database.as_ref().map(|name| json!({ "name": name, "files": files })),
+        "settings": search.settings(filters),
+    })
+}
+
+fn object<T: Into<Value>>(fields: impl IntoIterator<Item = (&'static str, T)>) -> Value {
+    fields.into_iter().collect()
+}
+
+fn merged<const N: usize>(objects: [Value; N]) -> Value {
+    let fields = |value| if let Value::Object(fields) = value { fields } else { Map::new() };
+    objects.into_iter().flat_map(fields).collect()
 }

@@ -1,118 +1,79 @@
-//! The two tables that sum a run up: `--peptides` and `--proteins`.
+//! The two tables that sum a run up: `--peptides` and `--proteins`. Released columns keep their
+//! names and order: add new ones at the end.
 
-use std::{
-    collections::BTreeMap,
-    io::{self, Write},
-};
+use std::io::{self, Write};
 
 use super::{
-    Row,
-    delimited::{spreadsheet_text, write_line},
+    cell::{Cell, Notation},
+    writer::Writer,
 };
 use crate::{
-    chemistry::Peptidoform,
-    identify::{LIKELY, ProteinInference},
-    protein::Origin,
+    analysis::{AnswerKind, Findings, PeptideEntry, ProteinGroup, Run},
+    protein::{Protein, ProteinMap},
 };
 
-/// What the surest spectrum of a peptide says of it.
-#[derive(Default)]
-struct Entry {
-    peptidoform: String,
-    spectra: u64,
-    confidence: f32,
-    q_value: Option<f64>,
-    novel: Option<bool>,
-    origin: Option<Origin>,
-    origin_detail: String,
-    proteins: String,
+/// The second argument is what a cell may need to know beside its own entry.
+type Column<T, Context> = (&'static str, for<'a> fn(&'a T, &'a Context) -> Option<Cell<'a>>);
+
+const PEPTIDE_COLUMNS: &[Column<PeptideEntry, Run>] = &[
+    ("peptidoform", |entry, _| Cell::text(&entry.peptidoform)),
+    ("spectra", |entry, _| Some(Cell::Integer(entry.spectra as i64))),
+    ("confidence", |entry, _| Some(Cell::confidence(entry.confidence))),
+    ("q_value", |entry, _| Some(Cell::q_value(entry.q_value))),
+    ("novel", |entry, run| {
+        run.has_database().then_some(Cell::Flag(entry.kind == AnswerKind::Novel))
+    }),
+    ("origin", |entry, _| Cell::text(entry.origin?.as_str())),
+    ("origin_detail", |entry, _| Cell::text(&entry.origin_detail)),
+    ("proteins", |entry, _| Some(Cell::names(&entry.proteins))),
+    ("accepted_as", |entry, _| Cell::text(entry.kind.as_str())),
+];
+
+const PROTEIN_COLUMNS: &[Column<ProteinGroup, ProteinMap>] = &[
+    ("proteins", |group, map| Some(Cell::names(group.members(map).map(|it| &it.accession)))),
+    ("peptides", |group, _| Some(Cell::Integer(group.peptides.len() as i64))),
+    ("unique_peptides", |group, _| Some(Cell::Integer(group.unique_peptides as i64))),
+    ("spectra", |group, _| Some(Cell::Integer(group.spectra as i64))),
+    ("coverage", |group, _| Some(Cell::Rounded(group.coverage, 4))),
+    ("confidence", |group, _| Some(Cell::confidence(group.confidence))),
+    ("q_value", |group, _| Some(Cell::q_value(group.q_value))),
+    ("description", |group, map| Cell::text(&first(group, map)?.description)),
+    ("gene", |group, map| Cell::text(&first(group, map)?.gene)),
+    ("organism", |group, map| Cell::text(&first(group, map)?.organism)),
+];
+
+fn first<'a>(group: &ProteinGroup, map: &'a ProteinMap) -> Option<&'a Protein> {
+    map.proteins.get(*group.proteins.first()? as usize)
 }
 
-/// Its size follows the distinct peptides.
-#[derive(Default)]
-pub(super) struct Peptides(BTreeMap<String, Entry>);
+pub(super) struct PeptideTable(pub Notation);
 
-impl Peptides {
-    /// A spectrum counts for its likeliest answer: its match, its novel peptide or its de novo one.
-    pub fn add(&mut self, row: &Row) {
-        let Some(best) = row.best() else { return };
-        let found = best.database.as_deref();
-        let mut new = Entry { novel: found.map(|_| best.is_novel()), ..Entry::default() };
-        let matched = best
-            .database_peptide()
-            .filter(|matched| matched.confidence >= LIKELY.min(best.confidence));
-        let novel =
-            found.and_then(|found| found.novel.as_ref()).filter(|novel| novel.confidence >= LIKELY);
-        let (peptidoform, confidence) = match (matched, novel) {
-            (_, Some(novel)) => (&novel.peptidoform, novel.confidence),
-            (Some(matched), None) => (&matched.peptidoform, matched.confidence),
-            (None, None) => (&best.peptidoform, best.confidence),
+impl Writer for PeptideTable {
+    fn finish(&mut self, out: &mut dyn Write, run: &Run, findings: &Findings) -> io::Result<()> {
+        write_table(out, self.0, PEPTIDE_COLUMNS, &findings.peptides, run)
+    }
+}
+
+pub(super) struct ProteinTable(pub Notation);
+
+impl Writer for ProteinTable {
+    fn finish(&mut self, out: &mut dyn Write, _run: &Run, findings: &Findings) -> io::Result<()> {
+        write_table(out, self.0, PROTEIN_COLUMNS, &findings.groups, &findings.proteins)
+    }
+}
+
+fn write_table<T, Context>(
+    out: &mut dyn Write,
+    notation: Notation,
+    columns: &[Column<T, Context>],
+    entries: &[T],
+    context: &Context,
+) -> io::Result<()> {
+    notation.write_header(out, columns.iter().map(|(name, _)| name))?;
+    entries.iter().try_for_each(|entry| {
+        let cell = |(name, value): &Column<T, Context>| {
+            (*name, value(entry, context).unwrap_or(Cell::Empty))
         };
-        if let Some(found) = found.filter(|_| matched.is_some() || novel.is_some()) {
-            (new.origin, new.origin_detail) = (found.origin, found.origin_detail.clone());
-            if novel.is_none() {
-                (new.q_value, new.proteins) = (found.q_value, found.accessions().join(";"));
-            }
-        }
-        let residues = peptidoform.residues.iter().map(|residue| residue.reported()).collect();
-        let entry = self.0.entry(Peptidoform { residues, ..*peptidoform }.to_string()).or_default();
-        if entry.spectra == 0 || confidence > entry.confidence {
-            *entry = Entry {
-                peptidoform: peptidoform.to_string(),
-                spectra: entry.spectra,
-                confidence,
-                ..new
-            };
-        }
-        entry.spectra += 1;
-    }
-
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let header = [
-            "peptidoform",
-            "spectra",
-            "confidence",
-            "q_value",
-            "novel",
-            "origin",
-            "origin_detail",
-            "proteins",
-        ];
-        write_line(out, '\t', header)?;
-        let mut entries: Vec<&Entry> = self.0.values().collect();
-        entries.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
-        for entry in entries {
-            let fields = [
-                entry.peptidoform.clone(),
-                entry.spectra.to_string(),
-                format!("{:.4}", entry.confidence),
-                entry.q_value.map(|q_value| format!("{q_value:.6}")).unwrap_or_default(),
-                entry.novel.map(|novel| novel.to_string()).unwrap_or_default(),
-                entry.origin.map_or("", Origin::as_str).into(),
-                spreadsheet_text(&entry.origin_detail).into(),
-                spreadsheet_text(&entry.proteins).into(),
-            ];
-            write_line(out, '\t', fields)?;
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn write_proteins(inference: &ProteinInference, out: &mut dyn Write) -> io::Result<()> {
-    let header =
-        ["proteins", "peptides", "unique_peptides", "spectra", "coverage", "confidence", "q_value"];
-    write_line(out, '\t', header)?;
-    for group in inference.groups() {
-        let fields = [
-            spreadsheet_text(&group.accessions.join(";")).into_owned(),
-            group.peptides.to_string(),
-            group.unique_peptides.to_string(),
-            group.spectra.to_string(),
-            format!("{:.4}", group.coverage),
-            format!("{:.4}", group.confidence),
-            format!("{:.6}", group.q_value),
-        ];
-        write_line(out, '\t', fields)?;
-    }
-    Ok(())
+        notation.write_cells(out, columns.iter().map(cell))
+    })
 }

@@ -13,19 +13,19 @@ use tokio::io::{AsyncSeekExt, AsyncWriteExt};
 
 use super::{
     body::RequestBody,
-    reply::{JSON_LINES, Response, streamed},
-    routes::query,
+    query::query,
+    reply::{JSON, JSON_LINES, Response, streamed},
 };
 use crate::{
+    analysis::{Filters, RunOptions},
     formats::OutputFormat,
     pipeline::Priority,
-    run::RunFlags,
     search::OptionChanges,
     service::{
         CallError, State, admission,
         catalog::CallOptions,
         record::CallRecord,
-        upload::{Piece, Upload},
+        upload::{Piece, Upload, UploadRequest},
     },
 };
 
@@ -51,7 +51,9 @@ pub struct Query {
     #[arg(long)]
     events: bool,
     #[command(flatten)]
-    flags: RunFlags,
+    filters: Filters,
+    #[command(flatten)]
+    run: RunOptions,
     #[command(flatten)]
     search: OptionChanges,
 }
@@ -68,14 +70,18 @@ pub async fn answer(
     body: RequestBody,
     mut record: CallRecord,
 ) -> Result<Response, CallError> {
-    let Query { format, name, model, database, events, flags, search } =
+    let Query { format, name, model, database, events, filters, run, search } =
         query(&head).inspect_err(|error| record.fail(error))?;
     let (model, database) = (model.unwrap_or_default(), database.unwrap_or_default());
     let options = CallOptions { model, database, search, ..CallOptions::default() };
     let formats = [format].into_iter().chain(events.then_some(OutputFormat::Html)).collect();
     let caller = record.caller();
     let input = async {
-        let upload = Upload::admit(&state, caller, &name, &options, &flags, formats).await?;
+        if events && format == OutputFormat::Novo {
+            return Err(CallError::Invalid("events hold text, and a stored run is none".into()));
+        }
+        let request = UploadRequest { name, options, run, filters, formats };
+        let upload = Upload::admit(&state, caller, request).await?;
         Ok((upload, store(&state, &head, body).await?))
     };
     let pieces = admission::open(
@@ -92,7 +98,7 @@ pub async fn answer(
         return streamed(pieces.map_ok(event), JSON_LINES, 1).await;
     }
     let output = |piece| match piece {
-        Piece::Output(_, text) => Bytes::from(text),
+        Piece::Output(_, bytes) => Bytes::from(bytes),
         Piece::Progress(..) | Piece::Warning(_) => Bytes::new(),
     };
     streamed(pieces.map_ok(output), content_type(format), HELD_BYTES).await
@@ -134,8 +140,8 @@ async fn store(state: &State, head: &Parts, mut body: RequestBody) -> Result<Fil
 
 fn event(piece: Piece) -> Bytes {
     let event = match piece {
-        Piece::Output(0, text) => json!({ "output": text }),
-        Piece::Output(_, text) => json!({ "report": text }),
+        Piece::Output(0, text) => json!({ "output": String::from_utf8_lossy(&text) }),
+        Piece::Output(_, text) => json!({ "report": String::from_utf8_lossy(&text) }),
         Piece::Progress(spectra, share) => json!({ "spectra": spectra, "progress": share }),
         Piece::Warning(warning) => json!({ "warning": warning }),
     };
@@ -144,8 +150,14 @@ fn event(piece: Piece) -> Bytes {
 
 pub fn content_type(format: OutputFormat) -> &'static str {
     match format {
-        OutputFormat::Tsv => "text/tab-separated-values; charset=utf-8",
-        OutputFormat::Jsonl => JSON_LINES,
+        OutputFormat::Tsv | OutputFormat::Peptides | OutputFormat::Proteins => {
+            "text/tab-separated-values; charset=utf-8"
+        }
+        OutputFormat::Jsonl | OutputFormat::PeptidesJsonl | OutputFormat::ProteinsJsonl => {
+            JSON_LINES
+        }
+        OutputFormat::Summary => JSON,
+        OutputFormat::Novo => "application/vnd.sqlite3",
         OutputFormat::Peaks => "text/csv; charset=utf-8",
         OutputFormat::Html => "text/html; charset=utf-8",
         _ => "text/plain; charset=utf-8",

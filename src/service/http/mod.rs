@@ -7,6 +7,7 @@ mod json;
 mod openapi;
 mod origin;
 mod port;
+mod query;
 mod reply;
 mod routes;
 mod sequence;

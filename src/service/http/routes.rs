@@ -12,7 +12,6 @@ use axum::{
 use http::{
     HeaderValue, StatusCode,
     header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
-    request::Parts,
 };
 
 use super::{
@@ -21,17 +20,13 @@ use super::{
     reply::{JSON, Response},
     sequence,
 };
-use crate::{
-    run::parse_named,
-    service::{
-        CallError, State,
-        admission::within_time,
-        messages::listing,
-        record::{CallRecord, Method},
-    },
+use crate::service::{
+    CallError, State,
+    admission::within_time,
+    messages::listing,
+    record::{CallRecord, Method},
 };
 
-const MAX_QUERY_BYTES: usize = 16 << 10;
 /// The report, which the page shows in a frame, inherits it, and has its script inline.
 const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; \
     connect-src 'self'; img-src data:; frame-src blob:; frame-ancestors 'none'; \
@@ -108,14 +103,4 @@ async fn list_models(state: &State, mut record: CallRecord) -> Result<Response, 
     let listing = listing(state, &*backend.inspect_err(|error| record.fail(error))?);
     record.succeed();
     Ok(([(CONTENT_TYPE, JSON)], sequence::to_json(&listing) + "\n").into_response())
-}
-
-pub fn query<Query: clap::Parser>(head: &Parts) -> Result<Query, CallError> {
-    let text = head.uri.query().unwrap_or_default();
-    if text.len() > MAX_QUERY_BYTES {
-        let cause = format!("the query is above the limit of {MAX_QUERY_BYTES} bytes");
-        return Err(CallError::Invalid(cause));
-    }
-    parse_named(form_urlencoded::parse(text.as_bytes()).into_owned())
-        .map_err(|error| CallError::Invalid(error.0))
 }

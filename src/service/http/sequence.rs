@@ -12,8 +12,8 @@ use http::{
 use super::{
     body::RequestBody,
     json::encode_request,
+    query::query,
     reply::{JSON, JSON_LINES, Response, streamed},
-    routes::query,
 };
 use crate::{
     pipeline::Priority,

@@ -5,9 +5,12 @@ use std::collections::BTreeSet;
 
 use serde::{Serialize, Serializer};
 
-use super::fragments::{self, Fragment};
 use crate::{
-    chemistry::{Peptidoform, Tolerance, mass},
+    chemistry::{Peptidoform, Tolerance},
+    formats::write::{
+        fragments::{self, Fragment},
+        ion_labels::{IonLabel, find, label_ions},
+    },
     identify::Peptide,
     spectrum::Spectrum,
 };
@@ -37,11 +40,7 @@ struct Rival {
 }
 
 struct Ion {
-    /// Its place among the drawn peaks.
-    peak: usize,
-    name: String,
-    charge: u8,
-    ppm_error: f64,
+    label: IonLabel,
     /// A b or y ion, on a peak that is no b or y ion of the other peptide.
     is_deciding: bool,
 }
@@ -49,17 +48,13 @@ struct Ion {
 /// As an array, which keeps the page small. A last `true` marks a deciding ion.
 impl Serialize for Ion {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let Self { peak, name, charge, ppm_error, is_deciding } = self;
+        let Self { label: IonLabel { peak, name, charge, ppm_error, .. }, is_deciding } = self;
         if *is_deciding {
             (peak, name, charge, ppm_error, true).serialize(out)
         } else {
             (peak, name, charge, ppm_error).serialize(out)
         }
     }
-}
-
-pub(super) fn tolerance(model: &str) -> Tolerance {
-    if model.contains("ion-trap") { Tolerance::Dalton(0.5) } else { Tolerance::Ppm(40.0) }
 }
 
 pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance) -> Plot {
@@ -83,81 +78,51 @@ pub(super) fn plot(spectrum: &Spectrum, peptide: &Peptide, tolerance: Tolerance)
     }
 }
 
-#[derive(Clone, Copy)]
-struct Peak {
-    mz: f64,
-    intensity: f32,
-}
-
 struct Peaks {
-    by_mz: Vec<Peak>,
+    /// Each an m/z and a height.
+    by_mz: Vec<(f64, f32)>,
     tolerance: Tolerance,
 }
 
 impl Peaks {
     fn new(spectrum: &Spectrum, tolerance: Tolerance) -> Self {
-        let pairs = spectrum.mz.iter().zip(&spectrum.intensity);
-        let mut by_mz: Vec<_> = pairs.map(|(&mz, &intensity)| Peak { mz, intensity }).collect();
-        by_mz.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        let mut by_mz: Vec<_> =
+            spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect();
+        by_mz.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self { by_mz, tolerance }
-    }
-
-    /// The tallest peak within the tolerance, with its place.
-    fn find(&self, fragment: &Fragment) -> Option<(usize, Peak)> {
-        let reach = self.tolerance.at(fragment.mz);
-        let first = self.by_mz.partition_point(|peak| peak.mz < fragment.mz - reach);
-        let near = self.by_mz.iter().copied().enumerate().skip(first);
-        near.take_while(|(_, peak)| peak.mz <= fragment.mz + reach)
-            .max_by(|(_, a), (_, b)| a.intensity.total_cmp(&b.intensity))
     }
 
     /// Keeps the peaks of these fragments, and the strongest of the others.
     fn keep_drawn<'a>(&mut self, fragments: impl Iterator<Item = Fragment<'a>>) {
         let mut kept: BTreeSet<usize> =
-            fragments.filter_map(|fragment| self.find(&fragment)).map(|(at, _)| at).collect();
+            fragments.filter_map(|fragment| find(&self.by_mz, &fragment, self.tolerance)).collect();
         let mut others: Vec<_> =
             self.by_mz.iter().enumerate().filter(|(at, _)| !kept.contains(at)).collect();
-        others.sort_by(|(_, a), (_, b)| b.intensity.total_cmp(&a.intensity));
+        others.sort_by(|(_, a), (_, b)| b.1.total_cmp(&a.1));
         kept.extend(others.into_iter().take(STRONGEST_PEAKS).map(|(at, _)| at));
         self.by_mz = kept.into_iter().filter_map(|at| self.by_mz.get(at).copied()).collect();
     }
 
     fn encoded(&self) -> Vec<i64> {
-        let tallest =
-            self.by_mz.iter().fold(f32::MIN_POSITIVE, |top, peak| top.max(peak.intensity));
+        let tallest = self.by_mz.iter().fold(f32::MIN_POSITIVE, |top, peak| top.max(peak.1));
         let mut previous = 0.0;
-        let numbers = |peak: &Peak| {
-            let position = (peak.mz * 1e4).round();
+        let numbers = |&(mz, height): &(f64, f32)| {
+            let position = (mz * 1e4).round();
             let step = position - std::mem::replace(&mut previous, position);
-            [step as i64, (peak.intensity / tallest * 1000.0).round() as i64]
+            [step as i64, (height / tallest * 1000.0).round() as i64]
         };
         self.by_mz.iter().flat_map(numbers).collect()
     }
 
-    /// Every b and y ion. A peak that is neither gets the likeliest minor ion that fits it.
     fn ions(&self, peptide: &Peptidoform, other: Option<&Peptidoform>, charge: u8) -> Vec<Ion> {
         let opposing = other.map(|other| fragments::b_and_y(other, charge));
-        let decides = |peak: Peak| {
-            let fits = |other: &Fragment| (peak.mz - other.mz).abs() <= self.tolerance.at(other.mz);
-            opposing.as_ref().is_some_and(|opposing| !opposing.iter().any(fits))
+        let ion = |label: IonLabel| {
+            let mz = self.by_mz[label.peak].0;
+            let fits = |other: &Fragment| (mz - other.mz).abs() <= self.tolerance.at(other.mz);
+            let decides = opposing.as_ref().is_some_and(|opposing| !opposing.iter().any(fits));
+            Ion { is_deciding: label.is_b_or_y && decides, label }
         };
-        let main = fragments::b_and_y(peptide, charge).into_iter().map(|each| (each, true));
-        let minor = fragments::minor(peptide, charge).into_iter().map(|each| (each, false));
-        let mut named = BTreeSet::new();
-        let mut ions = Vec::new();
-        for (fragment, is_b_or_y) in main.chain(minor) {
-            let Some((at, peak)) = self.find(&fragment) else { continue };
-            if named.insert(at) || is_b_or_y {
-                ions.push(Ion {
-                    peak: at,
-                    name: fragment.name.to_string(),
-                    charge: fragment.charge,
-                    ppm_error: (mass::ppm_error(peak.mz, fragment.mz) * 10.0).round() / 10.0,
-                    is_deciding: is_b_or_y && decides(peak),
-                });
-            }
-        }
-        ions
+        label_ions(&self.by_mz, peptide, charge, self.tolerance).into_iter().map(ion).collect()
     }
 }
 
@@ -176,8 +141,9 @@ mod tests {
         );
         let peptide =
             Peptide { peptidoform: "PEPTLDEK".parse().unwrap(), charge: 2, ..Peptide::default() };
-        let plot = plot(&spectrum, &peptide, tolerance("default"));
-        let ions: Vec<_> = plot.ions.iter().map(|ion| (ion.name.as_str(), ion.peak)).collect();
+        let plot = plot(&spectrum, &peptide, Tolerance::Ppm(40.0));
+        let ions: Vec<_> =
+            plot.ions.iter().map(|ion| (ion.label.name.as_str(), ion.label.peak)).collect();
         assert_eq!(ions, [("b2", 2), ("y2", 3), ("y1", 0)]);
         assert_eq!(plot.peaks, [1_471_128, 500, 528_872, 1000, 271_026, 250, 490_528, 250]);
     }

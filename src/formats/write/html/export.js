@@ -17,7 +17,7 @@ function spreadsheetText(raw) {
   return /^\p{White_Space}*[=+\-@]/u.test(text) && text !== "-" && !isNumber ? `'${text}` : text;
 }
 
-// As tsv.rs prints it.
+// As cell.rs prints it.
 function numberText(number, { decimals, isExact }) {
   const sign = number < 0 || Object.is(number, -0) ? "-" : "";
   const size = Math.abs(number);

@@ -5,7 +5,6 @@
 //! that the file stays small enough to open.
 
 mod annotation;
-mod fragments;
 mod histogram;
 mod proteins;
 mod table;
@@ -21,10 +20,14 @@ use serde_json::json;
 use table::Formats;
 
 use super::{
-    Row, Run, Summary, Writer,
     columns::{Line, columns},
+    ion_labels::labelling_tolerance,
+    writer::Writer,
 };
-use crate::identify::Peptide;
+use crate::{
+    analysis::{AnalysedRow, Findings, Run},
+    identify::{CONFIDENT, Peptide},
+};
 
 const MAX_ROWS: usize = 100_000;
 const MAX_PLOTS: usize = 10_000;
@@ -97,11 +100,7 @@ impl Default for Report {
 }
 
 impl Writer for Report {
-    fn needs_peaks(&self) -> bool {
-        true
-    }
-
-    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
+    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &AnalysedRow) -> io::Result<()> {
         let merit = row.best().map_or(-1, merit);
         self.count += 1;
         self.rows.offer(merit, self.count, || {
@@ -109,40 +108,42 @@ impl Writer for Report {
             self.formats.row(self.count, &line)
         })?;
         let Some(best) = row.best() else { return Ok(()) };
-        let is_confident = best.confidence >= Summary::CONFIDENT;
+        let is_confident = best.confidence >= CONFIDENT;
         self.confidence.add(best.confidence.into(), is_confident);
         self.ppm_error.add(best.ppm_error.into(), is_confident);
         self.length.add(best.residues.len() as f64, is_confident);
-        let tolerance = annotation::tolerance(&run.model);
+        let model = run.search_of(row.place.file).map_or("", |search| &search.model);
+        let tolerance = labelling_tolerance(model);
         self.plots.offer(merit, self.count, || {
             serde_json::to_string(&annotation::plot(&row.spectrum, best, tolerance))
         })
     }
 
-    fn finish(&mut self, out: &mut dyn Write, run: &Run, summary: &Summary) -> io::Result<()> {
+    fn finish(&mut self, out: &mut dyn Write, run: &Run, findings: &Findings) -> io::Result<()> {
+        let summary = &findings.summary.all;
         let statuses = summary.statuses.iter().map(|(status, count)| (status.as_str(), count));
         let facts = json!({
-            "version": env!("CARGO_PKG_VERSION"),
-            "files": run.files.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
-            "settings": run.settings(),
+            "version": run.searches.first().map(|search| &search.version),
+            "files": run.files.iter().map(|file| &file.name).collect::<Vec<_>>(),
+            "settings": run.listing(),
             "columns": columns(run).skip(1).map(|(name, _)| name).collect::<Vec<_>>(),
             "formats": self.formats,
             "spectra": summary.spectra,
             "statuses": statuses.collect::<Vec<_>>(),
             "confident": summary.confident,
-            "confidentFrom": Summary::CONFIDENT.to_string(),
-            "warnings": summary.warnings(run),
-            "failures": summary.failures,
+            "confidentFrom": CONFIDENT.to_string(),
+            "warnings": run.warnings.iter().chain(findings.warnings()).collect::<Vec<_>>(),
+            "failures": findings.notes.failures(),
             "histograms": {
                 "confidence": self.confidence, "ppmError": self.ppm_error, "length": self.length
             },
             "plots": self.plots.items.len(),
             "peaksShown": annotation::STRONGEST_PEAKS,
-            "tolerance": annotation::tolerance(&run.model).to_string(),
-            "database": run.database.as_ref().map(|_| proteins::facts(&summary.database)),
-            "dia": run.dia.is_some(),
-            "novelOnly": run.novel_only,
-            "hasAlternatives": run.options.top > 1,
+            "tolerance": run.searches.first().map(|it| labelling_tolerance(&it.model).to_string()),
+            "database": run.has_database().then(|| proteins::facts(findings)),
+            "dia": run.is_dia(),
+            "novelOnly": run.filters.novel_only,
+            "hasAlternatives": run.searches.iter().any(|it| it.search.top > 1),
         });
         out.write_all(
             include_str!("page.html").replace("/* style */", include_str!("page.css")).as_bytes(),

@@ -1,23 +1,25 @@
-//! The report's data on a protein database: the matches, the origins and each protein's coverage.
+//! The report's data on a protein database: the matches, the origins and the protein groups.
 
 use serde_json::{Value, json};
 
-use crate::{identify::Tally, protein::Coverage};
+use crate::analysis::{Findings, ProteinGroup};
 
-const MAX_PROTEINS: usize = 20_000;
+const MAX_GROUPS: usize = 20_000;
 
-pub(super) fn facts(tally: &Tally) -> Value {
-    let proteins = tally.proteins();
-    let described = |protein: &&Coverage| {
-        json!({
-            "accession": protein.accession,
-            "length": protein.length,
-            "spectra": protein.spectra,
-            "peptides": protein.peptides.len(),
-            "exclusive": protein.exclusive_peptides(),
-            "share": (protein.share() * 1e4).round() / 1e4,
-            "stretches": protein.stretches(),
-        })
+pub(super) fn facts(findings: &Findings) -> Value {
+    let Findings { summary, groups, proteins, .. } = findings;
+    let tally = &summary.database;
+    let described = |group: &ProteinGroup| {
+        let first = group.members(proteins).next()?;
+        Some(json!({
+            "accession": first.accession,
+            "length": first.length,
+            "spectra": group.spectra,
+            "peptides": group.peptides.len(),
+            "exclusive": group.unique_peptides,
+            "share": (group.coverage * 1e4).round() / 1e4,
+            "stretches": group.stretches,
+        }))
     };
     let origins =
         tally.origins().map(|(origin, count)| (origin.as_str(), count.found, count.by_chance));
@@ -28,7 +30,7 @@ pub(super) fn facts(tally: &Tally) -> Value {
         "decoys": tally.decoy_wins,
         "errorRate": tally.error_rate(),
         "origins": origins.collect::<Vec<_>>(),
-        "proteinCount": proteins.len(),
-        "proteins": proteins.iter().take(MAX_PROTEINS).map(described).collect::<Vec<_>>(),
+        "proteinCount": groups.len(),
+        "proteins": groups.iter().take(MAX_GROUPS).filter_map(described).collect::<Vec<_>>(),
     })
 }

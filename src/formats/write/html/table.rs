@@ -3,7 +3,7 @@
 
 use serde::Serialize;
 
-use crate::formats::write::columns::{Cell, Line};
+use crate::formats::write::{cell::Cell, columns::Line};
 
 /// What a column's JSON does not tell.
 #[derive(Default, Serialize)]

@@ -2,38 +2,37 @@
 //!
 //! The sections before the PSMs depend on the whole run, so the PSMs wait in a temporary file.
 
+mod places;
+mod proteins;
 mod psms;
+mod terms;
 
 use std::{
     collections::BTreeMap,
-    fs::File,
-    io::{self, BufWriter, Seek, Write},
+    io::{self, Write},
     path::Path,
 };
 
-use super::{
-    Row, Run, Summary, Writer,
-    delimited::{on_one_line, spreadsheet_text},
-    spool::scratch_file,
-};
-use crate::{
-    chemistry::{Modification, Rule, Site},
-    formats::InputFormat,
-    identify::Tally,
-};
+use places::Places;
+use psms::PendingPsm;
+use terms::{accession, software};
 
-const SOFTWARE: &str =
-    concat!("[MS, MS:1001456, analysis software, novostream ", env!("CARGO_PKG_VERSION"), "]");
+use super::{delimited::on_one_line, writer::Writer};
+use crate::{
+    analysis::{AnalysedRow, Findings, Provenance, Run},
+    chemistry::{Rule, Site},
+    formats::{InputFormat, Spool},
+};
 
 pub(super) struct MzTab {
-    psms: BufWriter<File>,
+    psms: Spool<PendingPsm>,
     count: u64,
     formats: BTreeMap<usize, InputFormat>,
 }
 
 impl MzTab {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { psms: scratch_file()?, count: 0, formats: BTreeMap::new() })
+        Ok(Self { psms: Spool::new()?, count: 0, formats: BTreeMap::new() })
     }
 
     fn write_metadata(&self, out: &mut dyn Write, run: &Run) -> io::Result<()> {
@@ -46,11 +45,11 @@ impl MzTab {
             "description",
             "De novo peptides. The score is the probability that the whole peptide is right.",
         )?;
-        entry("software[1]", SOFTWARE)?;
-        for (number, (name, value)) in (1..).zip(run.settings()) {
+        entry("software[1]", &software(run.searches.first().map_or("", |it| &it.version)))?;
+        for (number, (name, value)) in (1..).zip(run.listing()) {
             entry(&format!("software[1]-setting[{number}]"), &format!("{name} = {value}"))?;
         }
-        if run.database.is_some() {
+        if run.has_database() {
             entry("protein_search_engine_score[1]", "[, , number of distinct peptides, ]")?;
         }
         entry(
@@ -60,25 +59,25 @@ impl MzTab {
         for (kind, rules, none) in [
             (
                 "fixed_mod",
-                &run.options.fixed,
+                rules_of(run, |it| &it.search.fixed),
                 "[MS, MS:1002453, No fixed modifications searched, ]",
             ),
             (
                 "variable_mod",
-                &run.options.variable,
+                rules_of(run, |it| &it.search.variable),
                 "[MS, MS:1002454, No variable modifications searched, ]",
             ),
         ] {
             if rules.is_empty() {
                 entry(&format!("{kind}[1]"), none)?;
             }
-            for (number, rule) in (1..).zip(rules) {
+            for (number, rule) in (1..).zip(&rules) {
                 for (suffix, value) in ["", "-site", "-position"].into_iter().zip(described(rule)) {
                     entry(&format!("{kind}[{number}]{suffix}"), &value)?;
                 }
             }
         }
-        for file in 0..run.files.len() {
+        for (file, input) in run.files.iter().enumerate() {
             let key = |name: &str| format!("ms_run[{}]-{name}", file + 1);
             if let Some((format, id_format)) =
                 self.formats.get(&file).map(|&format| format_terms(format))
@@ -86,65 +85,46 @@ impl MzTab {
                 entry(&key("format"), format)?;
                 entry(&key("id_format"), id_format)?;
             }
-            entry(&key("location"), &file_url(&run.absolute_path(file)))?;
+            entry(&key("location"), &file_url(&input.location))?;
         }
         Ok(())
     }
 }
 
 impl Writer for MzTab {
-    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &Row) -> io::Result<()> {
+    fn write(&mut self, _out: &mut dyn Write, run: &Run, row: &AnalysedRow) -> io::Result<()> {
         self.formats.insert(row.place.file, row.place.format);
-        for (rank, peptide) in row.candidates().flatten() {
+        for (rank, peptide, answer) in row.answers() {
             self.count += 1;
-            psms::write(&mut self.psms, run, row, self.count, (rank, peptide))?;
+            let psm = psms::Psm { id: self.count, run, row, rank, peptide, answer };
+            self.psms.push(&psm.pending())?;
         }
         Ok(())
     }
 
-    fn finish(&mut self, out: &mut dyn Write, run: &Run, summary: &Summary) -> io::Result<()> {
+    fn finish(&mut self, out: &mut dyn Write, run: &Run, findings: &Findings) -> io::Result<()> {
         self.write_metadata(out, run)?;
-        for failure in &summary.failures {
-            writeln!(out, "COM\tThe run is incomplete: {}", on_one_line(failure))?;
+        for failure in findings.notes.failures() {
+            writeln!(out, "COM\tThe run is incomplete: {}", on_one_line(&failure))?;
         }
-        if let Some(database) = &run.database {
-            write_proteins(out, database, &summary.database)?;
+        if let Some(search) = run.searches.first().filter(|_| run.has_database()) {
+            proteins::write(out, search, findings)?;
         }
         psms::write_header(out, run)?;
-        self.psms.rewind()?;
-        io::copy(self.psms.get_mut(), out).map(drop)
+        let places = Places::new(findings);
+        self.psms.items()?.try_for_each(|psm| psm?.write(out, run, &places))
     }
 }
 
-fn write_proteins(out: &mut dyn Write, database: &str, tally: &Tally) -> io::Result<()> {
-    const HEADER: &str = "accession description taxid species database database_version \
-        search_engine best_search_engine_score[1] ambiguity_members modifications \
-        protein_coverage opt_global_spectra opt_global_exclusive_peptides";
-    tally.to_string().lines().try_for_each(|line| writeln!(out, "COM\t{line}"))?;
-    let (proteins, database) = (tally.proteins(), text(database));
-    if !proteins.is_empty() {
-        writeln!(out, "\nPRH\t{}", HEADER.replace(' ', "\t"))?;
+/// Those of all the run's searches, each once.
+fn rules_of(run: &Run, kind: fn(&Provenance) -> &[Rule]) -> Vec<Rule> {
+    let mut rules = Vec::new();
+    for rule in run.searches.iter().flat_map(kind) {
+        if !rules.contains(rule) {
+            rules.push(*rule);
+        }
     }
-    proteins.iter().try_for_each(|protein| {
-        write!(
-            out,
-            "PRT\t{}\tnull\tnull\tnull\t{database}\tnull\t{SOFTWARE}\t",
-            text(&protein.accession)
-        )?;
-        let (peptides, exclusive) = (protein.peptides.len(), protein.exclusive_peptides());
-        writeln!(
-            out,
-            "{peptides}\tnull\tnull\t{:.4}\t{}\t{exclusive}",
-            protein.share(),
-            protein.spectra
-        )
-    })
-}
-
-/// mzTab has no quoting, yet a spreadsheet would act on an opening quote.
-fn text(text: &str) -> String {
-    let text = on_one_line(text);
-    if text.starts_with('"') { format!("'{text}") } else { spreadsheet_text(&text).into_owned() }
+    rules
 }
 
 fn format_terms(format: InputFormat) -> (&'static str, &'static str) {
@@ -158,13 +138,6 @@ fn format_terms(format: InputFormat) -> (&'static str, &'static str) {
         InputFormat::MzXml => ("[MS, MS:1000566, ISB mzXML format, ]", BY_SCAN),
         InputFormat::Ms2 => ("[MS, MS:1001466, MS2 format, ]", BY_SCAN),
         InputFormat::Msp => ("[, , NIST MSP format, ]", BY_INDEX),
-    }
-}
-
-fn accession(modification: Modification) -> String {
-    match modification.unimod_accession() {
-        Some(number) => format!("UNIMOD:{number}"),
-        None => format!("CHEMMOD:{modification}"),
     }
 }
 

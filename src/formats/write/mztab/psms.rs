@@ -2,71 +2,56 @@
 
 use std::io::{self, Write};
 
-use super::{SOFTWARE, accession, text};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    places::{LinePlace, Places},
+    terms::{accession, or_null, software, text},
+};
 use crate::{
+    analysis::{Accepted, AnalysedRow, AnswerKind, Run, peptide_key},
     chemistry::{Peptidoform, mass},
     formats::{
-        InputFormat, Row, Run,
+        InputFormat,
         write::delimited::{joined, on_one_line},
     },
     identify::Peptide,
-    protein::{DatabaseMatch, Location},
+    protein::{DatabaseMatch, Location, PeptideKey},
 };
 
 pub(super) fn write_header(out: &mut dyn Write, run: &Run) -> io::Result<()> {
     writeln!(out, "\nPSH\t{}", joined(columns(run).map(|(name, _)| name.to_string()), "\t"))
 }
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    run: &Run,
-    row: &Row,
-    id: u64,
-    (rank, peptide): (usize, &Peptide),
-) -> io::Result<()> {
-    let locations = peptide.database_peptide().map_or(&[][..], |found| &found.locations);
-    locations.iter().map(Some).chain(locations.is_empty().then_some(None)).try_for_each(
-        |location| {
-            let psm = Psm { id, row, rank, peptide, run, location };
-            let field = |(_, value): &Column| {
-                value(&psm).filter(|text| !text.trim().is_empty()).unwrap_or("null".into())
-            };
-            writeln!(out, "PSM\t{}", joined(columns(run).map(field), "\t"))
-        },
-    )
+pub(super) struct Psm<'a> {
+    pub id: u64,
+    pub run: &'a Run,
+    pub row: &'a AnalysedRow,
+    pub rank: usize,
+    /// The de novo candidate that `answer` stands for.
+    pub peptide: &'a Peptide,
+    pub answer: Accepted,
 }
 
-struct Psm<'a> {
-    id: u64,
-    row: &'a Row,
-    rank: usize,
-    peptide: &'a Peptide,
-    run: &'a Run,
-    /// A match has one line for each of its places.
-    location: Option<&'a Location>,
+/// A PSM whose place is still to be filled in.
+#[derive(Serialize, Deserialize)]
+pub(super) struct PendingPsm {
+    fields: Vec<String>,
+    /// For a match: its sequence, and the places that its row lists.
+    matched: Option<(String, Vec<Location>)>,
 }
 
 impl Psm<'_> {
-    /// A line that names a protein must hold that protein's sequence, so a match takes the de novo
-    /// peptide's place.
-    fn peptidoform(&self) -> &Peptidoform {
-        self.peptide
-            .database_peptide()
-            .map_or(&self.peptide.peptidoform, |found| &found.peptidoform)
+    pub fn pending(&self) -> PendingPsm {
+        let matched = self.peptide.database_peptide().filter(|_| self.is_match());
+        PendingPsm {
+            fields: columns(self.run).map(|(_, value)| or_null(value(self))).collect(),
+            matched: matched.map(|it| (peptide_key(it, false).sequence, it.locations.clone())),
+        }
     }
 
-    fn confidence(&self) -> f32 {
-        self.peptide.database_peptide().map_or(self.peptide.confidence, |found| found.confidence)
-    }
-
-    fn charge(&self) -> u8 {
-        self.peptide.database_peptide().map_or(self.peptide.charge, |found| found.charge)
-    }
-
-    fn isotope_error(&self) -> u8 {
-        self.peptide
-            .database_peptide()
-            .map_or(self.peptide.isotope_error, |found| found.isotope_error)
+    fn is_match(&self) -> bool {
+        self.answer.kind == AnswerKind::Match
     }
 
     fn database(&self) -> Option<&DatabaseMatch> {
@@ -74,49 +59,65 @@ impl Psm<'_> {
     }
 }
 
-/// `None` is written as `null`.
+impl PendingPsm {
+    pub fn write(self, out: &mut dyn Write, run: &Run, places: &Places) -> io::Result<()> {
+        let Some((sequence, listed)) = self.matched else {
+            return writeln!(out, "PSM\t{}", self.fields.join("\t"));
+        };
+        let key = PeptideKey { sequence, is_decoy: false };
+        for LinePlace { accession, start, end, neighbours } in places.of(&key, &listed) {
+            let field = |((name, _), field): (&Column, &String)| match *name {
+                "accession" => text(&accession),
+                "unique" => u8::from(places.is_unique(&key)).to_string(),
+                "pre" => or_null(neighbours.map(|it| it.0.into())),
+                "post" => or_null(neighbours.map(|it| it.1.into())),
+                "start" => start.to_string(),
+                "end" => end.to_string(),
+                _ => field.clone(),
+            };
+            writeln!(out, "PSM\t{}", joined(columns(run).zip(&self.fields).map(field), "\t"))?;
+        }
+        Ok(())
+    }
+}
+
+/// `None` is written as `null`, unless [`PendingPsm::write`] fills it in.
 type Column = (&'static str, fn(&Psm) -> Option<String>);
 
 const COLUMNS: &[Column] = &[
-    ("sequence", |psm| Some(psm.peptidoform().sequence())),
+    ("sequence", |psm| Some(psm.answer.peptidoform.sequence())),
     ("PSM_ID", |psm| Some(psm.id.to_string())),
-    ("accession", |psm| Some(text(&psm.location?.accession))),
-    ("unique", |psm| {
-        let (own, all) = (psm.location?, &psm.peptide.database_peptide()?.locations);
-        Some(u8::from(all.iter().all(|other| other.accession == own.accession)).to_string())
+    ("accession", |_| None),
+    ("unique", |_| None),
+    ("database", |psm| {
+        psm.run.database_of(psm.row.place.file).filter(|_| psm.is_match()).map(text)
     }),
-    ("database", |psm| psm.location.and(psm.run.database.as_deref()).map(text)),
     ("database_version", |_| None),
-    ("search_engine", |_| Some(SOFTWARE.into())),
-    ("search_engine_score[1]", |psm| Some(format!("{:.4}", psm.confidence()))),
-    ("modifications", |psm| Some(modifications(psm.peptidoform()))),
+    ("search_engine", |psm| Some(software(&psm.run.search_of(psm.row.place.file)?.version))),
+    ("search_engine_score[1]", |psm| Some(format!("{:.4}", psm.answer.confidence))),
+    ("modifications", |psm| Some(modifications(&psm.answer.peptidoform))),
     ("retention_time", |psm| {
         psm.row.spectrum.retention_time.map(|seconds| format!("{seconds:.4}"))
     }),
-    ("charge", |psm| Some(psm.charge().to_string())),
+    ("charge", |psm| Some(psm.answer.charge.to_string())),
     ("exp_mass_to_charge", |psm| Some(psm.row.spectrum.precursor_mz.to_string())),
     ("calc_mass_to_charge", |psm| {
-        Some(format!("{:.6}", mass::mz(psm.peptidoform().mass(), psm.charge())))
+        Some(format!("{:.6}", mass::mz(psm.answer.peptidoform.mass(), psm.answer.charge)))
     }),
     ("spectra_ref", |psm| Some(spectra_ref(psm.row))),
-    ("pre", |psm| Some(psm.location?.before.to_string())),
-    ("post", |psm| Some(psm.location?.after.to_string())),
-    ("start", |psm| Some(psm.location?.start.to_string())),
-    ("end", |psm| Some(psm.location?.end.to_string())),
+    ("pre", |_| None),
+    ("post", |_| None),
+    ("start", |_| None),
+    ("end", |_| None),
     ("opt_global_cv_MS:1003169_proforma_peptidoform_sequence", |psm| {
-        Some(psm.peptidoform().to_string())
+        Some(psm.answer.peptidoform.to_string())
     }),
     ("opt_global_aa_scores", |psm| {
-        Some(joined(
-            psm.peptide
-                .confidences_for(psm.peptidoform())
-                .map(|confidence| format!("{confidence:.4}")),
-            ",",
-        ))
+        Some(joined(psm.answer.residues.iter().map(|it| format!("{:.4}", it.confidence)), ","))
     }),
     ("opt_global_rank", |psm| Some(psm.rank.to_string())),
     ("opt_global_score", |psm| Some(format!("{:.4}", psm.peptide.score))),
-    ("opt_global_isotope_error", |psm| Some(psm.isotope_error().to_string())),
+    ("opt_global_isotope_error", |psm| Some(psm.answer.isotope_error.to_string())),
     ("opt_global_tag", |psm| psm.peptide.tag.as_ref().map(ToString::to_string)),
     ("opt_global_spectrum_id", |psm| Some(text(&psm.row.spectrum.id))),
     ("opt_global_scan", |psm| psm.row.spectrum.scan.as_deref().map(text)),
@@ -150,16 +151,17 @@ const JUDGEMENT_COLUMNS: &[Column] = &[
     ("opt_global_novel_confidence", |psm| {
         Some(format!("{:.4}", psm.database()?.novel.as_ref()?.confidence))
     }),
+    ("opt_global_accepted_as", |psm| (psm.rank == 1).then(|| psm.answer.kind.as_str().into())),
 ];
 
 fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
-    let database = if run.database.is_some() { DATABASE_COLUMNS } else { &[] };
-    let feature = if run.dia.is_some() { FEATURE_COLUMNS } else { &[] };
-    let judgement = if run.database.is_some() { JUDGEMENT_COLUMNS } else { &[] };
+    let database = if run.has_database() { DATABASE_COLUMNS } else { &[] };
+    let feature = if run.is_dia() { FEATURE_COLUMNS } else { &[] };
+    let judgement = if run.has_database() { JUDGEMENT_COLUMNS } else { &[] };
     COLUMNS.iter().chain(database).chain(feature).chain(judgement)
 }
 
-fn spectra_ref(row: &Row) -> String {
+fn spectra_ref(row: &AnalysedRow) -> String {
     let run = row.place.file + 1;
     let id = row.place.feature.as_ref().map_or(&row.spectrum.id, |feature| &feature.apex_scan_id);
     if matches!(row.place.format, InputFormat::Mgf | InputFormat::Msp) || id.is_empty() {

@@ -1,0 +1,96 @@
+//! `--fdr` and `--database-fdr` together: a spectrum stays if it passes either.
+
+use super::{
+    Filters,
+    accepted::Verdict,
+    fdr::{Confidences, FdrFilter},
+    q_values::{Competition, QValues},
+};
+use crate::identify::{Outcome, Peptide, Status};
+
+/// What a first pass over a run learns.
+pub struct Counts {
+    filters: Filters,
+    /// Of the spectra outside the novel list, and of those in it: each holds the rate by itself.
+    confidences: [Confidences; 2],
+    competition: Competition,
+}
+
+fn is_in_novel_list(filters: &Filters, best: &Peptide) -> bool {
+    filters.novel_only && best.is_novel()
+}
+
+impl Counts {
+    pub fn new(filters: Filters) -> Self {
+        Self { filters, confidences: Default::default(), competition: Competition::default() }
+    }
+
+    pub fn add(&mut self, outcome: &Outcome) {
+        let Some(best) = outcome.peptides.first() else { return };
+        self.confidences[usize::from(is_in_novel_list(&self.filters, best))].add(best.confidence);
+        self.competition.add(outcome);
+    }
+
+    pub fn cuts(&self) -> Cuts {
+        let Self { filters, confidences, competition } = self;
+        Cuts {
+            filters: *filters,
+            de_novo: filters.fdr.map(|rate| confidences.each_ref().map(|list| list.filter(rate))),
+            database: filters.database_fdr.map(|rate| (rate, competition.q_values())),
+        }
+    }
+}
+
+pub struct Cuts {
+    filters: Filters,
+    de_novo: Option<[FdrFilter; 2]>,
+    database: Option<(f64, QValues)>,
+}
+
+impl Cuts {
+    /// For a run with no error rate, which needs no first pass.
+    pub fn keeping_all(filters: Filters) -> Self {
+        Self { filters, de_novo: None, database: None }
+    }
+
+    /// Whether `--database-fdr` keeps a match this sure. A decoy is held to the same cut.
+    pub(super) fn keeps_match(&self, confidence: f32) -> bool {
+        self.database.as_ref().is_some_and(|(rate, q_values)| q_values.at(confidence) <= *rate)
+    }
+
+    /// Call it once for each outcome that was counted, in order. An outcome that fails every cut
+    /// loses its peptides, and has no verdict.
+    pub(super) fn apply(&mut self, outcome: &mut Outcome) -> Option<Verdict> {
+        let best = outcome.peptides.first_mut()?;
+        let in_novel_list = is_in_novel_list(&self.filters, best);
+        let mut verdict = Verdict { in_novel_list, ..Verdict::default() };
+        let mut reasons = Vec::new();
+        if let Some(filters) = &mut self.de_novo {
+            let filter = &mut filters[usize::from(in_novel_list)];
+            let (confidence, rate) = (best.confidence, filter.rate);
+            verdict.passed_fdr = filter.keeps(confidence);
+            reasons.push(format!("confidence {confidence:.4} is too low for an FDR of {rate}"));
+        }
+        if let Some((rate, q_values)) = &self.database {
+            let q_value = best.database.as_deref_mut().and_then(|found| {
+                found.q_value = q_values.of(found);
+                found.q_value
+            });
+            verdict.passed_database_fdr = q_value.is_some_and(|q_value| q_value <= *rate);
+            reasons.push(match q_value {
+                Some(q_value) => {
+                    format!("q-value {q_value:.4} is above the database FDR of {rate}")
+                }
+                None => "no database peptide matches".into(),
+            });
+        }
+        if reasons.is_empty() || verdict.passed_fdr || verdict.passed_database_fdr {
+            return Some(verdict);
+        }
+        outcome.status = Status::Filtered;
+        let notes = std::mem::replace(&mut outcome.message, reasons.join(", and "));
+        outcome.add_note(&notes);
+        outcome.peptides.clear();
+        None
+    }
+}

@@ -1,0 +1,80 @@
+//! A paragraph for the methods section of a paper.
+
+use super::{Provenance, Run};
+use crate::chemistry::Rule;
+
+pub fn methods(run: &Run) -> String {
+    let mut sentences: Vec<String> = run.searches.iter().flat_map(of_search).collect();
+    let percent = |rate: f64| format!("{}%", (rate * 1e8).round() / 1e6);
+    let filters = run.filters;
+    let de_novo = filters.fdr.map(|rate| {
+        let list = if filters.novel_only { "Novel" } else { "De novo" };
+        format!(
+            "{list} peptides were kept at a false discovery rate of {} among their spectra, as \
+             expected from their calibrated confidences.",
+            percent(rate)
+        )
+    });
+    let matches = filters.database_fdr.map(|rate| {
+        format!(
+            "Database matches were kept at a false discovery rate of {} among their spectra, by \
+             the higher of two estimates: from reversed decoy proteins, and from the confidences.",
+            percent(rate)
+        )
+    });
+    sentences.extend(de_novo.into_iter().chain(matches));
+    if filters.fdr.and(filters.database_fdr).is_some() {
+        sentences.push("A spectrum was kept if it passed either filter.".into());
+    } else if !filters.has_rate() {
+        sentences.push("No false discovery rate filter was applied.".into());
+    }
+    if filters.novel_only {
+        sentences.push(
+            "Only peptides that are in no protein of the database, with a probability of 0.9 or \
+             more, were reported."
+                .into(),
+        );
+    }
+    sentences.join(" ")
+}
+
+fn of_search(provenance: &Provenance) -> Vec<String> {
+    let Provenance { version, model, search, options, .. } = provenance;
+    let checksum = format!("{:.12}", provenance.model_checksum);
+    let what = match options.method() {
+        Some(method) => format!("Precursor features of DIA runs ({method} method)"),
+        None => "Tandem mass spectra".into(),
+    };
+    let mut sentences = vec![
+        format!(
+            "{what} were sequenced de novo with novostream {version} and its model \"{model}\" \
+             (SHA-256 {checksum}), with a beam width of {}, a precursor tolerance of {} and \
+             isotope errors of up to {}.",
+            search.beam, search.precursor_tolerance, search.max_isotope_error
+        ),
+        modifications("Fixed", &search.fixed),
+        modifications("Variable", &search.variable),
+        match search.enzyme {
+            Some(enzyme) => format!("The enzyme was set to {enzyme}."),
+            None => "No enzyme was required.".into(),
+        },
+    ];
+    if options.pool_replicates {
+        sentences.push("Spectra of one precursor shared their candidate peptides.".into());
+    }
+    sentences.extend(provenance.database.as_ref().map(|database| {
+        format!(
+            "Each spectrum was also matched against the protein database {database}, allowing one \
+             substitution or one unexpected modification, and proteins were grouped by parsimony."
+        )
+    }));
+    sentences
+}
+
+fn modifications(kind: &str, rules: &[Rule]) -> String {
+    let names: Vec<String> = rules.iter().map(Rule::to_string).collect();
+    format!(
+        "{kind} modifications: {}.",
+        if rules.is_empty() { "none".into() } else { names.join(", ") }
+    )
+}

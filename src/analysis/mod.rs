@@ -1,0 +1,40 @@
+//! All that looks across a run: error rates, the accepted answers, protein groups, hints and the
+//! summary. The writers only spell out what is decided here.
+
+mod accepted;
+mod cuts;
+mod fdr;
+mod groups;
+mod hints;
+mod list_rates;
+mod methods;
+mod options;
+mod parsimony;
+mod pass;
+mod peptides;
+mod protein_maps;
+mod provenance;
+mod q_values;
+mod replicates;
+mod row;
+mod run;
+mod spelling;
+mod summary;
+mod tally;
+
+pub use accepted::{Accepted, AnalysedRow, AnswerKind};
+pub use cuts::{Counts, Cuts};
+pub use groups::{ProteinGroup, peptide_key};
+pub use hints::Hints;
+pub use methods::methods;
+pub use options::{Filters, RunOptions};
+pub use pass::{Analysis, Findings};
+pub use peptides::PeptideEntry;
+pub use protein_maps::{ListedPlaces, merge_maps};
+pub use provenance::{FileChecksum, Provenance};
+pub use replicates::Replicates;
+pub use row::{FeatureFacts, Place, ResultRow};
+pub use run::{FileNotes, InputFile, LeftOut, Run, RunNotes};
+pub use spelling::described;
+pub use summary::{OrganismCount, SpectrumCounts, Summary};
+pub use tally::Tally;

@@ -1,0 +1,102 @@
+//! The choices about a whole run. A field here is at once a flag, a key of the settings file, a
+//! variable, a parameter of an upload, an option in Python and an entry of the provenance.
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::dia::Method;
+
+/// The choices that need no new search, so `export` takes them too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[serde(default)]
+#[command(next_help_heading = "Error rates", about = None, long_about = None)]
+pub struct Filters {
+    /// Keep the largest set of peptides whose expected share of wrong ones is this, such as 0.05
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
+    #[serde(deserialize_with = "rate")]
+    pub fdr: Option<f64>,
+    /// Keep the database matches whose q-value is at most this; with --fdr, a spectrum stays if it
+    /// passes either
+    #[arg(long, value_name = "RATE", value_parser = parse_rate, allow_negative_numbers = true)]
+    #[serde(deserialize_with = "rate")]
+    pub database_fdr: Option<f64>,
+    /// Write only the spectra of novel peptides; --fdr then holds for that list
+    #[arg(long)]
+    pub novel_only: bool,
+}
+
+/// The choices that shape the search of a run, beside the options of each spectrum.
+#[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[serde(default)]
+#[command(next_help_heading = "The whole run", about = None, long_about = None)]
+pub struct RunOptions {
+    /// Let spectra of one precursor share their candidates; rows then wait for the end of the run
+    #[arg(long)]
+    pub pool_replicates: bool,
+    /// Find the precursor features of a DIA run in its MS1 scans, and sequence each
+    #[arg(long, help_heading = "DIA")]
+    pub dia: bool,
+    /// How a feature's scans become a spectrum: apex, pseudo or profile [default: profile]
+    #[arg(long, value_name = "METHOD", help_heading = "DIA")]
+    #[serde(with = "by_name")]
+    pub dia_method: Option<Method>,
+}
+
+impl RunOptions {
+    /// `Some` for a DIA run.
+    pub fn method(&self) -> Option<Method> {
+        self.dia_method.or(self.dia.then(Method::default))
+    }
+}
+
+impl Filters {
+    pub fn check(&self) -> Result<(), String> {
+        let is_wrong = |rate: Option<f64>| rate.is_some_and(|rate| !(rate > 0.0 && rate < 1.0));
+        let rates = [("fdr", self.fdr), ("database_fdr", self.database_fdr)];
+        match rates.iter().find(|(_, rate)| is_wrong(*rate)) {
+            Some((name, _)) => {
+                Err(format!("{name}: write a share above 0 and below 1, such as 0.05 or 5%"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Whether no row's status is known until the run ends.
+    pub fn has_rate(&self) -> bool {
+        self.fdr.or(self.database_fdr).is_some()
+    }
+
+    /// A flag that is given, and that makes no sense without a database.
+    pub fn needing_database(&self) -> Option<&'static str> {
+        let database_fdr = self.database_fdr.map(|_| "--database-fdr");
+        self.novel_only.then_some("--novel-only").or(database_fdr)
+    }
+}
+
+/// What is no number becomes NaN, so that [`Filters::check`] gives every way in one message.
+fn parse_rate(text: &str) -> Result<f64, std::convert::Infallible> {
+    let number = |text: &str| text.trim().replace(',', ".").parse().unwrap_or(f64::NAN);
+    Ok(text
+        .trim()
+        .strip_suffix('%')
+        .map_or_else(|| number(text), |percent| number(percent) / 100.0))
+}
+
+fn rate<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+    Ok(Option::<String>::deserialize(from)?.and_then(|text| parse_rate(&text).ok()))
+}
+
+/// A method as its flag spells it.
+mod by_name {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    use crate::dia::Method;
+
+    pub fn serialize<S: Serializer>(method: &Option<Method>, out: S) -> Result<S::Ok, S::Error> {
+        method.map(|method| method.to_string()).serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Method>, D::Error> {
+        let name = Option::<String>::deserialize(from)?;
+        name.map(|name| name.parse().map_err(de::Error::custom)).transpose()
+    }
+}

@@ -1,0 +1,104 @@
+//! The pass over a run that gives each row its accepted answer, and sums the run up.
+
+use super::{
+    Accepted, AnalysedRow, Cuts, OrganismCount, PeptideEntry, ProteinGroup, ResultRow, Run,
+    RunNotes, SpectrumCounts, Summary, groups::ProteinInference, peptides::PeptideList,
+};
+use crate::{
+    identify::{LIKELY, Peptide},
+    protein::{DatabasePeptide, ProteinMap},
+};
+
+pub struct Analysis {
+    cuts: Cuts,
+    novel_only: bool,
+    summary: Summary,
+    peptides: Option<PeptideList>,
+    inference: Option<ProteinInference>,
+}
+
+/// All that is known of a run once its last row has been seen.
+pub struct Findings {
+    pub notes: RunNotes,
+    pub summary: Summary,
+    /// These three are empty unless they were asked for.
+    pub peptides: Vec<PeptideEntry>,
+    pub groups: Vec<ProteinGroup>,
+    pub organisms: Vec<OrganismCount>,
+    pub proteins: ProteinMap,
+}
+
+impl Analysis {
+    /// Only the two lists take memory that grows with the run.
+    pub fn new(run: &Run, cuts: Cuts, lists_peptides: bool, groups_proteins: bool) -> Self {
+        let files = vec![SpectrumCounts::default(); run.files.len()];
+        Self {
+            cuts,
+            novel_only: run.filters.novel_only,
+            summary: Summary { files, ..Summary::default() },
+            peptides: lists_peptides.then(PeptideList::default),
+            inference: groups_proteins.then(ProteinInference::default),
+        }
+    }
+
+    /// Takes the rows in input order. `None` is a row that is counted but not written.
+    pub fn analyse(&mut self, mut row: ResultRow) -> Option<AnalysedRow> {
+        // A row that fails the cuts loses its peptides, and its decoy with them.
+        let decoy = winning_decoy(&row).cloned();
+        let verdict = self.cuts.apply(&mut row.outcome);
+        let accepted = row.best().zip(verdict).map(|(best, it)| Accepted::choose(best, it));
+        let row = AnalysedRow { row, accepted };
+        let is_listed = !self.novel_only || row.best().is_some_and(Peptide::is_novel);
+        self.summary.add(&row, is_listed);
+
+        // Decoys meet the same conditions as targets, or they would not show the targets' errors.
+        let counts = |peptide: &&DatabasePeptide| {
+            let is_likely = verdict.is_some() && peptide.confidence >= LIKELY;
+            is_likely || self.cuts.keeps_match(peptide.confidence)
+        };
+        if let Some(inference) = &mut self.inference {
+            let target = row.accepted_match().and_then(|found| found.best.as_ref());
+            target.filter(counts).inspect(|target| inference.add(target, false));
+            decoy.as_ref().filter(counts).inspect(|decoy| inference.add(decoy, true));
+        }
+        if let Some(peptides) = &mut self.peptides {
+            let is_kept = |it: &&DatabasePeptide| verdict.is_some() || counts(it);
+            decoy.as_ref().filter(is_kept).inspect(|decoy| peptides.add_decoy(decoy));
+            if is_listed {
+                peptides.add(&row);
+            }
+        }
+        is_listed.then_some(row)
+    }
+
+    pub fn finish(self, run: &Run, mut notes: RunNotes, proteins: ProteinMap) -> Findings {
+        let Self { summary, peptides, inference, .. } = self;
+        for ((notes, counts), file) in notes.files.iter_mut().zip(&summary.files).zip(&run.files) {
+            notes.warnings.extend(counts.warnings(&file.name));
+        }
+        if run.filters.novel_only && run.filters.has_rate() && run.filters.fdr.is_none() {
+            let advice = "a novel peptide has no match, so --database-fdr keeps none. Give --fdr";
+            notes.warnings.push(advice.into());
+        }
+        let groups = inference.map(|inference| inference.groups(&proteins)).unwrap_or_default();
+        Findings {
+            notes,
+            summary,
+            peptides: peptides.map(PeptideList::finish).unwrap_or_default(),
+            organisms: OrganismCount::of(&groups, &proteins),
+            groups,
+            proteins,
+        }
+    }
+}
+
+impl Findings {
+    /// Those that the run itself gave. [`Run::warnings`] were known at its start.
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.notes.files.iter().flat_map(|file| &file.warnings).chain(&self.notes.warnings)
+    }
+}
+
+fn winning_decoy(row: &ResultRow) -> Option<&DatabasePeptide> {
+    row.best()?.database.as_deref().filter(|found| found.decoy_wins())?.decoy.as_ref()
+}

@@ -1,0 +1,93 @@
+//! How a search was made: enough to judge its results, and to repeat it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::{Filters, RunOptions, spelling::as_changes};
+use crate::search::Options;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Provenance {
+    /// Of novostream.
+    pub version: String,
+    /// In UTC, as RFC 3339.
+    pub started: String,
+    pub model: String,
+    pub model_checksum: String,
+    /// What to call the protein database, if one was searched.
+    pub database: Option<String>,
+    pub database_files: Vec<FileChecksum>,
+    /// The settings that name the model, the database and any feature tables.
+    pub sources: Map<String, Value>,
+    #[serde(with = "spelled")]
+    pub search: Options,
+    /// The search's options and limits in words, as the release that searched had them.
+    pub described: Vec<(String, String)>,
+    pub options: RunOptions,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FileChecksum {
+    pub name: String,
+    pub sha256: String,
+}
+
+impl Provenance {
+    /// Whether two searches differ in nothing but their time, and where their files lay.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let timeless =
+            |it: &Self| Self { started: String::new(), sources: Map::new(), ..it.clone() };
+        timeless(self) == timeless(other)
+    }
+
+    /// The keys of a settings file that repeats the search, with these filters.
+    pub fn settings(&self, filters: &Filters) -> Map<String, Value> {
+        let mut settings = self.sources.clone();
+        settings.extend(chosen(&as_changes(&self.search)));
+        settings.extend(chosen(&self.options));
+        settings.extend(chosen(filters));
+        settings
+    }
+
+    /// The name and value of all that shaped the results, for people to read.
+    pub fn listing(&self, filters: &Filters) -> Vec<(String, String)> {
+        let in_words = |(name, value): (String, Value)| match value {
+            Value::String(text) => (name, text),
+            other => (name, other.to_string()),
+        };
+        let model = [("model", &self.model), ("model_checksum", &self.model_checksum)];
+        let model = model.into_iter().map(|(name, value)| (name.into(), value.clone()));
+        let options =
+            RunOptions { dia: false, dia_method: self.options.method(), ..self.options.clone() };
+        model
+            .chain(self.described.iter().cloned())
+            .chain(chosen(filters).map(in_words))
+            .chain(self.database.clone().map(|name| ("database".into(), name)))
+            .chain(chosen(&options).map(in_words))
+            .collect()
+    }
+}
+
+/// The fields that are neither unset nor false.
+fn chosen(choices: &impl Serialize) -> impl Iterator<Item = (String, Value)> {
+    // By way of text, as an f32 would otherwise show its rounding noise.
+    let text = serde_json::to_string(choices).unwrap_or_default();
+    let fields: Map<String, Value> = serde_json::from_str(&text).unwrap_or_default();
+    fields.into_iter().filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)))
+}
+
+/// Options are stored as a user would spell them, since that spelling never changes.
+mod spelled {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    use crate::search::{OptionChanges, Options};
+
+    pub fn serialize<S: Serializer>(options: &Options, out: S) -> Result<S::Ok, S::Error> {
+        super::as_changes(options).serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Options, D::Error> {
+        Options::default().with(&OptionChanges::deserialize(from)?).map_err(de::Error::custom)
+    }
+}

@@ -1,0 +1,104 @@
+//! The facts of a run beside its rows: those known at its start, and those known at its end.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Filters, Provenance};
+
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    pub files: Vec<InputFile>,
+    /// One, unless stored runs with different settings are exported together. They all have a
+    /// database or none, and they are all of DIA features or none.
+    pub searches: Vec<Provenance>,
+    pub filters: Filters,
+    /// About the settings and the folders, and so about no one file.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct InputFile {
+    /// As the user named it. `-` is standard input.
+    pub name: String,
+    /// For programs that look for the spectra from another folder. An upload has only its name.
+    pub location: PathBuf,
+    /// An index into [`Run::searches`].
+    pub search: usize,
+}
+
+impl Run {
+    pub fn name_of(&self, file: usize) -> &str {
+        self.files.get(file).map_or("-", |file| &file.name)
+    }
+
+    pub fn search_of(&self, file: usize) -> Option<&Provenance> {
+        self.searches.get(self.files.get(file)?.search)
+    }
+
+    /// What to call the protein database of this file.
+    pub fn database_of(&self, file: usize) -> Option<&str> {
+        self.search_of(file)?.database.as_deref()
+    }
+
+    pub fn has_database(&self) -> bool {
+        self.searches.iter().any(|search| search.database.is_some())
+    }
+
+    pub fn is_dia(&self) -> bool {
+        self.searches.iter().any(|search| search.options.method().is_some())
+    }
+
+    /// The name and value of all that shaped the results. A setting in which the searches differ
+    /// is listed with each of its values.
+    pub fn listing(&self) -> Vec<(String, String)> {
+        let mut listing = Vec::new();
+        for entry in self.searches.iter().flat_map(|search| search.listing(&self.filters)) {
+            if !listing.contains(&entry) {
+                listing.push(entry);
+            }
+        }
+        listing
+    }
+}
+
+/// What there is to say once the inputs are read.
+#[derive(Clone, Debug, Default)]
+pub struct RunNotes {
+    /// One for each of the run's files.
+    pub files: Vec<FileNotes>,
+    /// Those about no one file.
+    pub warnings: Vec<String>,
+    /// Why the workers or the servers failed, if they did.
+    pub outage: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FileNotes {
+    /// Of the bytes as they were given. It is taken only if an output records it.
+    pub sha256: Option<String>,
+    pub left_out: LeftOut,
+    pub warnings: Vec<String>,
+    /// Why it was not read to its end. That does not keep the other files from being read.
+    pub failure: Option<String>,
+}
+
+/// What an input held that has no row.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LeftOut {
+    /// Those that were not MS2.
+    pub scans: u64,
+    /// Lines of an MGF that stand outside any spectrum.
+    pub peptide_masses: u64,
+    pub precursor_lines: u64,
+}
+
+impl RunNotes {
+    /// Why the run is incomplete. Empty if it is whole.
+    pub fn failures(&self) -> Vec<String> {
+        let of_files = self.files.iter().filter_map(|file| file.failure.clone());
+        of_files.chain(self.outage.clone()).collect()
+    }
+}

@@ -1,0 +1,12 @@
+//! The commands for a program that embeds them, as the Python module does: options by name, rows
+//! as JSON Lines, and errors by kind.
+
+mod failure;
+mod rows;
+mod session;
+mod stored;
+
+pub use failure::{Failure, FailureKind};
+pub use rows::{End, Rows};
+pub use session::Session;
+pub use stored::StoredRuns;

@@ -1,0 +1,45 @@
+//! The SHA-256 of an input, for the provenance.
+
+use std::{
+    fs::File,
+    io::{self, Read, Seek},
+    sync::{Arc, Mutex},
+};
+
+use sha2::{Digest, Sha256};
+
+use crate::pipeline::lock;
+
+/// Of a whole file, which is then back at its start.
+pub(super) fn of_file(mut file: &File) -> io::Result<String> {
+    let mut hasher = Sha256::new();
+    io::copy(&mut io::BufReader::with_capacity(1 << 20, file), &mut hasher)?;
+    file.rewind()?;
+    Ok(format!("{:x}", hasher.finalize()))
+}
+
+/// A pipe can be read only once, so it is summed as its reader goes.
+pub(super) struct Summed(Arc<Mutex<(Box<dyn Read + Send>, Sha256)>>);
+
+impl Summed {
+    /// One to read from, and one to [`Self::finish`].
+    pub fn pair(bytes: Box<dyn Read + Send>) -> (Self, Self) {
+        let shared = Arc::new(Mutex::new((bytes, Sha256::new())));
+        (Self(Arc::clone(&shared)), Self(shared))
+    }
+
+    /// Reads what the format's reader had no need of, such as the index of an mzML.
+    pub fn finish(mut self) -> io::Result<String> {
+        io::copy(&mut self, &mut io::sink())?;
+        Ok(format!("{:x}", lock(&self.0).1.clone().finalize()))
+    }
+}
+
+impl Read for Summed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (bytes, hasher) = &mut *lock(&self.0);
+        let length = bytes.read(buffer)?;
+        hasher.update(&buffer[..length]);
+        Ok(length)
+    }
+}

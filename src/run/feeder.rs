@@ -1,0 +1,248 @@
+//! From input files to rows: each file's spectra or DIA features go through a [`Runner`].
+
+use std::{
+    fs::{self, File},
+    io::{self, Read},
+    path::{Path, PathBuf},
+    sync::mpsc,
+};
+
+use indicatif::HumanCount;
+
+use super::{
+    checksum::{self, Summed},
+    interrupt::Interrupt,
+    runner::Runner,
+};
+use crate::{
+    analysis::{FileNotes, LeftOut, Place, ResultRow, RunNotes},
+    dia::{Method, Scheme},
+    formats::{
+        self, FeatureRecord, Features, MAX_PRECURSORS, OutsideSpectra, ReadError, Reader, Source,
+        SuppliedScan,
+    },
+    identify::Outcome,
+    pipeline::Feed,
+};
+
+/// An input that is not opened by its path.
+pub enum Supplied {
+    File(File),
+    /// What can be read only once, such as a pipe.
+    Stream(Box<dyn Read + Send>),
+    Spectra(mpsc::Receiver<SuppliedScan>),
+}
+
+pub(super) struct Feeder<'a> {
+    pub paths: &'a [PathBuf],
+    /// Each stands in for the path of its place.
+    pub supplied: Vec<Supplied>,
+    /// Set to take DIA features in place of spectra.
+    pub dia: Option<Method>,
+    /// One for each path, or none to find the features in the MS1 scans.
+    pub feature_tables: &'a [PathBuf],
+    pub takes_checksums: bool,
+}
+
+/// What travels with a spectrum: its place, and how many bytes of all the input had been read.
+type Position = (Place, u64);
+
+impl Feeder<'_> {
+    /// Hands `consume` each row, with the bytes read up to it. The only error is that of `consume`:
+    /// any other is among the notes.
+    pub fn sequence(
+        self,
+        runner: &Runner,
+        interrupt: &Interrupt,
+        mut consume: impl FnMut(ResultRow, u64) -> anyhow::Result<()>,
+    ) -> anyhow::Result<RunNotes> {
+        let mut files = vec![FileNotes::default(); self.paths.len()];
+        let mut consumer_failed = false;
+        let ended = runner.run(
+            interrupt,
+            |feed| self.feed_all(&mut files, feed),
+            |(place, bytes_read), spectrum, outcome| {
+                interrupt.check()?;
+                let row = ResultRow { place, spectrum, outcome };
+                consume(row, bytes_read).inspect_err(|_| consumer_failed = true)
+            },
+        );
+        match ended {
+            Err(error) if consumer_failed => Err(error),
+            _ => {
+                let outage = ended.err().map(|error| format!("{error:#}"));
+                Ok(RunNotes { files, warnings: Vec::new(), outage })
+            }
+        }
+    }
+
+    fn feed_all(
+        mut self,
+        notes: &mut [FileNotes],
+        feed: &mut Feed<Position>,
+    ) -> anyhow::Result<()> {
+        let (mut supplied, mut bytes_before) = (std::mem::take(&mut self.supplied).into_iter(), 0);
+        for (file, (path, notes)) in self.paths.iter().zip(notes).enumerate() {
+            let supplied = supplied.next();
+            let size = match &supplied {
+                None => fs::metadata(path).map_or(0, |file| file.len()),
+                Some(Supplied::File(file)) => file.metadata().map_or(0, |file| file.len()),
+                Some(_) => 0,
+            };
+            let mut input = Input { file, path, bytes_before, notes };
+            if let Err(error) = self.feed_one(&mut input, supplied, feed) {
+                input.notes.failure = Some(error.downcast::<ReadError>()?.to_string());
+            }
+            bytes_before += size;
+        }
+        Ok(())
+    }
+
+    fn feed_one(
+        &self,
+        input: &mut Input,
+        supplied: Option<Supplied>,
+        feed: &mut Feed<Position>,
+    ) -> anyhow::Result<()> {
+        let path = input.path;
+        let unreadable = |error| ReadError::of_path(path, error);
+        let (reader, summed) = self.open(path, supplied, input.notes)?;
+        match self.dia {
+            Some(method) => {
+                input.feed_features(reader, method, self.feature_tables.get(input.file), feed)?;
+            }
+            None => input.feed_spectra(reader, feed)?,
+        }
+        if let Some(summed) = summed {
+            input.notes.sha256 = Some(summed.finish().map_err(unreadable)?);
+        }
+        Ok(())
+    }
+
+    /// A file's checksum goes into its notes at once. That of a pipe is known when it has been read.
+    fn open(
+        &self,
+        path: &Path,
+        supplied: Option<Supplied>,
+        notes: &mut FileNotes,
+    ) -> Result<(Reader, Option<Summed>), ReadError> {
+        let unreadable = |error: io::Error| ReadError::of_path(path, error);
+        let name = if path == "-" { "standard input".into() } else { path.display().to_string() };
+        let stream = match supplied {
+            Some(Supplied::Spectra(scans)) => return Ok((Reader::of_scans(scans), None)),
+            Some(Supplied::File(file)) => {
+                let sha256 = self.takes_checksums.then(|| checksum::of_file(&file));
+                notes.sha256 = sha256.transpose().map_err(unreadable)?;
+                return Ok((Reader::new(Source::new(&name, file)?)?, None));
+            }
+            Some(Supplied::Stream(stream)) => stream,
+            None if !self.takes_checksums || path.is_dir() => {
+                return Ok((formats::open(path)?, None));
+            }
+            None if path == "-" => Box::new(io::stdin()),
+            None if !path.is_file() => Box::new(File::open(path).map_err(unreadable)?),
+            None => {
+                let reader = formats::open(path)?;
+                let sha256 = File::open(path).and_then(|file| checksum::of_file(&file));
+                notes.sha256 = Some(sha256.map_err(unreadable)?);
+                return Ok((reader, None));
+            }
+        };
+        let (stream, summed) = Summed::pair(stream);
+        Ok((Reader::new(Source::new(&name, stream)?)?, self.takes_checksums.then_some(summed)))
+    }
+}
+
+/// The file that is being read.
+struct Input<'a> {
+    file: usize,
+    path: &'a Path,
+    bytes_before: u64,
+    notes: &'a mut FileNotes,
+}
+
+impl Input<'_> {
+    fn feed_spectra(
+        &mut self,
+        mut reader: Reader,
+        feed: &mut Feed<Position>,
+    ) -> anyhow::Result<()> {
+        let Self { file, path, .. } = *self;
+        let (format, bytes_read) = (reader.format(), reader.bytes_read());
+        let mut scheme = Scheme::default();
+        let (mut index, mut over_limit) = (0, 0);
+        while let Some(record) = reader.next().transpose()? {
+            scheme.observe(&record.spectrum, &record.windows);
+            let place =
+                Place { file, format, index, position: index + reader.left_out(), feature: None };
+            let tag = (place, self.bytes_before + bytes_read.get());
+            over_limit += u64::from(record.has_too_many_precursors);
+            match record.defect {
+                None => {
+                    let alternatives = record.alternatives();
+                    feed.push_with_alternatives(tag, record.spectrum, alternatives)?;
+                }
+                Some(defect) => feed.push_answered(tag, record.spectrum, defect.into())?,
+            }
+            index += 1;
+        }
+        let FileNotes { left_out, warnings, .. } = self.notes;
+        let OutsideSpectra { peptide_masses, precursors } = reader.outside_spectra();
+        *left_out =
+            LeftOut { scans: reader.left_out(), peptide_masses, precursor_lines: precursors };
+        let name = path.display();
+        if over_limit > 0 {
+            warnings.push(format!(
+                "{name} has {} with more than {MAX_PRECURSORS} precursors. Only the first \
+                 {MAX_PRECURSORS} were tried",
+                spectra(over_limit)
+            ));
+        }
+        warnings.extend((index == 0).then(|| format!("{name} holds no MS2 spectra")));
+        if scheme.is_dia() {
+            warnings.push(format!(
+                "{name} looks like a DIA run, whose scans name windows and not precursors. Give \
+                 --dia"
+            ));
+        }
+        Ok(())
+    }
+
+    fn feed_features(
+        &mut self,
+        reader: Reader,
+        method: Method,
+        table: Option<&PathBuf>,
+        feed: &mut Feed<Position>,
+    ) -> anyhow::Result<()> {
+        let Self { file, path, .. } = *self;
+        let mut features = match table {
+            Some(table) => Features::listed(table, path, reader, method)?,
+            None => Features::detect(path, reader, method)?,
+        };
+        let (format, bytes_read) = (features.format(), features.bytes_read());
+        let mut index = 0;
+        for record in &mut features {
+            let FeatureRecord { spectrum, defect, facts, position } = record?;
+            let place = Place { file, format, index, position, feature: Some(facts) };
+            let tag = (place, self.bytes_before + bytes_read.get());
+            match defect {
+                Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
+                None if spectrum.mz.is_empty() => {
+                    feed.push_answered(tag, spectrum, Outcome::without_fragments())?
+                }
+                None => feed.push(tag, spectrum)?,
+            }
+            index += 1;
+        }
+        let warnings = &mut self.notes.warnings;
+        warnings.extend(features.warnings());
+        warnings.extend((index == 0).then(|| format!("{} has no features", path.display())));
+        Ok(())
+    }
+}
+
+/// Such as `1 spectrum` or `1,200 spectra`.
+pub fn spectra(count: u64) -> String {
+    format!("{} {}", HumanCount(count), if count == 1 { "spectrum" } else { "spectra" })
+}

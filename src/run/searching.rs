@@ -1,0 +1,162 @@
+//! Rows from a search: read, identify each spectrum, and pool replicates if that is asked for.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{
+    feeder::{Feeder, Supplied},
+    interrupt::Interrupt,
+    pooling::Pooling,
+    provenance,
+    runner::Runner,
+    source::{Event, Observer, RowSource},
+};
+use crate::{
+    analysis::{
+        Hints, InputFile, ListedPlaces, Provenance, ResultRow, Run, RunNotes, RunOptions,
+        merge_maps,
+    },
+    formats::{Inputs, Needs},
+    pipeline::Search,
+    protein::ProteinMap,
+    settings::Settings,
+};
+
+/// A search of some inputs that has been checked, and has not begun.
+pub struct Searching<'a> {
+    runner: &'a Runner,
+    search: Provenance,
+    /// What pools replicates on this machine.
+    pooling: Option<Search>,
+    paths: Vec<PathBuf>,
+    /// One for each path, or none.
+    feature_tables: Vec<PathBuf>,
+    is_live: bool,
+    /// Each stands in for the path of its place, which is then only a name.
+    pub supplied: Vec<Supplied>,
+    pub warnings: Vec<String>,
+    pub interrupt: Interrupt,
+    /// Whether rows list all the places that the search gave them.
+    pub lists_all_places: bool,
+}
+
+impl<'a> Searching<'a> {
+    /// Of this machine's files, as its settings say.
+    pub fn of_files(runner: &'a Runner, settings: &Settings, inputs: Inputs) -> Result<Self> {
+        settings.check_features(inputs.files.len())?;
+        let passed_over = inputs.passed_over.iter().map(|reason| format!("passed over {reason}"));
+        let warnings = settings.warnings.iter().cloned().chain(passed_over);
+        Ok(Self {
+            search: provenance::record(runner, &settings.run, Some(settings)),
+            feature_tables: settings.features.clone(),
+            is_live: inputs.total_bytes().is_none(),
+            warnings: warnings.chain(runner.warnings()).collect(),
+            ..Self::of_names(runner, settings, &settings.run, inputs.files)?
+        })
+    }
+
+    /// For a server's caller, who learns nothing of the server's own files.
+    pub fn of_names(
+        runner: &'a Runner,
+        settings: &Settings,
+        options: &RunOptions,
+        names: Vec<PathBuf>,
+    ) -> Result<Self> {
+        Ok(Self {
+            runner,
+            search: provenance::record(runner, options, None),
+            pooling: options.pool_replicates.then(|| runner.search_here(settings)).transpose()?,
+            paths: names,
+            feature_tables: Vec::new(),
+            is_live: false,
+            supplied: Vec::new(),
+            warnings: Vec::new(),
+            interrupt: Interrupt::default(),
+            lists_all_places: false,
+        })
+    }
+
+    /// A server that cannot give every place must not cost the run its results.
+    fn map_proteins(&self, listed: ListedPlaces, warnings: &mut Vec<String>) -> ProteinMap {
+        let map = self.runner.map_peptides(&listed.keys).unwrap_or_else(|cause| {
+            warnings.push(format!(
+                "the proteins have no descriptions, and their groups rest on the places that the \
+                 rows list: {cause:#}"
+            ));
+            listed.into_map()
+        });
+        merge_maps(vec![map])
+    }
+}
+
+impl RowSource for Searching<'_> {
+    fn run(&self) -> Run {
+        let file = |(at, path): (usize, &PathBuf)| {
+            let is_a_path = at >= self.supplied.len() && path != Path::new("-");
+            let whole = std::path::absolute(path).ok().filter(|_| is_a_path);
+            let name = path.to_string_lossy().into();
+            InputFile { name, location: whole.unwrap_or(path.clone()), search: 0 }
+        };
+        Run {
+            files: self.paths.iter().enumerate().map(file).collect(),
+            searches: vec![self.search.clone()],
+            warnings: self.warnings.clone(),
+            ..Run::default()
+        }
+    }
+
+    fn is_live(&self) -> bool {
+        self.is_live
+    }
+
+    fn rows(
+        mut self,
+        needs: Needs,
+        observe: &mut Observer,
+        consume: &mut dyn FnMut(ResultRow) -> Result<()>,
+    ) -> Result<(RunNotes, ProteinMap)> {
+        let mut pooling = self.pooling.take().map(Pooling::new).transpose()?;
+        let (mut hints, mut listed) = (Hints::default(), ListedPlaces::default());
+        let (is_remote, lists_all_places) =
+            (self.runner.database().is_none(), self.lists_all_places);
+        let mut pass_on = |mut row: ResultRow| {
+            hints.add(&row);
+            if needs.protein_groups {
+                listed.add(&row, is_remote);
+            }
+            if !lists_all_places {
+                row.limit_places();
+            }
+            consume(row)
+        };
+        let feeder = Feeder {
+            paths: &self.paths,
+            supplied: std::mem::take(&mut self.supplied),
+            dia: self.search.options.method(),
+            feature_tables: &self.feature_tables,
+            takes_checksums: needs.checksums,
+        };
+        let mut notes = feeder.sequence(self.runner, &self.interrupt, |row, bytes_read| {
+            observe(Event::Searched { row: &row, bytes_read })?;
+            match &mut pooling {
+                Some(pooling) => {
+                    pooling.push(row).context("cannot keep the rows in a temporary file")
+                }
+                None => pass_on(row),
+            }
+        })?;
+        if let Some(pooling) = pooling {
+            pooling.finish(|row| {
+                self.interrupt.check()?;
+                pass_on(row)
+            })?;
+        }
+        for (file, (notes, path)) in notes.files.iter_mut().zip(&self.paths).enumerate() {
+            notes.warnings.extend(hints.messages(file, &path.to_string_lossy(), &self.search));
+        }
+        let has_matches = !listed.keys.is_empty();
+        let proteins = has_matches.then(|| self.map_proteins(listed, &mut notes.warnings));
+        Ok((notes, proteins.unwrap_or_default()))
+    }
+}
