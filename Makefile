@@ -29,7 +29,7 @@ WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && 
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
-.PHONY: explanation-weights novelty deploy-check wheel
+.PHONY: run-figures explanation-weights novelty deploy-check wheel
 .NOTPARALLEL:
 
 demo: build
@@ -101,6 +101,10 @@ explanation-weights: data
 
 novelty: data tools build
 	$(DATA) $(BINARIES) python3 scripts/measure_novelty.py
+
+run-figures: data tools build
+	$(DATA) $(BINARIES) python3 scripts/measure_error_rates.py
+	$(DATA) $(BINARIES) python3 scripts/measure_stored_runs.py
 
 training-figures: data peers build-torch
 	mkdir -p $(TRIAL_MODELS)

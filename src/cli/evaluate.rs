@@ -42,7 +42,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
-    let settings = settings.without_run_options("evaluate")?;
+    let settings = settings.ignoring_run_options("evaluate");
     settings.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     let inputs = Inputs::find(&arguments.inputs)?;
     inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));

@@ -73,7 +73,7 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> anyhow::Result<()> {
         Command::Sequence(arguments) => sequence::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Serve { server, engine, search } => {
-            service::run(Settings::load(&engine, &server, &search)?.without_run_options("serve")?)
+            service::run(Settings::load(&engine, &server, &search)?.ignoring_run_options("serve"))
         }
         Command::Evaluate(arguments) => evaluate::run(arguments),
         Command::Completions { shell } => print_completions(shell),

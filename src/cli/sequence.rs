@@ -53,7 +53,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let Arguments { inputs, outputs, quiet, search, run, engine } = arguments;
-    let settings = Settings::load(&engine, &run, &search)?;
+    let settings = Settings::load(&engine, &run, &search)?.adapted_to_the_run();
     let inputs = Inputs::find(&inputs)?;
     settings.check_features(inputs.files.len())?;
     let mut destinations =

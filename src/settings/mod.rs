@@ -235,10 +235,6 @@ impl Settings {
         warnings.extend(tolerance_warning);
         let parsed = Self::parse(&merged.build()?).map_err(UsageError)?;
         let mut settings = Self { options, search, file, warnings, ..parsed };
-        settings.run.dia |= !settings.features.is_empty();
-        if let Some(method) = settings.run.method() {
-            settings.model.get_or_insert_with(|| method.model().into());
-        }
         if settings.tls_cert.is_some() != settings.tls_key.is_some() {
             let cause = "tls_cert and tls_key go together: give both or neither";
             return Err(UsageError(cause.into()).into());
@@ -265,6 +261,15 @@ impl Settings {
         }
     }
 
+    /// For `sequence`: a feature table means a DIA run, and a DIA method has its own model.
+    pub fn adapted_to_the_run(mut self) -> Self {
+        self.run.dia |= !self.features.is_empty();
+        if let Some(method) = self.run.method() {
+            self.model.get_or_insert_with(|| method.model().into());
+        }
+        self
+    }
+
     pub fn check_features(&self, inputs: usize) -> Result<(), UsageError> {
         match self.features.len() {
             tables if tables != 0 && tables != inputs => Err(UsageError(format!(
@@ -274,16 +279,14 @@ impl Settings {
         }
     }
 
-    /// Refuses what only `sequence` acts on, which another command would silently ignore.
-    pub fn without_run_options(self, command: &str) -> Result<Self, UsageError> {
+    /// Warns of what only `sequence` acts on, which another command would silently ignore.
+    pub fn ignoring_run_options(mut self, command: &str) -> Self {
         let given = layer::fields(&self.filters).into_iter().chain(layer::fields(&self.run));
-        let mut given = given.filter(|(_, value)| !value.is_null() && *value != false);
-        match given.next() {
-            Some((key, _)) => {
-                Err(UsageError(format!("{key} is a setting of sequence, not of {command}")))
-            }
-            None => Ok(self),
-        }
+        let given = given.filter(|(_, value)| !value.is_null() && *value != false);
+        let ignored =
+            |(key, _)| format!("{key} is a setting of sequence, and {command} ignores it");
+        self.warnings.extend(given.map(ignored));
+        self
     }
 
     /// One for each device. Fails if a device is missing.

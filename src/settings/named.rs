@@ -18,6 +18,7 @@ impl Settings {
         allowed.extend(fields(&EngineFlags::default()));
         allowed.extend(fields(&OptionChanges::default()));
         Self::load_layers(file, vec![Layer::from_named(options, &allowed)?])
+            .map(Self::adapted_to_the_run)
     }
 }
 
