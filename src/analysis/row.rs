@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    formats::InputFormat,
     identify::{Outcome, Peptide},
-    spectrum::Spectrum,
+    spectrum::{InputFormat, Spectrum},
 };
 
 /// A peptide of 20,000 antibody clones would otherwise put a megabyte into each of its rows.

@@ -11,8 +11,9 @@ pub struct ReadError {
 }
 
 impl ReadError {
+    /// Line 0, which the scans of a binary file have, is no line.
     pub fn new(file: &str, line: Option<u64>, cause: impl ToString) -> Self {
-        Self { file: file.into(), line, cause: cause.to_string() }
+        Self { file: file.into(), line: line.filter(|&line| line > 0), cause: cause.to_string() }
     }
 
     /// About a file as a whole.

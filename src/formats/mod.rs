@@ -24,8 +24,8 @@ pub use features::{FeatureRecord, Features};
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};
 pub use read::{
-    InputFormat, Inputs, MAX_PRECURSORS, OutsideSpectra, PrecursorIon, Reader, Record,
-    SuppliedScan, fields, open,
+    InputFormat, Inputs, MAX_PRECURSORS, MAX_UNPACKED_BYTES, OutsideSpectra, PrecursorIon, Reader,
+    Record, SuppliedScan, fields, input_files, input_size, open, open_file,
 };
 pub use source::{BytesRead, Source};
 pub use spool::Spool;

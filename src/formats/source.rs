@@ -31,6 +31,12 @@ impl BytesRead {
     pub fn get(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
     }
+
+    /// For a file of `size` bytes that is read out of order, and of whose scans `done` are read.
+    pub(super) fn set_share(&self, size: u64, done: u64, all: u64) {
+        let share = u128::from(size) * u128::from(done) / u128::from(all.max(1));
+        self.0.store(share as u64, Ordering::Relaxed);
+    }
 }
 
 pub struct Source {
@@ -72,6 +78,11 @@ impl Source {
     }
 }
 
+/// The most that this many compressed bytes may unpack to.
+pub(super) fn max_expanded(packed: u64) -> u64 {
+    EXPANSION_GRACE_BYTES.max(packed.saturating_mul(MAX_EXPANSION))
+}
+
 /// The first bytes of a stream, which stay in it.
 pub(super) fn peek(stream: &mut Stream, count: usize) -> io::Result<Vec<u8>> {
     let mut head = Vec::with_capacity(count);
@@ -102,7 +113,7 @@ struct Unpacked {
 
 impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.unpacked > EXPANSION_GRACE_BYTES.max(self.packed.get() * MAX_EXPANSION) {
+        if self.unpacked > max_expanded(self.packed.get()) {
             return Err(io::Error::other(format!(
                 "the gzip data expands beyond the limit of {MAX_EXPANSION} times its size. If it \
                  is sound, unpack it first"

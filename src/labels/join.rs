@@ -47,7 +47,7 @@ pub fn with_own_labels(
         match own_label(&record, decoys).and_then(|label| try_label(&label, None, &record, judge)) {
             Ok(fit) => deliver(fit, account, keep)?,
             Err(rejection) => {
-                account.reject(rejection, || format!("{}, line {}", path.display(), record.line))
+                account.reject(rejection, || format!("{}, {}", path.display(), record.place()))
             }
         }
     }
@@ -103,7 +103,7 @@ pub fn with_matches(
     let mut reader = formats::open(path)?;
     for index in 0.. {
         let Some(record) = reader.next().transpose()? else { break };
-        let keys = keys_of(&record.spectrum, index, reader.left_out());
+        let keys = keys_of(&record, index, reader.left_out());
         let mut numbers: Vec<usize> =
             keys.iter().filter_map(|key| pointing.get(key)).flatten().copied().collect();
         numbers.sort_unstable();

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{formats::fields, spectrum::Spectrum};
+use crate::formats::{Record, fields};
 
 /// All that a table says about which spectrum a match is of.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -35,7 +35,7 @@ impl Locator {
         let in_file =
             in_file.and_then(|(file, scan)| file.parse::<u64>().ok().zip(scan.parse::<u64>().ok()));
         Self {
-            names: vec![text.to_owned()],
+            names: [text].into_iter().chain(native_id_in(text)).map(String::from).collect(),
             number: in_file
                 .map(|(_, scan)| scan)
                 .or_else(|| first_of_range(text))
@@ -108,24 +108,41 @@ pub enum Key {
 }
 
 /// Every key of the spectrum after `ms2_before` MS2 spectra and `others_before` of other levels.
-pub fn keys_of(spectrum: &Spectrum, ms2_before: u64, others_before: u64) -> Vec<Key> {
+pub fn keys_of(record: &Record, ms2_before: u64, others_before: u64) -> Vec<Key> {
+    let spectrum = &record.spectrum;
     let (id, scan) = (spectrum.id.trim(), spectrum.scan.as_deref().map(str::trim));
-    // ProteoWizard's titles hold the native id.
-    let native_id = id.split_once("NativeID:\"").and_then(|(_, rest)| rest.split('"').next());
-    let names = [Some(id), native_id, scan.filter(|&scan| scan != id)];
+    let mut names = vec![id];
+    names.extend(native_id_in(id).into_iter().chain(scan.filter(|&scan| scan != id)));
+    let mut places = vec![ms2_before + others_before];
+    // A converted timsTOF run has a spectrum for each frame of a precursor that we sum.
+    if record.line == 0 && merged_place(id).is_some() {
+        let ids = || [id].into_iter().chain(record.summed_ids.iter().map(String::as_str));
+        // Older converters wrote only the first word.
+        names.extend(ids().skip(1).chain(ids().filter_map(|id| Some(id.split_once(' ')?.0))));
+        places = ids().filter_map(merged_place).collect();
+    }
     let number = |text: &str| first_of_range(text).or_else(|| scan_in_name(text));
-    let index = ms2_before + others_before;
     let numbers = [
         (Numbering::Scan, scan.and_then(number)),
         (Numbering::InTitle, number(id)),
-        (Numbering::Index, Some(index)),
-        (Numbering::FromOne, Some(index + 1)),
-        (Numbering::FromZero, Some(index)),
         (Numbering::Ms2FromOne, Some(ms2_before + 1)),
     ];
-    let numbers =
-        numbers.into_iter().filter_map(|(numbering, number)| Some(Key::Number(numbering, number?)));
-    names.into_iter().flatten().map(|name| Key::Name(name.to_owned())).chain(numbers).collect()
+    let counts = places.into_iter().flat_map(|place| {
+        [(Numbering::Index, place), (Numbering::FromOne, place + 1), (Numbering::FromZero, place)]
+    });
+    let numbers = numbers.into_iter().filter_map(|(numbering, number)| Some((numbering, number?)));
+    let numbers = numbers.chain(counts).map(|(numbering, number)| Key::Number(numbering, number));
+    names.into_iter().map(|name| Key::Name(name.to_owned())).chain(numbers).collect()
+}
+
+/// ProteoWizard's titles hold the native id.
+fn native_id_in(title: &str) -> Option<&str> {
+    title.split_once("NativeID:\"")?.1.split('"').next()
+}
+
+/// The 7 of `merged=7 frame=2 scanStart=1 scanEnd=25`, which is the spectrum's place in its run.
+fn merged_place(id: &str) -> Option<u64> {
+    Some(id.strip_prefix("merged=")?.split_once(' ')?.0.parse::<u32>().ok()?.into())
 }
 
 /// The 7 of `7`, `7-9`, `7,9` or `7;9`.

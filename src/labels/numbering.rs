@@ -55,7 +55,7 @@ impl FirstPass {
         let mut reader = formats::open(path)?;
         for index in 0.. {
             let Some(record) = reader.next().transpose()? else { break };
-            for key in keys_of(&record.spectrum, index, reader.left_out()) {
+            for key in keys_of(&record, index, reader.left_out()) {
                 let (numbering, value) = match key {
                     Key::Number(numbering, value) => (numbering, value),
                     Key::Name(name) => {

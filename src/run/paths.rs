@@ -10,7 +10,7 @@ use clap::ValueHint;
 
 use super::outputs::Destination;
 use crate::{
-    formats::{OutputFormat, is_same_file},
+    formats::{OutputFormat, input_files, is_same_file},
     settings::{Settings, UsageError},
 };
 
@@ -39,6 +39,7 @@ impl OutputPaths {
     /// Opens them all, unless one would replace another, or a file that the run `reads`.
     pub fn open(&self, reads: &[PathBuf]) -> Result<Vec<Destination>> {
         let outputs = self.formats()?;
+        let reads: Vec<_> = reads.iter().flat_map(|path| input_files(path)).collect();
         for (at, (_, output)) in outputs.iter().enumerate() {
             if let Some(input) = reads.iter().find(|input| is_same_file(input, behind(output))) {
                 let cause = format!("the output would overwrite the input {}", input.display());

@@ -4,6 +4,7 @@ mod accuracy;
 mod acquisition;
 mod centroid;
 mod checks;
+mod input_format;
 mod peaks;
 mod precursor;
 mod repeats;
@@ -11,6 +12,7 @@ mod repeats;
 pub use accuracy::MassAccuracy;
 pub use acquisition::{Acquisition, Activation, Analyser, Polarity, UnknownName};
 pub use checks::{Defect, MAX_CHARGE, MAX_PEAKS, MAX_PRECURSOR_MASS};
+pub use input_format::InputFormat;
 pub use peaks::{FragmentTolerance, Match, Peak, Peaks};
 pub use precursor::{Pairs, PrecursorHypothesis};
 

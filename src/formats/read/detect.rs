@@ -1,18 +1,17 @@
-//! Which format an input is in, told from its first lines.
+//! Which format an input is in, told from its first bytes or lines.
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
-use super::{fields, mgf, ms2, msp};
-use crate::formats::{MAX_LINE_BYTES, ReadError, Text};
+use super::{fields, mgf, ms2, msp, thermo};
+use crate::formats::{MAX_LINE_BYTES, ReadError, Source, Text, source::peek};
 
 /// Room for the longest headers of search settings.
 const MAX_HEAD_BYTES: usize = 2 * MAX_LINE_BYTES;
-const CONVERT: &str = "Convert it to mzML with ProteoWizard's msconvert";
+const CONVERT: &str =
+    "Convert it with ProteoWizard's `msconvert RUN --mzML --filter \"peakPicking vendor\"`";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum InputFormat {
+#[derive(Clone, Copy)]
+pub(super) enum TextFormat {
     Mgf,
     Ms2,
     Msp,
@@ -20,8 +19,43 @@ pub enum InputFormat {
     MzXml,
 }
 
+/// What is not read as text.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Binary {
+    Thermo,
+    Zip,
+    Tar,
+}
+
+impl Binary {
+    /// A tar archive's mark comes after the first file's name.
+    pub const HEAD_BYTES: usize = 263;
+
+    pub fn of(head: &[u8]) -> Option<Self> {
+        if head.starts_with(thermo::SIGNATURE) {
+            Some(Self::Thermo)
+        } else if head.starts_with(b"PK\x03\x04") {
+            Some(Self::Zip)
+        } else {
+            let is_tar = matches!(head.get(257..Self::HEAD_BYTES), Some(b"ustar\0" | b"ustar "));
+            (is_tar && head.get(..257)?.contains(&0)).then_some(Self::Tar)
+        }
+    }
+
+    /// Consumes nothing, and does not wait for more of a slow pipe that has sent a line of text.
+    pub fn of_source(source: &mut Source) -> Result<Option<Self>, ReadError> {
+        let mut head = |count| {
+            peek(&mut source.stream, count)
+                .map_err(|error| ReadError::new(&source.name, None, error))
+        };
+        let start = head(64)?;
+        let is_text = start.contains(&b'\n') && !start.contains(&0);
+        Ok(Self::of(&if is_text { start } else { head(Self::HEAD_BYTES)? }))
+    }
+}
+
 /// Looks ahead no further than it must, so that a slow pipe is not kept waiting. Consumes nothing.
-pub(super) fn format_of(text: &mut Text) -> Result<InputFormat, ReadError> {
+pub(super) fn format_of(text: &mut Text) -> Result<TextFormat, ReadError> {
     let mut searched = 0;
     let mut lines_before = 0;
     loop {
@@ -51,43 +85,45 @@ pub(super) fn format_of(text: &mut Text) -> Result<InputFormat, ReadError> {
     }
 }
 
-fn xml_format(head: &str) -> Option<InputFormat> {
+fn xml_format(head: &str) -> Option<TextFormat> {
     head.split('<').find_map(|tag| {
         let name = tag.split_once(|c: char| c.is_whitespace() || c == '>')?.0;
         match name.rsplit(':').next()? {
-            "mzML" | "indexedmzML" => Some(InputFormat::MzMl),
-            "mzXML" | "msRun" => Some(InputFormat::MzXml),
+            "mzML" | "indexedmzML" => Some(TextFormat::MzMl),
+            "mzXML" | "msRun" => Some(TextFormat::MzXml),
             _ => None,
         }
     })
 }
 
-fn format_of_line(line: &str) -> Option<InputFormat> {
+fn format_of_line(line: &str) -> Option<TextFormat> {
     let line = line.trim_start_matches('\u{feff}').trim();
     if mgf::marker(line).is_some() {
-        return Some(InputFormat::Mgf);
+        return Some(TextFormat::Mgf);
     }
     if msp::is_peak_count(line) {
-        return Some(InputFormat::Msp);
+        return Some(TextFormat::Msp);
     }
     let (_, rest) = ms2::tagged(line).filter(|(tag, _)| *tag == 'S')?;
     (rest.split_whitespace().take(3).filter_map(fields::number).count() == 3)
-        .then_some(InputFormat::Ms2)
+        .then_some(TextFormat::Ms2)
 }
 
 fn why_unknown(head: &str, name: &str) -> String {
     let extension = extension_of(Path::new(name));
     // These are the first bytes as `Text` decodes them.
-    let archives = [
-        ("PK\u{3}\u{4}", "zip"),
-        ("BZh", "bzip2"),
-        ("ý7zXZ", "xz"),
-        ("(µ/ý", "zstd"),
-        ("7z¼¯", "7z"),
-    ];
-    if head.starts_with("\u{1}¡F\0i\0n\0n") || extension == "raw" {
-        format!("a vendor .raw file is not read. {CONVERT}, or with ThermoRawFileParser")
-    } else if ["wiff", "wiff2", "scan", "tdf", "tdf_bin", "baf", "lcd", "mz5", "mzmlb"]
+    let archives = [("BZh", "bzip2"), ("ý7zXZ", "xz"), ("(µ/ý", "zstd"), ("7z¼¯", "7z")];
+    if extension == "raw" && head.is_empty() {
+        "it is empty. Is it still being written?".into()
+    } else if extension == "raw" && !head.starts_with("version https://git-lfs") {
+        format!("it does not start as a Thermo .raw file does, and no other is read. {CONVERT}")
+    } else if head.starts_with("SQLite format 3\0")
+        && head.chars().take(72).collect::<String>().contains("NOVO")
+    {
+        "it is a stored run, not spectra. Use `novostream export`".into()
+    } else if ["tdf", "tdf_bin"].contains(&extension.as_str()) {
+        "it is one part of a Bruker run. Name the .d folder, or upload a zip or tar of that".into()
+    } else if ["wiff", "wiff2", "scan", "tsf", "baf", "lcd", "mz5", "mzmlb"]
         .contains(&extension.as_str())
     {
         format!("a .{extension} file is not read. {CONVERT}")
@@ -98,7 +134,8 @@ fn why_unknown(head: &str, name: &str) -> String {
     } else if head.starts_with("version https://git-lfs") {
         "it is a Git LFS pointer, not the data. Run `git lfs pull`".into()
     } else {
-        "no spectra found: it is not MGF, mzML, mzXML, MS2 or MSP".into()
+        "no spectra found: it is not MGF, mzML, mzXML, MS2 or MSP, nor a Thermo or Bruker run"
+            .into()
     }
 }
 
@@ -111,11 +148,13 @@ pub fn extension_of(path: &Path) -> String {
         .unwrap_or_default()
 }
 
-/// Bruker, Agilent and Waters store a run as a folder.
+/// Agilent, Waters and Bruker's instruments without mobility also store a run as a folder.
 pub(super) fn refuse_vendor_folder(path: &Path) -> Result<(), ReadError> {
     let extension = extension_of(path);
     if path.is_dir() && ["d", "raw"].contains(&extension.as_str()) {
-        let cause = format!("a vendor .{extension} folder is not read. {CONVERT}");
+        let cause = format!(
+            "this .{extension} folder is not read: it is no timsTOF run with an analysis.tdf. {CONVERT}"
+        );
         return Err(ReadError::of_path(path, cause));
     }
     Ok(())

@@ -1,7 +1,11 @@
 //! Streaming readers of spectra. The format is told from the content.
 
+mod archive;
 mod binary;
+mod bruker;
+mod cursor;
 mod detect;
+mod fault;
 pub mod fields;
 mod inputs;
 mod instruments;
@@ -15,32 +19,30 @@ mod mzml_precursor;
 mod mzml_term;
 mod mzxml;
 mod numpress;
+mod opening;
 mod peak_list;
 mod precursors;
 mod record;
 mod shuffle;
 mod supplied;
+mod thermo;
 mod title;
 mod xml;
 
-use std::{path::Path, sync::mpsc};
+use std::sync::mpsc;
 
-pub use detect::InputFormat;
+use detect::TextFormat;
 pub(super) use detect::extension_of;
 pub use inputs::Inputs;
 pub use mgf::OutsideSpectra;
+pub use opening::{MAX_UNPACKED_BYTES, input_files, input_size, open, open_file};
 pub use precursors::{MAX_PRECURSORS, PrecursorIon};
 use record::Draft;
 pub use record::Record;
 pub use supplied::SuppliedScan;
 
 use super::{BytesRead, Lines, ReadError, Source, Text};
-
-/// Opens a file, or standard input for `-`.
-pub fn open(path: &Path) -> Result<Reader, ReadError> {
-    detect::refuse_vendor_folder(path)?;
-    Reader::new(Source::open(path)?)
-}
+pub use crate::spectrum::InputFormat;
 
 trait Parser: Send {
     /// The next scan of any level. Unless `all_scans` is set, only MS2 scans need their peaks.
@@ -64,16 +66,20 @@ pub struct Reader {
 }
 
 impl Reader {
+    /// Takes all that [`open_file`] does. A vendor's file is first copied to a temporary one.
     pub fn new(source: Source) -> Result<Self, ReadError> {
+        opening::open_source(source, MAX_UNPACKED_BYTES)
+    }
+
+    fn of_text(source: Source) -> Result<Self, ReadError> {
         let mut text = Text::new(source)?;
-        let format = detect::format_of(&mut text)?;
         let bytes_read = text.bytes_read();
-        let parser: Box<dyn Parser> = match format {
-            InputFormat::Mgf => Box::new(mgf::Mgf::new(Lines::new(text))),
-            InputFormat::Ms2 => Box::new(ms2::Ms2::new(Lines::new(text))),
-            InputFormat::Msp => Box::new(msp::Msp::new(Lines::new(text))),
-            InputFormat::MzMl => Box::new(mzml::MzMl::new(text)),
-            InputFormat::MzXml => Box::new(mzxml::MzXml::new(text)),
+        let (format, parser): (_, Box<dyn Parser>) = match detect::format_of(&mut text)? {
+            TextFormat::Mgf => (InputFormat::Mgf, Box::new(mgf::Mgf::new(Lines::new(text)))),
+            TextFormat::Ms2 => (InputFormat::Ms2, Box::new(ms2::Ms2::new(Lines::new(text)))),
+            TextFormat::Msp => (InputFormat::Msp, Box::new(msp::Msp::new(Lines::new(text)))),
+            TextFormat::MzMl => (InputFormat::MzMl, Box::new(mzml::MzMl::new(text))),
+            TextFormat::MzXml => (InputFormat::MzXml, Box::new(mzxml::MzXml::new(text))),
         };
         Ok(Self::with(parser, format, bytes_read))
     }
@@ -96,7 +102,7 @@ impl Reader {
     }
 
     /// Yields scans of every level, as DIA needs. They are not checked as spectra to sequence: one
-    /// may be empty or lack a precursor, and the points of a mobility frame are not merged.
+    /// may be empty or lack a precursor, and the points of a mobility frame in mzML are not merged.
     pub fn with_all_scans(self) -> Self {
         Self { all_scans: true, ..self }
     }

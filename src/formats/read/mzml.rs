@@ -99,6 +99,8 @@ impl MzMl {
                     scan.close_precursor();
                     scan.in_product = element.name() == "product";
                     scan.has_precursor = true;
+                    let parent = &mut scan.draft.record.parent_id;
+                    *parent = parent.take().or_else(|| element.get("spectrumRef"));
                 }
                 "scan" => instrument = instrument.or(element.get("instrumentConfigurationRef")),
                 "selectedIon" => scan.precursor.open_selected_ion(),

@@ -69,7 +69,7 @@ fn lookup_key(row: &AnalysedRow) -> String {
     let key = match row.place.format {
         InputFormat::Mgf | InputFormat::Msp => Some(row.place.position.to_string()),
         InputFormat::Ms2 | InputFormat::MzXml => number_after("scan="),
-        InputFormat::MzMl => {
+        InputFormat::MzMl | InputFormat::ThermoRaw | InputFormat::BrukerTdf => {
             number_after("controllerType=0 controllerNumber=1 scan=").or_else(|| {
                 // The number of an `index=` id is no longer the position once a file has been
                 // filtered.

@@ -138,6 +138,13 @@ fn format_terms(format: InputFormat) -> (&'static str, &'static str) {
         InputFormat::MzXml => ("[MS, MS:1000566, ISB mzXML format, ]", BY_SCAN),
         InputFormat::Ms2 => ("[MS, MS:1001466, MS2 format, ]", BY_SCAN),
         InputFormat::Msp => ("[, , NIST MSP format, ]", BY_INDEX),
+        InputFormat::ThermoRaw => {
+            ("[MS, MS:1000563, Thermo RAW format, ]", "[MS, MS:1000768, Thermo nativeID format, ]")
+        }
+        InputFormat::BrukerTdf => (
+            "[MS, MS:1002817, Bruker TDF format, ]",
+            "[MS, MS:1002818, Bruker TDF nativeID format, ]",
+        ),
     }
 }
 
