@@ -44,6 +44,8 @@ pub struct Accepted {
     pub is_confident: bool,
     /// Whether its spectrum serves as a labelled one.
     pub is_label: bool,
+    /// Whether it is a match that protein inference takes, and so a spectrum of its groups.
+    pub counts_for_proteins: bool,
 }
 
 /// What the run's error rates say of a spectrum that they keep.
@@ -159,6 +161,7 @@ impl Accepted {
             isotope_error: peptide.isotope_error,
             is_confident: false,
             is_label: false,
+            counts_for_proteins: false,
         }
     }
 
@@ -183,6 +186,7 @@ impl Accepted {
             isotope_error: matched.isotope_error,
             is_confident: false,
             is_label: false,
+            counts_for_proteins: false,
         }
     }
 }

@@ -47,7 +47,7 @@ impl Analysis {
         let decoy = winning_decoy(&row).cloned();
         let verdict = self.cuts.apply(&mut row.outcome);
         let accepted = row.best().zip(verdict).map(|(best, it)| Accepted::choose(best, it));
-        let row = AnalysedRow { row, accepted };
+        let mut row = AnalysedRow { row, accepted };
         let is_listed = !self.novel_only || row.best().is_some_and(Peptide::is_novel);
         self.summary.add(&row, is_listed);
 
@@ -56,10 +56,14 @@ impl Analysis {
             let is_likely = verdict.is_some() && peptide.confidence >= LIKELY;
             is_likely || self.cuts.keeps_match(peptide.confidence)
         };
+        let target = row.accepted_match().and_then(|found| found.best.as_ref()).filter(counts);
         if let Some(inference) = &mut self.inference {
-            let target = row.accepted_match().and_then(|found| found.best.as_ref());
-            target.filter(counts).inspect(|target| inference.add(target, false));
+            target.inspect(|target| inference.add(target, false));
             decoy.as_ref().filter(counts).inspect(|decoy| inference.add(decoy, true));
+        }
+        let counts_for_proteins = target.is_some();
+        if let Some(accepted) = &mut row.accepted {
+            accepted.counts_for_proteins = counts_for_proteins;
         }
         if let Some(peptides) = &mut self.peptides {
             let is_kept = |it: &&DatabasePeptide| verdict.is_some() || counts(it);
