@@ -1,11 +1,10 @@
 //! Output that appears whole or not at all.
-//!
-//! Bytes gather in a file with no name, so that even a killed run leaves nothing behind. Only a
-//! commit gives them one.
+
+mod staged;
 
 use std::{
     fs::{self, File, OpenOptions},
-    io::{self, BufWriter, Seek, Write},
+    io::{self, BufWriter, Write},
     path::{Path, PathBuf},
 };
 
@@ -18,10 +17,28 @@ enum Sink {
     /// Standard output, a pipe or a device.
     Direct(BufWriter<Box<dyn Write + Send>>),
     Staged {
-        bytes: BufWriter<File>,
+        bytes: BufWriter<Encoder>,
         path: PathBuf,
-        gzip: bool,
     },
+}
+
+enum Encoder {
+    Plain(File),
+    Gzip(Box<GzEncoder<File>>),
+}
+
+impl Write for Encoder {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(file) => file.write(bytes),
+            Self::Gzip(packer) => packer.write(bytes),
+        }
+    }
+
+    /// Flushing gzip would make its bytes depend on the run's timing.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 impl Output {
@@ -55,8 +72,12 @@ impl Output {
         } else {
             path.into()
         };
-        let bytes = BufWriter::with_capacity(64 << 10, tempfile::tempfile_in(folder_of(&path))?);
-        Ok(Self(Sink::Staged { bytes, path, gzip }))
+        let file = staged::create(&path)?;
+        let encoder = match gzip {
+            true => Encoder::Gzip(Box::new(GzEncoder::new(file, Compression::default()))),
+            false => Encoder::Plain(file),
+        };
+        Ok(Self(Sink::Staged { bytes: BufWriter::with_capacity(64 << 10, encoder), path }))
     }
 
     /// Whether somebody may be reading along.
@@ -86,28 +107,15 @@ impl Output {
     }
 
     fn finish(self, choose: impl FnOnce(PathBuf) -> PathBuf) -> io::Result<Option<PathBuf>> {
-        let (bytes, path, gzip) = match self.0 {
+        let (bytes, path) = match self.0 {
             Sink::Direct(mut stream) => return stream.flush().map(|()| None),
-            Sink::Staged { bytes, path, gzip } => (bytes, choose(path), gzip),
+            Sink::Staged { bytes, path } => (bytes, choose(path)),
         };
-        let mut staged = bytes.into_inner()?;
-        staged.rewind()?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut named = builder.prefix(".novostream-").tempfile_in(folder_of(&path))?;
-        if let Ok(earlier) = fs::metadata(&path) {
-            named.as_file().set_permissions(earlier.permissions())?;
-        }
-        if gzip {
-            let mut packed = GzEncoder::new(named.as_file_mut(), Compression::default());
-            io::copy(&mut staged, &mut packed)?;
-            packed.finish()?;
-        } else {
-            io::copy(&mut staged, named.as_file_mut())?;
-        }
-        named.as_file().sync_all()?;
-        named.persist(&path)?;
+        let file = match bytes.into_inner().map_err(io::IntoInnerError::into_error)? {
+            Encoder::Plain(file) => file,
+            Encoder::Gzip(packer) => packer.finish()?,
+        };
+        staged::publish(file, &path)?;
         Ok(Some(path))
     }
 
@@ -125,7 +133,8 @@ impl Write for Output {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
+        // Only a stream has somebody reading along.
+        if self.is_stream() { self.writer().flush() } else { Ok(()) }
     }
 }
 
@@ -147,8 +156,4 @@ pub fn is_same_file(input: &Path, output: &Path) -> bool {
     #[cfg(not(unix))]
     let identity = |path: &Path| fs::canonicalize(path).ok();
     identity(input).is_some_and(|input| Some(input) == identity(output))
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

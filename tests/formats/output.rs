@@ -84,6 +84,28 @@ fn a_killed_run_leaves_the_earlier_output_and_nothing_else() {
     assert_eq!((folder.read("out.tsv").as_str(), folder.names().len()), ("earlier", 1));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_is_the_very_file_that_was_written_and_no_copy_of_it() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    let folder = Folder::new().with("old.tsv", "earlier");
+    fs::set_permissions(folder.path("old.tsv"), fs::Permissions::from_mode(0o640)).unwrap();
+    let home = folder.path("").canonicalize().unwrap();
+    for name in ["new.tsv", "new.tsv.gz", "old.tsv"] {
+        let mut output = novostream::formats::Output::create(&folder.path(name)).unwrap();
+        output.write_all(b"rows").unwrap();
+        let mut open_files = fs::read_dir("/proc/self/fd").unwrap().flatten().map(|it| it.path());
+        let staged = open_files.find(|it| fs::read_link(it).is_ok_and(|to| to.starts_with(&home)));
+        let written = fs::metadata(staged.unwrap()).unwrap().ino();
+        output.commit().unwrap();
+        assert_eq!(fs::metadata(folder.path(name)).unwrap().ino(), written, "{name}");
+    }
+    let unpacked = flate2::read::GzDecoder::new(fs::File::open(folder.path("new.tsv.gz")).unwrap());
+    assert_eq!([io::read_to_string(unpacked).unwrap(), folder.read("old.tsv")], ["rows", "rows"]);
+    assert_eq!(fs::metadata(folder.path("old.tsv")).unwrap().mode() & 0o777, 0o640);
+    assert_eq!(folder.names(), ["new.tsv", "new.tsv.gz", "old.tsv"]);
+}
+
 #[test]
 fn a_result_leaves_while_its_input_pipe_is_still_open() {
     let folder = Folder::new();
