@@ -3,9 +3,13 @@
 use std::{
     net::SocketAddr,
     sync::{Arc, Mutex},
+    thread,
+    time::Duration,
 };
 
 use anyhow::Context;
+use http::{HeaderValue, header::AUTHORIZATION};
+use tokio::sync::watch;
 use tokio_rustls::{
     TlsAcceptor,
     rustls::{
@@ -26,6 +30,9 @@ use crate::{
     },
 };
 
+/// An editor that saves a file in place empties it for less than this long.
+const SAVING_TIME: Duration = Duration::from_millis(250);
+
 #[derive(Clone, Copy)]
 pub enum Transport {
     Grpc,
@@ -40,7 +47,7 @@ struct Tls {
 
 #[derive(Default)]
 pub struct Access {
-    tokens: Mutex<Option<Tokens>>,
+    tokens: watch::Sender<Option<Tokens>>,
     tls: Mutex<Option<Tls>>,
 }
 
@@ -78,20 +85,27 @@ impl Access {
     /// ones stay only if the file is there and cannot be read.
     pub fn load_tokens(&self, settings: &Settings) -> anyhow::Result<()> {
         let Some(path) = &settings.token_file else { return Ok(()) };
-        let TokenFile { tokens, fault } = match TokenFile::read(path) {
+        let read = || match TokenFile::read(path) {
             Err(error) if matches!(path.try_exists(), Ok(false)) => {
-                TokenFile { tokens: Vec::new(), fault: Some(format!("{error:#}")) }
+                Ok(TokenFile { tokens: Vec::new(), fault: Some(format!("{error:#}")) })
             }
-            read => read?,
+            read => read,
         };
-        *lock(&self.tokens) = Some(Tokens::new(tokens));
+        let mut file = read()?;
+        // A file that is caught while it is being saved must not end every open call.
+        if file.fault.is_some() && self.tokens.borrow().is_some() {
+            thread::sleep(SAVING_TIME);
+            file = read()?;
+        }
+        let TokenFile { tokens, fault } = file;
+        self.tokens.send_replace(Some(Tokens::new(tokens)));
         self.record_callers();
         fault.map_or(Ok(()), |fault| anyhow::bail!(fault))
     }
 
     /// Starts the series of each named caller.
     pub fn record_callers(&self) {
-        lock(&self.tokens).iter().flat_map(Tokens::names).for_each(record_caller);
+        self.tokens.borrow().iter().flat_map(Tokens::names).for_each(record_caller);
     }
 
     /// On an error the earlier certificates stay.
@@ -147,18 +161,45 @@ impl Access {
         lock(&self.tls).as_ref().map(|tls| tls.expiry)
     }
 
-    /// The name of the caller's token, if it has one.
-    pub fn check(&self, headers: &http::HeaderMap) -> Result<Option<Arc<str>>, CallError> {
-        let Some(tokens) = &*lock(&self.tokens) else { return Ok(None) };
-        let header = headers.get(http::header::AUTHORIZATION).and_then(|value| value.to_str().ok());
-        match header
-            .and_then(|header| header.split_once(' '))
-            .filter(|parts| parts.0.eq_ignore_ascii_case("bearer"))
-        {
-            Some((_, token)) => tokens
-                .find(token.trim())
-                .ok_or(CallError::Unauthenticated("the bearer token is wrong")),
-            None => Err(CallError::Unauthenticated("this server needs a bearer token")),
+    pub fn check(&self, headers: &http::HeaderMap) -> Result<Grant, CallError> {
+        let (tokens, header) = (self.tokens.subscribe(), headers.get(AUTHORIZATION).cloned());
+        let name = name_of(tokens.borrow().as_ref(), header.as_ref())?;
+        Ok(Grant { name, header, tokens })
+    }
+}
+
+/// A caller's right to call, which lasts while its token is in the file.
+#[derive(Clone)]
+pub struct Grant {
+    /// That of the token, if it has one.
+    pub name: Option<Arc<str>>,
+    header: Option<HeaderValue>,
+    tokens: watch::Receiver<Option<Tokens>>,
+}
+
+impl Grant {
+    /// Ends when the token is revoked.
+    pub async fn revocation(self) {
+        let Self { header, mut tokens, .. } = self;
+        let is_revoked = |now: &Option<Tokens>| name_of(now.as_ref(), header.as_ref()).is_err();
+        if tokens.wait_for(is_revoked).await.is_err() {
+            std::future::pending().await
         }
+    }
+}
+
+fn name_of(
+    tokens: Option<&Tokens>,
+    header: Option<&HeaderValue>,
+) -> Result<Option<Arc<str>>, CallError> {
+    let Some(tokens) = tokens else { return Ok(None) };
+    match header
+        .and_then(|header| header.to_str().ok()?.split_once(' '))
+        .filter(|parts| parts.0.eq_ignore_ascii_case("bearer"))
+    {
+        Some((_, token)) => {
+            tokens.find(token.trim()).ok_or(CallError::Unauthenticated("the bearer token is wrong"))
+        }
+        None => Err(CallError::Unauthenticated("this server needs a bearer token")),
     }
 }

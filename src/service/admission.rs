@@ -1,4 +1,4 @@
-//! Whether a call is let in, and how it ends: by itself, at its deadline, or as the server stops.
+//! Whether a call is let in, and how it ends: by itself, at its expiry, or as the server stops.
 
 use std::sync::Arc;
 
@@ -78,15 +78,15 @@ pub async fn open<Input: Send + 'static, R: Send + 'static>(
     Ok(ReceiverStream::new(outbox).map(Ok).chain(failure).boxed())
 }
 
-/// Stops the work when the caller's deadline passes, or the server can wait no longer.
+/// Stops the work at the call's expiry, or when the server can wait no longer.
 pub async fn within_time<T>(
     state: &State,
-    expiry: impl Future<Output = ()>,
+    expiry: impl Future<Output = CallError>,
     work: impl Future<Output = Result<T, CallError>>,
 ) -> Result<T, CallError> {
     tokio::select! {
         biased;
-        () = expiry => Err(CallError::DeadlinePassed),
+        error = expiry => Err(error),
         () = state.reaches(Phase::Stopping) => Err(CallError::ShuttingDown),
         result = work => result,
     }

@@ -7,7 +7,7 @@ use std::{
     pin::Pin,
     sync::{
         Arc,
-        atomic::{AtomicU64, Ordering},
+        atomic::{AtomicBool, AtomicU64, Ordering},
     },
     task::{Context, Poll},
     time::Duration,
@@ -22,7 +22,7 @@ use tokio::{
     sync::mpsc,
     time::Sleep,
 };
-use tokio_rustls::TlsAcceptor;
+use tokio_rustls::{TlsAcceptor, server::TlsStream};
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::budget::{Budget, Permit};
@@ -31,6 +31,8 @@ use crate::settings::certificates::explained;
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// The HTTP/2 preface. Once it is read, keep-alive pings watch over the connection.
 const PREFACE_BYTES: usize = 24;
+/// Beyond the stall timeout, so that a caller who reads again soon learns why its call ended.
+const MAX_READING_GRACE: Duration = Duration::from_secs(5);
 /// Out of file descriptors, `accept` fails at once until one is freed.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
@@ -43,14 +45,51 @@ pub struct Peer {
     pub connection: u64,
 }
 
-trait Socket: AsyncRead + AsyncWrite + Send + Unpin {}
-impl<T: AsyncRead + AsyncWrite + Send + Unpin> Socket for T {}
+trait Socket: AsyncRead + AsyncWrite + Send + Unpin {
+    fn tcp(&self) -> &TcpStream;
+
+    /// Whether it has taken bytes that it has not yet handed to the kernel.
+    fn holds_bytes(&self) -> bool {
+        false
+    }
+}
+
+impl Socket for TcpStream {
+    fn tcp(&self) -> &TcpStream {
+        self
+    }
+}
+
+impl Socket for TlsStream<TcpStream> {
+    fn tcp(&self) -> &TcpStream {
+        self.get_ref().0
+    }
+
+    fn holds_bytes(&self) -> bool {
+        self.get_ref().1.wants_write()
+    }
+}
+
+/// Once set, the connection ends in a reset unless it is shut down in order. The kernel sees to
+/// that even if the process is killed.
+#[derive(Clone, Default)]
+pub struct ResetOnFailure(Arc<AtomicBool>);
+
+impl ResetOnFailure {
+    pub fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
 
 pub struct Connection {
     socket: Box<dyn Socket>,
     pub peer: Peer,
     preface_due: Pin<Box<Sleep>>,
     preface_left: usize,
+    pub reset_on_failure: ResetOnFailure,
+    write_timeout: Duration,
+    /// Running while the peer takes none of what is written.
+    write_due: Option<Pin<Box<Sleep>>>,
     _permit: Permit,
 }
 
@@ -58,6 +97,7 @@ pub struct Connection {
 pub fn accept(
     listener: TcpListener,
     budget: Arc<Budget>,
+    stall_timeout: Duration,
     tls: impl Fn() -> Option<TlsAcceptor> + Send + 'static,
 ) -> impl Stream<Item = io::Result<Connection>> {
     let (ready, connections) = mpsc::channel(16);
@@ -79,8 +119,8 @@ pub fn accept(
                 continue;
             };
             let connection = CONNECTIONS.fetch_add(1, Ordering::Relaxed);
-            let (ready, opening) =
-                (ready.clone(), open(socket, Peer { address, connection }, permit, tls()));
+            let opening = open(socket, Peer { address, connection }, permit, stall_timeout, tls());
+            let ready = ready.clone();
             tokio::spawn(async move {
                 match opening.await {
                     Ok(connection) => drop(ready.send(connection).await),
@@ -103,6 +143,7 @@ async fn open(
     socket: TcpStream,
     peer: Peer,
     permit: Permit,
+    stall_timeout: Duration,
     tls: Option<TlsAcceptor>,
 ) -> io::Result<Connection> {
     socket.set_nodelay(true)?;
@@ -111,7 +152,40 @@ async fn open(
         None => Box::new(socket),
     };
     let preface_due = Box::pin(tokio::time::sleep(HANDSHAKE_TIMEOUT));
-    Ok(Connection { socket, peer, preface_due, preface_left: PREFACE_BYTES, _permit: permit })
+    Ok(Connection {
+        socket,
+        peer,
+        preface_due,
+        preface_left: PREFACE_BYTES,
+        reset_on_failure: ResetOnFailure::default(),
+        write_timeout: stall_timeout + stall_timeout.min(MAX_READING_GRACE),
+        write_due: None,
+        _permit: permit,
+    })
+}
+
+impl Connection {
+    /// Fails a write that the peer never makes room for, which would hold the connection for ever.
+    fn write_in_time<T>(
+        &mut self,
+        context: &mut Context,
+        write: impl FnOnce(Pin<&mut dyn Socket>, &mut Context) -> Poll<io::Result<T>>,
+    ) -> Poll<io::Result<T>> {
+        if self.reset_on_failure.0.swap(false, Ordering::Relaxed) {
+            self.socket.tcp().set_zero_linger()?;
+        }
+        let written = write(Pin::new(&mut *self.socket), context);
+        if written.is_ready() {
+            self.write_due = None;
+            return written;
+        }
+        let timeout = self.write_timeout;
+        let due = self.write_due.get_or_insert_with(|| Box::pin(tokio::time::sleep(timeout)));
+        std::task::ready!(due.poll_unpin(context));
+        // Otherwise the kernel would go on holding the unsent bytes.
+        self.socket.tcp().set_zero_linger()?;
+        Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
+    }
 }
 
 impl AsyncRead for Connection {
@@ -139,7 +213,7 @@ impl AsyncWrite for Connection {
         context: &mut Context,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.socket).poll_write(context, bytes)
+        self.write_in_time(context, |socket, context| socket.poll_write(context, bytes))
     }
 
     fn poll_write_vectored(
@@ -147,7 +221,7 @@ impl AsyncWrite for Connection {
         context: &mut Context,
         slices: &[io::IoSlice],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.socket).poll_write_vectored(context, slices)
+        self.write_in_time(context, |socket, context| socket.poll_write_vectored(context, slices))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -155,10 +229,16 @@ impl AsyncWrite for Connection {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.socket).poll_flush(context)
+        // A flush with nothing to do must not restart the clock of a stalled write.
+        if !self.socket.holds_bytes() {
+            return Pin::new(&mut self.socket).poll_flush(context);
+        }
+        self.write_in_time(context, |socket, context| socket.poll_flush(context))
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.socket).poll_shutdown(context)
+        #[allow(deprecated, reason = "only a linger time above zero blocks")]
+        self.socket.tcp().set_linger(None)?;
+        self.write_in_time(context, |socket, context| socket.poll_shutdown(context))
     }
 }

@@ -2,12 +2,17 @@
 
 use std::{hash::BuildHasher, sync::Arc, time::Duration};
 
+use futures_util::future::OptionFuture;
 use http::{HeaderName, HeaderValue};
 use metrics::{counter, histogram};
 use rustc_hash::FxBuildHasher;
 use tokio::time::Instant;
 
-use super::{CallError, access::Access, listener::Peer};
+use super::{
+    CallError,
+    access::{Access, Grant},
+    listener::Peer,
+};
 use crate::pipeline::Caller;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -48,6 +53,7 @@ pub struct CallRecord {
     peer: Option<Peer>,
     /// That of the caller's token.
     name: Option<Arc<str>>,
+    grant: Option<Grant>,
     started: Instant,
     deadline: Option<Instant>,
     /// That of a caller who has gone, until the call ends otherwise.
@@ -71,6 +77,7 @@ impl CallRecord {
             id: given_id.map_or_else(|| format!("{:016x}", rand::random::<u64>()), String::from),
             peer: request.extensions().get().copied(),
             name: None,
+            grant: None,
             started,
             deadline: timeout.and_then(|timeout| started.checked_add(timeout)),
             code: CallError::CallerGone.code_name(),
@@ -84,7 +91,8 @@ impl CallRecord {
         access: &Access,
         headers: &http::HeaderMap,
     ) -> Result<(), CallError> {
-        self.name = access.check(headers).inspect_err(|error| self.fail(error))?;
+        let grant = access.check(headers).inspect_err(|error| self.fail(error))?;
+        (self.name, self.grant) = (grant.name.clone(), Some(grant));
         Ok(())
     }
 
@@ -112,13 +120,18 @@ impl CallRecord {
         HeaderValue::from_str(&self.id).ok().map(|id| (REQUEST_ID, id))
     }
 
-    /// Ends at the caller's deadline, if it set one.
-    pub fn expiry(&self) -> impl Future<Output = ()> + use<> {
-        let deadline = self.deadline;
+    /// Ends at the caller's deadline, or when its token is revoked, and says which.
+    pub fn expiry(&self) -> impl Future<Output = CallError> + use<> {
+        let (deadline, grant) = (self.deadline, self.grant.clone());
         async move {
-            match deadline {
-                Some(deadline) => tokio::time::sleep_until(deadline).await,
-                None => std::future::pending().await,
+            tokio::select! {
+                Some(()) = OptionFuture::from(deadline.map(tokio::time::sleep_until)) => {
+                    CallError::DeadlinePassed
+                }
+                Some(()) = OptionFuture::from(grant.map(Grant::revocation)) => {
+                    CallError::Unauthenticated("the bearer token has been revoked")
+                }
+                else => std::future::pending().await,
             }
         }
     }

@@ -5,7 +5,7 @@ use tonic::Code;
 
 use crate::{
     caller::*,
-    process::eventually,
+    process::{PATIENCE, eventually},
     rig::Rig,
     route::{Refusal, Route},
 };
@@ -43,6 +43,27 @@ async fn a_token_is_needed_and_its_name_has_one_allowance_over_all_routes() {
     }
     rig.controls.hold(false);
     for call in open.into_iter().chain([last]) {
+        assert_eq!(call.await.unwrap().unwrap(), 5);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn revoking_a_token_ends_its_open_calls_and_no_others() {
+    let tokens = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&tokens, "lims: one\nlims: two").unwrap();
+    let (token_file, reload_interval_seconds) = (Some(tokens.path().into()), 0.05);
+    let rig =
+        Rig::held(Settings { token_file, reload_interval_seconds, ..Settings::default() }).await;
+    let [revoked, kept] = ["one", "two"]
+        .map(|token| Route::ALL.map(|route| tokio::spawn(route.send(&rig, spectra(5), token))));
+    rig.await_gauge("open_calls", "bulk", 6);
+    std::fs::write(&tokens, "lims: two").unwrap();
+    for call in revoked {
+        let ended = tokio::time::timeout(PATIENCE, call).await.unwrap().unwrap();
+        refused(ended, Code::Unauthenticated, "revoked");
+    }
+    rig.controls.hold(false);
+    for call in kept {
         assert_eq!(call.await.unwrap().unwrap(), 5);
     }
 }

@@ -90,9 +90,10 @@ pub async fn serve_grpc(state: Arc<State>, listener: TcpListener) -> anyhow::Res
         let age = settings.max_connection_age_seconds * rand::random_range(0.9..1.1);
         server = server.max_connection_age(Duration::from_secs_f64(age));
     }
-    let connections = accept(listener, Arc::clone(&state.connections), move || {
-        for_handshakes.access.tls(Transport::Grpc)
-    });
+    let connections =
+        accept(listener, Arc::clone(&state.connections), state.stall_timeout(), move || {
+            for_handshakes.access.tls(Transport::Grpc)
+        });
     Ok(server
         .serve_with_incoming_shutdown(routes.prepare(), connections, state.reaches(Phase::Draining))
         .await?)
@@ -124,7 +125,8 @@ pub async fn serve_monitoring(
         .route("/readyz", probe(State::is_ready, ["ready\n", "not ready\n"]))
         .route("/healthz", probe(State::is_alive, ["alive\n", "a worker is stuck\n"]));
     let routes = Routes::from(pages).add_service(health(&state));
-    let connections = accept(listener, Budget::new("connections", MONITORING_CONNECTIONS), || None);
+    let budget = Budget::new("connections", MONITORING_CONNECTIONS);
+    let connections = accept(listener, budget, state.stall_timeout(), || None);
     let server = Server::builder()
         .accept_http1(true)
         .max_concurrent_streams(16)

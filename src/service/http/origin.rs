@@ -29,11 +29,12 @@ pub fn check<B>(settings: &Settings, request: &http::Request<B>) -> Result<(), C
             return Err(CallError::Forbidden("a page of another origin may not call".into()));
         }
     }
-    // No other name passes TLS. Beyond loopback, programs call by any name of the machine.
+    // No other name passes TLS, and a rebound page has no token. Beyond loopback, programs call by
+    // any name of the machine.
     let is_local =
         request.extensions().get::<Peer>().is_some_and(|it| it.address.ip().is_loopback());
-    let is_open_to_browser = settings.token_file.is_none() && header(ORIGIN).is_some();
-    let may_be_rebound = settings.tls_cert.is_none() && (is_local || is_open_to_browser);
+    let is_open = settings.tls_cert.is_none() && settings.token_file.is_none();
+    let may_be_rebound = is_open && (is_local || header(ORIGIN).is_some());
     match host {
         Some(host) if may_be_rebound && !is_fixed(host.host()) && !is_listed(&host) => {
             Err(CallError::Forbidden(format!(

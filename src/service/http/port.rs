@@ -1,6 +1,8 @@
-//! The HTTP port's connections. HTTP/1.1 is all that it speaks.
+//! The HTTP port's connections. It speaks HTTP/1.1 and 1.0.
 
-use std::{pin::pin, sync::Arc, time::Duration};
+mod unchunked;
+
+use std::{convert::Infallible, pin::pin, sync::Arc, time::Duration};
 
 use futures_util::StreamExt;
 use hyper::{body::Incoming, server::conn::http1};
@@ -8,7 +10,7 @@ use hyper_util::{
     rt::{TokioIo, TokioTimer},
     service::TowerToHyperService,
 };
-use tokio::{net::TcpListener, task::JoinSet};
+use tokio::{net::TcpListener, task::JoinSet, time::Instant};
 use tower::ServiceExt;
 
 use super::routes::routes;
@@ -28,7 +30,8 @@ pub async fn serve_http(state: Arc<State>, listener: TcpListener) {
     let tls = move || for_handshakes.access.tls(Transport::Http);
     let mut open = JoinSet::new();
     {
-        let connections = accept(listener, Arc::clone(&state.connections), tls);
+        let connections =
+            accept(listener, Arc::clone(&state.connections), state.stall_timeout(), tls);
         let mut connections = pin!(connections.take_until(state.reaches(Phase::Draining)));
         while let Some(Ok(connection)) = connections.next().await {
             open.spawn(serve(Arc::clone(&state), routes.clone(), connection));
@@ -39,10 +42,18 @@ pub async fn serve_http(state: Arc<State>, listener: TcpListener) {
 }
 
 async fn serve(state: Arc<State>, routes: axum::Router, connection: Connection) {
-    let peer = connection.peer;
-    let service = routes.map_request(move |mut request: http::Request<Incoming>| {
+    let (peer, reset) = (connection.peer, connection.reset_on_failure.clone());
+    let service = tower::service_fn(move |mut request: http::Request<Incoming>| {
         request.extensions_mut().insert(peer);
-        request
+        let (routes, reset) = (routes.clone(), reset.clone());
+        async move {
+            let (version, started) = (request.version(), Instant::now());
+            let response = routes.oneshot(request).await?;
+            Ok::<_, Infallible>(match version {
+                http::Version::HTTP_10 => unchunked::deliver(response, started, &reset).await,
+                _ => response,
+            })
+        }
     });
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(BUFFER_BYTES);

@@ -19,6 +19,10 @@ pub const JSON_LINES: &str = "application/x-ndjson";
 /// Lets the last words of a failed response leave before its connection breaks.
 const PARTING_TIME: Duration = Duration::from_millis(100);
 
+/// Marks a response whose caller has asked for each part as soon as it is ready.
+#[derive(Clone, Copy)]
+pub struct Progressive;
+
 pub fn error_json(error: &CallError) -> String {
     let error = serde_json::json!({"code": error.code_name(), "message": error.to_string()});
     format!("{}\n", serde_json::json!({ "error": error }))
@@ -57,7 +61,7 @@ impl IntoResponse for CallError {
 /// Holds the status back until there are `held_bytes`, so that an early failure gets its own.
 ///
 /// After a later one, the body ends in a line with the error, and the connection breaks without the
-/// last chunk. Every client reports that.
+/// last chunk. Every client reports that. With `held_bytes` of 1 the response is [`Progressive`].
 pub async fn streamed(
     chunks: impl Stream<Item = Result<Bytes, CallError>> + Send + 'static,
     content_type: &'static str,
@@ -89,5 +93,9 @@ pub async fn streamed(
                 }
             }
         });
-    Ok(([(CONTENT_TYPE, content_type)], Body::from_stream(body)).into_response())
+    let mut response = ([(CONTENT_TYPE, content_type)], Body::from_stream(body)).into_response();
+    if held_bytes <= 1 {
+        response.extensions_mut().insert(Progressive);
+    }
+    Ok(response)
 }

@@ -21,16 +21,16 @@ use crate::{
     wire::proto,
 };
 
-pub const MAX_SPECTRA: usize = 1_000_000;
+const MAX_SPECTRA: usize = 1_000_000;
 /// Holds the most peaks that a spectrum may have.
 pub const MAX_SPECTRUM_BYTES: usize = 8 << 20;
-pub const MAX_OPTIONS_BYTES: usize = 16 << 10;
+const MAX_OPTIONS_BYTES: usize = 16 << 10;
 const MAX_ID_BYTES: usize = 4096;
 
 /// The field numbers of `SequenceRequest`.
-pub const SPECTRA: u32 = 1;
-pub const OPTIONS: u32 = 2;
-pub const FEATURES: u32 = 3;
+const SPECTRA: u32 = 1;
+const OPTIONS: u32 = 2;
+const FEATURES: u32 = 3;
 
 /// A `Spectrum` or a `Feature` of which only the id is read.
 #[derive(prost::Message)]
@@ -126,9 +126,8 @@ impl Drop for EncodedBatch {
 
 fn decode(number: u32, field: Bytes, method: Method) -> Result<Decoded, String> {
     if field.len() > MAX_SPECTRUM_BYTES {
-        let length = field.len();
         return Err(format!(
-            "{length} bytes are above the limit of {MAX_SPECTRUM_BYTES} bytes or {MAX_PEAKS} peaks"
+            "the spectrum is above the limit of {MAX_SPECTRUM_BYTES} bytes or {MAX_PEAKS} peaks"
         ));
     }
     let unreadable = |error: DecodeError| error.to_string();
