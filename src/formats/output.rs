@@ -133,8 +133,7 @@ impl Write for Output {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        // Only a stream has somebody reading along.
-        if self.is_stream() { self.writer().flush() } else { Ok(()) }
+        self.writer().flush()
     }
 }
 
