@@ -72,6 +72,7 @@ def serve(binary):
             try:
                 line = json.loads(next(line for line in server.stderr if '"listening"' in line))
                 threading.Thread(target=server.stderr.read, daemon=True).start()
+                server.metrics_address = line["metrics_address"]
                 yield server, line["address"], line["http_address"]
             finally:
                 server.kill()

@@ -1,6 +1,8 @@
-from typing import Any, final
+from typing import final
 
-__all__ = ["VERSION", "Session", "Stored", "Run", "command"]
+from .scans import Scan
+
+__all__ = ["VERSION", "Session", "Stored", "Run", "Inlet", "command"]
 
 VERSION: str
 
@@ -8,8 +10,8 @@ VERSION: str
 class Session:
     def __new__(cls, options: list[tuple[str, str]], token: str | None) -> Session: ...
     def warnings(self) -> list[str]: ...
-    def sequence_files(self, paths: list[str], store: str | None) -> Run: ...
-    def sequence_supplied(self, store: str | None) -> Run: ...
+    def sequence(self, source: list[str] | str | None, store: str | None, live: bool) -> Run:
+        """Takes paths, the name of an open file, or None for scans. Those two use the inlet."""
 
 @final
 class Stored:
@@ -24,16 +26,18 @@ class Stored:
 class Run:
     """Dropping it stops the work. No call waits for more than 50 ms."""
 
-    @property
-    def warnings(self) -> list[str]:
-        """Empty until the run has ended."""
-
-    def offer(self, fields: dict[str, Any]) -> bool:
-        """False if the spectrum has not been taken."""
-
-    def close_input(self) -> None: ...
+    def inlet(self) -> Inlet: ...
+    def take_warnings(self) -> list[str]: ...
     def stop(self) -> None: ...
     def take(self, wait: bool) -> bytes | None:
         """JSON Lines, of which the last may be unfinished, or None at the end."""
+
+@final
+class Inlet:
+    def offer(self, item: Scan | bytes | str) -> bool:
+        """False if it has not been taken within 50 ms. A text says why the input has failed."""
+
+    def is_open(self) -> bool: ...
+    def close(self) -> None: ...
 
 def command(arguments: list[str]) -> int: ...

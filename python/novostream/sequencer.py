@@ -5,16 +5,18 @@ import os
 import threading
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent import futures
-from typing import Any
+from typing import IO, Any
 
 from . import _native
-from .errors import InputError, NovostreamError, OptionError
+from .errors import InputError, OptionError
+from .feeding import Feeder, Started, chunks_of_file, is_open_file, needs_thread, start_in_thread
 from .options import Path, as_settings, is_path
-from .rows import Row, rows_of, warn
-from .spectra import Spectrum, is_spectrum
+from .rows import Row, Rows, warn
+from .scans import Scan, text
+from .spectra import Spectrum, is_spectrum, scan_of
 from .stored import StoredRun
 
-Source = Path | Spectrum | Mapping[str, Any] | Iterable[Any]
+Source = Path | IO[Any] | Spectrum | Mapping[str, Any] | Iterable[Any]
 
 
 def open_session(settings: list[tuple[str, str]], token: str | None) -> _native.Session:
@@ -33,50 +35,71 @@ def open_session(settings: list[tuple[str, str]], token: str | None) -> _native.
     return opened.result()
 
 
+def input_of(source: Any) -> tuple[list[str] | str | None, Iterator[Scan | bytes] | None]:
+    """What `Session.sequence` takes, and what is then to be fed to the run."""
+    if is_open_file(source):
+        if getattr(source, "closed", False):
+            raise InputError("the file is closed")
+        name = getattr(source, "name", None)
+        is_named = isinstance(name, str | bytes) and name
+        return text(name) if is_named else "memory", chunks_of_file(source)
+    if hasattr(source, "columns"):
+        raise InputError(
+            f"expected files or spectra, not a table ({type(source).__name__}): give its column of "
+            "paths, or make a novostream.Spectrum of each of its rows"
+        )
+    try:
+        items: Iterator[Any] = iter(source)
+    except TypeError:
+        raise InputError(f"expected files or spectra, not {type(source).__name__}") from None
+    first = list(itertools.islice(items, 1))
+    if first and is_open_file(first[0]):
+        raise InputError("give one open file at a time, or a list of paths")
+    if not (first and is_path(first[0])):
+        return None, map(scan_of, itertools.chain(first, items))
+    paths = [*first, *items]
+    if not all(map(is_path, paths)):
+        raise InputError("give files or spectra, not both")
+    return [os.fsdecode(path) for path in paths], None
+
+
 class Base:
     """What a `Sequencer` and a `Client` share. Threads may share one."""
 
     def __init__(self, options: Mapping[str, object], token: str | None = None) -> None:
         self._session = open_session(as_settings(options), token)
-        self._process = os.getpid()
         warn(self._session.warnings())
 
-    def sequence(self, source: Source) -> Generator[Row, None, None]:
+    def sequence(self, source: Source, *, live: bool = False) -> Generator[Row, None, None]:
         """Yields a row for each MS2 spectrum, or `top` of them, in input order.
 
-        `source` is a file, a folder, a list of those, a spectrum, or any iterable of spectra, such
-        as a reader of pyteomics or a pyOpenMS experiment. It is read as the rows are taken, and
-        closing the generator stops the work.
+        `source` is a file, a folder, a list of those, an open file, a spectrum, or any iterable of
+        spectra, such as a reader of pyteomics or a pyOpenMS experiment. It is read as there is
+        room, and closing the generator stops the work. An iterator is read on another thread, so
+        that rows come while it waits. With `live`, its spectra go ahead of those of other runs.
 
         A bad spectrum is a row whose `status` says so. A damaged file gives its rows up to the
         damage, and then `InputError`.
         """
-        return self._start(source, None)
+        return self._start(source, None, bool(live))
 
     def store(self, source: Source, path: Path) -> StoredRun:
         """Sequences what `sequence` takes, keeps the whole run in the file `path`, and opens that.
 
         The stored run is never filtered: give error rates to its methods.
         """
-        list(self._start(source, os.fsdecode(path)))
+        list(self._start(source, os.fsdecode(path), False))
         return StoredRun(path)
 
-    def _start(self, source: Source, store: str | None) -> Generator[Row, None, None]:
-        if os.getpid() != self._process:
-            raise NovostreamError("the workers did not survive a fork: make this object anew")
-        if is_path(source) or is_spectrum(source):
-            source = [source]
-        try:
-            items: Iterator[Any] = iter(source)  # type: ignore[arg-type]
-        except TypeError:
-            raise InputError(f"expected files or spectra, not {type(source).__name__}") from None
-        first = list(itertools.islice(items, 1))
-        if not (first and is_path(first[0])):
-            return rows_of(self._session.sequence_supplied(store), itertools.chain(first, items))
-        paths = [*first, *items]
-        if not all(map(is_path, paths)):
-            raise InputError("give files or spectra, not both")
-        return rows_of(self._session.sequence_files([os.fsdecode(path) for path in paths], store))
+    def _start(self, source: Source, store: str | None, live: bool) -> Rows:
+        given = [source] if is_path(source) or is_spectrum(source) else source
+
+        def start() -> Started:
+            named, items = input_of(given)
+            run = self._session.sequence(named, store, live)
+            return run, None if items is None else Feeder(run.inlet(), items)
+
+        return Rows(*(start_in_thread(start) if needs_thread(given) else start()))
 
     def sequence_peaks(
         self,

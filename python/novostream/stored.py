@@ -8,7 +8,7 @@ from typing import Any
 from . import _native
 from .errors import InputError
 from .options import Path, as_settings, is_path
-from .rows import Row, chunks_of, rows_of
+from .rows import Row, Rows, chunks_of
 
 
 class StoredRun:
@@ -32,21 +32,21 @@ class StoredRun:
 
     def rows(self, **filters: object) -> Generator[Row, None, None]:
         """Yields the rows that `novostream.sequence` would."""
-        return rows_of(self._stored.export(as_settings(filters), "jsonl", None))
+        return Rows(self._stored.export(as_settings(filters), "jsonl", None))
 
     def peptides(self, **filters: object) -> list[Row]:
         """The table of `--peptides`: a dict for each distinct peptide, the surest first."""
-        return list(rows_of(self._stored.export(as_settings(filters), "peptides-jsonl", None)))
+        return list(Rows(self._stored.export(as_settings(filters), "peptides-jsonl", None)))
 
     def proteins(self, **filters: object) -> list[Row]:
         """The table of `--proteins`: a dict for each protein group, the surest first."""
-        return list(rows_of(self._stored.export(as_settings(filters), "proteins-jsonl", None)))
+        return list(Rows(self._stored.export(as_settings(filters), "proteins-jsonl", None)))
 
     def summary(self, **filters: object) -> dict[str, Any]:
         """The JSON of `--summary`. It holds the run's warnings and failures, so it raises none."""
         text = b""
         try:
-            for chunk in chunks_of(self._stored.export(as_settings(filters), "summary", None), ()):
+            for chunk in chunks_of(self._stored.export(as_settings(filters), "summary", None)):
                 text += chunk
         except InputError:
             if not text:
@@ -63,7 +63,7 @@ class StoredRun:
         `peptide` or else the spectrum's accepted answer.
         """
         if isinstance(index, dict):
-            index, file = int(index["index"]), index["file"]
+            return self.spectrum(int(index["index"]), index["file"], peptide)
         number = self.files.index(file) if file in self.files else file
         found = None
         if isinstance(number, int) and min(number, index) >= 0 and max(number, index) < 2**63:
@@ -74,7 +74,7 @@ class StoredRun:
 
     def export(self, path: Path, format: str | None = None, **filters: object) -> None:
         """Writes any output, in the format of the extension or in `format`."""
-        list(rows_of(self._stored.export(as_settings(filters), format, os.fsdecode(path))))
+        list(Rows(self._stored.export(as_settings(filters), format, os.fsdecode(path))))
 
 
 def open(path: Path | Iterable[Path]) -> StoredRun:

@@ -1,22 +1,31 @@
 //! A spectrum on its way from Python.
 
-use novostream::{Spectrum, formats::SuppliedScan};
+use novostream::{
+    Spectrum,
+    formats::{PrecursorIon, SuppliedScan},
+};
 use pyo3::prelude::*;
 
-/// The fields of `novostream.Spectrum`, with its arrays as the bytes of doubles.
+/// `novostream.scans.Scan`, with its arrays as the bytes of doubles.
 #[derive(FromPyObject)]
-#[pyo3(from_item_all)]
 pub struct Fields {
     id: String,
     scan: Option<String>,
     retention_time: Option<f64>,
-    precursor_mz: f64,
-    charges: Vec<i32>,
+    precursors: Vec<Precursor>,
     mz: Vec<u8>,
     intensity: Vec<u8>,
     is_profile: Option<bool>,
-    is_negative: bool,
-    activation: String,
+    has_mobility_array: bool,
+    title: String,
+    fields: Vec<(String, String)>,
+}
+
+#[derive(FromPyObject)]
+struct Precursor {
+    mz: f64,
+    charges: Vec<i32>,
+    window: Option<(f64, f64)>,
 }
 
 fn doubles(bytes: &[u8]) -> impl Iterator<Item = f64> {
@@ -24,13 +33,15 @@ fn doubles(bytes: &[u8]) -> impl Iterator<Item = f64> {
 }
 
 impl From<Fields> for SuppliedScan {
-    fn from(fields: Fields) -> Self {
-        let Fields { precursor_mz, charges, is_profile, is_negative, activation, .. } = fields;
-        let intensity = doubles(&fields.intensity).map(|value| value as f32).collect();
-        let mut spectrum =
-            Spectrum::new(precursor_mz, charges, doubles(&fields.mz).collect(), intensity);
-        (spectrum.id, spectrum.scan) = (fields.id, fields.scan);
-        spectrum.retention_time = fields.retention_time;
-        Self { spectrum, is_profile, is_negative, activation }
+    fn from(given: Fields) -> Self {
+        let Fields { is_profile, has_mobility_array, title, fields, .. } = given;
+        let mut spectrum = Spectrum::default();
+        spectrum.mz = doubles(&given.mz).collect();
+        spectrum.intensity = doubles(&given.intensity).map(|value| value as f32).collect();
+        (spectrum.id, spectrum.scan) = (given.id, given.scan);
+        spectrum.retention_time = given.retention_time;
+        let precursor = |Precursor { mz, charges, window }| (PrecursorIon { mz, charges }, window);
+        let precursors = given.precursors.into_iter().map(precursor).collect();
+        Self { spectrum, precursors, is_profile, has_mobility_array, title, fields, failure: None }
     }
 }

@@ -2,6 +2,7 @@
 //! let through. `novostream/_native.pyi` describes it.
 
 mod fields;
+mod process_bound;
 
 use std::{
     ffi::OsString,
@@ -12,8 +13,9 @@ use std::{
 };
 
 use fields::Fields;
-use novostream::cli::embedded::{self, Failure, FailureKind};
-use pyo3::{import_exception, prelude::*};
+use novostream::cli::embedded::{self, Failure, FailureKind, Input, Item};
+use process_bound::ProcessBound;
+use pyo3::{import_exception, prelude::*, types::PyBytes};
 
 import_exception!(novostream.errors, NovostreamError);
 import_exception!(novostream.errors, OptionError);
@@ -40,7 +42,7 @@ fn detached<T: Send>(python: Python, work: impl FnOnce() -> T + Send) -> PyResul
 }
 
 #[pyclass(frozen)]
-struct Session(Arc<embedded::Session>);
+struct Session(ProcessBound<Arc<embedded::Session>>);
 
 #[pymethods]
 impl Session {
@@ -51,25 +53,34 @@ impl Session {
         token: Option<String>,
     ) -> PyResult<Self> {
         let session = detached(python, || embedded::Session::open(options, token))?;
-        Ok(Self(Arc::new(session.map_err(exception)?)))
+        Ok(Self(ProcessBound::new(Arc::new(session.map_err(exception)?))))
     }
 
-    fn warnings(&self) -> Vec<String> {
-        self.0.warnings()
+    fn warnings(&self) -> PyResult<Vec<String>> {
+        Ok(self.0.get()?.warnings())
     }
 
-    fn sequence_files(
+    fn sequence(
         &self,
         python: Python,
-        paths: Vec<PathBuf>,
+        source: Option<Source>,
         store: Option<PathBuf>,
+        live: bool,
     ) -> PyResult<Run> {
-        Run::new(detached(python, || self.0.sequence_files(&paths, store))?)
+        let input = match source {
+            Some(Source::OpenFile(name)) => Input::Bytes(name),
+            Some(Source::Paths(paths)) => Input::Paths(paths),
+            None => Input::Scans,
+        };
+        let session = self.0.get()?;
+        Run::new(detached(python, || session.sequence(input, store, live))?)
     }
+}
 
-    fn sequence_supplied(&self, python: Python, store: Option<PathBuf>) -> PyResult<Run> {
-        Run::new(detached(python, || self.0.sequence_supplied(store))?)
-    }
+#[derive(FromPyObject)]
+enum Source {
+    OpenFile(String),
+    Paths(Vec<PathBuf>),
 }
 
 #[pyclass(frozen)]
@@ -109,37 +120,66 @@ impl Stored {
 
 #[pyclass]
 struct Run {
-    rows: embedded::Rows,
-    #[pyo3(get)]
+    rows: ProcessBound<embedded::Rows>,
+    /// Those of the run's end.
     warnings: Vec<String>,
 }
 
 impl Run {
     fn new(rows: Result<embedded::Rows, Failure>) -> PyResult<Self> {
-        Ok(Self { rows: rows.map_err(exception)?, warnings: Vec::new() })
+        Ok(Self { rows: ProcessBound::new(rows.map_err(exception)?), warnings: Vec::new() })
     }
 }
 
 #[pymethods]
 impl Run {
-    fn offer(&self, python: Python, fields: Fields) -> PyResult<bool> {
-        detached(python, || self.rows.offer(fields.into(), PATIENCE))
+    fn inlet(&self) -> PyResult<Inlet> {
+        Ok(Inlet(ProcessBound::new(self.rows.get()?.inlet())))
     }
 
-    fn close_input(&mut self) {
-        self.rows.close_input();
+    fn take_warnings(&mut self) -> Vec<String> {
+        let Ok(rows) = self.rows.get() else { return Vec::new() };
+        [rows.take_warnings(), std::mem::take(&mut self.warnings)].concat()
     }
 
     fn stop(&mut self) {
-        self.rows.stop();
+        if let Ok(rows) = self.rows.get_mut() {
+            rows.stop();
+        }
     }
 
     fn take(&mut self, python: Python, wait: bool) -> PyResult<Option<Vec<u8>>> {
-        let patience = if wait { PATIENCE } else { Duration::ZERO };
-        detached(python, || self.rows.take(patience))?.map(Some).or_else(|end| {
+        let (rows, patience) = (self.rows.get_mut()?, if wait { PATIENCE } else { Duration::ZERO });
+        detached(python, || rows.take(patience))?.map(Some).or_else(|end| {
             self.warnings = end.warnings;
             end.failure.map_or(Ok(None), |failure| Err(exception(failure)))
         })
+    }
+}
+
+#[pyclass(frozen)]
+struct Inlet(ProcessBound<embedded::Inlet>);
+
+#[pymethods]
+impl Inlet {
+    fn offer(&self, python: Python, item: &Bound<PyAny>) -> PyResult<bool> {
+        let item = if let Ok(bytes) = item.cast::<PyBytes>() {
+            Item::Bytes(bytes.as_bytes().into())
+        } else if let Ok(cause) = item.extract() {
+            Item::Fault(cause)
+        } else {
+            Item::Scan(Box::new(item.extract::<Fields>()?.into()))
+        };
+        let inlet = self.0.get()?;
+        detached(python, || inlet.offer(item, PATIENCE))
+    }
+
+    fn is_open(&self) -> PyResult<bool> {
+        Ok(self.0.get()?.is_open())
+    }
+
+    fn close(&self) -> PyResult<()> {
+        self.0.get().map(embedded::Inlet::close)
     }
 }
 
@@ -154,5 +194,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Session>()?;
     module.add_class::<Stored>()?;
     module.add_class::<Run>()?;
+    module.add_class::<Inlet>()?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

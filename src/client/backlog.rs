@@ -3,7 +3,7 @@
 use std::{
     collections::{BTreeMap, BTreeSet},
     pin::pin,
-    sync::{Mutex, mpsc},
+    sync::{Arc, Mutex, mpsc},
     time::{Duration, Instant},
 };
 
@@ -11,9 +11,23 @@ use tokio::sync::Notify;
 
 use crate::{
     identify::Outcome,
-    pipeline::{Answer, Fault, footprint, lock},
+    pipeline::{Answer, Fault, Priority, footprint, lock},
     spectrum::Spectrum,
 };
+
+/// How a run's spectra are sent to the workers.
+#[derive(Clone)]
+pub struct Submission {
+    pub priority: Priority,
+    /// Told at once of a server that is lost or busy, as the run may then wait for long.
+    pub warn: Arc<dyn Fn(String) + Send + Sync>,
+}
+
+impl Default for Submission {
+    fn default() -> Self {
+        Self { priority: Priority::Bulk, warn: Arc::new(|text| eprintln!("warning: {text}")) }
+    }
+}
 
 #[derive(Default)]
 struct State {
@@ -30,11 +44,20 @@ pub struct Backlog {
     arrival: Notify,
     deliver: mpsc::Sender<Answer>,
     retry_time: Duration,
+    submission: Submission,
 }
 
 impl Backlog {
-    pub fn new(deliver: mpsc::Sender<Answer>, retry_time: Duration) -> Self {
-        Self { state: Mutex::default(), arrival: Notify::new(), deliver, retry_time }
+    pub fn new(
+        deliver: mpsc::Sender<Answer>,
+        retry_time: Duration,
+        submission: Submission,
+    ) -> Self {
+        Self { state: Mutex::default(), arrival: Notify::new(), deliver, retry_time, submission }
+    }
+
+    pub fn priority(&self) -> Priority {
+        self.submission.priority
     }
 
     pub fn add(&self, index: u64, spectrum: Spectrum) {
@@ -109,7 +132,7 @@ impl Backlog {
     /// Says each thing once.
     pub fn warn(&self, warning: String) {
         if lock(&self.state).warnings.insert(warning.clone()) {
-            eprintln!("warning: {warning}");
+            (self.submission.warn)(warning);
         }
     }
 }

@@ -15,6 +15,7 @@ use std::{
 
 use anyhow::Context;
 use backlog::Backlog;
+pub use backlog::Submission;
 use failure::Failure;
 use futures_util::future::select_ok;
 use mapping::Mapping;
@@ -162,8 +163,8 @@ impl Client {
     }
 
     /// Each spectrum submitted to the run is delivered once, or an outage is.
-    pub fn begin(&self, deliver: mpsc::Sender<Answer>) -> Run {
-        let backlog = Arc::new(Backlog::new(deliver, self.retry_time));
+    pub fn begin(&self, deliver: mpsc::Sender<Answer>, submission: Submission) -> Run {
+        let backlog = Arc::new(Backlog::new(deliver, self.retry_time, submission));
         let (targets, setup) = (Arc::clone(&self.targets), Arc::clone(&self.setup));
         let task = self.runtime.spawn(follow(targets, setup, Arc::clone(&backlog)));
         Run { backlog, task: task.abort_handle() }

@@ -17,7 +17,7 @@ use super::{
     failure::Failure,
     target::Stub,
 };
-use crate::wire::proto;
+use crate::{pipeline::Priority, wire::proto};
 
 /// While one call ends and is replaced, the others keep the server's queue filled.
 const CALLS_AT_ONCE: usize = 3;
@@ -120,7 +120,12 @@ impl Replica {
             options: Some(self.setup.request.clone()),
             features: Vec::new(),
         };
-        let mut responses = self.stub.clone().sequence(request).await?.into_inner();
+        let mut stub = self.stub.clone();
+        let responses = match self.backlog.priority() {
+            Priority::Bulk => stub.sequence(request).await,
+            Priority::Live => stub.sequence_live(tokio_stream::once(request)).await,
+        };
+        let mut responses = responses?.into_inner();
         while let Some(response) = responses.message().await? {
             answered.store(true, Ordering::Relaxed);
             self.backlog.note_progress();

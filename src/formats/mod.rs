@@ -11,6 +11,7 @@ mod features;
 mod lines;
 mod output;
 mod read;
+mod scratch;
 mod source;
 mod spool;
 mod text;
@@ -27,6 +28,7 @@ pub use read::{
     InputFormat, Inputs, MAX_PRECURSORS, MAX_UNPACKED_BYTES, OutsideSpectra, PrecursorIon, Reader,
     Record, SuppliedScan, fields, input_files, input_size, open, open_file,
 };
+pub use scratch::ScratchError;
 pub use source::{BytesRead, Source};
 pub use spool::Spool;
 pub use text::Text;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::{
     outputs::{Destination, Outputs, Partial},
@@ -96,6 +96,6 @@ impl Held {
         if !keeps_peaks {
             row.drop_peaks();
         }
-        self.rows.push(&row).context("cannot keep the rows in a temporary file")
+        Ok(self.rows.push(&row)?)
     }
 }

@@ -1,7 +1,7 @@
 //! From input files to rows: each file's spectra or DIA features go through a [`Runner`].
 
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, Read},
     path::{Path, PathBuf},
     sync::mpsc,
@@ -16,14 +16,22 @@ use super::{
 };
 use crate::{
     analysis::{FileNotes, LeftOut, Place, ResultRow, RunNotes},
+    client::Submission,
     dia::{Method, Scheme},
     formats::{
         self, FeatureRecord, Features, MAX_PRECURSORS, OutsideSpectra, ReadError, Reader, Source,
         SuppliedScan,
     },
     identify::Outcome,
-    pipeline::Feed,
+    pipeline::{Feed, footprint},
+    spectrum::Spectrum,
 };
+
+/// The spectra of an upload may take this many times its size, or `max_upload_bytes` if that is
+/// more. A peak takes 12 bytes, and no format packs one into less than about 2.
+const MAX_UPLOAD_EXPANSION: u64 = 20;
+/// About what a row takes beside its spectrum, so that empty spectra count too.
+const ROW_BYTES: usize = 256;
 
 /// An input that is not opened by its path.
 pub enum Supplied {
@@ -42,6 +50,8 @@ pub(super) struct Feeder<'a> {
     /// One for each path, or none to find the features in the MS1 scans.
     pub feature_tables: &'a [PathBuf],
     pub takes_checksums: bool,
+    pub submission: Submission,
+    pub max_upload_bytes: Option<u64>,
 }
 
 /// What travels with a spectrum: its place, and how many bytes of all the input had been read.
@@ -58,7 +68,8 @@ impl Feeder<'_> {
     ) -> anyhow::Result<RunNotes> {
         let mut files = vec![FileNotes::default(); self.paths.len()];
         let mut consumer_failed = false;
-        let ended = runner.run(
+        let ended = runner.run_with(
+            self.submission.clone(),
             interrupt,
             |feed| self.feed_all(&mut files, feed),
             |(place, bytes_read), spectrum, outcome| {
@@ -85,11 +96,13 @@ impl Feeder<'_> {
         for (file, (path, notes)) in self.paths.iter().zip(notes).enumerate() {
             let supplied = supplied.next();
             let size = match &supplied {
-                None => fs::metadata(path).map_or(0, |file| file.len()),
+                None => formats::input_size(path).unwrap_or(0),
                 Some(Supplied::File(file)) => file.metadata().map_or(0, |file| file.len()),
                 Some(_) => 0,
             };
-            let mut input = Input { file, path, bytes_before, notes };
+            let expanded = size.saturating_mul(MAX_UPLOAD_EXPANSION);
+            let room = self.max_upload_bytes.map_or(u64::MAX, |limit| limit.max(expanded));
+            let mut input = Input { file, path, bytes_before, room, notes };
             if let Err(error) = self.feed_one(&mut input, supplied, feed) {
                 input.notes.failure = Some(error.downcast::<ReadError>()?.to_string());
             }
@@ -133,7 +146,8 @@ impl Feeder<'_> {
             Some(Supplied::File(file)) => {
                 let sha256 = self.takes_checksums.then(|| checksum::of_file(&file));
                 notes.sha256 = sha256.transpose().map_err(unreadable)?;
-                return Ok((Reader::new(Source::new(&name, file)?)?, None));
+                let room = self.max_upload_bytes.unwrap_or(formats::MAX_UNPACKED_BYTES);
+                return Ok((formats::open_file(&name, file, room)?, None));
             }
             Some(Supplied::Stream(stream)) => stream,
             None if !self.takes_checksums || path.is_dir() => {
@@ -158,10 +172,26 @@ struct Input<'a> {
     file: usize,
     path: &'a Path,
     bytes_before: u64,
+    /// The bytes that its further spectra may take.
+    room: u64,
     notes: &'a mut FileNotes,
 }
 
 impl Input<'_> {
+    /// Rows may wait in a temporary file, which gzip and packed arrays must not be able to fill.
+    fn make_room(&mut self, spectrum: &Spectrum) -> Result<(), ReadError> {
+        let texts = [&spectrum.scan, &spectrum.label].into_iter().flatten().map(String::len);
+        let bytes = ROW_BYTES + footprint(spectrum) + texts.sum::<usize>();
+        self.room = self.room.checked_sub(bytes as u64).ok_or_else(|| {
+            let cause = format!(
+                "its spectra expand beyond the limit of max_upload_bytes, and of \
+                 {MAX_UPLOAD_EXPANSION} times the file's size. If it is sound, split it"
+            );
+            ReadError::new(&self.path.display().to_string(), None, cause)
+        })?;
+        Ok(())
+    }
+
     fn feed_spectra(
         &mut self,
         mut reader: Reader,
@@ -172,6 +202,7 @@ impl Input<'_> {
         let mut scheme = Scheme::default();
         let (mut index, mut over_limit) = (0, 0);
         while let Some(record) = reader.next().transpose()? {
+            self.make_room(&record.spectrum)?;
             scheme.observe(&record.spectrum, &record.windows);
             let place =
                 Place { file, format, index, position: index + reader.left_out(), feature: None };
@@ -224,6 +255,7 @@ impl Input<'_> {
         let mut index = 0;
         for record in &mut features {
             let FeatureRecord { spectrum, defect, facts, position } = record?;
+            self.make_room(&spectrum)?;
             let place = Place { file, format, index, position, feature: Some(facts) };
             let tag = (place, self.bytes_before + bytes_read.get());
             match defect {

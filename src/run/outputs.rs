@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 
 use crate::{
     analysis::{AnalysedRow, Findings, ResultRow, Run, RunNotes},
-    formats::{Needs, Output, OutputFormat, Writer},
+    formats::{Needs, Output, OutputFormat, ScratchError, Writer},
     protein::ProteinMap,
     store::StoreWriter,
 };
@@ -50,6 +50,17 @@ impl Destination {
 
 fn cannot_write(path: Option<&Path>) -> String {
     format!("cannot write {}", path.unwrap_or(Path::new("the results")).display())
+}
+
+/// Names the output, unless it is the temporary folder that has failed.
+fn blame(error: anyhow::Error, path: Option<&Path>) -> anyhow::Error {
+    if ScratchError::is_cause_of(&error) { error } else { error.context(cannot_write(path)) }
+}
+
+/// The database of a stored run that goes to a stream grows in the temporary folder.
+fn blame_store(error: anyhow::Error, output: &Output) -> anyhow::Error {
+    let is_in_tmpdir = output.is_stream() && error.is::<rusqlite::Error>();
+    if is_in_tmpdir { ScratchError::wrap(error).into() } else { error }
 }
 
 /// Where an output of an incomplete run went. It never replaces an earlier file.
@@ -92,7 +103,7 @@ impl<'a> Outputs<'a> {
                 Destination::Written { format, output, path } => {
                     let encoder =
                         Encoder::of(format, path.as_deref().filter(|_| !output.is_stream()));
-                    let encoder = encoder.with_context(|| cannot_write(path.as_deref()))?;
+                    let encoder = encoder.map_err(|error| blame(error, path.as_deref()))?;
                     needs = needs.or(format.needs());
                     writers_need_peaks |= format.needs().peaks && format != OutputFormat::Novo;
                     targets.push(Target { encoder, output, path });
@@ -131,7 +142,9 @@ impl<'a> Outputs<'a> {
     pub fn store(&mut self, row: &ResultRow) -> Result<()> {
         self.has_rows = true;
         self.each(|target| match &mut target.encoder {
-            Encoder::Store(Some(store)) => store.push(row),
+            Encoder::Store(Some(store)) => {
+                store.push(row).map_err(|error| blame_store(error, &target.output))
+            }
             _ => Ok(()),
         })
     }
@@ -143,7 +156,8 @@ impl<'a> Outputs<'a> {
         }
         self.each(|Target { encoder, output, .. }| match encoder {
             Encoder::Store(store) => {
-                store.take().map_or(Ok(()), |it| it.finish(run, notes, proteins, output))
+                let ended = store.take().map(|it| it.finish(run, notes, proteins, output));
+                ended.unwrap_or(Ok(())).map_err(|error| blame_store(error, output))
             }
             Encoder::Writer(_) => Ok(()),
         })
@@ -225,7 +239,7 @@ impl<'a> Outputs<'a> {
                 error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe);
             let failed = self.targets.remove(at);
             if !has_left || self.targets.iter().all(|target| target.output.is_stream()) {
-                return Err(error.context(cannot_write(failed.path.as_deref())));
+                return Err(blame(error, failed.path.as_deref()));
             }
         }
         Ok(())

@@ -9,12 +9,12 @@ use anyhow::Context;
 
 use super::interrupt::Interrupt;
 use crate::{
-    client::Client,
+    client::{Client, Submission},
     identify::{Outcome, annotate},
     model::{Engine, EngineError, Model, ModelError},
     pipeline::{
-        Caller, Feed, ModelIdentity, Pool, Priority, RunError, Search, Task, WorkerPlan,
-        run_in_order, start_with_fallback,
+        Caller, Feed, ModelIdentity, Pool, RunError, Search, Task, WorkerPlan, run_in_order,
+        start_with_fallback,
     },
     protein::{Database, DatabaseFile, PeptideKey, ProteinMap},
     search::{Job, Options, Sequencer},
@@ -180,14 +180,26 @@ impl Runner {
         &self,
         interrupt: &Interrupt,
         produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,
+        consume: impl FnMut(T, Spectrum, Outcome) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.run_with(Submission::default(), interrupt, produce, consume)
+    }
+
+    /// The same, with a choice of the priority and of where warnings go.
+    pub fn run_with<T: Send, E: From<RunError> + Send>(
+        &self,
+        submission: Submission,
+        interrupt: &Interrupt,
+        produce: impl FnOnce(&mut Feed<T>) -> Result<(), E> + Send,
         mut consume: impl FnMut(T, Spectrum, Outcome) -> Result<(), E>,
     ) -> Result<(), E> {
         let (deliver, answers) = mpsc::channel();
         interrupt.watch(deliver.clone());
         match &self.backend {
             Backend::Local(pool, search, caller) => {
-                let lane = pool
-                    .open(Priority::Bulk, caller.clone(), move |answer| drop(deliver.send(answer)));
+                let lane = pool.open(submission.priority, caller.clone(), move |answer| {
+                    drop(deliver.send(answer))
+                });
                 let submit = |index, spectrum| {
                     lane.submit([Task { index, spectrum, search: Arc::clone(search) }])
                 };
@@ -207,7 +219,7 @@ impl Runner {
                     }
                     consume(tag, spectrum, outcome)
                 };
-                let run = client.begin(deliver);
+                let run = client.begin(deliver, submission);
                 let submit = |index, spectrum| run.submit(index, spectrum);
                 run_in_order(client.window(), submit, &answers, produce, consume)
             }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::{
     feeder::{Feeder, Supplied},
@@ -17,6 +17,7 @@ use crate::{
         Hints, InputFile, ListedPlaces, Provenance, ResultRow, Run, RunNotes, RunOptions,
         merge_maps,
     },
+    client::Submission,
     formats::{Inputs, Needs},
     pipeline::Search,
     protein::ProteinMap,
@@ -37,6 +38,9 @@ pub struct Searching<'a> {
     pub supplied: Vec<Supplied>,
     pub warnings: Vec<String>,
     pub interrupt: Interrupt,
+    pub submission: Submission,
+    /// A server's limit, which also bounds what a supplied file may expand to.
+    pub max_upload_bytes: Option<u64>,
     /// Whether rows list all the places that the search gave them.
     pub lists_all_places: bool,
 }
@@ -73,6 +77,8 @@ impl<'a> Searching<'a> {
             supplied: Vec::new(),
             warnings: Vec::new(),
             interrupt: Interrupt::default(),
+            submission: Submission::default(),
+            max_upload_bytes: None,
             lists_all_places: false,
         })
     }
@@ -107,7 +113,8 @@ impl RowSource for Searching<'_> {
     }
 
     fn is_live(&self) -> bool {
-        self.is_live
+        let may_wait = |input: &Supplied| !matches!(input, Supplied::File(..));
+        self.is_live || self.supplied.iter().any(may_wait)
     }
 
     fn rows(
@@ -136,13 +143,13 @@ impl RowSource for Searching<'_> {
             dia: self.search.options.method(),
             feature_tables: &self.feature_tables,
             takes_checksums: needs.checksums,
+            submission: self.submission.clone(),
+            max_upload_bytes: self.max_upload_bytes,
         };
         let mut notes = feeder.sequence(self.runner, &self.interrupt, |row, bytes_read| {
             observe(Event::Searched { row: &row, bytes_read })?;
             match &mut pooling {
-                Some(pooling) => {
-                    pooling.push(row).context("cannot keep the rows in a temporary file")
-                }
+                Some(pooling) => Ok(pooling.push(row)?),
                 None => pass_on(row),
             }
         })?;

@@ -138,6 +138,7 @@ impl Upload {
         let size = file.metadata()?.len().max(1);
         let mut source = Searching::of_names(&self.runner, settings, run, vec![name.into()])?;
         (source.supplied, source.interrupt) = (vec![Supplied::File(file)], interrupt.clone());
+        source.max_upload_bytes = Some(settings.max_upload_bytes);
         let open = |(place, &format)| {
             let is_text = format != OutputFormat::Novo;
             Destination::stream(

@@ -4,6 +4,8 @@ use super::{Acquisition, Activation, Polarity, Spectrum};
 use crate::chemistry::mass;
 
 pub const MAX_CHARGE: u8 = 8;
+/// For what arrives in files and requests, where a spectrum's texts are kept with its result.
+pub const MAX_ID_BYTES: usize = 4096;
 pub const MAX_PEAKS: usize = 200_000;
 pub const MAX_PRECURSOR_MASS: f64 = 10_000.0;
 /// Just under the lightest dipeptide.

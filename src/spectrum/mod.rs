@@ -11,7 +11,7 @@ mod repeats;
 
 pub use accuracy::MassAccuracy;
 pub use acquisition::{Acquisition, Activation, Analyser, Polarity, UnknownName};
-pub use checks::{Defect, MAX_CHARGE, MAX_PEAKS, MAX_PRECURSOR_MASS};
+pub use checks::{Defect, MAX_CHARGE, MAX_ID_BYTES, MAX_PEAKS, MAX_PRECURSOR_MASS};
 pub use input_format::InputFormat;
 pub use peaks::{FragmentTolerance, Match, Peak, Peaks};
 pub use precursor::{Pairs, PrecursorHypothesis};

@@ -81,6 +81,17 @@ fn an_array_is_not_unpacked_beyond_its_stated_length() {
 }
 
 #[test]
+fn a_spectrum_with_an_overlong_text_is_invalid_and_the_text_is_cut() {
+    for (field, name) in [("TITLE", "id"), ("SCANS", "scan"), ("SEQ", "label")] {
+        let long = format!("{field}={}", "µ".repeat(400_000));
+        let ended = sequence(replace_nth(&mgf(2), 1, "SCANS=1", &long));
+        assert_eq!(ended.column("status")[0], "invalid");
+        assert!(ended.column("message")[0].contains(&format!("{name} is above the limit of 4096")));
+        assert!(ended.stdout.len() < 10_000);
+    }
+}
+
+#[test]
 fn entities_are_never_expanded() {
     let definitions = "<!DOCTYPE mzML [<!ENTITY a \"ha\"><!ENTITY b \"&a;&a;\">]>\n<mzML>";
     sequence(mzml(1).replace("<mzML>", definitions).replace("scan=1", "&b;"))

@@ -142,6 +142,19 @@ fn an_output_that_cannot_be_written_is_an_error() {
 }
 
 #[test]
+fn a_full_temporary_folder_is_named_and_the_output_is_not_blamed() {
+    let folder = Folder::new().with("run.mgf", "BEGIN IONS\nEND IONS\n".repeat(2000));
+    // A limit on the size of files stands in for a full disk. It does not apply to the pipe.
+    let script = "trap '' XFSZ; ulimit -f 8; exec \"$0\" sequence run.mgf --fdr 0.01";
+    let mut command = Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_novostream")]).current_dir(folder.path(""));
+    Ended::of(&mut command).expect(1, "Set TMPDIR");
+    let mut command = folder.command(&["run.mgf", "-o", "out.mzTab"]);
+    let ended = Ended::of(command.env("TMPDIR", folder.path("absent")));
+    assert!(!ended.expect(1, "Set TMPDIR").stderr.contains("cannot write"), "{}", ended.stderr);
+}
+
+#[test]
 fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
         let ended =

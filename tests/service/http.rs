@@ -2,17 +2,23 @@
 
 use std::io::Write;
 
-use novostream::wire::proto::{self, SequenceResponse};
+use novostream::wire::proto::{self, SequenceResponse, Status};
 use serde_json::json;
 
 use crate::{
     caller::*,
-    process::{Process, novostream},
+    process::{Process, eventually, novostream},
     route::ask,
 };
 
 fn server(more: &[&str]) -> Process {
     Process::serve(&[&["--http-listen", "127.0.0.1:0"], more].concat(), &[])
+}
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    packed.write_all(text.as_bytes()).unwrap();
+    packed.finish().unwrap()
 }
 
 #[tokio::test]
@@ -22,11 +28,8 @@ async fn json_gives_the_results_of_grpc_in_input_order_or_as_lines() {
     batch.spectra[7].mz.clear();
     let expected = sequence(&connect(&server.url()).await, batch.clone()).await.unwrap();
     let json = serde_json::to_string(&batch).unwrap();
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    packed.write_all(json.as_bytes()).unwrap();
-    let gzip = [("content-encoding", "gzip")];
-    let whole =
-        ask(&server.http_address, "POST /v1/sequence", &gzip, packed.finish().unwrap()).await;
+    let packed = [("content-encoding", "gzip")];
+    let whole = ask(&server.http_address, "POST /v1/sequence", &packed, gzip(&json)).await;
     let whole: SequenceResponse = serde_json::from_str(&whole.body).unwrap();
     assert!(whole.results == expected && whole.model == "default");
 
@@ -46,7 +49,16 @@ async fn a_faulty_request_gets_json_with_its_status_and_its_place() {
     let server = server(&[]);
     let in_proto_case = json!({"spectra": [{"precursor_mz": 500}, {"mz": ["a"]}]}).to_string();
     for (target, body, status, words) in [
-        ("POST /v1/sequence", &*in_proto_case, 400, "spectra[1]"),
+        ("POST /v1/sequence", &*in_proto_case, 400, "spectra[1].mz[0]: expected a number"),
+        (
+            "POST /v1/sequence",
+            r#"{"spectra": [{"charges": 2}]}"#,
+            400,
+            "[0].charges: expected a list",
+        ),
+        ("POST /v1/sequence", r#"{"options": {"top": 2.5}}"#, 400, "options.top: expected a whole"),
+        ("POST /v1/sequence", r#"{"options": {"top": 1, "top": 2}}"#, 400, "given twice"),
+        ("POST /v1/sequence", r#"{"spectra": [{"#, 400, "line 1 column 14"),
         ("POST /v1/sequence", r#"{"spectrum": []}"#, 400, "unknown field"),
         ("POST /v1/sequence", r#"{"options": {"model": "/etc"}}"#, 404, "no model"),
         ("POST /v1/files", "no spectra", 400, "upload"),
@@ -63,6 +75,107 @@ async fn a_faulty_request_gets_json_with_its_status_and_its_place() {
             "{target}: {}",
             reply.body
         );
+    }
+}
+
+async fn results_of(server: &Process, request: String) -> Vec<proto::SpectrumResult> {
+    let reply = ask(&server.http_address, "POST /v1/sequence", &[], request).await;
+    assert_eq!(reply.status, 200, "{}", reply.body);
+    serde_json::from_str::<SequenceResponse>(&reply.body).unwrap().results
+}
+
+#[tokio::test]
+async fn json_may_have_nulls_and_whole_numbers_as_pandas_writes_them() {
+    let server = server(&[]);
+    let proto::Spectrum { precursor_mz, mz, intensity, .. } = spectrum(0);
+    let usual = json!({"precursorMz": precursor_mz, "mz": mz, "intensity": intensity});
+    let with = |name: &str, value: serde_json::Value| {
+        let mut spectrum = usual.clone();
+        spectrum[name] = value;
+        spectrum
+    };
+    let spectra = [
+        with("charges", json!([2.0])),
+        with("charges", json!(["2"])),
+        with("charges", json!([null])),
+        with("charges", json!(null)),
+        with("id", json!(null)),
+        with("charges", json!([-2])),
+        with("activation", json!("ETD")),
+        with("precursorMz", json!(null)),
+        with("mz", json!(vec![None::<f64>; mz.len()])),
+    ];
+    let options = json!({"top": 2.0, "model": null, "fixedMods": null});
+    let request = json!({"spectra": spectra, "options": options, "features": null});
+    let results = results_of(&server, request.to_string()).await;
+    let statuses: Vec<_> = results.iter().map(proto::SpectrumResult::status).collect();
+    let expected = [(Status::Sequenced, 5), (Status::Skipped, 2), (Status::Invalid, 2)];
+    assert_eq!(statuses, expected.map(|(status, count)| vec![status; count]).concat());
+    assert_eq!((results[0].peptides.len(), &*results[0].peptides[0].proforma), (2, PEPTIDES[0]));
+}
+
+#[tokio::test]
+async fn an_oversized_spectrum_fails_alone() {
+    let (server, sound) = (server(&[]), serde_json::to_string(&spectrum(1)).unwrap());
+    let peaks = "100.5,".repeat(1_500_000);
+    let request = format!(r#"{{"spectra": [{{"mz": [{peaks}1], "id": "huge"}}, {sound}]}}"#);
+    let results = results_of(&server, request).await;
+    assert_eq!((&*results[0].id, results[0].status()), ("huge", Status::Invalid));
+    assert!(results[0].message.contains("above the limit"), "{}", results[0].message);
+    assert_eq!(results[1].status(), Status::Sequenced);
+}
+
+#[tokio::test]
+async fn gzip_is_known_by_any_of_its_names_and_no_other_compression_is_taken() {
+    let server = server(&[]);
+    for (target, body) in [("POST /v1/sequence", "{}".into()), ("POST /v1/files", mgf(0..1))] {
+        for (name, status) in
+            [("GZIP", 200), ("x-gzip", 200), ("gzip, identity", 200), ("deflate", 415), ("br", 415)]
+        {
+            let headers = [("content-encoding", name)];
+            let reply = ask(&server.http_address, target, &headers, gzip(&body)).await;
+            assert_eq!(reply.status, status, "{target}, {name}: {}", reply.body);
+        }
+    }
+}
+
+#[tokio::test]
+async fn an_upload_may_not_expand_without_bound() {
+    let variables = [("NOVOSTREAM_MAX_UPLOAD_BYTES", "100000")];
+    let server = Process::serve(&["--http-listen", "127.0.0.1:0"], &variables);
+    let long_titles = format!("BEGIN IONS\nTITLE={}\nEND IONS\n", "x".repeat(4000)).repeat(300);
+    for run in [long_titles, "BEGIN IONS\nEND IONS\n".repeat(50_000)] {
+        let reply = ask(&server.http_address, "POST /v1/files?fdr=0.01", &[], gzip(&run)).await;
+        assert!(reply.error().1.contains("expand beyond the limit"), "{:?}", reply.error());
+    }
+    let reply = ask(&server.http_address, "POST /v1/files", &[], gzip(&mgf(0..3))).await;
+    assert_eq!(reply.status, 200);
+}
+
+#[tokio::test]
+async fn callers_that_never_read_lose_their_connections() {
+    let variables = [("NOVOSTREAM_STALL_TIMEOUT_SECONDS", "0.3")];
+    let server = Process::serve(&["--http-listen", "127.0.0.1:0"], &variables);
+    let mut socket = std::net::TcpStream::connect(&server.http_address).unwrap();
+    // The answers are more than the buffers of both sides can hold.
+    let requests = "GET /openapi.json HTTP/1.1\r\nHost: localhost\r\n\r\n".repeat(2000);
+    socket.write_all(requests.as_bytes()).unwrap();
+    eventually("the server resets the connection", || socket.take_error().unwrap().is_some());
+    eventually("its place is free", || server.metric("novostream_connections", "") == 0.0);
+}
+
+#[tokio::test]
+async fn with_tokens_a_sidecar_may_call_by_any_name() {
+    let tokens = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&tokens, "one").unwrap();
+    let server = server(&["--token-file", tokens.path().to_str().unwrap()]);
+    for (header, status) in [
+        (("authorization", "Bearer one"), 200),
+        (("authorization", "Bearer two"), 401),
+        (("origin", "https://other.example"), 403),
+    ] {
+        let headers = [("host", "novostream.lab.svc:8080"), header];
+        assert_eq!(ask(&server.http_address, "GET /v1/models", &headers, "").await.status, status);
     }
 }
 

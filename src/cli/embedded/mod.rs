@@ -2,11 +2,13 @@
 //! as JSON Lines, and errors by kind.
 
 mod failure;
+mod inlet;
 mod rows;
 mod session;
 mod stored;
 
 pub use failure::{Failure, FailureKind};
+pub use inlet::{Inlet, Item};
 pub use rows::{End, Rows};
-pub use session::Session;
+pub use session::{Input, Session};
 pub use stored::StoredRuns;

@@ -3,22 +3,24 @@
 use std::{
     io::{self, Write},
     sync::{
-        Mutex,
-        mpsc::{self, RecvTimeoutError, TrySendError},
+        Arc, Mutex,
+        mpsc::{self, RecvTimeoutError},
     },
     thread::{self, JoinHandle},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-use super::failure::{Failure, FailureKind};
+use super::{
+    failure::{Failure, FailureKind},
+    inlet::Inlet,
+};
 use crate::{
-    formats::SuppliedScan,
     pipeline::lock,
     run::{Interrupt, InterruptOnDrop, Report},
 };
 
-/// How many pieces of output, and how many supplied scans, may wait.
-pub(super) const WAITING: usize = 64;
+/// How many pieces of output may wait.
+const WAITING: usize = 64;
 
 /// Where a run writes what [`Rows::take`] gives.
 pub(super) struct Chunks(mpsc::SyncSender<Vec<u8>>);
@@ -65,9 +67,17 @@ impl End {
 /// One run. Dropping it stops the work.
 pub struct Rows {
     chunks: Mutex<mpsc::Receiver<Vec<u8>>>,
-    scans: Option<mpsc::SyncSender<SuppliedScan>>,
+    pub(super) inlet: Inlet,
+    /// Those that cannot wait for the end of the run.
+    pub(super) warnings: Arc<Mutex<Vec<String>>>,
     run: Option<JoinHandle<End>>,
     interrupt: Option<InterruptOnDrop>,
+}
+
+impl Drop for Rows {
+    fn drop(&mut self) {
+        self.stop();
+    }
 }
 
 impl Rows {
@@ -83,34 +93,30 @@ impl Rows {
         let work = move || End::of(run(Chunks(sender.clone()), interrupt), &known_warnings, outage);
         let run = thread::Builder::new().name("run".into()).spawn(work);
         let run = Some(run.map_err(|error| Failure::of(error, FailureKind::Other))?);
-        Ok(Self { chunks: Mutex::new(chunks), scans: None, run, interrupt: Some(on_drop) })
+        Ok(Self {
+            chunks: Mutex::new(chunks),
+            inlet: Inlet::default(),
+            warnings: Arc::default(),
+            run,
+            interrupt: Some(on_drop),
+        })
     }
 
-    pub(super) fn taking_scans(self, scans: mpsc::SyncSender<SuppliedScan>) -> Self {
-        Self { scans: Some(scans), ..self }
+    /// It is closed, unless the run waits for the host's input.
+    pub fn inlet(&self) -> Inlet {
+        self.inlet.clone()
     }
 
-    /// False if there was no room in this time, or the run has ended.
-    pub fn offer(&self, mut scan: SuppliedScan, patience: Duration) -> bool {
-        let started = Instant::now();
-        while let Some(sender) = &self.scans {
-            match sender.try_send(scan) {
-                Err(TrySendError::Full(back)) if started.elapsed() < patience => scan = back,
-                sent => return sent.is_ok(),
-            }
-            thread::sleep(Duration::from_millis(2));
-        }
-        false
-    }
-
-    /// No scan follows.
-    pub fn close_input(&mut self) {
-        self.scans = None;
+    /// Those that have come up since the last call.
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut lock(&self.warnings))
     }
 
     /// As dropping it does.
     pub fn stop(&mut self) {
-        (self.scans, self.interrupt, self.run) = (None, None, None);
+        // Closed first, the input would look complete, and the run might store itself.
+        (self.interrupt, self.run) = (None, None);
+        self.inlet.close();
         self.chunks = Mutex::new(mpsc::sync_channel(0).1);
     }
 

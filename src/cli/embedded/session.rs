@@ -2,15 +2,18 @@
 
 use std::{
     path::PathBuf,
-    sync::{Arc, mpsc},
+    sync::{Arc, Mutex},
 };
 
 use super::{
     failure::{Failure, FailureKind},
-    rows::{Rows, WAITING},
+    inlet::{Inlet, SUPPLIED_NAME},
+    rows::Rows,
 };
 use crate::{
+    client::Submission,
     formats::{Inputs, OutputFormat},
+    pipeline::{Priority, lock},
     run::{
         Destination, OutputPaths, Runner, Searching, Supplied, check_request, drive,
         files_of_settings,
@@ -18,8 +21,14 @@ use crate::{
     settings::{Secret, Settings},
 };
 
-/// For the `file` of spectra that come from none.
-const SUPPLIED_NAME: &str = "memory";
+/// What a run reads.
+pub enum Input {
+    Paths(Vec<PathBuf>),
+    /// A file of this name, whose bytes come through the run's inlet.
+    Bytes(String),
+    /// Scans that come through the run's inlet.
+    Scans,
+}
 
 pub struct Session {
     settings: Settings,
@@ -41,26 +50,36 @@ impl Session {
     }
 
     /// A missing path is an error at once. With `store`, the run goes to that file in place of the
-    /// rows.
-    pub fn sequence_files(
+    /// rows. A live run goes ahead of all others.
+    pub fn sequence(
         self: &Arc<Self>,
-        paths: &[PathBuf],
+        input: Input,
         store: Option<PathBuf>,
+        is_live: bool,
     ) -> Result<Rows, Failure> {
-        let inputs = Inputs::find(paths).map_err(|error| Failure::of(error, FailureKind::Input))?;
-        self.start(inputs, Vec::new(), store)
-    }
-
-    /// For the scans that [`Rows::offer`] takes.
-    pub fn sequence_supplied(self: &Arc<Self>, store: Option<PathBuf>) -> Result<Rows, Failure> {
-        if self.settings.run.method().is_some() {
-            return Err(Failure::of_options(anyhow::anyhow!(
-                "dia needs a whole run: give its file"
-            )));
-        }
-        let (sender, scans) = mpsc::sync_channel(WAITING);
-        let inputs = Inputs { files: vec![SUPPLIED_NAME.into()], ..Inputs::default() };
-        Ok(self.start(inputs, vec![Supplied::Spectra(scans)], store)?.taking_scans(sender))
+        let named = |name: &str| Inputs { files: vec![name.into()], ..Inputs::default() };
+        let (inputs, fed) = match input {
+            Input::Paths(paths) => {
+                let found = Inputs::find(&paths);
+                (found.map_err(|error| Failure::of(error, FailureKind::Input))?, None)
+            }
+            Input::Bytes(name) => (named(&name), Some(Inlet::of_bytes())),
+            Input::Scans if self.settings.run.method().is_some() => {
+                let cause = anyhow::anyhow!("dia needs a whole run: give its file");
+                return Err(Failure::of_options(cause));
+            }
+            Input::Scans => (named(SUPPLIED_NAME), Some(Inlet::of_scans())),
+        };
+        let (inlet, supplied) = fed.unzip();
+        let warnings = Arc::new(Mutex::new(Vec::new()));
+        let kept = Arc::clone(&warnings);
+        let submission = Submission {
+            priority: if is_live { Priority::Live } else { Priority::Bulk },
+            warn: Arc::new(move |warning| lock(&kept).push(warning)),
+        };
+        let mut rows = self.start(inputs, supplied.into_iter().collect(), store, submission)?;
+        (rows.inlet, rows.warnings) = (inlet.unwrap_or_default(), warnings);
+        Ok(rows)
     }
 
     fn start(
@@ -68,6 +87,7 @@ impl Session {
         inputs: Inputs,
         supplied: Vec<Supplied>,
         store: Option<PathBuf>,
+        submission: Submission,
     ) -> Result<Rows, Failure> {
         let has_database = self.runner.database_name().is_some();
         check_request(has_database, &self.settings.filters, std::iter::empty())
@@ -87,6 +107,7 @@ impl Session {
             };
             let mut source = Searching::of_files(runner, settings, inputs)?;
             (source.supplied, source.interrupt) = (supplied, interrupt.clone());
+            source.submission = submission;
             // A run that its caller has stopped must not leave a file.
             drive(source, settings.filters, destinations, &mut |_| interrupt.check())
         })

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     formats::{Lines, ReadError},
-    spectrum::Acquisition,
+    spectrum::{Acquisition, Spectrum},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -88,14 +88,7 @@ impl Mgf {
     /// Reads up to the next marker, which it returns, or to the end of the file.
     fn read_block(&mut self) -> Result<(Block, Option<Marker>), ReadError> {
         let lines = &mut self.lines;
-        let peaks = PeakList::at(lines.number().max(1));
-        let mut block = Block {
-            peaks,
-            charges: Vec::new(),
-            precursors: Vec::new(),
-            counts: OutsideSpectra::default(),
-            vague_time: None,
-        };
+        let mut block = Block::at(lines.number().max(1));
         let start = lines.offset();
         while peak_list::advance(lines, start)? {
             let text = lines.line();
@@ -179,7 +172,27 @@ fn add_settings(to: &mut Acquisition, settings: Acquisition) {
     settings.activation.into_iter().for_each(|step| to.add_activation(step));
 }
 
+/// Reads fields that another program has split into names and values.
+pub(super) fn draft_with_fields(spectrum: Spectrum, named: &[(String, String)]) -> Draft {
+    let mut block = Block::at(0);
+    block.peaks.draft.record.spectrum = spectrum;
+    for (name, value) in named {
+        block.set_field(&fields::key(name), value.trim(), 0);
+    }
+    block.finish(&[])
+}
+
 impl Block {
+    fn at(line: u64) -> Self {
+        Self {
+            peaks: PeakList::at(line),
+            charges: Vec::new(),
+            precursors: Vec::new(),
+            counts: OutsideSpectra::default(),
+            vague_time: None,
+        }
+    }
+
     fn set_field(&mut self, key: &str, value: &str, line: u64) {
         let draft = &mut self.peaks.draft;
         draft.record.decoy_marks.read_field(key, value);
@@ -247,6 +260,9 @@ impl Block {
                     .contains(&fields::key(value).as_str()) =>
             {
                 draft.set_activation(&fields::key(value));
+            }
+            "analyser" | "analyzer" | "massanalyzer" => {
+                draft.acquisition().analyser = value.parse().ok()
             }
             "filter" | "filterstring" | "scanfilter" => draft.read_scan_filter(value),
             "ionmobility" | "1k0" | "mobility" => {

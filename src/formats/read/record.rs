@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     formats::{decoy_marks::DecoyMarks, error::quoted},
-    spectrum::{Acquisition, Activation, Analyser, Defect, Polarity, Spectrum},
+    spectrum::{Acquisition, Activation, Analyser, Defect, MAX_ID_BYTES, Polarity, Spectrum},
 };
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -230,6 +230,7 @@ impl Draft {
     }
 
     pub fn into_scan(mut self) -> Record {
+        self.limit_texts();
         self.settle_precursors();
         self.centroid();
         if self.record.defect.is_none() {
@@ -239,6 +240,7 @@ impl Draft {
     }
 
     pub fn into_spectrum(mut self) -> Record {
+        self.limit_texts();
         if self.has_mobility_array {
             self.record.spectrum.merge_mobility_scans();
         }
@@ -255,6 +257,22 @@ impl Draft {
             }
         }
         self.record
+    }
+
+    /// These texts are kept with every row, so long ones would fill the memory and the disk.
+    fn limit_texts(&mut self) {
+        let Spectrum { id, scan, label, .. } = &mut self.record.spectrum;
+        let mut too_long = None;
+        for (name, text) in [("label", label.as_mut()), ("scan", scan.as_mut()), ("id", Some(id))] {
+            if let Some(text) = text.filter(|text| text.len() > MAX_ID_BYTES) {
+                *text = text[..text.floor_char_boundary(MAX_ID_BYTES)].into();
+                too_long = Some(name);
+            }
+        }
+        if let Some(name) = too_long {
+            let cause = format_args!("the {name} is above the limit of {MAX_ID_BYTES} bytes");
+            self.fail(self.record.line, cause);
+        }
     }
 
     fn settle_precursors(&mut self) {

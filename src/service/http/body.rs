@@ -5,13 +5,30 @@ use std::time::Duration;
 use axum::body::{BodyDataStream, HttpBody};
 use bytes::Bytes;
 use futures_util::StreamExt;
-use http::header::EXPECT;
+use http::{
+    HeaderMap,
+    header::{CONTENT_ENCODING, EXPECT},
+};
 use tokio::time::{Instant, timeout, timeout_at};
 
-use crate::service::{CallError, State};
+use crate::service::{CallError, State, gzip};
 
 /// Most clients read no answer before they have sent all, and a closed connection would hide it.
 const DISCARDING_TIME: Duration = Duration::from_secs(30);
+
+/// Whether the headers say that the body is gzip. Any other compression is an error.
+pub fn is_gzip(headers: &HeaderMap) -> Result<bool, CallError> {
+    let lists = headers.get_all(CONTENT_ENCODING).iter().map(|list| list.as_bytes());
+    let mut is_gzip = false;
+    for name in lists.flat_map(|list| list.split(|&byte| byte == b',')) {
+        match &name.trim_ascii().to_ascii_lowercase()[..] {
+            b"" | b"identity" => {}
+            b"gzip" | b"x-gzip" => is_gzip = true,
+            _ => return Err(gzip::NO_OTHER_COMPRESSION),
+        }
+    }
+    Ok(is_gzip)
+}
 
 /// What is left of it when it is dropped is read and discarded.
 pub struct RequestBody {

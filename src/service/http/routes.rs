@@ -15,7 +15,7 @@ use http::{
 };
 
 use super::{
-    body::RequestBody,
+    body::{RequestBody, is_gzip},
     files, openapi, origin,
     reply::{JSON, Response},
     sequence,
@@ -87,6 +87,8 @@ async fn answer(state: Arc<State>, method: Method, request: Request) -> Response
     let (id, (head, body)) = (record.id_header(), RequestBody::split(request));
     let answered = async move {
         record.authenticate(&state.access, &head.headers)?;
+        // A file's reader finds gzip by itself, but would take another compression for damage.
+        is_gzip(&head.headers).inspect_err(|error| record.fail(error))?;
         match method {
             Method::HttpSequence => sequence::answer(state, head, body, record).await,
             Method::HttpFiles => files::answer(state, head, body, record).await,

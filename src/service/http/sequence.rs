@@ -4,13 +4,10 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use http::{
-    header::{ACCEPT, CONTENT_ENCODING},
-    request::Parts,
-};
+use http::{header::ACCEPT, request::Parts};
 
 use super::{
-    body::RequestBody,
+    body::{RequestBody, is_gzip},
     json::encode_request,
     query::query,
     reply::{JSON, JSON_LINES, Response, streamed},
@@ -67,11 +64,7 @@ async fn read(
     head: &Parts,
     mut body: RequestBody,
 ) -> Result<Batches, CallError> {
-    let is_packed = match head.headers.get(CONTENT_ENCODING) {
-        Some(name) if name == "gzip" => true,
-        Some(name) if name != "identity" => return Err(gzip::NO_OTHER_COMPRESSION),
-        _ => false,
-    };
+    let is_packed = is_gzip(&head.headers)?;
     let mut permit = state.budgets(Priority::Bulk).bytes.try_take(caller, 0)?;
     let mut admit = |bytes: usize| {
         state.check_request_size(bytes)?;

@@ -17,7 +17,7 @@ use crate::{
         call::{Batch, Decoded, FeatureSummary, Unreadable},
         catalog::CallOptions,
     },
-    spectrum::{MAX_PEAKS, Spectrum},
+    spectrum::{MAX_ID_BYTES, MAX_PEAKS, Spectrum},
     wire::proto,
 };
 
@@ -25,7 +25,6 @@ const MAX_SPECTRA: usize = 1_000_000;
 /// Holds the most peaks that a spectrum may have.
 pub const MAX_SPECTRUM_BYTES: usize = 8 << 20;
 const MAX_OPTIONS_BYTES: usize = 16 << 10;
-const MAX_ID_BYTES: usize = 4096;
 
 /// The field numbers of `SequenceRequest`.
 const SPECTRA: u32 = 1;

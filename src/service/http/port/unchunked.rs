@@ -48,7 +48,14 @@ pub async fn deliver(response: Response, started: Instant, reset: &ResetOnFailur
 }
 
 fn cause_of(error: axum::Error) -> CallError {
-    let cause = error.into_inner().downcast::<io::Error>().ok();
+    let mut cause = error.into_inner();
+    // Each layer of a body wraps the error once more.
+    let cause = loop {
+        match cause.downcast::<axum::Error>() {
+            Ok(wrapped) => cause = wrapped.into_inner(),
+            Err(inner) => break inner.downcast::<io::Error>().ok(),
+        }
+    };
     let cause = cause.and_then(|error| error.downcast::<CallError>().ok());
     cause.unwrap_or(CallError::Internal("the response failed"))
 }
