@@ -38,19 +38,21 @@ def main() -> None:
     parser.add_argument("report", type=Path)
     parser.add_argument("--picture", type=Path, help="write a PNG here")
     parser.add_argument("--row", type=int, default=1, help="the row that the picture shows, from 1")
-    parser.add_argument("--novel", action="store_true", help="list only the novel rows")
+    parser.add_argument("--novel", action="store_true", help="count --row among the novel rows")
     arguments = parser.parse_args()
     print(f"size\t{arguments.report.stat().st_size / 1e6:.1f} MB")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=QUIET_BROWSER
         )
-        page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
+        page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
         timed(page, "open", lambda: page.goto(arguments.report.resolve().as_uri()))
         if arguments.novel:
             page.select_option("#match", "novel")
         if arguments.picture:
-            page.locator("#body tr").nth(arguments.row - 1).click()
+            page.locator("#body tr").nth(arguments.row - 1).locator("td").first.click()
+            if arguments.novel:
+                page.select_option("#match", "")
             page.screenshot(path=arguments.picture, full_page=True)
         timed(page, "sort", lambda: page.click("#head button:text-is('Peptide')"))
         timed(page, "search", lambda: page.fill("#search", "LLK"))

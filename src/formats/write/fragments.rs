@@ -75,6 +75,12 @@ impl fmt::Display for Name<'_> {
     }
 }
 
+impl Name<'_> {
+    pub fn is_b_or_y(self) -> bool {
+        matches!(self, Self::Terminal { series: 'b' | 'y', loss: None, .. })
+    }
+}
+
 pub(super) struct Fragment<'a> {
     pub name: Name<'a>,
     pub charge: u8,
@@ -87,74 +93,87 @@ impl<'a> Fragment<'a> {
     }
 }
 
-/// One side of a broken peptide bond.
-struct Piece<'a> {
-    series: char,
+/// A peptide's fragments. They are handed out one by one, as a report looks for millions of them.
+pub(super) struct Fragments<'a> {
     residues: &'a [Residue],
-    mass: f64,
+    /// The mass before each peptide bond.
+    prefixes: Vec<f64>,
+    whole: f64,
+    max_charge: u8,
 }
 
-impl<'a> Piece<'a> {
-    fn fragment(&self, loss: Option<&NeutralLoss>, charge: u8) -> Fragment<'a> {
-        let name = Name::Terminal {
-            series: self.series,
-            length: self.residues.len(),
-            loss: loss.map(|loss| loss.formula),
-        };
-        Fragment::new(name, self.mass - loss.map_or(0.0, |loss| loss.mass), charge)
+impl<'a> Fragments<'a> {
+    pub fn of(peptide: &'a Peptidoform, precursor_charge: u8) -> Self {
+        let mut sum = 0.0;
+        let mut prefixes = Vec::with_capacity(peptide.residues.len());
+        for residue in peptide.residue_masses() {
+            sum += residue;
+            prefixes.push(sum);
+        }
+        prefixes.pop();
+        let (whole, max_charge) = (sum + mass::WATER, precursor_charge.min(2));
+        Self { residues: &peptide.residues, prefixes, whole, max_charge }
     }
-}
 
-fn pieces(peptide: &Peptidoform) -> Vec<Piece<'_>> {
-    let whole = peptide.mass();
-    let mut pieces = Vec::new();
-    let mut prefix = 0.0;
-    for (length, residue) in (1..peptide.residues.len()).zip(peptide.residue_masses()) {
-        prefix += residue;
-        let (before, after) = peptide.residues.split_at(length);
-        pieces.push(Piece { series: 'b', residues: before, mass: prefix });
-        pieces.push(Piece { series: 'y', residues: after, mass: whole - prefix });
-    }
-    pieces
-}
-
-fn charges(precursor_charge: u8) -> impl Iterator<Item = u8> {
-    1..=precursor_charge.min(2)
-}
-
-pub(super) fn b_and_y(peptide: &Peptidoform, precursor_charge: u8) -> Vec<Fragment<'_>> {
-    let mut fragments = Vec::new();
-    for piece in pieces(peptide) {
-        fragments.extend(charges(precursor_charge).map(|charge| piece.fragment(None, charge)));
-    }
-    fragments
-}
-
-/// The immonium, a, neutral-loss and internal ions, with the likelier kinds first.
-pub(super) fn minor(peptide: &Peptidoform, precursor_charge: u8) -> Vec<Fragment<'_>> {
-    let mut fragments = Vec::new();
-    for &residue in &peptide.residues {
-        let neutral = residue.with_c_terminal(None).mass() - mass::CARBON_MONOXIDE;
-        fragments.push(Fragment::new(Name::Immonium(residue), neutral, 1));
-    }
-    let pieces = pieces(peptide);
-    for piece in pieces.iter().filter(|piece| piece.series == 'b') {
-        let a_ion = Piece { series: 'a', mass: piece.mass - mass::CARBON_MONOXIDE, ..*piece };
-        fragments.push(a_ion.fragment(None, 1));
-    }
-    for loss in &NEUTRAL_LOSSES {
-        let can_lose = |piece: &&Piece| piece.residues.iter().copied().any(loss.comes_from);
-        for piece in pieces.iter().filter(can_lose) {
-            fragments
-                .extend(charges(precursor_charge).map(|charge| piece.fragment(Some(loss), charge)));
+    pub fn for_each_b_and_y(&self, mut take: impl FnMut(Fragment<'a>)) {
+        for (before, &prefix) in (1..).zip(&self.prefixes) {
+            let after = self.residues.len() - before;
+            for (series, length, mass) in [('b', before, prefix), ('y', after, self.whole - prefix)]
+            {
+                for charge in 1..=self.max_charge {
+                    take(Fragment::new(
+                        Name::Terminal { series, length, loss: None },
+                        mass,
+                        charge,
+                    ));
+                }
+            }
         }
     }
-    if let [_, inner @ .., _] = &peptide.residues[..] {
-        for residues in (2..=MAX_INTERNAL_LENGTH).flat_map(|length| inner.windows(length)) {
-            let neutral = residues.iter().map(|residue| residue.mass()).sum();
-            fragments.push(Fragment::new(Name::Internal(residues), neutral, 1));
+
+    /// The immonium, a, neutral-loss and internal ions, with the likelier kinds first.
+    pub fn for_each_minor(&self, mut take: impl FnMut(Fragment<'a>)) {
+        for &residue in self.residues {
+            let neutral = residue.with_c_terminal(None).mass() - mass::CARBON_MONOXIDE;
+            take(Fragment::new(Name::Immonium(residue), neutral, 1));
+        }
+        for (length, prefix) in (1..).zip(&self.prefixes) {
+            let name = Name::Terminal { series: 'a', length, loss: None };
+            take(Fragment::new(name, prefix - mass::CARBON_MONOXIDE, 1));
+        }
+        self.for_each_loss(1, &mut take);
+        self.for_each_internal(&mut take);
+        for charge in 2..=self.max_charge {
+            self.for_each_loss(charge, &mut take);
         }
     }
-    fragments.sort_by_key(|fragment| fragment.charge);
-    fragments
+
+    fn for_each_loss(&self, charge: u8, take: &mut impl FnMut(Fragment<'a>)) {
+        for loss in &NEUTRAL_LOSSES {
+            let sources = || self.residues.iter().copied();
+            let Some(first) = sources().position(loss.comes_from) else { continue };
+            let last = sources().rposition(loss.comes_from).unwrap_or(first);
+            let mut lose = |series, length, mass: f64| {
+                let name = Name::Terminal { series, length, loss: Some(loss.formula) };
+                take(Fragment::new(name, mass - loss.mass, charge));
+            };
+            for (before, &prefix) in (1..).zip(&self.prefixes) {
+                if first < before {
+                    lose('b', before, prefix);
+                }
+                if last >= before {
+                    lose('y', self.residues.len() - before, self.whole - prefix);
+                }
+            }
+        }
+    }
+
+    fn for_each_internal(&self, take: &mut impl FnMut(Fragment<'a>)) {
+        let [_, inner @ .., _] = self.residues else { return };
+        for length in 2..=MAX_INTERNAL_LENGTH {
+            for (residues, bonds) in inner.windows(length).zip(self.prefixes.windows(length + 1)) {
+                take(Fragment::new(Name::Internal(residues), bonds[length] - bonds[0], 1));
+            }
+        }
+    }
 }

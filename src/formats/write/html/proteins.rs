@@ -1,36 +1,88 @@
-//! The report's data on a protein database: the matches, the origins and the protein groups.
+//! The report's data on a protein database: the matches, the origins, the organisms and the protein
+//! groups.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use crate::analysis::{Findings, ProteinGroup};
+use crate::{
+    analysis::{Findings, OrganismCount, ProteinGroup},
+    protein::ProteinMap,
+};
 
 const MAX_GROUPS: usize = 20_000;
+/// A group of antibody clones has thousands.
+const MAX_NAMED_MEMBERS: usize = 20;
 
-pub(super) fn facts(findings: &Findings) -> Value {
-    let Findings { summary, groups, proteins, .. } = findings;
-    let tally = &summary.database;
-    let described = |group: &ProteinGroup| {
-        let first = group.members(proteins).next()?;
-        Some(json!({
-            "accession": first.accession,
-            "length": first.length,
-            "spectra": group.spectra,
-            "peptides": group.peptides.len(),
-            "exclusive": group.unique_peptides,
-            "share": (group.coverage * 1e4).round() / 1e4,
-            "stretches": group.stretches,
-        }))
-    };
-    let origins =
-        tally.origins().map(|(origin, count)| (origin.as_str(), count.found, count.by_chance));
-    json!({
-        "matches": [("unique", tally.unique), ("multiple", tally.multiple), ("none", tally.none)],
-        "novel": tally.novel(),
-        "novelSpectra": tally.novel_spectra,
-        "decoys": tally.decoy_wins,
-        "errorRate": tally.error_rate(),
-        "origins": origins.collect::<Vec<_>>(),
-        "proteinCount": groups.len(),
-        "proteins": groups.iter().take(MAX_GROUPS).filter_map(described).collect::<Vec<_>>(),
-    })
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct DatabaseFacts<'a> {
+    matches: [(&'static str, usize); 3],
+    novel: usize,
+    decoys: usize,
+    error_rate: Option<f64>,
+    /// Each with the number found, and the number by chance.
+    origins: Vec<(&'static str, usize, usize)>,
+    organisms: &'a [OrganismCount],
+    organisms_up_to: f64,
+    group_count: usize,
+    groups: Vec<Group<'a>>,
+}
+
+/// What is said of one protein is of the group's first.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Group<'a> {
+    accessions: Vec<&'a str>,
+    members: usize,
+    description: &'a str,
+    gene: &'a str,
+    organism: &'a str,
+    length: u32,
+    q_value: f64,
+    spectra: u64,
+    /// The page finds the group's spectra by them, as a row's list of proteins may be cut.
+    peptides: &'a [String],
+    unique_peptides: usize,
+    coverage: f64,
+    stretches: &'a [(u32, u32)],
+}
+
+impl<'a> DatabaseFacts<'a> {
+    pub fn of(findings: &'a Findings) -> Self {
+        let Findings { summary, groups, proteins, organisms, .. } = findings;
+        let tally = &summary.database;
+        let origins = tally.origins().map(|(origin, it)| (origin.as_str(), it.found, it.by_chance));
+        let listed = groups.iter().take(MAX_GROUPS).filter_map(|it| Group::of(it, proteins));
+        Self {
+            matches: [("unique", tally.unique), ("multiple", tally.multiple), ("none", tally.none)],
+            novel: tally.novel(),
+            decoys: tally.decoy_wins,
+            error_rate: tally.error_rate(),
+            origins: origins.collect(),
+            organisms,
+            organisms_up_to: OrganismCount::MAX_Q_VALUE,
+            group_count: groups.len(),
+            groups: listed.collect(),
+        }
+    }
+}
+
+impl<'a> Group<'a> {
+    fn of(group: &'a ProteinGroup, map: &'a ProteinMap) -> Option<Self> {
+        let first = group.members(map).next()?;
+        let named = group.members(map).take(MAX_NAMED_MEMBERS);
+        Some(Self {
+            accessions: named.map(|protein| protein.accession.as_str()).collect(),
+            members: group.proteins.len(),
+            description: &first.description,
+            gene: &first.gene,
+            organism: &first.organism,
+            length: first.length,
+            q_value: (group.q_value * 1e6).round() / 1e6,
+            spectra: group.spectra,
+            peptides: &group.peptides,
+            unique_peptides: group.unique_peptides,
+            coverage: (group.coverage * 1e4).round() / 1e4,
+            stretches: &group.stretches,
+        })
+    }
 }

@@ -5,7 +5,7 @@ const LEVELS = ["under 0.5", "0.5", "0.8", "0.95 and up"];
 
 // A residue's letter, or a modification in brackets. Its name may hold a pair of its own, as Cation:Fe[II] does.
 const proformaParts = /([A-Z])|\[((?:[^[\]]|\[[^\]]*\])*)\]/g;
-const bare = (peptidoform) => [...(peptidoform ?? "").matchAll(proformaParts)].map(([, letter]) => letter ?? "").join("");
+const bare = (peptidoform) => peptidoform.replace(/\[(?:[^[\]]|\[[^\]]*\])*\]|-/g, "");
 
 // Each residue as its letter, its modifications and any confidence. A terminal modification joins its neighbour.
 function residues(peptidoform, confidences = []) {
@@ -25,6 +25,8 @@ function residues(peptidoform, confidences = []) {
 
 const abbreviated = (name) => (/^[+-]\d/.test(name) ? name[0] + parseFloat(name.slice(1)).toFixed(2) : name.slice(0, 2));
 const marked = ({ letter, names }) => [letter, ...names.map((name) => html("sup", {}, abbreviated(name)))];
+// The text that is copied from the table, such as PEPMOxK.
+const printed = (peptidoform) => residues(peptidoform).map(({ letter, names }) => letter + names.map(abbreviated).join("")).join("");
 const described = ({ names, confidence }) => [...names, ...(confidence === null ? [] : [`confidence ${confidence}`])].join(", ");
 
 function sequence(peptidoform, confidences) {
@@ -32,14 +34,22 @@ function sequence(peptidoform, confidences) {
   return html("span", { class: "sequence" }, ...letters);
 }
 
-function ladder(parts, ions) {
-  const ion = (series, length) => {
-    const found = ions.filter((each) => each.name === `${series}${length}`);
-    return html("span", { class: found.some((each) => each.isDeciding) ? `${series} deciding` : series }, found[0]?.name ?? "");
+// Each residue with the y ion that starts at it and the b ion that ends at it, where they were found.
+function rungs({ peptidoform, residueConfidence, ions = [] }) {
+  const ion = (name) => {
+    const found = ions.filter((each) => each.name === name);
+    return { name: found.length ? name : "", isDeciding: found.some((each) => each.isDeciding) };
   };
-  return parts.map((each, at) => {
-    const percent = each.confidence === null ? [] : [html("small", {}, `${Math.round(each.confidence * 100)}%`)];
-    const letter = html("span", { class: `letter ${each.level}`, title: described(each) }, ...marked(each), ...percent);
-    return html("span", { class: "residue" }, ion("y", parts.length - at), letter, ion("b", at + 1));
+  return residues(peptidoform, residueConfidence).map((each, at, all) => ({ ...each, y: ion(`y${all.length - at}`), b: ion(`b${at + 1}`) }));
+}
+
+const residuePercent = ({ confidence }) => (confidence === null ? "" : `${Math.round(confidence * 100)}%`);
+
+function ladder(peptide) {
+  return rungs(peptide).map((each) => {
+    const ion = (series) => html("span", { class: each[series].isDeciding ? `${series} deciding` : series }, each[series].name);
+    const sureness = each.confidence === null ? [] : [html("small", {}, residuePercent(each))];
+    const letter = html("span", { class: `letter ${each.level}`, title: described(each) }, ...marked(each), ...sureness);
+    return html("span", { class: "residue" }, ion("y"), letter, ion("b"));
   });
 }

@@ -1,16 +1,5 @@
-"use strict";
-// Drawing: elements, axes and histograms. Text only ever enters the page as a text node.
 
-function filled(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-const html = (name, attributes, ...children) => filled(document.createElement(name), attributes, children);
-const svg = (name, attributes, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
-const whole = (number) => number.toLocaleString("en");
-const tidy = (number) => String(Number(number.toFixed(4)));
+// Axes and histograms.
 
 const TEXT_STYLE = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 11, "text-anchor": "middle", fill: "#59636f" };
 const rule = (x1, y1, x2, y2) => svg("line", { x1, y1, x2, y2, stroke: "#9aa4b0" });
@@ -30,11 +19,11 @@ function axis(low, high, count, x, y) {
 }
 
 function histogram({ start, width, all, confident }, confidentFrom) {
-  const [left, right, top, base] = [8, 272, 18, 96];
+  const [left, right, top, base] = [8, 222, 16, 66];
   const end = start + width * all.length;
   const x = (value) => left + ((value - start) / (end - start)) * (right - left);
   const most = Math.max(1, ...all);
-  const chart = svg("svg", { viewBox: "0 0 280 114", role: "img", "aria-label": "Histogram", ...TEXT_STYLE });
+  const chart = svg("svg", { viewBox: "0 0 230 86", role: "img", "aria-label": "Histogram", ...TEXT_STYLE });
   all.forEach((count, bin) => {
     const low = start + bin * width;
     const bar = (kind, size) => {
@@ -45,7 +34,7 @@ function histogram({ start, width, all, confident }, confidentFrom) {
     const tip = svg("title", {}, `${range}: ${whole(count)} peptides, ${whole(confident[bin])} confident`);
     chart.append(svg("g", {}, tip, bar("all", count), bar("confident", confident[bin])));
   });
-  const legend = `Tallest bar ${whole(Math.max(...all))}. Dark: confidence ≥ ${confidentFrom}`;
+  const legend = `Top ${whole(Math.max(...all))}. Dark: confidence ≥ ${confidentFrom}`;
   chart.append(svg("text", { x: left, y: 11, "text-anchor": "start" }, legend), axis(start, end, 5, x, base));
   return chart;
 }

@@ -2,42 +2,11 @@
 // An annotated spectrum, its mirror image for a rival peptide, and the fragment errors. The drawing takes no style
 // from the page, so that it looks the same as a file.
 
-const ION_KINDS = {
-  b: { title: "b", colour: "#1f6fb2" },
-  y: { title: "y", colour: "#c2410c" },
-  a: { title: "a", colour: "#2e8b57", isMinor: true },
-  immonium: { title: "immonium", colour: "#8e5bb5", isMinor: true },
-  internal: { title: "internal", colour: "#148a94", isMinor: true },
-  loss: { title: "neutral loss", colour: "#94753a", isMinor: true },
-};
 const [INK, UNNAMED, HIGHLIGHT] = ["#1c2430", "#b4bcc6", "#ffe066"];
 const MARGIN = { left: 52, right: 36 };
 const LABEL_HEIGHT = 12;
 // Weaker minor ions show their names on zooming in, or under the pointer.
 const MINOR_LABELS_FROM = 0.08;
-
-// `name` is as fragments.rs writes it.
-function kindAndLabel(name) {
-  if (name[0] === "i") return { kind: "immonium", label: name };
-  if (name[0] === "m") return { kind: "internal", label: name.slice(1) };
-  const [ion, loss] = name.split("-");
-  if (!loss) return { kind: name[0], label: name };
-  return { kind: "loss", label: `${ion}−${loss.replace(/\d/g, (digit) => "₀₁₂₃₄₅₆₇₈₉"[digit])}` };
-}
-
-function decodePlot({ peaks: numbers, ions, total, rival }) {
-  const peaks = [];
-  for (let at = 0, position = 0; at < numbers.length; at += 2) {
-    position += numbers[at];
-    peaks.push({ mz: position / 1e4, height: numbers[at + 1] });
-  }
-  const decodeIon = ([at, name, charge, ppm, isDeciding = false]) => {
-    const { kind, label } = kindAndLabel(name);
-    const peak = peaks[at];
-    return { peak, name, kind, label: charge > 1 ? `${label}²⁺` : label, ppm, isDeciding, ...ION_KINDS[kind] };
-  };
-  return { peaks, total, ions: ions.map(decodeIon), rival: rival && { ...rival, ions: rival.ions.map(decodeIon) } };
-}
 
 const ionTip = ({ label, isMinor, title, peak, ppm, isDeciding }) =>
   svg("title", {}, `${label}${isMinor ? ` (${title})` : ""}: m/z ${peak.mz}, ${ppm} ppm${isDeciding ? ", deciding" : ""}`);
@@ -131,27 +100,27 @@ function errorPanel(ions, rivalIons, tolerance, { x, right, middle, room }) {
   );
 }
 
-// `view` has the `width`, the `range` of m/z or null for all, the `hidden` kinds of ion and the `tolerance`.
-// Returns the SVG element, its height, and the m/z at each x.
-function drawSpectrum(plot, { width, range, hidden, tolerance }) {
+// The peptide `own` is drawn upward, and any `rival` downward. The view has the `width`, the `range` of m/z or null for
+// all, and the `hidden` kinds of ion. Returns the SVG element, its height, and the m/z at each x.
+function drawSpectrum({ plot, own, rival }, { width, range, hidden }) {
   const [low, high] = range ?? [Math.max(0, (plot.peaks[0]?.mz ?? 0) - 30), (plot.peaks.at(-1)?.mz ?? 0) + 30];
   const [left, right] = [MARGIN.left, width - MARGIN.right];
   const x = (mz) => Math.round((left + ((mz - low) / (high - low)) * (right - left)) * 100) / 100;
   const inRange = (peak) => peak.mz >= low && peak.mz <= high;
   const shown = (ions) => ions.filter((ion) => inRange(ion.peak) && !hidden.has(ion.kind));
-  const [peaks, ions, rivalIons] = [plot.peaks.filter(inRange), shown(plot.ions), shown(plot.rival?.ions ?? [])];
+  const [peaks, ions, rivalIons] = [plot.peaks.filter(inRange), shown(own.ions), shown(rival?.ions ?? [])];
 
   const full = fullScale(peaks, [...ions, ...rivalIons]);
-  const room = plot.rival ? 140 : 180;
+  const room = rival ? 110 : 190;
   const base = room + 28;
-  const bottom = plot.rival ? 2 * base : base;
+  const bottom = rival ? 2 * base : base;
   const height = bottom + 100;
   const chart = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Annotated spectrum", ...TEXT_STYLE });
-  if (plot.rival) {
+  if (rival) {
     const caption = (y, text) => svg("text", { x: right, y, "text-anchor": "end", fill: INK, "font-size": 12 }, text);
     chart.append(
-      caption(12, "Novel peptide"),
-      caption(bottom - 6, "Best database explanation"),
+      caption(12, own.title),
+      caption(bottom - 6, rival.missesPrecursor ? `${rival.title}, which misses the precursor` : rival.title),
       peakPanel("rival", peaks, rivalIons, { x, base, direction: 1, room, full }),
       rule(left, base, right, base),
     );
@@ -160,7 +129,7 @@ function drawSpectrum(plot, { width, range, hidden, tolerance }) {
     peakPanel("own", peaks, ions, { x, base, direction: -1, room, full }),
     axis(low, high, width / 90, x, bottom),
     svg("text", { x: width - 14, y: bottom + 4 }, "m/z"),
-    errorPanel(ions, rivalIons.filter((ion) => ion.isDeciding), tolerance, { x, right, middle: bottom + 62, room: 28 }),
+    errorPanel(ions, rivalIons.filter((ion) => ion.isDeciding), plot.tolerance, { x, right, middle: bottom + 62, room: 28 }),
   );
   return { chart, height, mzAt: (at) => low + ((at - left) / (right - left)) * (high - low) };
 }
