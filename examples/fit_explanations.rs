@@ -10,9 +10,9 @@ use novostream::{
     Database, Model, Peptidoform,
     evaluation::matching_residues,
     formats,
-    identify::{Contest, Evidence, Explainer, WEIGHTS, Weights, identify},
+    identify::{DatabaseSearch, Evidence, Explainer, Weights, identify},
     model::Engine,
-    protein::{Change, Query, Strand},
+    protein::{Change, ProteinSet, Query},
     search::{Job, Options, Plan, Sequencer, Tag},
 };
 
@@ -79,15 +79,15 @@ fn gather(
             best,
             runners_up: &outcome.runners_up,
         };
-        let [judged, _] = Contest::run(sequencer, &explainer)?.judged;
+        let targets = DatabaseSearch::run(sequencer, &explainer, &Weights::default())?.targets;
         let bare: Peptidoform = label.sequence().replace('C', "C[Carbamidomethyl]").parse()?;
         let in_database = Tag::showing(&bare, std::iter::repeat(true)).is_some_and(|tag| {
             !lookup
-                .fits(Query { tag: &tag, mass: bare.mass(), tolerance: 0.01 }, Strand::Target)
+                .fits(Query { tag: &tag, mass: bare.mass(), tolerance: 0.01 }, ProteinSet::Target)
                 .is_empty()
         });
         // A modification and a substitution may weigh the same, and only one of them is the truth.
-        let right = judged.explanations.iter().map(|each| {
+        let right = targets.explanations.iter().map(|each| {
             is_right(&label, &each.peptidoform)
                 && match each.change {
                     Change::None => true,
@@ -97,7 +97,7 @@ fn gather(
         });
         cases.push(Case {
             right: right.collect(),
-            evidence: judged.evidence,
+            evidence: targets.evidence,
             de_novo_right: is_right(&label, &best.peptidoform) && !in_database,
             weight: if in_database { present } else { absent }.parse()?,
         });
@@ -174,7 +174,8 @@ fn main() -> Result<()> {
     for set in sets.as_chunks().0 {
         cases.extend(gather(&mut sequencer, set)?);
     }
-    let weights = fit(&cases, *WEIGHTS);
+    // After a change of the terms, the old weights are no start.
+    let weights = fit(&cases, Weights::fitted().copied().unwrap_or_default());
     let rounded = moved(weights, |at| {
         let value = novostream::model::values(&weights)[at];
         (value * 100.0).round() / 100.0 - value

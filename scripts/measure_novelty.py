@@ -4,6 +4,7 @@
 import csv
 import gzip
 import json
+import random
 import sys
 import tempfile
 import time
@@ -11,7 +12,7 @@ from pathlib import Path
 
 from figures import DOCS, TOOLS, publish, run, setting, table
 from fit_explanations import write_half
-from judging import Row, is_right, read_labelled, sequence, share
+from judging import Row, is_right, letters, read_labelled, sequence, share
 
 SETS = ["jurkat", "massive-kb"]
 SEEDS = [1, 2, 3]
@@ -76,6 +77,24 @@ def error_rates(spectra: Path, fasta: Path, scratch: Path) -> dict[str, str]:
     return figures
 
 
+def without_trypsin(spectra: Path, human: Path, scratch: Path) -> list[list[str]]:
+    """Each label joins the proteins between random residues, so that its ends are not theirs."""
+    labels = [spectrum.peptide for spectrum in read_labelled(spectra)]
+    generator, fasta = random.Random(1), scratch / "with-labels.fasta"
+    entries = [gzip.decompress(human.read_bytes()).decode()]
+    for number, peptide in enumerate(sorted(set(map(letters, labels)))):
+        flanks = ("".join(generator.choices("ACDEFGHIKLMNPQRSTVWY", k=12)) for _ in range(2))
+        entries.append(f">label{number}\n{peptide.join(flanks)}\n")
+    fasta.write_text("".join(entries))
+    rows = []
+    for enzyme in ["auto", "none", "trypsin"]:
+        flags = ["--fasta", fasta, "--database-fdr", 0.01, "--enzyme", enzyme]
+        kept = sequence(str(setting("NOVOSTREAM_BIN")), spectra, *flags).answered
+        wrong = sum(not is_right(labels[int(row["index"])], row["database_peptide"]) for row in kept)
+        rows.append([f"`{enzyme}`", str(len(kept)), str(wrong)])
+    return rows
+
+
 def beside_comet(spectra: Path, human: Path, scratch: Path) -> dict[str, str]:
     mgf, fasta = scratch / "run.mgf", scratch / "human.fasta"
     lines = gzip.decompress(spectra.read_bytes()).decode().splitlines(keepends=True)
@@ -112,6 +131,8 @@ def main(scratch: Path) -> None:
     sets = [setting("NOVOSTREAM_DATA") / f"test/{name}.mgf.gz" for name in SETS]
     publish_columns("novel", [novelty(spectra, human, scratch) for spectra in sets])
     publish_columns("rates", [error_rates(spectra, fasta, scratch) for spectra in sets])
+    hla = without_trypsin(setting("NOVOSTREAM_DATA") / "test/hla.mgf.gz", human, scratch)
+    publish("novel.md", "enzymes", table(["`--enzyme`", "kept", "wrong among those"], hla))
     publish_columns("comet", [beside_comet(spectra, human, scratch) for spectra in sets])
 
 

@@ -84,11 +84,14 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
     let mut input = Text::new(source)?;
     let mut entries: Vec<RawEntry> = Vec::new();
     let mut state = State::Sequence;
-    let (mut line, mut idle_bytes, mut total) = (1, 0, 0);
+    let (mut line, mut idle_bytes, mut total, mut dots) = (1, 0, 0, 0);
+    let mut after_digit = false;
     loop {
         let chunk = input.fill_buf().map_err(|error| at(line, &error.to_string()))?;
-        for &byte in chunk {
+        let mut rest = chunk;
+        while let Some(&byte) = rest.split_off_first() {
             idle_bytes += 1;
+            let follows_digit = std::mem::replace(&mut after_digit, byte.is_ascii_digit());
             match (state, byte, entries.last_mut()) {
                 (
                     State::Sequence,
@@ -96,7 +99,14 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
                     Some(RawEntry { letters, .. }),
                 ) => {
                     letters.push(byte.to_ascii_uppercase());
-                    (idle_bytes, total) = (0, total + 1);
+                    let run = rest.iter().take_while(|byte| byte.is_ascii_uppercase()).count();
+                    letters.extend_from_slice(rest.split_off(..run).unwrap_or_default());
+                    (idle_bytes, total) = (0, total + 1 + run);
+                }
+                // After a digit, it is part of a line's number.
+                (State::Sequence, b'.', Some(RawEntry { letters, .. })) if !follows_digit => {
+                    letters.push(byte);
+                    dots += 1;
                 }
                 (_, b'\n', _) => (state, line) = (State::Sequence, line + 1),
                 (State::RestOfLine, ..) => {}
@@ -135,11 +145,28 @@ fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
                     &format!("above the limit of {limit} bytes without a residue"),
                 ));
             }
-            _ if total > MAX_LETTERS => return Err(ReadError::new(&name, None, TooLarge)),
+            _ if total + dots > MAX_LETTERS => return Err(ReadError::new(&name, None, TooLarge)),
             0 if total == 0 => return Err(ReadError::new(&name, None, "it holds no sequence")),
-            0 => return Ok(entries.into_iter().enumerate().map(finished).collect()),
+            0 => break,
             length => input.consume(length),
         }
+    }
+    if dots > 0 {
+        resolve_dots(&mut entries, dots);
+    }
+    Ok(entries.into_iter().enumerate().map(finished).collect())
+}
+
+/// Translators such as gffread write a dot for a stop, and alignments such as IMGT's write one for
+/// a gap. Most of an alignment's dots have another beside them, and few stops do.
+fn resolve_dots(entries: &mut [RawEntry], dots: usize) {
+    let runs = entries.iter().flat_map(|entry| entry.letters.chunk_by(|a, b| a == b));
+    let lone_dots = runs.filter(|run| *run == b".").count();
+    for RawEntry { letters, .. } in entries {
+        if 2 * lone_dots < dots {
+            letters.retain(|&letter| letter != b'.');
+        }
+        letters.iter_mut().filter(|letter| **letter == b'.').for_each(|dot| *dot = b'*');
     }
 }
 

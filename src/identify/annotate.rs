@@ -1,9 +1,14 @@
 //! The last step for a spectrum: each peptide gets its tag, and with a database its match.
 
-use super::{CONFIDENT, Contest, Explainer, Outcome, Peptide, outcome::LOOKUP_CUT_SHORT};
+use super::{
+    database_search::DatabaseSearch,
+    explainer::Explainer,
+    odds::Weights,
+    outcome::{CONFIDENT, LOOKUP_CUT_SHORT, Outcome, Peptide},
+};
 use crate::{
     model::EngineError,
-    protein::Database,
+    protein::{Database, ProteinSet},
     search::{Job, Meter, Prepared, Sequencer, Tag, Work},
 };
 
@@ -47,9 +52,9 @@ pub(super) fn annotate_prepared<'a>(
     let runners_up = outcome.runners_up.clone();
     let explainer =
         Explainer { spectrum: &spectrum, lookup: &lookup, best: &best, runners_up: &runners_up };
-    let contest = Contest::run(sequencer, &explainer)?;
+    let search = DatabaseSearch::run(sequencer, &explainer, Weights::fitted()?)?;
 
-    let novel = contest.novel();
+    let novel = search.novel(ProteinSet::Target);
     if let Some(novel) = novel.as_ref().filter(|novel| novel.confidence >= CONFIDENT) {
         let mut first = novel.peptide.clone().with_confidence(novel.confidence);
         mask(&mut first);
@@ -57,8 +62,8 @@ pub(super) fn annotate_prepared<'a>(
     }
     for (rank, peptide) in outcome.peptides.iter_mut().enumerate() {
         let found = match rank {
-            0 => contest.first_match(sequencer, novel.as_ref())?,
-            _ => contest.match_of_tag(sequencer, peptide)?,
+            0 => search.first_match(sequencer, novel.as_ref())?,
+            _ => search.match_of_tag(sequencer, peptide)?,
         };
         peptide.database = Some(Box::new(found));
     }
@@ -66,10 +71,8 @@ pub(super) fn annotate_prepared<'a>(
         outcome.cut_short = true;
         outcome.add_note(LOOKUP_CUT_SHORT);
     }
-    let matches = outcome.peptides.iter().filter_map(Peptide::database_peptide);
-    let places = matches.map(|found| (found.locations.len() as u64, found.location_count));
-    if let Some((listed, all)) = places.into_iter().find(|(listed, all)| listed < all) {
-        outcome.add_note(&format!("a match has {all} places, and the first {listed} are listed"));
+    if let Some(note) = outcome.note_on_places() {
+        outcome.add_note(&note);
     }
     Ok(())
 }

@@ -3,16 +3,22 @@
 //! The search knows no protein and the database knows no model. This is where they meet.
 
 mod annotate;
-mod contest;
+mod database_search;
+mod explainer;
 mod explanations;
+mod matches;
+mod near_copy;
+mod novel;
 mod odds;
 mod outcome;
+mod prior;
+mod seeds;
 mod support;
 
 pub use annotate::annotate;
-pub use contest::{Contest, LIKELY};
-pub use explanations::Explainer;
-pub use odds::{Evidence, WEIGHTS, Weights};
+pub use database_search::{DatabaseSearch, LIKELY};
+pub use explainer::Explainer;
+pub use odds::{Evidence, Weights};
 pub use outcome::{CONFIDENT, Outcome, Peptide, Status};
 
 use crate::{

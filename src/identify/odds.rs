@@ -9,28 +9,53 @@ use std::sync::LazyLock;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use super::{Peptide, explanations::Explanation, support::Support};
-use crate::{model::Calibration, protein::Change};
+use super::{explainer::Explanation, near_copy::NearCopy, outcome::Peptide, support::Support};
+use crate::{
+    model::{Calibration, EngineError},
+    protein::Change,
+};
 
 /// The size for which the weights were fitted: the human proteome.
 const USUAL_RESIDUES: f32 = 11.4e6;
 /// A small database makes a chance match rarer, but also says less of what a sample holds.
 const MAX_SMALL_DATABASE_GAIN: f32 = 4.0;
 
-/// `scripts/fit_explanations.py` writes them.
-pub static WEIGHTS: LazyLock<Weights> =
-    LazyLock::new(|| serde_json::from_str(include_str!("weights.json")).unwrap_or_default());
+/// Roughly, the share of wrong de novo peptides that have a true near copy in the database, and the
+/// share of right ones that do, as a relative.
+const NEAR_COPY_IF_WRONG: f32 = 0.5;
+const NEAR_COPY_IF_RIGHT: f32 = 0.005;
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
+#[serde(deny_unknown_fields)]
 pub struct Weights {
     explanation: ExplanationTerms,
     relative: RelativeTerms,
     de_novo: DeNovoTerms,
 }
 
+impl Weights {
+    /// Those that `scripts/fit_explanations.py` wrote.
+    pub fn fitted() -> Result<&'static Self, EngineError> {
+        static FITTED: LazyLock<Result<Weights, EngineError>> =
+            LazyLock::new(|| Weights::parse(include_str!("weights.json")));
+        FITTED.as_ref().map_err(|error| EngineError(error.0.clone()))
+    }
+
+    /// The text must have a weight for each term, and no other.
+    pub fn parse(text: &str) -> Result<Self, EngineError> {
+        serde_json::from_str(text).map_err(|error| {
+            EngineError(format!(
+                "src/identify/weights.json does not fit the terms of this build: {error}. Run \
+                 `make explanation-weights`, and build again"
+            ))
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
+#[serde(deny_unknown_fields)]
 struct ExplanationTerms {
     intercept: f32,
     changed: f32,
@@ -53,6 +78,7 @@ struct ExplanationTerms {
 /// For the odds that the spectrum is a relative of the best explanation, against that one itself.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
+#[serde(deny_unknown_fields)]
 struct RelativeTerms {
     intercept: f32,
     changed: f32,
@@ -67,22 +93,26 @@ struct RelativeTerms {
 /// For the odds that the de novo peptide is right, if no explanation is.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
+#[serde(deny_unknown_fields)]
 struct DeNovoTerms {
     intercept: f32,
     logit: f32,
-    /// The probability that the explanations would have if there were no relatives.
+    /// The probability that the explanations would have if there were no relatives, or how far a
+    /// near copy is beyond chance if that is more.
     near_explanation: f32,
     /// Residues short of nine. A short peptide has few seeds, so its protein is easily missed.
     shortness: f32,
 }
 
-/// All that decides one spectrum's probabilities against one strand.
+/// All that decides one spectrum's probabilities against the targets, or against the decoys.
 #[derive(Clone, Debug)]
 pub struct Evidence {
     explanations: Vec<Entry>,
     /// `None` if the de novo peptide is in a protein.
     de_novo_confidence: Option<f32>,
     de_novo_length: usize,
+    /// From 0, for none or for one that chance would give, to 1.
+    near_copy: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -103,6 +133,7 @@ impl Evidence {
         explanations: &[Explanation],
         de_novo: &Peptide,
         own: Support,
+        near_copy: Option<&NearCopy>,
         residues: usize,
     ) -> Self {
         let size = (USUAL_RESIDUES / residues.max(1) as f32).ln().min(MAX_SMALL_DATABASE_GAIN);
@@ -156,6 +187,12 @@ impl Evidence {
             de_novo_confidence: (!explanations.iter().any(in_a_protein))
                 .then_some(de_novo.confidence),
             de_novo_length: de_novo.peptidoform.residues.len(),
+            near_copy: near_copy.map_or(0.0, |copy| {
+                let log_odds = |chance: f32| {
+                    ((chance + NEAR_COPY_IF_WRONG) / (chance + NEAR_COPY_IF_RIGHT)).ln()
+                };
+                log_odds(copy.expected) / log_odds(0.0)
+            }),
         }
     }
 
@@ -175,7 +212,7 @@ impl Evidence {
             let terms = DeNovoTerms {
                 intercept: 1.0,
                 logit: (confidence / (1.0 - confidence)).ln(),
-                near_explanation: explained / (explained + unrelated),
+                near_explanation: (explained / (explained + unrelated)).max(self.near_copy),
                 shortness: 9usize.saturating_sub(self.de_novo_length) as f32,
             };
             // That the database lacks a peptide is never a reason to believe in it more.

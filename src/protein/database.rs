@@ -2,9 +2,9 @@
 
 use std::{fmt, hash::BuildHasher};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{decoy::DecoyRule, frames, index::Index, sequences::Sequences};
+use super::{decoy::DecoyRule, entry::Entry, frames, index::Index, sequences::Sequences};
 
 /// The index counts places in 32 bits, and six reading frames take twice the length of their
 /// nucleotides.
@@ -13,16 +13,6 @@ pub const MAX_LETTERS: usize = 2_000_000_000;
 #[derive(Debug, thiserror::Error)]
 #[error("the database is above the limit of {MAX_LETTERS} letters")]
 pub struct TooLarge;
-
-#[derive(Debug, Default, PartialEq)]
-pub struct Entry {
-    /// The first word of the header.
-    pub accession: String,
-    /// The rest of the header.
-    pub header: String,
-    /// Upper case letters, and `*` for a stop inside the sequence.
-    pub letters: Vec<u8>,
-}
 
 /// One of the files that a database was made from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -43,6 +33,20 @@ pub struct Contents {
     pub duplicates: usize,
     pub empty: usize,
     pub decoys: usize,
+    /// With the accession of an earlier entry, and another sequence.
+    pub renamed: usize,
+}
+
+impl Contents {
+    pub fn warning(&self) -> Option<String> {
+        (self.renamed > 0).then(|| {
+            format!(
+                "{} database entries repeat an earlier accession with another sequence, so they \
+                 are named ACCESSION#2, ACCESSION#3 and so on",
+                self.renamed
+            )
+        })
+    }
 }
 
 impl fmt::Display for Contents {
@@ -53,6 +57,7 @@ impl fmt::Display for Contents {
             (self.duplicates, "duplicate entries left out"),
             (self.empty, "empty entries left out"),
             (self.decoys, "decoy entries left out"),
+            (self.renamed, "entries with a repeated accession renamed"),
         ];
         others
             .iter()
@@ -95,6 +100,8 @@ pub struct DatabaseBuilder {
     frames: Sequences,
     /// Each entry's accession and the hash of its letters.
     seen: FxHashSet<(String, u64)>,
+    /// Each accession in use, and the highest number that was added to it.
+    accessions: FxHashMap<String, usize>,
     hasher: std::hash::RandomState,
     contents: Contents,
     files: Vec<DatabaseFile>,
@@ -108,11 +115,13 @@ impl DatabaseBuilder {
     /// The entries of one file: either proteins or nucleotides, which their letters tell.
     pub fn add(&mut self, entries: Vec<Entry>) -> Result<(), TooLarge> {
         let nucleotides = frames::are_nucleotides(&entries);
-        for Entry { accession, header, letters } in entries {
+        let accessions: Vec<_> = entries.iter().map(|entry| entry.accession.as_str()).collect();
+        let decoys = self.decoys.among(&accessions, |name| self.accessions.contains_key(name));
+        for (Entry { accession, header, letters }, is_decoy) in entries.into_iter().zip(decoys) {
             let size_so_far = self.proteins.text().len() + self.frames.text().len() / 2;
             if letters.is_empty() {
                 self.contents.empty += 1;
-            } else if self.decoys.is_decoy(&accession) {
+            } else if is_decoy {
                 self.contents.decoys += 1;
             } else if !self.seen.insert((accession.clone(), self.hasher.hash_one(&letters))) {
                 self.contents.duplicates += 1;
@@ -120,14 +129,31 @@ impl DatabaseBuilder {
                 return Err(TooLarge);
             } else if nucleotides {
                 self.contents.nucleotide_sequences += 1;
+                let accession = self.distinct(accession);
                 for (frame, residues) in frames::translate(&letters) {
                     self.frames.push(format!("{accession}({frame})"), String::new(), &residues);
                 }
             } else {
+                let accession = self.distinct(accession);
                 self.proteins.push(accession, header, &letters);
             }
         }
         Ok(())
+    }
+
+    /// Every output tells proteins apart by their accessions alone.
+    fn distinct(&mut self, accession: String) -> String {
+        let mut name = accession.clone();
+        if let Some(mut number) = self.accessions.get(&accession).copied() {
+            while self.accessions.contains_key(&name) {
+                number += 1;
+                name = format!("{accession}#{number}");
+            }
+            self.accessions.insert(accession, number);
+            self.contents.renamed += 1;
+        }
+        self.accessions.insert(name.clone(), 1);
+        name
     }
 
     pub fn note_file(&mut self, file: DatabaseFile) {

@@ -1,7 +1,9 @@
 //! Tells decoy proteins by their names, for FASTA files and search tables alike.
 //!
 //! A mark must stand apart from the name, since real ones come close: `REV1_HUMAN`,
-//! `sp|P04618|REV_HV1H2`, `rev-1`.
+//! `sp|P04618|REV_HV1H2`, `rev-1`, `HIV1_rev`.
+
+use rustc_hash::FxHashSet;
 
 /// These need no separator: PEAKS's, Mascot's and ProteinPilot's marks, and a word that starts no
 /// other.
@@ -18,6 +20,14 @@ const WORDS: [&str; 10] = [
     "random",
     "randomized",
 ];
+
+/// These also end the names of genes, as in `HIV1-Rev`.
+const GENE_ENDINGS: [&str; 2] = ["_rev", "_dec"];
+/// The viruses that have a gene called rev, and HIV's usual strains.
+const LENTIVIRUSES: [&str; 11] =
+    ["hiv", "shiv", "siv", "fiv", "biv", "eiav", "caev", "mvv", "visna", "hxb", "nl"];
+/// No file has so many real genes called rev, as a third or more of its entries.
+const MANY_DECOYS: usize = 20;
 
 /// The marks that search engines give to decoys, and a prefix of the user's.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -51,6 +61,27 @@ impl DecoyRule {
             // X!Tandem marks the end of the description.
             || protein.ends_with(":reversed")
     }
+
+    /// Which of a file's accessions are decoys. Here more is known than the name, so `gene_rev` is
+    /// one only beside `gene`, or in a file that is full of such names.
+    pub(super) fn among(&self, accessions: &[&str], is_known: impl Fn(&str) -> bool) -> Vec<bool> {
+        let mut marked: Vec<bool> = accessions.iter().map(|name| self.is_decoy(name)).collect();
+        let doubtful = |(at, name): (usize, &&'_ str)| {
+            let end = name.len().checked_sub(GENE_ENDINGS[0].len()).filter(|_| marked[at])?;
+            let (stem, ending) = name.split_at_checked(end)?;
+            let is_gene = GENE_ENDINGS.iter().any(|gene| gene.eq_ignore_ascii_case(ending));
+            (is_gene && !stem.contains('|') && !self.is_decoy(stem)).then_some((at, end))
+        };
+        let doubtful: Vec<_> = accessions.iter().enumerate().filter_map(doubtful).collect();
+        if !doubtful.is_empty() && doubtful.len() < MANY_DECOYS.max(accessions.len() / 3) {
+            let names: FxHashSet<&str> = accessions.iter().copied().collect();
+            for (at, end) in doubtful {
+                let stem = &accessions[at][..end];
+                marked[at] = names.contains(stem) || is_known(stem);
+            }
+        }
+        marked
+    }
 }
 
 fn normalised(name: &str) -> String {
@@ -72,8 +103,18 @@ fn has_decoy_suffix(name: &str) -> bool {
     match word {
         // A genome's unplaced contigs are named like `chr1_KI270706v1_random`.
         "random" if stem.starts_with("chr") => false,
-        // These also end the names of genes, as in `HIV1-Rev`.
-        "rev" | "dec" => name[stem.len()..].starts_with('_'),
+        "rev" if ends_in_lentivirus(stem) => false,
+        "rev" | "dec" => GENE_ENDINGS.contains(&&name[stem.len()..]),
         _ => WORDS.contains(&word),
     }
+}
+
+/// As `hiv1`, `hiv-1`, `sivmac239` and `hiv1_hxb2` do.
+fn ends_in_lentivirus(name: &str) -> bool {
+    let word = name.rsplit(|letter: char| !letter.is_alphabetic()).find(|word| !word.is_empty());
+    let is_virus = |word: &str| {
+        // A simian virus adds three letters for its host.
+        LENTIVIRUSES.contains(&word) || (word.starts_with("siv") && word.len() == 6)
+    };
+    !name.contains('|') && word.is_some_and(is_virus)
 }

@@ -5,7 +5,11 @@ use std::{cell::Cell, ops::Range};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Database, DatabasePeptide, Location, index::Index, letters::LetterTable, pattern::Pattern,
+    database::Database,
+    database_match::{DatabasePeptide, Location},
+    index::Index,
+    letters::LetterTable,
+    pattern::Pattern,
 };
 use crate::{
     chemistry::{Alphabet, Peptidoform},
@@ -21,15 +25,15 @@ const WINDOW_WORK: Work = 120;
 const LOCATION_WORK: Work = 200;
 const COMPARISON_WORK: Work = 15;
 
-/// Which way the database is read.
+/// The proteins as they are written, or their decoys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Strand {
+pub enum ProteinSet {
     Target,
     /// Every sequence reversed: the same composition and repeats, and nothing real.
     Decoy,
 }
 
-impl Strand {
+impl ProteinSet {
     pub const BOTH: [Self; 2] = [Self::Target, Self::Decoy];
 }
 
@@ -54,19 +58,20 @@ pub struct Fit {
 
 impl Query<'_> {
     /// In the order of each sequence's first place.
-    pub(super) fn fits(self, index: &Index, lookup: &Lookup, strand: Strand) -> Vec<Fit> {
+    pub(super) fn fits(self, index: &Index, lookup: &Lookup, set: ProteinSet) -> Vec<Fit> {
         let Lookup { table, meter, .. } = lookup;
         let mut fits: Vec<Fit> = Vec::new();
         // B and Z let one stretch stand for several sequences, and different stretches for one.
         let mut by_sequence: FxHashMap<String, usize> = FxHashMap::default();
         let mut by_letters: FxHashMap<&[u8], Vec<usize>> = FxHashMap::default();
-        let pattern = Pattern::new(self.tag, table, self.tolerance, strand == Strand::Decoy, meter);
+        let pattern =
+            Pattern::new(self.tag, table, self.tolerance, set == ProteinSet::Decoy, meter);
         let windows = meter.with_reserve(|| pattern.windows(index));
         for window in windows.into_iter().take_while(|_| meter.spend(WINDOW_WORK)) {
             let letters = &index.sequences.text()[window.clone()];
             let owners = by_letters.entry(letters).or_insert_with(|| {
                 let mut owners = Vec::new();
-                for form in self.forms(lookup, letters, strand) {
+                for form in self.forms(lookup, letters, set) {
                     let owner = *by_sequence.entry(form.sequence()).or_insert_with(|| {
                         fits.push(Fit { forms: Vec::new(), windows: Vec::new() });
                         fits.len() - 1
@@ -86,9 +91,14 @@ impl Query<'_> {
         fits
     }
 
-    pub(super) fn forms(self, lookup: &Lookup, letters: &[u8], strand: Strand) -> Vec<Peptidoform> {
+    pub(super) fn forms(
+        self,
+        lookup: &Lookup,
+        letters: &[u8],
+        set: ProteinSet,
+    ) -> Vec<Peptidoform> {
         let mut letters = letters.to_vec();
-        if strand == Strand::Decoy {
+        if set == ProteinSet::Decoy {
             letters.reverse();
         }
         let mut forms = lookup.table.spell(self.tag, &letters, self.tolerance, lookup.meter);
@@ -116,13 +126,13 @@ impl Database {
 
 impl Lookup<'_> {
     /// Each distinct protein sequence that fits. No spectrum is consulted.
-    pub fn fits(&self, query: Query, strand: Strand) -> Vec<Fit> {
-        self.meter.with_reserve(|| query.fits(&self.database.proteins, self, strand))
+    pub fn fits(&self, query: Query, set: ProteinSet) -> Vec<Fit> {
+        self.meter.with_reserve(|| query.fits(&self.database.proteins, self, set))
     }
 
     /// Adds the places, and for a target the I and L of the first.
-    pub fn placed(&self, fit: &Fit, mut best: DatabasePeptide, strand: Strand) -> DatabasePeptide {
-        if let Some(first) = fit.windows.first().filter(|_| strand == Strand::Target) {
+    pub fn placed(&self, fit: &Fit, mut best: DatabasePeptide, set: ProteinSet) -> DatabasePeptide {
+        if let Some(first) = fit.windows.first().filter(|_| set == ProteinSet::Target) {
             let sequences = &self.database.proteins.sequences;
             sequences.restore_isoleucines(&mut best.peptidoform.residues, first.start);
         }

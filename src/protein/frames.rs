@@ -1,6 +1,6 @@
 //! Nucleotide entries: telling them from proteins, and their six reading frames.
 
-use super::Entry;
+use super::entry::Entry;
 
 /// The standard genetic code, with the bases of a codon in the order T, C, A, G.
 const CODE: &[u8; 64] = b"FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG";

@@ -1,11 +1,11 @@
 //! Every place of a text, sorted by its next five letters.
 //!
 //! The places of any shorter word are then one slice too, so a single table serves tags of every
-//! shape. It takes one counting sort to build and four bytes a letter to keep.
+//! shape. It takes two counting sorts to build and four bytes a letter to keep.
 
 use std::ops::Range;
 
-use super::sequences::Sequences;
+use super::sequences::{STOP, Sequences};
 use crate::search::{Meter, Work};
 
 pub(super) const DEPTH: usize = 5;
@@ -62,29 +62,45 @@ pub(super) struct Index {
 }
 
 impl Index {
+    /// Sorts by the first letters, and then each such group by the rest. One sort by all five would
+    /// miss the cache at every letter.
     pub fn new(sequences: Sequences) -> Self {
         let text = sequences.text();
-        let word_count = RADIX.pow(DEPTH as u32);
-        // From the end, where the text is taken to go on with stops.
-        let words = || {
-            text.iter().enumerate().rev().scan(word_count - 1, |code, (place, &letter)| {
-                *code = *code / RADIX
-                    + usize::from(CLASS_OF[usize::from(letter)]) * (word_count / RADIX);
-                Some((place as u32, *code))
-            })
+        let class = |letter: u8| usize::from(CLASS_OF[usize::from(letter)]);
+        // The last letter is a stop, which starts no word.
+        let groups = || text.array_windows().map(|&[a, b]| class(a) * RADIX + class(b));
+        let mut ends = [0_u32; RADIX * RADIX];
+        groups().for_each(|group| ends[group] += 1);
+        let mut places = vec![0; counts_to_starts(&mut ends, 0) as usize];
+        for (place, group) in groups().enumerate() {
+            places[ends[group] as usize] = place as u32;
+            ends[group] += 1;
+        }
+        // The text is taken to go on with stops.
+        let rest = |place: u32| {
+            let later = &text[place as usize + 2..];
+            let [a, b, c] = later.first_chunk().copied().unwrap_or_else(|| {
+                std::array::from_fn(|at| later.get(at).copied().unwrap_or(STOP))
+            });
+            ((class(a) * RADIX + class(b)) * RADIX + class(c)) as u16
         };
-        let mut first_ranks = vec![0_u32; word_count + 1];
-        words().for_each(|(_, code)| first_ranks[code] += 1);
-        let mut total = 0;
-        for rank in &mut first_ranks {
-            total += *rank;
-            *rank = total;
+        let mut first_ranks = Vec::with_capacity(RADIX.pow(DEPTH as u32) + 1);
+        let (mut start, mut unsorted, mut rests) = (0, Vec::new(), Vec::new());
+        for end in ends {
+            unsorted.clear();
+            unsorted.extend_from_slice(&places[start as usize..end as usize]);
+            rests.clear();
+            rests.extend(unsorted.iter().map(|&place| rest(place)));
+            let mut ranks = [0_u32; RADIX * RADIX * RADIX];
+            rests.iter().for_each(|&rest| ranks[usize::from(rest)] += 1);
+            start = counts_to_starts(&mut ranks, start);
+            first_ranks.extend_from_slice(&ranks);
+            for (&place, &rest) in unsorted.iter().zip(&rests) {
+                places[ranks[usize::from(rest)] as usize] = place;
+                ranks[usize::from(rest)] += 1;
+            }
         }
-        let mut places = vec![0; text.len()];
-        for (place, code) in words() {
-            first_ranks[code] -= 1;
-            places[first_ranks[code] as usize] = place;
-        }
+        first_ranks.push(start);
         Self { sequences, first_ranks, places }
     }
 
@@ -114,4 +130,9 @@ impl Index {
             .take_while(|_| meter.spend(PLACE_WORK))
             .filter(|&place| self.sequences.text()[place..].starts_with(letters))
     }
+}
+
+/// Returns where the last one ends.
+fn counts_to_starts(counts: &mut [u32], first: u32) -> u32 {
+    counts.iter_mut().fold(first, |start, count| start + std::mem::replace(count, start))
 }

@@ -42,6 +42,8 @@ pub(super) struct LetterTable {
     plain_masses: [f64; 256],
     /// By position: what the changes in a gap may add to the plain masses. Sorted.
     shifts: [Vec<f64>; 3],
+    /// What a substitution may put in, lightest first.
+    replacements: Vec<Choice>,
     /// Without one, the last position is like an inner one, and its tables are empty.
     has_c_terminal_rule: bool,
 }
@@ -71,7 +73,25 @@ impl LetterTable {
         let inner = (0..MAX_CHANGES_IN_GAP).fold(vec![0.0], |shifts, _| sums(&shifts, &steps));
         let [first, last] =
             [first_steps, last_steps].map(|terminal| sums(&inner, &sums(&terminal, &[0.0])));
-        Self { by_letter, plain_masses, shifts: [inner, first, last], has_c_terminal_rule }
+        let choices =
+            PLAIN_LETTERS.iter().flat_map(|letter| &by_letter[usize::from(letter - b'A')][0]);
+        let mut replacements: Vec<_> =
+            choices.filter(|choice| !choice.residue.is_deamidated()).copied().collect();
+        replacements.sort_by(|a, b| a.mass.total_cmp(&b.mass));
+        let shifts = [inner, first, last];
+        Self { by_letter, plain_masses, shifts, replacements, has_c_terminal_rule }
+    }
+
+    pub fn residues_weighing(&self, mass: f64, tolerance: f64) -> impl Iterator<Item = &Choice> {
+        let first = self.replacements.partition_point(|choice| choice.mass < mass - tolerance);
+        self.replacements[first..].iter().take_while(move |choice| choice.mass <= mass + tolerance)
+    }
+
+    /// Whether the search's modifications can add this mass.
+    pub fn has_shift(&self, position: Position, mass: f64, tolerance: f64) -> bool {
+        let shifts = self.shifts(position);
+        let first = shifts.partition_point(|shift| *shift < mass - tolerance);
+        shifts.get(first).is_some_and(|shift| *shift <= mass + tolerance)
     }
 
     /// The position of one of `count` residues, or of a tag's `count` parts.

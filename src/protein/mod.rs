@@ -8,6 +8,7 @@
 mod database;
 mod database_match;
 mod decoy;
+mod entry;
 mod fits;
 mod frames;
 mod header;
@@ -17,22 +18,25 @@ mod map;
 mod mapper;
 mod origin;
 mod pattern;
+mod seed;
 mod sequences;
+mod similar;
 mod stretch;
 mod variants;
 
-pub use database::{
-    Contents, Database, DatabaseBuilder, DatabaseFile, Entry, MAX_LETTERS, TooLarge,
-};
+pub use database::{Contents, Database, DatabaseBuilder, DatabaseFile, MAX_LETTERS, TooLarge};
 pub use database_match::{
     DatabaseMatch, DatabasePeptide, Location, MatchKind, NovelPeptide, Origin,
 };
 pub use decoy::DecoyRule;
-pub use fits::{Fit, Lookup, Query, Strand};
+pub use entry::Entry;
+pub use fits::{Fit, Lookup, ProteinSet, Query};
 pub use map::{
     BrokenMap, MapBuilder, MapPage, PeptideKey, Protein, ProteinMap, SequencePiece, Site,
 };
 pub use mapper::Mapper;
 pub use origin::Trace;
-pub use stretch::{Seed, Stretch};
+pub use seed::Seed;
+pub use similar::{SimilarStretch, min_shared};
+pub use stretch::Stretch;
 pub use variants::Change;

@@ -4,7 +4,11 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use super::{Lookup, Origin, Query, Strand, index::Index};
+use super::{
+    database_match::Origin,
+    fits::{Lookup, ProteinSet, Query},
+    index::Index,
+};
 use crate::{
     chemistry::Peptidoform,
     search::{Meter, Work},
@@ -27,66 +31,52 @@ pub struct Trace {
 }
 
 impl Lookup<'_> {
-    /// The origin and its place. A tag suffices for a reading frame; the other classes need the
-    /// `whole` peptide.
-    pub fn trace(
+    /// A tag suffices. A place that holds the `whole` peptide goes first.
+    pub fn in_reading_frame(
         &self,
         query: Query,
         whole: Option<&Peptidoform>,
-        strand: Strand,
+        set: ProteinSet,
     ) -> Option<Trace> {
-        let letters = whole.filter(|peptide| peptide.residues.len() >= MIN_LENGTH).map(|peptide| {
-            let letters =
-                peptide.residues.iter().map(|residue| residue.amino_acid.reported().letter() as u8);
-            if strand == Strand::Decoy {
-                letters.rev().collect()
-            } else {
-                letters.collect::<Vec<u8>>()
-            }
-        });
-        let letters = letters.as_deref();
+        let frames = self.database.frames.as_ref()?;
+        let fits = self.meter.with_reserve(|| query.fits(frames, self, set));
+        let is_whole = |form: &&Peptidoform| whole.is_some_and(|whole| whole.has_masses_of(form));
+        let own = fits.iter().find_map(|fit| Some((fit, fit.forms.iter().find(is_whole)?)));
+        let window = own.map(|own| own.0).or(fits.first())?.windows.first()?.clone();
+        let mut spelled = own.filter(|_| set == ProteinSet::Target).map(|own| own.1.clone());
+        if let Some(form) = &mut spelled {
+            frames.sequences.restore_isoleucines(&mut form.residues, window.start);
+        }
+        let detail = format!("{} {}", place(frames, &window), frames.sequences.spelling(window));
+        Some(Trace { origin: Origin::ReadingFrame, detail, spelled })
+    }
+
+    /// `None` for a peptide that is too short to tell.
+    pub fn spliced_or_unknown(&self, peptide: &Peptidoform, set: ProteinSet) -> Option<Trace> {
+        let mut letters: Vec<u8> =
+            peptide.residues.iter().map(|own| own.amino_acid.reported().letter() as u8).collect();
+        if letters.len() < MIN_LENGTH {
+            return None;
+        } else if set == ProteinSet::Decoy {
+            letters.reverse();
+        }
         let proteins = &self.database.proteins;
-        let in_frame = || {
-            let frames = self.database.frames.as_ref()?;
-            let fits = self.meter.with_reserve(|| query.fits(frames, self, strand));
-            let own = fits.iter().find_map(|fit| {
-                Some((
-                    fit,
-                    fit.forms.iter().find(|form| whole.is_some_and(|it| it.has_masses_of(form)))?,
-                ))
-            });
-            let window = own.map(|own| own.0).or(fits.first())?.windows.first()?.clone();
-            let mut spelled = own.filter(|_| strand == Strand::Target).map(|own| own.1.clone());
-            if let Some(form) = &mut spelled {
-                frames.sequences.restore_isoleucines(&mut form.residues, window.start);
-            }
-            let detail =
-                format!("{} {}", place(frames, &window), frames.sequences.spelling(window));
-            Some(Trace { origin: Origin::ReadingFrame, detail, spelled })
+        let Some(Splice { starts: [first, second], cut, .. }) =
+            self.meter.with_reserve(|| splice(proteins, &letters, self.meter))
+        else {
+            return Some(Trace { origin: Origin::Unknown, detail: String::new(), spelled: None });
         };
-        in_frame()
-            .or_else(|| {
-                let Splice { starts: [first, second], cut, .. } =
-                    self.meter.with_reserve(|| splice(proteins, letters?, self.meter))?;
-                let mut form = whole?.clone();
-                let (front, back) = form.residues.split_at_mut(cut);
-                let later = proteins.sequences.location(&(second..second + back.len()));
-                let earlier = place(proteins, &(first..first + cut));
-                proteins.sequences.restore_isoleucines(front, first);
-                proteins.sequences.restore_isoleucines(back, second);
-                Some(Trace {
-                    origin: Origin::Spliced,
-                    detail: format!("{earlier}+{}-{}", later.start, later.end),
-                    spelled: (strand == Strand::Target).then_some(form),
-                })
-            })
-            .or_else(|| {
-                letters.map(|_| Trace {
-                    origin: Origin::Unknown,
-                    detail: String::new(),
-                    spelled: None,
-                })
-            })
+        let mut form = peptide.clone();
+        let (front, back) = form.residues.split_at_mut(cut);
+        let earlier = place(proteins, &(first..first + cut));
+        let later = proteins.sequences.location(&(second..second + back.len()));
+        proteins.sequences.restore_isoleucines(front, first);
+        proteins.sequences.restore_isoleucines(back, second);
+        Some(Trace {
+            origin: Origin::Spliced,
+            detail: format!("{earlier}+{}-{}", later.start, later.end),
+            spelled: (set == ProteinSet::Target).then_some(form),
+        })
     }
 }
 

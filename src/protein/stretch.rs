@@ -1,130 +1,38 @@
-//! Stretches of the proteins around a few shared residues.
-//!
-//! A de novo peptide is often wrong in places, and a variant differs from its protein. Either way
-//! some run of residues is right, and so is the mass on at least one side of it.
+//! A stretch of a protein: its letters, its ends and its places.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
-use super::{Fit, Location, Lookup, Strand, index::Word, letters::Position, sequences::STOP};
-use crate::{
-    chemistry::{AminoAcid, Enzyme, Peptidoform},
-    search::Work,
+use super::{
+    database_match::Location,
+    fits::{Fit, Lookup, ProteinSet},
+    sequences::STOP,
 };
-
-/// How far a stretch may be lighter and heavier than its peptide: W for G with a modification too.
-const MAX_GAIN: f64 = 210.0;
-const MAX_LOSS: f64 = 130.0;
-/// Bounds the work on a run such as `EEEEE`.
-const MAX_PLACES: usize = 20_000;
-/// Of walking out from one place, and of the caller's weighing a stretch. Each grows with the
-/// peptide, by one for this many daltons.
-const PLACE_WORK: Work = 60;
-const STRETCH_WORK: Work = 60;
-const DALTONS_PER_WORK: f64 = 15.0;
-
-/// A run of a de novo peptide's residues.
-pub struct Seed<'a> {
-    pub letters: &'a [u8],
-    /// The masses of the residues before it and after it.
-    pub sides: [f64; 2],
-    pub tolerance: f64,
-}
+use crate::chemistry::{AminoAcid, Enzyme, Peptidoform};
 
 /// Some neighbouring residues of a protein, or of a reversed one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stretch {
     pub(super) window: Range<usize>,
-    pub strand: Strand,
+    pub set: ProteinSet,
+}
+
+impl Stretch {
+    pub fn length(&self) -> usize {
+        self.window.len()
+    }
 }
 
 impl Fit {
-    pub fn stretches(&self, strand: Strand) -> impl Iterator<Item = Stretch> + '_ {
-        self.windows.iter().map(move |window| Stretch { window: window.clone(), strand })
+    pub fn stretches(&self, set: ProteinSet) -> impl Iterator<Item = Stretch> + '_ {
+        self.windows.iter().map(move |window| Stretch { window: window.clone(), set })
     }
-}
-
-/// How many letters may lie on one side of a seed.
-struct Reach {
-    /// Those that have the side's mass.
-    exact: Option<usize>,
-    near: RangeInclusive<usize>,
 }
 
 impl Lookup<'_> {
-    /// Each stretch that holds the seed, has its mass on one side, and is one change from it on the
-    /// other.
-    pub fn extend(&self, seed: &Seed, strand: Strand, found: &mut impl FnMut(Stretch)) {
-        let index = &self.database.proteins;
-        let text = index.sequences.text();
-        let last = self.table.position(1, 2);
-        let mut sides = [(seed.sides[0], Position::First), (seed.sides[1], last)];
-        let word = match strand {
-            Strand::Target => seed.letters.iter().copied().fold(Word::default(), Word::then),
-            Strand::Decoy => {
-                sides.reverse();
-                seed.letters.iter().rev().copied().fold(Word::default(), Word::then)
-            }
-        };
-        if self.meter.is_spent() {
-            return;
-        }
-        let walk_work = ((seed.sides[0] + seed.sides[1]) / DALTONS_PER_WORK) as Work;
-        let ranks = index.ranks(word);
-        let places = || index.places(ranks.clone()).take(MAX_PLACES);
-        // With no branch between them, these reads wait for memory together and not in turn.
-        let around = |at: usize| text[at.saturating_sub(12)] ^ text[(at + 16).min(text.len() - 1)];
-        std::hint::black_box(places().fold(0, |sum, at| sum ^ around(at)));
-        for start in places().take_while(|_| self.meter.spend(PLACE_WORK + walk_work)) {
-            let end = start + seed.letters.len();
-            let left = self.reach(text[..start].iter().rev(), sides[0], seed.tolerance);
-            let right = self.reach(text[end..].iter(), sides[1], seed.tolerance);
-            let mut offer = |left, right| {
-                self.meter.spend(STRETCH_WORK + walk_work);
-                found(Stretch { window: start - left..end + right, strand });
-            };
-            if let Some(left) = left.exact {
-                right.near.clone().for_each(|right| offer(left, right));
-            }
-            if let Some(right) = right.exact {
-                left.near.for_each(|left| offer(left, right));
-            }
-        }
-    }
-
-    /// The text starts and ends with a stop, whose mass is infinite, so no walk leaves it.
-    fn reach<'t>(
-        &self,
-        letters: impl Iterator<Item = &'t u8>,
-        (wanted, position): (f64, Position),
-        tolerance: f64,
-    ) -> Reach {
-        if wanted <= tolerance {
-            return Reach { exact: Some(0), near: 0..=0 };
-        }
-        let shifts = self.table.shifts(position);
-        let (mut exact, mut fewest, mut count, mut mass) = (None, 1, 0, 0.0);
-        for &letter in letters {
-            mass += self.table.plain_mass(letter);
-            if mass > wanted + MAX_LOSS {
-                break;
-            }
-            count += 1;
-            if mass < wanted - MAX_GAIN {
-                fewest = count + 1;
-                continue;
-            }
-            let first = shifts.partition_point(|shift| mass + shift - wanted < -tolerance);
-            if shifts.get(first).is_some_and(|shift| mass + shift - wanted <= tolerance) {
-                exact = Some(count);
-            }
-        }
-        Reach { exact, near: fewest..=count }
-    }
-
     /// From the N terminus, with L for I.
     pub fn letters(&self, stretch: &Stretch) -> Vec<u8> {
         let mut letters = self.database.proteins.sequences.text()[stretch.window.clone()].to_vec();
-        if stretch.strand == Strand::Decoy {
+        if stretch.set == ProteinSet::Decoy {
             letters.reverse();
         }
         letters
@@ -135,17 +43,17 @@ impl Lookup<'_> {
         let letters = &self.database.proteins.sequences.text()[stretch.window.clone()];
         masses.clear();
         masses.extend(letters.iter().map(|&letter| self.table.plain_mass(letter) as f32));
-        if stretch.strand == Strand::Decoy {
+        if stretch.set == ProteinSet::Decoy {
             masses.reverse();
         }
     }
 
     /// Whether each end is the protein's own, or a cut of this enzyme.
-    pub fn is_specific(&self, Stretch { window, strand }: &Stretch, enzyme: Enzyme) -> bool {
+    pub fn is_specific(&self, Stretch { window, set }: &Stretch, enzyme: Enzyme) -> bool {
         let text = self.database.proteins.sequences.text();
         let cuts = |at: usize| {
             let mut pair = [text[at - 1], text[at]];
-            if *strand == Strand::Decoy {
+            if *set == ProteinSet::Decoy {
                 pair.reverse();
             }
             // A protein often loses its first methionine.
@@ -158,6 +66,15 @@ impl Lookup<'_> {
                 })
         };
         cuts(window.start) && cuts(window.end)
+    }
+
+    /// Whether it starts its protein, with or without the first methionine.
+    pub fn is_n_terminal(&self, Stretch { window, set }: &Stretch) -> bool {
+        let text = self.database.proteins.sequences.text();
+        match set {
+            ProteinSet::Target => matches!(text[..window.start], [.., STOP] | [.., STOP, b'M']),
+            ProteinSet::Decoy => matches!(text[window.end..], [STOP, ..] | [b'M', STOP, ..]),
+        }
     }
 
     /// Every place that has this stretch's letters.

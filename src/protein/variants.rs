@@ -1,8 +1,8 @@
 //! The peptides of a given mass that a stretch of a protein may have become.
 
 use super::{
-    Lookup, Query, Stretch,
-    letters::{PLAIN_LETTERS, Position},
+    fits::{Lookup, Query},
+    stretch::Stretch,
 };
 use crate::{
     chemistry::{Peptidoform, Residue, Site, mass::WATER},
@@ -26,7 +26,7 @@ impl Lookup<'_> {
     pub fn exact_forms(&self, stretch: &Stretch, mass: f64, tolerance: f64) -> Vec<Peptidoform> {
         let tag = &Tag { n_terminal: None, parts: vec![TagPart::Gap(mass - WATER)] };
         let letters = &self.database.proteins.sequences.text()[stretch.window.clone()];
-        Query { tag, mass, tolerance }.forms(self, letters, stretch.strand)
+        Query { tag, mass, tolerance }.forms(self, letters, stretch.set)
     }
 
     /// The stretch with no variable modification, and then with each one alone.
@@ -70,13 +70,9 @@ impl Lookup<'_> {
             changed.residues[at] = residue.with_c_terminal(form.residues[at].c_terminal());
             changed
         };
-        let choices =
-            PLAIN_LETTERS.iter().flat_map(|&letter| self.table.of(letter, Position::Inner));
-        let replacements: Vec<_> =
-            choices.filter(|choice| !choice.residue.is_deamidated()).collect();
         for (at, old) in form.residues.iter().enumerate() {
             let wanted = old.with_c_terminal(None).mass() + missing;
-            for new in replacements.iter().filter(|new| (new.mass - wanted).abs() <= tolerance) {
+            for new in self.table.residues_weighing(wanted, tolerance) {
                 // N to D and Q to E are deamidations, which are far more common.
                 let letters = [old.amino_acid.letter(), new.residue.amino_acid.letter()];
                 if letters[0] != letters[1] && !matches!(letters, ['N', 'D'] | ['Q', 'E']) {

@@ -140,7 +140,8 @@ impl Runner {
 
     /// What the user should know of its start.
     pub fn warnings(&self) -> Vec<String> {
-        self.warning.iter().cloned().collect()
+        let of_database = self.database().and_then(|database| database.contents().warning());
+        self.warning.iter().cloned().chain(of_database).collect()
     }
 
     /// The same search for this machine's own use, as pooling needs.

@@ -91,6 +91,9 @@ impl Catalog {
     pub fn load_database(&self, name: &str) -> anyhow::Result<()> {
         let database = self.sources.open(name)?;
         tracing::info!(database = name, contents = %database.contents(), "indexed");
+        if let Some(warning) = database.contents().warning() {
+            tracing::warn!(database = name, "{warning}");
+        }
         lock(&self.databases).insert(name.into(), database);
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use novostream::{
     chemistry::{AminoAcid, Peptidoform},
-    protein::{Query, Strand},
+    protein::{ProteinSet, Query},
     search::{OptionChanges, Options, Tag, TagPart},
 };
 use proptest::{
@@ -74,7 +74,7 @@ fn scan(
     }
 }
 
-fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hit> {
+fn brute_force(proteins: &[String], query: Query, set: ProteinSet) -> BTreeSet<Hit> {
     const ACETYL: f64 = 42.010_565;
     let termini = match query.tag.parts[0] {
         TagPart::Gap(_) => vec![0.0, ACETYL],
@@ -90,7 +90,7 @@ fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hi
             .chars()
             .map(|letter| choices(letter).into_iter().map(weighed).collect())
             .collect();
-        if strand == Strand::Decoy {
+        if set == ProteinSet::Decoy {
             protein.reverse();
         }
         for (start, &terminus) in
@@ -102,7 +102,7 @@ fn brute_force(proteins: &[String], query: Query, strand: Strand) -> BTreeSet<Hi
                 ("", terminus, terminus, 0),
                 query.tolerance,
                 &mut |sequence, mass| {
-                    let first = if strand == Strand::Decoy {
+                    let first = if set == ProteinSet::Decoy {
                         protein.len() - start - sequence.len()
                     } else {
                         start
@@ -139,7 +139,7 @@ proptest! {
             (any::<Index>(), any::<Index>(), vec(any::<(bool, Index)>(), 6..12), any::<bool>()), 8
         ),
         tolerance in select(vec![0.005, 0.05, 1.1]),
-        strand in select(vec![Strand::Target, Strand::Decoy]),
+        set in select(vec![ProteinSet::Target, ProteinSet::Decoy]),
     ) {
         let entries = proteins.iter().enumerate();
         let fasta: String =
@@ -151,7 +151,7 @@ proptest! {
         let mut queries = 0;
         for (protein, start, residues, acetylated) in peptides {
             let mut letters: Vec<char> = protein.get(&proteins).chars().collect();
-            if strand == Strand::Decoy {
+            if set == ProteinSet::Decoy {
                 letters.reverse();
             }
             let stretch = letters[start.index(letters.len())..].iter().copied().map(choices);
@@ -167,12 +167,12 @@ proptest! {
             let query = Query { tag: &tag, mass: peptide.mass(), tolerance };
             let meter = novostream::search::Meter::unlimited();
             let lookup = database.lookup(&alphabet, &meter);
-            let found = lookup.fits(query, strand).into_iter().flat_map(|fit| {
+            let found = lookup.fits(query, set).into_iter().flat_map(|fit| {
                 let sequence = fit.forms[0].sequence();
-                let places = lookup.placed(&fit, Default::default(), Strand::Target).locations.into_iter();
+                let places = lookup.placed(&fit, Default::default(), ProteinSet::Target).locations.into_iter();
                 places.map(move |place| (sequence.clone(), place.accession, place.start, place.end))
             });
-            let expected = brute_force(&proteins, query, strand);
+            let expected = brute_force(&proteins, query, set);
             prop_assert_eq!(found.collect::<BTreeSet<Hit>>(), expected, "{}", tag);
             queries += 1;
         }

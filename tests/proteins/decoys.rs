@@ -82,3 +82,24 @@ fn no_protein_of_a_real_proteome_is_a_decoy() {
     let contents = open_database(&files, DecoyRule::default()).unwrap().contents();
     assert!(contents.proteins > 20_000 && contents.decoys == 0, "{contents}");
 }
+
+#[test]
+fn a_gene_called_rev_is_no_decoy() {
+    let rule = DecoyRule::default();
+    for name in ["HIV1_rev", "HIV-1_Rev", "SIVmac239_rev", "HIV1_HXB2_rev", "NL4-3_rev"] {
+        assert!(!rule.is_decoy(name), "{name}");
+    }
+    assert!(
+        rule.is_decoy("P1_rev") && rule.is_decoy("HIV1_gag_rev") && rule.is_decoy("HIV1_rev_rev")
+    );
+    // In a FASTA file, such an ending marks a decoy only beside its target, or among many.
+    let fasta = entries(&["HIV1", "HIV1_rev", "K03455_rev"], PEPTIDES[0])
+        + &entries(&["HIV1_rev_rev", "K03455_rev_rev"], PEPTIDES[1]);
+    let ended = folder(&fasta).sequence(&["run.mgf", "--fasta", "db.fasta"]);
+    assert_eq!(ended.column("proteins"), ["HIV1;HIV1_rev;K03455_rev", "", ""]);
+    let only_decoys: String =
+        (0..30).map(|at| entries(&[&format!("P{at}_rev")], PEPTIDES[1])).collect();
+    folder(&(fasta + &only_decoys))
+        .sequence(&["run.mgf", "--fasta", "db.fasta"])
+        .expect(0, "33 decoy");
+}

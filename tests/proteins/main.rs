@@ -5,8 +5,14 @@ mod brute_force;
 #[path = "../formats/command.rs"]
 mod command;
 mod decoys;
+mod entries;
 mod error_rates;
+mod maps;
 mod matches;
 mod novelty;
 mod outputs;
+#[cfg(unix)]
+#[allow(dead_code)]
+#[path = "../service/process.rs"]
+mod process;
 mod sample;

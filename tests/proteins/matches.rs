@@ -146,3 +146,16 @@ fn the_error_rate_decides_how_much_a_tag_hides() {
     assert_eq!(everything.column("tag"), everything.column("peptidoform"));
     assert_ne!(folder.sequence(&["run.mgf"]).column("tag"), everything.column("tag"));
 }
+
+#[test]
+fn no_enzyme_favours_no_end_and_an_unstated_one_hardly_counts_against_an_hla_peptide() {
+    let confidence = |enzyme: &str| -> f32 {
+        let ended =
+            search(&spectrum("SLDEAFTV", &[1, 2]), ">a\nWWSLDEAFTVWW\n", &["--enzyme", enzyme]);
+        ended.column("database_confidence")[0].parse().unwrap()
+    };
+    let [none, unspecific, auto, trypsin] =
+        ["none", "unspecific", "auto", "trypsin"].map(confidence);
+    assert_eq!(none, unspecific);
+    assert!(none > auto && auto - trypsin > none - auto, "{none} {auto} {trypsin}");
+}

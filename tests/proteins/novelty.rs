@@ -1,8 +1,10 @@
 //! Explanations compete: what is called novel, and what is not.
 
+use novostream::{Model, Sequencer, identify::Weights, wire::proto};
+
 use crate::{
-    command::Ended,
-    sample::{PEPTIDES, search, spectrum},
+    command::{Ended, Folder},
+    sample::{PEPTIDES, database, search, spectrum},
 };
 
 fn cells<const N: usize>(ended: &Ended, names: [&str; N]) -> [String; N] {
@@ -65,4 +67,74 @@ fn a_relative_of_a_missing_protein_gets_no_high_confidence() {
         search(&spectrum(PEPTIDES[0], &[]), ">a\nMKVTDLFAESYEKW\n", &["--tag-error-rate=0.001"]);
     let confidence = ended.column("database_confidence")[0].parse().unwrap_or(0.0);
     assert!(confidence < 0.5, "{}", ended.stdout);
+}
+
+#[test]
+fn a_substitution_that_a_modification_explains_as_well_is_traced_but_not_novel() {
+    for (protein, detail) in [
+        ("VTDLDAFSYEK", "a:3-13 D7E (same mass as Methyl)"),
+        ("VTDLEAFSFEK", "a:3-13 F11Y (same mass as Oxidation)"),
+    ] {
+        let ended = search(&spectrum(PEPTIDES[0], &[]), &format!(">a\nMK{protein}W\n"), &[]);
+        let found = cells(&ended, ["novel", "novel_peptide", "origin", "origin_detail"]);
+        assert_eq!(found, ["false", PEPTIDES[0], "substitution", detail]);
+    }
+}
+
+#[test]
+fn a_short_peptide_with_a_substitution_in_its_middle_is_traced() {
+    let ended = search(&spectrum("TLDHEFK", &[]), ">a\nMKTLDPEFKW\n", &[]);
+    assert_eq!(cells(&ended, ["origin", "origin_detail"]), ["substitution", "a:3-9 P6H"]);
+}
+
+#[test]
+fn a_near_copy_of_a_proteins_peptide_is_less_novel_and_names_that_peptide() {
+    let mgf = spectrum(PEPTIDES[0], &[]);
+    let alone = number(&search(&mgf, ">a\nMKWWWW\n", &[]), "novel_confidence");
+    let mut warned = 0;
+    for (protein, warning) in [
+        ("VTDLAEFSYEK", "a:3-13 VTDLAEFSYEK"),
+        ("VTDFAELSYEK", "a:3-13 VTDFAELSYEK"),
+        ("VTDVDVFSYEK", "a:3-13 VTDVDVFSYEK"),
+        ("VTDIADFSYEK", "a:3-13 VTDIADFSYEK with Methyl"),
+    ] {
+        let ended = search(&mgf, &format!(">a\nMK{protein}W\n"), &[]);
+        let confidence = number(&ended, "novel_confidence");
+        assert!(confidence < alone, "{}", ended.stdout);
+        if confidence >= 0.5 {
+            let detail = &ended.column("origin_detail")[0];
+            assert!(detail.contains(&format!("same mass as {warning}")), "{}", ended.stdout);
+            warned += 1;
+        }
+    }
+    assert!(warned > 0);
+}
+
+#[test]
+fn a_novel_peptide_is_spelled_with_the_isoleucines_of_its_origin() {
+    // GTG ACC GAT ATT GAA GCG TTT AGC TAT GAA AAA
+    let gene = ">gene\nGTGACCGATATTGAAGCGTTTAGCTATGAAAAA\n";
+    let folder = Folder::new().with("run.mgf", spectrum(PEPTIDES[0], &[]));
+    for fasta in [">a\nMKVTDIEAFSPEKW\n", ">s\nMAFSYEKWWWWVTDIEW\n", gene] {
+        let sequencer =
+            Sequencer::new(Model::open("default").unwrap(), &Default::default()).unwrap();
+        let sequencer = sequencer.with_database(database(fasta));
+        let row =
+            sequencer.sequence_files(&[folder.path("run.mgf")]).unwrap().next().unwrap().unwrap();
+        let sent = proto::SpectrumResult::new(0, String::new(), row.outcome.clone());
+        let received =
+            sent.into_outcome().unwrap().peptides.remove(0).database.unwrap().novel.unwrap();
+        assert_eq!(received.spelled.unwrap().to_string(), "VTDIEAFSYEK", "{fasta}");
+        assert_eq!(received.charge, 2);
+    }
+}
+
+#[test]
+fn weights_that_do_not_fit_the_terms_are_an_error() {
+    let text = include_str!("../../src/identify/weights.json");
+    assert!(Weights::parse(text).is_ok());
+    for wrong in [text.replace("\"logit\": ", "\"old\": 1, \"logit\": "), text.replace("logit", "")]
+    {
+        assert!(Weights::parse(&wrong).unwrap_err().to_string().contains("does not fit the terms"));
+    }
 }
