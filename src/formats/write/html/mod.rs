@@ -77,7 +77,7 @@ impl Writer for Report {
             "versions": run.searches.iter().map(|search| &search.version).collect::<Vec<_>>(),
             "files": run.files.iter().map(|file| &file.name).collect::<Vec<_>>(),
             "settings": run.listing(),
-            "methods": methods(run),
+            "methods": methods(run, &findings.summary),
             "columns": columns(run).skip(1).map(|(name, _)| name).collect::<Vec<_>>(),
             "formats": self.table.formats,
             "spectra": summary.spectra,
