@@ -10,9 +10,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn compile_proto() -> Result<(), Box<dyn Error>> {
-    println!("cargo:rerun-if-changed=proto/novostream/v1/sequencer.proto");
+    println!("cargo:rerun-if-changed=proto/novostream/v1");
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_source_info(true).open_file("novostream/v1/sequencer.proto")?;
+    compiler.open_file("novostream/v1/jobs.proto")?;
     let descriptors = compiler.encode_file_descriptor_set();
     fs::write(Path::new(&env::var("OUT_DIR")?).join("descriptors.bin"), &descriptors)?;
     // With default values left out, the first result would have no index.

@@ -1,11 +1,13 @@
 //! `--pool-replicates`: rows wait in a temporary file until every spectrum's candidates are known.
 
+use std::sync::Arc;
+
 use crate::{
     analysis::{Replicates, ResultRow},
     formats::Spool,
     model::Engine,
-    pipeline::{EngineWorker, Search},
-    search::Job,
+    pipeline::Search,
+    search::{Job, Sequencer},
 };
 
 pub struct Pooling {
@@ -32,13 +34,13 @@ impl Pooling {
         mut consume: impl FnMut(ResultRow) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         self.replicates.sort();
-        let Search { plan, database, .. } = &self.search;
-        let mut worker = EngineWorker::new(Engine::Native);
+        let Search { model, plan, database } = &self.search;
+        let mut sequencer = Sequencer::new(Arc::clone(&model.model), Engine::Native)?;
         for (number, row) in (0..).zip(self.rows.items()?) {
             let mut row = row?;
             let job = Job::new(&row.spectrum, plan);
             self.replicates.pool(
-                worker.sequencer(self.search.model_for(&row.spectrum))?,
+                &mut sequencer,
                 job,
                 database.as_deref(),
                 number,

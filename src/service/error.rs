@@ -36,6 +36,9 @@ pub enum CallError {
     Unsupported(&'static str),
     #[error("{0}")]
     NotFound(String),
+    /// The job is not in a state that allows it.
+    #[error("{0}")]
+    Conflict(String),
     /// No retry can mend it.
     #[error("{0}")]
     TooLarge(String),
@@ -65,6 +68,7 @@ impl CallError {
             Self::Invalid(_) => Code::InvalidArgument,
             Self::Unsupported(_) => Code::Unimplemented,
             Self::NotFound(_) => Code::NotFound,
+            Self::Conflict(_) => Code::FailedPrecondition,
             Self::TooLarge(_) | Self::Busy { .. } => Code::ResourceExhausted,
             Self::DeadlinePassed | Self::SlowSender => Code::DeadlineExceeded,
             Self::SlowReader => Code::Aborted,

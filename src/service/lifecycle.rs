@@ -2,7 +2,7 @@
 
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 
-use futures_util::future::{FutureExt, OptionFuture, try_join};
+use futures_util::future::{FutureExt, OptionFuture, try_join3};
 use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::{
     net::TcpListener,
@@ -16,6 +16,7 @@ use super::{
     access::Access,
     grpc::{serve_grpc, serve_monitoring},
     http::serve_http,
+    jobs::Jobs,
     metrics,
     port::Port,
     reload::Reloader,
@@ -36,7 +37,7 @@ pub struct Server {
     pub http_address: Option<SocketAddr>,
     /// Notify it to read models, tokens and certificates again.
     pub reload: Arc<Notify>,
-    state: Arc<State>,
+    jobs: Arc<Jobs>,
     calls: TcpListener,
     monitoring: TcpListener,
     http: Option<TcpListener>,
@@ -55,6 +56,8 @@ impl Server {
         let for_http = OptionFuture::from(for_http).await.transpose()?;
         let exposed = [&for_calls].into_iter().chain(&for_http).find_map(Port::exposed);
         let access = Access::new(&settings, exposed)?;
+        let jobs = Arc::new(Jobs::open(Arc::new(State::new(settings, databases, access)))?);
+        let settings = &jobs.state.settings;
         let calls = for_calls.bind().await?;
         let http = OptionFuture::from(for_http.map(Port::bind)).await.transpose()?;
         let monitoring =
@@ -64,7 +67,7 @@ impl Server {
             metrics_address: monitoring.local_addr()?,
             http_address: http.as_ref().map(TcpListener::local_addr).transpose()?,
             reload: Arc::default(),
-            state: Arc::new(State::new(settings, databases, access)),
+            jobs,
             calls,
             monitoring,
             http,
@@ -83,26 +86,32 @@ impl Server {
             metrics_address,
             http_address,
             reload,
-            state,
+            jobs,
             calls,
             monitoring,
             http,
             reloader,
         } = self;
+        let state = Arc::clone(&jobs.state);
         let recorder = metrics::install(http.is_some())?;
+        jobs.recover().await?;
         state.access.record_callers();
         let mut tasks = JoinSet::new();
         tasks.spawn(keep_reporting(Arc::clone(&state), recorder.clone()));
         tasks.spawn(serve_monitoring(Arc::clone(&state), monitoring, recorder));
         tasks.spawn(keep_models(Arc::clone(&state), adapt, reloader, reload));
-        let http =
-            OptionFuture::from(http.map(|listener| serve_http(Arc::clone(&state), listener)));
-        let ports = try_join(serve_grpc(Arc::clone(&state), calls), http.map(Ok));
+        let http = OptionFuture::from(http.map(|listener| serve_http(Arc::clone(&jobs), listener)));
+        let ports = try_join3(
+            serve_grpc(Arc::clone(&jobs), calls),
+            http.map(Ok),
+            Arc::clone(&jobs).work().map(Ok),
+        );
         let http_address = http_address.map(tracing::field::display);
         let version = env!("CARGO_PKG_VERSION");
         tracing::info!(%address, %metrics_address, http_address, version, "listening");
         tokio::select! {
             result = ports => result.map(drop),
+            () = jobs.keep_up() => Ok(()),
             Some(result) = tasks.join_next() => result?,
             () = async { stop.await; drain(&state).await } => Ok(()),
         }?;

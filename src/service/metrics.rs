@@ -15,6 +15,7 @@ use super::{State, error::CODE_NAMES, record::Method};
 use crate::{
     identify::{Outcome, Status},
     pipeline::{NamedModel, Priority},
+    wire::JobState,
 };
 
 const PRIORITIES: [Priority; 2] = [Priority::Live, Priority::Bulk];
@@ -34,6 +35,9 @@ const COUNTERS: &[(&str, &str)] = &[
     ("novostream_spectra_cut_short_total", "Spectra whose work ran out of its budget."),
     ("novostream_caller_calls_total", "Calls that have ended, by the name of their token."),
     ("novostream_caller_spectra_total", "Results sent, by the name of the call's token."),
+    ("novostream_jobs_ended_total", "Jobs that this server has ended, by state."),
+    ("novostream_job_tries_lost_total", "Tries at a job that a server's death or fault has cost."),
+    ("novostream_job_store_errors_total", "Failed calls to the jobs' database or files."),
     ("novostream_worker_failures_total", "Workers replaced after a panic or a device error."),
     (
         "novostream_reloads_total",
@@ -70,6 +74,13 @@ const GAUGES: &[(&str, &str)] = &[
         "novostream_reloads_failing",
         "Models, databases, token files and certificates whose latest version was refused.",
     ),
+    ("novostream_jobs_queued", "Jobs that wait. Replicas that share a store report the same."),
+    ("novostream_jobs_queued_limit", "The most jobs that may wait."),
+    ("novostream_jobs_running", "Jobs that run, on any replica."),
+    ("novostream_oldest_queued_job_seconds", "How long ago the oldest waiting job was submitted."),
+    ("novostream_job_bytes", "Bytes of the jobs' uploads and results."),
+    ("novostream_job_bytes_limit", "The most bytes that jobs may hold."),
+    ("novostream_job_database_up", "1 if the jobs' database answers."),
     ("novostream_resident_memory_bytes", "Memory that the process holds. Linux only."),
 ];
 const HISTOGRAMS: &[(&str, &str, &[f64])] = &[
@@ -129,8 +140,13 @@ pub fn install(serves_http: bool) -> anyhow::Result<PrometheusHandle> {
     let _ = counter!("novostream_worker_failures_total");
     let _ = counter!("novostream_spectra_cut_short_total");
     let _ = counter!("novostream_log_lines_dropped_total");
+    let _ = (gauge!("novostream_jobs_queued"), gauge!("novostream_jobs_running"));
+    let _ = counter!("novostream_job_tries_lost_total");
+    let _ = counter!("novostream_job_store_errors_total");
+    let _ = [JobState::Done, JobState::Failed, JobState::Cancelled]
+        .map(|state| counter!("novostream_jobs_ended_total", "state" => state.as_str()));
     let http = Method::HTTP.into_iter().filter(|_| serves_http);
-    for method in Method::RPCS.into_iter().chain(http).map(Method::as_str) {
+    for method in Method::RPCS.into_iter().chain(Method::JOBS).chain(http).map(Method::as_str) {
         let _ = histogram!("novostream_call_duration_seconds", "method" => method);
         for code in CODE_NAMES {
             let _ = counter!("novostream_calls_total", "method" => method, "code" => code);

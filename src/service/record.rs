@@ -27,12 +27,32 @@ pub enum Method {
     HttpSequence,
     HttpFiles,
     HttpModels,
+    /// Over either transport.
+    Job(JobMethod),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum JobMethod {
+    Submit,
+    Get,
+    List,
+    Cancel,
+    Delete,
+    Result,
 }
 
 impl Method {
     pub const RPCS: [Self; 4] =
         [Self::Sequence, Self::SequenceLive, Self::ListModels, Self::MapPeptides];
     pub const HTTP: [Self; 3] = [Self::HttpSequence, Self::HttpFiles, Self::HttpModels];
+    pub const JOBS: [Self; 6] = [
+        Self::Job(JobMethod::Submit),
+        Self::Job(JobMethod::Get),
+        Self::Job(JobMethod::List),
+        Self::Job(JobMethod::Cancel),
+        Self::Job(JobMethod::Delete),
+        Self::Job(JobMethod::Result),
+    ];
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -43,8 +63,19 @@ impl Method {
             Self::HttpSequence => "/v1/sequence",
             Self::HttpFiles => "/v1/files",
             Self::HttpModels => "/v1/models",
+            Self::Job(JobMethod::Submit) => "SubmitJob",
+            Self::Job(JobMethod::Get) => "GetJob",
+            Self::Job(JobMethod::List) => "ListJobs",
+            Self::Job(JobMethod::Cancel) => "CancelJob",
+            Self::Job(JobMethod::Delete) => "DeleteJob",
+            Self::Job(JobMethod::Result) => "GetJobResult",
         }
     }
+}
+
+pub fn named_caller(name: Arc<str>) -> Caller {
+    // Far above the numbers of the connections.
+    Caller { id: FxBuildHasher.hash_one(&name) >> 2 | 1 << 62, name: Some(name) }
 }
 
 pub struct CallRecord {
@@ -99,10 +130,8 @@ impl CallRecord {
     /// Without a name, callers are told apart by their connection, as many may share an address or
     /// a token.
     pub fn caller(&self) -> Caller {
-        // Far above the numbers of the connections.
-        let of_name = |name: &Arc<str>| FxBuildHasher.hash_one(name) >> 2 | 1 << 62;
         let connection = self.peer.map_or(0, |peer| peer.connection);
-        Caller { id: self.name.as_ref().map_or(connection, of_name), name: self.name.clone() }
+        self.name.clone().map_or(Caller { id: connection, name: None }, named_caller)
     }
 
     pub fn results(&self) -> u64 {

@@ -112,6 +112,12 @@ pub struct ServerFlags {
     /// Load a FASTA file, or a folder of them, for callers that ask for NAME; repeat it for several
     #[arg(long = "named-database", value_name = "NAME=PATH")]
     pub databases: Vec<String>,
+    /// Keep jobs in this folder, so that they outlast the process [default: a temporary folder]
+    #[arg(long, value_name = "DIR")]
+    pub jobs: Option<PathBuf>,
+    /// Let a job name the runs under this folder by their paths; repeat it for several
+    #[arg(long = "job-input-folder", value_name = "DIR")]
+    pub job_input_folders: Vec<PathBuf>,
     /// Require one of this file's bearer tokens: TOKEN or NAME: TOKEN on each line
     #[arg(long, value_name = "FILE")]
     pub token_file: Option<PathBuf>,

@@ -7,7 +7,7 @@ use config::{Config, FileFormat, Source, Value, ValueKind};
 use serde::Serialize;
 use serde_json::Value as Json;
 
-use super::{Settings, Unparsed, UsageError};
+use super::{JobSettings, Settings, Unparsed, UsageError};
 use crate::{
     analysis::{Filters, RunOptions},
     chemistry::Rule,
@@ -30,6 +30,7 @@ impl Schema {
     fn new() -> Self {
         let mut settings = fields(&Settings::default());
         settings.extend(fields(&Unparsed::default()));
+        settings.extend(fields(&JobSettings::default()));
         settings.extend(fields(&Filters::default()));
         settings.extend(fields(&RunOptions::default()));
         Self { settings, search: fields(&OptionChanges::default()) }

@@ -6,6 +6,7 @@ mod caps;
 pub(crate) mod certificates;
 pub(crate) mod databases;
 mod flags;
+mod jobs;
 mod layer;
 mod named;
 pub(crate) mod tokens;
@@ -14,6 +15,7 @@ use std::{collections::BTreeMap, env, path::PathBuf};
 
 use databases::NO_DATABASE;
 pub use flags::{ClientFlags, EngineFlags, SequenceFlags, ServerFlags};
+pub use jobs::JobSettings;
 use layer::Layer;
 pub(crate) use layer::read_text;
 pub use named::filters_named;
@@ -126,6 +128,8 @@ pub struct Settings {
     pub filters: Filters,
     #[serde(skip)]
     pub run: RunOptions,
+    #[serde(skip)]
+    pub jobs: JobSettings,
     /// The settings file that was read.
     #[serde(skip)]
     pub file: Option<PathBuf>,
@@ -146,6 +150,7 @@ impl Default for Settings {
             features: Vec::new(),
             filters: Filters::default(),
             run: RunOptions::default(),
+            jobs: JobSettings::default(),
             file: None,
             engine: EngineChoice::Auto,
             devices: Vec::new(),
@@ -301,6 +306,7 @@ impl Settings {
         let text: Unparsed = values.clone().try_deserialize().map_err(unreadable)?;
         settings.filters = values.clone().try_deserialize().map_err(unreadable)?;
         settings.run = values.clone().try_deserialize().map_err(unreadable)?;
+        settings.jobs = values.clone().try_deserialize().map_err(unreadable)?;
         if let Some(engine) = text.engine {
             settings.engine = engine.parse().map_err(|EngineError(cause)| cause)?;
         }
@@ -365,7 +371,10 @@ impl Settings {
         within("reload_interval_seconds", self.reload_interval_seconds, 0.0, YEAR)?;
         within("drain_delay_seconds", self.drain_delay_seconds, 0.0, YEAR)?;
         within("drain_timeout_seconds", self.drain_timeout_seconds, 0.0, YEAR)?;
-        Ok(())
+        self.jobs
+            .ranges()
+            .into_iter()
+            .try_for_each(|(key, value, low, high)| within(key, value, low, high))
     }
 }
 

@@ -103,12 +103,17 @@ impl Inbox {
         Ok(Some((message, permit)))
     }
 
+    /// The next message of a caller who must keep sending.
+    pub async fn next_in_time(&mut self) -> Result<Option<(Bytes, Permit)>, CallError> {
+        self.fill_in_time().await?;
+        self.next_message().await
+    }
+
     /// The message of a call that has exactly one. `rule` is said to a caller who sends more.
     pub async fn only_message(mut self, rule: &str) -> Result<(Bytes, Permit), CallError> {
         let invalid = |cause: &str| CallError::Invalid(cause.into());
-        self.fill_in_time().await?;
         let message =
-            self.next_message().await?.ok_or_else(|| invalid("the call has no request"))?;
+            self.next_in_time().await?.ok_or_else(|| invalid("the call has no request"))?;
         match self.fill_in_time().await? {
             true => Err(invalid(rule)),
             false => Ok(message),

@@ -2,8 +2,10 @@
 
 mod health;
 mod inbox;
+mod jobs;
 mod mapping;
 mod ports;
+mod response;
 mod rpc;
 mod status;
 

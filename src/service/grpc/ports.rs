@@ -13,12 +13,13 @@ use tonic::{
 };
 use tonic_health::pb::health_server::HealthServer;
 
-use super::{health::Health, rpc::SequencerService};
+use super::{health::Health, rpc::Rpcs};
 use crate::{
     service::{
         Phase, State,
         access::Transport,
         budget::Budget,
+        jobs::Jobs,
         listener::{Connection, Peer, accept},
         metrics,
     },
@@ -48,8 +49,9 @@ impl Connected for Connection {
     }
 }
 
-/// The sequencer, health and reflection. Ends once the server drains and all connections close.
-pub async fn serve_grpc(state: Arc<State>, listener: TcpListener) -> anyhow::Result<()> {
+/// The sequencer, jobs, health and reflection. Ends once the server drains and all connections close.
+pub async fn serve_grpc(jobs: Arc<Jobs>, listener: TcpListener) -> anyhow::Result<()> {
+    let state = Arc::clone(&jobs.state);
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
@@ -69,7 +71,8 @@ pub async fn serve_grpc(state: Arc<State>, listener: TcpListener) -> anyhow::Res
         .build_v1alpha()?
         .accept_compressed(Gzip)
         .max_decoding_message_size(SMALL_MESSAGE_BYTES);
-    let routes = Routes::new(SequencerService(Arc::clone(&state)))
+    let routes = Routes::new(Rpcs::<false>(Arc::clone(&jobs)))
+        .add_service(Rpcs::<true>(jobs))
         .add_service(health(&state))
         .add_service(InterceptedService::new(current, authorised.clone()))
         .add_service(InterceptedService::new(older, authorised));

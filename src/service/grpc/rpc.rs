@@ -1,4 +1,4 @@
-//! The RPCs as one tower service.
+//! The RPCs as tower services.
 
 use std::{
     convert::Infallible,
@@ -7,22 +7,29 @@ use std::{
     time::Duration,
 };
 
-use futures_util::{FutureExt, TryStreamExt, future::BoxFuture, stream::BoxStream};
+use futures_util::{FutureExt, future::BoxFuture};
 use http::HeaderValue;
 use tonic::{
     Status,
     body::Body,
-    codec::{Codec, CompressionEncoding, EncodeBody},
+    codec::CompressionEncoding,
     server::{Grpc, NamedService},
 };
 use tonic_prost::ProstCodec;
 
-use super::{inbox::Inbox, mapping::map_peptides, status};
+use super::{
+    inbox::Inbox,
+    jobs,
+    mapping::map_peptides,
+    response::{Response, streamed},
+    status,
+};
 use crate::{
     pipeline::Priority,
     service::{
         CallError, State,
         admission::{open_call, within_time},
+        jobs::Jobs,
         messages::listing,
         record::{CallRecord, Method},
     },
@@ -33,16 +40,16 @@ use crate::{
 const DEADLINE_MARGIN: Duration = Duration::from_millis(2);
 
 type Request = http::Request<Body>;
-type Response = http::Response<Body>;
 
+/// `JobService` if `FOR_JOBS`, and else `SequencerService`.
 #[derive(Clone)]
-pub struct SequencerService(pub Arc<State>);
+pub struct Rpcs<const FOR_JOBS: bool>(pub Arc<Jobs>);
 
-impl NamedService for SequencerService {
-    const NAME: &str = proto::SERVICE_NAME;
+impl<const FOR_JOBS: bool> NamedService for Rpcs<FOR_JOBS> {
+    const NAME: &str = if FOR_JOBS { "novostream.v1.JobService" } else { proto::SERVICE_NAME };
 }
 
-impl tower::Service<Request> for SequencerService {
+impl<const FOR_JOBS: bool> tower::Service<Request> for Rpcs<FOR_JOBS> {
     type Response = Response;
     type Error = Infallible;
     type Future = BoxFuture<'static, Result<Response, Infallible>>;
@@ -52,13 +59,15 @@ impl tower::Service<Request> for SequencerService {
     }
 
     fn call(&mut self, request: Request) -> Self::Future {
-        answer(Arc::clone(&self.0), request).map(Ok).boxed()
+        let methods: &[Method] = if FOR_JOBS { &Method::JOBS } else { &Method::RPCS };
+        answer(Arc::clone(&self.0), methods, request).map(Ok).boxed()
     }
 }
 
-async fn answer(state: Arc<State>, request: Request) -> Response {
+async fn answer(jobs: Arc<Jobs>, methods: &[Method], request: Request) -> Response {
+    let state = Arc::clone(&jobs.state);
     let name = request.uri().path().rsplit('/').next();
-    let Some(method) = Method::RPCS.into_iter().find(|method| name == Some(method.as_str())) else {
+    let Some(&method) = methods.iter().find(|method| name == Some(method.as_str())) else {
         return refusal(CallError::Unsupported("no such method"));
     };
     let timeout = request.headers().get("grpc-timeout").and_then(|value| value.to_str().ok());
@@ -74,6 +83,11 @@ async fn answer(state: Arc<State>, request: Request) -> Response {
                 let inbox =
                     Inbox::new(Arc::clone(&state), Priority::Bulk, record.caller().id, request);
                 map_peptides(state, inbox, record).await.map(streamed)
+            }
+            Method::Job(method) => {
+                let owner = jobs.owner(&record, request.headers());
+                let inbox = Inbox::new(state, Priority::Bulk, record.caller().id, request);
+                jobs.call(method, record, jobs::answer(&jobs, method, owner, inbox)).await
             }
             _ => list_models(&state, request, record).await,
         }
@@ -122,17 +136,6 @@ async fn sequence(
     open_call::<proto::SequenceResponse>(state, priority, record, inbox.batches())
         .await
         .map(streamed)
-}
-
-fn streamed<M: prost::Message + 'static>(
-    messages: BoxStream<'static, Result<M, CallError>>,
-) -> Response {
-    let messages = messages.map_err(Status::from);
-    let encoder = ProstCodec::<M, ()>::default().encoder();
-    let body = EncodeBody::new_server(encoder, messages, None, Default::default(), None);
-    let mut response = Response::new(Body::new(body));
-    response.headers_mut().insert(http::header::CONTENT_TYPE, tonic::metadata::GRPC_CONTENT_TYPE);
-    response
 }
 
 /// Reads a `grpc-timeout` header, such as `250m`.

@@ -1,8 +1,9 @@
-//! HTTP and JSON over the core. A request goes by `port` and `routes`, to `sequence` or `files`, and
-//! returns by `reply`.
+//! HTTP and JSON over the core. A request goes by `port` and `routes`, to `sequence`, `files` or
+//! `jobs`, and returns by `reply`.
 
 mod body;
 mod files;
+mod jobs;
 mod json;
 mod openapi;
 mod origin;

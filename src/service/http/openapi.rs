@@ -13,18 +13,23 @@ use super::{
     reply::{JSON, JSON_LINES},
     sequence,
 };
-use crate::{formats::OutputFormat, wire::proto};
+use crate::{
+    formats::OutputFormat,
+    service::jobs::{JobQuery, ListQuery, ResultQuery, WaitQuery},
+    wire::proto,
+};
 
 /// Field numbers of `descriptor.proto`, which make up the path to a comment.
 const MESSAGES: i32 = 4;
 const FIELDS: i32 = 2;
 
-const ERRORS: [(&str, &str); 9] = [
+const ERRORS: [(&str, &str); 10] = [
     ("400", "A wrong option, or a malformed body"),
     ("401", "A wrong token, or none"),
-    ("403", "A page of another origin, or a host name that the server does not know"),
-    ("404", "No such model or database"),
+    ("403", "A page of another origin, an unknown host name, or a path that is not offered"),
+    ("404", "No such model, database or job"),
     ("408", "The upload was too slow"),
+    ("409", "The job has no result, or another job has the idempotency key"),
     ("413", "The body is too large"),
     ("415", "A form, or a compression other than gzip"),
     ("429", "The server is full: wait for Retry-After"),
@@ -103,7 +108,11 @@ fn parameters(command: clap::Command) -> Vec<Value> {
 }
 
 fn responses(description: &str, content: Value) -> Value {
-    let mut responses = json!({ "200": { "description": description, "content": content } });
+    responses_with("200", description, content)
+}
+
+fn responses_with(status: &str, description: &str, content: Value) -> Value {
+    let mut responses = json!({ status: { "description": description, "content": content } });
     for (status, cause) in ERRORS {
         let content = json!({ JSON: { "schema": reference("Error") } });
         responses[status] = json!({ "description": cause, "content": content });
@@ -113,12 +122,15 @@ fn responses(description: &str, content: Value) -> Value {
 
 pub fn document() -> Value {
     let files = FileDescriptorSet::decode(proto::DESCRIPTORS).unwrap_or_default().file;
-    let schemas: Map<_, _> = files.iter().flat_map(schemas).collect();
+    // A job's JSON is not that of its message.
+    let files = files.iter().filter(|file| file.name().ends_with("sequencer.proto"));
+    let mut schemas: Map<_, _> = files.flat_map(schemas).collect();
+    schemas.insert("Job".into(), job_schema());
     let of = |name: &str| json!({ "schema": reference(name) });
     let output = |&format| (files::content_type(format).into(), json!({}));
     let outputs: Map<_, _> = OutputFormat::value_variants().iter().map(output).collect();
     let bytes = json!({ "schema": { "type": "string", "format": "binary" } });
-    json!({
+    let mut document = json!({
         "openapi": "3.1.0",
         "info": {
             "title": "novostream",
@@ -140,10 +152,11 @@ pub fn document() -> Value {
             }},
             "/v1/files": { "post": {
                 "operationId": "sequenceFile",
-                "summary": "Sequence an MGF, mzML, mzXML, MS2 or MSP file, plain or gzip",
+                "summary": "Sequence an MGF, mzML, mzXML, MS2 or MSP file, plain or gzip; a Thermo \
+                    .raw; or a zip or tar of a Bruker .d",
                 "parameters": parameters(files::Query::command()),
-                "requestBody": { "required": true, "content": { "application/octet-stream": bytes } },
-                "responses": responses("The output, as the command writes it", outputs.into()),
+                "requestBody": { "required": true, "content": { "application/octet-stream": &bytes } },
+                "responses": responses("The output, as the command writes it", outputs.clone().into()),
             }},
             "/v1/models": { "get": {
                 "operationId": "listModels",
@@ -155,5 +168,91 @@ pub fn document() -> Value {
             "schemas": schemas,
             "securitySchemes": { "token": { "type": "http", "scheme": "bearer" } },
         },
-    })
+    });
+    for (path, operations) in job_paths(bytes, outputs.into()) {
+        document["paths"][path] = operations;
+    }
+    document
+}
+
+fn job_schema() -> Value {
+    let (text, count) = (json!({ "type": "string" }), json!({ "type": "integer", "minimum": 0 }));
+    let texts = json!({ "type": "array", "items": text });
+    let time = json!({ "type": ["string", "null"], "format": "date-time" });
+    json!({ "type": "object", "required": ["id", "state"], "properties": {
+        "id": text,
+        "state": { "enum": ["queued", "running", "done", "failed", "cancelled"] },
+        "revision": count,
+        "files": texts,
+        "spectra": count,
+        "progress": { "type": "number", "minimum": 0, "maximum": 1 },
+        "tries": count,
+        "submitted": time,
+        "started": time,
+        "ended": time,
+        "expires": time,
+        "settings": { "type": "object" },
+        "warnings": texts,
+        "failure": { "type": ["string", "null"] },
+        "has_result": { "type": "boolean" },
+        "summary": { "type": ["object", "null"] },
+    }})
+}
+
+fn job_paths(bytes: Value, outputs: Value) -> [(&'static str, Value); 4] {
+    let (text, job) =
+        (json!({ "type": "string" }), json!({ JSON: { "schema": reference("Job") } }));
+    let id = json!([{ "name": "id", "in": "path", "required": true, "schema": text }]);
+    let mut submitted = parameters(JobQuery::command());
+    submitted.push(json!({ "name": "Idempotency-Key", "in": "header", "schema": text }));
+    let page = json!({ "type": "object", "properties": {
+        "jobs": { "type": "array", "items": reference("Job") },
+        "next_page": { "type": ["string", "null"] },
+    }});
+    let all = json!({
+        "post": {
+            "operationId": "submitJob",
+            "summary": "Hand over a file, a form of several files, or paths on the server",
+            "parameters": submitted,
+            "requestBody": { "content": { "application/octet-stream": bytes } },
+            "responses": responses_with("202", "The job, which is safe on disk", job.clone()),
+        },
+        "get": {
+            "operationId": "listJobs",
+            "summary": "The caller's jobs, newest first",
+            "parameters": parameters(ListQuery::command()),
+            "responses": responses("A page of jobs", json!({ JSON: { "schema": page } })),
+        },
+    });
+    let one = json!({
+        "parameters": id,
+        "get": {
+            "operationId": "getJob",
+            "summary": "A job as it is now, or after a wait",
+            "parameters": parameters(WaitQuery::command()),
+            "responses": responses("The job", job.clone()),
+        },
+        "delete": {
+            "operationId": "deleteJob",
+            "summary": "Stop a job if it runs, and remove it with its files",
+            "responses": responses_with("204", "The job is gone", json!({})),
+        },
+    });
+    let cancel = json!({ "parameters": id, "post": {
+        "operationId": "cancelJob",
+        "summary": "Stop a job. One that has ended stays as it is",
+        "responses": responses("The job", job),
+    }});
+    let result = json!({ "parameters": id, "get": {
+        "operationId": "getJobResult",
+        "summary": "Any output of a job, with no new search",
+        "parameters": parameters(ResultQuery::command()),
+        "responses": responses("The output. X-Job-State is failed for the rows so far", outputs),
+    }});
+    [
+        ("/v1/jobs", all),
+        ("/v1/jobs/{id}", one),
+        ("/v1/jobs/{id}/cancel", cancel),
+        ("/v1/jobs/{id}/result", result),
+    ]
 }

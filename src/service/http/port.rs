@@ -17,6 +17,7 @@ use super::routes::routes;
 use crate::service::{
     Phase, State,
     access::Transport,
+    jobs::Jobs,
     listener::{Connection, accept},
 };
 
@@ -25,8 +26,9 @@ const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
 const BUFFER_BYTES: usize = 256 << 10;
 
 /// Ends once the server drains and the open requests are answered.
-pub async fn serve_http(state: Arc<State>, listener: TcpListener) {
-    let (routes, for_handshakes) = (routes(Arc::clone(&state)), Arc::clone(&state));
+pub async fn serve_http(jobs: Arc<Jobs>, listener: TcpListener) {
+    let state = Arc::clone(&jobs.state);
+    let (routes, for_handshakes) = (routes(jobs), Arc::clone(&state));
     let tls = move || for_handshakes.access.tls(Transport::Http);
     let mut open = JoinSet::new();
     {

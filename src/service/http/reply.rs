@@ -40,6 +40,7 @@ impl IntoResponse for CallError {
             Self::Invalid(_) | Self::CallerGone => (StatusCode::BAD_REQUEST, None),
             Self::Unsupported(_) => (StatusCode::UNSUPPORTED_MEDIA_TYPE, None),
             Self::NotFound(_) => (StatusCode::NOT_FOUND, None),
+            Self::Conflict(_) => (StatusCode::CONFLICT, None),
             Self::TooLarge(_) => (StatusCode::PAYLOAD_TOO_LARGE, None),
             Self::Busy { retry_milliseconds, .. } => {
                 (StatusCode::TOO_MANY_REQUESTS, retry_after(retry_milliseconds.div_ceil(1000)))

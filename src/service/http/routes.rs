@@ -16,15 +16,16 @@ use http::{
 
 use super::{
     body::{RequestBody, is_gzip},
-    files, openapi, origin,
+    files, jobs, openapi, origin,
     reply::{JSON, Response},
     sequence,
 };
 use crate::service::{
     CallError, State,
     admission::within_time,
+    jobs::Jobs,
     messages::listing,
-    record::{CallRecord, Method},
+    record::{CallRecord, JobMethod, Method},
 };
 
 /// The report, which the page shows in a frame, inherits it, and has its script inline.
@@ -39,8 +40,9 @@ static PAGE: LazyLock<String> = LazyLock::new(|| {
 });
 static OPENAPI: LazyLock<String> = LazyLock::new(|| openapi::document().to_string());
 
-pub fn routes(state: Arc<State>) -> Router {
-    let call = |method: Method| move |Shared(state), request| answer(state, method, request);
+pub fn routes(jobs: Arc<Jobs>) -> Router {
+    let call = |method: Method| move |Shared(jobs), request| answer(jobs, method, request);
+    let job = |method| call(Method::Job(method));
     let description = || get(|| async { ([(CONTENT_TYPE, JSON)], OPENAPI.as_str()) });
     let wrong_method = || async {
         let cause = "this path does not take that method; the Allow header has those that it does";
@@ -53,10 +55,14 @@ pub fn routes(state: Arc<State>) -> Router {
         .route(Method::HttpSequence.as_str(), post(call(Method::HttpSequence)))
         .route(Method::HttpFiles.as_str(), post(call(Method::HttpFiles)))
         .route(Method::HttpModels.as_str(), get(call(Method::HttpModels)))
+        .route("/v1/jobs", post(job(JobMethod::Submit)).get(job(JobMethod::List)))
+        .route("/v1/jobs/{id}", get(job(JobMethod::Get)).delete(job(JobMethod::Delete)))
+        .route("/v1/jobs/{id}/cancel", post(job(JobMethod::Cancel)))
+        .route("/v1/jobs/{id}/result", get(job(JobMethod::Result)))
         .method_not_allowed_fallback(wrong_method)
         .fallback(|| async { CallError::NotFound("no such path; see /openapi.json".into()) })
-        .layer(from_fn_with_state(Arc::clone(&state), guard))
-        .with_state(state)
+        .layer(from_fn_with_state(Arc::clone(&jobs.state), guard))
+        .with_state(jobs)
 }
 
 async fn guard(Shared(state): Shared<Arc<State>>, request: Request, next: Next) -> Response {
@@ -82,7 +88,8 @@ async fn guard(Shared(state): Shared<Arc<State>>, request: Request, next: Next) 
     response
 }
 
-async fn answer(state: Arc<State>, method: Method, request: Request) -> Response {
+async fn answer(jobs: Arc<Jobs>, method: Method, request: Request) -> Response {
+    let state = Arc::clone(&jobs.state);
     let mut record = CallRecord::new(method, &request, None);
     let (id, (head, body)) = (record.id_header(), RequestBody::split(request));
     let answered = async move {
@@ -92,6 +99,10 @@ async fn answer(state: Arc<State>, method: Method, request: Request) -> Response
         match method {
             Method::HttpSequence => sequence::answer(state, head, body, record).await,
             Method::HttpFiles => files::answer(state, head, body, record).await,
+            Method::Job(method) => {
+                let owner = jobs.owner(&record, &head.headers);
+                jobs.call(method, record, jobs::answer(&jobs, method, owner, &head, body)).await
+            }
             _ => list_models(&state, record).await,
         }
     };
