@@ -70,6 +70,9 @@ pub mod store;
 pub mod labels;
 
 #[doc(hidden)]
+pub mod assembly;
+
+#[doc(hidden)]
 pub mod settings;
 
 #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! Argument parsing and progress display. Each command takes its arguments, the program's name
 //! first, and returns its exit status: 0 done, 1 failed, 2 wrong usage. None ends the process.
 
+mod assemble;
 pub mod embedded;
 mod ending;
 mod evaluate;
@@ -29,6 +30,7 @@ Examples:
   novostream sequence run.mzML -o report.html   Look at the evidence in a browser
   novostream sequence run.mzML -o run.novo      Keep the whole run
   novostream export run.novo --fdr 0.05         Filter it, with no new search
+  novostream assemble *.novo --antibody human   Assemble an antibody's chains
   novostream serve                              Serve gRPC on 127.0.0.1:50051
   novostream evaluate labelled.mgf              Measure recall on known peptides
 
@@ -47,6 +49,8 @@ enum Command {
     Sequence(sequence::Arguments),
     /// Write any output from stored runs, at any error rate, with no new search
     Export(export::Arguments),
+    /// Assemble antibodies and other proteins from the peptides of several digests
+    Assemble(Box<assemble::Arguments>),
     /// Run the gRPC server
     Serve {
         #[command(flatten)]
@@ -72,6 +76,7 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> anyhow::Result<()> {
     match Command::try_parse_from(arguments)? {
         Command::Sequence(arguments) => sequence::run(arguments),
         Command::Export(arguments) => export::run(arguments),
+        Command::Assemble(arguments) => assemble::run(*arguments),
         Command::Serve { server, engine, search } => {
             service::run(Settings::load(&engine, &server, &search)?.ignoring_run_options("serve"))
         }

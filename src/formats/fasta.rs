@@ -77,6 +77,13 @@ pub fn add_fasta(builder: &mut DatabaseBuilder, source: Source) -> Result<(), Re
     builder.add(read(source)?).map_err(|error| ReadError::new(&name, None, error))
 }
 
+impl Source {
+    /// The entries of a FASTA file, for a use that needs no index.
+    pub fn fasta_entries(self) -> Result<Vec<Entry>, ReadError> {
+        read(self)
+    }
+}
+
 /// Every entry of the input, empty ones too.
 fn read(source: Source) -> Result<Vec<Entry>, ReadError> {
     let name = source.name.clone();

@@ -24,6 +24,7 @@ pub use flags::LabelFlags;
 pub(crate) use join::own_label;
 pub use label::parse_label;
 pub use split::is_held_out;
+pub(crate) use tables::cells;
 
 use crate::{chemistry::Peptidoform, spectrum::Spectrum};
 

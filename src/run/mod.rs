@@ -1,9 +1,11 @@
 //! The way of a run, for the command, Python, uploads and the library alike: [`drive`] takes rows
 //! from a search or from stored runs, and leaves every output written.
 
+mod assembling;
 mod checksum;
 mod driver;
 mod feeder;
+mod gathering;
 mod interrupt;
 mod outputs;
 mod paths;
@@ -14,8 +16,10 @@ mod searching;
 mod source;
 mod stored;
 
+pub use assembling::AssemblyRequest;
 pub use driver::{Report, check_request, drive};
 pub use feeder::{Supplied, spectra};
+pub use gathering::Sequencing;
 pub use interrupt::{Interrupt, InterruptOnDrop};
 pub use outputs::{Destination, Partial};
 pub use paths::{OutputPaths, files_of_settings};

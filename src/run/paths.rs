@@ -39,19 +39,7 @@ impl OutputPaths {
     /// Opens them all, unless one would replace another, or a file that the run `reads`.
     pub fn open(&self, reads: &[PathBuf]) -> Result<Vec<Destination>> {
         let outputs = self.formats()?;
-        let reads: Vec<_> = reads.iter().flat_map(|path| input_files(path)).collect();
-        for (at, (_, output)) in outputs.iter().enumerate() {
-            if let Some(input) = reads.iter().find(|input| is_same_file(input, behind(output))) {
-                let cause = format!("the output would overwrite the input {}", input.display());
-                return Err(UsageError(cause).into());
-            }
-            if let Some((_, earlier)) = outputs[..at].iter().find(|(_, it)| collide(it, output)) {
-                let named = if *output == Path::new("-") { earlier } else { output };
-                return Err(
-                    UsageError(format!("two outputs would go to {}", named.display())).into()
-                );
-            }
-        }
+        check_outputs(&outputs.iter().map(|(_, path)| *path).collect::<Vec<_>>(), reads)?;
         outputs.into_iter().map(|(format, path)| Destination::file(format, path)).collect()
     }
 
@@ -75,6 +63,22 @@ impl OutputPaths {
             .extend(others.into_iter().filter_map(|(format, it)| Some((format, it.as_deref()?))));
         Ok(outputs)
     }
+}
+
+/// Refuses outputs of which one would replace another, or a file that the run `reads`.
+pub(super) fn check_outputs(outputs: &[&Path], reads: &[PathBuf]) -> Result<()> {
+    let reads: Vec<_> = reads.iter().flat_map(|path| input_files(path)).collect();
+    for (at, output) in outputs.iter().enumerate() {
+        if let Some(input) = reads.iter().find(|input| is_same_file(input, behind(output))) {
+            let cause = format!("the output would overwrite the input {}", input.display());
+            return Err(UsageError(cause).into());
+        }
+        if let Some(earlier) = outputs[..at].iter().find(|it| collide(it, output)) {
+            let named = if *output == Path::new("-") { earlier } else { output };
+            return Err(UsageError(format!("two outputs would go to {}", named.display())).into());
+        }
+    }
+    Ok(())
 }
 
 /// The shell may have pointed standard output at a file, as with `>> run.mgf`.

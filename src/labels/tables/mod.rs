@@ -1,6 +1,6 @@
 //! Readers of search results. Each turns its format into a stream of matches.
 
-mod cells;
+pub(crate) mod cells;
 mod columns;
 mod match_id;
 mod modification_lists;
