@@ -66,7 +66,7 @@ impl Sequencer {
         let model: Arc<Model> = model.into();
         let sequencer = search::Sequencer::new(Arc::clone(&model), Engine::Native)?;
         let model = Arc::new(NamedModel { name: model.name().into(), model });
-        Ok(Self { sequencer, search: Search { model, plan, database: None } })
+        Ok(Self { sequencer, search: Search { model, ion_trap_model: None, plan, database: None } })
     }
 
     /// Matches each peptide against these proteins, which fills [`crate::Peptide::database`].

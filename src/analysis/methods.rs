@@ -1,10 +1,11 @@
 //! A paragraph for the methods section of a paper.
 
-use super::{Provenance, Run};
+use super::{Provenance, Run, Summary};
 use crate::chemistry::Rule;
 
-pub fn methods(run: &Run) -> String {
-    let mut sentences: Vec<String> = run.searches.iter().flat_map(of_search).collect();
+pub fn methods(run: &Run, summary: &Summary) -> String {
+    let describe = |(at, search)| of_search(search, summary.sent_to_ion_trap_model(run, at) > 0);
+    let mut sentences: Vec<String> = run.searches.iter().enumerate().flat_map(describe).collect();
     let percent = |rate: f64| format!("{}%", (rate * 1e8).round() / 1e6);
     let filters = run.filters;
     let de_novo = filters.fdr.map(|rate| {
@@ -38,7 +39,7 @@ pub fn methods(run: &Run) -> String {
     sentences.join(" ")
 }
 
-fn of_search(provenance: &Provenance) -> Vec<String> {
+fn of_search(provenance: &Provenance, used_ion_trap_model: bool) -> Vec<String> {
     let Provenance { version, model, search, options, .. } = provenance;
     let checksum = format!("{:.12}", provenance.model_checksum);
     let what = match options.method() {
@@ -59,6 +60,16 @@ fn of_search(provenance: &Provenance) -> Vec<String> {
             None => "No enzyme was required.".into(),
         },
     ];
+    if used_ion_trap_model
+        && let Some(model) = &provenance.ion_trap_model
+        && let Some(checksum) = &provenance.ion_trap_model_checksum
+    {
+        let sentence = format!(
+            "For spectra measured in an ion trap, the model \"{model}\" (SHA-256 {checksum:.12}) was \
+             used instead."
+        );
+        sentences.insert(1, sentence);
+    }
     if options.pool_replicates {
         sentences.push("Spectra of one precursor shared their candidate peptides.".into());
     }

@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 
 use super::{Filters, RunOptions, spelling::as_changes};
 use crate::search::Options;
+use crate::spectrum::Spectrum;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -15,6 +16,9 @@ pub struct Provenance {
     pub started: String,
     pub model: String,
     pub model_checksum: String,
+    /// The model that took the ion-trap spectra, as none was named.
+    pub ion_trap_model: Option<String>,
+    pub ion_trap_model_checksum: Option<String>,
     /// What to call the protein database, if one was searched.
     pub database: Option<String>,
     pub database_files: Vec<FileChecksum>,
@@ -34,6 +38,12 @@ pub struct FileChecksum {
 }
 
 impl Provenance {
+    /// The name of the model that sequenced it.
+    pub fn model_for(&self, spectrum: &Spectrum) -> &str {
+        let special = self.ion_trap_model.as_ref().filter(|_| spectrum.acquisition.is_ion_trap());
+        special.unwrap_or(&self.model)
+    }
+
     /// Whether two searches differ in nothing but their time, and where their files lay.
     pub fn is_like(&self, other: &Self) -> bool {
         let timeless =
@@ -56,8 +66,14 @@ impl Provenance {
             Value::String(text) => (name, text),
             other => (name, other.to_string()),
         };
-        let model = [("model", &self.model), ("model_checksum", &self.model_checksum)];
-        let model = model.into_iter().map(|(name, value)| (name.into(), value.clone()));
+        let models = [
+            ("model", Some(&self.model)),
+            ("model_checksum", Some(&self.model_checksum)),
+            ("ion_trap_model", self.ion_trap_model.as_ref()),
+            ("ion_trap_model_checksum", self.ion_trap_model_checksum.as_ref()),
+        ];
+        let model =
+            models.into_iter().filter_map(|(name, value)| Some((name.into(), value?.clone())));
         let options =
             RunOptions { dia: false, dia_method: self.options.method(), ..self.options.clone() };
         model

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{AnalysedRow, AnswerKind, ProteinGroup, Tally};
+use super::{AnalysedRow, AnswerKind, ProteinGroup, Run, Tally};
 use crate::{
     identify::{CONFIDENT, Status},
     protein::ProteinMap,
@@ -31,6 +31,8 @@ pub struct SpectrumCounts {
     /// Of those: how many are expected to be wrong, and how many serve as labels.
     pub expected_wrong: f64,
     pub labels: u64,
+    /// The searched spectra that state an ion trap as their analyser.
+    pub ion_trap: u64,
     /// Spectra whose work ran out of a budget.
     cut_short: u64,
     /// The message of the first spectrum of each status that means a problem.
@@ -38,6 +40,13 @@ pub struct SpectrumCounts {
 }
 
 impl Summary {
+    /// How many spectra of the search with this index went to its ion-trap model.
+    pub fn sent_to_ion_trap_model(&self, run: &Run, search: usize) -> u64 {
+        let has_one = run.searches.get(search).is_some_and(|it| it.ion_trap_model.is_some());
+        let files = run.files.iter().zip(&self.files);
+        files.filter(|(file, _)| has_one && file.search == search).map(|(_, it)| it.ion_trap).sum()
+    }
+
     pub(super) fn add(&mut self, row: &AnalysedRow, is_listed: bool) {
         self.all.add(row, is_listed);
         if let Some(counts) = self.files.get_mut(row.place.file) {
@@ -57,6 +66,8 @@ impl SpectrumCounts {
         *self.statuses.entry(outcome.status).or_default() += 1;
         if matches!(outcome.status, Status::Invalid | Status::Skipped) {
             self.first_problems.entry(outcome.status).or_insert_with(|| outcome.message.clone());
+        } else {
+            self.ion_trap += u64::from(row.spectrum.acquisition.is_ion_trap());
         }
         let Some(accepted) = &row.accepted else { return };
         *self.accepted.entry(accepted.kind).or_default() += 1;

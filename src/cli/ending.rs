@@ -54,6 +54,14 @@ fn say_counts(Report { run, findings, elapsed, .. }: &Report, verb: Verb) {
     let speed = format!(" in {seconds:.1} s ({:.0}/s)", counts.spectra as f64 / seconds);
     let speed = if verb == Verb::Sequenced { speed.as_str() } else { "" };
     say(format_args!("{count}{speed}: {}", statuses.collect::<Vec<_>>().join(", ")));
+    let searches = 0..run.searches.len();
+    let trapped: u64 = searches.map(|at| findings.summary.sent_to_ion_trap_model(run, at)).sum();
+    if trapped > 0 {
+        let count = HumanCount(trapped);
+        say(format_args!(
+            "  Sequenced with the ion-trap model, as an ion trap measured them: {count}"
+        ));
+    }
     let (Filters { fdr, database_fdr, .. }, kept) = (run.filters, counts.listed);
     if let Some(rate) = database_fdr {
         let either = fdr.map(|rate| format!(", or a de novo FDR of {rate}")).unwrap_or_default();

@@ -64,7 +64,11 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let progress =
         ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
     let (findings, account) = evaluation.run(&runner, move || progress.inc(1))?;
-    eprintln!("model: {}\n{account}", findings.model);
+    let others = match findings.ion_trap_model_spectra {
+        0 => String::new(),
+        count => format!(", and ion-trap for the {count} that an ion trap measured"),
+    };
+    eprintln!("model: {}{others}\n{account}", findings.model);
     let text = if arguments.json {
         serde_json::to_string(&findings)? + "\n"
     } else {

@@ -35,7 +35,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// MGF, mzML, mzXML, MS2 or MSP files, plain or gzip; folders of them; or - for standard input
+    /// Thermo .raw, Bruker .d, MGF, mzML, mzXML, MS2 or MSP, plain or gzip; folders of them; or -
+    /// for standard input
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]

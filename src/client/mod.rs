@@ -46,6 +46,7 @@ struct RunSetup {
     request: proto::Options,
     options: Options,
     model: ModelIdentity,
+    ion_trap_model: Option<ModelIdentity>,
     database: Option<String>,
     database_files: Vec<DatabaseFile>,
 }
@@ -85,6 +86,12 @@ impl RunSetup {
                 .collect(),
             options: Options::default(),
             model: ModelIdentity { name: name.clone(), checksum: model.checksum.clone() },
+            ion_trap_model: (listing.models.iter())
+                .find(|model| settings.model.is_none() && model.name == listing.ion_trap_model)
+                .map(|model| ModelIdentity {
+                    name: model.name.clone(),
+                    checksum: model.checksum.clone(),
+                }),
         };
         setup.options =
             setup.options_under(&defaults).map_err(|error| UsageError(error.to_string()))?;
@@ -126,6 +133,10 @@ impl Client {
 
     pub fn model(&self) -> &ModelIdentity {
         &self.setup.model
+    }
+
+    pub fn ion_trap_model(&self) -> Option<&ModelIdentity> {
+        self.setup.ion_trap_model.as_ref()
     }
 
     pub fn options(&self) -> &Options {

@@ -72,6 +72,12 @@ impl Replica {
                 "its default search options differ from those that this run began with".into(),
             ));
         }
+        let ion_trap = self.setup.ion_trap_model.as_ref().map_or("", |model| &model.name);
+        if self.setup.request.model.is_empty() && listing.ion_trap_model != ion_trap {
+            return Err(Failure::Lost(
+                "it has another model for ion-trap spectra than this run began with".into(),
+            ));
+        }
         let most = (listing.saturating_spectra as usize / 2).max(1);
         let most_bytes =
             CALL_BYTES.min((listing.max_request_bytes / 2).try_into().unwrap_or(usize::MAX));
@@ -129,11 +135,14 @@ impl Replica {
         while let Some(response) = responses.message().await? {
             answered.store(true, Ordering::Relaxed);
             self.backlog.note_progress();
-            if response.model_checksum != self.setup.model.checksum {
+            let ion_trap = self.setup.ion_trap_model.as_ref();
+            let model =
+                ion_trap.filter(|it| it.name == response.model).unwrap_or(&self.setup.model);
+            if response.model_checksum != model.checksum {
                 self.backlog.warn(format!(
                     "the output mixes two models: {} answers with checksum {:?}, and the run began \
                      with {:?}",
-                    self.name, response.model_checksum, self.setup.model.checksum
+                    self.name, response.model_checksum, model.checksum
                 ));
             }
             for result in response.results {

@@ -35,6 +35,8 @@ pub struct FileFigures {
 pub struct Findings {
     pub model: String,
     pub model_checksum: String,
+    /// How many of the spectra went to the ion-trap model instead, because of their analyser.
+    pub ion_trap_model_spectra: u64,
     /// Of all files together.
     #[serde(flatten)]
     pub all: Figures,

@@ -59,10 +59,13 @@ impl Evaluation<'_> {
         let mut account = Account::default();
         let mut all = vec![Scoreboard::default(); self.stress_tests.len() + 1];
         let mut by_file = vec![all.clone(); self.files.len()];
+        let mut ion_trap_model_spectra = 0;
         runner.run(
             &Default::default(),
             |feed| self.feed(feed).map(|read| account = read),
-            |truth: Truth, _, outcome| {
+            |truth: Truth, spectrum, outcome| {
+                let is_rerouted = runner.model_for(&spectrum) != runner.model();
+                ion_trap_model_spectra += u64::from(is_rerouted && truth.variant == 0);
                 for boards in [&mut all, &mut by_file[truth.file]] {
                     boards[truth.variant].add(&truth.label, truth.charge, outcome.peptides.first());
                 }
@@ -77,6 +80,7 @@ impl Evaluation<'_> {
         let findings = Findings {
             model: runner.model().name.clone(),
             model_checksum: runner.model().checksum.clone(),
+            ion_trap_model_spectra,
             all: self.figures(&all),
             files: self.files.iter().zip(&by_file).map(file).collect(),
         };

@@ -21,7 +21,7 @@ pub use lane::{Caller, Lane, Priority};
 pub(crate) use pool::contain;
 pub use pool::{Pool, WorkerPlan};
 pub use queue::Batching;
-pub use task::{Answer, Fault, ModelIdentity, NamedModel, Search, Task, footprint};
+pub use task::{Answer, Fault, ION_TRAP_MODEL, ModelIdentity, NamedModel, Search, Task, footprint};
 pub use worker::{EngineWorker, Worker, start_with_fallback, worker_engines};
 
 /// No lock here is held while a spectrum is sequenced, so what a poisoned one guards is sound.

@@ -216,9 +216,9 @@ impl WorkerThread<'_> {
     }
 
     fn answer(&mut self, mut batch: Vec<Queued>) {
-        while let Some(model) = batch.first().map(|(task, _)| Arc::clone(&task.search.model)) {
+        while let Some(model) = batch.first().map(|(task, _)| Arc::clone(task.model())) {
             let (tasks, replies): (Vec<_>, Vec<_>) =
-                batch.extract_if(.., |(task, _)| Arc::ptr_eq(&task.search.model, &model)).unzip();
+                batch.extract_if(.., |(task, _)| Arc::ptr_eq(task.model(), &model)).unzip();
             let supervision =
                 Supervision::start(&self.shared.queue, self.progress, self.spare, &replies);
             let results: Vec<_> = match self.attempt(&tasks, &supervision) {

@@ -10,11 +10,24 @@ use crate::{
     spectrum::Spectrum,
 };
 
+/// The model that takes ion-trap spectra if the caller names none.
+pub const ION_TRAP_MODEL: &str = "ion-trap";
+
 /// A model under its name for callers. Workers free their copies once nobody holds this.
 #[derive(Debug)]
 pub struct NamedModel {
     pub name: String,
     pub model: Arc<Model>,
+}
+
+impl NamedModel {
+    pub fn new(name: &str, model: Model) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), model: Arc::new(model) })
+    }
+
+    pub fn identity(&self) -> ModelIdentity {
+        ModelIdentity { name: self.name.clone(), checksum: self.model.checksum().into() }
+    }
 }
 
 /// Which model answers.
@@ -28,14 +41,21 @@ pub struct ModelIdentity {
 #[derive(Clone, Debug)]
 pub struct Search {
     pub model: Arc<NamedModel>,
+    /// It takes the spectra that state an ion trap as their analyser.
+    pub ion_trap_model: Option<Arc<NamedModel>>,
     pub plan: Arc<Plan>,
     pub database: Option<Arc<Database>>,
 }
 
 impl Search {
     pub fn new(name: &str, model: Model, options: Options) -> Self {
-        let model = Arc::new(NamedModel { name: name.into(), model: Arc::new(model) });
-        Self { model, plan: Arc::new(Plan::new(options)), database: None }
+        let (model, plan) = (NamedModel::new(name, model), Arc::new(Plan::new(options)));
+        Self { model, ion_trap_model: None, plan, database: None }
+    }
+
+    pub fn model_for(&self, spectrum: &Spectrum) -> &Arc<NamedModel> {
+        let special = self.ion_trap_model.as_ref().filter(|_| spectrum.acquisition.is_ion_trap());
+        special.unwrap_or(&self.model)
     }
 }
 
@@ -45,6 +65,12 @@ pub struct Task {
     pub index: u64,
     pub spectrum: Spectrum,
     pub search: Arc<Search>,
+}
+
+impl Task {
+    pub fn model(&self) -> &Arc<NamedModel> {
+        self.search.model_for(&self.spectrum)
+    }
 }
 
 /// Why a task has no outcome.

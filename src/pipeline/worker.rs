@@ -69,10 +69,26 @@ pub struct EngineWorker {
 }
 
 impl EngineWorker {
+    pub fn new(engine: Engine) -> Self {
+        Self { engine, sequencers: Vec::new() }
+    }
+
+    /// It is made when the model is first needed.
+    pub fn sequencer(&mut self, model: &Arc<NamedModel>) -> Result<&mut Sequencer, EngineError> {
+        self.sequencers.retain(|(owner, _)| owner.strong_count() > 0);
+        let known =
+            self.sequencers.iter().position(|(owner, _)| owner.as_ptr() == Arc::as_ptr(model));
+        if known.is_none() {
+            let sequencer = Sequencer::new(Arc::clone(&model.model), self.engine)?;
+            self.sequencers.insert(0, (Arc::downgrade(model), sequencer));
+        }
+        Ok(&mut self.sequencers[known.unwrap_or(0)].1)
+    }
+
     /// Sequences one spectrum with each search, which warms the worker up and proves that its
     /// device works.
     pub fn warmed_up(engine: Engine, searches: &[Arc<Search>]) -> Result<Self, EngineError> {
-        let mut worker = Self { engine, sequencers: Vec::new() };
+        let mut worker = Self::new(engine);
         for search in searches {
             worker.sequence(
                 &[Task { index: 0, spectrum: warm_up_spectrum(), search: Arc::clone(search) }],
@@ -89,18 +105,9 @@ impl Worker for EngineWorker {
         tasks: &[Task],
         supervisor: Option<&dyn Supervisor>,
     ) -> Result<Vec<Outcome>, EngineError> {
-        let Some(model) = tasks.first().map(|task| &task.search.model) else {
+        let Some(model) = tasks.first().map(Task::model) else {
             return Ok(Vec::new());
         };
-        self.sequencers.retain(|(owner, _)| owner.strong_count() > 0);
-        let known =
-            self.sequencers.iter().position(|(owner, _)| owner.as_ptr() == Arc::as_ptr(model));
-        if known.is_none() {
-            self.sequencers.insert(
-                0,
-                (Arc::downgrade(model), Sequencer::new(Arc::clone(&model.model), self.engine)?),
-            );
-        }
         let jobs: Vec<_> = tasks
             .iter()
             .map(|task| {
@@ -110,7 +117,7 @@ impl Worker for EngineWorker {
                 )
             })
             .collect();
-        identify(&mut self.sequencers[known.unwrap_or(0)].1, &jobs)
+        identify(self.sequencer(model)?, &jobs)
     }
 }
 

@@ -3,19 +3,33 @@
 use std::{
     fs::File,
     io::{self, Read, Seek},
+    path::Path,
     sync::{Arc, Mutex},
 };
 
 use sha2::{Digest, Sha256};
 
-use crate::pipeline::lock;
+use crate::{formats, pipeline::lock};
 
 /// Of a whole file, which is then back at its start.
 pub(super) fn of_file(mut file: &File) -> io::Result<String> {
     let mut hasher = Sha256::new();
-    io::copy(&mut io::BufReader::with_capacity(1 << 20, file), &mut hasher)?;
+    add_file(&mut hasher, file)?;
     file.rewind()?;
     Ok(format!("{:x}", hasher.finalize()))
+}
+
+/// Of a file, or of the files of a Bruker run one after the other.
+pub(super) fn of_input(path: &Path) -> io::Result<String> {
+    let mut hasher = Sha256::new();
+    for path in formats::input_files(path) {
+        add_file(&mut hasher, &File::open(path)?)?;
+    }
+    Ok(format!("{:x}", hasher.finalize()))
+}
+
+fn add_file(hasher: &mut Sha256, file: &File) -> io::Result<u64> {
+    io::copy(&mut io::BufReader::with_capacity(1 << 20, file), hasher)
 }
 
 /// A pipe can be read only once, so it is summed as its reader goes.

@@ -150,15 +150,16 @@ impl Feeder<'_> {
                 return Ok((formats::open_file(&name, file, room)?, None));
             }
             Some(Supplied::Stream(stream)) => stream,
-            None if !self.takes_checksums || path.is_dir() => {
+            None if !self.takes_checksums => {
                 return Ok((formats::open(path)?, None));
             }
             None if path == "-" => Box::new(io::stdin()),
-            None if !path.is_file() => Box::new(File::open(path).map_err(unreadable)?),
+            None if !path.is_file() && !path.is_dir() => {
+                Box::new(File::open(path).map_err(unreadable)?)
+            }
             None => {
                 let reader = formats::open(path)?;
-                let sha256 = File::open(path).and_then(|file| checksum::of_file(&file));
-                notes.sha256 = Some(sha256.map_err(unreadable)?);
+                notes.sha256 = Some(checksum::of_input(path).map_err(unreadable)?);
                 return Ok((reader, None));
             }
         };

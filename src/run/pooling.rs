@@ -1,13 +1,11 @@
 //! `--pool-replicates`: rows wait in a temporary file until every spectrum's candidates are known.
 
-use std::sync::Arc;
-
 use crate::{
     analysis::{Replicates, ResultRow},
     formats::Spool,
     model::Engine,
-    pipeline::Search,
-    search::{Job, Sequencer},
+    pipeline::{EngineWorker, Search},
+    search::Job,
 };
 
 pub struct Pooling {
@@ -34,13 +32,13 @@ impl Pooling {
         mut consume: impl FnMut(ResultRow) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         self.replicates.sort();
-        let Search { model, plan, database } = &self.search;
-        let mut sequencer = Sequencer::new(Arc::clone(&model.model), Engine::Native)?;
+        let Search { plan, database, .. } = &self.search;
+        let mut worker = EngineWorker::new(Engine::Native);
         for (number, row) in (0..).zip(self.rows.items()?) {
             let mut row = row?;
             let job = Job::new(&row.spectrum, plan);
             self.replicates.pool(
-                &mut sequencer,
+                worker.sequencer(self.search.model_for(&row.spectrum))?,
                 job,
                 database.as_deref(),
                 number,

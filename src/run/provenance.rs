@@ -26,7 +26,9 @@ pub(super) fn record(
         fasta.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())).collect();
     let title = |name: &str| if fasta.is_empty() { name.into() } else { file_names.join(", ") };
     let by_name = || {
-        let names = [("model", Some(runner.model().name.as_str())), ("database", name)];
+        // To name the default model would take the ion-trap spectra from theirs.
+        let model = runner.ion_trap_model().is_none().then_some(runner.model().name.as_str());
+        let names = [("model", model), ("database", name)];
         names.into_iter().filter_map(|(key, name)| Some((key.into(), name?.into()))).collect()
     };
     let checksum =
@@ -36,6 +38,8 @@ pub(super) fn record(
         started: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
         model: runner.model().name.clone(),
         model_checksum: runner.model().checksum.clone(),
+        ion_trap_model: runner.ion_trap_model().map(|model| model.name.clone()),
+        ion_trap_model_checksum: runner.ion_trap_model().map(|model| model.checksum.clone()),
         database: name.map(title),
         database_files: runner.database_files().iter().map(checksum).collect(),
         sources: settings.map_or_else(by_name, |settings| sources(settings, name)),

@@ -13,11 +13,11 @@ use crate::{
     identify::{Outcome, annotate},
     model::{Engine, EngineError, Model, ModelError},
     pipeline::{
-        Caller, Feed, ModelIdentity, Pool, RunError, Search, Task, WorkerPlan, run_in_order,
-        start_with_fallback,
+        Caller, EngineWorker, Feed, ION_TRAP_MODEL, ModelIdentity, NamedModel, Pool, RunError,
+        Search, Task, WorkerPlan, run_in_order, start_with_fallback,
     },
     protein::{Database, DatabaseFile, PeptideKey, ProteinMap},
-    search::{Job, Options, Sequencer},
+    search::{Job, Options},
     settings::{Settings, UsageError, databases::DatabaseSources},
     spectrum::Spectrum,
 };
@@ -31,6 +31,7 @@ enum Backend {
 pub struct Runner {
     backend: Backend,
     model: ModelIdentity,
+    ion_trap_model: Option<ModelIdentity>,
     options: Options,
     database_name: Option<String>,
     warning: Option<String>,
@@ -46,6 +47,10 @@ impl Runner {
         let (name, model) = open_model(settings, settings.model.as_deref().unwrap_or("default"))?;
         let engines = settings.engine.for_model(&model)?.resolve(&settings.devices)?;
         let mut search = Search::new(&name, model, settings.options.clone());
+        if settings.model.is_none() {
+            let (name, model) = open_model(settings, ION_TRAP_MODEL)?;
+            search.ion_trap_model = Some(NamedModel::new(&name, model));
+        }
         let database_name = add_database(&mut search, settings)?;
         let start = |workers: &[Engine]| Self::on_engines(search.clone(), workers, settings);
         let (runner, warning) =
@@ -75,31 +80,39 @@ impl Runner {
         caller: Caller,
         database_name: Option<String>,
     ) -> Self {
-        let (name, checksum) = (search.model.name.clone(), search.model.model.checksum().into());
-        let (model, options) = (ModelIdentity { name, checksum }, search.plan.options.clone());
+        let (model, options) = (search.model.identity(), search.plan.options.clone());
+        let ion_trap_model = search.ion_trap_model.as_deref().map(NamedModel::identity);
         let backend = Backend::Local(pool, search, caller);
-        Self { backend, model, options, database_name, warning: None }
+        Self { backend, model, ion_trap_model, options, database_name, warning: None }
     }
 
     fn remote(settings: &Settings) -> anyhow::Result<Self> {
         let client = Box::new(Client::connect(settings)?);
         let (model, options) = (client.model().clone(), client.options().clone());
+        let ion_trap_model = client.ion_trap_model().cloned();
         if settings.fasta.is_empty() {
             let database_name = client.database_name().map(String::from);
             let backend = Backend::Remote(client, None);
-            return Ok(Self { backend, model, options, database_name, warning: None });
+            return Ok(Self {
+                backend,
+                model,
+                ion_trap_model,
+                options,
+                database_name,
+                warning: None,
+            });
         }
-        let mut search = twin_search(settings, &model, &options).with_context(|| {
-            format!(
-                "--fasta needs the server's model {:?} on this machine too; load the FASTA on the \
-                 server with --named-database and choose it with --database",
-                model.name
+        let mut search = twin_search(settings, &client).map_err(|name| {
+            anyhow::anyhow!(
+                "--fasta needs the server's model {name:?} on this machine too; load the FASTA on \
+                 the server with --named-database and choose it with --database"
             )
         })?;
         let database_name = add_database(&mut search, settings)?;
         Ok(Self {
             backend: Backend::Remote(client, Some(search)),
             model,
+            ion_trap_model,
             options,
             database_name,
             warning: None,
@@ -154,19 +167,25 @@ impl Runner {
  give --fasta, or --database none";
                 Err(UsageError(cause.into()).into())
             }
-            Backend::Remote(..) => {
-                twin_search(settings, &self.model, &self.options).with_context(|| {
-                    format!(
-                        "--pool-replicates needs the server's model {:?} on this machine too",
-                        self.model.name
-                    )
-                })
-            }
+            Backend::Remote(client, None) => twin_search(settings, client).map_err(|name| {
+                anyhow::anyhow!(
+                    "--pool-replicates needs the server's model {name:?} on this machine too"
+                )
+            }),
         }
     }
 
     pub fn model(&self) -> &ModelIdentity {
         &self.model
+    }
+
+    /// The model that takes ion-trap spectra, if the user named none.
+    pub fn ion_trap_model(&self) -> Option<&ModelIdentity> {
+        self.ion_trap_model.as_ref()
+    }
+
+    pub fn model_for(&self, spectrum: &Spectrum) -> &ModelIdentity {
+        self.ion_trap_model().filter(|_| spectrum.acquisition.is_ion_trap()).unwrap_or(&self.model)
     }
 
     /// The options in force, a server's own defaults included.
@@ -208,12 +227,11 @@ impl Runner {
             }
             Backend::Remote(client, search) => {
                 let failed = |error: EngineError| RunError(error.0);
-                let sequencer = search
-                    .as_ref()
-                    .map(|search| Sequencer::new(Arc::clone(&search.model.model), Engine::Native));
-                let mut matcher = sequencer.transpose().map_err(failed)?.zip(search.as_ref());
+                let mut matcher = EngineWorker::new(Engine::Native);
                 let consume = |tag, spectrum, mut outcome| {
-                    if let Some((sequencer, Search { plan, database, .. })) = &mut matcher {
+                    if let Some(search @ Search { plan, database, .. }) = search {
+                        let sequencer =
+                            matcher.sequencer(search.model_for(&spectrum)).map_err(failed)?;
                         let job = Job::new(&spectrum, plan);
                         annotate(sequencer, job, database.as_deref(), &mut outcome)
                             .map_err(failed)?;
@@ -228,12 +246,20 @@ impl Runner {
     }
 }
 
-/// A search with the very model that the server has, if this machine has it too.
-fn twin_search(settings: &Settings, model: &ModelIdentity, options: &Options) -> Option<Search> {
-    let folder = settings.models.get(&model.name);
-    let twin = folder.map_or_else(|| Model::embedded(&model.name), |at| Model::from_folder(at));
-    let twin = twin.ok().filter(|twin| twin.checksum() == model.checksum)?;
-    Some(Search::new(&model.name, twin, options.clone()))
+/// A search with the very models that the server has. The error is the name of one that this
+/// machine lacks.
+fn twin_search(settings: &Settings, client: &Client) -> Result<Search, String> {
+    let twin = |ModelIdentity { name, checksum }: &ModelIdentity| {
+        let folder = settings.models.get(name);
+        let twin = folder.map_or_else(|| Model::embedded(name), |at| Model::from_folder(at));
+        twin.ok().filter(|twin| twin.checksum() == checksum).ok_or_else(|| name.clone())
+    };
+    let model = client.model();
+    let mut search = Search::new(&model.name, twin(model)?, client.options().clone());
+    if let Some(model) = client.ion_trap_model() {
+        search.ion_trap_model = Some(NamedModel::new(&model.name, twin(model)?));
+    }
+    Ok(search)
 }
 
 /// Opens the database that the settings choose, if any, and returns its name.

@@ -43,7 +43,7 @@ pub trait Batch: Send {
 
 /// What a transport sends results in.
 pub trait Response: Sized + Send + 'static {
-    /// All the results, in order, in as many responses as they need.
+    /// All the results, in order, in as many responses as they need. `model` is the call's own.
     fn pack(finished: Vec<Finished>, model: &NamedModel) -> Vec<Self>;
     fn result_count(&self) -> usize;
 }
@@ -75,6 +75,8 @@ pub struct Finished {
     pub id: String,
     pub outcome: Outcome,
     pub feature: Option<FeatureSummary>,
+    /// The model that took it in place of the call's own, because of its analyser.
+    pub other_model: Option<Arc<NamedModel>>,
 }
 
 /// What the caller's options came to.
@@ -222,7 +224,7 @@ impl<'a, R: Response> Call<'a, R> {
             match next {
                 Ok((spectrum, feature @ Some(_))) if spectrum.mz.is_empty() => {
                     self.unanswered.insert(index, Pending { queued_at: now, bytes: 0, feature });
-                    self.finish(index, spectrum.id, Outcome::without_fragments());
+                    self.finish(index, spectrum.id, Outcome::without_fragments(), None);
                 }
                 Ok((spectrum, feature)) => {
                     let scans = feature.iter().flat_map(|feature| &feature.scans);
@@ -232,7 +234,8 @@ impl<'a, R: Response> Call<'a, R> {
                     tasks.push(Task { index, spectrum, search: Arc::clone(search) });
                 }
                 Err(Unreadable { id, cause }) => {
-                    self.finish(index, id, Outcome::unanswered(identify::Status::Invalid, cause));
+                    let outcome = Outcome::unanswered(identify::Status::Invalid, cause);
+                    self.finish(index, id, outcome, None);
                 }
             }
         }
@@ -264,23 +267,33 @@ impl<'a, R: Response> Call<'a, R> {
         while let Some(Answer { index, spectrum, result }) = next {
             self.arrived.forget_permits(1);
             let outcome = result.or_else(Fault::into_outcome).map_err(CallError::Unavailable)?;
-            self.finish(index, spectrum.id, outcome);
+            let other_model = self.chosen.as_ref().and_then(|Choice { search, .. }| {
+                let model = search.model_for(&spectrum);
+                (!Arc::ptr_eq(model, &search.model)).then(|| Arc::clone(model))
+            });
+            self.finish(index, spectrum.id, outcome, other_model);
             next = self.answers.try_recv().ok();
         }
         self.send().await
     }
 
-    fn finish(&mut self, index: u64, id: String, outcome: Outcome) {
+    fn finish(
+        &mut self,
+        index: u64,
+        id: String,
+        outcome: Outcome,
+        other_model: Option<Arc<NamedModel>>,
+    ) {
         let (latency, feature) =
             self.unanswered.remove(&index).map_or((Duration::ZERO, None), |pending| {
                 self.unanswered_bytes -= pending.bytes;
                 (pending.queued_at.elapsed(), pending.feature)
             });
         if let Some(Choice { search, .. }) = &self.chosen {
-            record_spectrum(&search.model.name, &outcome);
+            record_spectrum(&other_model.as_ref().unwrap_or(&search.model).name, &outcome);
             record_latency(self.priority, latency);
         }
-        self.finished.push(Finished { index, id, outcome, feature });
+        self.finished.push(Finished { index, id, outcome, feature, other_model });
     }
 
     async fn send(&mut self) -> Result<(), CallError> {

@@ -11,7 +11,7 @@ use anyhow::Context;
 use super::{CallError, metrics::record_model};
 use crate::{
     model::{Engine, EngineChoice, Model},
-    pipeline::{EngineWorker, NamedModel, Search, contain, lock},
+    pipeline::{EngineWorker, ION_TRAP_MODEL, NamedModel, Search, contain, lock},
     protein::Database,
     search::{OptionChanges, Plan},
     settings::{
@@ -36,6 +36,8 @@ pub struct Catalog {
     models: Mutex<BTreeMap<String, Arc<NamedModel>>>,
     folders: BTreeMap<String, PathBuf>,
     default_name: String,
+    /// Whether the operator named no model, which leaves ion-trap spectra to their own.
+    chooses_by_analyser: bool,
     engine: EngineChoice,
     databases: Mutex<BTreeMap<String, Arc<Database>>>,
     sources: DatabaseSources,
@@ -70,13 +72,16 @@ impl Catalog {
             models.insert(default_name.clone(), model);
         }
         models.values().try_for_each(|model| settings.engine.for_model(model).map(drop))?;
-        let models: BTreeMap<_, _> =
-            models.into_iter().map(|(name, model)| (name.clone(), named(name, model))).collect();
+        let models: BTreeMap<_, _> = models
+            .into_iter()
+            .map(|(name, model)| (name.clone(), NamedModel::new(&name, model)))
+            .collect();
         models.values().for_each(|model| record_model(model, true));
         let catalog = Self {
             models: Mutex::new(models),
             folders,
             default_name,
+            chooses_by_analyser: settings.model.is_none(),
             engine: settings.engine,
             databases: Mutex::default(),
             sources,
@@ -106,6 +111,11 @@ impl Catalog {
         &self.default_name
     }
 
+    /// The model for the ion-trap spectra of a caller that names none.
+    pub fn ion_trap_name(&self) -> Option<&str> {
+        self.chooses_by_analyser.then_some(ION_TRAP_MODEL)
+    }
+
     pub fn models(&self) -> Vec<Arc<NamedModel>> {
         lock(&self.models).values().cloned().collect()
     }
@@ -118,6 +128,7 @@ impl Catalog {
     fn default_search(&self, model: &Arc<NamedModel>) -> Arc<Search> {
         Arc::new(Search {
             model: Arc::clone(model),
+            ion_trap_model: None,
             plan: Arc::clone(&self.default_plan),
             database: None,
         })
@@ -143,8 +154,11 @@ impl Catalog {
             name => name,
         };
         let database = self.database_name(options);
+        let ion_trap =
+            self.ion_trap_name().filter(|_| options.model.is_empty() && suited.is_none());
         Ok(Search {
             model: find("model", &self.models, model)?,
+            ion_trap_model: ion_trap.map(|name| find("model", &self.models, name)).transpose()?,
             database: database.map(|name| find("database", &self.databases, name)).transpose()?,
             plan: self.plan(settings, &options.search).await?,
         })
@@ -182,7 +196,7 @@ impl Catalog {
 
     /// Replaces a model once the new one has run on every engine. Open calls keep the old one.
     pub fn reload(&self, name: &str, folder: &Path, engines: &[Engine]) -> anyhow::Result<()> {
-        let model = named(name.into(), Model::from_folder(folder)?);
+        let model = NamedModel::new(name, Model::from_folder(folder)?);
         self.engine.for_model(&model.model)?;
         for &engine in engines {
             contain(|| EngineWorker::warmed_up(engine, &[self.default_search(&model)]).map(drop))
@@ -195,10 +209,6 @@ impl Catalog {
         record_model(&model, true);
         Ok(())
     }
-}
-
-fn named(name: String, model: Model) -> Arc<NamedModel> {
-    Arc::new(NamedModel { name, model: Arc::new(model) })
 }
 
 /// A caller's name is only ever a key, so it cannot reach the file system.

@@ -149,7 +149,7 @@ impl Upload {
         let (mut spectra, mut reported) = (0, Instant::now());
         drive(source, *filters, formats.iter().enumerate().map(open).collect(), &mut |event| {
             let Event::Searched { row, bytes_read } = event else { return interrupt.check() };
-            record_spectrum(&self.runner.model().name, &row.outcome);
+            record_spectrum(&self.runner.model_for(&row.spectrum).name, &row.outcome);
             spectra += 1;
             if reported.elapsed() >= PROGRESS_INTERVAL {
                 pieces.blocking_send(Piece::Progress(spectra, bytes_read as f64 / size as f64))?;

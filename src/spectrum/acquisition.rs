@@ -20,6 +20,12 @@ pub struct Acquisition {
 }
 
 impl Acquisition {
+    /// Whether its peaks are known only to some tenths of a dalton.
+    #[doc(hidden)]
+    pub fn is_ion_trap(&self) -> bool {
+        self.analyser == Some(Analyser::IonTrap)
+    }
+
     /// A file may state the polarity in several places. Negative mode in any of them counts.
     #[doc(hidden)]
     pub fn add_polarity(&mut self, polarity: Polarity) {

@@ -28,6 +28,7 @@ impl proto::SpectrumResult {
             looks_low_resolution: outcome.looks_low_resolution,
             cut_short: outcome.cut_short,
             feature: None,
+            model: String::new(),
             runners_up: outcome.runners_up.iter().map(runner_up).collect(),
         }
     }

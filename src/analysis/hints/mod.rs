@@ -57,6 +57,9 @@ impl Hints {
 struct Evidence {
     spectra: u64,
     fragments: FragmentErrors,
+    /// The same two without the spectra that state an ion trap, which may have their own model.
+    other_spectra: u64,
+    other_fragments: FragmentErrors,
     precursors: PrecursorErrors,
     reporters: Reporters,
     phosphate: PhosphateLosses,
@@ -68,6 +71,10 @@ impl Evidence {
         let light = LightPeaks::of(row);
         self.spectra += 1;
         self.fragments.add(&strong, &light, row.outcome.looks_low_resolution);
+        if !row.spectrum.acquisition.is_ion_trap() {
+            self.other_spectra += 1;
+            self.other_fragments.add(&strong, &light, row.outcome.looks_low_resolution);
+        }
         self.precursors.add(&strong, row);
         self.reporters.add(&strong, &light);
         self.phosphate.add(&strong, &light, &row.spectrum);
@@ -85,12 +92,19 @@ impl Evidence {
         if self.spectra < MIN_SPECTRA {
             return messages;
         }
-        let file = File {
+        let file_of = |spectra, fragments: &FragmentErrors| File {
             name: name.into(),
-            spectra: self.spectra,
-            is_high_resolution: self.fragments.are_high_resolution(),
+            spectra,
+            is_high_resolution: fragments.are_high_resolution(),
         };
-        messages.extend(self.fragments.hint(&file, model));
+        let (spectra, fragments) = match search.ion_trap_model {
+            Some(_) => (self.other_spectra, &self.other_fragments),
+            None => (self.spectra, &self.fragments),
+        };
+        if spectra >= MIN_SPECTRA {
+            messages.extend(fragments.hint(&file_of(spectra, fragments), model));
+        }
+        let file = file_of(self.spectra, &self.fragments);
         messages.extend(self.reporters.hint(&file, options));
         messages.extend(self.phosphate.hint(&file, options));
         messages.extend(self.precursors.hint(&file, &self.fragments, options.precursor_tolerance));

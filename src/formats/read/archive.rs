@@ -13,7 +13,7 @@ use rawzip::{CompressionMethod, ZipArchive};
 use tempfile::{NamedTempFile, TempPath};
 
 use super::bruker::{FRAMES_FILE, TABLES_FILE};
-use crate::formats::error::quoted;
+use crate::formats::{ScratchError, error::quoted};
 
 /// Between two files of a tar archive. A long name is read into memory.
 const MAX_TAR_HEADER_BYTES: u64 = 1 << 20;
@@ -96,16 +96,12 @@ pub(super) fn unpack_tar(stream: impl Read, limit: u64) -> io::Result<UnpackedRu
 pub(super) fn copy_within(stream: impl Read, copy: &mut File, room: &mut u64) -> io::Result<u64> {
     let length = io::copy(&mut stream.take(room.saturating_add(1)), copy).map_err(|error| {
         let is_full = error.kind() == io::ErrorKind::StorageFull;
-        if is_full { no_temporary_file(error) } else { error }
+        if is_full { ScratchError::wrap(error) } else { error }
     })?;
     *room = room.checked_sub(length).ok_or_else(|| {
         io::Error::other("it unpacks to more than the limit. If it is sound, unpack it first")
     })?;
     Ok(length)
-}
-
-pub(super) fn no_temporary_file(error: io::Error) -> io::Error {
-    io::Error::other(format!("cannot unpack it ({error}). Set TMPDIR to a folder with room"))
 }
 
 fn unreadable(kind: &str, cause: impl std::fmt::Display) -> io::Error {
@@ -157,12 +153,12 @@ impl Found {
             // SQLite opens only a file that has a name.
             Member::Tables => {
                 let (mut copy, path) =
-                    NamedTempFile::new().map_err(no_temporary_file)?.into_parts();
+                    NamedTempFile::new().map_err(ScratchError::wrap)?.into_parts();
                 self.tables = Some(path);
                 copy_within(bytes, &mut copy, &mut self.room)
             }
             Member::Frames => {
-                let copy = tempfile::tempfile().map_err(no_temporary_file)?;
+                let copy = tempfile::tempfile().map_err(ScratchError::wrap)?;
                 copy_within(bytes, self.frames.insert(copy), &mut self.room)
             }
         }

@@ -14,7 +14,7 @@ use super::{
     fault::{Fault, attempt},
     thermo::Thermo,
 };
-use crate::formats::{BytesRead, ReadError, Source, source};
+use crate::formats::{BytesRead, ReadError, ScratchError, Source, source};
 
 /// Vendor files are read out of order, so one that is packed or piped needs a temporary copy. The
 /// largest runs have about 30 GB.
@@ -68,7 +68,7 @@ pub(super) fn open_source(
         return input.open_bruker(run, size);
     }
     let copy = input.unpack(|room| {
-        let mut copy = tempfile::tempfile().map_err(archive::no_temporary_file)?;
+        let mut copy = tempfile::tempfile().map_err(ScratchError::wrap)?;
         archive::copy_within(stream, &mut copy, room)?;
         Ok(copy)
     })?;

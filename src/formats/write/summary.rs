@@ -48,7 +48,7 @@ fn summary(run: &Run, findings: &Findings) -> Value {
         "protein_groups": run.has_database().then_some(groups.len()),
         "protein_groups_at_1_percent": run.has_database().then_some(sure_groups),
         "organisms": findings.organisms,
-        "methods": methods(run),
+        "methods": methods(run, summary),
     });
     merged([facts, counted(&summary.all), provenance(run.searches.first(), &run.filters)])
 }
@@ -60,6 +60,7 @@ fn counted(counts: &SpectrumCounts) -> Value {
         "accepted": object(counts.accepted.iter().map(|(it, &count)| (it.as_str(), count))),
         "charges": counts.charges,
         "confident": counts.confident,
+        "ion_trap_spectra": counts.ion_trap,
     })
 }
 
@@ -70,6 +71,8 @@ fn provenance(search: Option<&Provenance>, filters: &Filters) -> Value {
         "version": search.version,
         "started": search.started,
         "model": { "name": search.model, "sha256": search.model_checksum },
+        "ion_trap_model": (search.ion_trap_model.as_ref())
+            .map(|name| json!({ "name": name, "sha256": search.ion_trap_model_checksum })),
         "database": search.database.as_ref().map(|name| json!({ "name": name, "files": files })),
         "settings": search.settings(filters),
     })

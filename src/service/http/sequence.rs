@@ -110,13 +110,17 @@ impl Document {
 
     /// The text that a response adds, or with `None` the end.
     fn add(&mut self, response: Option<proto::SequenceResponse>) -> Bytes {
-        let Some(response) = response else {
+        let Some(mut response) = response else {
             let whole = to_json(&self.latest) + "\n";
             let written = if self.due == 0 { 0 } else { Self::OPENING.len() };
             return Bytes::from(whole).slice(written..);
         };
-        self.latest = response;
-        self.early.extend(self.latest.results.drain(..).map(|result| (result.index, result)));
+        // Results of the ion-trap model name it themselves, so the call's own model stays on top.
+        let is_own_model = response.results.iter().all(|result| result.model.is_empty());
+        self.early.extend(response.results.drain(..).map(|result| (result.index, result)));
+        if is_own_model || self.latest.model.is_empty() {
+            self.latest = response;
+        }
         let mut text = String::new();
         while let Some(result) = self.early.remove(&self.due) {
             text += if self.due == 0 { Self::OPENING } else { "," };

@@ -19,16 +19,22 @@ use crate::{
 const RESPONSE_BYTES: usize = 256 << 10;
 
 impl Response for proto::SequenceResponse {
-    fn pack(finished: Vec<Finished>, NamedModel { name, model }: &NamedModel) -> Vec<Self> {
+    fn pack(finished: Vec<Finished>, own_model: &NamedModel) -> Vec<Self> {
         let (mut responses, mut bytes) = (Vec::<Self>::new(), 0);
-        for Finished { index, id, outcome, feature } in finished {
+        for Finished { index, id, outcome, feature, other_model } in finished {
+            let NamedModel { name, model } = other_model.as_deref().unwrap_or(own_model);
             let mut result = proto::SpectrumResult::new(index, id, outcome);
+            if other_model.is_some() {
+                result.model = name.clone();
+            }
             result.feature = feature.map(|FeatureSummary { apex, area, scans }| {
                 proto::FeatureSummary { apex_seconds: apex, area, scans }
             });
             bytes += result.encoded_len();
             match responses.last_mut() {
-                Some(last) if bytes <= RESPONSE_BYTES => last.results.push(result),
+                Some(last) if bytes <= RESPONSE_BYTES && last.model == *name => {
+                    last.results.push(result)
+                }
                 _ => {
                     bytes = result.encoded_len();
                     let (model, model_checksum) = (name.clone(), model.checksum().into());
@@ -75,6 +81,7 @@ pub fn listing(
     };
     proto::ListModelsResponse {
         models: models.collect(),
+        ion_trap_model: catalog.ion_trap_name().unwrap_or_default().into(),
         databases: databases.collect(),
         effective_options: Some(spelled_out(&changed, &settings.options)),
         default_options: Some(changed),

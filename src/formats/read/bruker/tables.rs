@@ -2,10 +2,13 @@
 
 use std::{collections::VecDeque, fmt::Write, fs::File, ops::Range, path::Path};
 
-use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, config::DbConfig};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, config::DbConfig};
 
 use super::frames::{Block, Compression};
-use crate::formats::read::{cursor::Cursor, fault::Fault};
+use crate::formats::{
+    ScratchError,
+    read::{cursor::Cursor, fault::Fault},
+};
 
 const MS1: i64 = 0;
 const DDA_PASEF: i64 = 8;
@@ -20,7 +23,13 @@ const PARTS_PER_QUERY: i64 = 256;
 
 impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Self {
-        Self::Layout(format!("analysis.tdf cannot be read ({error})"))
+        match error.sqlite_error_code() {
+            // The only file that SQLite writes is the one in which it sorts.
+            Some(ErrorCode::DiskFull | ErrorCode::CannotOpen) => {
+                Self::Io(ScratchError::wrap(error))
+            }
+            _ => Self::Layout(format!("analysis.tdf cannot be read ({error})")),
+        }
     }
 }
 

@@ -118,9 +118,15 @@ impl Points {
             let (first_bin, bins) = (file.u32()?, file.u32()?);
             let shift = if has_shifts { file.f32()? } else { 0.0 };
             let signal = read_within(file, end, 4 * u64::from(bins))?;
-            for (bin, &value) in (u64::from(first_bin)..).zip(signal.as_chunks().0) {
-                let mz = mz_at(start + bin as f64 * step, coefficients)? + f64::from(shift);
-                self.push(mz, f32::from_le_bytes(value));
+            let signal = signal.as_chunks::<4>().0;
+            let has_signal = |at: usize| signal.get(at).is_some_and(|value| *value != [0; 4]);
+            for (at, &value) in signal.iter().enumerate() {
+                // An ion trap stores every bin. Only the empty ones beside a peak matter.
+                if has_signal(at) || has_signal(at + 1) || has_signal(at.wrapping_sub(1)) {
+                    let bin = f64::from(first_bin) + at as f64;
+                    let mz = mz_at(start + bin * step, coefficients)? + f64::from(shift);
+                    self.push(mz, f32::from_le_bytes(value));
+                }
             }
         }
         Ok(())
