@@ -6,7 +6,7 @@ use super::{
     fdr::{Confidences, FdrFilter},
     q_values::{Competition, QValues},
 };
-use crate::identify::{Outcome, Peptide, Status};
+use crate::identify::{CONFIDENT, Outcome, Peptide, Status};
 
 /// What a first pass over a run learns.
 pub struct Counts {
@@ -14,28 +14,37 @@ pub struct Counts {
     /// Of the spectra outside the novel list, and of those in it: each holds the rate by itself.
     confidences: [Confidences; 2],
     competition: Competition,
+    confident_matches: u64,
 }
 
 fn is_in_novel_list(filters: &Filters, best: &Peptide) -> bool {
     filters.novel_only && best.is_novel()
 }
 
+pub(super) fn has_confident_match(best: &Peptide) -> bool {
+    best.database_peptide().is_some_and(|matched| matched.confidence >= CONFIDENT)
+}
+
 impl Counts {
     pub fn new(filters: Filters) -> Self {
-        Self { filters, confidences: Default::default(), competition: Competition::default() }
+        let (confidences, competition) = Default::default();
+        Self { filters, confidences, competition, confident_matches: 0 }
     }
 
     pub fn add(&mut self, outcome: &Outcome) {
         let Some(best) = outcome.peptides.first() else { return };
         self.confidences[usize::from(is_in_novel_list(&self.filters, best))].add(best.confidence);
         self.competition.add(outcome);
+        self.confident_matches += u64::from(has_confident_match(best));
     }
 
     pub fn cuts(&self) -> Cuts {
-        let Self { filters, confidences, competition } = self;
+        let Self { filters, confidences: [others, novel], competition, confident_matches } = self;
         Cuts {
             filters: *filters,
-            de_novo: filters.fdr.map(|rate| confidences.each_ref().map(|list| list.filter(rate))),
+            de_novo: filters
+                .fdr
+                .map(|rate| [others.filter(rate), novel.novel_filter(rate, *confident_matches)]),
             database: filters.database_fdr.map(|rate| (rate, competition.q_values())),
         }
     }

@@ -26,6 +26,16 @@ pub(super) fn error_at(steps: usize) -> f64 {
     (steps as f64).max(0.5) / STEPS as f64
 }
 
+/// How many spectra of known peptides are expected to pass for novel, with at least the confidence
+/// that is so many steps from 1. A novel peptide's own confidence presumes that a fifth of the
+/// sample is missing from the database. Where next to nothing is, these are most of the list.
+pub(super) fn novel_by_chance(confident_matches: u64, steps: usize) -> f64 {
+    // Beside 14,192 confident matches, the training run jurkat has 4 wrong novel spectra from a
+    // confidence of 0.9. This is the upper end of that count's 95% interval.
+    const FOR_EACH_MATCH: f64 = 0.0065;
+    FOR_EACH_MATCH * confident_matches as f64 * error_at(steps)
+}
+
 impl Confidences {
     pub fn add(&mut self, confidence: f32) {
         self.0[steps_below_one(confidence)] += 1;
@@ -45,6 +55,21 @@ impl Confidences {
             slack -= excess * count as f64;
         }
         FdrFilter { rate, last_steps: STEPS, ties_left: u64::MAX }
+    }
+
+    /// The same for a list of novel peptides, which must also outnumber those of chance.
+    pub fn novel_filter(&self, rate: f64, confident_matches: u64) -> FdrFilter {
+        let by_confidence = self.filter(rate);
+        let (mut kept, mut loosest) = (0, FdrFilter { rate, last_steps: 0, ties_left: 0 });
+        for (steps, &count) in self.0.iter().enumerate().take(by_confidence.last_steps + 1) {
+            let is_last = steps == by_confidence.last_steps;
+            let ties_left = if is_last { count.min(by_confidence.ties_left) } else { count };
+            kept += ties_left;
+            if ties_left > 0 && novel_by_chance(confident_matches, steps) <= rate * kept as f64 {
+                loosest = FdrFilter { rate, last_steps: steps, ties_left };
+            }
+        }
+        loosest
     }
 }
 
@@ -82,6 +107,17 @@ mod tests {
     fn certain_peptides_make_room_for_doubtful_ones() {
         assert_eq!(kept(&[0.8, 1.0, 0.8, 1.0, 1.0, 0.1], 0.05), [0.8, 1.0, 1.0, 1.0]);
         assert_eq!(kept(&[0.9, 0.5], 0.05), [0.0; 0]);
+    }
+
+    #[test]
+    fn a_few_novel_peptides_among_many_matches_must_be_surer() {
+        let mut novel = Confidences::default();
+        [0.999, 0.92].into_iter().for_each(|confidence| novel.add(confidence));
+        let kept = |matches| {
+            let mut filter = novel.novel_filter(0.05, matches);
+            [0.999, 0.92].map(|confidence| filter.keeps(confidence))
+        };
+        assert_eq!([100, 5000, 100_000].map(kept), [[true, true], [true, false], [false, false]]);
     }
 
     proptest! {

@@ -8,7 +8,7 @@
 //!   confirms, as far as there are such entries.
 
 use super::{
-    fdr::{STEPS, error_at, steps_below_one},
+    fdr::{STEPS, error_at, novel_by_chance, steps_below_one},
     q_values::{QValues, lowest_from_here_on},
 };
 
@@ -51,6 +51,11 @@ impl ListRates {
     }
 
     pub fn q_values(&self) -> QValues {
+        self.q_values_beside(0)
+    }
+
+    /// For novel peptides, in a run with so many confident matches.
+    pub fn q_values_beside(&self, confident_matches: u64) -> QValues {
         let (mut sum, mut wrong_spectra, mut wrong_entries) = (Counts::default(), 0.0, 0.0);
         let rate = |(steps, counts): (usize, &Counts)| {
             sum.entries += counts.entries;
@@ -60,6 +65,7 @@ impl ListRates {
             wrong_entries += counts.entries as f64 * error_at(steps);
             let scattered = f64::min(wrong_spectra, sum.unconfirmed as f64);
             let wrong = scattered.max(wrong_entries).max(sum.decoys as f64);
+            let wrong = wrong.max(novel_by_chance(confident_matches, steps));
             if sum.entries == 0 { 1.0 } else { wrong / sum.entries as f64 }
         };
         let mut rates: Vec<f64> = self.0.iter().enumerate().map(rate).collect();

@@ -2,7 +2,8 @@
 
 use super::{
     Accepted, AnalysedRow, Cuts, OrganismCount, PeptideEntry, ProteinGroup, ResultRow, Run,
-    RunNotes, SpectrumCounts, Summary, groups::ProteinInference, peptides::PeptideList,
+    RunNotes, SpectrumCounts, Summary, cuts::has_confident_match, groups::ProteinInference,
+    peptides::PeptideList,
 };
 use crate::{
     identify::{LIKELY, Peptide},
@@ -13,6 +14,8 @@ pub struct Analysis {
     cuts: Cuts,
     novel_only: bool,
     summary: Summary,
+    /// Before the cuts.
+    confident_matches: u64,
     peptides: Option<PeptideList>,
     inference: Option<ProteinInference>,
 }
@@ -36,6 +39,7 @@ impl Analysis {
             cuts,
             novel_only: run.filters.novel_only,
             summary: Summary { files, ..Summary::default() },
+            confident_matches: 0,
             peptides: lists_peptides.then(PeptideList::default),
             inference: groups_proteins.then(ProteinInference::default),
         }
@@ -45,6 +49,7 @@ impl Analysis {
     pub fn analyse(&mut self, mut row: ResultRow) -> Option<AnalysedRow> {
         // A row that fails the cuts loses its peptides, and its decoy with them.
         let decoy = winning_decoy(&row).cloned();
+        self.confident_matches += u64::from(row.best().is_some_and(has_confident_match));
         let verdict = self.cuts.apply(&mut row.outcome);
         let accepted = row.best().zip(verdict).map(|(best, it)| Accepted::choose(best, it));
         let mut row = AnalysedRow { row, accepted };
@@ -76,7 +81,7 @@ impl Analysis {
     }
 
     pub fn finish(self, run: &Run, mut notes: RunNotes, proteins: ProteinMap) -> Findings {
-        let Self { summary, peptides, inference, .. } = self;
+        let Self { summary, peptides, inference, confident_matches, .. } = self;
         for ((notes, counts), file) in notes.files.iter_mut().zip(&summary.files).zip(&run.files) {
             notes.warnings.extend(counts.warnings(&file.name));
         }
@@ -88,7 +93,7 @@ impl Analysis {
         Findings {
             notes,
             summary,
-            peptides: peptides.map(PeptideList::finish).unwrap_or_default(),
+            peptides: peptides.map(|list| list.finish(confident_matches)).unwrap_or_default(),
             organisms: OrganismCount::of(&groups, &proteins),
             groups,
             proteins,

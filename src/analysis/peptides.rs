@@ -71,14 +71,16 @@ impl PeptideList {
     }
 
     /// The surest first.
-    pub fn finish(self) -> Vec<PeptideEntry> {
+    pub fn finish(self, confident_matches: u64) -> Vec<PeptideEntry> {
         let Self { entries, decoys, mut rates } = self;
         let mut entries: Vec<PeptideEntry> = entries.into_values().collect();
         for entry in &entries {
             rates[entry.kind as usize].add_entry(entry.confidence, entry.spectra > 1);
         }
         decoys.into_values().for_each(|it| rates[AnswerKind::Match as usize].add_decoy(it));
-        let q_values = rates.each_ref().map(ListRates::q_values);
+        let [matches, novel, de_novo] = &rates;
+        let q_values =
+            [matches.q_values(), novel.q_values_beside(confident_matches), de_novo.q_values()];
         for entry in &mut entries {
             entry.q_value = q_values[entry.kind as usize].at(entry.confidence);
         }

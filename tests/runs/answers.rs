@@ -82,7 +82,7 @@ fn a_novel_substitution_has_the_isoleucines_of_its_protein() {
 
 #[test]
 fn the_rate_of_a_novel_list_gets_no_help_from_the_matches() {
-    let run = [spectrum(WHOLE, &[]).repeat(200), spectrum(NOVEL, &[])].concat();
+    let run = [spectrum(WHOLE, &[]).repeat(40), spectrum(NOVEL, &[])].concat();
     let folder = folder().with("run.mgf", run);
     let novel = |cut: &str| {
         folder.sequence(&words(&format!("run.mgf --fasta=db.fasta --novel-only {cut}")))
