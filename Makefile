@@ -29,7 +29,7 @@ WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && 
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
-.PHONY: run-figures explanation-weights novelty deploy-check wheel
+.PHONY: run-figures refinement-weights explanation-weights novelty deploy-check wheel
 .NOTPARALLEL:
 
 demo: build
@@ -102,7 +102,13 @@ explanation-weights: data
 novelty: data tools build
 	$(DATA) $(BINARIES) python3 scripts/measure_novelty.py
 
+refinement-weights: data tools
+	cargo build $(FLAGS) --bin novostream --example refinement_terms
+	rm -rf $(TARGET)/refinement
+	$(DATA) $(BINARIES) $(VENV)/bin/python scripts/fit_refinement.py $(BUILT)/examples/refinement_terms $(TARGET)/refinement
+
 run-figures: data tools build
+	$(DATA) $(BINARIES) python3 scripts/measure_refinement.py
 	$(DATA) $(BINARIES) python3 scripts/measure_error_rates.py
 	$(DATA) $(BINARIES) python3 scripts/measure_stored_runs.py
 

@@ -90,7 +90,9 @@ def without_trypsin(spectra: Path, human: Path, scratch: Path) -> list[list[str]
     for enzyme in ["auto", "none", "trypsin"]:
         flags = ["--fasta", fasta, "--database-fdr", 0.01, "--enzyme", enzyme]
         kept = sequence(str(setting("NOVOSTREAM_BIN")), spectra, *flags).answered
-        wrong = sum(not is_right(labels[int(row["index"])], row["database_peptide"]) for row in kept)
+        wrong = sum(
+            not is_right(labels[int(row["index"])], row["database_peptide"]) for row in kept
+        )
         rows.append([f"`{enzyme}`", str(len(kept)), str(wrong)])
     return rows
 

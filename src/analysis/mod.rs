@@ -1,4 +1,4 @@
-//! All that looks across a run: error rates, the accepted answers, protein groups, hints and the
+//! All that looks across a run: refinement, error rates, the accepted answers, protein groups, hints and the
 //! summary. The writers only spell out what is decided here.
 
 mod accepted;
@@ -15,7 +15,7 @@ mod peptides;
 mod protein_maps;
 mod provenance;
 mod q_values;
-mod replicates;
+pub mod refine;
 mod row;
 mod run;
 mod spelling;
@@ -32,7 +32,6 @@ pub use pass::{Analysis, Findings};
 pub use peptides::PeptideEntry;
 pub use protein_maps::{ListedPlaces, merge_maps};
 pub use provenance::{FileChecksum, Provenance};
-pub use replicates::Replicates;
 pub use row::{FeatureFacts, Place, ResultRow};
 pub use run::{FileNotes, InputFile, LeftOut, Run, RunNotes};
 pub use spelling::described;

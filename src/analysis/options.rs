@@ -29,7 +29,11 @@ pub struct Filters {
 #[serde(default)]
 #[command(next_help_heading = "The whole run", about = None, long_about = None)]
 pub struct RunOptions {
-    /// Let spectra of one precursor share their candidates; rows then wait for the end of the run
+    /// Add a second pass in which spectra use each other's evidence; rows then wait for the end of
+    /// the run
+    #[arg(long)]
+    pub refine: bool,
+    /// The second pass of --refine, without its use of MS1 scans
     #[arg(long)]
     pub pool_replicates: bool,
     /// Find the precursor features of a DIA run in its MS1 scans, and sequence each
@@ -42,6 +46,10 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
+    pub fn has_second_pass(&self) -> bool {
+        self.refine || self.pool_replicates
+    }
+
     /// `Some` for a DIA run.
     pub fn method(&self) -> Option<Method> {
         self.dia_method.or(self.dia.then(Method::default))

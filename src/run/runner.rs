@@ -18,7 +18,7 @@ use crate::{
     },
     protein::{Database, DatabaseFile, PeptideKey, ProteinMap},
     search::{Job, Options},
-    settings::{Settings, UsageError, databases::DatabaseSources},
+    settings::{Settings, databases::DatabaseSources},
     spectrum::Spectrum,
 };
 
@@ -157,20 +157,13 @@ impl Runner {
         self.warning.iter().cloned().chain(of_database).collect()
     }
 
-    /// The same search for this machine's own use, as pooling needs.
+    /// The same search for this machine's own use, as a second pass needs. A server's database is not in it.
     pub fn search_here(&self, settings: &Settings) -> anyhow::Result<Search> {
         match &self.backend {
             Backend::Local(_, search, _) => Ok(Search::clone(search)),
             Backend::Remote(_, Some(search)) => Ok(search.clone()),
-            Backend::Remote(..) if self.database_name.is_some() => {
-                let cause = "--pool-replicates needs the database on this machine: \
- give --fasta, or --database none";
-                Err(UsageError(cause.into()).into())
-            }
             Backend::Remote(client, None) => twin_search(settings, client).map_err(|name| {
-                anyhow::anyhow!(
-                    "--pool-replicates needs the server's model {name:?} on this machine too"
-                )
+                anyhow::anyhow!("--refine needs the server's model {name:?} on this machine too")
             }),
         }
     }

@@ -1,4 +1,4 @@
-//! Rows from a search: read, identify each spectrum, and pool replicates if that is asked for.
+//! Rows from a search: read, identify each spectrum, and refine them if that is asked for.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{
     feeder::{Feeder, Supplied},
     interrupt::Interrupt,
-    pooling::Pooling,
+    pooling::Refining,
     provenance,
     runner::Runner,
     source::{Event, Observer, RowSource},
@@ -19,7 +19,6 @@ use crate::{
     },
     client::Submission,
     formats::{Inputs, Needs},
-    pipeline::Search,
     protein::ProteinMap,
     settings::Settings,
 };
@@ -28,8 +27,7 @@ use crate::{
 pub struct Searching<'a> {
     runner: &'a Runner,
     search: Provenance,
-    /// What pools replicates on this machine.
-    pooling: Option<Search>,
+    refining: Option<Refining>,
     paths: Vec<PathBuf>,
     /// One for each path, or none.
     feature_tables: Vec<PathBuf>,
@@ -67,10 +65,11 @@ impl<'a> Searching<'a> {
         options: &RunOptions,
         names: Vec<PathBuf>,
     ) -> Result<Self> {
+        let second_pass = || Refining::new(runner.search_here(settings)?, settings.threads);
         Ok(Self {
             runner,
             search: provenance::record(runner, options, None),
-            pooling: options.pool_replicates.then(|| runner.search_here(settings)).transpose()?,
+            refining: options.has_second_pass().then(second_pass).transpose()?,
             paths: names,
             feature_tables: Vec::new(),
             is_live: false,
@@ -123,7 +122,7 @@ impl RowSource for Searching<'_> {
         observe: &mut Observer,
         consume: &mut dyn FnMut(ResultRow) -> Result<()>,
     ) -> Result<(RunNotes, ProteinMap)> {
-        let mut pooling = self.pooling.take().map(Pooling::new).transpose()?;
+        let mut refining = self.refining.take();
         let (mut hints, mut listed) = (Hints::default(), ListedPlaces::default());
         let (is_remote, lists_all_places) =
             (self.runner.database().is_none(), self.lists_all_places);
@@ -148,13 +147,13 @@ impl RowSource for Searching<'_> {
         };
         let mut notes = feeder.sequence(self.runner, &self.interrupt, |row, bytes_read| {
             observe(Event::Searched { row: &row, bytes_read })?;
-            match &mut pooling {
-                Some(pooling) => Ok(pooling.push(row)?),
+            match &mut refining {
+                Some(refining) => refining.push(&row),
                 None => pass_on(row),
             }
         })?;
-        if let Some(pooling) = pooling {
-            pooling.finish(|row| {
+        if let Some(refining) = refining {
+            refining.finish(|row| {
                 self.interrupt.check()?;
                 pass_on(row)
             })?;

@@ -10,6 +10,7 @@ mod sample;
 mod answers;
 mod families;
 mod overwriting;
+mod refinement;
 mod rig;
 mod stored;
 mod summary;
