@@ -73,7 +73,7 @@ impl Explainer<'_> {
         })
     }
 
-    fn tolerance_at(&self, peptide: &Peptidoform) -> f64 {
+    pub fn tolerance_at(&self, peptide: &Peptidoform) -> f64 {
         self.spectrum.plan.options.precursor_tolerance.at(peptide.mass())
     }
 }

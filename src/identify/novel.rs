@@ -80,10 +80,18 @@ impl DatabaseSearch<'_> {
     /// Such as `same mass as Oxidation`, if a protein's own peptide could pass for the novel one.
     pub(super) fn equal_mass_warning(&self, novel: &Novel) -> Option<String> {
         let explainer = self.explainer;
-        if let Some(name) = novel.substitution.and_then(|it| Unsearched::weighing(it.shift)) {
+        let form = &novel.peptide.peptidoform;
+        // The search tells no two masses apart that are within its tolerance.
+        let within_tolerance = |shift: f64| {
+            let fits = |known: &&&Unsearched| {
+                (known.rule.modification.mass() - shift).abs() <= explainer.tolerance_at(form)
+            };
+            explainer.spectrum.plan.unsearched.iter().find(fits).map(|known| known.name)
+        };
+        let shift = novel.substitution.map(|substitution| substitution.shift);
+        if let Some(name) = shift.and_then(|it| Unsearched::weighing(it).or(within_tolerance(it))) {
             return Some(format!("same mass as {name}"));
         }
-        let form = &novel.peptide.peptidoform;
         let similar = explainer.similar_stretches(form, ProteinSet::Target);
         let copy = explainer.near_copy(form, &similar, self.targets.explanations.iter())?;
         let (location, letters) = explainer.lookup.locate(&copy.stretch);

@@ -11,7 +11,9 @@ use crate::{
 /// The index's depth. A run this long is in a proteome a few dozen times.
 pub const SEED_LENGTH: usize = 5;
 /// Where nothing convinces, this many of the best peptide's surest runs of four are tried too.
-const SHORT_SEEDS: usize = 3;
+const SHORT_SEEDS: usize = 2;
+/// Later candidates seldom have a right run that the first three lack.
+const MAX_RUNNERS_UP: usize = 2;
 /// For the targets, and for the decoys.
 const MAX_STRETCHES: usize = 6;
 /// A stretch this far behind the best, in quick log-odds, is dropped.
@@ -23,7 +25,12 @@ impl Explainer<'_> {
         let options = &self.spectrum.plan.options;
         let mut tables: Vec<(&PrecursorHypothesis, SiteTable)> = Vec::new();
         let (mut tried, mut masses, mut ranked) = (FxHashSet::default(), Vec::new(), Vec::new());
-        let runners_up = if length == SEED_LENGTH { self.runners_up } else { &[] };
+        let mut top = f32::MIN;
+        let runners_up = if length == SEED_LENGTH {
+            &self.runners_up[..self.runners_up.len().min(MAX_RUNNERS_UP)]
+        } else {
+            &[]
+        };
         for peptide in [&self.best.peptidoform]
             .into_iter()
             .chain(runners_up.iter().map(|other| &other.peptidoform))
@@ -60,25 +67,24 @@ impl Explainer<'_> {
                         let (support, shift) = table.with_one_shift(&masses);
                         // A form may be better supported than one shift and four kinds of ion can
                         // show.
-                        if support >= 0.6 * floor {
+                        if support >= (0.6 * floor).max(top - MARGIN) {
                             let changed =
                                 f32::from(shift.abs() > 2.5) * prior::FREQUENT_MODIFICATION;
-                            ranked.push((
-                                support + changed + prior::of_ends(options, self.lookup, &stretch),
-                                stretch,
-                            ));
+                            let score =
+                                support + changed + prior::of_ends(options, self.lookup, &stretch);
+                            top = top.max(score);
+                            ranked.push((score, stretch));
                         }
                     });
                 }
             }
         }
+        ranked.retain(|(score, _)| *score >= top - MARGIN);
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let floor = ranked.first().map_or(0.0, |best| best.0 - MARGIN);
         let (mut seen, mut counts) = (FxHashSet::default(), [0; 2]);
-        ranked.retain(|(score, stretch)| {
+        ranked.retain(|(_, stretch)| {
             let count = &mut counts[stretch.set as usize];
-            let kept = *score >= floor
-                && *count < MAX_STRETCHES
+            let kept = *count < MAX_STRETCHES
                 && seen.insert((stretch.set as u8, self.lookup.letters(stretch)));
             *count += usize::from(kept);
             kept

@@ -18,6 +18,7 @@ mod map;
 mod mapper;
 mod origin;
 mod pattern;
+mod repeats;
 mod seed;
 mod sequences;
 mod similar;

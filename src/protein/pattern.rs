@@ -104,7 +104,8 @@ impl<'a> Pattern<'a> {
         let (before, after) = self.steps.split_at(anchor);
         let (mut starts, mut ends, mut scratch, mut windows) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let places = ranks.into_iter().flat_map(|ranks| index.places(ranks));
+        let prefetched = ranks.into_iter().inspect(|ranks| index.prefetch(ranks.clone()));
+        let places = prefetched.flat_map(|ranks| index.places(ranks));
         for place in places.take_while(|_| self.meter.spend(PLACE_WORK)) {
             // The text starts and ends with a stop, which no step passes, so neither walk leaves
             // it.

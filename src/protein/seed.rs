@@ -9,6 +9,7 @@ use super::{
     fits::{Lookup, ProteinSet},
     index::Word,
     letters::{LetterTable, Position},
+    repeats::Repeats,
     stretch::Stretch,
 };
 use crate::search::Work;
@@ -20,9 +21,11 @@ const MAX_LOSS: f64 = 130.0;
 const MAX_PLACES: usize = 20_000;
 /// Of walking out from one place, and of the caller's weighing a stretch. Each grows with the
 /// peptide, by one for this many daltons.
-const PLACE_WORK: Work = 60;
+const PLACE_WORK: Work = 45;
 const STRETCH_WORK: Work = 60;
 const DALTONS_PER_WORK: f64 = 15.0;
+/// Of reading a place, and telling whether it repeats another.
+const COMPARISON_WORK: Work = 15;
 
 /// A run of a de novo peptide's residues.
 pub struct Seed<'a> {
@@ -73,19 +76,20 @@ impl<'a> Flank<'a> {
         let (mut exact, mut too_few, mut count, mut missing) = (None, 0, 0, self.mass);
         for &letter in letters {
             missing -= self.table.plain_mass(letter);
-            if missing < -MAX_LOSS {
+            if missing > MAX_GAIN {
+                too_few += 1;
+                continue;
+            } else if missing < -MAX_LOSS {
                 break;
             }
             count += 1;
-            too_few += usize::from(missing > MAX_GAIN);
             if self.may_close[Self::bin(missing)]
-                && missing <= MAX_GAIN
                 && self.table.has_shift(self.position, missing, self.tolerance)
             {
-                exact = Some(count);
+                exact = Some(too_few + count);
             }
         }
-        LetterCounts { exact, near: too_few + 1..count + 1 }
+        LetterCounts { exact, near: too_few + 1..too_few + count + 1 }
     }
 }
 
@@ -110,14 +114,22 @@ impl Lookup<'_> {
         let walk_work = ((seed.sides[0] + seed.sides[1]) / DALTONS_PER_WORK) as Work;
         let [before, after] = sides.map(|side| Flank::new(&self.table, side, seed.tolerance));
         let ranks = index.ranks(word);
-        let places = || index.places(ranks.clone()).take(MAX_PLACES);
-        // With no branch between them, these reads wait for memory together and not in turn.
-        let around = |at: usize| text[at.saturating_sub(12)] ^ text[(at + 16).min(text.len() - 1)];
-        std::hint::black_box(places().fold(0, |sum, at| sum ^ around(at)));
-        for start in places().take_while(|_| self.meter.spend(PLACE_WORK + walk_work)) {
+        let places = index.places(ranks.clone()).take(MAX_PLACES);
+        index.prefetch(ranks.clone());
+        let mut repeats = Repeats::new(text, ranks.len());
+        for start in places.take_while(|_| self.meter.spend(COMPARISON_WORK)) {
+            if repeats.is_usual(start) {
+                continue;
+            }
+            self.meter.spend(PLACE_WORK + walk_work);
             let end = start + seed.letters.len();
             let left = before.counts(text[..start].iter().rev());
             let right = after.counts(text[end..].iter());
+            // Two more letters on each side decide whether a stretch's ends are an enzyme's.
+            let window = start.saturating_sub(left.near.end + 1)..end + right.near.end + 1;
+            if left.exact.or(right.exact).is_none() || !repeats.is_new(start, window) {
+                continue;
+            }
             let mut offer = |left, right| {
                 self.meter.spend(STRETCH_WORK + walk_work);
                 found(Stretch { window: start - left..end + right, set });

@@ -8,6 +8,7 @@ use super::{
     fits::{Lookup, ProteinSet},
     index::{DEPTH, Word},
     letters::Position,
+    repeats::Repeats,
     stretch::Stretch,
 };
 use crate::{
@@ -74,14 +75,33 @@ impl Lookup<'_> {
             let lengths =
                 (length - MAX_LENGTH_DIFFERENCE).max(needed)..=length + MAX_LENGTH_DIFFERENCE;
             let work = LETTER_WORK * length as Work;
-            for at in index.places(ranks).take_while(|_| self.meter.spend(work)) {
+            index.prefetch(ranks.clone());
+            let mut repeats = Repeats::new(text, ranks.len());
+            for at in index.places(ranks).take_while(|_| self.meter.spend(LETTER_WORK)) {
+                if repeats.is_usual(at) {
+                    continue;
+                }
+                self.meter.spend(work);
+                // Unless enough letters run on from the anchor, the far end must be shared too.
+                let near = match from_start {
+                    true => text.get(at..at + needed) == Some(&letters[..needed]),
+                    false => {
+                        text[..(at + anchor).min(text.len())].ends_with(&letters[length - needed..])
+                    }
+                };
+                let mut is_similar = false;
                 for count in lengths.clone() {
                     let start = if from_start { at } else { (at + anchor).saturating_sub(count) };
                     let Some(own) = text.get(start..start + count) else { continue };
+                    let far = if from_start { [count - 1, length - 1] } else { [0, 0] };
+                    if !near && own[far[0]] != letters[far[1]] {
+                        continue;
+                    }
                     let shared = shared_ends(own, &letters);
                     if shared < needed || !own.iter().all(u8::is_ascii_uppercase) {
                         continue;
                     }
+                    is_similar = true;
                     let is_substitution = count == length && shared + 1 == length;
                     if seen.insert(own)
                         && self.meter.spend(STRETCH_WORK)
@@ -90,6 +110,11 @@ impl Lookup<'_> {
                         let stretch = Stretch { window: start..start + count, set };
                         found.push(SimilarStretch { stretch, shared });
                     }
+                }
+                if is_similar {
+                    let longest = *lengths.end();
+                    let start = if from_start { at } else { (at + anchor).saturating_sub(longest) };
+                    repeats.is_new(at, start..start + longest);
                 }
             }
         }
