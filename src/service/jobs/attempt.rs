@@ -128,7 +128,7 @@ impl Search {
         ];
         drive(source, query.filters, destinations, &mut |event| {
             let Event::Searched { row, bytes_read } = event else { return interrupt.check() };
-            record_spectrum(&runner.model().name, &row.outcome);
+            record_spectrum(&runner.model_for(&row.spectrum).name, &row.outcome);
             self.progress.send_modify(|progress| {
                 progress.spectra += 1;
                 progress.share = bytes_read as f64 / size as f64;
