@@ -10,6 +10,7 @@ Options have the names of the flags of `novostream sequence`, with `_` for `-`.
 from pkgutil import extend_path
 
 from ._native import VERSION as __version__
+from .assembly import assemble
 from .errors import (
     InputError,
     ModelError,
@@ -40,6 +41,7 @@ __all__ = [
     "Spectrum",
     "StoredRun",
     "__version__",
+    "assemble",
     "sequence",
     "store",
 ]

@@ -2,7 +2,7 @@ from typing import final
 
 from .scans import Scan
 
-__all__ = ["VERSION", "Session", "Stored", "Run", "Inlet", "command"]
+__all__ = ["VERSION", "Session", "Stored", "Run", "Inlet", "assemble", "command"]
 
 VERSION: str
 
@@ -39,5 +39,8 @@ class Inlet:
 
     def is_open(self) -> bool: ...
     def close(self) -> None: ...
+
+def assemble(arguments: list[str], options: list[tuple[str, str]]) -> str:
+    """The assembly as JSON."""
 
 def command(arguments: list[str]) -> int: ...

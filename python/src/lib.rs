@@ -184,6 +184,22 @@ impl Inlet {
 }
 
 #[pyfunction]
+fn assemble(
+    python: Python,
+    arguments: Vec<OsString>,
+    options: Vec<(String, String)>,
+) -> PyResult<String> {
+    // Ctrl-C is heeded between spectra, and then takes the place of the failure that it causes.
+    let mut signal = None;
+    let mut goes_on = || {
+        signal = Python::attach(|python| python.check_signals()).err();
+        signal.is_none()
+    };
+    let assembly = detached(python, || embedded::assemble(arguments, options, &mut goes_on))?;
+    signal.map_or(assembly.map_err(exception), Err)
+}
+
+#[pyfunction]
 fn command(python: Python, arguments: Vec<OsString>) -> PyResult<u8> {
     detached(python, || novostream::cli::main(arguments))
 }
@@ -195,5 +211,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Stored>()?;
     module.add_class::<Run>()?;
     module.add_class::<Inlet>()?;
+    module.add_function(wrap_pyfunction!(assemble, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -1,12 +1,14 @@
 //! The commands for a program that embeds them, as the Python module does: options by name, rows
 //! as JSON Lines, and errors by kind.
 
+mod assembly;
 mod failure;
 mod inlet;
 mod rows;
 mod session;
 mod stored;
 
+pub use assembly::assemble;
 pub use failure::{Failure, FailureKind};
 pub use inlet::{Inlet, Item};
 pub use rows::{End, Rows};
