@@ -46,6 +46,8 @@ const SCRIPTS: &str = concat!(
     include_str!("page/columns.js"),
     include_str!("page/filters.js"),
     include_str!("page/table.js"),
+    include_str!("page/chain.js"),
+    include_str!("page/protein.js"),
     include_str!("page/proteins.js"),
     include_str!("page/page.js"),
 );
@@ -96,7 +98,8 @@ impl Writer for Report {
             "novelOnly": run.filters.novel_only,
             "hasAlternatives": run.searches.iter().any(|it| it.search.top > 1),
         });
-        let (page, style) = (include_str!("page/page.html"), include_str!("page/page.css"));
+        let page = include_str!("page/page.html");
+        let style = concat!(include_str!("page/page.css"), include_str!("page/chain.css"));
         out.write_all(page.replace("/* style */", style).as_bytes())?;
         write_data(out, "run", [facts.to_string().as_str()])?;
         if run.has_database() {

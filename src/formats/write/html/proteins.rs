@@ -11,6 +11,10 @@ use crate::{
 const MAX_GROUPS: usize = 20_000;
 /// A group of antibody clones has thousands.
 const MAX_NAMED_MEMBERS: usize = 20;
+/// The surest groups come with their sequences, up to this many residues in all.
+const MAX_RESIDUES: usize = 3_000_000;
+/// Titin fits. A longer entry is a translated genome, which no page could show.
+const MAX_SEQUENCE_LENGTH: usize = 40_000;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -44,6 +48,7 @@ struct Group<'a> {
     unique_peptides: usize,
     coverage: f64,
     stretches: &'a [(u32, u32)],
+    sequence: Option<&'a str>,
 }
 
 impl<'a> DatabaseFacts<'a> {
@@ -52,6 +57,11 @@ impl<'a> DatabaseFacts<'a> {
         let tally = &summary.database;
         let origins = tally.origins().map(|(origin, it)| (origin.as_str(), it.found, it.by_chance));
         let listed = groups.iter().take(MAX_GROUPS).filter_map(|it| Group::of(it, proteins));
+        let mut residues = 0;
+        let listed = listed.map(|group| {
+            residues += group.sequence.map_or(0, str::len);
+            Group { sequence: group.sequence.filter(|_| residues <= MAX_RESIDUES), ..group }
+        });
         Self {
             matches: [("unique", tally.unique), ("multiple", tally.multiple), ("none", tally.none)],
             novel: tally.novel(),
@@ -83,6 +93,7 @@ impl<'a> Group<'a> {
             unique_peptides: group.unique_peptides,
             coverage: (group.coverage * 1e4).round() / 1e4,
             stretches: &group.stretches,
+            sequence: first.sequence.as_deref().filter(|it| it.len() <= MAX_SEQUENCE_LENGTH),
         })
     }
 }

@@ -10,6 +10,13 @@ function coverageBar({ length, stretches }) {
   return svg("svg", attributes, svg("rect", { class: "all", width: length, height: 1 }), ...stretches.map(piece));
 }
 
+function sequenceLink(group) {
+  if (!group.sequence) return coverageBar(group);
+  const link = html("button", { type: "button", class: "link chain-link", title: "Show its residues", "aria-label": "Show its residues" }, coverageBar(group));
+  link.onclick = () => showProtein(group);
+  return link;
+}
+
 function groupLink(group) {
   // A list of novel peptides has none of a protein's spectra.
   if (run.novelOnly) return group.accessions[0];
@@ -36,7 +43,7 @@ const groupColumns = [
   { title: "Spectra", show: (group) => whole(group.spectra), numeric: true },
   { title: "Length", show: (group) => whole(group.length), numeric: true },
   { title: "Coverage", show: (group) => percent(group.coverage), numeric: true },
-  { title: "N to C terminus", show: coverageBar },
+  { title: "N to C terminus", tip: "Click a bar for the residues", show: sequenceLink },
 ].filter((column) => !column.hidden);
 
 function listGroups() {
