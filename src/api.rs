@@ -95,7 +95,7 @@ impl Sequencer {
         let run = thread::Builder::new().spawn(move || {
             let files = inputs.files.clone();
             let take =
-                move |AnalysedRow { row: ResultRow { place, spectrum, outcome }, .. }| {
+                move |AnalysedRow { row: ResultRow { place, spectrum, outcome, .. }, .. }| {
                     let file = files[place.file].clone();
                     Ok(sender.send(Row { file, index: place.index, spectrum, outcome })?)
                 };

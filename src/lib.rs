@@ -52,6 +52,9 @@ pub mod protein;
 pub mod dia;
 
 #[doc(hidden)]
+pub mod quant;
+
+#[doc(hidden)]
 pub mod identify;
 
 #[doc(hidden)]

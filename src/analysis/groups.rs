@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::{
+    Amounts, AnalysedRow,
     list_rates::ListRates,
     parsimony::{Cover, cover},
 };
@@ -28,6 +29,8 @@ pub struct ProteinGroup {
     /// Of the best peptide that no earlier group explains.
     pub confidence: f32,
     pub q_value: f64,
+    /// Empty without `--quantify`.
+    pub amounts: Amounts,
 }
 
 impl ProteinGroup {
@@ -44,6 +47,7 @@ pub fn peptide_key(peptide: &DatabasePeptide, is_decoy: bool) -> PeptideKey {
 struct Seen {
     spectra: u64,
     confidence: f32,
+    amounts: Amounts,
 }
 
 /// Its size follows the distinct sequences, not the spectra.
@@ -61,6 +65,11 @@ impl ProteinInference {
         if !is_decoy {
             self.rates.add_spectrum(peptide.confidence);
         }
+    }
+
+    /// `peptide` is the row's accepted answer.
+    pub fn add_amounts(&mut self, peptide: &DatabasePeptide, row: &AnalysedRow) {
+        self.peptides.entry(peptide_key(peptide, false)).or_default().amounts.add(row);
     }
 
     /// The surest first.
@@ -114,7 +123,10 @@ impl ProteinInference {
             let stretches = merged(spans.collect());
             let covered: f64 = stretches.iter().map(|it| f64::from(it.1 - it.0) + 1.0).sum();
             let confidences = new_peptides.iter().map(|&at| peptides[at as usize].1.confidence);
+            let mut amounts = Amounts::default();
+            own().for_each(|at| amounts.add_peptide(&peptides[at].1.amounts, holders[at] == 1));
             Some(ProteinGroup {
+                amounts,
                 peptides: own().map(|at| peptides[at].0.sequence.clone()).collect(),
                 unique_peptides: own().filter(|&at| holders[at] == 1).count(),
                 spectra: own().map(|at| peptides[at].1.spectra).sum(),

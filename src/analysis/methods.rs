@@ -1,7 +1,7 @@
 //! A paragraph for the methods section of a paper.
 
 use super::{Provenance, Run, Summary};
-use crate::chemistry::Rule;
+use crate::{chemistry::Rule, quant::IsobaricLabel};
 
 pub fn methods(run: &Run, summary: &Summary) -> String {
     let describe = |(at, search)| of_search(search, summary.sent_to_ion_trap_model(run, at) > 0);
@@ -70,8 +70,18 @@ fn of_search(provenance: &Provenance, used_ion_trap_model: bool) -> Vec<String> 
         );
         sentences.insert(1, sentence);
     }
-    if options.pool_replicates {
-        sentences.push("Spectra of one precursor shared their candidate peptides.".into());
+    if options.refine && options.method().is_none() {
+        let sentence = "Where an MS1 scan showed another monoisotopic peak, or a missing charge, that \
+                        precursor was searched too.";
+        sentences.push(sentence.into());
+    }
+    if options.has_second_pass() {
+        let sentence = "In a second pass, spectra shared candidate peptides, and the run's own mass \
+                        errors, retention times and cleavage sites were used to rescore them.";
+        sentences.push(sentence.into());
+    }
+    if options.quantify {
+        sentences.extend(quantification(provenance));
     }
     sentences.extend(provenance.database.as_ref().map(|database| {
         format!(
@@ -80,6 +90,25 @@ fn of_search(provenance: &Provenance, used_ion_trap_model: bool) -> Vec<String> 
         )
     }));
     sentences
+}
+
+fn quantification(Provenance { search, options, .. }: &Provenance) -> Vec<String> {
+    let areas = match options.method() {
+        Some(_) => "A precursor's area was that of its feature.",
+        None => {
+            "A precursor's area was the sum of its first three isotope peaks over the MS1 scans of \
+             its elution peak."
+        }
+    };
+    let reporters = IsobaricLabel::of(search).map(|label| {
+        format!(
+            "The heights of the {} reporter ions were taken from MS3 scans where a file had them, \
+             and else from MS2, {} correction for isotope impurities.",
+            label.name,
+            if options.impurities.is_some() { "with" } else { "without" }
+        )
+    });
+    [areas.into()].into_iter().chain(reporters).collect()
 }
 
 fn modifications(kind: &str, rules: &[Rule]) -> String {

@@ -2,6 +2,8 @@
 //! summary. The writers only spell out what is decided here.
 
 mod accepted;
+mod amounts;
+mod areas;
 mod cuts;
 mod fdr;
 mod groups;
@@ -23,6 +25,8 @@ mod summary;
 mod tally;
 
 pub use accepted::{Accepted, AnalysedRow, AnswerKind};
+pub use amounts::Amounts;
+pub use areas::{FileAreas, SpectrumPrecursors};
 pub use cuts::{Counts, Cuts};
 pub use groups::{ProteinGroup, peptide_key};
 pub use hints::Hints;
@@ -32,7 +36,7 @@ pub use pass::{Analysis, Findings};
 pub use peptides::PeptideEntry;
 pub use protein_maps::{ListedPlaces, merge_maps};
 pub use provenance::{FileChecksum, Provenance};
-pub use row::{FeatureFacts, Place, ResultRow};
+pub use row::{FeatureFacts, Place, ResultRow, StatedPrecursor};
 pub use run::{FileNotes, InputFile, LeftOut, Run, RunNotes};
 pub use spelling::described;
 pub use summary::{OrganismCount, SpectrumCounts, Summary};

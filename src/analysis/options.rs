@@ -3,7 +3,11 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::dia::Method;
+use crate::{
+    dia::Method,
+    quant::{Correction, IsobaricLabel},
+    search::Options,
+};
 
 /// The choices that need no new search, so `export` takes them too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
@@ -36,6 +40,14 @@ pub struct RunOptions {
     /// The second pass of --refine, without its use of MS1 scans
     #[arg(long)]
     pub pool_replicates: bool,
+    /// Add each precursor's MS1 area, and the reporter heights of a TMT or iTRAQ label; rows then
+    /// wait for the end of the run
+    #[arg(long)]
+    pub quantify: bool,
+    /// Correct the reporter heights by this table, or by a file of it: each channel's percentages
+    /// at -2, -1, +1 and +2, as in "114: 0 1 5.9 0.2; 115: 0 2 5.6 0.1"
+    #[arg(long, value_name = "TABLE")]
+    pub impurities: Option<String>,
     /// Find the precursor features of a DIA run in its MS1 scans, and sequence each
     #[arg(long, help_heading = "DIA")]
     pub dia: bool,
@@ -48,6 +60,16 @@ pub struct RunOptions {
 impl RunOptions {
     pub fn has_second_pass(&self) -> bool {
         self.refine || self.pool_replicates
+    }
+
+    /// For the impurities, if they are given. The error is for the user.
+    pub fn correction(&self, search: &Options) -> Result<Option<Correction>, String> {
+        let Some(table) = &self.impurities else { return Ok(None) };
+        let label = IsobaricLabel::of(search).filter(|_| self.quantify);
+        let lacking = "they need --quantify, and a label such as --fixed-mod TMTpro";
+        let correct = |label| Correction::new(&table.parse()?, label);
+        let correction = label.ok_or(lacking.into()).and_then(correct);
+        correction.map(Some).map_err(|cause: String| format!("impurities: {cause}"))
     }
 
     /// `Some` for a DIA run.

@@ -13,6 +13,7 @@ use crate::{
 pub struct Analysis {
     cuts: Cuts,
     novel_only: bool,
+    is_quantified: bool,
     summary: Summary,
     /// Before the cuts.
     confident_matches: u64,
@@ -38,6 +39,7 @@ impl Analysis {
         Self {
             cuts,
             novel_only: run.filters.novel_only,
+            is_quantified: run.is_quantified(),
             summary: Summary { files, ..Summary::default() },
             confident_matches: 0,
             peptides: lists_peptides.then(PeptideList::default),
@@ -64,6 +66,7 @@ impl Analysis {
         let target = row.accepted_match().and_then(|found| found.best.as_ref()).filter(counts);
         if let Some(inference) = &mut self.inference {
             target.inspect(|target| inference.add(target, false));
+            target.filter(|_| self.is_quantified).inspect(|it| inference.add_amounts(it, &row));
             decoy.as_ref().filter(counts).inspect(|decoy| inference.add(decoy, true));
         }
         let counts_for_proteins = target.is_some();
@@ -74,7 +77,7 @@ impl Analysis {
             let is_kept = |it: &&DatabasePeptide| verdict.is_some() || counts(it);
             decoy.as_ref().filter(is_kept).inspect(|decoy| peptides.add_decoy(decoy));
             if is_listed {
-                peptides.add(&row);
+                peptides.add(&row, self.is_quantified);
             }
         }
         is_listed.then_some(row)

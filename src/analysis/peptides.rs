@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{AnalysedRow, AnswerKind, list_rates::ListRates};
+use super::{Amounts, AnalysedRow, AnswerKind, list_rates::ListRates};
 use crate::{
     chemistry::Peptidoform,
     protein::{DatabasePeptide, Origin},
@@ -19,6 +19,8 @@ pub struct PeptideEntry {
     pub origin: Option<Origin>,
     pub origin_detail: String,
     pub proteins: Vec<String>,
+    /// Empty without `--quantify`.
+    pub amounts: Amounts,
 }
 
 /// Its size follows the distinct peptides.
@@ -37,18 +39,21 @@ fn by_mass(peptidoform: &Peptidoform) -> String {
 }
 
 impl PeptideList {
-    pub fn add(&mut self, row: &AnalysedRow) {
+    pub fn add(&mut self, row: &AnalysedRow, is_quantified: bool) {
         let Some(accepted) = &row.accepted else { return };
         let (kind, confidence) = (accepted.kind, accepted.confidence);
         self.rates[kind as usize].add_spectrum(confidence);
         let key = by_mass(&accepted.peptidoform);
-        let mut spectra = 1;
-        if let Some(known) = self.entries.get_mut(&key) {
-            known.spectra += 1;
-            spectra = known.spectra;
-            if confidence <= known.confidence {
-                return;
-            }
+        let (spectra, mut amounts) = match self.entries.get_mut(&key) {
+            Some(known) => (known.spectra + 1, std::mem::take(&mut known.amounts)),
+            None => (1, Amounts::default()),
+        };
+        if is_quantified {
+            amounts.add(row);
+        }
+        if let Some(known) = self.entries.get_mut(&key).filter(|it| confidence <= it.confidence) {
+            (known.spectra, known.amounts) = (spectra, amounts);
+            return;
         }
         let (origin, origin_detail) = row.accepted_origin().unzip();
         let proteins = row.accepted_match().map(|found| found.accessions()).unwrap_or_default();
@@ -58,6 +63,7 @@ impl PeptideList {
             spectra,
             confidence,
             q_value: 1.0,
+            amounts,
             origin,
             origin_detail: origin_detail.unwrap_or_default().into(),
             proteins: proteins.into_iter().map(String::from).collect(),

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     identify::{Outcome, Peptide},
+    quant::Quantities,
     spectrum::{InputFormat, Spectrum},
 };
 
@@ -38,15 +39,50 @@ pub struct FeatureFacts {
     pub apex_scan_id: String,
 }
 
+/// A precursor as its file has it, while the row has the one that MS1 shows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StatedPrecursor {
+    pub mz: f64,
+    pub charges: Vec<i32>,
+    /// Which isotope peak it is.
+    pub isotope: u8,
+}
+
 /// One spectrum and what became of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ResultRow {
     pub place: Place,
     pub spectrum: Spectrum,
     pub outcome: Outcome,
+    /// Empty without `--quantify`.
+    pub quantities: Quantities,
+    /// Only between the first pass and the end of the second.
+    pub stated: Option<StatedPrecursor>,
 }
 
 impl ResultRow {
+    pub fn new(place: Place, spectrum: Spectrum, outcome: Outcome) -> Self {
+        Self { place, spectrum, outcome, quantities: Quantities::default(), stated: None }
+    }
+
+    /// Gives the row its file's precursor again. The isotope errors then tell the difference.
+    pub fn restore_precursor(&mut self) {
+        let Some(StatedPrecursor { mz, charges, isotope }) = self.stated.take() else { return };
+        (self.spectrum.precursor_mz, self.spectrum.charges) = (mz, charges);
+        let add = |error: &mut u8| *error = error.saturating_add(isotope);
+        for peptide in &mut self.outcome.peptides {
+            add(&mut peptide.isotope_error);
+            let Some(found) = peptide.database.as_deref_mut() else { continue };
+            found.best.iter_mut().chain(&mut found.decoy).for_each(|it| add(&mut it.isotope_error));
+            found.novel.iter_mut().for_each(|novel| add(&mut novel.isotope_error));
+        }
+    }
+
+    /// The MS1 area of the precursor, if it has this charge and this isotope error.
+    pub fn area(&self, charge: u8, isotope_error: u8) -> Option<f64> {
+        Some(self.quantities.area_of(charge, isotope_error)?.peak.area)
+    }
+
     pub fn best(&self) -> Option<&Peptide> {
         self.outcome.peptides.first()
     }

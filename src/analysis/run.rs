@@ -1,16 +1,21 @@
 //! The facts of a run beside its rows: those known at its start, and those known at its end.
 
-use std::path::PathBuf;
+use std::{
+    collections::BTreeSet,
+    path::{Path, PathBuf},
+};
 
 use serde::{Deserialize, Serialize};
 
 use super::{Filters, Provenance};
+use crate::quant::{Channel, IsobaricLabel};
 
 #[derive(Clone, Debug, Default)]
 pub struct Run {
     pub files: Vec<InputFile>,
     /// One, unless stored runs with different settings are exported together. They all have a
-    /// database or none, and they are all of DIA features or none.
+    /// database or none, they are all of DIA features or none, and they have the same
+    /// quantities.
     pub searches: Vec<Provenance>,
     pub filters: Filters,
     /// About the settings and the folders, and so about no one file.
@@ -47,6 +52,30 @@ impl Run {
 
     pub fn is_dia(&self) -> bool {
         self.searches.iter().any(|search| search.options.method().is_some())
+    }
+
+    pub fn is_quantified(&self) -> bool {
+        self.searches.iter().any(|search| search.options.quantify)
+    }
+
+    /// Those of the isobaric label that was quantified, if any.
+    pub fn channels(&self) -> &'static [Channel] {
+        let quantified = self.searches.iter().find(|search| search.options.quantify);
+        quantified.and_then(|it| IsobaricLabel::of(&it.search)).map_or(&[], |label| label.channels)
+    }
+
+    /// A distinct name for each file: without its folders if that will do.
+    pub fn short_names(&self) -> Vec<String> {
+        let are_distinct =
+            |names: &Vec<String>| names.iter().collect::<BTreeSet<_>>().len() == names.len();
+        let whole = || self.files.iter().map(|file| file.name.clone());
+        let last_part = |name: String| match Path::new(&name).file_name() {
+            Some(part) => part.to_string_lossy().into(),
+            None => name,
+        };
+        let numbered = || (1..).zip(whole()).map(|(at, name)| format!("{at}_{name}")).collect();
+        let choices = [whole().map(last_part).collect(), whole().collect()];
+        choices.into_iter().find(are_distinct).unwrap_or_else(numbered)
     }
 
     /// The name and value of all that shaped the results. A setting in which the searches differ

@@ -13,9 +13,9 @@ use crate::chemistry::mass;
 /// For charges from 1. A rough guess at tryptic peptides, which mostly have two or three.
 const CHARGE_PRIORS: [f64; 6] = [0.05, 0.5, 0.35, 0.07, 0.02, 0.01];
 /// The mean over a peptide's heavy carbon, nitrogen, oxygen and sulfur.
-const MEAN_ISOTOPE_STEP: f64 = 1.0029;
+pub(crate) const MEAN_ISOTOPE_STEP: f64 = 1.0029;
 /// Isotope peaks follow a Poisson law. The first two are equal in an average peptide of this mass.
-const MASS_PER_HEAVY_ATOM: f64 = 1800.0;
+pub(crate) const MASS_PER_HEAVY_ATOM: f64 = 1800.0;
 /// By that law, five peaks hold 97% of a peptide of 3,000 Da.
 const ISOTOPES: usize = 5;
 /// Surveys on either side of the apex over which traces are compared.

@@ -5,13 +5,13 @@
 //! same as for any other.
 
 mod calibration;
-mod envelope;
+pub(crate) mod envelope;
 mod feature;
 pub(crate) mod fragments;
 mod run;
 pub(crate) mod scan;
 mod scheme;
-mod trace;
+pub(crate) mod trace;
 
 pub use feature::{Feature, MAX_FEATURE_SCANS};
 pub use fragments::Method;

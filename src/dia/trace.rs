@@ -14,7 +14,7 @@ const FOOT: f32 = 0.02;
 
 /// The MS1 peaks of one cycle.
 #[derive(Debug)]
-pub(super) struct Survey {
+pub(crate) struct Survey {
     pub time: f64,
     pub peaks: Peaks,
     /// How far an ion may stray in it, as a share of the m/z.
@@ -52,7 +52,7 @@ fn intensities(surveys: &[Survey], mz: f64) -> Vec<f32> {
 }
 
 /// An ion's elution peak. Places count surveys.
-pub(super) struct Trace {
+pub(crate) struct Trace {
     /// One value a survey, with single dropouts filled in.
     pub intensities: Vec<f32>,
     pub apex: usize,
@@ -75,28 +75,26 @@ impl Trace {
         }
         let raw = intensities(surveys, mz);
         let intensities = filled(&raw);
-        let smooth = smoothed(&intensities);
-        let reach = |places: &mut dyn Iterator<Item = usize>, wins_ties: bool| {
-            let (top, mut valley, mut steps) = (smooth[apex], smooth[apex], 0);
-            for (step, at) in places.enumerate() {
-                let parted = valley < VALLEY * top && VALLEY * smooth[at] > valley;
-                let higher =
-                    raw[at] > 0.0 && (smooth[at] > top || (smooth[at] == top && !wins_ties));
-                if intensities[at] == 0.0 || smooth[at] < FOOT * top || parted {
-                    break;
-                } else if higher {
-                    return None;
-                } else if smooth[at] <= valley {
-                    (valley, steps) = (smooth[at], step + 1);
-                }
+        let extent = extent(&raw, &intensities, &smoothed(&intensities), apex, VALLEY).ok()?;
+        Some(Self::new(&raw, intensities, apex, extent))
+    }
+
+    /// The elution peak that holds this survey, be it on a flank. `intensities` are `raw` with the
+    /// dropouts filled in, and `valley` stands for [`VALLEY`].
+    pub fn holding(raw: &[f32], intensities: Vec<f32>, start: usize, valley: f32) -> Self {
+        let (smooth, mut apex) = (smoothed(&intensities), start);
+        // Each turn moves to a higher point, or to an earlier one of the same height.
+        loop {
+            match extent(raw, &intensities, &smooth, apex, valley) {
+                Ok(extent) => return Self::new(raw, intensities, apex, extent),
+                Err(higher) => apex = higher,
             }
-            Some(steps)
-        };
-        let before = reach(&mut (0..apex).rev(), false)?;
-        let after = reach(&mut (apex + 1..surveys.len()), true)?;
-        let extent = apex - before..apex + after + 1;
+        }
+    }
+
+    fn new(raw: &[f32], intensities: Vec<f32>, apex: usize, extent: Range<usize>) -> Self {
         let sightings = raw[extent.clone()].iter().filter(|&&value| value > 0.0).count();
-        Some(Self { intensities, apex, extent, sightings })
+        Self { intensities, apex, extent, sightings }
     }
 
     /// The part of the extent within this many surveys of the apex.
@@ -124,6 +122,34 @@ impl Trace {
         };
         self.extent.clone().map(|at| f64::from(self.intensities[at]) * width(at)).sum()
     }
+}
+
+/// The surveys of the peak with this apex. The error is a higher point of the same peak.
+fn extent(
+    raw: &[f32],
+    intensities: &[f32],
+    smooth: &[f32],
+    apex: usize,
+    valley_share: f32,
+) -> Result<Range<usize>, usize> {
+    let reach = |places: &mut dyn Iterator<Item = usize>, wins_ties: bool| {
+        let (top, mut valley, mut steps) = (smooth[apex], smooth[apex], 0);
+        for (step, at) in places.enumerate() {
+            let parted = valley < valley_share * top && valley_share * smooth[at] > valley;
+            let higher = raw[at] > 0.0 && (smooth[at] > top || (smooth[at] == top && !wins_ties));
+            if intensities[at] == 0.0 || smooth[at] < FOOT * top || parted {
+                break;
+            } else if higher {
+                return Err(at);
+            } else if smooth[at] <= valley {
+                (valley, steps) = (smooth[at], step + 1);
+            }
+        }
+        Ok(steps)
+    };
+    let before = reach(&mut (0..apex).rev(), false)?;
+    let after = reach(&mut (apex + 1..raw.len()), true)?;
+    Ok(apex - before..apex + after + 1)
 }
 
 /// A weak ion drops out of single scans.

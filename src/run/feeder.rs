@@ -12,6 +12,8 @@ use indicatif::HumanCount;
 use super::{
     checksum::{self, Summed},
     interrupt::Interrupt,
+    other_scans::OtherScans,
+    precursor_repair::{LastSurveys, Repair},
     runner::Runner,
 };
 use crate::{
@@ -19,11 +21,11 @@ use crate::{
     client::Submission,
     dia::{Method, Scheme},
     formats::{
-        self, FeatureRecord, Features, MAX_PRECURSORS, OutsideSpectra, ReadError, Reader, Source,
-        SuppliedScan,
+        self, FeatureRecord, Features, MAX_PRECURSORS, OutsideSpectra, ReadError, Reader, Record,
+        Source, SuppliedScan,
     },
     identify::Outcome,
-    pipeline::{Feed, footprint},
+    pipeline::{Feed, RunError, footprint},
     spectrum::Spectrum,
 };
 
@@ -52,10 +54,15 @@ pub(super) struct Feeder<'a> {
     pub takes_checksums: bool,
     pub submission: Submission,
     pub max_upload_bytes: Option<u64>,
+    /// Set to keep what `--quantify` needs.
+    pub other_scans: Option<&'a mut OtherScans>,
+    /// Whether a precursor is also searched as its MS1 scan shows it.
+    pub repairs_precursors: bool,
 }
 
-/// What travels with a spectrum: its place, and how many bytes of all the input had been read.
-type Position = (Place, u64);
+/// What travels with a spectrum: its place, how many bytes of all the input had been read, and any
+/// repair of its precursor.
+type Position = (Place, u64, Option<Repair>);
 
 impl Feeder<'_> {
     /// Hands `consume` each row, with the bytes read up to it. The only error is that of `consume`:
@@ -72,9 +79,10 @@ impl Feeder<'_> {
             self.submission.clone(),
             interrupt,
             |feed| self.feed_all(&mut files, feed),
-            |(place, bytes_read), spectrum, outcome| {
+            |(place, bytes_read, repair), spectrum, outcome| {
                 interrupt.check()?;
-                let row = ResultRow { place, spectrum, outcome };
+                let stated = repair.and_then(|repair| repair.replaced_in(&spectrum));
+                let row = ResultRow { stated, ..ResultRow::new(place, spectrum, outcome) };
                 consume(row, bytes_read).inspect_err(|_| consumer_failed = true)
             },
         );
@@ -93,6 +101,7 @@ impl Feeder<'_> {
         feed: &mut Feed<Position>,
     ) -> anyhow::Result<()> {
         let (mut supplied, mut bytes_before) = (std::mem::take(&mut self.supplied).into_iter(), 0);
+        let mut other_scans = self.other_scans.take();
         for (file, (path, notes)) in self.paths.iter().zip(notes).enumerate() {
             let supplied = supplied.next();
             let size = match &supplied {
@@ -102,7 +111,10 @@ impl Feeder<'_> {
             };
             let expanded = size.saturating_mul(MAX_UPLOAD_EXPANSION);
             let room = self.max_upload_bytes.map_or(u64::MAX, |limit| limit.max(expanded));
-            let mut input = Input { file, path, bytes_before, room, notes };
+            other_scans.as_deref_mut().map(OtherScans::start_file).transpose()?;
+            let (other_scans, surveys) =
+                (other_scans.as_deref_mut(), self.repairs_precursors.then(LastSurveys::default));
+            let mut input = Input { file, path, bytes_before, room, notes, other_scans, surveys };
             if let Err(error) = self.feed_one(&mut input, supplied, feed) {
                 input.notes.failure = Some(error.downcast::<ReadError>()?.to_string());
             }
@@ -176,6 +188,8 @@ struct Input<'a> {
     /// The bytes that its further spectra may take.
     room: u64,
     notes: &'a mut FileNotes,
+    other_scans: Option<&'a mut OtherScans>,
+    surveys: Option<LastSurveys>,
 }
 
 impl Input<'_> {
@@ -202,19 +216,26 @@ impl Input<'_> {
         let (format, bytes_read) = (reader.format(), reader.bytes_read());
         let mut scheme = Scheme::default();
         let (mut index, mut over_limit) = (0, 0);
+        if self.other_scans.is_some() || self.surveys.is_some() {
+            reader = reader.with_other_levels();
+        }
         while let Some(record) = reader.next().transpose()? {
+            if record.level() != 2 {
+                self.take_other_scan(record)?;
+                continue;
+            }
             self.make_room(&record.spectrum)?;
+            self.other_scans.iter_mut().for_each(|scans| scans.add_spectrum(index, &record));
             scheme.observe(&record.spectrum, &record.windows);
             let place =
                 Place { file, format, index, position: index + reader.left_out(), feature: None };
-            let tag = (place, self.bytes_before + bytes_read.get());
+            let bytes = self.bytes_before + bytes_read.get();
             over_limit += u64::from(record.has_too_many_precursors);
             match record.defect {
-                None => {
-                    let alternatives = record.alternatives();
-                    feed.push_with_alternatives(tag, record.spectrum, alternatives)?;
+                None => self.feed_precursors(place, bytes, record, feed)?,
+                Some(defect) => {
+                    feed.push_answered((place, bytes, None), record.spectrum, defect.into())?
                 }
-                Some(defect) => feed.push_answered(tag, record.spectrum, defect.into())?,
             }
             index += 1;
         }
@@ -240,6 +261,29 @@ impl Input<'_> {
         Ok(())
     }
 
+    fn take_other_scan(&mut self, record: Record) -> anyhow::Result<()> {
+        self.make_room(&record.spectrum)?;
+        self.surveys.iter_mut().for_each(|surveys| surveys.add(&record));
+        Ok(self.other_scans.as_mut().map_or(Ok(()), |scans| scans.add_scan(record))?)
+    }
+
+    /// The stated precursor is searched too, so that a wrong repair loses no peptide. The repaired
+    /// one goes first, and so wins if both find the same.
+    fn feed_precursors(
+        &self,
+        place: Place,
+        bytes_read: u64,
+        record: Record,
+        feed: &mut Feed<Position>,
+    ) -> Result<(), RunError> {
+        let repair = self.surveys.as_ref().and_then(|surveys| surveys.repair(&record));
+        let (mut alternatives, mut first) = (record.alternatives(), record.spectrum);
+        if let Some(repaired) = repair.as_ref().map(|repair| repair.applied_to(&first)) {
+            alternatives.insert(0, std::mem::replace(&mut first, repaired));
+        }
+        feed.push_with_alternatives((place, bytes_read, repair), first, alternatives)
+    }
+
     fn feed_features(
         &mut self,
         reader: Reader,
@@ -258,7 +302,7 @@ impl Input<'_> {
             let FeatureRecord { spectrum, defect, facts, position } = record?;
             self.make_room(&spectrum)?;
             let place = Place { file, format, index, position, feature: Some(facts) };
-            let tag = (place, self.bytes_before + bytes_read.get());
+            let tag = (place, self.bytes_before + bytes_read.get(), None);
             match defect {
                 Some(defect) => feed.push_answered(tag, spectrum, defect.into())?,
                 None if spectrum.mz.is_empty() => {

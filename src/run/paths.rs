@@ -102,9 +102,10 @@ fn resolved(path: &Path) -> Option<PathBuf> {
 /// Every file that the settings make a run read. A folder of FASTA files, or of a model, stands for
 /// the files in it.
 pub fn files_of_settings(settings: &Settings) -> Vec<PathBuf> {
-    let Settings { file, token_file, tls_ca, tls_cert, tls_key, .. } = settings;
+    let Settings { file, token_file, tls_ca, tls_cert, tls_key, impurity_file, .. } = settings;
     let model = settings.model.as_ref().map(PathBuf::from);
-    let single = [file, token_file, tls_ca, tls_cert, tls_key, &model].into_iter().flatten();
+    let single =
+        [file, token_file, tls_ca, tls_cert, tls_key, impurity_file, &model].into_iter().flatten();
     let named = settings.databases.values().chain(settings.models.values());
     let paths = single.chain(named).chain(&settings.fasta).chain(&settings.features);
     let with_contents = |path: &PathBuf| {

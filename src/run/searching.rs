@@ -7,8 +7,10 @@ use anyhow::Result;
 use super::{
     feeder::{Feeder, Supplied},
     interrupt::Interrupt,
-    pooling::Refining,
+    other_scans::OtherScans,
     provenance,
+    quantifying::Quantifying,
+    refining::Refining,
     runner::Runner,
     source::{Event, Observer, RowSource},
 };
@@ -28,6 +30,7 @@ pub struct Searching<'a> {
     runner: &'a Runner,
     search: Provenance,
     refining: Option<Refining>,
+    quantifying: Option<Quantifying>,
     paths: Vec<PathBuf>,
     /// One for each path, or none.
     feature_tables: Vec<PathBuf>,
@@ -66,9 +69,11 @@ impl<'a> Searching<'a> {
         names: Vec<PathBuf>,
     ) -> Result<Self> {
         let second_pass = || Refining::new(runner.search_here(settings)?, settings.threads);
+        let search = provenance::record(runner, options, None);
         Ok(Self {
             runner,
-            search: provenance::record(runner, options, None),
+            quantifying: Quantifying::of(&search)?,
+            search,
             refining: options.has_second_pass().then(second_pass).transpose()?,
             paths: names,
             feature_tables: Vec::new(),
@@ -126,7 +131,11 @@ impl RowSource for Searching<'_> {
         let (mut hints, mut listed) = (Hints::default(), ListedPlaces::default());
         let (is_remote, lists_all_places) =
             (self.runner.database().is_none(), self.lists_all_places);
+        let mut quantifying = self.quantifying.take();
+        let mut other_scans =
+            quantifying.as_ref().map(|it| OtherScans::new(it.label)).transpose()?;
         let mut pass_on = |mut row: ResultRow| {
+            row.restore_precursor();
             hints.add(&row);
             if needs.protein_groups {
                 listed.add(&row, is_remote);
@@ -134,7 +143,10 @@ impl RowSource for Searching<'_> {
             if !lists_all_places {
                 row.limit_places();
             }
-            consume(row)
+            match &mut quantifying {
+                Some(quantifying) => Ok(quantifying.push(&row)?),
+                None => consume(row),
+            }
         };
         let feeder = Feeder {
             paths: &self.paths,
@@ -144,6 +156,8 @@ impl RowSource for Searching<'_> {
             takes_checksums: needs.checksums,
             submission: self.submission.clone(),
             max_upload_bytes: self.max_upload_bytes,
+            other_scans: other_scans.as_mut(),
+            repairs_precursors: self.search.options.refine,
         };
         let mut notes = feeder.sequence(self.runner, &self.interrupt, |row, bytes_read| {
             observe(Event::Searched { row: &row, bytes_read })?;
@@ -157,6 +171,10 @@ impl RowSource for Searching<'_> {
                 self.interrupt.check()?;
                 pass_on(row)
             })?;
+        }
+        if let Some((quantifying, scans)) = quantifying.zip(other_scans) {
+            let names = self.paths.iter().map(|path| path.display().to_string());
+            quantifying.finish(scans, names.zip(&mut notes.files), &self.interrupt, consume)?;
         }
         for (file, (notes, path)) in notes.files.iter_mut().zip(&self.paths).enumerate() {
             notes.warnings.extend(hints.messages(file, &path.to_string_lossy(), &self.search));

@@ -30,6 +30,7 @@ impl StoredRuns {
                 let kinds = [
                     ("a protein database", Run::has_database as fn(&Run) -> bool),
                     ("--dia", Run::is_dia),
+                    ("--quantify", Run::is_quantified),
                 ];
                 for (what, has) in kinds {
                     let (one, other) = if has(&run) { (path, first) } else { (first, path) };
@@ -37,6 +38,12 @@ impl StoredRuns {
                     let cause = format!("{one} was searched with {what} and {other} was not");
                     ensure!(has(&run) == has(&all.run), UsageError(cause + ". Export them apart"));
                 }
+                let (one, other) = (first.display(), path.display());
+                let cause = format!("{one} and {other} differ in their isobaric label");
+                ensure!(
+                    run.channels() == all.run.channels(),
+                    UsageError(cause + ". Export them apart")
+                );
             }
             all.paths.push((path.clone(), run.files.len()));
             all.add(run, notes);

@@ -54,6 +54,7 @@ impl RunQuery {
         let database = backend.catalog.database_name(&options).map(String::from);
         check_request(database.is_some(), &self.filters, [self.format].into_iter())
             .map_err(|error| CallError::Invalid(error.0))?;
+        self.run.correction(&search.plan.options).map_err(CallError::Invalid)?;
         Ok(Runner::on_pool(Arc::clone(&backend.pool), search, caller, database))
     }
 }

@@ -6,6 +6,7 @@ mod caps;
 pub(crate) mod certificates;
 pub(crate) mod databases;
 mod flags;
+mod impurities;
 mod jobs;
 mod layer;
 mod named;
@@ -133,6 +134,9 @@ pub struct Settings {
     /// The settings file that was read.
     #[serde(skip)]
     pub file: Option<PathBuf>,
+    /// The file from which the impurities of `run` were read.
+    #[serde(skip)]
+    pub impurity_file: Option<PathBuf>,
     /// What the user should be told, such as variables that were ignored.
     #[serde(skip)]
     pub warnings: Vec<String>,
@@ -152,6 +156,7 @@ impl Default for Settings {
             run: RunOptions::default(),
             jobs: JobSettings::default(),
             file: None,
+            impurity_file: None,
             engine: EngineChoice::Auto,
             devices: Vec::new(),
             threads: None,
@@ -240,6 +245,7 @@ impl Settings {
         warnings.extend(tolerance_warning);
         let parsed = Self::parse(&merged.build()?).map_err(UsageError)?;
         let mut settings = Self { options, search, file, warnings, ..parsed };
+        settings.read_impurities()?;
         if settings.tls_cert.is_some() != settings.tls_key.is_some() {
             let cause = "tls_cert and tls_key go together: give both or neither";
             return Err(UsageError(cause.into()).into());

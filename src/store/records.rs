@@ -10,6 +10,7 @@ use crate::{
     chemistry::Peptidoform,
     identify::{Outcome, Peptide, Status},
     protein::Protein,
+    quant::Quantities,
     search::ResidueScore,
     spectrum::{Acquisition, Spectrum},
 };
@@ -31,6 +32,8 @@ struct Details {
     looks_low_resolution: bool,
     #[serde(skip_serializing_if = "is_default")]
     cut_short: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    quantities: Quantities,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -38,7 +41,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 pub(super) fn of_spectrum(id: i64, row: &ResultRow) -> Result<Vec<Value>> {
-    let ResultRow { place, spectrum, outcome } = row;
+    let ResultRow { place, spectrum, outcome, quantities, .. } = row;
     let details = Details {
         charges: spectrum.charges.clone(),
         acquisition: spectrum.acquisition,
@@ -46,6 +49,7 @@ pub(super) fn of_spectrum(id: i64, row: &ResultRow) -> Result<Vec<Value>> {
         feature: place.feature.clone(),
         looks_low_resolution: outcome.looks_low_resolution,
         cut_short: outcome.cut_short,
+        quantities: quantities.clone(),
     };
     let format = serde_json::to_value(place.format)?.as_str().unwrap_or_default().to_owned();
     Ok(vec![
@@ -93,6 +97,8 @@ pub(super) fn to_spectrum(row: &Row) -> Result<ResultRow> {
             cut_short: details.cut_short,
             ..Outcome::unanswered(status, row.get::<_, String>(10)?)
         },
+        quantities: details.quantities,
+        stated: None,
     })
 }
 

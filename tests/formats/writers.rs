@@ -33,7 +33,7 @@ fn row(index: u64, confidence: f32) -> ResultRow {
         (-1.5, confidence, 2, -1.26);
     peptide.tag = Tag::showing(&peptide.peptidoform, [false, true, true, true, true]);
     let place = Place { file: 0, format: InputFormat::Mgf, index, position: index, feature: None };
-    ResultRow { place, spectrum, outcome: Outcome::sequenced(vec![peptide]) }
+    ResultRow::new(place, spectrum, Outcome::sequenced(vec![peptide]))
 }
 
 fn run() -> Run {

@@ -60,6 +60,7 @@ pub struct Reader {
     format: InputFormat,
     bytes_read: BytesRead,
     all_scans: bool,
+    other_levels: bool,
     left_out: u64,
     outside_spectra: OutsideSpectra,
     has_read_a_scan: bool,
@@ -95,6 +96,7 @@ impl Reader {
             format,
             bytes_read,
             all_scans: false,
+            other_levels: false,
             left_out: 0,
             outside_spectra: OutsideSpectra::default(),
             has_read_a_scan: false,
@@ -105,6 +107,11 @@ impl Reader {
     /// may be empty or lack a precursor, and the points of a mobility frame in mzML are not merged.
     pub fn with_all_scans(self) -> Self {
         Self { all_scans: true, ..self }
+    }
+
+    /// Yields the MS2 spectra as usual, and between them the scans of other levels, unchecked.
+    pub fn with_other_levels(self) -> Self {
+        Self { other_levels: true, ..self }
     }
 
     pub fn format(&self) -> InputFormat {
@@ -132,7 +139,7 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let parser = self.parser.as_mut()?;
-            let mut next = parser.next_scan(self.all_scans);
+            let mut next = parser.next_scan(self.all_scans || self.other_levels);
             self.outside_spectra = parser.outside_spectra();
             if let Ok(Some(draft)) = &mut next
                 && std::mem::replace(&mut self.has_read_a_scan, true)
@@ -146,7 +153,12 @@ impl Iterator for Reader {
                 Ok(Some(draft)) if draft.record.level() == 2 => {
                     return Some(Ok(draft.into_spectrum()));
                 }
-                Ok(Some(_)) => self.left_out += 1,
+                Ok(Some(draft)) => {
+                    self.left_out += 1;
+                    if self.other_levels {
+                        return Some(Ok(draft.with_mobility_merged().into_scan()));
+                    }
+                }
                 end => {
                     self.parser = None;
                     return end.err().map(Err);

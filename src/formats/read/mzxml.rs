@@ -107,6 +107,8 @@ fn read_precursor(draft: &mut Draft, precursor: &Element, text: &str) {
     else {
         return;
     };
+    let parent = precursor.get("precursorScanNum").map(|number| format!("scan={number}"));
+    draft.record.parent_id = draft.record.parent_id.take().or(parent);
     let width = precursor.get("windowWideness").as_deref().and_then(fields::number);
     if let Some(width) = width {
         draft.add_window(mz - width / 2.0, mz + width / 2.0);

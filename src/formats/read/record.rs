@@ -28,8 +28,10 @@ pub struct Record {
     /// The FAIMS compensation voltage.
     pub faims_voltage: Option<f64>,
     /// The id of the scan in which the precursor was chosen, which for an MS3 scan is its MS2 scan.
-    /// It is known from vendor files, and from mzML that states it.
+    /// It is known from vendor files, and from mzML and mzXML that state it.
     pub parent_id: Option<String>,
+    /// The m/z that was isolated from MS1, by the scan filter of an MS2 or MS3 scan.
+    pub filter_mz: Option<f64>,
     /// The ids of the further scans that were summed into this one, as of a timsTOF's precursor.
     pub summed_ids: Vec<String>,
     /// Those that the file lists beside the one in `spectrum`.
@@ -74,8 +76,6 @@ pub(super) struct Draft {
     /// `precursors`.
     pub precursor_mz: Option<f64>,
     precursors: Precursors,
-    /// The isolation target in a scan filter.
-    filter_target: Option<f64>,
     /// `None` if the file does not say.
     pub is_profile: Option<bool>,
     pub has_mobility_array: bool,
@@ -167,10 +167,9 @@ impl Draft {
             let named = analysers.into_iter().find(|(start, _)| before.ends_with(start));
             acquisition.analyser = named.map(|(_, analyser)| analyser).or(acquisition.analyser);
         }
-        let target = filter
-            .split_once(" ms2 ")
+        let target = (filter.split_once(" ms2 ").or_else(|| filter.split_once(" ms3 ")))
             .and_then(|(_, rest)| fields::number(rest.split_once('@')?.0));
-        self.filter_target = self.filter_target.or(target);
+        self.record.filter_mz = self.record.filter_mz.or(target);
     }
 
     /// Takes from a title what the spectrum's own fields have not given.
@@ -239,11 +238,16 @@ impl Draft {
         self.record
     }
 
-    pub fn into_spectrum(mut self) -> Record {
-        self.limit_texts();
+    pub fn with_mobility_merged(mut self) -> Self {
         if self.has_mobility_array {
             self.record.spectrum.merge_mobility_scans();
         }
+        self
+    }
+
+    pub fn into_spectrum(mut self) -> Record {
+        self.limit_texts();
+        self = self.with_mobility_merged();
         self.settle_precursors();
         self.centroid();
         if self.record.defect.is_none() {
@@ -283,7 +287,7 @@ impl Draft {
             self.record.spectrum.charges = first.charges;
         }
         if self.precursor_mz == Some(0.0) {
-            self.precursor_mz = self.filter_target.or(self.precursor_mz);
+            self.precursor_mz = self.record.filter_mz.or(self.precursor_mz);
         }
         self.record.spectrum.precursor_mz = self.precursor_mz.unwrap_or(f64::NAN);
         self.record.other_precursors = ions.collect();

@@ -38,11 +38,16 @@ impl<'a> Cell<'a> {
         Self::Rounded(q_value, 6)
     }
 
+    /// An area or a reporter's height.
+    pub fn quantity(quantity: f64) -> Self {
+        Self::Exact(crate::quant::rounded(quantity))
+    }
+
     pub fn names<T: Into<Cow<'a, str>>>(names: impl IntoIterator<Item = T>) -> Self {
         Self::List(names.into_iter().filter_map(Self::text).collect(), ";")
     }
 
-    fn into_field(self) -> String {
+    pub fn into_field(self) -> String {
         match self {
             Self::Empty => String::new(),
             Self::Exact(number) | Self::Rounded(number, _) if !number.is_finite() => String::new(),

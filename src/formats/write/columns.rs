@@ -35,17 +35,40 @@ impl<'a> Line<'a> {
     }
 
     pub fn cells(&self) -> impl Iterator<Item = (&'static str, Cell<'a>)> {
-        columns(self.run).map(|(name, value)| (*name, value(self).unwrap_or(Cell::Empty)))
+        let cell = |source| match source {
+            Source::Function(value) => value(self),
+            Source::Reporter(channel) => self.row.quantities.reporter(channel).map(Cell::quantity),
+        };
+        columns(self.run).map(move |(name, source)| (name, cell(source).unwrap_or(Cell::Empty)))
+    }
+
+    /// On the line of rank 1, that of the accepted answer.
+    fn area(&self) -> Option<f64> {
+        match (self.accepted(), self.peptide()?) {
+            (Some(accepted), _) => self.row.area(accepted.charge, accepted.isotope_error),
+            (None, peptide) => self.row.area(peptide.charge, peptide.isotope_error),
+        }
     }
 }
 
-type Column = (&'static str, for<'a> fn(&Line<'a>) -> Option<Cell<'a>>);
+type Value = for<'a> fn(&Line<'a>) -> Option<Cell<'a>>;
+type Column = (&'static str, Value);
 
-pub(super) fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
+pub(super) enum Source {
+    Function(Value),
+    /// The index of a channel.
+    Reporter(usize),
+}
+
+pub(super) fn columns(run: &Run) -> impl Iterator<Item = (&'static str, Source)> + use<> {
     let database = if run.has_database() { DATABASE_COLUMNS } else { &[] };
     let feature = if run.is_dia() { FEATURE_COLUMNS } else { &[] };
     let judgement = if run.has_database() { JUDGEMENT_COLUMNS } else { &[] };
-    COLUMNS.iter().chain(database).chain(feature).chain(judgement)
+    let area = if run.is_quantified() { AREA_COLUMNS } else { &[] };
+    let listed = COLUMNS.iter().chain(database).chain(feature).chain(judgement).chain(area);
+    let channels = run.channels().iter().enumerate();
+    let reporters = channels.map(|(at, channel)| (channel.column, Source::Reporter(at)));
+    listed.map(|&(name, value)| (name, Source::Function(value))).chain(reporters)
 }
 
 const COLUMNS: &[Column] = &[
@@ -116,3 +139,5 @@ const JUDGEMENT_COLUMNS: &[Column] = &[
     ("accepted_confidence", |line| Some(Cell::confidence(line.accepted()?.confidence))),
     ("accepted_as", |line| Cell::text(line.accepted()?.kind.as_str())),
 ];
+
+const AREA_COLUMNS: &[Column] = &[("area", |line| line.area().map(Cell::quantity))];

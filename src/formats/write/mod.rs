@@ -4,6 +4,7 @@ mod cell;
 mod columns;
 mod delimited;
 mod fasta;
+mod file_columns;
 mod format;
 mod fragments;
 mod html;

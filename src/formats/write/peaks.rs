@@ -40,6 +40,8 @@ fn fields(run: &Run, row: &AnalysedRow, peptide: &Accepted) -> [String; 20] {
     let sequence = spelled(&peptide.peptidoform);
     let file =
         Path::new(run.name_of(row.place.file)).file_name().unwrap_or_default().to_string_lossy();
+    let of_feature = row.place.feature.as_ref().map(|feature| feature.area);
+    let area = row.area(peptide.charge, peptide.isotope_error).or(of_feature);
     [
         (row.place.file + 1).to_string(),
         spreadsheet_text(&on_one_line(&file).replace([',', ';', '"'], "_")).into_owned(),
@@ -54,7 +56,8 @@ fn fields(run: &Run, row: &AnalysedRow, peptide: &Accepted) -> [String; 20] {
         peptide.charge.to_string(),
         format!("{:.2}", row.minutes().unwrap_or(0.0)),
         "-".into(),
-        row.place.feature.as_ref().map_or("0".into(), |feature| format!("{:.4E}", feature.area)),
+        // Stitch refuses an empty field here, and takes 0 for an unknown area.
+        area.map_or("0".into(), |area| format!("{area:.4E}")),
         format!("{:.4}", peptide.peptidoform.mass()),
         format!("{:.1}", peptide.ppm_error),
         modification_names(&peptide.peptidoform),

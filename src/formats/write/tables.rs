@@ -5,10 +5,12 @@ use std::io::{self, Write};
 
 use super::{
     cell::{Cell, Notation},
+    delimited::spreadsheet_text,
+    file_columns::FileColumn,
     writer::Writer,
 };
 use crate::{
-    analysis::{AnswerKind, Findings, PeptideEntry, ProteinGroup, Run},
+    analysis::{Amounts, AnswerKind, Findings, PeptideEntry, ProteinGroup, Run},
     protein::{Protein, ProteinMap},
 };
 
@@ -50,30 +52,36 @@ pub(super) struct PeptideTable(pub Notation);
 
 impl Writer for PeptideTable {
     fn finish(&mut self, out: &mut dyn Write, run: &Run, findings: &Findings) -> io::Result<()> {
-        write_table(out, self.0, PEPTIDE_COLUMNS, &findings.peptides, run)
+        let entries = findings.peptides.iter().map(|entry| (entry, &entry.amounts));
+        write_table(out, self.0, run, PEPTIDE_COLUMNS, entries, run)
     }
 }
 
 pub(super) struct ProteinTable(pub Notation);
 
 impl Writer for ProteinTable {
-    fn finish(&mut self, out: &mut dyn Write, _run: &Run, findings: &Findings) -> io::Result<()> {
-        write_table(out, self.0, PROTEIN_COLUMNS, &findings.groups, &findings.proteins)
+    fn finish(&mut self, out: &mut dyn Write, run: &Run, findings: &Findings) -> io::Result<()> {
+        let entries = findings.groups.iter().map(|group| (group, &group.amounts));
+        write_table(out, self.0, run, PROTEIN_COLUMNS, entries, &findings.proteins)
     }
 }
 
-fn write_table<T, Context>(
+fn write_table<'a, T: 'a, Context>(
     out: &mut dyn Write,
     notation: Notation,
+    run: &Run,
     columns: &[Column<T, Context>],
-    entries: &[T],
+    mut entries: impl Iterator<Item = (&'a T, &'a Amounts)>,
     context: &Context,
 ) -> io::Result<()> {
-    notation.write_header(out, columns.iter().map(|(name, _)| name))?;
-    entries.iter().try_for_each(|entry| {
-        let cell = |(name, value): &Column<T, Context>| {
-            (*name, value(entry, context).unwrap_or(Cell::Empty))
-        };
-        notation.write_cells(out, columns.iter().map(cell))
+    let (of_files, files) = (FileColumn::all(run), run.short_names());
+    let with_file = |column: &FileColumn| format!("{}_{}", column.name(), files[column.file]);
+    let fixed = columns.iter().map(|(name, _)| name.to_string());
+    let names: Vec<String> = fixed.chain(of_files.iter().map(with_file)).collect();
+    notation.write_header(out, names.iter().map(|name| spreadsheet_text(name)))?;
+    entries.try_for_each(|(entry, amounts)| {
+        let fixed = columns.iter().map(|(_, value)| value(entry, context));
+        let cells = fixed.chain(of_files.iter().map(|column| column.cell(amounts)));
+        notation.write_cells(out, names.iter().zip(cells.map(|cell| cell.unwrap_or(Cell::Empty))))
     })
 }

@@ -108,7 +108,7 @@ impl Writer for MzTab {
             writeln!(out, "COM\tThe run is incomplete: {}", on_one_line(&failure))?;
         }
         if let Some(search) = run.searches.first().filter(|_| run.has_database()) {
-            proteins::write(out, search, findings)?;
+            proteins::write(out, run, search, findings)?;
         }
         psms::write_header(out, run)?;
         let places = Places::new(findings);

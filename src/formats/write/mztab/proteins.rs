@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::terms::{or_null, software, text};
 use crate::{
-    analysis::{Findings, Provenance},
-    formats::write::delimited::joined,
+    analysis::{Findings, Provenance, Run},
+    formats::write::{cell::Cell, delimited::joined, file_columns::FileColumn},
 };
 
 const HEADER: &str = "accession description taxid species database database_version \
@@ -15,13 +15,17 @@ const HEADER: &str = "accession description taxid species database database_vers
 
 pub(super) fn write(
     out: &mut dyn Write,
+    run: &Run,
     search: &Provenance,
     findings: &Findings,
 ) -> io::Result<()> {
     let Findings { summary, groups, proteins, .. } = findings;
     summary.database.to_string().lines().try_for_each(|line| writeln!(out, "COM\t{line}"))?;
+    let of_files = FileColumn::all(run);
     if !groups.is_empty() {
-        writeln!(out, "\nPRH\t{}", HEADER.replace(' ', "\t"))?;
+        let name = |it: &FileColumn| format!("opt_ms_run[{}]_{}", it.file + 1, it.name());
+        let names = HEADER.split(' ').map(String::from).chain(of_files.iter().map(name));
+        writeln!(out, "\nPRH\t{}", joined(names, "\t"))?;
     }
     for group in groups {
         let mut members = group.members(proteins);
@@ -44,7 +48,8 @@ pub(super) fn write(
             Some(format!("{:.6}", group.q_value)),
             Some(text(&first.gene)),
         ];
-        writeln!(out, "PRT\t{}", joined(fields.map(or_null), "\t"))?;
+        let amounts = of_files.iter().map(|it| it.cell(&group.amounts).map(Cell::into_field));
+        writeln!(out, "PRT\t{}", joined(fields.into_iter().chain(amounts).map(or_null), "\t"))?;
     }
     Ok(())
 }

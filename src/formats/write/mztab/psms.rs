@@ -13,14 +13,19 @@ use crate::{
     chemistry::{Peptidoform, mass},
     formats::{
         InputFormat,
-        write::delimited::{joined, on_one_line},
+        write::{
+            cell::Cell,
+            delimited::{joined, on_one_line},
+        },
     },
     identify::Peptide,
     protein::{DatabaseMatch, Location, PeptideKey},
 };
 
 pub(super) fn write_header(out: &mut dyn Write, run: &Run) -> io::Result<()> {
-    writeln!(out, "\nPSH\t{}", joined(columns(run).map(|(name, _)| name.to_string()), "\t"))
+    let reporters = run.channels().iter().map(|channel| format!("opt_global_{}", channel.column));
+    let names = columns(run).map(|(name, _)| name.to_string()).chain(reporters);
+    writeln!(out, "\nPSH\t{}", joined(names, "\t"))
 }
 
 pub(super) struct Psm<'a> {
@@ -44,8 +49,11 @@ pub(super) struct PendingPsm {
 impl Psm<'_> {
     pub fn pending(&self) -> PendingPsm {
         let matched = self.peptide.database_peptide().filter(|_| self.is_match());
+        let height = |channel| self.row.quantities.reporter(channel).map(quantity);
+        let reporters = (0..self.run.channels().len()).map(height);
+        let fields = columns(self.run).map(|(_, value)| value(self)).chain(reporters);
         PendingPsm {
-            fields: columns(self.run).map(|(_, value)| or_null(value(self))).collect(),
+            fields: fields.map(or_null).collect(),
             matched: matched.map(|it| (peptide_key(it, false).sequence, it.locations.clone())),
         }
     }
@@ -66,7 +74,7 @@ impl PendingPsm {
         };
         let key = PeptideKey { sequence, is_decoy: false };
         for LinePlace { accession, start, end, neighbours } in places.of(&key, &listed) {
-            let field = |((name, _), field): (&Column, &String)| match *name {
+            let field = |(name, field): (&str, &String)| match name {
                 "accession" => text(&accession),
                 "unique" => u8::from(places.is_unique(&key)).to_string(),
                 "pre" => or_null(neighbours.map(|it| it.0.into())),
@@ -75,7 +83,8 @@ impl PendingPsm {
                 "end" => end.to_string(),
                 _ => field.clone(),
             };
-            writeln!(out, "PSM\t{}", joined(columns(run).zip(&self.fields).map(field), "\t"))?;
+            let names = columns(run).map(|(name, _)| *name).chain(std::iter::repeat("reporter"));
+            writeln!(out, "PSM\t{}", joined(names.zip(&self.fields).map(field), "\t"))?;
         }
         Ok(())
     }
@@ -154,11 +163,20 @@ const JUDGEMENT_COLUMNS: &[Column] = &[
     ("opt_global_accepted_as", |psm| (psm.rank == 1).then(|| psm.answer.kind.as_str().into())),
 ];
 
+const AREA_COLUMNS: &[Column] = &[("opt_global_area", |psm| {
+    psm.row.area(psm.answer.charge, psm.answer.isotope_error).map(quantity)
+})];
+
+fn quantity(quantity: f64) -> String {
+    Cell::quantity(quantity).into_field()
+}
+
 fn columns(run: &Run) -> impl Iterator<Item = &'static Column> + use<> {
     let database = if run.has_database() { DATABASE_COLUMNS } else { &[] };
     let feature = if run.is_dia() { FEATURE_COLUMNS } else { &[] };
     let judgement = if run.has_database() { JUDGEMENT_COLUMNS } else { &[] };
-    COLUMNS.iter().chain(database).chain(feature).chain(judgement)
+    let area = if run.is_quantified() { AREA_COLUMNS } else { &[] };
+    COLUMNS.iter().chain(database).chain(feature).chain(judgement).chain(area)
 }
 
 fn spectra_ref(row: &AnalysedRow) -> String {

@@ -21,7 +21,7 @@ const columns = [
   { title: "Charge", value: (row) => row.accepted?.charge ?? row.charge, order: (charges) => [charges].flat()[0], numeric: true },
   { title: "Error, ppm", value: (row) => row.accepted?.ppmError, ...fixed(1) },
   { title: "Time, min", value: (row) => row.retention_time, show: (seconds) => (seconds / 60).toFixed(2), numeric: true },
-  { title: "Area", value: (row) => row.feature_area, show: (area) => area.toExponential(2), numeric: true },
+  { title: "Area", value: (row) => row.area ?? row.feature_area, show: (area) => area.toExponential(2), numeric: true },
   { title: "Scan", value: (row) => row.scan, order: (scan) => (/^\d/.test(scan) ? parseInt(scan, 10) : null), numeric: true },
   { title: "De novo peptide", value: (row) => row.peptidoform, show: (text, row) => sequence(text, row.residue_confidence), order: bare, hidden: !database },
   { title: "De novo confidence", value: (row) => row.confidence, ...fixed(3), hidden: !database },
