@@ -50,6 +50,9 @@ pub fn described(options: &Options) -> Vec<(String, String)> {
         ("candidates", options.candidates.to_string()),
         ("hypothesis_floor", options.hypothesis_floor.to_string()),
         ("margin", options.margin.to_string()),
+        ("least_promise", options.gate.least.to_string()),
+        ("usual_promise", options.gate.usual.to_string()),
+        ("peak_factor", options.peak_factor.to_string()),
     ];
     entries.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }

@@ -86,6 +86,15 @@ impl Design {
         Self { ranker_width: own.head_width, intensity_width: None, recurrent_width: None, ..own }
     }
 
+    /// How many of a spectrum's peaks a search reads. Only `pointnovo-tied` at high resolution is
+    /// known to gain from more than it learned with.
+    pub fn peak_limit(&self, factor: f32) -> usize {
+        let gains = self.architecture == Architecture::PointnovoTied
+            && !self.fragment_tolerance.is_low_resolution()
+            && !self.elution;
+        if gains { (self.max_peaks as f32 * factor) as usize } else { self.max_peaks }
+    }
+
     pub fn needs_torch(&self) -> bool {
         self.architecture.binned().is_some()
     }

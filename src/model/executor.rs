@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 #[cfg(feature = "torch")]
 use super::torch::Module;
-use super::{Device, Engine, EngineError, Input, Model, Network};
+use super::{Architecture, Device, Engine, EngineError, Input, Model, Network, native::Matrix};
 
 pub struct Executor {
     model: Arc<Model>,
@@ -13,6 +13,8 @@ pub struct Executor {
     modules: Vec<(Network, Module)>,
     engine: Engine,
     output: Vec<f32>,
+    /// See [`Self::keeps_sites`].
+    sites: Matrix,
 }
 
 impl Executor {
@@ -47,6 +49,7 @@ impl Executor {
             modules,
             engine,
             output: Vec::new(),
+            sites: Matrix::default(),
         })
     }
 
@@ -56,6 +59,12 @@ impl Executor {
 
     pub fn engine(&self) -> Engine {
         self.engine
+    }
+
+    /// Whether an input of the step network may refer to the sites of the inputs before it.
+    pub fn keeps_sites(&self) -> bool {
+        self.engine == Engine::Native
+            && self.model.design().architecture == Architecture::PointnovoTied
     }
 
     pub fn run(&mut self, network: Network, input: &Input) -> Result<&[f32], EngineError> {
@@ -68,7 +77,10 @@ impl Executor {
         {
             return Err(no_modules(&self.model));
         }
-        self.model.native.run(network, self.model.design(), input, &mut self.output);
+        match network == Network::Steps && self.keeps_sites() {
+            true => self.model.native.run_tied(input, &mut self.sites, &mut self.output),
+            false => self.model.native.run(network, self.model.design(), input, &mut self.output),
+        }
         Ok(&self.output)
     }
 }

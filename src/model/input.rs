@@ -27,7 +27,9 @@ pub(super) use column_of;
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     width: usize,
+    /// Only the first `count` are entries. The rest is room to write without a test of each value.
     entries: Vec<(u32, f32)>,
+    count: usize,
     /// Where each row's entries end.
     ends: Vec<u32>,
 }
@@ -37,40 +39,63 @@ impl Table {
         Self { width, ..Self::default() }
     }
 
-    /// Sets a column of the open row, at most once.
-    #[inline]
-    pub fn set(&mut self, column: usize, value: f32) {
-        if value != 0.0 {
-            self.entries.push((column as u32, value));
+    #[inline(always)]
+    fn room(&mut self, count: usize) -> &mut [(u32, f32)] {
+        if self.entries.len() < self.count + count {
+            self.reserve(count);
         }
+        &mut self.entries[self.count..self.count + count]
+    }
+
+    /// Makes room for this many more entries.
+    #[cold]
+    pub fn reserve(&mut self, count: usize) {
+        self.entries.resize(2 * self.count + count.max(64), (0, 0.0));
+    }
+
+    /// Sets a column of the open row, at most once.
+    #[inline(always)]
+    pub fn set(&mut self, column: usize, value: f32) {
+        self.set_run(column, value);
     }
 
     /// Sets neighbouring columns, from an array or a struct of features.
-    #[inline]
+    #[inline(always)]
     pub fn set_run(&mut self, first_column: usize, features: impl Pod) {
         let values = values(&features);
-        (first_column..).zip(values).for_each(|(column, &value)| self.set(column, value));
+        let (room, mut kept) = (self.room(values.len()), 0);
+        for (at, &value) in values.iter().enumerate() {
+            // Which values are 0 is hard to predict, so write each and step over those that are not.
+            room[kept] = ((first_column + at) as u32, value);
+            kept += usize::from(value.to_bits() << 1 != 0);
+        }
+        self.count += kept;
     }
 
     /// The same for values that are seldom zero, with no test of each.
-    #[inline]
+    #[inline(always)]
     pub fn set_full_run(&mut self, first_column: usize, features: impl Pod) {
-        let values = values(&features);
-        self.entries.extend(
-            values.iter().enumerate().map(|(at, &value)| ((first_column + at) as u32, value)),
-        );
+        self.set_each(first_column, values(&features));
+    }
+
+    #[inline(always)]
+    fn set_each(&mut self, first_column: usize, values: &[f32]) {
+        for (at, (entry, &value)) in self.room(values.len()).iter_mut().zip(values).enumerate() {
+            *entry = ((first_column + at) as u32, value);
+        }
+        self.count += values.len();
     }
 
     /// Adds a whole row with its zeros, as [`super::layers::Backend::dense`] needs.
     pub fn push_dense(&mut self, values: &[f32]) {
-        self.entries.extend((0..).zip(values.iter().copied()));
+        self.set_each(0, values);
         self.end_row();
     }
 
     /// Closes the open row and returns its number.
     #[inline]
     pub fn end_row(&mut self) -> u32 {
-        self.ends.push(self.entries.len() as u32);
+        self.ends.push(self.count as u32);
         self.ends.len() as u32 - 1
     }
 
@@ -78,14 +103,16 @@ impl Table {
         self.width
     }
 
+    #[inline]
     pub fn row_count(&self) -> usize {
         self.ends.len()
     }
 
     pub fn entries(&self) -> &[(u32, f32)] {
-        &self.entries
+        &self.entries[..self.count]
     }
 
+    #[inline]
     pub fn rows(&self) -> impl Iterator<Item = &[(u32, f32)]> {
         self.ends.iter().scan(0, |start, &end| {
             Some(&self.entries[std::mem::replace(start, end as usize)..end as usize])
@@ -106,6 +133,9 @@ impl Table {
 pub struct Input {
     pub tables: Vec<Table>,
     pub indices: Vec<Vec<u32>>,
+    /// For `pointnovo-tied` on the native engine: how many sites of earlier inputs the engine still
+    /// holds. This input's sites are numbered after those.
+    pub earlier_sites: usize,
 }
 
 impl Input {
@@ -113,6 +143,7 @@ impl Input {
         Self {
             tables: table_widths.iter().copied().map(Table::new).collect(),
             indices: vec![Vec::new(); index_count],
+            earlier_sites: 0,
         }
     }
 
@@ -128,7 +159,7 @@ impl Input {
     /// Empties it, and keeps the memory.
     pub fn clear(&mut self) {
         for table in &mut self.tables {
-            table.entries.clear();
+            table.count = 0;
             table.ends.clear();
         }
         self.indices.iter_mut().for_each(Vec::clear);

@@ -43,11 +43,21 @@ pub trait Backend {
         self.add(x, &self.gather(source, index))
     }
 
+    /// [`Self::embed`], then [`Self::add_gathered`] of each source by its index.
+    fn embed_and_gather(
+        &self,
+        layer: &str,
+        rows: &Self::Table,
+        added: &[(&Self::Matrix, &Self::Index)],
+    ) -> Self::Matrix {
+        let x = self.embed(layer, rows);
+        added.iter().fold(x, |x, (source, index)| self.add_gathered(x, source, index))
+    }
+
     fn relu(&self, x: Self::Matrix) -> Self::Matrix {
         self.apply(Function::Relu, x)
     }
 
-    /// For an `x` that is seldom positive, which a backend may make use of.
     fn linear_of_relu(&self, layer: &str, x: Self::Matrix) -> Self::Matrix {
         self.linear(layer, &self.relu(x))
     }

@@ -26,6 +26,6 @@ pub use engine::{Device, Engine, EngineChoice, EngineError};
 pub use executor::Executor;
 pub use input::{Input, Table, values};
 pub use manifest::{Manifest, Training};
-pub use native::Kernels;
+pub use native::{Kernels, Native};
 pub use networks::{Network, rescorer};
 pub use weights::{Array, Weights};

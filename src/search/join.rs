@@ -6,7 +6,7 @@
 use super::{
     Meter, Work,
     beam::{Beam, Partial},
-    plan::UNITS_PER_DALTON,
+    knapsack::UNITS_PER_DALTON,
 };
 use crate::{chemistry::mass::WATER, spectrum::PrecursorHypothesis};
 
@@ -58,6 +58,8 @@ pub(super) fn joins<'b>(
     }
     keep_best(&mut pairs);
     pairs.into_iter().map(move |(score, prefix, suffix)| {
-        ([forward.spell(prefix), backward.spell(suffix)].concat(), score)
+        let mut tokens = forward.spell(prefix);
+        tokens.extend(backward.spell(suffix));
+        (tokens, score)
     })
 }

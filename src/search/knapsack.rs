@@ -4,6 +4,9 @@
 //! The sums are worked out on a fine grid, where rounding adds up slowly, and kept on a coarse one
 //! that fits the cache.
 
+/// Partial masses are sums of whole units, so that the same residues in any order give the same
+/// number.
+pub(super) const UNITS_PER_DALTON: f64 = 100_000.0;
 /// In daltons.
 const RESOLUTION: f64 = 0.0005;
 /// Steps of the fine grid in one of the coarse grid: one byte.
@@ -12,7 +15,7 @@ const COARSENESS: usize = 8;
 const MAX_MASS: f64 = 1500.0;
 const WORDS: usize = (MAX_MASS / RESOLUTION) as usize / 64 + 1;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Knapsack {
     bits: Vec<u8>,
     /// How far rounding may have moved a sum, for each dalton of it.
@@ -48,24 +51,58 @@ impl Knapsack {
 
     /// True whenever some sum is within the tolerance, and at times when one is up to about 0.01 Da
     /// further off.
-    #[inline]
     pub fn may_reach(&self, mass: f64, tolerance: f64) -> bool {
-        if mass + tolerance > MAX_MASS - 1.0 {
-            return true;
+        self.around(mass, tolerance).may_reach(0)
+    }
+
+    /// For asking the same of what each of many residues leaves of this mass.
+    #[inline]
+    pub fn around(&self, mass: f64, tolerance: f64) -> Around<'_> {
+        let reach = tolerance + (mass + tolerance).clamp(0.0, MAX_MASS) * self.drift;
+        let units = |mass: f64| (mass * UNITS_PER_DALTON) as i64;
+        Around {
+            bits: &self.bits,
+            lowest: units(mass - reach),
+            highest: units(mass + reach + RESOLUTION),
+            untabled: units(mass + tolerance - (MAX_MASS - 1.0)),
         }
-        let reach = tolerance + (mass + tolerance).max(0.0) * self.drift;
-        let bit = |bound: f64| (bound * (1.0 / RESOLUTION / COARSENESS as f64)) as u32 as usize;
-        let (mut low, high) = (bit(mass - reach), bit(mass + reach + RESOLUTION));
-        // One load covers a usual tolerance.
-        while let Some(bytes) = self.bits.get(low / 8..).and_then(|bytes| bytes.first_chunk()) {
-            let span = (high + 1 - low).min(56);
-            let found = u64::from_le_bytes(*bytes) >> (low % 8) & ((1 << span) - 1) != 0;
-            low += span;
-            if low > high || found {
-                return found & (mass + reach >= 0.0);
+    }
+}
+
+/// The sums near one mass. Masses are in the plan's units.
+pub struct Around<'a> {
+    bits: &'a [u8],
+    lowest: i64,
+    highest: i64,
+    /// A lighter residue leaves more than the table has.
+    untabled: i64,
+}
+
+impl Around<'_> {
+    /// Whether some sum may be what a residue leaves.
+    #[inline(always)]
+    pub fn may_reach(&self, residue: u32) -> bool {
+        const UNITS_PER_BIT: u32 = (UNITS_PER_DALTON * RESOLUTION) as u32 * COARSENESS as u32;
+        let residue = i64::from(residue);
+        if residue < self.untabled || residue > self.highest {
+            return residue <= self.highest;
+        }
+        let bit = |bound: i64| ((bound - residue).max(0) as u32 / UNITS_PER_BIT) as usize;
+        let (mut low, high) = (bit(self.lowest), bit(self.highest));
+        loop {
+            let Some(bytes) = self.bits.get(low / 8..low / 8 + 8).and_then(<[u8]>::first_chunk)
+            else {
+                return false;
+            };
+            let word = u64::from_le_bytes(*bytes) >> (low % 8);
+            // One load covers a usual tolerance.
+            if high - low < 56 {
+                return word << (63 - (high - low)) != 0;
+            } else if word << 8 != 0 {
+                return true;
             }
+            low += 56;
         }
-        false
     }
 }
 

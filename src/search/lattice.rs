@@ -5,11 +5,14 @@
 //! the rescoring of whole candidates therefore meet in the same states, and each state costs one
 //! pass of the network.
 
-use std::ops::Range;
+use std::{
+    f32::consts::{LN_2, LOG2_E},
+    ops::Range,
+};
 
 use rustc_hash::FxHashMap;
 
-use super::{Plan, Work, plan::UNITS_PER_DALTON};
+use super::{Plan, Work, knapsack::UNITS_PER_DALTON};
 use crate::{
     chemistry::mass::WATER,
     model::{
@@ -123,6 +126,7 @@ impl<'a> Lattice<'a> {
         u64::from(place) << 32 | residues << 1 | state.direction as u64
     }
 
+    #[inline]
     pub fn child(&mut self, parent: StateId, token: u16) -> StateId {
         let State { direction, units, recent, .. } = self.states[parent as usize];
         let units = units + self.plan.units[usize::from(token)];
@@ -147,6 +151,7 @@ impl<'a> Lattice<'a> {
         id
     }
 
+    #[inline]
     fn network_work(&self, state: StateId) -> Work {
         self.cost.step + self.cost.choice * self.choices(state).len() as Work
     }
@@ -178,13 +183,18 @@ impl<'a> Lattice<'a> {
         let choice =
             |token: usize, closes| Choice { token: token as u16, closes, log_probability: 0.0 };
         let start = self.choices.len() as u32;
-        for token in continuing {
-            // Which residues fit is hard to predict, so add each and take it back if it does not.
-            self.choices.push(choice(token, false));
-            let fits = (left(token) > tolerance) & rest.may_reach(left(token), tolerance);
-            self.choices.truncate(self.choices.len() - usize::from(!fits));
+        let mass_left = sum - f64::from(units) / UNITS_PER_DALTON;
+        let (rest, room) = (rest.around(mass_left, tolerance), mass_left - tolerance);
+        let room = (room * UNITS_PER_DALTON) as u32;
+        self.choices.resize(self.choices.len() + continuing.len(), choice(0, false));
+        let (choices, mut kept) = (&mut self.choices[start as usize..], 0);
+        for (token, &mass) in continuing.clone().zip(&plan.units[continuing]) {
+            // Which residues fit is hard to predict, so write each and step over those that do.
+            choices[kept].token = token as u16;
+            kept += usize::from((mass < room) & rest.may_reach(mass));
         }
-        if sum - f64::from(units) / UNITS_PER_DALTON < plan.heaviest + tolerance + 1.0 {
+        self.choices.truncate(start as usize + kept);
+        if mass_left < plan.heaviest + tolerance + 1.0 {
             self.choices.extend(
                 closing
                     .filter(|&token| left(token).abs() <= tolerance)
@@ -195,10 +205,12 @@ impl<'a> Lattice<'a> {
     }
 
     /// The mass of a state's residues, in the plan's units.
+    #[inline]
     pub fn units(&self, state: StateId) -> u32 {
         self.states[state as usize].units
     }
 
+    #[inline]
     pub fn choices(&self, state: StateId) -> &[Choice] {
         let range = &self.states[state as usize].choices;
         &self.choices[range.start as usize..range.end as usize]
@@ -244,10 +256,12 @@ impl<'a> Lattice<'a> {
     }
 
     fn waiting_before(&self, end: usize) -> impl Iterator<Item = StateId> + '_ {
-        (self.scored as StateId..end as StateId).filter(|&state| {
-            self.memory == Memory::Everything && !self.choices(state).is_empty()
-                || self.choices(state).len() > 1
-        })
+        (self.scored as StateId..end as StateId).filter(|&state| self.needs_network(state))
+    }
+
+    #[inline]
+    fn needs_network(&self, state: StateId) -> bool {
+        self.states[state as usize].choices.len() > usize::from(self.memory != Memory::Everything)
     }
 
     pub fn is_scored(&self) -> bool {
@@ -283,25 +297,19 @@ impl<'a> Lattice<'a> {
 
     /// Takes the network's answers.
     pub fn accept(&mut self, batch: &StepBatch, output: &[f32], read: &mut BatchCursor) {
-        let waiting: Vec<StateId> = self.waiting_before(self.described).collect();
         if self.memory == Memory::Everything {
             self.lstm.resize(self.states.len() * 2 * self.state_width, 0.0);
         }
-        for state in waiting {
+        for state in self.scored as StateId..self.described as StateId {
+            if !self.needs_network(state) {
+                continue;
+            }
             let range = self.states[state as usize].choices.clone();
             let choices = &mut self.choices[range.start as usize..range.end as usize];
             for (choice, at) in choices.iter_mut().zip(read.choices..) {
                 choice.log_probability = output[batch.logit_place(at)];
             }
-            let top = choices.iter().map(|choice| choice.log_probability).fold(f32::MIN, f32::max);
-            let sum: f32 = choices
-                .iter()
-                .map(|choice| choice.log_probability - top)
-                .filter(|&gap| gap > -14.0)
-                .map(f32::exp)
-                .sum();
-            let normaliser = top + sum.ln();
-            choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
+            normalise(choices);
             if self.memory == Memory::Everything {
                 let kept =
                     self.lstm[state as usize * 2 * self.state_width..].chunks_mut(self.state_width);
@@ -316,4 +324,25 @@ impl<'a> Lattice<'a> {
         }
         self.scored = self.described;
     }
+}
+
+/// Turns logits into log-probabilities.
+#[inline]
+fn normalise(choices: &mut [Choice]) {
+    let logits = || choices.iter().map(|choice| choice.log_probability);
+    let top = logits().fold(f32::MIN, |top, logit| if logit > top { logit } else { top });
+    let normaliser = top + logits().map(|logit| exp_of_gap(logit - top)).sum::<f32>().ln();
+    choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
+}
+
+/// The exponential of a number up to 0, within 0.00001, without a call or a branch.
+#[inline(always)]
+fn exp_of_gap(gap: f32) -> f32 {
+    const ROUNDER: f32 = (3 << 22) as f32;
+    let gap = if gap > -30.0 { gap } else { -30.0 };
+    let halvings = gap * LOG2_E + ROUNDER;
+    let x = gap - (halvings - ROUNDER) * LN_2;
+    let series =
+        1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0)))));
+    f32::from_bits(series.to_bits().wrapping_add(halvings.to_bits() << 23))
 }

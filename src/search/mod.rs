@@ -1,5 +1,6 @@
 //! From a spectrum to ranked de novo peptides, with confidences and tags.
 
+mod anchors;
 mod beam;
 mod confidence;
 mod join;
@@ -23,7 +24,7 @@ pub use options::{
     Ingredients, MAX_BEAM, MAX_MODIFICATION_RULES, MAX_TOP, OptionChanges, OptionError, Options,
 };
 pub use plan::Plan;
-pub use preset::{Doubt, Effort, Preset};
+pub use preset::{Effort, Gate, Preset};
 pub use result::{DeNovoPeptide, ResidueScore, RunnerUp, SearchResult};
 pub use sequencer::{Job, Sequencer};
 pub use spectrum_search::{Candidate, Prepared, SpectrumSearch};

@@ -1,7 +1,7 @@
 //! What a caller may choose about a search. Raw choices from a file, flags or a request become
 //! checked ones here.
 
-use super::{Doubt, Effort, Preset, Tag};
+use super::{Effort, Gate, Preset, Tag};
 use crate::chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance};
 
 pub const MAX_BEAM: u32 = 100;
@@ -23,7 +23,8 @@ pub struct OptionChanges {
     /// Balance of speed and recall: fast, default or thorough
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
-    /// Beam width in each direction for a doubtful spectrum [default: that of the preset]
+    /// Usual beam width in each direction for a doubtful spectrum; the most promising get twice
+    /// that [default: that of the preset]
     #[arg(long, value_name = "N")]
     pub beam: Option<u32>,
     /// Peptides to report for each spectrum [default: 1]
@@ -78,9 +79,10 @@ pub struct Options {
     pub hypothesis_floor: f32,
     /// A path or a candidate this far behind the best, in natural log-probability, is dropped.
     pub margin: f32,
-    /// A spectrum gets the full search only if the narrow one leaves its peptide's odds in this
-    /// range.
-    pub doubt: Doubt,
+    /// Which spectra get a wide search after the narrow one, and how it scales the limits above.
+    pub gate: Gate,
+    /// See [`Preset::peak_factor`].
+    pub peak_factor: f32,
     pub precursor_tolerance: Tolerance,
     pub max_isotope_error: u8,
     pub fixed: Vec<Rule>,
@@ -119,15 +121,19 @@ impl Default for Options {
         let rules = |names: &[&str]| {
             names.iter().flat_map(|name| Rule::parse_all(name).unwrap_or_default()).collect()
         };
-        let Preset { effort: Effort { beam, candidates, hypothesis_floor, margin }, doubt } =
-            Preset::DEFAULT;
+        let Preset {
+            effort: Effort { beam, candidates, hypothesis_floor, margin },
+            gate,
+            peak_factor,
+        } = Preset::DEFAULT;
         Self {
             beam,
             top: 1,
             candidates,
             hypothesis_floor,
             margin,
-            doubt,
+            gate,
+            peak_factor,
             precursor_tolerance: Tolerance::Ppm(20.0),
             max_isotope_error: 2,
             fixed: rules(&["Carbamidomethyl"]),
@@ -204,14 +210,14 @@ impl Options {
         }
     }
 
-    pub fn set(&mut self, Preset { effort, doubt }: Preset) {
+    pub fn set(&mut self, Preset { effort, gate, peak_factor }: Preset) {
         Effort {
             beam: self.beam,
             candidates: self.candidates,
             hypothesis_floor: self.hypothesis_floor,
             margin: self.margin,
         } = effort;
-        self.doubt = doubt;
+        (self.gate, self.peak_factor) = (gate, peak_factor);
     }
 
     pub fn effort(&self) -> Effort {

@@ -2,20 +2,20 @@
 
 use std::sync::OnceLock;
 
-use super::{Options, Unsearched, knapsack::Knapsack};
+use super::{
+    Options, Unsearched,
+    knapsack::{Knapsack, UNITS_PER_DALTON},
+};
 use crate::{
     chemistry::{Alphabet, Token},
     model::features::token::TokenTraits,
 };
 
-/// Partial masses are sums of whole units, so that the same residues in any order give the same
-/// number.
-pub(super) const UNITS_PER_DALTON: f64 = 100_000.0;
 /// The log-odds against a peptide end that the enzyme does not leave. It is a hint: clear evidence
 /// overrules it.
 const UNSPECIFIC_END: f32 = -2.5;
 
-/// Takes a few milliseconds to make and holds 0.1 MB, so share one among the spectra of a call.
+/// Takes a few milliseconds to make and holds 0.15 MB, so share one among the spectra of a call.
 #[derive(Debug)]
 pub struct Plan {
     pub options: Options,
@@ -26,6 +26,8 @@ pub struct Plan {
     pub(super) traits: Vec<TokenTraits>,
     pub(super) units: Vec<u32>,
     pub(super) heaviest: f64,
+    /// The masses that a stretch between two sites can have.
+    pub(super) inner_runs: Knapsack,
     /// The masses that a C-terminal part of a peptide can have.
     pub(super) suffixes: Knapsack,
     pub(super) prefixes: Knapsack,
@@ -35,8 +37,9 @@ impl Plan {
     pub fn new(options: Options) -> Self {
         let alphabet = options.alphabet();
         let masses = |tokens: &[Token]| tokens.iter().map(|token| token.mass).collect::<Vec<_>>();
-        let [mut suffixes, prefixes] =
+        let [inner_runs, prefixes] =
             Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.first()));
+        let mut suffixes = inner_runs.clone();
         if alphabet.has_c_terminal_rule() {
             [_, suffixes] = Knapsack::pair(&masses(alphabet.inner()), &masses(alphabet.last()));
         }
@@ -48,6 +51,7 @@ impl Plan {
                 .map(|token| (token.mass * UNITS_PER_DALTON).round() as u32)
                 .collect(),
             heaviest: masses(alphabet.tokens()).into_iter().fold(0.0, f64::max),
+            inner_runs,
             prefixes,
             suffixes,
             alphabet,

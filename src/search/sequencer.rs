@@ -23,6 +23,8 @@ const SEARCH_BUDGET: Work = 450_000_000;
 /// The most that one spectrum adds to a call of a network, which cannot be interrupted.
 const STEP_WORK_IN_A_CALL: Work = 4_000_000;
 const RESIDUES_IN_A_CALL: usize = 500;
+/// A beam's score is of one direction, and the other may think far better of the peptide.
+const ONE_DIRECTION_SLACK: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
@@ -170,10 +172,12 @@ impl Sequencer {
             Ok(charges) => charges,
             Err(defect) => return Ok(Err(defect)),
         };
+        // The sites of earlier spectra would only fill the processor's cache.
+        self.steps.clear(false);
         let (design, options) = (self.model().design(), &job.plan.options);
         let peaks = Peaks::new(
             job.spectrum,
-            design.max_peaks,
+            design.peak_limit(options.peak_factor),
             design.fragment_tolerance,
             options.ingredients.offset_correction,
         );
@@ -209,7 +213,7 @@ impl Sequencer {
         Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, encoded, meter }))
     }
 
-    /// A narrow search of each spectrum, then the full one where that leaves doubt. The candidates
+    /// A narrow search of each spectrum, then a wide one where that is promising. The candidates
     /// end best first.
     pub fn search<'a>(
         &mut self,
@@ -220,10 +224,7 @@ impl Sequencer {
             Some(search.plan.options.effort().narrowed())
         })?;
         self.rank(&mut searches)?;
-        self.find_candidates(&mut searches, |search| {
-            let options = &search.plan.options;
-            options.doubt.applies_to(search.candidates.first()).then(|| options.effort())
-        })?;
+        self.find_candidates(&mut searches, |search| search.wide_effort())?;
         self.rank(&mut searches)?;
         self.repair(&mut searches)?;
         self.rank(&mut searches)?;
@@ -241,6 +242,7 @@ impl Sequencer {
         self.run_beams(searches)?;
         for search in searches.iter_mut() {
             let Some(Effort { candidates, margin, .. }) = search.effort else { continue };
+            let margin = margin + ONE_DIRECTION_SLACK;
             search.pool_beams(candidates, margin);
             if search.plan.options.ingredients.joins {
                 search.pool_joins(candidates / 2, margin);
@@ -341,7 +343,7 @@ impl Sequencer {
     /// Each call of the step network serves all the spectra.
     fn score_waiting_steps(&mut self, searches: &mut [SpectrumSearch]) -> Result<(), EngineError> {
         loop {
-            self.steps.clear();
+            self.steps.clear(self.executor.keeps_sites());
             let mut needed = false;
             for search in searches.iter_mut() {
                 let mut room = STEP_WORK_IN_A_CALL;

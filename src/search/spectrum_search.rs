@@ -3,6 +3,7 @@
 
 use super::{
     Effort, Meter, Plan, Work,
+    anchors::Anchors,
     beam::Beam,
     join::joins,
     lattice::{Lattice, Walk},
@@ -20,6 +21,9 @@ use crate::{
 const RANKING_WORK: Work = 9_000;
 /// Once the budget is spent, this many new candidates are still scored, so that there is an answer.
 const LAST_CANDIDATES: usize = 2;
+/// A search takes a residue as sure if the ranker's logit is above this share of its margin, so a
+/// wider one takes less on trust. Chosen on held-out peptides.
+const SURE_SHARE_OF_MARGIN: f32 = 0.5;
 
 /// A whole peptide that fits one precursor hypothesis.
 #[derive(Clone, Debug, Default)]
@@ -98,6 +102,12 @@ impl<'a> SpectrumSearch<'a> {
         }
     }
 
+    /// That of the search to follow a narrow one, if any is to.
+    pub(super) fn wide_effort(&self) -> Option<Effort> {
+        let options = &self.plan.options;
+        options.gate.effort(options.effort(), self.candidates.first())
+    }
+
     /// Starts a search. The lattices keep what an earlier one has scored.
     pub(super) fn begin(&mut self, design: &Design, effort: Option<Effort>) {
         self.beams.clear();
@@ -127,12 +137,22 @@ impl<'a> SpectrumSearch<'a> {
             // A less likely hypothesis gets a narrower beam: it can win only with clear evidence.
             let handicap = likeliest - lattice.evidence.precursor.log_prior;
             let width = (width as f32 * (-handicap / 2.0).exp()).ceil().max(1.0) as usize;
-            let margin = (margin - handicap).max(1.0);
-            self.beams.extend(
-                directions
-                    .iter()
-                    .map(|&direction| (at, Beam::new(lattice, direction, width, margin))),
-            );
+            let tolerance = f64::from(lattice.evidence.peaks.tolerance.at(1000.0));
+            // The sites of a candidate say nothing of another precursor mass.
+            let best = self.candidates.first().filter(|best| best.lattice == at);
+            for &direction in directions {
+                let anchors = best.map_or_else(Anchors::default, |best| {
+                    Anchors::of(
+                        best,
+                        self.plan,
+                        direction,
+                        SURE_SHARE_OF_MARGIN * margin,
+                        tolerance,
+                    )
+                });
+                let margin = (margin - handicap).max(1.0);
+                self.beams.push((at, Beam::new(lattice, direction, width, margin, anchors)));
+            }
         }
     }
 
@@ -172,15 +192,23 @@ impl<'a> SpectrumSearch<'a> {
     /// The same for the peptides whose halves come from the two beams of a hypothesis.
     pub(super) fn pool_joins(&mut self, count: usize, margin: f32) {
         let floor = self.best_step_score() - margin;
-        let mut found = Vec::new();
+        let mut found = Vec::<Candidate>::new();
         for beams in self.beams.chunk_by(|a, b| a.0 == b.0) {
             let [(lattice, forward), (_, backward)] = beams else { continue };
             let precursor = &self.lattices[*lattice].evidence.precursor;
             let (floor, meter) = (floor - precursor.log_prior, &self.spectrum.meter);
             let joined = joins([forward, backward], precursor, count, floor, meter);
-            found.extend(joined.map(|(tokens, score)| {
-                Candidate::new(*lattice, tokens, score + precursor.log_prior)
-            }));
+            // The best is kept even if the pool has it, as the margin counts from its score.
+            let first = found.len();
+            for (tokens, score) in joined {
+                let mut known = found[first..].iter().chain(&self.candidates);
+                if found.len() == first || known.all(|known| known.tokens != tokens) {
+                    found.push(Candidate::new(*lattice, tokens, score + precursor.log_prior));
+                }
+                if found.len() > first + count {
+                    break;
+                }
+            }
         }
         self.pool(found, count, margin);
     }
@@ -300,6 +328,8 @@ impl<'a> SpectrumSearch<'a> {
             candidate.tokens.iter().map(|&token| &plan.traits[usize::from(token)]).collect()
         };
         let mut sites = Network::Intensities.input(model.design());
+        let residues = self.candidates[chosen.clone()].iter().map(|each| each.tokens.len());
+        sites.tables[0].reserve(intensities::USUAL_ENTRIES * residues.sum::<usize>());
         for candidate in
             self.candidates[chosen.clone()].iter().filter(|_| !model.design().is_format_1())
         {

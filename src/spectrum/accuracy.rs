@@ -118,19 +118,21 @@ impl Peaks {
     /// Each pair of the strongest peaks whose gap rounds to a residue's mass, with the gap's error
     /// in daltons.
     pub fn residue_gaps(&self, count: usize) -> Vec<([usize; 2], f32)> {
-        let strong: Vec<usize> = self.ranking().take(count).collect();
-        let mut gaps = Vec::new();
-        for (at, &first) in strong.iter().enumerate() {
-            for &second in &strong[..at] {
-                let gap = (self.all()[first].mz - self.all()[second].mz).abs();
-                let residues = RESIDUES_BY_NOMINAL_MASS
-                    .get((gap + 0.5) as usize)
-                    .filter(|residues| residues[0] > 0.0);
-                gaps.extend(residues.map(|[one, other]| {
-                    ([first, second], (gap - one).abs().min((gap - other).abs()))
-                }));
+        let strong: Vec<(usize, f32)> =
+            self.ranking().take(count).map(|place| (place, self.all()[place].mz)).collect();
+        let table = &*RESIDUES_BY_NOMINAL_MASS;
+        let (mut gaps, mut kept) = (vec![([0; 2], 0.0); strong.len().pow(2) / 2 + 1], 0);
+        for (at, &(first, first_mz)) in strong.iter().enumerate() {
+            for &(second, second_mz) in &strong[..at] {
+                let gap = (first_mz - second_mz).abs();
+                // No residue rounds to the last mass of the table.
+                let [one, other] = table[((gap + 0.5) as u32 as usize).min(table.len() - 1)];
+                // Which gaps fit is hard to predict, so write each and step over those that do.
+                gaps[kept] = ([first, second], (gap - one).abs().min((gap - other).abs()));
+                kept += usize::from(one > 0.0);
             }
         }
+        gaps.truncate(kept);
         gaps
     }
 

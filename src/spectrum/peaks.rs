@@ -9,6 +9,7 @@ use super::{Elution, MAX_PRECURSOR_MASS, MassAccuracy, Spectrum};
 use crate::chemistry::mass::ISOTOPE_STEP;
 
 const BITS_PER_DALTON: f32 = 64.0;
+const STARTS_PER_DALTON: f32 = 4.0;
 /// Prominence compares a peak with the others this near.
 const NEIGHBOURHOOD: f32 = 50.0;
 
@@ -20,6 +21,7 @@ pub struct FragmentTolerance {
 }
 
 impl FragmentTolerance {
+    #[inline]
     pub fn at(self, mz: f32) -> f32 {
         self.daltons + self.ppm * 1e-6 * mz
     }
@@ -61,7 +63,7 @@ pub struct Peaks {
     ranking: Vec<u16>,
     /// One bit for each stretch of m/z that is within tolerance of a peak.
     covered: Vec<u64>,
-    /// For each whole m/z, the place of the first peak at or above it.
+    /// For each quarter of an m/z, the place of the first peak at or above it.
     starts: Vec<u16>,
     pub tolerance: FragmentTolerance,
     pub accuracy: MassAccuracy,
@@ -120,7 +122,7 @@ impl Peaks {
     fn index(&mut self) {
         let top = self.range().1 + self.tolerance.at(self.range().1) + 2.0;
         self.covered = vec![0; bit_of(top) / 64 + 2];
-        self.starts.reserve(top as usize);
+        self.starts.reserve((top * STARTS_PER_DALTON) as usize);
         for (place, peak) in self.peaks.iter().enumerate() {
             let reach = self.tolerance.at(peak.mz) * 1.01;
             // Bit 0 stays clear, so that m/z 0 can stand for an ion that is not looked for.
@@ -128,7 +130,8 @@ impl Peaks {
             for bit in low..=bit_of(peak.mz + reach) {
                 self.covered[bit / 64] |= 1 << (bit % 64);
             }
-            self.starts.resize(self.starts.len().max(peak.mz as usize + 1), place as u16);
+            let end = (peak.mz * STARTS_PER_DALTON) as usize + 1;
+            self.starts.resize(self.starts.len().max(end), place as u16);
         }
     }
 
@@ -160,11 +163,13 @@ impl Peaks {
     }
 
     /// By rising m/z.
+    #[inline]
     pub fn all(&self) -> &[Peak] {
         &self.peaks
     }
 
     /// Places in [`Self::all`], strongest first.
+    #[inline]
     pub fn ranking(&self) -> impl Iterator<Item = usize> + '_ {
         self.ranking.iter().map(|&place| usize::from(place))
     }
@@ -174,6 +179,7 @@ impl Peaks {
     }
 
     /// The lowest and the highest m/z.
+    #[inline]
     pub fn range(&self) -> (f32, f32) {
         (
             self.peaks.first().map_or(0.0, |peak| peak.mz),
@@ -194,7 +200,7 @@ impl Peaks {
     pub fn around(&self, mz: f32, reach: f32) -> impl Iterator<Item = Match> + '_ {
         let start = self
             .starts
-            .get((mz - reach) as u32 as usize)
+            .get(((mz - reach) * STARTS_PER_DALTON) as u32 as usize)
             .map_or(self.peaks.len(), |&place| usize::from(place));
         let matches = (start..)
             .zip(&self.peaks[start..])
@@ -215,8 +221,12 @@ impl Peaks {
         let reach = self.tolerance.at(mz);
         let merit =
             |found: &Match| (1.2 * reach - found.error.abs()) * self.peaks[found.peak].rank_weight;
-        self.around(mz, reach)
-            .reduce(|best, next| if merit(&next) > merit(&best) { next } else { best })
+        let mut near = self.around(mz, reach);
+        let mut best = near.next()?;
+        for next in near {
+            best = if merit(&next) > merit(&best) { next } else { best };
+        }
+        Some(best)
     }
 }
 

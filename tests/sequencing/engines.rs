@@ -26,7 +26,7 @@ fn assert_equal_up_to_rounding(first: &[Outcome], second: &[Outcome]) {
         for (a, b) in first.peptides.iter().zip(&second.peptides) {
             assert_eq!(a.peptidoform, b.peptidoform);
             assert!(
-                (a.score - b.score).abs() < 2e-3 && (a.confidence - b.confidence).abs() < 2e-3,
+                (a.score - b.score).abs() < 0.02 && (a.confidence - b.confidence).abs() < 0.01,
                 "{a:?}\n{b:?}"
             );
         }

@@ -1,15 +1,22 @@
 //! The steps of a search, gathered into one input for the step network of any architecture.
 
+use super::known_sites::KnownSites;
 use crate::model::{
     Design, Input,
-    features::{Direction, Evidence, Step},
+    features::{Direction, Evidence, Step, shortlist::Listed},
 };
+
+/// More would no longer be in the processor's cache.
+const MAX_KEPT_SITES: usize = 2048;
 
 /// The input for one call, and where each answer will be in the output.
 pub struct StepBatch {
     pub(super) design: Design,
     pub input: Input,
     pub(super) places: Places,
+    pub(super) known_sites: KnownSites,
+    /// Room for one step's shortlist.
+    pub(super) listed: Vec<Listed>,
 }
 
 /// A network gives the forward rows of logits, the backward ones, and then any LSTM states.
@@ -26,10 +33,24 @@ pub(super) struct Places {
 impl StepBatch {
     pub fn new(design: &Design) -> Self {
         let input = design.architecture.network().input(design);
-        Self { design: design.clone(), input, places: Places::default() }
+        Self {
+            design: design.clone(),
+            input,
+            places: Places::default(),
+            known_sites: KnownSites::default(),
+            listed: Vec::new(),
+        }
     }
 
-    pub fn clear(&mut self) {
+    /// Empties it. With `keep_sites`, the next steps may refer to the sites of those so far, which
+    /// the engine must then hold: see [`crate::model::Executor::keeps_sites`].
+    pub fn clear(&mut self, keep_sites: bool) {
+        let new_sites = self.input.tables.first().map_or(0, |sites| sites.row_count());
+        self.input.earlier_sites += new_sites;
+        if !keep_sites || self.input.earlier_sites > MAX_KEPT_SITES {
+            self.known_sites.forget();
+            self.input.earlier_sites = 0;
+        }
         self.input.clear();
         self.places.choices.clear();
         self.places.steps.clear();
@@ -41,6 +62,7 @@ impl StepBatch {
     }
 
     /// Where the logit of the batch's `choice`th choice is.
+    #[inline]
     pub fn logit_place(&self, choice: usize) -> usize {
         let Places { choices, row_counts, logits_per_row, .. } = &self.places;
         let (direction, place) = choices[choice];

@@ -182,7 +182,7 @@ impl<T: Binned> StepNetwork for T {
         evidence: &Evidence,
         steps: &mut dyn Iterator<Item = Step>,
     ) {
-        let (StepBatch { design, input, places }, view) = (batch, View::new(evidence.peaks));
+        let (StepBatch { design, input, places, .. }, view) = (batch, View::new(evidence.peaks));
         let (values, windows_in_slot) = self.window_shape();
         if input.tables[WINDOWS].row_count() == EMPTY_WINDOW as usize {
             input.tables[WINDOWS].push_dense(&vec![0.0; values]);

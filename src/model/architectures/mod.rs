@@ -6,10 +6,11 @@
 mod batch;
 pub mod binned;
 mod deepnovo;
+mod known_sites;
 pub mod pointnovo;
 mod slots;
 mod smsnet;
-mod tied;
+pub(super) mod tied;
 
 pub use batch::StepBatch;
 use serde::{Deserialize, Serialize};
@@ -65,7 +66,7 @@ impl Architecture {
         indices: &[B::Index],
     ) -> Vec<B::Matrix> {
         match design.architecture {
-            Self::PointnovoTied => vec![tied::run(b, tables, indices)],
+            Self::PointnovoTied => vec![tied::logits(b, &tied::sites(b, tables), tables, indices)],
             Self::Pointnovo | Self::DeepnovoV2 => pointnovo::run(design, b, tables, indices),
             // Their layers are a `torch::Recurrent`.
             Self::Smsnet | Self::Deepnovo | Self::DeepnovoDia => Vec::new(),

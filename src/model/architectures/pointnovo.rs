@@ -255,7 +255,7 @@ fn ions(prefix: f32, suffix: f32) -> impl Iterator<Item = f32> {
 }
 
 fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: usize) {
-    let StepBatch { design, input, places } = batch;
+    let StepBatch { design, input, places, .. } = batch;
     let tables = &mut input.tables[tables_per_direction(design) * step.direction as usize..];
     let indices = &mut input.indices[INDICES * step.direction as usize..];
     let first_row = indices[VIRTUAL_PEAK_OF_ROW].len();

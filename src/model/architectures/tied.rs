@@ -10,7 +10,9 @@ use crate::{
     model::{
         Design, Input, Table,
         features::{
-            Direction, Evidence, Lookahead, Shortlist, Step,
+            Direction, Evidence, Lookahead, Step,
+            ion_table::{self, IonTable},
+            shortlist::{self, Listed},
             site::{self, CARBON_MONOXIDE, PROTON, Site, WATER, nearness, strength},
             token,
         },
@@ -31,7 +33,6 @@ const SITE_WIDTH: usize = site::WIDTH + width::<SiteSetting>();
 const HIDDEN_WIDTH: usize = 32;
 /// Most sites explain no peak. They all share this row.
 const EMPTY_SITE: u32 = 0;
-const CACHE_BITS: u32 = 10;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -139,6 +140,7 @@ impl StepNetwork for Tied {
         let table =
             |direction| Lookahead::new(evidence.peaks, &evidence.precursor, &residues, direction);
         evidence.lookahead = Direction::BOTH.map(table).into();
+        evidence.ions = IonTable::new(evidence.peaks, &evidence.precursor, evidence.phospho);
     }
 
     fn add_steps(
@@ -147,110 +149,99 @@ impl StepNetwork for Tied {
         evidence: &Evidence,
         steps: &mut dyn Iterator<Item = Step>,
     ) {
-        let StepBatch { design, input, places } = batch;
+        let StepBatch { design, input, places, known_sites, listed } = batch;
+        let earlier_sites = input.earlier_sites as u32;
         let [sites, step_table, choice_table] = &mut input.tables[..] else { return };
-        if sites.row_count() == EMPTY_SITE as usize {
+        let [site_of_step, site_of_choice, step_of_choice] = &mut input.indices[..] else { return };
+        if earlier_sites + sites.row_count() as u32 == EMPTY_SITE {
             sites.end_row();
         }
-        // Beams reach many sites twice. A site that is pushed out of this cache merely gets a
-        // second, equal row.
-        let mut known = [(0, Reached::default()); 1 << CACHE_BITS];
-        let mut reach = |direction: Direction, mass: f64| {
+        let mut site_row = |direction: Direction, mass: f64| {
             // Sums of the same formula differ by rounding alone, so round before looking anything
             // up.
             let units = (mass * 4096.0 + 0.5) as u32;
-            let key = units << 1 | direction as u32;
-            let entry = &mut known[(key.wrapping_mul(0x9E37_79B1) >> (32 - CACHE_BITS)) as usize];
-            if entry.0 != key {
-                let mass = f64::from(units) / 4096.0;
-                let lookahead = evidence.lookahead[direction as usize].at(mass as f32);
-                *entry = (
-                    key,
-                    Reached { row: add_site(design, evidence, direction, mass, sites), lookahead },
-                );
-            }
-            entry.1
+            known_sites.row(evidence.number, units << 1 | direction as u32, || {
+                add_site(design, evidence, direction, f64::from(units) / 4096.0, sites)
+                    .map_or(EMPTY_SITE, |row| earlier_sites + row)
+            })
         };
-        let (mut listed, mut reached) = (Vec::new(), Vec::new());
         for step in steps {
-            let here =
-                if step.mass > 0.0 { reach(step.direction, step.mass).row } else { EMPTY_SITE };
-            input.indices[SITE_OF_STEP].push(here);
+            let here = (step.mass > 0.0).then(|| site_row(step.direction, step.mass));
+            site_of_step.push(here.unwrap_or(EMPTY_SITE));
             let step_row = add_step(design, evidence, &step, step_table);
-            listed.clear();
-            let first_row = choice_table.row_count() as u32;
-            let shortlist =
-                if design.is_format_1() { Shortlist::ALL } else { Shortlist::of(evidence, &step) };
-            let unlisted_row = first_row + shortlist.count(step.choices.len());
-            for (at, choice) in step.choices.iter().enumerate() {
-                let row =
-                    if shortlist.has(at) { first_row + listed.len() as u32 } else { unlisted_row };
-                places.choices.push((Direction::Forward, row));
-                listed.extend(shortlist.has(at).then_some(*choice));
-            }
-            reached.clear();
-            reached.extend(listed.iter().map(|choice| match choice.closes {
-                true => Reached::default(),
-                false => reach(
-                    step.direction,
-                    step.mass + f64::from(evidence.tokens[usize::from(choice.token)].mass),
-                ),
-            }));
-            add_choices(evidence, &Step { choices: &listed, ..step }, &reached, choice_table);
+            shortlist::fill(listed, evidence, &step, design.is_format_1());
+
+            let (first_row, first_place) = (choice_table.row_count(), places.choices.len());
+            let unlisted = (Direction::Forward, (first_row + listed.len()) as u32);
+            places.choices.resize(first_place + step.choices.len(), unlisted);
+            add_choices(evidence, &step, listed, choice_table);
             if listed.len() < step.choices.len() {
                 choice_table.set(column_of!(ChoiceRow, unlisted), 1.0);
                 choice_table.end_row();
-                reached.push(Reached::default());
             }
-            input.indices[SITE_OF_CHOICE].extend(reached.iter().map(|site| site.row));
-            input.indices[STEP_OF_CHOICE].extend(reached.iter().map(|_| step_row));
+            step_of_choice.resize(choice_table.row_count(), step_row);
+            site_of_choice.resize(choice_table.row_count(), EMPTY_SITE);
+            for (row, site) in (first_row..).zip(&*listed) {
+                places.choices[first_place + usize::from(site.choice)].1 = row as u32;
+                if site.likely_ions != 0 {
+                    let token =
+                        &evidence.tokens[usize::from(step.choices[usize::from(site.choice)].token)];
+                    site_of_choice[row] =
+                        site_row(step.direction, step.mass + f64::from(token.mass));
+                }
+            }
         }
     }
 }
 
+/// What the network makes of each site.
+pub fn sites<B: Backend>(b: &B, tables: &[B::Table]) -> B::Matrix {
+    b.linear_of_relu("site.output", b.embed("site.input", &tables[SITES]))
+}
+
 /// One logit for each choice.
-pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) -> B::Matrix {
-    let sites = b.linear_of_relu("site.output", b.embed("site.input", &tables[SITES]));
-    let here = b.linear("step.site", &b.gather(&sites, &indices[SITE_OF_STEP]));
+pub fn logits<B: Backend>(
+    b: &B,
+    sites: &B::Matrix,
+    tables: &[B::Table],
+    indices: &[B::Index],
+) -> B::Matrix {
+    let here = b.linear("step.site", &b.gather(sites, &indices[SITE_OF_STEP]));
     let context =
         b.linear_of_relu("step.output", b.add(b.embed("step.input", &tables[STEPS]), &here));
-    let choices =
-        b.add_gathered(b.embed("choice.input", &tables[CHOICES]), &sites, &indices[SITE_OF_CHOICE]);
-    let choices = b.relu(b.add_gathered(choices, &context, &indices[STEP_OF_CHOICE]));
-    b.linear("choice.logit", &b.relu(b.linear("choice.hidden", &choices)))
+    let choices = b.embed_and_gather(
+        "choice.input",
+        &tables[CHOICES],
+        &[(sites, &indices[SITE_OF_CHOICE]), (&context, &indices[STEP_OF_CHOICE])],
+    );
+    b.linear_of_relu("choice.logit", b.linear_of_relu("choice.hidden", choices))
 }
 
-/// What is known of a site, whichever step reaches it.
-#[derive(Clone, Copy, Default)]
-struct Reached {
-    row: u32,
-    lookahead: [f32; 2],
-}
-
+/// Returns its row, unless it explains no peak.
 fn add_site(
     design: &Design,
     evidence: &Evidence,
     direction: Direction,
     mass: f64,
     table: &mut Table,
-) -> u32 {
+) -> Option<u32> {
     let (prefix, suffix) = evidence.sides(direction, mass);
     let charge = evidence.precursor.charge;
-    let matches =
-        Site { prefix, suffix, charge, phospho: [evidence.phospho; 2] }.matches(evidence.peaks);
+    let matches = Site { prefix, suffix, charge, phospho: [evidence.phospho; 2] }
+        .matches_among(evidence.peaks, evidence.ions.ions(prefix, suffix));
     if matches.is_empty() {
-        return EMPTY_SITE;
+        return None;
     }
     matches.write(evidence.peaks, 0.0, design.elution.then_some(SITE_WIDTH), table);
     let setting = SiteSetting {
-        near_termini: [prefix, suffix].map(nearness),
+        near_termini: [nearness(prefix), nearness(suffix)],
         charge: f32::from(charge.min(5)) / 2.0 - 1.0,
         forward: f32::from(direction == Direction::Forward),
         mass_scatter: evidence.mass_scatter(),
         peak_density: evidence.peak_density(),
     };
-    table.set_full_run(site::WIDTH, setting);
-    table.end_row()
+    table.set_run(site::WIDTH, setting);
+    Some(table.end_row())
 }
 
 fn add_step(design: &Design, evidence: &Evidence, step: &Step, table: &mut Table) -> u32 {
@@ -276,18 +267,22 @@ fn add_step(design: &Design, evidence: &Evidence, step: &Step, table: &mut Table
         complementary_pairs: (evidence.precursor.pairs.total() / 4.0).min(2.0),
         phospho: f32::from(evidence.phospho),
     };
-    table.set_full_run(column_of!(StepRow, setting), setting);
+    table.set_run(column_of!(StepRow, setting), setting);
     table.set(column_of!(StepRow, labelled), f32::from(evidence.labelled && !design.is_format_1()));
     table.end_row()
 }
 
-fn add_choices(evidence: &Evidence, step: &Step, reached: &[Reached], table: &mut Table) {
+fn add_choices(evidence: &Evidence, step: &Step, listed: &[Listed], table: &mut Table) {
+    const PAIR_FORMS: [u8; 3] =
+        [ion_table::PLAIN, ion_table::WITHOUT_CARBON_MONOXIDE, ion_table::WITHOUT_WATER];
     let peaks = evidence.peaks;
-    let best = reached.iter().fold([0.0f32; 2], |best, site| {
-        [0, 1].map(
-            |gap| if site.lookahead[gap] > best[gap] { site.lookahead[gap] } else { best[gap] },
-        )
-    });
+    // A look-ahead of 0 is never the best.
+    let mut best = [f32::MIN_POSITIVE; 2];
+    for site in listed {
+        for (best, worth) in best.iter_mut().zip(site.lookahead) {
+            *best = if worth > *best { worth } else { *best };
+        }
+    }
     let [last, before] =
         step.recent.map(|token| token.map(|token| evidence.tokens[usize::from(token)].mass));
     // A run that starts at the N terminus is a b ion, which the site already counts.
@@ -296,34 +291,46 @@ fn add_choices(evidence: &Evidence, step: &Step, reached: &[Reached], table: &mu
     let runs = [last, last.zip(before).map(|(last, before)| last + before)]
         .map(|run| run.filter(|&run| inside(run)));
     let (lowest, highest) = peaks.range();
-    for (choice, site) in step.choices.iter().zip(reached) {
+    let unseen = |mz: f32| f32::from((mz < lowest - 1.0) | (mz > highest + 1.0));
+    for site in listed {
+        let choice = step.choices[usize::from(site.choice)];
         let token = &evidence.tokens[usize::from(choice.token)];
         token.write(table, 0);
-        let (prefix, suffix) = evidence.sides(step.direction, step.mass + f64::from(token.mass));
-        let is_best = |gap: usize| (site.lookahead[gap] > 0.0) & (site.lookahead[gap] == best[gap]);
-        table.set_full_run(
-            column_of!(ChoiceRow, lookahead),
-            site.lookahead.map(|worth| worth / 2.0),
+        let [next, after_gap] = site.lookahead;
+        table.set_run(column_of!(ChoiceRow, lookahead), [next / 2.0, after_gap / 2.0]);
+        table.set_run(
+            column_of!(ChoiceRow, has_best_lookahead),
+            [f32::from(next == best[0]), f32::from(after_gap == best[1])],
         );
         table
-            .set_run(column_of!(ChoiceRow, has_best_lookahead), [0, 1].map(is_best).map(f32::from));
-        table
             .set_run(column_of!(ChoiceRow, immonium), evidence.immonium[usize::from(choice.token)]);
-        let [pair, triple] = runs.map(|run| run.map_or(0.0, |run| run + token.mass + PROTON));
-        let internal = [pair, pair - CARBON_MONOXIDE, triple, pair - WATER];
-        if internal.iter().fold(false, |any, &mz| any | peaks.may_hold(mz)) {
-            table.set_run(
-                column_of!(ChoiceRow, internal_ions),
-                internal.map(|mz| strength(peaks, peaks.find(mz))),
-            );
+
+        let mz = |run: Option<f32>| run.map_or(0.0, |run| run + token.mass + PROTON);
+        let (pair, triple) = (mz(runs[0]), mz(runs[1]));
+        let pair_forms =
+            evidence.ions.forms(pair) & (PAIR_FORMS[0] | PAIR_FORMS[1] | PAIR_FORMS[2]);
+        let triple_form = evidence.ions.forms(triple) & ion_table::PLAIN;
+        if pair_forms | triple_form != 0 {
+            let internal = |forms: u8, mz: f32| match forms {
+                0 => 0.0,
+                _ => strength(peaks, peaks.find_likely(mz)),
+            };
+            let strengths = [
+                internal(pair_forms & PAIR_FORMS[0], pair),
+                internal(pair_forms & PAIR_FORMS[1], pair - CARBON_MONOXIDE),
+                internal(triple_form, triple),
+                internal(pair_forms & PAIR_FORMS[2], pair - WATER),
+            ];
+            table.set_run(column_of!(ChoiceRow, internal_ions), strengths);
         }
+
+        let (prefix, suffix) = evidence.sides(step.direction, step.mass + f64::from(token.mass));
         if choice.closes {
             let leftover = if step.direction == Direction::Forward { suffix } else { prefix };
             let error = leftover.abs() / peaks.tolerance.at(step.mass as f32);
             table.set(column_of!(ChoiceRow, closes), 1.0);
             table.set(column_of!(ChoiceRow, closing_error), error.min(1.0) * 2.0);
         } else {
-            let unseen = |mz: f32| f32::from((mz < lowest - 1.0) | (mz > highest + 1.0));
             table.set_run(
                 column_of!(ChoiceRow, b_and_y_out_of_range),
                 [unseen(prefix + PROTON), unseen(suffix + WATER + PROTON)],

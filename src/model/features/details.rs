@@ -141,7 +141,7 @@ pub(super) fn add(
                 weakest / matched_height,
                 std::array::from_fn(closeness),
             );
-            residues.set_full_run(column_of!(ResidueRow, comparison), comparison);
+            residues.set_run(column_of!(ResidueRow, comparison), comparison);
         }
         residues.set_run(column_of!(ResidueRow, rare_ions), rare_ions);
         residues.end_row();

@@ -1,7 +1,10 @@
 //! What all the steps and candidates of one precursor hypothesis share.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::{
     Direction, Lookahead,
+    ion_table::IonTable,
     site::{CARBON_MONOXIDE, PROTON, strength},
     token::TokenTraits,
 };
@@ -10,7 +13,11 @@ use crate::spectrum::{Peaks, PrecursorHypothesis};
 /// How many of the strongest peaks are searched for residue gaps.
 const LADDER_PEAKS: usize = 40;
 
+static MADE: AtomicU64 = AtomicU64::new(0);
+
 pub struct Evidence<'a> {
+    /// No two have the same.
+    pub number: u64,
     pub peaks: &'a Peaks,
     pub precursor: PrecursorHypothesis,
     pub tokens: &'a [TokenTraits],
@@ -25,6 +32,8 @@ pub struct Evidence<'a> {
     pub residue_gaps: Vec<[usize; 2]>,
     /// One for each direction, if the architecture looks ahead.
     pub lookahead: Vec<Lookahead>,
+    /// Empty unless the architecture fills it.
+    pub ions: IonTable,
     /// The LSTM's hidden and cell state before the first step.
     pub first_state: Vec<f32>,
 }
@@ -44,6 +53,7 @@ impl<'a> Evidence<'a> {
             *error < 0.35 * peaks.tolerance.at(peaks.all()[*first].mz)
         });
         Self {
+            number: MADE.fetch_add(1, Ordering::Relaxed),
             peaks,
             precursor,
             tokens,
@@ -54,25 +64,30 @@ impl<'a> Evidence<'a> {
             rival_pairs: precursor.rival_pairs(peaks),
             residue_gaps: gaps.into_iter().map(|gap| gap.0).collect(),
             lookahead: Vec::new(),
+            ions: IonTable::default(),
             first_state: Vec::new(),
         }
     }
 
     /// The prefix and suffix masses of the site that lies this far from the starting terminus.
+    #[inline]
     pub fn sides(&self, direction: Direction, mass: f64) -> (f32, f32) {
         let (near, far) = (mass as f32, (self.precursor.residue_sum() - mass) as f32);
         if direction == Direction::Forward { (near, far) } else { (far, near) }
     }
 
     /// Chance matches grow with the number of peaks.
+    #[inline]
     pub fn peak_density(&self) -> f32 {
         (self.peaks.all().len().min(600) as f32 / 150.0).sqrt() - 0.8
     }
 
+    #[inline]
     pub fn mass_scatter(&self) -> f32 {
         (self.peaks.accuracy.scatter_ppm / 8.0).min(2.0)
     }
 
+    #[inline]
     pub fn lowest_mz(&self) -> f32 {
         (self.peaks.range().0 / 200.0).min(2.0)
     }

@@ -18,6 +18,8 @@ use crate::{
 };
 
 pub const WIDTH: usize = width::<Row>();
+/// Few rows have more entries.
+pub const USUAL_ENTRIES: usize = 30;
 pub const OUTPUTS: usize = width::<Heights>();
 /// The ions that a predicted library has: b and y, singly and doubly charged.
 pub const LIBRARY_IONS: [usize; 4] = [0, 1, 3, 4];
@@ -25,8 +27,8 @@ pub const LIBRARY_IONS: [usize; 4] = [0, 1, 3, 4];
 const REACH: usize = 3;
 /// How many residues from each terminus are told apart.
 const POSITIONS: usize = 10;
-/// The groups of residues that are counted on each side of a site.
-const COUNTED: [&str; 7] = ["R", "K", "H", "P", "DE", "ST", "NQ"];
+/// How many groups of residues are counted on each side of a site.
+const COUNTED: usize = 7;
 /// Instruments record at least up to here, though a spectrum may have no peak so high.
 const USUAL_TOP_MZ: f32 = 1400.0;
 
@@ -101,7 +103,7 @@ struct Residue {
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 struct Side {
-    counts: [f32; COUNTED.len()],
+    counts: [f32; COUNTED],
     phosphates: f32,
     nearest_basic: f32,
     mass: f32,
@@ -120,8 +122,18 @@ struct Setting {
 impl Side {
     /// With one more residue, next to the site.
     fn and(mut self, token: &TokenTraits) -> Self {
-        if let Some(group) = COUNTED.iter().position(|group| group.contains(token.letter)) {
-            self.counts[group] = (self.counts[group] + 0.5).min(2.0);
+        let group = match token.letter {
+            'R' => 0,
+            'K' => 1,
+            'H' => 2,
+            'P' => 3,
+            'D' | 'E' => 4,
+            'S' | 'T' => 5,
+            'N' | 'Q' => 6,
+            _ => COUNTED,
+        };
+        for (at, count) in self.counts.iter_mut().enumerate() {
+            *count += if (at == group) & (*count < 2.0) { 0.5 } else { 0.0 };
         }
         self.phosphates += f32::from(token.phospho);
         self.nearest_basic = if token.is_basic() { 1.0 } else { 0.7 * self.nearest_basic };
@@ -141,7 +153,7 @@ pub fn add(tokens: &[&TokenTraits], charge: u8, table: &mut Table) {
     for at in (0..length).rev() {
         after[at] = after[at + 1].and(tokens[at]);
     }
-    let mut before = Side::default();
+    let (mut before, log_length) = (Side::default(), (length as f32 / 12.0).ln());
     for cut in 1..length {
         before = before.and(tokens[cut - 1]);
         let around = (0..2 * REACH).map(|slot| (cut + slot).checked_sub(REACH));
@@ -149,7 +161,9 @@ pub fn add(tokens: &[&TokenTraits], charge: u8, table: &mut Table) {
             let Some(token) = at.and_then(|at| tokens.get(at)) else { continue };
             let column = column_of!(Row, residues) + slot * width::<Residue>();
             table.set(column + token.identity, 1.0);
-            table.set(column + column_of!(Residue, phospho), f32::from(token.phospho));
+            if token.phospho {
+                table.set(column + column_of!(Residue, phospho), 1.0);
+            }
         }
         table.set(column_of!(Row, residues_before) + cut.min(POSITIONS) - 1, 1.0);
         table.set(column_of!(Row, residues_after) + (length - cut).min(POSITIONS) - 1, 1.0);
@@ -159,7 +173,7 @@ pub fn add(tokens: &[&TokenTraits], charge: u8, table: &mut Table) {
         table.set_run(column_of!(Row, sides), [before, after[cut]]);
         let setting = Setting {
             position: 2.0 * cut as f32 / length as f32 - 1.0,
-            length: (length as f32 / 12.0).ln() * 2.0,
+            length: log_length * 2.0,
             labelled: f32::from(first.is_labelled()),
             blocked: f32::from(first.n_terminal != 0.0 && !first.is_labelled()),
         };

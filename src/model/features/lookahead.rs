@@ -6,11 +6,14 @@
 
 use super::{
     Direction,
+    bins::{self, RUN},
     site::{PROTON, WATER},
 };
-use crate::spectrum::{Peaks, PrecursorHypothesis};
+use crate::spectrum::{Peak, Peaks, PrecursorHypothesis};
 
-const SITE_PEAKS: usize = 90;
+/// Chosen on held-out peptides. At low resolution weak peaks fit anywhere.
+const SITE_PEAKS: usize = 130;
+const LOW_RESOLUTION_SITE_PEAKS: usize = 90;
 const DISCOUNT: f32 = 0.7;
 /// For a step of two residues, which fits by chance far more often.
 const GAP_DISCOUNT: f32 = 0.55;
@@ -30,6 +33,8 @@ pub struct Lookahead {
     bins_per_dalton: f32,
     /// Padded with repeats to a multiple of four, so that four maxima run side by side.
     residue_bins: Vec<u32>,
+    /// The residues' masses in 256ths of a bin.
+    residue_parts: Vec<i32>,
 }
 
 impl Lookahead {
@@ -50,12 +55,13 @@ impl Lookahead {
                 .take(residues.len().next_multiple_of(4))
                 .map(|mass| (mass * bins_per_dalton).round().min((WINDOW - 1) as f32) as u32)
                 .collect(),
+            residue_parts: residues.iter().map(|mass| parts(mass * bins_per_dalton)).collect(),
         };
         // Mass from the starting terminus, weight and reach.
         let mut sites: Vec<(f32, f32, f32)> = Vec::with_capacity(3 * SITE_PEAKS);
         let from_prefix =
             |prefix: f32| if direction == Direction::Forward { prefix } else { total - prefix };
-        for peak in peaks.strongest(SITE_PEAKS) {
+        for peak in site_peaks(peaks) {
             let reach = 0.35 * peaks.tolerance.at(peak.mz);
             let weight = peak.rank_weight * (1.0 - peak.isotopes[0][0]);
             let partner = peaks
@@ -78,47 +84,46 @@ impl Lookahead {
         }
         sites.retain(|site| site.0 > 50.0 && site.0 < total - 50.0);
         sites.sort_unstable_by_key(|site| !site.0.to_bits());
-        table.spread(total, TERMINUS_WORTH, (0.35 * peaks.tolerance.at(total)).min(0.03), residues);
+        table.spread(total, TERMINUS_WORTH, (0.35 * peaks.tolerance.at(total)).min(0.03));
         for (mass, weight, reach) in sites {
-            let [next, after_gap] = table.at(mass);
-            table.spread(
-                mass,
-                weight + DISCOUNT * next.max(GAP_DISCOUNT * after_gap),
-                reach,
-                residues,
-            );
+            let onward = table.next(mass).max(GAP_DISCOUNT * table.after_gap(mass));
+            table.spread(mass, weight + DISCOUNT * onward, reach);
         }
         table
     }
 
-    fn spread(&mut self, mass: f32, worth: f32, reach: f32, residues: &[f32]) {
-        let (worth, end) = ((worth / UNIT) as u8, self.worth.len() - WINDOW);
+    /// Offers a site's worth to each mass that is one residue before it.
+    fn spread(&mut self, mass: f32, worth: f32, reach: f32) {
+        let (worth, end) = ((worth / UNIT) as u8, self.worth.len() - WINDOW + RUN);
         let span = (2.0 * reach * self.bins_per_dalton) as usize + 2;
-        for residue in residues {
-            let low = ((mass - residue - reach) * self.bins_per_dalton) as i32;
-            if let Some(bins) =
-                usize::try_from(low).ok().and_then(|low| self.worth[..end].get_mut(low..low + span))
-            {
-                bins.iter_mut().for_each(|bin| *bin = worth.max(*bin));
+        let (table, lowest) =
+            (&mut self.worth[..end], parts((mass - reach) * self.bins_per_dalton));
+        for done in (0..span).step_by(RUN) {
+            let run = bins::run_of(worth, span - done);
+            for &residue in &self.residue_parts {
+                let low = (lowest.wrapping_sub(residue) >> 8).cast_unsigned() as usize;
+                bins::merge(table, low.saturating_add(done), run, u8::max);
             }
         }
     }
 
-    /// The worth of the best site one residue further.
-    #[inline]
-    pub fn next(&self, mass: f32) -> f32 {
-        self.worth
-            .get((mass * self.bins_per_dalton) as u32 as usize)
-            .map_or(0.0, |&worth| f32::from(worth) * UNIT)
+    #[inline(always)]
+    fn bin(&self, mass: f32) -> usize {
+        bins::nearest(mass * self.bins_per_dalton - 0.5)
     }
 
-    /// That, and the worth of the best site two residues further.
-    #[inline]
-    pub fn at(&self, mass: f32) -> [f32; 2] {
-        let bin = (mass * self.bins_per_dalton) as u32;
-        let Some(ahead) = self.worth.get(bin as usize..).and_then(<[u8]>::first_chunk::<WINDOW>)
+    /// The worth of the best site one residue further.
+    #[inline(always)]
+    pub fn next(&self, mass: f32) -> f32 {
+        self.worth.get(self.bin(mass)).map_or(0.0, |&worth| f32::from(worth) * UNIT)
+    }
+
+    /// The worth of the best site two residues further.
+    #[inline(always)]
+    pub fn after_gap(&self, mass: f32) -> f32 {
+        let Some(ahead) = self.worth.get(self.bin(mass)..).and_then(<[u8]>::first_chunk::<WINDOW>)
         else {
-            return [0.0; 2];
+            return 0.0;
         };
         let mut after_gap = [0u32; 4];
         for steps in self.residue_bins.as_chunks::<4>().0 {
@@ -126,6 +131,27 @@ impl Lookahead {
                 *best = u32::from(ahead[step as usize % WINDOW]).max(*best);
             }
         }
-        [f32::from(ahead[0]) * UNIT, after_gap.into_iter().fold(0, u32::max) as f32 * UNIT]
+        after_gap[0].max(after_gap[1]).max(after_gap[2].max(after_gap[3])) as f32 * UNIT
     }
+}
+
+/// Strong peaks, those that stand out from their neighbours, and few that look like a higher isotope.
+fn site_peaks(peaks: &Peaks) -> Vec<&Peak> {
+    let limit =
+        if peaks.tolerance.is_low_resolution() { LOW_RESOLUTION_SITE_PEAKS } else { SITE_PEAKS };
+    let merit = |peak: &Peak| {
+        let above_another = peak.isotopes[0][0].max(peak.isotopes[1][0]);
+        peak.rank_weight * (1.0 - above_another) + 0.3 * peak.prominence
+    };
+    let mut chosen: Vec<&Peak> = peaks.all().iter().collect();
+    if chosen.len() > limit {
+        chosen.select_nth_unstable_by(limit, |a, b| merit(b).total_cmp(&merit(a)));
+        chosen.truncate(limit);
+    }
+    chosen
+}
+
+/// In 256ths of a bin.
+fn parts(bins: f32) -> i32 {
+    (bins * 256.0) as i32
 }

@@ -4,13 +4,15 @@
 //! their order and scale: a change needs a new artifact format version.
 
 mod assignment;
+mod bins;
 mod details;
 mod evidence;
 pub mod intensities;
+pub mod ion_table;
 mod lookahead;
 pub mod prior;
 pub mod ranker;
-mod shortlist;
+pub mod shortlist;
 pub mod site;
 mod steps;
 pub mod token;
@@ -19,5 +21,4 @@ mod whole;
 pub use assignment::{Candidate, sites};
 pub use evidence::Evidence;
 pub use lookahead::Lookahead;
-pub use shortlist::Shortlist;
 pub use steps::{Choice, Direction, Step};

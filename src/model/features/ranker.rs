@@ -105,12 +105,12 @@ pub fn add(
     let mut assignment = Assignment::new(peaks, &sites);
     let whole_row = input.tables[WHOLES].row_count() as u32;
     let table = &mut input.tables[RESIDUES];
-    let basic_residues = |tokens: &[&TokenTraits]| {
-        let count = |letters: &[char]| {
-            tokens.iter().filter(|token| letters.contains(&token.letter)).count()
-        };
-        [count(&['R']), count(&['K', 'H'])].map(|count| count.min(3) as f32)
+    let basic = |token: &TokenTraits| {
+        [u32::from(token.letter == 'R'), u32::from(matches!(token.letter, 'K' | 'H'))]
     };
+    let add = |sum: [u32; 2], more: [u32; 2]| [sum[0] + more[0], sum[1] + more[1]];
+    let all_basic = tokens.iter().map(|token| basic(token)).fold([0; 2], add);
+    let (mut basic_before, capped) = ([0; 2], |count: u32| count.min(3) as f32);
     for (at, (token, (site, matches))) in tokens.iter().zip(&sites).enumerate() {
         matches.write(
             peaks,
@@ -120,6 +120,7 @@ pub fn add(
         );
         token.write(table, column_of!(ResidueRow, token));
         let last = at + 1 == tokens.len();
+        basic_before = add(basic_before, basic(token));
         let mut shared_peaks = [0.0f32; 3];
         for (ion, found) in matches.iter().filter(|(_, found)| assignment.claims[found.peak] > 1) {
             shared_peaks[ion.min(2)] += peaks.all()[found.peak].rank_weight;
@@ -151,10 +152,14 @@ pub fn add(
             last: f32::from(last),
             bare_site: f32::from(matches.is_empty() && !last),
             near_termini: [site.prefix, site.suffix].map(nearness),
-            basic_residues: [&tokens[..=at], &tokens[at + 1..]].map(basic_residues),
+            basic_residues: [
+                basic_before,
+                [all_basic[0] - basic_before[0], all_basic[1] - basic_before[1]],
+            ]
+            .map(|counts| counts.map(capped)),
             b_and_y_out_of_range: [site.prefix + PROTON, site.suffix + WATER + PROTON].map(unseen),
         };
-        table.set_full_run(column_of!(ResidueRow, setting), setting);
+        table.set_run(column_of!(ResidueRow, setting), setting);
         let row = table.end_row();
         input.indices[WHOLE_OF_RESIDUE].push(whole_row);
         input.indices[PREVIOUS].push(row - u32::from(at > 0));

@@ -3,70 +3,91 @@
 //! The others share one score, so a candidate can still hold them.
 
 use super::{
-    Evidence, Step,
-    site::{PROTON, WATER},
+    Direction, Evidence, Step,
+    site::{B_ION, DOUBLY_CHARGED_B_ION, DOUBLY_CHARGED_Y_ION, Y_ION},
 };
 
 /// A residue with no ion of its own needs this share of the best look-ahead of its step.
 const MIN_LOOKAHEAD_SHARE: f32 = 0.6;
+/// Or it needs a site two residues further with this share. Chosen on held-out peptides.
+const MIN_GAP_SHARE: f32 = 0.8;
 /// A look-ahead worth this much is a run of ions, so the peptide need not cross a gap.
 const LADDER_WORTH: f32 = 3.0;
 /// A step with no more choices than this gains nothing.
 const FEW_CHOICES: usize = 5;
-const MAX_CHOICES: usize = u128::BITS as usize;
+/// A step with more, as under very many modifications, lists them all.
+const MAX_CHOICES: usize = 128;
 
-/// One bit for each choice of a step that is left out.
-#[derive(Clone, Copy)]
-pub struct Shortlist(u128);
+/// What is quick to know of the site that a choice leads to.
+#[derive(Clone, Copy, Default)]
+pub struct Listed {
+    /// Its place among the step's choices.
+    pub choice: u16,
+    closes: bool,
+    /// From the starting terminus.
+    pub mass: f32,
+    /// One bit for each ion that may have a peak.
+    pub likely_ions: u16,
+    /// The worth of the best site one residue further, and two.
+    pub lookahead: [f32; 2],
+}
 
-impl Shortlist {
-    pub const ALL: Self = Self(0);
-
-    pub fn of(evidence: &Evidence, step: &Step) -> Self {
-        // The ions of a first residue are often under the recorded range.
-        if step.mass == 0.0 || !(FEW_CHOICES + 1..=MAX_CHOICES).contains(&step.choices.len()) {
-            return Self::ALL;
+/// Replaces `list` by a step's shortlist, or by all its choices.
+#[inline]
+pub fn fill(list: &mut Vec<Listed>, evidence: &Evidence, step: &Step, all: bool) {
+    let lookahead = &evidence.lookahead[step.direction as usize];
+    let (start, total) = (step.mass as f32, evidence.precursor.residue_sum() as f32);
+    let mut best = 0.0;
+    list.clear();
+    list.resize(step.choices.len(), Listed::default());
+    let (tokens, ions) = (evidence.tokens, &evidence.ions);
+    let forward = step.direction == Direction::Forward;
+    for (at, (site, choice)) in list.iter_mut().zip(step.choices).enumerate() {
+        let mass = start + tokens[usize::from(choice.token)].mass;
+        (site.choice, site.mass, site.closes) = (at as u16, mass, choice.closes);
+        if !choice.closes {
+            let (prefix, suffix) =
+                if forward { (mass, total - mass) } else { (total - mass, mass) };
+            let next = lookahead.next(mass);
+            (site.likely_ions, site.lookahead[0]) = (ions.ions(prefix, suffix), next);
+            best = if next > best { next } else { best };
         }
-        let (peaks, lookahead) = (evidence.peaks, &evidence.lookahead[step.direction as usize]);
-        let highly_charged = evidence.precursor.charge > 2;
-        let mut worths = [0.0; MAX_CHOICES];
-        let mut with_ion = 0;
-        for (at, choice) in step.choices.iter().enumerate() {
-            let mass = step.mass + f64::from(evidence.tokens[usize::from(choice.token)].mass);
-            let (prefix, suffix) = evidence.sides(step.direction, mass);
-            let (b, y) = (prefix + PROTON, suffix + WATER + PROTON);
-            let doubly_charged = peaks.may_hold((y + PROTON) / 2.0)
-                | highly_charged & peaks.may_hold((b + PROTON) / 2.0);
-            with_ion |=
-                u128::from(choice.closes | peaks.may_hold(b) | peaks.may_hold(y) | doubly_charged)
-                    << at;
-            worths[at] = lookahead.next(mass as f32);
-        }
-        let worths = &worths[..step.choices.len()];
-        let best = worths.iter().fold(0.0, |best, &worth| if worth > best { worth } else { best });
-        let poor = worths
-            .iter()
-            .rev()
-            .fold(0, |bits, &worth| bits << 1 | u128::from(worth < MIN_LOOKAHEAD_SHARE * best));
-        let mut left_out = poor & !with_ion;
-        if best < LADDER_WORTH {
-            // Two fragments in a row may be missing.
-            for (at, choice) in step.choices.iter().enumerate() {
-                if left_out >> at & 1 == 1 {
-                    let mass = step.mass as f32 + evidence.tokens[usize::from(choice.token)].mass;
-                    left_out ^= u128::from(lookahead.at(mass)[1] > best) << at;
-                }
-            }
-        }
-        Self(left_out)
     }
 
-    pub fn has(self, choice: usize) -> bool {
-        choice >= MAX_CHOICES || self.0 >> choice & 1 == 0
+    // The ions of a first residue are often under the recorded range.
+    let all = all || step.mass == 0.0 || !(FEW_CHOICES + 1..=MAX_CHOICES).contains(&list.len());
+    let main_ions = 1 << B_ION
+        | 1 << Y_ION
+        | 1 << DOUBLY_CHARGED_Y_ION
+        | u16::from(evidence.precursor.charge > 2) << DOUBLY_CHARGED_B_ION;
+    let is_near = |site: &Listed| {
+        all | site.closes
+            | (site.likely_ions & main_ions != 0)
+            | (site.lookahead[0] >= MIN_LOOKAHEAD_SHARE * best)
+    };
+    let look_further = |list: &mut [Listed]| {
+        for site in list.iter_mut().filter(|site| !site.closes) {
+            site.lookahead[1] = lookahead.after_gap(site.mass);
+        }
+    };
+    if best < LADDER_WORTH {
+        // Two fragments in a row may be missing.
+        look_further(list);
+        keep(list, |site| is_near(site) | (site.lookahead[1] > MIN_GAP_SHARE * best));
+    } else {
+        keep(list, is_near);
+        look_further(list);
     }
+}
 
-    /// How many of a step's choices are on it.
-    pub fn count(self, choices: usize) -> u32 {
-        choices as u32 - self.0.count_ones()
+/// As `retain`, with no branch on an answer that is hard to predict.
+#[inline(always)]
+fn keep(list: &mut Vec<Listed>, test: impl Fn(&Listed) -> bool) {
+    let mut kept = 0;
+    for at in 0..list.len() {
+        let site = list[at];
+        list[kept] = site;
+        kept += usize::from(test(&site));
     }
+    list.truncate(kept);
 }

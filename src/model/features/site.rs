@@ -19,6 +19,8 @@ pub const PHOSPHORIC_ACID: f32 = mass::PHOSPHORIC_ACID as f32;
 pub const IONS: usize = 14;
 pub const B_ION: usize = 0;
 pub const Y_ION: usize = 1;
+pub const DOUBLY_CHARGED_B_ION: usize = 3;
+pub const DOUBLY_CHARGED_Y_ION: usize = 4;
 const DOUBLY_CHARGED: u16 = 1 << 3 | 1 << 4 | 1 << 12 | 1 << 13;
 pub const PER_ION: usize = width::<IonPeak>() + width::<IonIsotopes>();
 pub const WIDTH: usize = IONS * PER_ION;
@@ -97,8 +99,13 @@ impl Site {
             ions.iter().rev().fold(0, |bits, &mz| bits << 1 | u16::from(peaks.may_hold(mz)))
         };
         let losses = if self.phospho == [false; 2] { 0 } else { bits(&ions[PLAIN_IONS..]) };
-        let likely = bits(&ions[..PLAIN_IONS]) | losses << PLAIN_IONS;
-        let mut site = SiteMatches::default();
+        self.matches_among(peaks, bits(&ions[..PLAIN_IONS]) | losses << PLAIN_IONS)
+    }
+
+    /// The same, given a bit for each ion that may have a peak.
+    #[inline]
+    pub fn matches_among(self, peaks: &Peaks, likely: u16) -> SiteMatches {
+        let (ions, mut site) = (self.ions(), SiteMatches::default());
         for ion in set_bits(likely) {
             if let Some(found) = peaks.find_likely(ions[ion]) {
                 site.found |= 1 << ion;
@@ -110,19 +117,23 @@ impl Site {
 }
 
 impl SiteMatches {
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.found == 0
     }
 
+    #[inline]
     pub fn has(&self, ion: usize) -> bool {
         self.found >> ion & 1 == 1
     }
 
+    #[inline]
     pub fn get(&self, ion: usize) -> Option<Match> {
         let (peak, error) = self.matches[ion];
         self.has(ion).then_some(Match { peak: usize::from(peak), error })
     }
 
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (usize, Match)> + '_ {
         set_bits(self.found).map(|ion| {
             (ion, Match { peak: usize::from(self.matches[ion].0), error: self.matches[ion].1 })
@@ -154,10 +165,8 @@ impl SiteMatches {
             };
             table.set_full_run(ion * PER_ION, features);
             let other_charge = other[0] + other[1];
-            if below + above + other_charge > 0.0 {
-                let isotopes = IonIsotopes { below: 2.0 * below, above: 2.0 * above, other_charge };
-                table.set_full_run(ion * PER_ION + width::<IonPeak>(), isotopes);
-            }
+            let isotopes = IonIsotopes { below: 2.0 * below, above: 2.0 * above, other_charge };
+            table.set_run(ion * PER_ION + width::<IonPeak>(), isotopes);
             if let Some(column) = elution_column.filter(|_| ion < PLAIN_IONS) {
                 table.set_full_run(column + ion * width::<Elution>(), peak.elution);
             }
@@ -166,6 +175,7 @@ impl SiteMatches {
 }
 
 /// 1 at a terminus, and small a few residues in.
+#[inline]
 pub fn nearness(mass: f32) -> f32 {
     1.0 / (1.0 + (mass / 300.0).powi(2))
 }
@@ -180,7 +190,8 @@ pub fn strength(peaks: &Peaks, found: Option<Match>) -> f32 {
     })
 }
 
-fn set_bits(mut bits: u16) -> impl Iterator<Item = usize> {
+#[inline]
+pub fn set_bits(mut bits: u16) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let next = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

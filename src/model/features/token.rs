@@ -91,9 +91,20 @@ impl TokenTraits {
         self.identity == OXIDISED_METHIONINE
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, table: &mut Table, first_column: usize) {
         table.set_full_run(first_column + self.identity, 1f32);
+        if self.phospho
+            | self.other_variable
+            | self.variable_acetyl
+            | self.other_variable_terminus
+            | self.unusual_fixed
+        {
+            self.write_modification(table, first_column);
+        }
+    }
+
+    fn write_modification(&self, table: &mut Table, first_column: usize) {
         let flags = [
             self.phospho,
             self.other_variable,
@@ -101,10 +112,8 @@ impl TokenTraits {
             self.other_variable_terminus,
             self.unusual_fixed,
         ];
-        if flags != [false; 5] {
-            table.set_run(first_column + AminoAcid::COUNT, flags.map(f32::from));
-            // Without a modification the identity already tells the mass.
-            table.set(first_column + WIDTH - 1, (self.mass / 200.0).min(2.0));
-        }
+        table.set_run(first_column + AminoAcid::COUNT, flags.map(f32::from));
+        // Without a modification the identity already tells the mass.
+        table.set(first_column + WIDTH - 1, (self.mass / 200.0).min(2.0));
     }
 }

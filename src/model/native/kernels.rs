@@ -5,9 +5,12 @@
 use std::arch::x86_64 as x86;
 
 use super::{
+    dense::{self, DenseLayer, Operand},
     lanes::Block,
-    products::{Linear, Operand, multiply},
+    sparse::{self, Gathered, SparseLayer},
+    sums,
 };
+use crate::model::Table;
 
 /// An instruction set that this processor has. Only [`Kernels::available`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,23 +19,52 @@ pub struct Kernels(Level);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Level {
     #[cfg(target_arch = "x86_64")]
-    Avx512,
+    Avx512 { vnni: bool },
     #[cfg(target_arch = "x86_64")]
-    Avx2,
-    /// Plain Rust, which the compiler turns into NEON or SSE2.
+    Avx2 { vnni: bool },
+    #[cfg(target_arch = "x86_64")]
+    Sse2,
+    /// Plain Rust, for any processor.
     Portable,
+}
+
+/// Compiles an expression for more instructions, as far as it is inlined. To run the result, the
+/// processor must have them.
+#[cfg(target_arch = "x86_64")]
+macro_rules! compiled_for {
+    ($features:literal, $work:expr) => {{
+        #[target_feature(enable = $features)]
+        fn run<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: each use is under a level, and `available` saw the instructions of that level.
+        unsafe {
+            run(
+                #[inline(always)]
+                || $work,
+            )
+        }
+    }};
 }
 
 impl Kernels {
     /// Fastest first.
     pub fn available() -> Vec<Self> {
-        let levels = [
-            #[cfg(target_arch = "x86_64")]
-            (Level::Avx512, is_x86_feature_detected!("avx512f")),
-            #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")),
-            (Level::Portable, true),
-        ];
+        let mut levels = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        {
+            let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+            let avx512 =
+                avx2 && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
+            levels.extend([
+                (Level::Avx512 { vnni: true }, avx512 && is_x86_feature_detected!("avx512vnni")),
+                (Level::Avx512 { vnni: false }, avx512),
+                (Level::Avx2 { vnni: true }, avx2 && is_x86_feature_detected!("avxvnni")),
+                (Level::Avx2 { vnni: false }, avx2),
+                (Level::Sse2, true),
+            ]);
+        }
+        levels.push((Level::Portable, true));
         levels.into_iter().filter(|level| level.1).map(|level| Self(level.0)).collect()
     }
 
@@ -42,42 +74,67 @@ impl Kernels {
 
     /// Compiles `work` for this instruction set, as far as it is inlined.
     #[inline(always)]
-    pub fn vectorised<T>(self, work: impl FnOnce() -> T) -> T {
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx512f")]
-        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2,fma")]
-        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
+    pub(super) fn vectorised<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
-            // SAFETY: `available` saw that the processor has these instructions.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { with_avx512(work) },
-            // SAFETY: as above.
+            Level::Avx512 { .. } => compiled_for!("avx512f", work()),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { with_avx2(work) },
-            Level::Portable => work(),
+            Level::Avx2 { .. } => compiled_for!("avx2,fma", work()),
+            _ => work(),
         }
     }
 
-    /// `out` has room for a padded row of the layer's outputs for each row of the input.
-    pub fn multiply(self, layer: &Linear, input: Operand, out: &mut [Block]) {
+    /// `out` has room for a padded row of the layer's outputs for each row of the table.
+    pub(super) fn sparse(
+        self,
+        layer: &SparseLayer,
+        table: &Table,
+        added: &[Gathered],
+        out: &mut [Block],
+    ) {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => self.vectorised(
-                #[inline(always)]
-                || multiply::<[x86::__m512; 1], 4, 4>(layer, input, out),
+            Level::Avx512 { .. } => compiled_for!(
+                "avx512f",
+                sparse::multiply::<[x86::__m512; 1]>(layer, table, added, out)
             ),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => self.vectorised(
-                #[inline(always)]
-                || multiply::<[x86::__m256; 2], 6, 1>(layer, input, out),
+            Level::Avx2 { .. } => compiled_for!(
+                "avx2,fma",
+                sparse::multiply::<[x86::__m256; 2]>(layer, table, added, out)
             ),
-            Level::Portable => multiply::<Block, 4, 1>(layer, input, out),
+            _ => sparse::multiply::<Block>(layer, table, added, out),
+        }
+    }
+
+    /// The same for dense rows. Every instruction set gives the very same floats.
+    pub(super) fn dense(self, layer: &DenseLayer, input: Operand, out: &mut [Block]) {
+        // A VNNI instruction waits for its own sum, so those kernels keep more sums going.
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 { vnni: true } => compiled_for!(
+                "avx512f,avx512bw,avx512vnni",
+                dense::multiply::<sums::Avx512Vnni, 8>(layer, input, out)
+            ),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 { vnni: false } => compiled_for!(
+                "avx512f,avx512bw",
+                dense::multiply::<sums::Avx512, 4>(layer, input, out)
+            ),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 { vnni: true } => {
+                compiled_for!(
+                    "avx2,avxvnni",
+                    dense::multiply::<sums::AvxVnni, 6>(layer, input, out)
+                )
+            }
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 { vnni: false } => {
+                compiled_for!("avx2", dense::multiply::<sums::Avx2, 5>(layer, input, out))
+            }
+            #[cfg(target_arch = "x86_64")]
+            Level::Sse2 => dense::multiply::<sums::Sse2, 2>(layer, input, out),
+            Level::Portable => dense::multiply::<sums::Portable, 2>(layer, input, out),
         }
     }
 }

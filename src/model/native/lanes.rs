@@ -4,21 +4,23 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64 as x86;
 
+use bytemuck::{Pod, Zeroable};
+
 /// Rows are padded to a multiple of this many values: one AVX-512 register, and one cache line.
 pub const BLOCK: usize = 16;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Block(pub [f32; BLOCK]);
 
+#[inline(always)]
 pub fn values(blocks: &[Block]) -> &[f32] {
-    // SAFETY: a block is 16 floats with no padding.
-    unsafe { std::slice::from_raw_parts(blocks.as_ptr().cast(), blocks.len() * BLOCK) }
+    bytemuck::cast_slice(blocks)
 }
 
+#[inline(always)]
 pub fn values_mut(blocks: &mut [Block]) -> &mut [f32] {
-    // SAFETY: a block is 16 floats with no padding.
-    unsafe { std::slice::from_raw_parts_mut(blocks.as_mut_ptr().cast(), blocks.len() * BLOCK) }
+    bytemuck::cast_slice_mut(blocks)
 }
 
 /// One block in registers.
@@ -27,8 +29,6 @@ pub trait Lanes: Copy {
     fn store(self) -> Block;
     /// `self + factor * other`
     fn add_scaled(self, factor: f32, other: Self) -> Self;
-    /// One bit for each value above zero.
-    fn positives(self) -> u16;
 }
 
 impl Lanes for Block {
@@ -54,16 +54,11 @@ impl Lanes for Block {
         }
         self
     }
-
-    #[inline(always)]
-    fn positives(self) -> u16 {
-        self.0.iter().rev().fold(0, |bits, &value| bits << 1 | u16::from(value > 0.0))
-    }
 }
 
 #[cfg(target_arch = "x86_64")]
 macro_rules! x86_lanes {
-    ($register:ty, $count:literal, $splat:ident, $multiply_add:ident, $positives:expr) => {
+    ($register:ty, $count:literal, $splat:ident, $multiply_add:ident) => {
         impl Lanes for [$register; $count] {
             #[inline(always)]
             fn load(block: &Block) -> Self {
@@ -87,37 +82,10 @@ macro_rules! x86_lanes {
                 }
                 self
             }
-
-            #[inline(always)]
-            fn positives(self) -> u16 {
-                let mut bits = 0;
-                for at in 0..$count {
-                    // SAFETY: as above.
-                    bits |= unsafe { $positives(self[at]) } << (8 * at);
-                }
-                bits
-            }
         }
     };
 }
 #[cfg(target_arch = "x86_64")]
-x86_lanes!(x86::__m512, 1, _mm512_set1_ps, _mm512_fmadd_ps, positives_512);
+x86_lanes!(x86::__m512, 1, _mm512_set1_ps, _mm512_fmadd_ps);
 #[cfg(target_arch = "x86_64")]
-x86_lanes!(x86::__m256, 2, _mm256_set1_ps, _mm256_fmadd_ps, positives_256);
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f")]
-#[inline]
-fn positives_512(values: x86::__m512) -> u16 {
-    x86::_mm512_cmp_ps_mask::<{ x86::_CMP_GT_OQ }>(values, x86::_mm512_setzero_ps())
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-#[inline]
-fn positives_256(values: x86::__m256) -> u16 {
-    x86::_mm256_movemask_ps(x86::_mm256_cmp_ps::<{ x86::_CMP_GT_OQ }>(
-        values,
-        x86::_mm256_setzero_ps(),
-    )) as u16
-}
+x86_lanes!(x86::__m256, 2, _mm256_set1_ps, _mm256_fmadd_ps);

@@ -3,7 +3,7 @@
 
 use std::cell::RefCell;
 
-use super::lanes::{BLOCK, Block, values_mut};
+use super::lanes::{BLOCK, Block, values, values_mut};
 
 /// A larger buffer goes back to the system, so that one huge search does not hold memory for ever.
 const MAX_KEPT_BLOCKS: usize = 1 << 14;
@@ -12,7 +12,9 @@ thread_local! {
     static SPARE: RefCell<Vec<Vec<Block>>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Rows padded to whole blocks. No result depends on what the padding holds.
+/// Rows padded to whole blocks. The padding is worked out like the rest, from weights of 0, so it
+/// holds nothing of an earlier matrix.
+#[derive(Default)]
 pub struct Matrix {
     pub width: usize,
     /// Blocks in a row.
@@ -41,6 +43,22 @@ impl Matrix {
         matrix
     }
 
+    /// Keeps its rows before `first`, which must be as wide as the new ones.
+    pub fn replace_rows_from(&mut self, first: usize, new: &Self) {
+        (self.width, self.stride, self.rows) = (new.width, new.stride, first + new.rows);
+        self.buffer.truncate(first * new.stride);
+        self.buffer.extend_from_slice(new.blocks());
+    }
+
+    /// Row after row, without the padding.
+    pub fn append_values_to(&self, output: &mut Vec<f32>) {
+        let rows = self.blocks().chunks_exact(self.stride);
+        match self.width {
+            1 => output.extend(rows.map(|row| row[0].0[0])),
+            width => rows.for_each(|row| output.extend_from_slice(&values(row)[..width])),
+        }
+    }
+
     #[inline(always)]
     pub fn blocks(&self) -> &[Block] {
         &self.buffer[..self.rows * self.stride]
@@ -66,7 +84,9 @@ impl Matrix {
 impl Drop for Matrix {
     fn drop(&mut self) {
         if self.buffer.len() <= MAX_KEPT_BLOCKS {
-            SPARE.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.buffer)));
+            // A matrix that a thread's own variable holds may outlive the spare ones.
+            let buffer = std::mem::take(&mut self.buffer);
+            SPARE.try_with(|spare| spare.borrow_mut().push(buffer)).unwrap_or_default();
         }
     }
 }

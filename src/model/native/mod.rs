@@ -1,18 +1,23 @@
 //! The native engine: the networks in SIMD Rust, with no libtorch.
 
+mod dense;
 mod kernels;
 mod lanes;
 mod matrix;
-mod products;
+mod rounding;
+mod sparse;
+mod sums;
 
+use dense::{DenseLayer, Operand};
 pub use kernels::Kernels;
-use lanes::{BLOCK, Block, values, values_mut};
-use matrix::Matrix;
-use products::{Linear, Operand};
+use lanes::{BLOCK, Block, values_mut};
+pub use matrix::Matrix;
 use rustc_hash::FxHashMap;
+use sparse::{Gathered, SparseLayer};
 
 use super::{
     Design, Input, Network, Table, Weights,
+    architectures::tied,
     layers::{Backend, Function, NORMALISATION_EPSILON},
 };
 
@@ -29,11 +34,19 @@ fn combine(target: &mut [Block], source: &[Block], operation: impl Fn(f32, f32) 
     }
 }
 
+/// A stored layer does not say whether its rows are sparse or dense, so it is laid out for both.
+#[derive(Debug)]
+struct Layer {
+    outputs: usize,
+    sparse: SparseLayer,
+    dense: DenseLayer,
+}
+
 /// A model's weights, laid out for the kernels.
 #[derive(Debug)]
 pub struct Native {
     kernels: Kernels,
-    layers: FxHashMap<String, Linear>,
+    layers: FxHashMap<String, Layer>,
     /// What each normalisation multiplies by, then adds.
     normalisations: FxHashMap<String, [Vec<Block>; 2]>,
     exponents: FxHashMap<String, f32>,
@@ -57,15 +70,13 @@ impl Native {
             let sibling = |part: &str| weights.values(&format!("{layer}.{part}"));
             match part {
                 "weight" => {
-                    let outputs = array.shape[1];
-                    let linear = Linear {
-                        outputs,
+                    let (outputs, bias) = (array.shape[1], sibling("bias"));
+                    let sparse = SparseLayer {
                         weights: padded(&array.values, outputs),
-                        bias: padded(sibling("bias"), outputs),
-                        lone_output: (outputs == 1 && array.shape[0] % BLOCK == 0)
-                            .then(|| padded(&array.values, array.shape[0])),
+                        bias: padded(bias, outputs),
                     };
-                    native.layers.insert(layer.into(), linear);
+                    let dense = DenseLayer::new(&array.values, bias);
+                    native.layers.insert(layer.into(), Layer { outputs, sparse, dense });
                 }
                 "scale" => {
                     let deviations = sibling("variance")
@@ -95,18 +106,21 @@ impl Native {
     pub fn run(&self, network: Network, design: &Design, input: &Input, output: &mut Vec<f32>) {
         output.clear();
         for matrix in network.run(design, self, &input.tables, &input.indices) {
-            let rows = matrix.blocks().chunks(matrix.stride);
-            match matrix.width {
-                1 => output.extend(rows.map(|row| row[0].0[0])),
-                width => rows.for_each(|row| output.extend_from_slice(&values(row)[..width])),
-            }
+            matrix.append_values_to(output);
         }
     }
 
-    fn product(&self, layer: &str, rows: usize, input: Operand) -> Matrix {
+    /// The step network of `pointnovo-tied`. `sites` keeps what it made of the earlier inputs' sites.
+    pub fn run_tied(&self, input: &Input, sites: &mut Matrix, output: &mut Vec<f32>) {
+        sites.replace_rows_from(input.earlier_sites, &tied::sites(self, &input.tables));
+        output.clear();
+        tied::logits(self, sites, &input.tables, &input.indices).append_values_to(output);
+    }
+
+    fn product(&self, layer: &str, input: Operand) -> Matrix {
         let layer = &self.layers[layer];
-        let mut out = Matrix::to_fill(rows, layer.outputs);
-        self.kernels.multiply(layer, input, out.blocks_mut());
+        let mut out = Matrix::to_fill(input.x.rows, layer.outputs);
+        self.kernels.dense(&layer.dense, input, out.blocks_mut());
         out
     }
 
@@ -146,7 +160,14 @@ impl Backend for Native {
     type Matrix = Matrix;
 
     fn embed(&self, layer: &str, rows: &Table) -> Matrix {
-        self.product(layer, rows.row_count(), Operand::Sparse(rows))
+        self.embed_and_gather(layer, rows, &[])
+    }
+
+    fn embed_and_gather(&self, layer: &str, rows: &Table, added: &[Gathered]) -> Matrix {
+        let layer = &self.layers[layer];
+        let mut out = Matrix::to_fill(rows.row_count(), layer.outputs);
+        self.kernels.sparse(&layer.sparse, rows, added, out.blocks_mut());
+        out
     }
 
     fn embed_sharpened(&self, layer: &str, exponent: &str, rows: &Table) -> Matrix {
@@ -165,11 +186,11 @@ impl Backend for Native {
     }
 
     fn linear(&self, layer: &str, x: &Matrix) -> Matrix {
-        self.product(layer, x.rows, Operand::Dense(x.blocks()))
+        self.product(layer, Operand { x, rectified: false })
     }
 
     fn linear_of_relu(&self, layer: &str, x: Matrix) -> Matrix {
-        self.product(layer, x.rows, Operand::Rectified(x.blocks()))
+        self.product(layer, Operand { x: &x, rectified: true })
     }
 
     fn normalise(&self, layer: &str, mut x: Matrix) -> Matrix {
@@ -242,56 +263,5 @@ impl Backend for Native {
 
     fn pool_max(&self, onto: Matrix, x: &Matrix, index: &Vec<u32>) -> Matrix {
         self.pool(onto, x, index, |a, b| if b > a { b } else { a })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{Rng, SeedableRng};
-
-    use super::*;
-    use crate::model::Array;
-
-    #[test]
-    fn every_instruction_set_agrees_with_a_plain_product() {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-        for (rows, inputs, outputs) in
-            [(1, 1, 1), (7, 33, 23), (9, 64, 96), (4, 17, 48), (15, 96, 256), (3, 150, 32)]
-        {
-            let mut draw = |count: usize| {
-                (0..count).map(|_| random.random_range(-1.0..1.0)).collect::<Vec<f32>>()
-            };
-            let (x, weight, bias) = (draw(rows * inputs), draw(inputs * outputs), draw(outputs));
-            let mut weights = Weights::default();
-            weights.insert(
-                "layer.weight".into(),
-                Array { shape: vec![inputs, outputs], values: weight.clone() },
-            );
-            weights
-                .insert("layer.bias".into(), Array { shape: vec![outputs], values: bias.clone() });
-            let mut table = Table::new(inputs);
-            x.chunks(inputs).for_each(|row| table.push_dense(row));
-            for kernels in Kernels::available() {
-                let native = Native::new(&weights, kernels);
-                let products = [
-                    (native.embed("layer", &table), f32::MIN),
-                    (native.linear("layer", &native.dense(&table)), f32::MIN),
-                    (native.linear_of_relu("layer", native.dense(&table)), 0.0),
-                ];
-                for (product, floor) in products {
-                    for (row, output) in
-                        (0..rows).flat_map(|row| (0..outputs).map(move |output| (row, output)))
-                    {
-                        let sum: f32 = (0..inputs)
-                            .map(|at| {
-                                x[row * inputs + at].max(floor) * weight[at * outputs + output]
-                            })
-                            .sum();
-                        let error = values(product.row(row as u32))[output] - sum - bias[output];
-                        assert!(error.abs() < 1e-4, "{kernels:?} at {inputs} by {outputs}");
-                    }
-                }
-            }
-        }
     }
 }

@@ -9,6 +9,6 @@ pub(super) fn list(widths: &[usize], list: &mut Parameters) {
 }
 
 pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table]) -> B::Matrix {
-    let x = b.relu(b.embed("prior.input", &tables[0]));
-    b.linear("prior.logit", &b.relu(b.linear("prior.hidden", &x)))
+    let x = b.embed("prior.input", &tables[0]);
+    b.linear_of_relu("prior.logit", b.linear_of_relu("prior.hidden", x))
 }

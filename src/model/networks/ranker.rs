@@ -38,16 +38,19 @@ pub(super) fn list(design: &Design, widths: &[usize], list: &mut Parameters) {
 
 pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) -> Vec<B::Matrix> {
     let (wholes, owners) = (&tables[WHOLES], &indices[WHOLE_OF_RESIDUE]);
-    let embed = |layer: &str, table: usize, details: usize| {
+    let embed = |[layer, detail_layer]: [&str; 2], table: usize, details: usize| {
         let x = b.embed(layer, &tables[table]);
         match tables.get(details) {
-            Some(details) => b.add(x, &b.embed(&format!("{layer}_details"), details)),
+            Some(details) => b.add(x, &b.embed(detail_layer, details)),
             None => x,
         }
     };
-    let residues = embed("ranker.residue", RESIDUES, RESIDUE_DETAILS);
-    let mut x =
-        b.relu(b.add_gathered(residues, &embed("ranker.setting", WHOLES, WHOLE_DETAILS), owners));
+    let residues = embed(["ranker.residue", "ranker.residue_details"], RESIDUES, RESIDUE_DETAILS);
+    let mut x = b.relu(b.add_gathered(
+        residues,
+        &embed(["ranker.setting", "ranker.setting_details"], WHOLES, WHOLE_DETAILS),
+        owners,
+    ));
     for [own, previous, next] in CONVOLUTIONS {
         let sum = b.add_gathered(b.linear(own, &x), &b.linear(previous, &x), &indices[PREVIOUS]);
         x = b.add(b.relu(b.add_gathered(sum, &b.linear(next, &x), &indices[NEXT])), &x);
@@ -56,7 +59,10 @@ pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table], indices: &[B::Index]) 
     let pooled = b.apply(
         Function::Scale(0.15),
         b.pool_sum(
-            b.apply(Function::Scale(5.0), embed("ranker.summary", WHOLES, WHOLE_DETAILS)),
+            b.apply(
+                Function::Scale(5.0),
+                embed(["ranker.summary", "ranker.summary_details"], WHOLES, WHOLE_DETAILS),
+            ),
             &x,
             owners,
         ),
