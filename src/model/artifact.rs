@@ -122,6 +122,18 @@ impl Model {
         Self { native: Native::new(&self.weights, kernels), ..self }
     }
 
+    /// A copy that gives other confidences.
+    pub(crate) fn with_calibration(&self, calibration: Calibration) -> Self {
+        Self {
+            name: self.name.clone(),
+            manifest: self.manifest.clone(),
+            weights: self.weights.clone(),
+            calibration,
+            native: Native::new(&self.weights, Kernels::fastest()),
+            modules: self.modules.clone(),
+        }
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -1,12 +1,17 @@
 //! Fits a model's confidences on held-out spectra, and measures a model on them.
+//!
+//! The model's own calibration is fitted on all of them. To measure it, their peptides are split in
+//! two halves, and each spectrum gets its confidence from a fit on the other half.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use anyhow::Result;
 use bytemuck::Pod;
+use sha2::{Digest, Sha256};
 
 use super::data::{Case, Cases, TrainingData};
 use crate::{
+    chemistry::Peptidoform,
     evaluation::{Scoreboard, Summary, matching_residues},
     identify::identify,
     model::{Calibration, Engine, Model, PeptideTerms, Table, rescorer, values},
@@ -31,6 +36,9 @@ const PRESETS: [Preset; 8] = [
 /// Keeps peaks of another precursor from a high confidence. Sharp, single spectra so seldom raise
 /// that doubt that their calibration does not suffer.
 const MIN_DOUBT_WEIGHT: f32 = 2.0;
+/// A fit ends after this many rounds over its terms, or once no coefficient moves by more than this.
+const MAX_ROUNDS: usize = 150;
+const SETTLED_STEP: f32 = 3e-4;
 const CALIBRATION_STREAM: u64 = 10;
 const MEASUREMENT_STREAM: u64 = 11;
 
@@ -40,19 +48,28 @@ pub struct Residues {
     pub right: Vec<f32>,
 }
 
+pub struct Calibrated {
+    pub calibration: Calibration,
+    /// For each half of the peptides, a fit that has seen nothing of it.
+    pub unseen_by_half: [Calibration; 2],
+    pub residues: Residues,
+}
+
+/// 0 or 1. All spectra of a peptide are in one half, with all their changed copies.
+fn half(peptide: &Peptidoform) -> usize {
+    // The first bytes decide which peptides are held out.
+    usize::from(Sha256::digest(peptide.sequence().replace('I', "L"))[31] & 1)
+}
+
 /// Starts from the model's own calibration, and stays near it where the spectra are few.
-pub fn calibrate(
-    model: &Arc<Model>,
-    data: &TrainingData,
-    max_cases: u64,
-) -> Result<(Calibration, Residues)> {
+pub fn calibrate(model: &Arc<Model>, data: &TrainingData, max_cases: u64) -> Result<Calibrated> {
     let count = (14 * data.validation.count()).min(MAX_CASES).min(max_cases);
     let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
-    let (mut peptides, mut residues) = (Vec::new(), Vec::new());
+    let (mut peptides, mut residues) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
     let mut read = Residues { features: Table::new(rescorer::WIDTH), right: Vec::new() };
     for (number, &preset) in (0..count).zip(PRESETS.iter().cycle()) {
         let random = &mut data.random(CALIBRATION_STREAM, number);
-        let Case { example, plan, .. } =
+        let Case { example, plan, origin, .. } =
             data.case(&data.validation, Cases::CALIBRATION, model, random)?;
         let plan = data.plan_with(&plan, preset);
         let Ok(prepared) = sequencer.prepare(Job::new(&example.spectrum, &plan))? else {
@@ -67,13 +84,14 @@ pub fn calibrate(
         let label: Vec<f64> = example.peptide.residue_masses().collect();
         let right = matching_residues(&label, &search.residue_masses(best).collect::<Vec<_>>());
         let ranking = Ranking::new(search, search.candidates.len());
-        peptides
+        let half = half(&origin);
+        peptides[half]
             .push((ranking.peptide_terms(), right.len() == label.len() && !right.contains(&false)));
         if data.design.has_rescorer() {
             rescorer::add(&best.log_probabilities, &mut read.features);
             read.right.extend(right.iter().copied().map(f32::from));
         }
-        residues.extend(ranking.residue_terms(best).into_iter().zip(right));
+        residues[half].extend(ranking.residue_terms(best).into_iter().zip(right));
     }
     // The cases repeat their spectra, and the residues of one peptide are right or wrong together.
     let (start, terms) =
@@ -82,11 +100,15 @@ pub fn calibrate(
     if !data.design.elution && !data.design.fragment_tolerance.is_low_resolution() {
         floors.precursor_doubt = MIN_DOUBT_WEIGHT;
     }
-    let calibration = Calibration {
-        peptide: fit(&peptides, start.peptide, floors, terms, 15.0),
-        residue: fit(&residues, start.residue, unbounded(), terms, 100.0),
+    let fitted_on = |halves: Range<usize>| Calibration {
+        peptide: fit(&peptides[halves.clone()].concat(), start.peptide, floors, terms, 15.0),
+        residue: fit(&residues[halves].concat(), start.residue, unbounded(), terms, 100.0),
     };
-    Ok((calibration, read))
+    Ok(Calibrated {
+        calibration: fitted_on(0..2),
+        unseen_by_half: [fitted_on(1..2), fitted_on(0..1)],
+        residues: read,
+    })
 }
 
 fn unbounded<Terms: Pod>() -> Terms {
@@ -109,27 +131,44 @@ fn fit<Terms: Pod>(
     let mut logits: Vec<f32> =
         cases.iter().map(|case| Calibration::logit(&start, &case.0)).collect();
     let count = count.min(coefficients.len());
-    for term in (0..count).cycle().take(150 * count) {
-        let value = |terms: &Terms| values(terms)[term];
-        let (mut slope, mut curvature) =
-            (pull * f64::from(coefficients[term] - value(&start)), pull);
-        for ((terms, right), logit) in cases.iter().zip(&logits) {
-            let probability = 1.0 / (1.0 + (-logit).exp());
-            slope += f64::from((probability - f32::from(*right)) * value(terms));
-            curvature += f64::from(probability * (1.0 - probability) * value(terms).powi(2));
+    // Each step reads one term of every case, so a term's values lie side by side.
+    let column = |term: usize| cases.iter().map(|case| values(&case.0)[term]).collect::<Vec<_>>();
+    let (columns, right): (Vec<_>, Vec<_>) =
+        ((0..count).map(column).collect(), cases.iter().map(|case| f32::from(case.1)).collect());
+    for _ in 0..MAX_ROUNDS {
+        let mut largest_step = 0.0f32;
+        for (term, column) in columns.iter().enumerate() {
+            let (mut slope, mut curvature) =
+                (pull * f64::from(coefficients[term] - values(&start)[term]), pull);
+            for ((value, right), logit) in column.iter().zip(&right).zip(&logits) {
+                let probability = 1.0 / (1.0 + (-logit).exp());
+                slope += f64::from((probability - right) * value);
+                curvature += f64::from(probability * (1.0 - probability) * value * value);
+            }
+            let step = (-slope / curvature).clamp(-0.2, 0.2) as f32;
+            let step = step.max(values(&floors)[term] - coefficients[term]);
+            coefficients[term] += step;
+            logits.iter_mut().zip(column).for_each(|(logit, value)| *logit += step * value);
+            largest_step = largest_step.max(step.abs());
         }
-        let step = (-slope / curvature).clamp(-0.2, 0.2) as f32;
-        let step = step.max(value(&floors) - coefficients[term]);
-        coefficients[term] += step;
-        logits.iter_mut().zip(cases).for_each(|(logit, case)| *logit += step * value(&case.0));
+        if largest_step < SETTLED_STEP {
+            break;
+        }
     }
     fitted[0]
 }
 
 /// Sequences the held-out spectra, or an even sample of them, each with its label's modifications
-/// allowed.
-pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
-    let mut sequencer = Sequencer::new(Arc::clone(model), Engine::Native)?;
+/// allowed. Without [`Calibrated::unseen_by_half`], the confidences are the model's own.
+pub fn measure(
+    model: &Model,
+    unseen_by_half: Option<[Calibration; 2]>,
+    data: &TrainingData,
+) -> Result<Summary> {
+    let sequencer =
+        |calibration| Sequencer::new(Arc::new(model.with_calibration(calibration)), Engine::Native);
+    let [first, second] = unseen_by_half.unwrap_or([model.calibration; 2]);
+    let mut sequencers = [sequencer(first)?, sequencer(second)?];
     let mut scoreboard = Scoreboard::default();
     let count = data.validation.count();
     let most = if model.design().needs_torch() { MAX_MEASURED_ON_TORCH } else { MAX_MEASURED };
@@ -137,7 +176,7 @@ pub fn measure(model: &Arc<Model>, data: &TrainingData) -> Result<Summary> {
         let Case { example, plan, .. } = data
             .held_out(data.validation.get(number)?, &mut data.random(MEASUREMENT_STREAM, number))?;
         let job = Job::new(&example.spectrum, &plan);
-        let outcomes = identify(&mut sequencer, &[(job, None)])?;
+        let outcomes = identify(&mut sequencers[half(&example.peptide)], &[(job, None)])?;
         scoreboard.add(
             &example.peptide,
             Some(example.charge()),

@@ -3,6 +3,7 @@
 mod accuracy;
 mod artifacts;
 mod c_terminus;
+mod calibration;
 mod command;
 mod engines;
 mod files;

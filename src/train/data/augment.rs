@@ -9,6 +9,7 @@ use rand::Rng;
 use super::{
     Example, Store, instrument, mutate,
     relabel::{Draft, normal},
+    store::WATCHED_POSITIONS,
 };
 use crate::{
     chemistry::mass::{self, ISOTOPE_STEP},
@@ -35,8 +36,18 @@ pub fn draw(
     alteration: Alteration,
     random: &mut impl Rng,
 ) -> io::Result<Example> {
+    change(store.draw(random)?, store, model, alteration, random)
+}
+
+/// The same for a spectrum that has been drawn from the store.
+pub fn change(
+    (mut changed, opening_shares): (Example, [f64; WATCHED_POSITIONS]),
+    store: &Store,
+    model: &Model,
+    alteration: Alteration,
+    random: &mut impl Rng,
+) -> io::Result<Example> {
     let design = model.design();
-    let (mut changed, opening_shares) = store.draw(random)?;
     let (mut isotope, mut ppm) = changed.precursor_error();
     if changed.spectrum.elution.is_empty() {
         let mut draft = Draft::explained(&changed);
@@ -44,13 +55,16 @@ pub fn draw(
             (draft.is_precise(), design.fragment_tolerance.is_low_resolution());
         let tof = !low_resolution && random.random_bool(0.17);
         let unfamiliar =
-            (precise && mutate::change_peptide(&mut draft, opening_shares, model, random)) || tof;
+            precise && mutate::change_peptide(&mut draft, opening_shares, model, random);
+        if unfamiliar && alteration.harsh {
+            mutate::reorder_unseen_residues(&mut draft, random);
+        }
         if precise && alteration.unsearched_modification {
             mutate::add_unsearched_shift(&mut draft, random);
         }
-        if unfamiliar || random.random_bool(0.55) {
+        if unfamiliar || tof || random.random_bool(0.55) {
             // Predicted intensities hold less well for kinds of data that the intensity network has
-            // not met.
+            // not met. A TOF breaks peptides as HCD does, so it is no such kind.
             let jitter = if unfamiliar { 0.8 } else { 0.4 };
             instrument::change_intensities(
                 &mut draft,
@@ -67,6 +81,11 @@ pub fn draw(
             )?;
         }
         if tof {
+            match random.random_range(0..10) {
+                0..3 if !design.elution => instrument::count_ions(&mut draft, random),
+                3..7 if !design.elution => instrument::keep_strongest(&mut draft, random),
+                _ => {}
+            }
             ppm += instrument::add_tof_errors(&mut draft, random);
         } else if !low_resolution {
             instrument::add_drift(&mut draft, random);

@@ -214,7 +214,7 @@ impl TrainingData {
         let mut input = Network::Ranker.input(&self.design);
         let (mut groups, mut targets) = (Groups::default(), RankerTargets::default());
         fill(RANKER_BATCH, || {
-            let Case { example, plan, decoy } =
+            let Case { example, plan, decoy, .. } =
                 self.case(store, Cases::RANKER, sequencer.model(), random)?;
             let Ok(prepared) = sequencer.prepare(Job::new(&example.spectrum, &plan))? else {
                 return Ok(false);

@@ -12,6 +12,7 @@ use super::{
     plans::Plans,
 };
 use crate::{
+    chemistry::Peptidoform,
     model::{Design, Model},
     search::{Plan, Preset},
 };
@@ -33,6 +34,8 @@ pub struct Case {
     pub plan: Arc<Plan>,
     /// Whether the peaks are not the precursor's.
     pub decoy: bool,
+    /// The peptide of the real spectrum that it was made from.
+    pub origin: Peptidoform,
 }
 
 /// How often a case is of each kind. The rest are changed copies.
@@ -86,7 +89,9 @@ impl TrainingData {
         let decoy = kind < decoy_share;
         let unsearched_modification = !decoy && kind < decoy_share + cases.unsearched_modification;
         let alteration = Alteration { harsh: cases.harsh, unsearched_modification };
-        let mut example = augment::draw(store, model, alteration, random)?;
+        let drawn = store.draw(random)?;
+        let origin = drawn.0.peptide.clone();
+        let mut example = augment::change(drawn, store, model, alteration, random)?;
         let plan = match unsearched_modification || random.random_bool(0.07) {
             true => self.plans.usual(),
             false => self.plans.draw(&example.peptide, random),
@@ -97,7 +102,7 @@ impl TrainingData {
         if random.random_bool(0.04) {
             example.spectrum.charges.clear();
         }
-        Ok(Case { example, plan, decoy })
+        Ok(Case { example, plan, decoy, origin })
     }
 
     pub fn plan_with(&self, plan: &Plan, preset: Preset) -> Arc<Plan> {
@@ -140,6 +145,7 @@ impl TrainingData {
     pub fn held_out(&self, example: Example, random: &mut ChaCha8Rng) -> Result<Case> {
         let plan = self.plans.for_label(&example.peptide);
         Ok(Case {
+            origin: example.peptide.clone(),
             example: augment::as_recorded(example, &self.validation, &self.design, random)?,
             plan,
             decoy: false,

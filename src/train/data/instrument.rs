@@ -3,12 +3,13 @@
 use std::io;
 
 use rand::Rng;
+use rand_distr::Poisson;
 
 use super::{
     Store,
     relabel::{Draft, DraftPeak, Kind, normal},
 };
-use crate::chemistry::mass;
+use crate::chemistry::mass::{self, ISOTOPE_STEP};
 
 /// Another collision energy, lost peaks and noise. `jitter` is the most that log-intensities are
 /// scattered by.
@@ -63,6 +64,50 @@ pub fn add_tof_errors(draft: &mut Draft, random: &mut impl Rng) -> f64 {
     let offset = 8.0 * normal(random);
     add_errors(draft, offset, random.random_range(4.0..14.0), random);
     0.7 * offset + 4.0 * normal(random)
+}
+
+/// As converters often write a TOF's spectrum: its strongest few dozen peaks.
+pub fn keep_strongest(draft: &mut Draft, random: &mut impl Rng) {
+    draft.peaks.sort_by(|a, b| b.intensity.total_cmp(&a.intensity));
+    draft.peaks.truncate(random.random_range(25..100));
+}
+
+/// As a timsTOF records it, which counts single ions and cuts no noise off. Weak fragments come and
+/// go, each has its isotopes, light ones are lost, and the errors follow a curve.
+pub fn count_ions(draft: &mut Draft, random: &mut impl Rng) {
+    let ions_per_intensity = random.random_range(3.0..30.0) / f64::from(draft.typical_intensity());
+    // An error in the start of the flight gives one in ppm that falls with the root of m/z.
+    let (start_error, lightest) = (900.0 * normal(random), random.random_range(200.0..500.0));
+    let mut counted = Vec::new();
+    for peak in &draft.peaks {
+        let charge = f64::from(peak.ion.map_or(1, |ion| ion.charge));
+        let passed = (peak.mz / lightest).min(1.0).powi(3);
+        let mut expected = f64::from(peak.intensity) * ions_per_intensity * passed;
+        // Only an ion's first peak gets isotopes, and only those that the spectrum lacks.
+        for isotope in 0..if peak.ion.is_some_and(|ion| ion.exact) { 3 } else { 1 } {
+            let mz = peak.mz + f64::from(isotope) * ISOTOPE_STEP / charge;
+            let is_there = |other: &DraftPeak| (other.mz - mz).abs() < 0.02;
+            if isotope == 0 || !draft.peaks.iter().any(is_there) {
+                let ions = Poisson::new(expected).map_or(0.0, |ions| random.sample(ions));
+                let ppm = start_error * (mz.sqrt().recip() - 1.0 / 30.0);
+                let ion = peak.ion.filter(|_| isotope == 0);
+                counted.extend((ions > 0.0).then_some((mz * (1.0 + 1e-6 * ppm), ions, ion)));
+            }
+            // A peptide has one heavy atom in 1,800 Da.
+            expected *= peak.mz * charge / 1800.0 / f64::from(isotope + 1);
+        }
+    }
+    let top = draft.peptide.mass().clamp(600.0, 1700.0);
+    for _ in 0..random.random_range(50..500) {
+        let mz = random.random_range(lightest..top).round() * 1.0005 + 0.05 * normal(random);
+        counted.push((mz, if random.random_bool(0.8) { 1.0 } else { 2.0 }, None));
+    }
+    // One ion's pulse varies by about a half.
+    let pulses = |(mz, ions, ion): (f64, f64, _)| {
+        let intensity = ions * (0.5 / ions.sqrt() * normal(random)).exp();
+        DraftPeak { mz, intensity: intensity as f32, ion }
+    };
+    draft.peaks = counted.into_iter().map(pulses).collect();
 }
 
 /// As an Orbitrap records it that has drifted, or not.

@@ -40,6 +40,8 @@ const UNSEARCHED_SHIFTS: [f64; 14] = [
     -18.0106, -17.0265, 12.0, 14.0157, 15.9949, 21.9819, 27.9949, 31.9898, 37.9469, 43.0058,
     53.9193, 57.0215, 79.9663, 162.0528,
 ];
+/// An estimate. No labelled HLA or TMT spectra were at hand to fit it on.
+const UNEXPECTED_ORDER_SHARE: f64 = 0.15;
 
 /// `opening_shares` says how common the peptide's first residues are in its input.
 /// Returns whether the peptide is now of a kind that the training data hardly has.
@@ -99,6 +101,27 @@ pub fn change_peptide(
         _ => {}
     }
     unspecific || singly_charged
+}
+
+/// Swaps some pairs of residues that have no b or y ion between them.
+///
+/// The networks order such a pair by what tryptic peptides are like and how they break. A changed
+/// copy of a tryptic peptide still obeys all that, and a real HLA or labelled peptide does not.
+pub fn reorder_unseen_residues(draft: &mut Draft, random: &mut impl Rng) {
+    let mut peptide = draft.peptide.clone();
+    let is_seen = |cut: usize| {
+        draft.peaks.iter().any(|peak| peak.ion.is_some_and(|ion| ion.cut() == Some(cut)))
+    };
+    let mut cut = 1;
+    // The last residue stays, as it is what makes the peptide one of its kind.
+    while cut + 1 < peptide.residues.len() {
+        let swaps = !is_seen(cut) && random.random_bool(UNEXPECTED_ORDER_SHARE);
+        if swaps {
+            peptide.swap_residues(cut - 1, cut);
+        }
+        cut += 1 + usize::from(swaps);
+    }
+    draft.become_peptide(peptide, random);
 }
 
 /// Puts a mass shift on one residue, which no search of it will know.

@@ -19,7 +19,7 @@ use crate::{
         torch,
     },
     train::{
-        calibrate::{calibrate, measure},
+        calibrate::{Calibrated, calibrate, measure},
         data::TrainingData,
     },
 };
@@ -98,7 +98,7 @@ impl Trainer {
         }
 
         notify(Event::Calibrating);
-        let (calibration, residues) =
+        let Calibrated { calibration, unseen_by_half, residues } =
             calibrate(&self.model(&state.weights, true)?, &data, self.recipe.calibration_cases())?;
         state.weights.extend(calibration.to_weights(&data.design));
         if data.design.has_rescorer() {
@@ -106,9 +106,9 @@ impl Trainer {
             let rescorer = train_rescorer(&data, &schedule, &state.weights, &residues)?;
             state.weights.extend(rescorer);
         }
-        let new = measure(&self.model(&state.weights, true)?, &data)?;
+        let new = measure(&*self.model(&state.weights, true)?, Some(unseen_by_half), &data)?;
         let comparison = Comparison {
-            old: self.parent.as_ref().map(|parent| measure(parent, &data)).transpose()?,
+            old: self.parent.as_ref().map(|parent| measure(parent, None, &data)).transpose()?,
             new,
         };
 
