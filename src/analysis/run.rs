@@ -7,7 +7,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{Filters, Provenance};
+use super::{Filters, Provenance, hints::Hint};
 use crate::quant::{Channel, IsobaricLabel};
 
 #[derive(Clone, Debug, Default)]
@@ -109,6 +109,8 @@ pub struct FileNotes {
     pub sha256: Option<String>,
     pub left_out: LeftOut,
     pub warnings: Vec<String>,
+    /// Those of the warnings that are about settings which do not fit the file.
+    pub hints: Vec<Hint>,
     /// Why it was not read to its end. That does not keep the other files from being read.
     pub failure: Option<String>,
 }

@@ -177,7 +177,8 @@ impl RowSource for Searching<'_> {
             quantifying.finish(scans, names.zip(&mut notes.files), &self.interrupt, consume)?;
         }
         for (file, (notes, path)) in notes.files.iter_mut().zip(&self.paths).enumerate() {
-            notes.warnings.extend(hints.messages(file, &path.to_string_lossy(), &self.search));
+            notes.hints = hints.of_file(file, &path.to_string_lossy(), &self.search);
+            notes.warnings.extend(notes.hints.iter().map(|hint| hint.text.clone()));
         }
         let has_matches = !listed.keys.is_empty();
         let proteins = has_matches.then(|| self.map_proteins(listed, &mut notes.warnings));

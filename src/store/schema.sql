@@ -18,7 +18,7 @@ CREATE TABLE files (
     name TEXT NOT NULL,
     location TEXT NOT NULL,
     search INTEGER NOT NULL,        -- an index into run.searches
-    notes TEXT NOT NULL,            -- JSON: sha256, left_out, warnings, failure
+    notes TEXT NOT NULL,            -- JSON: sha256, left_out, warnings, hints, failure
     crc INTEGER NOT NULL
 );
 

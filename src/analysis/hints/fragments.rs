@@ -1,7 +1,7 @@
 //! Fragments that are too inexact for the model: an ion trap's, or those of a miscalibrated TOF or
 //! Orbitrap.
 
-use super::{File, LightPeaks, histogram::PpmHistogram};
+use super::{File, Hint, LightPeaks, histogram::PpmHistogram};
 use crate::{chemistry::mass, spectrum::Peaks};
 
 /// The immonium ions of P, V, L, H, F and Y, and the light ions of a C-terminal K or R.
@@ -64,18 +64,19 @@ impl FragmentErrors {
             .filter(|&offset| offset.abs() >= UNCORRECTED_OFFSET_PPM && is_shared(offset))
     }
 
-    pub fn hint(&self, file: &File, model: &str) -> Option<String> {
+    pub fn hint(&self, file: &File, model: &str) -> Option<Hint> {
         let name = &file.name;
         let mostly_inexact = file.share(self.inexact_spectra) > 0.5;
         if !file.is_high_resolution {
             return mostly_inexact.then(|| {
-                format!(
+                let text = format!(
                     "the fragments in {name} look low-resolution, as from an ion trap, which this \
-                     model was not made for. Try --model ion-trap"
-                )
+                     model was not made for. Try"
+                );
+                Hint::advising(text, "model", "ion-trap")
             });
         }
-        match self.uncorrected_offset_ppm() {
+        let text = match self.uncorrected_offset_ppm() {
             _ if model == "ion-trap" => None,
             Some(offset) => Some(format!(
                 "the fragments in {name} look miscalibrated: their immonium and y1 ions are off by \
@@ -89,6 +90,7 @@ impl FragmentErrors {
                      it again"
                 )
             }),
-        }
+        };
+        text.map(Hint::new)
     }
 }

@@ -10,12 +10,13 @@ mod phosphate;
 mod precursors;
 mod reporters;
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, fmt::Display};
 
 use fragments::FragmentErrors;
 use phosphate::PhosphateLosses;
 use precursors::PrecursorErrors;
 use reporters::Reporters;
+use serde::{Deserialize, Serialize};
 
 use super::{Provenance, ResultRow};
 use crate::{
@@ -33,6 +34,29 @@ const MIN_RELATIVE_INTENSITY: f32 = 0.01;
 /// Low enough in resolution that [`Peaks`] leaves each m/z as it was measured.
 const ION_TRAP_TOLERANCE: FragmentTolerance = FragmentTolerance { daltons: 0.5, ppm: 0.0 };
 
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Hint {
+    pub text: String,
+    /// What the text advises, by the names of an upload's query. It is empty if no option helps, or
+    /// if only the user can tell which does.
+    pub options: BTreeMap<String, String>,
+}
+
+impl Hint {
+    fn new(text: String) -> Self {
+        Self { text, options: BTreeMap::new() }
+    }
+
+    /// Ends the text with the option's flag, so that the two cannot differ.
+    fn advising(text: String, option: &str, value: impl Display) -> Self {
+        Self {
+            text: format!("{text} --{} {value}", option.replace('_', "-")),
+            options: [(option.into(), value.to_string())].into(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Hints {
     files: BTreeMap<usize, Evidence>,
@@ -47,8 +71,8 @@ impl Hints {
     }
 
     /// `name` is what they call the file.
-    pub fn messages(&self, file: usize, name: &str, search: &Provenance) -> Vec<String> {
-        self.files.get(&file).map(|evidence| evidence.messages(name, search)).unwrap_or_default()
+    pub fn of_file(&self, file: usize, name: &str, search: &Provenance) -> Vec<Hint> {
+        self.files.get(&file).map(|evidence| evidence.hints(name, search)).unwrap_or_default()
     }
 }
 
@@ -80,17 +104,17 @@ impl Evidence {
         self.phosphate.add(&strong, &light, &row.spectrum);
     }
 
-    fn messages(&self, name: &str, search: &Provenance) -> Vec<String> {
+    fn hints(&self, name: &str, search: &Provenance) -> Vec<Hint> {
         let Provenance { model, search: options, .. } = search;
-        let mut messages = Vec::new();
+        let mut hints = Vec::new();
         if model == "dia" && search.options.method().is_none() {
-            messages.push(format!(
+            hints.push(Hint::new(format!(
                 "the dia model needs elution profiles, and the spectra of {name} were read without \
                  any. For a data-dependent run, use --model default. For a DIA run, add --dia"
-            ));
+            )));
         }
         if self.spectra < MIN_SPECTRA {
-            return messages;
+            return hints;
         }
         let file_of = |spectra, fragments: &FragmentErrors| File {
             name: name.into(),
@@ -102,13 +126,13 @@ impl Evidence {
             None => (self.spectra, &self.fragments),
         };
         if spectra >= MIN_SPECTRA {
-            messages.extend(fragments.hint(&file_of(spectra, fragments), model));
+            hints.extend(fragments.hint(&file_of(spectra, fragments), model));
         }
         let file = file_of(self.spectra, &self.fragments);
-        messages.extend(self.reporters.hint(&file, options));
-        messages.extend(self.phosphate.hint(&file, options));
-        messages.extend(self.precursors.hint(&file, &self.fragments, options.precursor_tolerance));
-        messages
+        hints.extend(self.reporters.hint(&file, options));
+        hints.extend(self.phosphate.hint(&file, options));
+        hints.extend(self.precursors.hint(&file, &self.fragments, options.precursor_tolerance));
+        hints
     }
 }
 

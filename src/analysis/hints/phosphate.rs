@@ -1,6 +1,6 @@
 //! Phosphopeptides in a search without phosphorylation.
 
-use super::{File, ION_TRAP_TOLERANCE, LightPeaks, has_modification};
+use super::{File, Hint, ION_TRAP_TOLERANCE, LightPeaks, has_modification};
 use crate::{
     chemistry::mass::{PHOSPHORIC_ACID, WATER},
     search::Options,
@@ -52,16 +52,17 @@ impl PhosphateLosses {
         self.dominant += u64::from(losses.any(is_dominant));
     }
 
-    pub fn hint(&self, file: &File, options: &Options) -> Option<String> {
+    pub fn hint(&self, file: &File, options: &Options) -> Option<Hint> {
         let count =
             if file.is_high_resolution { self.exact } else { self.exact.max(self.dominant) };
         let is_common = count >= MIN_SPECTRA && file.share(count) >= MIN_SHARE;
         (is_common && !has_modification(options, PHOSPHO)).then(|| {
-            format!(
+            let text = format!(
                 "{count} of {} spectra in {} show a phosphate loss (98 Da) or phosphotyrosine's \
-                 immonium ion. Add --variable-mod Phospho",
+                 immonium ion. Add",
                 file.spectra, file.name
-            )
+            );
+            Hint::advising(text, "variable_mod", "Phospho")
         })
     }
 }

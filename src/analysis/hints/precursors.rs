@@ -3,7 +3,7 @@
 //! Confident peptides measure the offset best, but none is found once it is past the tolerance. A b
 //! ion and its y ion add up to the true precursor, so they measure it with no peptide.
 
-use super::{File, fragments::FragmentErrors, histogram::PpmHistogram};
+use super::{File, Hint, fragments::FragmentErrors, histogram::PpmHistogram};
 use crate::{
     analysis::ResultRow,
     chemistry::{
@@ -67,7 +67,7 @@ impl PrecursorErrors {
         file: &File,
         fragments: &FragmentErrors,
         tolerance: Tolerance,
-    ) -> Option<String> {
+    ) -> Option<Hint> {
         let mean_mass = (self.mass_count > 0).then(|| self.mass_sum / self.mass_count as f64)?;
         let tolerance_ppm = tolerance.at(mean_mass) / mean_mass * 1e6;
         let by_peptides = self.against_peptides.median(MIN_PEPTIDES);
@@ -91,11 +91,12 @@ impl PrecursorErrors {
             }
         };
         (wider.at(mean_mass) > tolerance.at(mean_mass)).then(|| {
-            format!(
+            let text = format!(
                 "the precursors in {} are off by about {offset:+} ppm, going by {witness}, and the \
-                 tolerance is {tolerance}. Add --precursor-tolerance {wider}",
+                 tolerance is {tolerance}. Add",
                 file.name
-            )
+            );
+            Hint::advising(text, "precursor_tolerance", wider)
         })
     }
 

@@ -4,7 +4,7 @@
 //! one shows by its further channels. An experiment may leave those empty, so the ions that hold
 //! the whole label count too.
 
-use super::{File, LightPeaks, has_modification};
+use super::{File, Hint, LightPeaks, has_modification};
 use crate::{chemistry::mass, search::Options, spectrum::Peaks};
 
 /// It spans a channel's nitrogen-15 and carbon-13 forms, and a TOF's error. Common peptide ions lie
@@ -100,7 +100,7 @@ impl Reporters {
         }
     }
 
-    pub fn hint(&self, file: &File, options: &Options) -> Option<String> {
+    pub fn hint(&self, file: &File, options: &Options) -> Option<Hint> {
         let commonest = |counts: [Counts; FAMILIES.len()], min_share: f64| {
             let found = FAMILIES.iter().zip(counts).max_by_key(|(_, counts)| counts.spectra);
             found.filter(|(_, counts)| {
@@ -123,10 +123,11 @@ impl Reporters {
         {
             return None;
         }
-        Some(format!(
-            "{} of {} spectra in {} have {} reporter ions. Add --fixed-mod {}",
-            counts.spectra, file.spectra, file.name, label.title, label.name
-        ))
+        let text = format!(
+            "{} of {} spectra in {} have {} reporter ions. Add",
+            counts.spectra, file.spectra, file.name, label.title
+        );
+        Some(Hint::advising(text, "fixed_mod", label.name))
     }
 }
 

@@ -28,6 +28,7 @@ fn summary(run: &Run, findings: &Findings) -> Value {
             "sha256": notes.sha256,
             "left_out": notes.left_out,
             "warnings": notes.warnings,
+            "hints": notes.hints,
             "failure": notes.failure,
         });
         merged([facts, counted(counts), provenance(own_search, &run.filters)])
