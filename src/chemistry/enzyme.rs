@@ -58,6 +58,10 @@ fn key(name: &str) -> String {
 impl Enzyme {
     pub const TRYPSIN: Self = after("trypsin", "KR");
 
+    pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+        ENZYMES.iter().map(|(enzyme, _)| enzyme.name)
+    }
+
     /// Whether a cut by this enzyme leaves a peptide that starts with this amino acid.
     pub fn leaves_first(self, acid: AminoAcid) -> bool {
         self.first.is_empty() || self.first.contains(acid.letter())
@@ -79,8 +83,7 @@ impl FromStr for Enzyme {
             .iter()
             .find(|(enzyme, others)| is_named(&enzyme.name) || others.iter().any(is_named));
         found.map(|(enzyme, _)| *enzyme).ok_or_else(|| {
-            let names =
-                ENZYMES.iter().map(|(enzyme, _)| enzyme.name).collect::<Vec<_>>().join(", ");
+            let names = Self::names().collect::<Vec<_>>().join(", ");
             NotationError::new(text, "an enzyme", format!("choose from {names}, none or auto"))
         })
     }

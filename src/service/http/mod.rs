@@ -7,6 +7,7 @@ mod jobs;
 mod json;
 mod openapi;
 mod origin;
+mod page;
 mod port;
 mod query;
 mod reply;

@@ -16,7 +16,7 @@ use http::{
 
 use super::{
     body::{RequestBody, is_gzip},
-    files, jobs, openapi, origin,
+    files, jobs, openapi, origin, page,
     reply::{JSON, Response},
     sequence,
 };
@@ -33,11 +33,7 @@ const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline'; style-src 
     connect-src 'self'; img-src data:; frame-src blob:; frame-ancestors 'none'; \
     form-action 'none'; base-uri 'none'";
 
-static PAGE: LazyLock<String> = LazyLock::new(|| {
-    include_str!("page.html")
-        .replace("/* style */", include_str!("page.css"))
-        .replace("/* script */", include_str!("page.js"))
-});
+static PAGE: LazyLock<String> = LazyLock::new(page::html);
 static OPENAPI: LazyLock<String> = LazyLock::new(|| openapi::document().to_string());
 
 pub fn routes(jobs: Arc<Jobs>) -> Router {
