@@ -5,7 +5,6 @@
 use std::{
     fs::File,
     io::{self, Write},
-    sync::Arc,
     thread,
     time::{Duration, Instant},
 };
@@ -13,16 +12,13 @@ use std::{
 use tokio::sync::{mpsc, oneshot};
 
 use super::{
-    CallError, State, budget::Permit, call::send_in_time, catalog::CallOptions,
-    metrics::record_spectrum, record::CallRecord,
+    CallError, State, budget::Permit, call::send_in_time, metrics::record_spectrum,
+    record::CallRecord, run_query::RunQuery,
 };
 use crate::{
-    analysis::{Filters, RunOptions},
     formats::OutputFormat,
     pipeline::Caller,
-    run::{
-        Destination, Event, Interrupt, Report, Runner, Searching, Supplied, check_request, drive,
-    },
+    run::{Destination, Event, Interrupt, Report, Runner, Searching, Supplied, drive},
     settings::Settings,
 };
 
@@ -37,20 +33,11 @@ pub enum Piece {
     Warning(String),
 }
 
-/// What a caller chooses about a file.
-pub struct UploadRequest {
-    /// What the outputs call it.
-    pub name: String,
-    pub options: CallOptions,
-    pub run: RunOptions,
-    pub filters: Filters,
-    pub formats: Vec<OutputFormat>,
-}
-
 /// A run that has been checked, and has only its file to wait for.
 pub struct Upload {
     runner: Runner,
-    request: UploadRequest,
+    query: RunQuery,
+    formats: Vec<OutputFormat>,
     _slot: Permit,
 }
 
@@ -58,17 +45,11 @@ impl Upload {
     pub async fn admit(
         state: &State,
         caller: Caller,
-        request: UploadRequest,
+        query: RunQuery,
+        formats: Vec<OutputFormat>,
     ) -> Result<Self, CallError> {
-        let (_slot, backend) = (state.uploads.try_take(caller.id, 1)?, state.backend().await?);
-        let UploadRequest { options, run, filters, formats, .. } = &request;
-        let suited = run.method().map(|method| method.model());
-        let search = Arc::new(backend.catalog.search(&state.settings, options, suited).await?);
-        let database = backend.catalog.database_name(options).map(String::from);
-        check_request(database.is_some(), filters, formats.iter().copied())
-            .map_err(|error| CallError::Invalid(error.0))?;
-        let runner = Runner::on_pool(Arc::clone(&backend.pool), search, caller, database);
-        Ok(Self { runner, request, _slot })
+        let _slot = state.uploads.try_take(caller.id, 1)?;
+        Ok(Self { runner: query.runner(state, caller).await?, query, formats, _slot })
     }
 
     /// Dropping the future stops the run.
@@ -134,7 +115,7 @@ impl Upload {
         interrupt: &Interrupt,
         pieces: &mpsc::Sender<Piece>,
     ) -> anyhow::Result<Report> {
-        let UploadRequest { name, run, filters, formats, .. } = &self.request;
+        let Self { query: RunQuery { name, run, filters, .. }, formats, .. } = self;
         let size = file.metadata()?.len().max(1);
         let mut source = Searching::of_names(&self.runner, settings, run, vec![name.into()])?;
         (source.supplied, source.interrupt) = (vec![Supplied::File(file)], interrupt.clone());

@@ -17,51 +17,26 @@ use super::{
     reply::{JSON, JSON_LINES, Response, streamed},
 };
 use crate::{
-    analysis::{Filters, RunOptions},
     formats::OutputFormat,
     pipeline::Priority,
-    search::OptionChanges,
     service::{
         CallError, State, admission,
-        catalog::CallOptions,
         record::CallRecord,
-        upload::{Piece, Upload, UploadRequest},
+        run_query::RunQuery,
+        upload::{Piece, Upload},
     },
 };
 
 /// An output up to this size is whole, or else an error with its own status.
 const HELD_BYTES: usize = 64 << 10;
-const MAX_NAME_BYTES: usize = 255;
 
 #[derive(clap::Parser)]
 pub struct Query {
-    /// The output format
-    #[arg(long, default_value = "tsv", ignore_case = true)]
-    format: OutputFormat,
-    /// What the output and any error call the file
-    #[arg(long, default_value = "upload", value_parser = name)]
-    name: String,
-    /// A model from /v1/models
-    #[arg(long)]
-    model: Option<String>,
-    /// A protein database from /v1/models, or "none"
-    #[arg(long)]
-    database: Option<String>,
     /// Send JSON Lines of events: progress, warnings, and the output and the report in pieces
     #[arg(long)]
     events: bool,
     #[command(flatten)]
-    filters: Filters,
-    #[command(flatten)]
-    run: RunOptions,
-    #[command(flatten)]
-    search: OptionChanges,
-}
-
-fn name(text: &str) -> Result<String, String> {
-    let is_name = (1..=MAX_NAME_BYTES).contains(&text.len()) && !text.contains(char::is_control);
-    let advice = || format!("write one line of up to {MAX_NAME_BYTES} bytes");
-    is_name.then(|| text.into()).ok_or_else(advice)
+    run: RunQuery,
 }
 
 pub async fn answer(
@@ -70,18 +45,15 @@ pub async fn answer(
     body: RequestBody,
     mut record: CallRecord,
 ) -> Result<Response, CallError> {
-    let Query { format, name, model, database, events, filters, run, search } =
-        query(&head).inspect_err(|error| record.fail(error))?;
-    let (model, database) = (model.unwrap_or_default(), database.unwrap_or_default());
-    let options = CallOptions { model, database, search, ..CallOptions::default() };
+    let Query { events, run } = query(&head).inspect_err(|error| record.fail(error))?;
+    let format = run.format;
     let formats = [format].into_iter().chain(events.then_some(OutputFormat::Html)).collect();
     let caller = record.caller();
     let input = async {
         if events && format == OutputFormat::Novo {
             return Err(CallError::Invalid("events hold text, and a stored run is none".into()));
         }
-        let request = UploadRequest { name, options, run, filters, formats };
-        let upload = Upload::admit(&state, caller, request).await?;
+        let upload = Upload::admit(&state, caller, run, formats).await?;
         Ok((upload, store(&state, &head, body).await?))
     };
     let pieces = admission::open(

@@ -23,8 +23,9 @@ impl Database {
     ) -> Result<Vec<Row>> {
         match self {
             Self::Sqlite(database) => database.query(statement, values.into()).await,
+            // Unboxed, the futures are nested too deeply for the compiler.
             #[cfg(feature = "cluster")]
-            Self::Postgres(database) => database.query(statement, values.into()).await,
+            Self::Postgres(database) => Box::pin(database.query(statement, values.into())).await,
         }
     }
 }

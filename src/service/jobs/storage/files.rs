@@ -18,7 +18,7 @@ impl Files {
         match self {
             Self::Folder(folder) => folder.put(id, name, file).await,
             #[cfg(feature = "cluster")]
-            Self::Bucket(bucket) => bucket.put(id, name, file).await,
+            Self::Bucket(bucket) => Box::pin(bucket.put(id, name, file)).await,
         }
     }
 
@@ -29,7 +29,7 @@ impl Files {
         match self {
             Self::Folder(folder) => folder.find(id, name).await,
             #[cfg(feature = "cluster")]
-            Self::Bucket(bucket) => bucket.fetch(id, name, scratch).await,
+            Self::Bucket(bucket) => Box::pin(bucket.fetch(id, name, scratch)).await,
         }
     }
 
@@ -38,7 +38,7 @@ impl Files {
         match self {
             Self::Folder(folder) => folder.clear(id, kept).await,
             #[cfg(feature = "cluster")]
-            Self::Bucket(bucket) => bucket.clear(id, kept).await,
+            Self::Bucket(bucket) => Box::pin(bucket.clear(id, kept)).await,
         }
     }
 }
