@@ -6,6 +6,7 @@ pub mod embedded;
 mod ending;
 mod evaluate;
 mod export;
+mod jobs;
 mod progress;
 mod sequence;
 #[cfg(feature = "torch")]
@@ -60,6 +61,8 @@ enum Command {
         #[command(flatten)]
         search: OptionChanges,
     },
+    /// Hand runs to a server, and collect their results later
+    Jobs(jobs::Arguments),
     /// Measure recall on labelled spectra
     Evaluate(evaluate::Arguments),
     /// Print a completion script for a shell
@@ -80,6 +83,7 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> anyhow::Result<()> {
         Command::Serve { server, engine, search } => {
             service::run(Settings::load(&engine, &server, &search)?.ignoring_run_options("serve"))
         }
+        Command::Jobs(arguments) => jobs::run(arguments),
         Command::Evaluate(arguments) => evaluate::run(arguments),
         Command::Completions { shell } => print_completions(shell),
     }

@@ -2,6 +2,7 @@
 
 mod backlog;
 mod failure;
+mod jobs;
 mod mapping;
 mod replica;
 mod target;
@@ -18,6 +19,7 @@ use backlog::Backlog;
 pub use backlog::Submission;
 use failure::Failure;
 use futures_util::future::select_ok;
+pub use jobs::{JobClient, JobError, JobSubmission, job_options};
 use mapping::Mapping;
 use replica::Replica;
 use target::Target;

@@ -17,7 +17,9 @@ use crate::{
         read_text,
         tokens::TokenFile,
     },
-    wire::proto::sequencer_service_client::SequencerServiceClient,
+    wire::proto::{
+        job_service_client::JobServiceClient, sequencer_service_client::SequencerServiceClient,
+    },
 };
 
 const DEFAULT_PORT: u16 = 50051;
@@ -27,6 +29,7 @@ const KEEPALIVE: Duration = Duration::from_secs(7);
 const MAX_RESPONSE_BYTES: usize = 64 << 20;
 
 pub type Stub = SequencerServiceClient<InterceptedService<Channel, Bearer>>;
+pub type JobStub = JobServiceClient<InterceptedService<Channel, Bearer>>;
 
 #[derive(Clone)]
 pub struct Bearer(Option<AsciiMetadataValue>);
@@ -97,8 +100,16 @@ impl Target {
         Ok(found.with_context(|| format!("cannot find {}", self.host))?.collect())
     }
 
-    /// It connects when first called, and again whenever the connection has gone.
     pub fn stub(&self, address: SocketAddr) -> anyhow::Result<Stub> {
+        Ok(Stub::new(self.channel(address)?).max_decoding_message_size(MAX_RESPONSE_BYTES))
+    }
+
+    pub fn job_stub(&self, address: SocketAddr) -> anyhow::Result<JobStub> {
+        Ok(JobStub::new(self.channel(address)?).max_decoding_message_size(MAX_RESPONSE_BYTES))
+    }
+
+    /// It connects when first called, and again whenever the connection has gone.
+    fn channel(&self, address: SocketAddr) -> anyhow::Result<InterceptedService<Channel, Bearer>> {
         let scheme = self.origin.scheme_str().unwrap_or("http");
         let mut endpoint = Endpoint::from_shared(format!("{scheme}://{address}"))?
             .origin(self.origin.clone())
@@ -108,9 +119,7 @@ impl Target {
         if let Some(tls) = &self.tls {
             endpoint = endpoint.tls_config(tls.clone()).context("cannot use the TLS settings")?;
         }
-        let stub =
-            SequencerServiceClient::with_interceptor(endpoint.connect_lazy(), self.bearer.clone());
-        Ok(stub.max_decoding_message_size(MAX_RESPONSE_BYTES))
+        Ok(InterceptedService::new(endpoint.connect_lazy(), self.bearer.clone()))
     }
 }
 

@@ -18,6 +18,7 @@ macro_rules! on_both_stores {
 #[path = "../service/caller.rs"]
 mod caller;
 mod calls;
+mod command;
 mod crashes;
 #[cfg(feature = "cluster")]
 mod daemons;
