@@ -13,7 +13,7 @@ WORKDIR /source
 COPY . .
 
 FROM source AS build-cpu
-RUN --mount=type=cache,target=/cache cargo install --locked --path . --root /out
+RUN --mount=type=cache,target=/cache cargo install --locked --path . --root /out --features cluster
 
 FROM ${PYTHON_IMAGE} AS libtorch-cpu
 COPY scripts/fetch_libtorch.py /
@@ -26,16 +26,18 @@ RUN pip install --no-cache-dir --no-compile --target /opt/python torch==2.15.0 &
 FROM source AS build-cpu-torch
 COPY --from=libtorch-cpu /opt/python /opt/python
 RUN --mount=type=cache,target=/cache \
-    LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch
+    LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch,cluster
 
 FROM source AS build-cuda
 COPY --from=libtorch-cuda /opt/python /opt/python
-RUN LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch
+RUN LIBTORCH=/opt/python/torch cargo install --locked --path . --root /out --features torch,cluster
 
 FROM ${RUNTIME_IMAGE} AS runtime
 LABEL org.opencontainers.image.title="novostream" org.opencontainers.image.licenses="Apache-2.0"
 COPY --from=source /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY LICENSE /usr/share/doc/novostream/
+# A new volume that is mounted here takes this owner.
+RUN install -d -o 65532 -g 65532 -m 700 /var/lib/novostream-jobs
 USER 65532:65532
 EXPOSE 50051 9090
 HEALTHCHECK --interval=10s --timeout=3s --start-period=60s CMD ["bash", "-c", \

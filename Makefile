@@ -1,4 +1,5 @@
-# `make demo` needs only Rust. `make test` also needs Python 3.11 and Debian's apt, and fetches the rest.
+# `make demo` needs only Rust. `make test` also needs Python 3.11, Debian's apt, and micromamba or conda, and
+# fetches the rest.
 
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 BUILT := $(TARGET)/release
@@ -22,14 +23,15 @@ DATA := NOVOSTREAM_DATA=$(NOVOSTREAM_DATA)
 # One profile serves everything, as torch-sys takes minutes to build for each.
 FLAGS := --release --locked
 # Tests panic on an integer overflow. Naming the one package spares the others a second build.
-TEST_FLAGS := $(FLAGS) --features torch --config profile.release.package.novostream.overflow-checks=true
+TEST_FLAGS := $(FLAGS) --features torch,cluster --config profile.release.package.novostream.overflow-checks=true
 # Set LIBTORCH to use your own. Otherwise the CPU library is fetched once, into the cache.
 WITH_TORCH := export LIBTORCH=$${LIBTORCH:-$$(python3 scripts/fetch_libtorch.py)} && test -n "$$LIBTORCH" &&
 WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && export OPENMS_EXAMPLES &&
+WITH_S3 := WEED=$$(scripts/fetch_s3_server.sh $(CACHE)) && export WEED &&
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
-.PHONY: run-figures refinement-weights explanation-weights novelty deploy-check wheel
+.PHONY: run-figures refinement-weights explanation-weights novelty deploy-check wheel bench-jobs
 .NOTPARALLEL:
 
 demo: build
@@ -56,13 +58,13 @@ lint: tools
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts tools examples python/novostream
-	$(WITH_TORCH) cargo clippy $(FLAGS) --all-targets --features torch -- -D warnings
+	$(WITH_TORCH) cargo clippy $(FLAGS) --all-targets --features torch,cluster -- -D warnings
 	cargo clippy $(FLAGS) --workspace --all-targets -- -D warnings
 	cp Cargo.lock fuzz/
 	cargo clippy --release --manifest-path fuzz/Cargo.toml --target-dir $(TARGET) -- -D warnings
 
 test: lint demo wheel
-	$(WITH_TORCH) cargo test $(TEST_FLAGS) --no-fail-fast -- --nocapture
+	$(WITH_TORCH) $(WITH_S3) cargo test $(TEST_FLAGS) --no-fail-fast -- --nocapture
 	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(TEST_FLAGS) --test openms -- --ignored
 	for check in scripts/check_*.sh; do $(BINARIES) $$check || exit 1; done
 	$(BINARIES) python3 scripts/gpu_check.py --device cpu
@@ -127,3 +129,9 @@ bench: data peers wheel
 	$(DATA) $(BINARIES) $(VENV)/bin/python scripts/measure_interfaces.py
 	cargo bench --locked --bench load -- --spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz \
 		--fasta $(NOVOSTREAM_DATA)/fasta/human.fasta.gz rate live share flood worst memory
+
+# Set SCENARIOS to run fewer. The rates and the latency need a quiet machine.
+SCENARIOS ?= job-crashes job-queue job-rate job-replicas job-live
+bench-jobs: data tools
+	$(WITH_S3) cargo bench --locked --features cluster --bench load -- \
+		--spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz $(SCENARIOS)

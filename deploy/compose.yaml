@@ -7,11 +7,12 @@ services:
     image: novostream:0.1.0
     environment:
       NOVOSTREAM_TOKEN_FILE: /run/secrets/tokens
+      NOVOSTREAM_JOBS: /var/lib/novostream-jobs
       # Set it to 0.0.0.0:8080 for HTTP and the page.
       NOVOSTREAM_HTTP_LISTEN: ${NOVOSTREAM_HTTP_LISTEN:-}
     secrets: [tokens]
     ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
-    volumes: ["uploads:/tmp"]
+    volumes: ["uploads:/tmp", "jobs:/var/lib/novostream-jobs"]
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
@@ -48,5 +49,6 @@ secrets:
 
 volumes:
   uploads:
+  jobs:
   prometheus:
   grafana:

@@ -1,11 +1,12 @@
-//! Load tests against real processes on loopback. docs/operations.md and docs/performance.md hold
-//! the figures.
+//! Load tests against real processes on loopback. docs/operations.md, docs/performance.md and
+//! docs/jobs.md hold the figures.
 //!
 //! It fails if a result is lost, doubled or different. Timings are only printed, next to their
 //! targets.
 
 mod command;
 mod costly;
+mod jobs;
 mod live;
 mod overload;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -37,6 +38,18 @@ enum Scenario {
     Soak,
     /// Time to the first result, and peak memory at 20,000 and 200,000 spectra
     Memory,
+    /// 200 jobs, while replicas are killed and PostgreSQL is restarted
+    #[cfg(feature = "cluster")]
+    JobCrashes,
+    /// Submitting and getting a job, with 10 and with 10,000 queued
+    JobQueue,
+    /// A job against `sequence`
+    JobRate,
+    /// The jobs' rate on two replicas of one core each, against one
+    #[cfg(feature = "cluster")]
+    JobReplicas,
+    /// Live latency beside a job, against beside an upload
+    JobLive,
 }
 
 #[derive(Parser)]
@@ -105,6 +118,13 @@ async fn main() -> anyhow::Result<()> {
                 Scenario::Overload => overload::run(&spectra, scale).await,
                 Scenario::Soak => soak::run(scale).await,
                 Scenario::Memory => command::memory(&spectra, scale),
+                #[cfg(feature = "cluster")]
+                Scenario::JobCrashes => jobs::crashes::run(&spectra, scale),
+                Scenario::JobQueue => jobs::queue::run(&spectra, scale),
+                Scenario::JobRate => jobs::speed::rate(&spectra, scale),
+                #[cfg(feature = "cluster")]
+                Scenario::JobReplicas => jobs::speed::replicas(&spectra, scale),
+                Scenario::JobLive => jobs::speed::live_latency(&spectra, scale).await,
             }
         };
         tokio::time::timeout(traffic::TIME_LIMIT, run).await??;

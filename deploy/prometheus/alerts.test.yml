@@ -183,3 +183,48 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: The server's certificate has expired or will within 14 days.}
+  - name: a job has waited for over six hours
+    interval: 1m
+    input_series:
+      - {series: 'novostream_oldest_queued_job_seconds', values: 21000+60x30}
+    alert_rule_test:
+      - {alertname: NovostreamJobsWaiting, eval_time: 12m, exp_alerts: []}
+      - alertname: NovostreamJobsWaiting
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: A job has waited for over six hours.}
+  - name: three jobs or more have failed within an hour
+    interval: 1m
+    input_series:
+      - {series: 'novostream_jobs_ended_total{state="failed"}', values: 0x70 1x10 4x10}
+    alert_rule_test:
+      - {alertname: NovostreamJobsFailing, eval_time: 78m, exp_alerts: []}
+      - alertname: NovostreamJobsFailing
+        eval_time: 88m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Three jobs or more have failed within an hour.}
+  - name: the jobs' database or files cannot be used
+    interval: 1m
+    input_series:
+      - {series: 'novostream_job_database_up', values: 1x5 0 1x10 0x10}
+    alert_rule_test:
+      - {alertname: NovostreamJobStoreAway, eval_time: 14m, exp_alerts: []}
+      - alertname: NovostreamJobStoreAway
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: The jobs' database or files cannot be used.}
+  - name: jobs hold over 70% of the limit on their bytes or their number
+    interval: 1m
+    input_series:
+      - {series: 'novostream_job_bytes', values: 60x20 80x30}
+      - {series: 'novostream_job_bytes_limit', values: 100x50}
+    alert_rule_test:
+      - {alertname: NovostreamJobStoreFull, eval_time: 30m, exp_alerts: []}
+      - alertname: NovostreamJobStoreFull
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Jobs hold over 70% of the limit on their bytes or their number.}

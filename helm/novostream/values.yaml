@@ -71,6 +71,24 @@ http:
   # Of the volume that holds uploads. A pod that passes it is evicted, so each of its four uploads may take a fifth.
   scratchGiB: 20
 
+# Jobs that all pods share, through your PostgreSQL and S3 store: see docs/jobs.md. Without this, a job is known only
+# to the pod that took it, and ends with that pod.
+jobs:
+  enabled: false
+  # A Secret whose keys become variables: NOVOSTREAM_JOBS_DATABASE, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.
+  existingSecret: ""
+  # Such as s3://BUCKET/PREFIX.
+  bucket: ""
+  # The URL of a store other than Amazon's.
+  endpoint: ""
+  region: ""
+  # The source of a volume whose runs a job may name by their paths in it. Every pod mounts it.
+  inputVolume: {}
+  # Of the volume that holds the uploads and results of running jobs. With `http`, its scratchGiB is added.
+  scratchGiB: 50
+  # NetworkPolicy egress rules that reach the database, the store and DNS. The one empty rule allows any.
+  egress: [{}]
+
 drain:
   # How long a pod that was told to stop still takes calls, while it leaves the Services.
   delaySeconds: 5
@@ -81,8 +99,10 @@ autoscaling:
   enabled: false
   minReplicas: 2
   maxReplicas: 10
-  # Of the CPU request. 0 leaves only `metrics`.
+  # Of the CPU request. 0 leaves only the two below.
   targetCpuPercent: 70
+  # With `jobs`: one more pod for every so many queued jobs. It needs a metrics adapter: see docs/jobs.md. 0 is off.
+  queuedJobsPerPod: 0
   # More entries for the HorizontalPodAutoscaler, such as novostream_backlog_spectra through an adapter.
   metrics: []
 

@@ -6,13 +6,14 @@ import shutil
 import subprocess
 import tempfile
 import unittest
+import unittest.mock
 from pathlib import Path
 
 import helm_python as helm
 import kubernetes_validate
 import tomllib
 import yaml
-from running import BINARY, ROOT, get, self_signed, sequence, server
+from running import BINARY, ROOT, eventually, get, self_signed, sequence, server
 
 CHART = ROOT / "helm/novostream"
 CLAIM = {"persistentVolumeClaim": {"claimName": "models"}}
@@ -42,6 +43,16 @@ EVERYTHING = {
 }
 GPUS = {"gpu": {"count": 2, "runtimeClassName": "nvidia"}, "models": {"volume": CLAIM}}
 GPUS["training"] = {**EVERYTHING["training"], "useGpu": True}
+JOBS = {
+    "jobs": {
+        "enabled": True,
+        "existingSecret": "store",
+        "bucket": "s3://runs/lab",
+        "endpoint": "http://127.0.0.1:9",
+        "inputVolume": {"emptyDir": {}},
+    },
+    "autoscaling": {"enabled": True, "queuedJobsPerPod": 5},
+}
 
 
 def render(values):
@@ -101,7 +112,7 @@ class ChartTest(unittest.TestCase):
         self.scratch = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
     def test_every_variant_passes_lint_and_the_kubernetes_schemas(self):
-        for values, version in [({}, "1.25"), (EVERYTHING, "1.36"), (GPUS, "1.31")]:
+        for values, version in [({}, "1.25"), (EVERYTHING, "1.36"), (GPUS, "1.31"), (JOBS, "1.31")]:
             self.assertFalse(
                 helm.lint(CHART, values, strict=True, kube_version=f"v{version}.0").get("errors")
             )
@@ -116,6 +127,8 @@ class ChartTest(unittest.TestCase):
             ({"auth": {"tokens": {"enabled": False}}}, "allowAnonymous"),
             ({"tls": {"clientCaSecretName": "callers"}}, "tls.secretName"),
             ({"gpu": {"count": 1}, "settings": {"engine": "native"}}, "settings.engine"),
+            ({"jobs": {"enabled": True}}, "jobs.existingSecret"),
+            ({"autoscaling": JOBS["autoscaling"]}, "jobs.enabled"),
             ({"models": {"named": {"lab": "lab"}}}, "models.volume"),
         ]:
             with self.assertRaisesRegex(helm.HelmError, words):
@@ -202,6 +215,22 @@ class ChartTest(unittest.TestCase):
             )
             self.assertEqual(run.returncode, 0, run.stderr)
             self.assertIn("bearer token", sequence(self.scratch, "--server", address).stderr)
+
+    def test_only_a_pod_with_jobs_may_reach_out_and_it_starts_while_its_store_is_away(self):
+        self.assertNotIn("egress", first(render({}), "NetworkPolicy")["spec"])
+        resources = render(JOBS)
+        self.assertEqual(first(resources, "NetworkPolicy")["spec"]["egress"], [{}])
+        container = pod_of(resources)["containers"][0]
+        self.assertEqual(container["envFrom"], [{"secretRef": {"name": "store"}}])
+        self.assertIn("/tmp", [entry["mountPath"] for entry in container["volumeMounts"]])
+        variables = {entry["name"]: entry["value"] for entry in container["env"]}
+        variables["NOVOSTREAM_JOBS_DATABASE"] = "postgres://nobody@127.0.0.1:9/none"
+        variables |= {"AWS_ACCESS_KEY_ID": "none", "AWS_SECRET_ACCESS_KEY": "none"}
+        self.enterContext(unittest.mock.patch.dict(os.environ, variables))
+        scaled = first(resources, "HorizontalPodAutoscaler")["spec"]["metrics"][1]["external"]
+        with server(mount(resources, self.scratch, {}), self.scratch) as (_, metrics):
+            eventually("it says so", lambda: "job_database_up 0" in get(metrics, "/metrics"))
+            self.assertIn(f"\n{scaled['metric']['name']} ", get(metrics, "/metrics"))
 
     def test_a_pod_with_tls_and_a_model_volume_serves_its_model(self):
         own, callers, volume = (

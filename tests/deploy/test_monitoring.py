@@ -106,6 +106,7 @@ class MonitoringTest(unittest.TestCase):
             (DEPLOY / "systemd/server.toml")
             .read_text()
             .replace("/etc/novostream", str(self.scratch))
+            .replace("/var/lib", str(self.scratch))
         )
         (self.scratch / "server.toml").write_text(settings)
         token = Path(tomllib.loads(settings)["token_file"])

@@ -85,3 +85,24 @@ groups:
         for: 15m
         labels: {severity: warning}
         annotations: {summary: The median precursor error of confident peptides is beyond 5 ppm.}
+      - alert: NovostreamJobsWaiting
+        expr: max by (job, namespace, service) (novostream_oldest_queued_job_seconds) > 6 * 3600
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: A job has waited for over six hours.}
+      - alert: NovostreamJobsFailing
+        expr: sum by (job, namespace, service) (increase(novostream_jobs_ended_total{state="failed"}[1h])) >= 3
+        labels: {severity: warning}
+        annotations: {summary: Three jobs or more have failed within an hour.}
+      - alert: NovostreamJobStoreAway
+        expr: novostream_job_database_up == 0 or rate(novostream_job_store_errors_total[2m]) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations: {summary: The jobs' database or files cannot be used.}
+      - alert: NovostreamJobStoreFull
+        expr: |
+          max by (job, namespace, service) (novostream_job_bytes / novostream_job_bytes_limit) > 0.7
+            or max by (job, namespace, service) (novostream_jobs_queued / novostream_jobs_queued_limit) > 0.7
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: Jobs hold over 70% of the limit on their bytes or their number.}

@@ -25,6 +25,17 @@
   {{- $_ = set $own "max_uploads" 4 -}}
   {{- $_ = set $own "max_upload_bytes" (div (mul $http.scratchGiB 1073741824) 5) -}}
 {{- end -}}
+{{- $jobs := include "novostream.jobs" . | fromYaml -}}
+{{- if and $http.enabled (not $jobs.enabled) (not (hasKey $values.settings "max_job_bytes")) -}}
+  {{- /* A pod's own jobs get the last fifth of its scratch volume. */ -}}
+  {{- $_ = set $own "max_job_bytes" $own.max_upload_bytes -}}
+{{- end -}}
+{{- if $jobs.enabled -}}
+  {{- $_ = set $own "jobs_bucket" $jobs.bucket -}}
+  {{- if $jobs.inputVolume -}}
+    {{- $_ = set $own "job_input_folders" (list "/mnt/runs") -}}
+  {{- end -}}
+{{- end -}}
 {{- if $values.tls.secretName -}}
   {{- $_ = set $own "tls_cert" "/etc/novostream/tls/tls.crt" -}}
   {{- $_ = set $own "tls_key" "/etc/novostream/tls/tls.key" -}}

@@ -1,4 +1,6 @@
 {{- $http := include "novostream.http" . | fromYaml }}
+{{- $jobs := include "novostream.jobs" . | fromYaml }}
+{{- $scratch := add (ternary $http.scratchGiB 0 (not (empty $http.enabled))) $jobs.scratchGiB }}
 {{- $gpus := int .Values.gpu.count }}
 {{- $resources := deepCopy .Values.resources }}
 {{- if $gpus }}
@@ -47,6 +49,15 @@ spec:
           image: "{{ .Values.image.repository }}:{{ .Values.image.tag | default (print .Chart.AppVersion (ternary "-cuda" "" (gt $gpus 0))) }}"
           {{- include "novostream.container" . | nindent 10 }}
           args: [serve, --config, /etc/novostream/settings/server.toml]
+          {{- if $jobs.enabled }}
+          envFrom:
+            - secretRef: {name: {{ $jobs.existingSecret | quote }}}
+          env:
+            - {name: AWS_ALLOW_HTTP, value: {{ hasPrefix "http://" ($jobs.endpoint | default "") | quote }}}
+            {{- range $name, $value := dict "AWS_ENDPOINT_URL" $jobs.endpoint "AWS_REGION" $jobs.region }}{{ if $value }}
+            - {name: {{ $name }}, value: {{ $value | quote }}}
+            {{- end }}{{ end }}
+          {{- end }}
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9090}
@@ -76,13 +87,20 @@ spec:
             {{- if .Values.models.volume }}
             - {name: models, mountPath: /var/lib/novostream, readOnly: true}
             {{- end }}
-            {{- if $http.enabled }}
+            {{- if $jobs.inputVolume }}
+            - {name: runs, mountPath: /mnt/runs, readOnly: true}
+            {{- end }}
+            {{- if $scratch }}
             - {name: scratch, mountPath: /tmp}
             {{- end }}
       volumes:
-        {{- if $http.enabled }}
+        {{- if $scratch }}
         - name: scratch
-          emptyDir: {sizeLimit: {{ $http.scratchGiB }}Gi}
+          emptyDir: {sizeLimit: {{ $scratch }}Gi}
+        {{- end }}
+        {{- with $jobs.inputVolume }}
+        - name: runs
+          {{- toYaml . | nindent 10 }}
         {{- end }}
         - name: settings
           configMap: {name: {{ include "novostream.fullname" . }}}
