@@ -180,8 +180,8 @@ def test_each_file_can_have_its_own_job(page, spectra):
     expect(page.locator("#chosen")).to_contain_text(re.compile("^empty.mgf, c.mgf"))
     drop(page, {"b.mgf": spectra[0] + spectra[1], "c.mgf": spectra[1]})
     button(page, "Sequence").click()
-    done = [re.compile(f"{name}.mgfDone: {count}") for name, count in zip("cba", "121")]
-    expect(job_rows(page)).to_have_text(done)
+    expect(job_rows(page)).to_contain_text(["c.mgfDone: 1", "b.mgfDone: 2", "a.mgfDone: 1"])
+    expect(job_rows(page)).to_have_count(3)
 
 
 def test_an_upload_and_a_search_show_progress_and_can_be_stopped(page, demo):
