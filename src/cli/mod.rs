@@ -11,6 +11,7 @@ mod progress;
 mod sequence;
 #[cfg(feature = "torch")]
 pub mod train;
+mod watch;
 
 use std::{
     ffi::OsString,
@@ -32,6 +33,7 @@ Examples:
   novostream sequence run.mzML -o run.novo      Keep the whole run
   novostream export run.novo --fdr 0.05         Filter it, with no new search
   novostream assemble *.novo --antibody human   Assemble an antibody's chains
+  novostream watch incoming -o results          Sequence each new run in a folder
   novostream serve                              Serve gRPC on 127.0.0.1:50051
   novostream evaluate labelled.mgf              Measure recall on known peptides
 
@@ -63,6 +65,8 @@ enum Command {
     },
     /// Hand runs to a server, and collect their results later
     Jobs(jobs::Arguments),
+    /// Sequence each run that an instrument or a copy finishes in a folder
+    Watch(Box<watch::Arguments>),
     /// Measure recall on labelled spectra
     Evaluate(evaluate::Arguments),
     /// Print a completion script for a shell
@@ -84,6 +88,7 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> anyhow::Result<()> {
             service::run(Settings::load(&engine, &server, &search)?.ignoring_run_options("serve"))
         }
         Command::Jobs(arguments) => jobs::run(arguments),
+        Command::Watch(arguments) => watch::run(*arguments),
         Command::Evaluate(arguments) => evaluate::run(arguments),
         Command::Completions { shell } => print_completions(shell),
     }

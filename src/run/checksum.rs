@@ -20,7 +20,7 @@ pub(super) fn of_file(mut file: &File) -> io::Result<String> {
 }
 
 /// Of a file, or of the files of a Bruker run one after the other.
-pub(super) fn of_input(path: &Path) -> io::Result<String> {
+pub fn of_input(path: &Path) -> io::Result<String> {
     let mut hasher = Sha256::new();
     for path in formats::input_files(path) {
         add_file(&mut hasher, &File::open(path)?)?;

@@ -20,6 +20,7 @@ mod source;
 mod stored;
 
 pub use assembling::AssemblyRequest;
+pub use checksum::of_input as checksum_of_input;
 pub use driver::{Report, check_request, drive};
 pub use feeder::{Supplied, spectra};
 pub use gathering::Sequencing;

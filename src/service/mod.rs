@@ -27,6 +27,7 @@ mod reload;
 mod run_query;
 mod state;
 mod upload;
+pub(crate) mod watch;
 
 use error::CallError;
 pub use lifecycle::Server;

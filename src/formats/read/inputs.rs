@@ -14,6 +14,8 @@ use super::{
 use crate::formats::{ReadError, Source};
 
 const TEXT_EXTENSIONS: [&str; 5] = ["mgf", "mzml", "mzxml", "ms2", "msp"];
+/// Only Thermo's `.raw` is read. The error for the others says how to convert them.
+const BINARY_EXTENSIONS: [&str; 6] = ["raw", "wiff", "wiff2", "lcd", "mz5", "mzmlb"];
 /// Any other archive in a folder is not unpacked only to see what it holds.
 const PACKED_RUN_ENDINGS: [&str; 3] = [".d.zip", ".d.tar", ".d.tgz"];
 
@@ -51,6 +53,17 @@ impl Inputs {
             }
         }
         Ok(inputs)
+    }
+
+    /// Whether a file's name promises a run, though perhaps one that must first be converted.
+    pub fn is_named_as_run(file: &Path) -> bool {
+        let extension = extension_of(file);
+        let mut known = TEXT_EXTENSIONS.iter().chain(&BINARY_EXTENSIONS);
+        known.any(|known| *known == extension) || is_packed_run(file)
+    }
+
+    pub fn is_named_as_run_folder(folder: &Path) -> bool {
+        refuse_vendor_folder(folder).is_err()
     }
 
     /// The size of all files, unless one is a pipe.

@@ -69,6 +69,27 @@ impl OutputFormat {
         Ok(clap::ValueEnum::from_str(&extension, true).unwrap_or(Self::Tsv))
     }
 
+    /// What follows a run's name and a dot, where the user names no file. No two are the same.
+    pub fn ending(self) -> &'static str {
+        match self {
+            Self::Tsv => "tsv",
+            Self::Jsonl => "jsonl",
+            Self::Mztab => "mztab",
+            Self::Peaks => "csv",
+            Self::Pointnovo => "deepnovo_denovo",
+            Self::Ssl => "ssl",
+            Self::Mgf => "mgf",
+            Self::Fasta => "fasta",
+            Self::Html => "html",
+            Self::Novo => "novo",
+            Self::Peptides => "peptides.tsv",
+            Self::Proteins => "proteins.tsv",
+            Self::Summary => "summary.json",
+            Self::PeptidesJsonl => "peptides.jsonl",
+            Self::ProteinsJsonl => "proteins.jsonl",
+        }
+    }
+
     /// Whether it has a line for a spectrum with a peptide, and none for one without.
     pub fn holds_only_sequenced_spectra(self) -> bool {
         matches!(self, Self::Mztab | Self::Peaks | Self::Pointnovo | Self::Ssl | Self::Mgf)
