@@ -22,6 +22,8 @@ const REAGENTS: [f32; 7] = [0.0, 57.021, 58.005, 71.037, 45.988, 105.058, 125.04
 const MAX_STRETCH: usize = 4;
 /// An alignment ends when its score has fallen this far below its best.
 const DROP: f32 = 5.5;
+/// A search for long matches aligns only peptides that have this many residues in place.
+const LETTERS_NEEDED: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -247,6 +249,15 @@ pub fn place(peptides: &[Peptide], index: &Index, protein: &[u8], merit: f32) ->
             let peptide = &peptides[number];
             if at > 0 && start > 0 && same(peptide.letters[at - 1], protein[start - 1]) {
                 continue;
+            }
+            // In a proteome nearly every seed is chance. Counting letters rules most of them out
+            // for a tenth of an alignment's work.
+            if merit > LETTERS_NEEDED as f32 - 1.0 {
+                let back = at.min(start);
+                let pairs = peptide.letters[at - back..].iter().zip(&protein[start - back..]);
+                if pairs.filter(|&(&ours, &theirs)| same(ours, theirs)).count() < LETTERS_NEEDED {
+                    continue;
+                }
             }
             let seed = (at, start);
             let [left, right] = [true, false]

@@ -65,8 +65,8 @@ impl Search<'_> {
         (chosen.iter().map(above).sum(), chosen)
     }
 
-    fn relative(&self, protein: &Protein, matches: &[Placement]) -> Relative {
-        let (score, chosen) = self.score(&protein.letters, matches);
+    fn relative(&self, protein: &Protein, matches: &[Placement], score: f32) -> Relative {
+        let (_, chosen) = self.score(&protein.letters, matches);
         let (mut kept, mut aligned) = (0, 0);
         for one in chosen {
             for step in one.steps(&self.peptides[one.peptide], &protein.letters) {
@@ -97,11 +97,15 @@ pub fn assemble(sample: &mut Sample, templates: &[Protein]) -> (Vec<Relative>, V
     let (mut found, mut decoys) = (Vec::new(), Vec::new());
     for protein in templates {
         let matches = search.matches(&protein.letters);
-        if search.score(&protein.letters, &matches).0 >= MIN_SCORE {
-            found.push((search.relative(protein, &matches), protein, matches));
-        }
         let reversed: Vec<u8> = protein.letters.iter().rev().copied().collect();
-        decoys.push(search.score(&reversed, &search.matches(&reversed)).0);
+        // Repeats such as collagen's match as well backward, so only the lead over the decoy
+        // counts. By chance, it is as often the decoy that leads.
+        let lead = search.score(&protein.letters, &matches).0
+            - search.score(&reversed, &search.matches(&reversed)).0;
+        if lead >= MIN_SCORE {
+            found.push((search.relative(protein, &matches, lead), protein, matches));
+        }
+        decoys.push(-lead);
     }
     found.sort_by(|a, b| b.0.score.total_cmp(&a.0.score));
     decoys.sort_by(|a, b| b.total_cmp(a));
@@ -133,7 +137,14 @@ pub fn assemble(sample: &mut Sample, templates: &[Protein]) -> (Vec<Relative>, V
 /// A draft along each template, with the identity that its matches have.
 fn build(sample: &mut Sample, templates: &[(&Protein, f32)]) -> Vec<Draft> {
     let mut drafts = Vec::new();
-    for &(protein, identity) in templates {
+    let placed: Vec<_> = templates.iter().map(|(it, _)| sample.place(&it.letters)).collect();
+    let mut is_placed = vec![false; sample.peptides.len()];
+    placed.iter().flatten().for_each(|one| is_placed[one.peptide] = true);
+    for (&(protein, identity), own) in templates.iter().zip(&placed) {
+        // Where a template has no reads, as in a signal peptide, it would take another's.
+        let mut is_another = is_placed.clone();
+        own.iter().for_each(|one| is_another[one.peptide] = false);
+        sample.forward.set_explained(&is_another);
         // The stretches that match are the conserved ones, so the rest is less alike.
         let prior = (2.0 * identity - 1.0).clamp(0.55, 0.95);
         let column = if prior > 0.8 { Column::conserved } else { Column::variable };

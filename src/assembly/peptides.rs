@@ -99,7 +99,7 @@ pub fn merge(reads: &[Read]) -> Vec<Peptide> {
         }
         let letter = |residue: &Residue| residue.reported().amino_acid.letter() as u8;
         let letters: Vec<u8> = residues.iter().map(letter).collect();
-        let masses: Vec<f32> = residues.iter().map(|residue| residue.mass() as f32).collect();
+        let masses: Vec<f32> = read.peptide.residue_masses().map(|mass| mass as f32).collect();
         let key = (letters.clone(), masses.iter().map(|mass| mass.round() as i32).collect());
         let place = *places.entry(key).or_insert(peptides.len());
         if place == peptides.len() {
@@ -108,9 +108,15 @@ pub fn merge(reads: &[Read]) -> Vec<Peptide> {
         }
         let peptide = &mut peptides[place];
         peptide.reads.push(number);
-        let given = read.confidences.iter().zip(residues);
-        for (best, (confidence, &residue)) in peptide.confidences.iter_mut().zip(given) {
-            let trust = if is_rarely_modified(residue) { 0.7 } else { 1.0 };
+        // A gain at the N terminus often stands for another residue: acetylated S weighs as E does.
+        let has_cap = read.peptide.n_terminal.is_some_and(|cap| cap.mass() > 0.0);
+        for (at, best) in peptide.confidences.iter_mut().enumerate() {
+            let confidence = read.confidences[at];
+            let trust = match at {
+                0 if has_cap => 0.3,
+                _ if is_rarely_modified(residues[at]) => 0.7,
+                _ => 1.0,
+            };
             *best = best.max(confidence.min(1.0) * trust);
         }
     }

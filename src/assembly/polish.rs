@@ -92,6 +92,18 @@ fn unfounded(draft: &Draft, pileup: &Pileup) -> Vec<(usize, usize, Vec<Site>)> {
     for start in (0..draft.sites.len()).filter(|&at| differs(at)) {
         for end in (start + 1..=draft.sites.len().min(start + 4)).filter(|&end| differs(end - 1)) {
             let Some(template) = template_between(draft, start, end) else { continue };
+            // Iodoacetamide adds the mass of G, which a search that did not know of it inserts.
+            let is_beside_cysteine =
+                draft.sites[start.saturating_sub(1)..].iter().take(3).any(|it| it.letter == b'C');
+            let is_outside_junction = draft.expected(end).is_some_and(|next| next.prior > 0.5);
+            if template.is_empty()
+                && is_beside_cysteine
+                && is_outside_junction
+                && spell(&draft.sites[start..end], b"G")
+            {
+                found.push((start, end, template));
+                continue;
+            }
             let letters = |sites: &[Site]| super::draft::letters(sites);
             let is_equal = have_equal_mass(&letters(&draft.sites[start..end]), &letters(&template));
             let is_conserved = draft.expected(start).is_some_and(|own| own.prior > 0.9);

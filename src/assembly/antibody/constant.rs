@@ -55,8 +55,14 @@ pub fn present(
 
 /// The part of the gene that the chain has.
 fn read_part(gene: &'static Gene, words: &Words) -> &'static [u8] {
-    let is_read = |letters: &[u8]| letters.windows(WORD).all(|word| words.evidence(word) >= 0.3);
-    let end = gene.letters.windows(WORD + 2).rposition(is_read).map_or(0, |at| at + WORD + 2);
+    // A few words may be read from a related gene, so each word before them counts too.
+    let (mut sum, mut best, mut end) = (0.0, 0.0, 0);
+    for (at, word) in gene.letters.windows(WORD).enumerate() {
+        sum += if words.evidence(word) >= 0.3 { 1.0 } else { -0.3 };
+        if sum > best {
+            (best, end) = (sum, at + WORD);
+        }
+    }
     if gene.letters.len() - end > MAX_UNREAD_END { &gene.letters[..end] } else { gene.letters }
 }
 
