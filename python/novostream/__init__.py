@@ -19,6 +19,7 @@ from .errors import (
     OptionError,
     ServerError,
 )
+from .jobs import Job
 from .rows import Row
 from .sequencer import Client, Sequencer, sequence, store
 from .spectra import Spectrum
@@ -31,6 +32,7 @@ __path__ = extend_path(__path__, __name__)
 __all__ = [
     "Client",
     "InputError",
+    "Job",
     "ModelError",
     "NovostreamError",
     "NovostreamWarning",

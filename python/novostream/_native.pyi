@@ -2,7 +2,7 @@ from typing import final
 
 from .scans import Scan
 
-__all__ = ["VERSION", "Session", "Stored", "Run", "Inlet", "assemble", "command"]
+__all__ = ["VERSION", "Session", "Stored", "Run", "Inlet", "Jobs", "assemble", "command"]
 
 VERSION: str
 
@@ -10,6 +10,7 @@ VERSION: str
 class Session:
     def __new__(cls, options: list[tuple[str, str]], token: str | None) -> Session: ...
     def warnings(self) -> list[str]: ...
+    def jobs(self) -> Jobs: ...
     def sequence(self, source: list[str] | str | None, store: str | None, live: bool) -> Run:
         """Takes paths, the name of an open file, or None for scans. Those two use the inlet."""
 
@@ -42,5 +43,17 @@ class Inlet:
 
 def assemble(arguments: list[str], options: list[tuple[str, str]]) -> str:
     """The assembly as JSON."""
+
+@final
+class Jobs:
+    """Jobs, and pages of them, are JSON. A call may wait for long."""
+
+    def submit(self, inputs: list[str], paths: list[str], key: str | None) -> str: ...
+    def get(self, id: str, seconds: float) -> str: ...
+    def page(self, state: str | None, page: str) -> str: ...
+    def cancel(self, id: str) -> str: ...
+    def delete(self, id: str) -> None: ...
+    def result(self, id: str, options: list[tuple[str, str]], path: str, is_whole: bool) -> str:
+        """Gives the path that was written."""
 
 def command(arguments: list[str]) -> int: ...

@@ -1,38 +1,23 @@
 """Sequencing in this process or on servers."""
 
 import itertools
+import json
 import os
-import threading
 from collections.abc import Generator, Iterable, Iterator, Mapping
-from concurrent import futures
 from typing import IO, Any
 
 from . import _native
 from .errors import InputError, OptionError
 from .feeding import Feeder, Started, chunks_of_file, is_open_file, needs_thread, start_in_thread
+from .jobs import Job
 from .options import Path, as_settings, is_path
 from .rows import Row, Rows, warn
 from .scans import Scan, text
 from .spectra import Spectrum, is_spectrum, scan_of
 from .stored import StoredRun
+from .threads import interruptibly
 
 Source = Path | IO[Any] | Spectrum | Mapping[str, Any] | Iterable[Any]
-
-
-def open_session(settings: list[tuple[str, str]], token: str | None) -> _native.Session:
-    """On another thread, as Ctrl-C cannot reach a call that indexes proteins or awaits a server."""
-    opened: futures.Future[_native.Session] = futures.Future()
-
-    def work() -> None:
-        try:
-            opened.set_result(_native.Session(settings, token))
-        except Exception as error:
-            opened.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    while not futures.wait([opened], timeout=0.1).done:
-        pass
-    return opened.result()
 
 
 def input_of(source: Any) -> tuple[list[str] | str | None, Iterator[Scan | bytes] | None]:
@@ -67,7 +52,7 @@ class Base:
     """What a `Sequencer` and a `Client` share. Threads may share one."""
 
     def __init__(self, options: Mapping[str, object], token: str | None = None) -> None:
-        self._session = open_session(as_settings(options), token)
+        self._session = interruptibly(_native.Session, as_settings(options), token)
         warn(self._session.warnings())
 
     def sequence(self, source: Source, *, live: bool = False) -> Generator[Row, None, None]:
@@ -145,6 +130,36 @@ class Client(Base):
         if not (token is None or isinstance(token, str) and token.isascii()):
             raise OptionError("a token is printable ASCII")
         super().__init__({**options, "server": [url for _, url in servers]}, token)
+        self._jobs = self._session.jobs()
+
+    def submit(
+        self,
+        files: Path | Iterable[Path] = (),
+        *,
+        paths: Path | Iterable[Path] = (),
+        key: str | None = None,
+    ) -> Job:
+        """Hands over one job with this client's options, and returns once the server has it safe.
+
+        `files` are uploaded, and `paths` are on the server. The same submission with the same
+        idempotency `key` gives the same job.
+        """
+        uploads, named = ([path for _, path in as_settings({"path": it})] for it in (files, paths))
+        return self._job(interruptibly(self._jobs.submit, uploads, named, key))
+
+    def job(self, id: str) -> Job:
+        return self._job(interruptibly(self._jobs.get, id, 0))
+
+    def jobs(self, state: str | None = None) -> Generator[Job, None, None]:
+        """Yields this caller's jobs, newest first and without their summaries."""
+        token: str | None = ""
+        while token is not None:
+            page = json.loads(interruptibly(self._jobs.page, state, token))
+            yield from (Job(self._jobs, fields) for fields in page["jobs"])
+            token = page["next_page"]
+
+    def _job(self, text: str) -> Job:
+        return Job(self._jobs, json.loads(text))
 
 
 def sequence(path: Source, **options: object) -> Generator[Row, None, None]:

@@ -60,6 +60,10 @@ impl Session {
         Ok(self.0.get()?.warnings())
     }
 
+    fn jobs(&self) -> PyResult<Jobs> {
+        Ok(Jobs(ProcessBound::new(self.0.get()?.jobs().map_err(exception)?)))
+    }
+
     fn sequence(
         &self,
         python: Python,
@@ -183,6 +187,62 @@ impl Inlet {
     }
 }
 
+#[pyclass(frozen)]
+struct Jobs(ProcessBound<embedded::Jobs>);
+
+impl Jobs {
+    fn call<T: Send>(
+        &self,
+        python: Python,
+        call: impl FnOnce(&embedded::Jobs) -> Result<T, Failure> + Send,
+    ) -> PyResult<T> {
+        let jobs = self.0.get()?;
+        detached(python, || call(jobs))?.map_err(exception)
+    }
+}
+
+#[pymethods]
+impl Jobs {
+    fn submit(
+        &self,
+        python: Python,
+        inputs: Vec<PathBuf>,
+        paths: Vec<String>,
+        key: Option<String>,
+    ) -> PyResult<String> {
+        self.call(python, |jobs| jobs.submit(&inputs, paths, key))
+    }
+
+    fn get(&self, python: Python, id: &str, seconds: f64) -> PyResult<String> {
+        self.call(python, |jobs| {
+            jobs.get(id, Duration::try_from_secs_f64(seconds).unwrap_or_default())
+        })
+    }
+
+    fn page(&self, python: Python, state: Option<&str>, page: &str) -> PyResult<String> {
+        self.call(python, |jobs| jobs.list(state, page))
+    }
+
+    fn cancel(&self, python: Python, id: &str) -> PyResult<String> {
+        self.call(python, |jobs| jobs.cancel(id))
+    }
+
+    fn delete(&self, python: Python, id: &str) -> PyResult<()> {
+        self.call(python, |jobs| jobs.delete(id))
+    }
+
+    fn result(
+        &self,
+        python: Python,
+        id: &str,
+        options: Vec<(String, String)>,
+        path: PathBuf,
+        is_whole: bool,
+    ) -> PyResult<OsString> {
+        self.call(python, |jobs| jobs.result(id, options, path, is_whole)).map(Into::into)
+    }
+}
+
 #[pyfunction]
 fn assemble(
     python: Python,
@@ -211,6 +271,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Stored>()?;
     module.add_class::<Run>()?;
     module.add_class::<Inlet>()?;
+    module.add_class::<Jobs>()?;
     module.add_function(wrap_pyfunction!(assemble, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -4,6 +4,7 @@
 mod assembly;
 mod failure;
 mod inlet;
+mod jobs;
 mod rows;
 mod session;
 mod stored;
@@ -11,6 +12,7 @@ mod stored;
 pub use assembly::assemble;
 pub use failure::{Failure, FailureKind};
 pub use inlet::{Inlet, Item};
+pub use jobs::Jobs;
 pub use rows::{End, Rows};
 pub use session::{Input, Session};
 pub use stored::StoredRuns;

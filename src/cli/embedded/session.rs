@@ -8,6 +8,7 @@ use std::{
 use super::{
     failure::{Failure, FailureKind},
     inlet::{Inlet, SUPPLIED_NAME},
+    jobs::Jobs,
     rows::Rows,
 };
 use crate::{
@@ -47,6 +48,11 @@ impl Session {
 
     pub fn warnings(&self) -> Vec<String> {
         self.settings.warnings.iter().cloned().chain(self.runner.warnings()).collect()
+    }
+
+    /// Those on the session's servers, to be submitted with its options.
+    pub fn jobs(&self) -> Result<Jobs, Failure> {
+        Jobs::open(&self.settings)
     }
 
     /// A missing path is an error at once. With `store`, the run goes to that file in place of the
