@@ -14,8 +14,8 @@ from .rows import Row, Rows, chunks_of
 class StoredRun:
     """One `.novo` file, or several that count as one run of all their inputs.
 
-    The `filters` of its methods are `fdr`, `database_fdr` and `novel_only`, as the flags of
-    `novostream export`.
+    The `filters` of its methods are `fdr`, `database_fdr`, `novel_only` and `length`, as the
+    flags of `novostream export`.
     """
 
     def __init__(self, path: Path | Iterable[Path]) -> None:

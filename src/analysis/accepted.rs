@@ -93,6 +93,30 @@ impl AnalysedRow {
         is_its_own.then_some((origin, &found.origin_detail))
     }
 
+    /// The accepted answer's letters, with J where no protein decides between I and L.
+    pub fn open_sequence(&self) -> Option<String> {
+        let accepted = self.accepted.as_ref()?;
+        let sequence = accepted.peptidoform.sequence();
+        let open = |sequence: &str| sequence.replace(['I', 'L'], "J");
+        let novel = self.best()?.database.as_deref().and_then(|found| found.novel.as_ref());
+        let parent = match (accepted.kind, novel.filter(|novel| novel.spelled.is_some())) {
+            (AnswerKind::Match, _) => return Some(sequence),
+            (AnswerKind::Novel, Some(novel)) => novel.rival.as_ref().map(Peptidoform::sequence),
+            _ => return Some(open(&sequence)),
+        };
+        // A variant's protein spells every residue but the substituted one.
+        let parent = open(&parent.filter(|it| it.len() == sequence.len()).unwrap_or_default());
+        let all_open = open(&sequence);
+        let changed =
+            (0..).zip(all_open.chars().zip(parent.chars())).filter(|(_, it)| it.0 != it.1);
+        Some(match changed.collect::<Vec<_>>()[..] {
+            [(at, ('J', _))] => {
+                (0..).zip(sequence.chars()).map(|it| if it.0 == at { 'J' } else { it.1 }).collect()
+            }
+            _ => sequence,
+        })
+    }
+
     /// The accepted answer, and then the lower ranks that differ from it. Each comes with its rank
     /// and the candidate that it stands for.
     pub fn answers(&self) -> impl Iterator<Item = (usize, &Peptide, Accepted)> {

@@ -22,6 +22,7 @@ const FEATURE_REACH: f32 = 5.0;
 pub struct SpectrumPrecursors {
     index: u64,
     time: f64,
+    recorded_mz: f64,
     /// A DIA feature has its own.
     feature_area: Option<f64>,
     precursors: Vec<Precursor>,
@@ -36,6 +37,13 @@ struct Precursor {
     measured: f64,
     calculated: f64,
     confidence: f32,
+}
+
+impl Precursor {
+    /// A wrong peptide may claim an isotope error, and so point at noise below the real ion.
+    fn is_in_doubt(&self) -> bool {
+        self.isotope_error > 0 && self.confidence < LIKELY
+    }
 }
 
 impl SpectrumPrecursors {
@@ -62,14 +70,21 @@ impl SpectrumPrecursors {
         let time = row.spectrum.retention_time.filter(|time| time.is_finite());
         precursors.retain(|it| time.is_some() && it.measured.is_finite());
         let feature_area = row.place.feature.as_ref().map(|feature| feature.area);
-        Self { index: row.place.index, time: time.unwrap_or(0.0), feature_area, precursors }
+        Self {
+            index: row.place.index,
+            time: time.unwrap_or(0.0),
+            recorded_mz: row.spectrum.precursor_mz,
+            feature_area,
+            precursors,
+        }
     }
 }
 
 pub struct FileAreas {
     spectra: Vec<SpectrumPrecursors>,
     ions: Vec<Ion>,
-    /// How many of the ions belong to each precursor in turn. The first that is found counts.
+    /// How many of the ions may be the monoisotopic peak of each precursor in turn. The first that
+    /// is found counts. If the precursor is in doubt, the recorded peak follows them.
     choices: Vec<u8>,
 }
 
@@ -80,8 +95,8 @@ impl FileAreas {
         let (mut ions, mut choices) = (Vec::new(), Vec::new());
         for spectrum in spectra.iter().filter(|it| it.feature_area.is_none()) {
             let (time, voltage) = (spectrum.time, voltage_of(spectrum.index));
-            for &Precursor { charge, measured, calculated, confidence, .. } in &spectrum.precursors
-            {
+            for precursor in &spectrum.precursors {
+                let &Precursor { charge, measured, calculated, confidence, .. } = precursor;
                 // The instrument may have recorded a neighbour's m/z, which a sure peptide mends.
                 let expected = calculated * calibration;
                 let order = match (expected / measured - 1.0).abs() < SAME_TRACE {
@@ -89,7 +104,13 @@ impl FileAreas {
                     false if confidence >= LIKELY => &[expected, measured],
                     false => &[measured, expected],
                 };
-                ions.extend(order.iter().map(|&mz| Ion { mz, charge, time, voltage }));
+                let recorded = precursor.is_in_doubt().then_some(&spectrum.recorded_mz);
+                ions.extend(order.iter().chain(recorded).map(|&mz| Ion {
+                    mz,
+                    charge,
+                    time,
+                    voltage,
+                }));
                 choices.push(order.len() as u8);
             }
         }
@@ -107,12 +128,19 @@ impl FileAreas {
     ) -> impl Iterator<Item = Vec<PrecursorArea>> {
         let (mut traced, mut choices) = (peaks.iter().zip(&self.ions), self.choices.iter());
         self.spectra.iter().map(move |spectrum| {
-            let area = |&Precursor { charge, isotope_error, .. }: &Precursor| {
+            let area = |precursor: &Precursor| {
+                let mut first_of = |count: u8| {
+                    let found = traced.by_ref().take(count.into());
+                    found.fold(None, |first, (peak, ion)| first.or(peak.zip(Some(ion.voltage))))
+                };
                 let (peak, voltage) = match spectrum.feature_area {
                     Some(area) => (feature_peak(area, spectrum.time as f32)?, None),
-                    None => (traced.by_ref().take((*choices.next()?).into()))
-                        .fold(None, |first, (peak, ion)| first.or(peak.zip(Some(ion.voltage))))?,
+                    None => [first_of(*choices.next()?), first_of(precursor.is_in_doubt().into())]
+                        .into_iter()
+                        .flatten()
+                        .max_by(|a, b| a.0.area.total_cmp(&b.0.area))?,
                 };
+                let Precursor { charge, isotope_error, .. } = *precursor;
                 Some(PrecursorArea { charge, isotope_error, peak, voltage })
             };
             spectrum.precursors.iter().filter_map(area).collect()

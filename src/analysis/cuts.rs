@@ -2,7 +2,7 @@
 
 use super::{
     Filters,
-    accepted::Verdict,
+    accepted::{Accepted, Verdict},
     fdr::{Confidences, FdrFilter},
     q_values::{Competition, QValues},
 };
@@ -25,6 +25,22 @@ pub(super) fn has_confident_match(best: &Peptide) -> bool {
     best.database_peptide().is_some_and(|matched| matched.confidence >= CONFIDENT)
 }
 
+/// Whether `--length` lets a spectrum compete at `--fdr`, and at `--database-fdr`. Its likeliest
+/// answer and its match may differ in length.
+fn fitting_lengths(filters: &Filters, best: &Peptide) -> (bool, bool) {
+    if filters.length.is_none() {
+        return (true, true);
+    }
+    let winner = best.database.as_deref().and_then(|found| match found.decoy_wins() {
+        true => found.decoy.as_ref(),
+        false => found.best.as_ref(),
+    });
+    (
+        filters.allows_length_of(&Accepted::choose(best, Verdict::default()).peptidoform),
+        winner.is_some_and(|winner| filters.allows_length_of(&winner.peptidoform)),
+    )
+}
+
 impl Counts {
     pub fn new(filters: Filters) -> Self {
         let (confidences, competition) = Default::default();
@@ -33,8 +49,14 @@ impl Counts {
 
     pub fn add(&mut self, outcome: &Outcome) {
         let Some(best) = outcome.peptides.first() else { return };
-        self.confidences[usize::from(is_in_novel_list(&self.filters, best))].add(best.confidence);
-        self.competition.add(outcome);
+        let (answer_fits, match_fits) = fitting_lengths(&self.filters, best);
+        if answer_fits {
+            self.confidences[usize::from(is_in_novel_list(&self.filters, best))]
+                .add(best.confidence);
+        }
+        if match_fits {
+            self.competition.add(outcome);
+        }
         self.confident_matches += u64::from(has_confident_match(best));
     }
 
@@ -74,14 +96,18 @@ impl Cuts {
         let in_novel_list = is_in_novel_list(&self.filters, best);
         let mut verdict = Verdict { in_novel_list, ..Verdict::default() };
         let mut reasons = Vec::new();
-        if let Some(filters) = &mut self.de_novo {
+        let (answer_fits, match_fits) = fitting_lengths(&self.filters, best);
+        if let Some(lengths) = self.filters.length.filter(|_| !answer_fits) {
+            reasons.push(format!("the peptide's length is not {lengths}"));
+        } else if let Some(filters) = &mut self.de_novo {
             let filter = &mut filters[usize::from(in_novel_list)];
             let (confidence, rate) = (best.confidence, filter.rate);
             verdict.passed_fdr = filter.keeps(confidence);
             reasons.push(format!("confidence {confidence:.4} is too low for an FDR of {rate}"));
         }
-        if let Some((rate, q_values)) = &self.database {
-            let q_value = best.database.as_deref_mut().and_then(|found| {
+        if let Some((rate, q_values)) = self.database.as_ref().filter(|_| answer_fits || match_fits)
+        {
+            let q_value = best.database.as_deref_mut().filter(|_| match_fits).and_then(|found| {
                 found.q_value = q_values.of(found);
                 found.q_value
             });

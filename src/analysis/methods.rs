@@ -29,6 +29,11 @@ pub fn methods(run: &Run, summary: &Summary) -> String {
     } else if !filters.has_rate() {
         sentences.push("No false discovery rate filter was applied.".into());
     }
+    sentences.extend(filters.length.map(|lengths| {
+        format!(
+            "Only peptides of {lengths} residues were kept, before any error rate was estimated."
+        )
+    }));
     if filters.novel_only {
         sentences.push(
             "Only peptides that are in no protein of the database, with a probability of 0.9 or \

@@ -3,7 +3,9 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::lengths::Lengths;
 use crate::{
+    chemistry::Peptidoform,
     dia::Method,
     quant::{Correction, IsobaricLabel},
     search::Options,
@@ -26,6 +28,10 @@ pub struct Filters {
     /// Write only the spectra of novel peptides; --fdr then holds for that list
     #[arg(long)]
     pub novel_only: bool,
+    /// Keep only peptides of this many residues, such as 9 or 8-14; the error rates then hold for
+    /// those
+    #[arg(long, value_name = "RANGE")]
+    pub length: Option<Lengths>,
 }
 
 /// The choices that shape the search of a run, beside the options of each spectrum.
@@ -88,6 +94,10 @@ impl Filters {
             }
             None => Ok(()),
         }
+    }
+
+    pub(super) fn allows_length_of(&self, peptide: &Peptidoform) -> bool {
+        self.length.is_none_or(|lengths| lengths.holds(peptide))
     }
 
     /// Whether no row's status is known until the run ends.

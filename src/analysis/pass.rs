@@ -1,9 +1,9 @@
 //! The pass over a run that gives each row its accepted answer, and sums the run up.
 
 use super::{
-    Accepted, AnalysedRow, Cuts, OrganismCount, PeptideEntry, ProteinGroup, ResultRow, Run,
-    RunNotes, SpectrumCounts, Summary, cuts::has_confident_match, groups::ProteinInference,
-    peptides::PeptideList,
+    Accepted, AnalysedRow, Cuts, Filters, OrganismCount, PeptideEntry, ProteinGroup, ResultRow,
+    Run, RunFigures, RunNotes, SpectrumCounts, Summary, cuts::has_confident_match,
+    groups::ProteinInference, peptides::PeptideList,
 };
 use crate::{
     identify::{LIKELY, Peptide},
@@ -12,23 +12,25 @@ use crate::{
 
 pub struct Analysis {
     cuts: Cuts,
-    novel_only: bool,
+    filters: Filters,
     is_quantified: bool,
     summary: Summary,
     /// Before the cuts.
     confident_matches: u64,
     peptides: Option<PeptideList>,
     inference: Option<ProteinInference>,
+    figures: Option<RunFigures>,
 }
 
 /// All that is known of a run once its last row has been seen.
 pub struct Findings {
     pub notes: RunNotes,
     pub summary: Summary,
-    /// These three are empty unless they were asked for.
+    /// These four are empty unless they were asked for.
     pub peptides: Vec<PeptideEntry>,
     pub groups: Vec<ProteinGroup>,
     pub organisms: Vec<OrganismCount>,
+    pub figures: RunFigures,
     pub proteins: ProteinMap,
 }
 
@@ -38,25 +40,34 @@ impl Analysis {
         let files = vec![SpectrumCounts::default(); run.files.len()];
         Self {
             cuts,
-            novel_only: run.filters.novel_only,
+            filters: run.filters,
             is_quantified: run.is_quantified(),
             summary: Summary { files, ..Summary::default() },
             confident_matches: 0,
             peptides: lists_peptides.then(PeptideList::default),
             inference: groups_proteins.then(ProteinInference::default),
+            figures: None,
         }
+    }
+
+    /// The figures also take memory, for the distinct sequences.
+    pub fn with_figures(self, run: &Run, are_wanted: bool) -> Self {
+        Self { figures: are_wanted.then(|| RunFigures::new(run)), ..self }
     }
 
     /// Takes the rows in input order. `None` is a row that is counted but not written.
     pub fn analyse(&mut self, mut row: ResultRow) -> Option<AnalysedRow> {
         // A row that fails the cuts loses its peptides, and its decoy with them.
-        let decoy = winning_decoy(&row).cloned();
+        let decoy = winning_decoy(&row)
+            .filter(|it| self.filters.allows_length_of(&it.peptidoform))
+            .cloned();
         self.confident_matches += u64::from(row.best().is_some_and(has_confident_match));
         let verdict = self.cuts.apply(&mut row.outcome);
         let accepted = row.best().zip(verdict).map(|(best, it)| Accepted::choose(best, it));
         let mut row = AnalysedRow { row, accepted };
-        let is_listed = !self.novel_only || row.best().is_some_and(Peptide::is_novel);
+        let is_listed = !self.filters.novel_only || row.best().is_some_and(Peptide::is_novel);
         self.summary.add(&row, is_listed);
+        self.figures.iter_mut().for_each(|figures| figures.add(&row));
 
         // Decoys meet the same conditions as targets, or they would not show the targets' errors.
         let counts = |peptide: &&DatabasePeptide| {
@@ -84,7 +95,7 @@ impl Analysis {
     }
 
     pub fn finish(self, run: &Run, mut notes: RunNotes, proteins: ProteinMap) -> Findings {
-        let Self { summary, peptides, inference, confident_matches, .. } = self;
+        let Self { summary, peptides, inference, figures, confident_matches, .. } = self;
         for ((notes, counts), file) in notes.files.iter_mut().zip(&summary.files).zip(&run.files) {
             notes.warnings.extend(counts.warnings(&file.name));
         }
@@ -98,6 +109,7 @@ impl Analysis {
             summary,
             peptides: peptides.map(|list| list.finish(confident_matches)).unwrap_or_default(),
             organisms: OrganismCount::of(&groups, &proteins),
+            figures: figures.unwrap_or_default(),
             groups,
             proteins,
         }

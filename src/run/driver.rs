@@ -55,7 +55,10 @@ pub fn drive(
     )?;
     let mut outputs = Outputs::open(&run, destinations, source.is_live())?;
     let needs = outputs.needs();
-    let analysis_with = |cuts| Analysis::new(&run, cuts, needs.peptide_list, needs.protein_groups);
+    let analysis_with = |cuts| {
+        Analysis::new(&run, cuts, needs.peptide_list, needs.protein_groups)
+            .with_figures(&run, needs.figures)
+    };
     let mut analysis = analysis_with(Cuts::keeping_all(filters));
     let mut held = filters.has_rate().then(|| Held::new(filters)).transpose()?;
 

@@ -9,6 +9,7 @@ mod sample;
 
 mod answers;
 mod families;
+mod judging;
 mod overwriting;
 mod refinement;
 mod rig;

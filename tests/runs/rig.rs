@@ -42,8 +42,19 @@ pub fn words(line: &str) -> Vec<&str> {
 
 /// The flags that write every output, each with a name that starts with `stem`, and those names.
 pub fn every_output(stem: &str) -> (String, Vec<String>) {
-    let endings =
-        ["tsv", "jsonl", "mztab", "csv", "deepnovo_denovo", "ssl", "mgf", "fasta", "html"];
+    let endings = [
+        "tsv",
+        "jsonl",
+        "mztab",
+        "csv",
+        "deepnovo_denovo",
+        "ssl",
+        "mgf",
+        "fasta",
+        "html",
+        "mzqc",
+        "pep",
+    ];
     let named = endings.map(|ending| ("output", format!("{stem}.{ending}")));
     let others = ["peptides", "proteins", "summary"].map(|flag| (flag, format!("{stem}.{flag}")));
     let all = named.into_iter().chain(others);

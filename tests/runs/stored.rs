@@ -10,7 +10,10 @@ use crate::{
 /// Without the time at which the search started.
 fn timeless(folder: &Folder, name: &str) -> String {
     let text = folder.read(name);
-    text.lines().filter(|line| !line.contains("\"started\"")).collect::<Vec<_>>().join("\n")
+    text.lines()
+        .filter(|line| !["\"started\"", "\"creationDate\""].iter().any(|key| line.contains(key)))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 #[test]

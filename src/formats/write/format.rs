@@ -4,7 +4,7 @@ use std::{io, path::Path};
 
 use super::{
     cell::Notation,
-    fasta, html, mgf, mztab, peaks, pointnovo,
+    fasta, html, mgf, mzqc, mztab, peaks, peptide_list, pointnovo,
     spectrum_table::SpectrumTable,
     ssl, summary,
     tables::{PeptideTable, ProteinTable},
@@ -50,6 +50,11 @@ pub enum OutputFormat {
     PeptidesJsonl,
     /// The table of --proteins as JSON Lines
     ProteinsJsonl,
+    /// The identified sequences, with I and L spelled out, for predictors of HLA binding (.pep)
+    #[value(alias = "pep")]
+    PeptideList,
+    /// The figures of each file, as mzQC 1.0 (.mzqc)
+    Mzqc,
 }
 
 impl OutputFormat {
@@ -87,6 +92,8 @@ impl OutputFormat {
             Self::Summary => "summary.json",
             Self::PeptidesJsonl => "peptides.jsonl",
             Self::ProteinsJsonl => "proteins.jsonl",
+            Self::PeptideList => "pep",
+            Self::Mzqc => "mzqc",
         }
     }
 
@@ -105,7 +112,8 @@ impl OutputFormat {
             peaks: matches!(self, Self::Mgf | Self::Html | Self::Novo),
             peptide_list: matches!(self, Self::Peptides | Self::PeptidesJsonl | Self::Summary),
             protein_groups: protein_groups || self.needs_database(),
-            checksums: matches!(self, Self::Summary | Self::Novo),
+            checksums: matches!(self, Self::Summary | Self::Novo | Self::Mzqc),
+            figures: matches!(self, Self::Summary | Self::Html | Self::Mzqc),
         }
     }
 
@@ -127,6 +135,8 @@ impl OutputFormat {
             Self::Summary => Box::new(summary::JsonSummary),
             Self::PeptidesJsonl => Box::new(PeptideTable(Notation::JsonLines)),
             Self::ProteinsJsonl => Box::new(ProteinTable(Notation::JsonLines)),
+            Self::PeptideList => Box::new(peptide_list::PeptideList::default()),
+            Self::Mzqc => Box::new(mzqc::MzQc),
         }))
     }
 }

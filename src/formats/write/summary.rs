@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::writer::Writer;
+use super::{figures, writer::Writer};
 use crate::analysis::{
     AnswerKind, Filters, Findings, OrganismCount, Provenance, Run, SpectrumCounts, methods,
 };
@@ -20,8 +20,8 @@ impl Writer for JsonSummary {
 
 fn summary(run: &Run, findings: &Findings) -> Value {
     let Findings { notes, summary, peptides, groups, .. } = findings;
-    let files = run.files.iter().zip(&notes.files).zip(&summary.files);
-    let files = files.map(|((file, notes), counts)| {
+    let files = run.files.iter().zip(&notes.files).zip(&summary.files).zip(&findings.figures.files);
+    let files = files.map(|(((file, notes), counts), of_file)| {
         let own_search = run.searches.get(file.search).filter(|_| file.search > 0);
         let facts = json!({
             "name": file.name,
@@ -30,6 +30,7 @@ fn summary(run: &Run, findings: &Findings) -> Value {
             "warnings": notes.warnings,
             "hints": notes.hints,
             "failure": notes.failure,
+            "figures": figures::json(of_file),
         });
         merged([facts, counted(counts), provenance(own_search, &run.filters)])
     });
@@ -48,6 +49,7 @@ fn summary(run: &Run, findings: &Findings) -> Value {
         "peptides_at_1_percent": object(sure_peptides),
         "protein_groups": run.has_database().then_some(groups.len()),
         "protein_groups_at_1_percent": run.has_database().then_some(sure_groups),
+        "figures": figures::json(&findings.figures.all),
         "organisms": findings.organisms,
         "methods": methods(run, summary),
     });

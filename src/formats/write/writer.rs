@@ -31,6 +31,7 @@ pub struct Needs {
     pub peptide_list: bool,
     pub protein_groups: bool,
     pub checksums: bool,
+    pub figures: bool,
 }
 
 impl Needs {
@@ -40,6 +41,7 @@ impl Needs {
             peptide_list: self.peptide_list || other.peptide_list,
             protein_groups: self.protein_groups || other.protein_groups,
             checksums: self.checksums || other.checksums,
+            figures: self.figures || other.figures,
         }
     }
 }

@@ -128,7 +128,7 @@ pub fn content_type(format: OutputFormat) -> &'static str {
         OutputFormat::Jsonl | OutputFormat::PeptidesJsonl | OutputFormat::ProteinsJsonl => {
             JSON_LINES
         }
-        OutputFormat::Summary => JSON,
+        OutputFormat::Summary | OutputFormat::Mzqc => JSON,
         OutputFormat::Novo => "application/vnd.sqlite3",
         OutputFormat::Peaks => "text/csv; charset=utf-8",
         OutputFormat::Html => "text/html; charset=utf-8",

@@ -20,10 +20,10 @@ use best::Rank;
 use charts::Charts;
 use plots::Plots;
 use proteins::DatabaseFacts;
-use serde_json::json;
+use serde_json::{Value, json};
 use table::Table;
 
-use super::{columns::columns, writer::Writer};
+use super::{columns::columns, figures, writer::Writer};
 use crate::{
     analysis::{AnalysedRow, Findings, Run, methods},
     identify::CONFIDENT,
@@ -36,6 +36,7 @@ const SCRIPTS: &str = concat!(
     include_str!("page/sequence.js"),
     include_str!("page/charts.js"),
     include_str!("page/summary.js"),
+    include_str!("page/quality.js"),
     include_str!("page/ions.js"),
     include_str!("page/spectrum.js"),
     include_str!("page/zoom.js"),
@@ -102,6 +103,10 @@ impl Writer for Report {
         let style = concat!(include_str!("page/page.css"), include_str!("page/chain.css"));
         out.write_all(page.replace("/* style */", style).as_bytes())?;
         write_data(out, "run", [facts.to_string().as_str()])?;
+        let of_files = findings.figures.files.iter().filter(|_| run.files.len() > 1);
+        let figures: Value =
+            [&findings.figures.all].into_iter().chain(of_files).map(figures::json).collect();
+        write_data(out, "figures-data", [figures.to_string().as_str()])?;
         if run.has_database() {
             let database = serde_json::to_string(&DatabaseFacts::of(findings))?;
             write_data(out, "database-facts", [database.as_str()])?;

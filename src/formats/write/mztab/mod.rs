@@ -10,14 +10,17 @@ mod terms;
 use std::{
     collections::BTreeMap,
     io::{self, Write},
-    path::Path,
 };
 
 use places::Places;
 use psms::PendingPsm;
 use terms::{accession, software};
 
-use super::{delimited::on_one_line, writer::Writer};
+use super::{
+    delimited::on_one_line,
+    input_terms::{file_format, file_url},
+    writer::Writer,
+};
 use crate::{
     analysis::{AnalysedRow, Findings, Provenance, Run},
     chemistry::{Rule, Site},
@@ -79,13 +82,16 @@ impl MzTab {
         }
         for (file, input) in run.files.iter().enumerate() {
             let key = |name: &str| format!("ms_run[{}]-{name}", file + 1);
-            if let Some((format, id_format)) =
-                self.formats.get(&file).map(|&format| format_terms(format))
-            {
-                entry(&key("format"), format)?;
-                entry(&key("id_format"), id_format)?;
+            if let Some(&format) = self.formats.get(&file) {
+                let term = match (format, file_format(format)) {
+                    // Its term is of a database's format, which mzTab does not allow here.
+                    (InputFormat::Msp, (_, name)) => format!("[, , {name}, ]"),
+                    (_, (accession, name)) => format!("[MS, {accession}, {name}, ]"),
+                };
+                entry(&key("format"), &term)?;
+                entry(&key("id_format"), id_format(format))?;
             }
-            entry(&key("location"), &file_url(&input.location))?;
+            entry(&key("location"), &file_url(&input.location).unwrap_or("null".into()))?;
         }
         Ok(())
     }
@@ -127,24 +133,17 @@ fn rules_of(run: &Run, kind: fn(&Provenance) -> &[Rule]) -> Vec<Rule> {
     rules
 }
 
-fn format_terms(format: InputFormat) -> (&'static str, &'static str) {
-    const BY_INDEX: &str = "[MS, MS:1000774, multiple peak list nativeID format, ]";
-    const BY_SCAN: &str = "[MS, MS:1000776, scan number only nativeID format, ]";
+fn id_format(format: InputFormat) -> &'static str {
     match format {
-        InputFormat::Mgf => ("[MS, MS:1001062, Mascot MGF format, ]", BY_INDEX),
-        InputFormat::MzMl => {
-            ("[MS, MS:1000584, mzML format, ]", "[MS, MS:1001530, mzML unique identifier, ]")
+        InputFormat::Mgf | InputFormat::Msp => {
+            "[MS, MS:1000774, multiple peak list nativeID format, ]"
         }
-        InputFormat::MzXml => ("[MS, MS:1000566, ISB mzXML format, ]", BY_SCAN),
-        InputFormat::Ms2 => ("[MS, MS:1001466, MS2 format, ]", BY_SCAN),
-        InputFormat::Msp => ("[, , NIST MSP format, ]", BY_INDEX),
-        InputFormat::ThermoRaw => {
-            ("[MS, MS:1000563, Thermo RAW format, ]", "[MS, MS:1000768, Thermo nativeID format, ]")
+        InputFormat::MzXml | InputFormat::Ms2 => {
+            "[MS, MS:1000776, scan number only nativeID format, ]"
         }
-        InputFormat::BrukerTdf => (
-            "[MS, MS:1002817, Bruker TDF format, ]",
-            "[MS, MS:1002818, Bruker TDF nativeID format, ]",
-        ),
+        InputFormat::MzMl => "[MS, MS:1001530, mzML unique identifier, ]",
+        InputFormat::ThermoRaw => "[MS, MS:1000768, Thermo nativeID format, ]",
+        InputFormat::BrukerTdf => "[MS, MS:1002818, Bruker TDF nativeID format, ]",
     }
 }
 
@@ -163,18 +162,4 @@ fn described(rule: &Rule) -> [String; 3] {
             [term, acid.map_or("C-term".into(), |acid| acid.letter().into()), "Any C-term".into()]
         }
     }
-}
-
-fn file_url(path: &Path) -> String {
-    if path == Path::new("-") {
-        return "null".into();
-    }
-    let escaped = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-        true => char::from(byte).to_string(),
-        false => format!("%{byte:02X}"),
-    };
-    format!(
-        "file://{}",
-        path.as_os_str().as_encoded_bytes().iter().map(escaped).collect::<String>()
-    )
 }

@@ -2,6 +2,7 @@
 // Starts the page.
 
 showSummary();
+setUpQuality();
 setUpEvidence();
 setUpTable();
 if (database) showDatabase();

@@ -25,7 +25,7 @@ function showCharts() {
   byId("error-chart").append(histogram(ppmError, run.confidentFrom));
   byId("length-chart").append(histogram(length, run.confidentFrom));
   const leftOut = [
-    [countOf("filtered"), "that the error rate filtered"],
+    [countOf("filtered"), run.settings.some(([name]) => name === "length") ? "that were filtered" : "that the error rate filtered"],
     [countOf("sequenced") - peptides, "whose peptide is not novel"],
   ];
   const reasons = leftOut.filter(([count]) => count > 0).map(([count, reason]) => `${whole(count)} ${reason}`);
