@@ -195,7 +195,8 @@ fn a_run_is_called_low_resolution_only_if_most_of_it_is() {
         });
         let mut hints = Hints::default();
         rows.for_each(|row| hints.add(&row));
-        hints.messages(0, "run.mgf", &Provenance::default()).concat()
+        let hints = hints.of_file(0, "run.mgf", &Provenance::default());
+        hints.into_iter().map(|hint| hint.text).collect::<String>()
     };
     assert_eq!(warnings(3), "");
     assert!(warnings(8).contains("--model ion-trap"));
