@@ -98,6 +98,8 @@ pub struct RunNotes {
     pub files: Vec<FileNotes>,
     /// Those about no one file.
     pub warnings: Vec<String>,
+    /// Those of them that the user was told while the run went on.
+    pub told: Vec<String>,
     /// Why the workers or the servers failed, if they did.
     pub outage: Option<String>,
 }

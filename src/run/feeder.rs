@@ -90,7 +90,7 @@ impl Feeder<'_> {
             Err(error) if consumer_failed => Err(error),
             _ => {
                 let outage = ended.err().map(|error| format!("{error:#}"));
-                Ok(RunNotes { files, warnings: Vec::new(), outage })
+                Ok(RunNotes { files, outage, ..RunNotes::default() })
             }
         }
     }

@@ -1,6 +1,9 @@
 //! Rows from a search: read, identify each spectrum, and refine them if that is asked for.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+};
 
 use anyhow::Result;
 
@@ -21,6 +24,7 @@ use crate::{
     },
     client::Submission,
     formats::{Inputs, Needs},
+    pipeline::lock,
     protein::ProteinMap,
     settings::Settings,
 };
@@ -148,13 +152,20 @@ impl RowSource for Searching<'_> {
                 None => consume(row),
             }
         };
+        // They are told at once, and must reach the summary and the report too.
+        let (told, tell) = (Arc::new(Mutex::new(Vec::new())), Arc::clone(&self.submission.warn));
+        let kept = Arc::clone(&told);
+        let warn = Arc::new(move |warning: String| {
+            lock(&kept).push(warning.clone());
+            tell(warning);
+        });
         let feeder = Feeder {
             paths: &self.paths,
             supplied: std::mem::take(&mut self.supplied),
             dia: self.search.options.method(),
             feature_tables: &self.feature_tables,
             takes_checksums: needs.checksums,
-            submission: self.submission.clone(),
+            submission: Submission { warn, ..self.submission.clone() },
             max_upload_bytes: self.max_upload_bytes,
             other_scans: other_scans.as_mut(),
             repairs_precursors: self.search.options.refine,
@@ -180,6 +191,8 @@ impl RowSource for Searching<'_> {
             notes.hints = hints.of_file(file, &path.to_string_lossy(), &self.search);
             notes.warnings.extend(notes.hints.iter().map(|hint| hint.text.clone()));
         }
+        notes.told = std::mem::take(&mut lock(&told));
+        notes.warnings.extend(notes.told.iter().cloned());
         let has_matches = !listed.keys.is_empty();
         let proteins = has_matches.then(|| self.map_proteins(listed, &mut notes.warnings));
         Ok((notes, proteins.unwrap_or_default()))

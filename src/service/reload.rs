@@ -13,6 +13,8 @@ use metrics::{counter, gauge};
 use super::{Backend, State};
 use crate::settings::{Settings, databases::DatabaseSources};
 
+const REWRITE_TIME: std::time::Duration = std::time::Duration::from_millis(200);
+
 #[derive(PartialEq)]
 enum Subject {
     Model(String, PathBuf),
@@ -80,9 +82,14 @@ impl Reloader {
             }
         }
         for watch in &mut self.watches {
-            let now = fingerprint(&watch.paths);
+            let mut now = fingerprint(&watch.paths);
             if now == watch.seen && !forced {
                 continue;
+            }
+            if watch.subject == Subject::Tokens {
+                // A file that is being rewritten is empty for a moment, which would end all calls.
+                std::thread::sleep(REWRITE_TIME);
+                now = fingerprint(&watch.paths);
             }
             watch.seen = now;
             let (kind, result) = match &watch.subject {

@@ -18,6 +18,8 @@ use crate::{
 const PREFIX: &str = "NOVOSTREAM_";
 /// Variables with our prefix that are known not to be settings.
 const OTHER_VARIABLES: [&str; 3] = ["config", "data", "bin"];
+/// Options that are given by name get the messages of the flags that they stand for.
+const FLAGS: &str = "the command line";
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// Every key with its default, which shows whether it is a list or a table.
@@ -52,7 +54,7 @@ pub(super) fn fields(value: &impl Serialize) -> BTreeMap<String, Json> {
 }
 
 pub struct Layer {
-    /// Where it came from, for errors. What the caller has just typed needs no name.
+    /// Where it came from, for errors.
     origin: String,
     pub settings: Config,
     pub search: Config,
@@ -108,7 +110,7 @@ impl Layer {
             ValueKind::Array(items) => !items.is_empty(),
             _ => true,
         };
-        Self::new("", table.into_iter().filter(|(_, value)| given(value)))
+        Self::new(FLAGS, table.into_iter().filter(|(_, value)| given(value)))
     }
 
     /// Each value is one item, whatever it holds. `allowed` has the keys that may be given.
@@ -132,7 +134,7 @@ impl Layer {
             1 => Ok((key, values.remove(0).into())),
             _ => Err(UsageError(format!("{key} takes one value"))),
         };
-        Self::new("", table.into_iter().map(entry).collect::<Result<Vec<_>, _>>()?)
+        Self::new(FLAGS, table.into_iter().map(entry).collect::<Result<Vec<_>, _>>()?)
     }
 
     fn new(
@@ -171,7 +173,7 @@ impl Layer {
 }
 
 fn error_of(origin: &str, cause: &dyn std::fmt::Display) -> UsageError {
-    UsageError(if origin.is_empty() { cause.to_string() } else { format!("{origin}: {cause}") })
+    UsageError(format!("{origin}: {cause}"))
 }
 
 /// The settings of a `--summary`, or a JSON object of settings by itself.

@@ -18,7 +18,8 @@ const FIXTURE: &str =
 
 fn load(path: &Path) -> anyhow::Result<Settings> {
     let flags = EngineFlags { config: Some(path.into()), ..Default::default() };
-    Settings::load(&flags, &ServerFlags::default(), &OptionChanges::default())
+    let settings = Settings::load(&flags, &ServerFlags::default(), &OptionChanges::default())?;
+    Ok(Settings { file: None, ..settings })
 }
 
 fn load_bytes(bytes: impl AsRef<[u8]>) -> anyhow::Result<Settings> {

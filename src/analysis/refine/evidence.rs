@@ -69,7 +69,7 @@ impl EvidenceBuilder {
             return;
         }
         let spectrum = self.peptides.fingerprints.len() as u32;
-        self.peptides.fingerprints.push(Fingerprint::of(&row.spectrum));
+        self.peptides.fingerprints.push(Fingerprint::of(row));
         let witness = Witness { confidence: best.confidence, charge: best.charge, spectrum };
         let peptide = self.peptides.add(&best.peptidoform, witness);
         let residues = residues.iter().map(|it| (it * 255.0) as u8).collect();

@@ -51,7 +51,7 @@ pub fn weigh(
     let left_over = (unspent - scale * claimed).max(MIN_LEFT_OVER);
     let log_odds = |confidence: f32| (confidence.max(1e-9) / left_over).ln();
 
-    let fingerprint = Fingerprint::of(&row.spectrum);
+    let fingerprint = Fingerprint::of(row);
     let weighed = |peptidoform: &Peptidoform, log_odds, scored: Option<DeNovoPeptide>, proposed| {
         let charge = scored.as_ref().map_or(best.charge, |it| it.charge);
         let support = run.support(peptidoform, &fingerprint);

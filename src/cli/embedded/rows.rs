@@ -58,7 +58,10 @@ impl End {
         let kind = if findings.notes.outage.is_some() { outage } else { FailureKind::Input };
         let message = findings.notes.failures().join("\n");
         Self {
-            warnings: fresh.chain(findings.warnings()).cloned().collect(),
+            warnings: fresh
+                .chain(findings.warnings().filter(|it| !findings.notes.told.contains(it)))
+                .cloned()
+                .collect(),
             failure: (!message.is_empty()).then_some(Failure { kind, message }),
         }
     }
