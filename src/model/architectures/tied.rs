@@ -160,7 +160,7 @@ impl StepNetwork for Tied {
             // Sums of the same formula differ by rounding alone, so round before looking anything
             // up.
             let units = (mass * 4096.0 + 0.5) as u32;
-            known_sites.row(evidence.number, units << 1 | direction as u32, || {
+            known_sites.row(evidence, units << 1 | direction as u32, || {
                 add_site(design, evidence, direction, f64::from(units) / 4096.0, sites)
                     .map_or(EMPTY_SITE, |row| earlier_sites + row)
             })
