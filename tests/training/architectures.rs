@@ -1,8 +1,17 @@
 //! Every architecture trains, exports, and gives the same peptides on both engines.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
+
+use novostream::{
+    formats,
+    model::{Device, Engine},
+    search::{Job, Options, Plan, Sequencer},
+};
 
 use crate::rig::{Rig, errors, succeed};
+
+/// The most that the native engine's 16-bit sums may move a peptide's score by.
+const ROUNDING: f32 = 0.02;
 
 fn peptides(table: &str) -> Vec<String> {
     let column =
@@ -18,6 +27,27 @@ fn weights(model: &Path, name: &str) -> Vec<f32> {
     novostream::Model::from_folder(model).unwrap().weights().values(name).to_vec()
 }
 
+/// Each engine scores the peptides that either found, so no search stands between the two.
+fn assert_engines_score_alike(rig: &Rig, found: [&[String]; 2]) {
+    let model = Arc::new(novostream::Model::from_folder(&rig.path("model")).unwrap());
+    let mut sequencers = [Engine::Native, Engine::Torch(Device::Cpu)]
+        .map(|engine| Sequencer::new(Arc::clone(&model), engine).unwrap());
+    let plan = Plan::new(Options::default());
+    for (at, record) in formats::open(&rig.path("unseen.mgf")).unwrap().enumerate() {
+        let spectrum = record.unwrap().spectrum;
+        let mut peptides = found.map(|peptides| &peptides[at]).to_vec();
+        peptides.dedup();
+        for peptide in peptides {
+            let [native, torch] = sequencers.each_mut().map(|sequencer| {
+                let scored =
+                    sequencer.score(Job::new(&spectrum, &plan), &[peptide.parse().unwrap()]);
+                scored.unwrap()[0].as_ref().expect(peptide).score
+            });
+            assert!((native - torch).abs() < ROUNDING, "{peptide}: {native} and {torch}");
+        }
+    }
+}
+
 fn check(flags: &str) -> Rig {
     let rig = Rig::new();
     succeed(rig.trainer(&format!("train.mgf -o model --steps 12 --ranker-steps 1 {flags}")));
@@ -30,8 +60,10 @@ fn check(flags: &str) -> Rig {
         )
     });
     assert!(native.len() == 20 && native.iter().all(|peptide| !peptide.is_empty()));
+    assert_engines_score_alike(&rig, [&native, &torch]);
+    // A barely trained model has many near ties, and rounding decides which of them a beam keeps.
     assert!(
-        native.iter().zip(&torch).filter(|(a, b)| a == b).count() >= 19,
+        native.iter().zip(&torch).filter(|(a, b)| a == b).count() >= 17,
         "{native:?}\n{torch:?}"
     );
     rig
