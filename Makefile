@@ -113,6 +113,7 @@ run-figures: data tools build
 	$(DATA) $(BINARIES) python3 scripts/measure_refinement.py
 	$(DATA) $(BINARIES) python3 scripts/measure_error_rates.py
 	$(DATA) $(BINARIES) python3 scripts/measure_stored_runs.py
+	$(DATA) $(BINARIES) python3 scripts/measure_quantities.py
 
 training-figures: data peers build-torch
 	mkdir -p $(TRIAL_MODELS)
