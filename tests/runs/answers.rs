@@ -29,6 +29,7 @@ fn peptides_of(folder: &Folder, name: &str) -> Vec<String> {
         "mgf" => after("SEQ=").into_iter().map(String::from).collect(),
         "fasta" => text.lines().filter(|it| !it.starts_with('>')).map(String::from).collect(),
         "peptides" => column(&text, "peptidoform"),
+        "pep" => text.lines().map(String::from).collect(),
         "html" => {
             let data = |id: &str| -> Value {
                 let json = text.split_once(&format!("id=\"{id}\">")).unwrap().1;
@@ -53,7 +54,9 @@ fn a_row_that_is_kept_for_its_match_has_that_match_in_every_format() {
         .expect(0, "");
     let rows = table(&folder.read("out.tsv"));
     assert_ne!(rows[1]["peptidoform"], PATCHY.replace('I', "L"), "the de novo guess must be wrong");
-    for name in names.iter().filter(|it| !it.ends_with("proteins") && !it.ends_with("summary")) {
+    let has_no_peptides =
+        |name: &str| ["proteins", "summary", "mzqc"].iter().any(|it| name.ends_with(it));
+    for name in names.iter().filter(|name| !has_no_peptides(name)) {
         assert_eq!(peptides_of(&folder, name), [PATCHY, WHOLE], "{name}");
     }
     let filtered = ["status", "accepted_peptide", "accepted_confidence", "accepted_as"];
