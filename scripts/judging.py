@@ -50,6 +50,7 @@ RESIDUE_MASSES = dict(
     )
 )
 SHIFTS = {
+    "iTRAQ8plex": 304.205360,
     "Acetyl": 42.01057,
     "Ammonia-loss": -17.02655,
     "Carbamidomethyl": 57.02146,

@@ -3,7 +3,6 @@
 use super::{
     explainer::{Explainer, Explanation},
     near_copy::NearCopy,
-    outcome::CONFIDENT,
     seeds::SEED_LENGTH,
     support::Support,
 };
@@ -15,10 +14,8 @@ use crate::{
 
 /// For the targets, and for the decoys.
 const MAX_SCORED: usize = 5;
-/// A stretch this far behind the best explanation, in quick log-odds, is not sought.
+/// An explanation this far behind the best, in quick log-odds, is not worth the model's time.
 const MARGIN: f32 = 9.0;
-/// An explanation this far behind is not worth the model's time.
-const SCORING_MARGIN: f32 = 7.0;
 /// Nor is one under these log-odds, unless it fits the tag.
 const FLOOR: f32 = 6.0;
 /// A less confident de novo peptide is not traced to an origin, so its near copies are not sought.
@@ -59,15 +56,12 @@ impl Explainer<'_> {
         let top = |found: &[Explanation]| {
             found.iter().map(Explanation::quick_score).fold(f32::MIN, f32::max)
         };
-        let is_settled = |found: &[Explanation]| {
-            self.best.confidence >= CONFIDENT && self.is_in_a_protein(found)
-        };
         // Each look-up costs more than the last, and is spared where a protein already does well.
         for (length, good_enough) in [
             (SEED_LENGTH, (own - 1.0).max(4.0 * FLOOR)),
             (SEED_LENGTH - 1, (0.6 * own).max(2.0 * FLOOR)),
         ] {
-            if top(&found) < good_enough && !is_settled(&found) {
+            if top(&found) < good_enough {
                 let floor = (top(&found) - MARGIN).max(FLOOR);
                 let meter = self.lookup.meter;
                 for stretch in meter.with_reserve(|| self.stretches(length, floor)) {
@@ -76,7 +70,7 @@ impl Explainer<'_> {
             }
         }
         let near_copies = self.add_similar(&mut found);
-        let floor = top(&found) - SCORING_MARGIN;
+        let floor = top(&found) - MARGIN;
         let mut place = 0..;
         found.retain(|explanation| {
             let fits_tag = place.next() < Some(from_tag);

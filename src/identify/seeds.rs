@@ -11,9 +11,7 @@ use crate::{
 /// The index's depth. A run this long is in a proteome a few dozen times.
 pub const SEED_LENGTH: usize = 5;
 /// Where nothing convinces, this many of the best peptide's surest runs of four are tried too.
-const SHORT_SEEDS: usize = 2;
-/// Later candidates seldom have a right run that the first three lack.
-const MAX_RUNNERS_UP: usize = 2;
+const SHORT_SEEDS: usize = 3;
 /// For the targets, and for the decoys.
 const MAX_STRETCHES: usize = 6;
 /// A stretch this far behind the best, in quick log-odds, is dropped.
@@ -26,11 +24,7 @@ impl Explainer<'_> {
         let mut tables: Vec<(&PrecursorHypothesis, SiteTable)> = Vec::new();
         let (mut tried, mut masses, mut ranked) = (FxHashSet::default(), Vec::new(), Vec::new());
         let mut top = f32::MIN;
-        let runners_up = if length == SEED_LENGTH {
-            &self.runners_up[..self.runners_up.len().min(MAX_RUNNERS_UP)]
-        } else {
-            &[]
-        };
+        let runners_up = if length == SEED_LENGTH { self.runners_up } else { &[] };
         for peptide in [&self.best.peptidoform]
             .into_iter()
             .chain(runners_up.iter().map(|other| &other.peptidoform))
