@@ -16,7 +16,7 @@ FROM source AS build-cpu
 RUN --mount=type=cache,target=/cache cargo install --locked --path . --root /out --features cluster
 
 FROM ${PYTHON_IMAGE} AS libtorch-cpu
-COPY scripts/fetch_libtorch.py /
+COPY scripts/setup/fetch_libtorch.py /
 RUN mkdir /opt/python && mv "$(python /fetch_libtorch.py)" /opt/python/torch
 
 # The wheel finds the CUDA libraries beside itself, so the whole tree is kept. Python itself is not needed.

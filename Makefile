@@ -25,9 +25,9 @@ FLAGS := --release --locked
 # Tests panic on an integer overflow. Naming the one package spares the others a second build.
 TEST_FLAGS := $(FLAGS) --features torch,cluster --config profile.release.package.novostream.overflow-checks=true
 # Set LIBTORCH to use your own. Otherwise the CPU library is fetched once, into the cache.
-WITH_TORCH := export LIBTORCH=$${LIBTORCH:-$$(python3 scripts/fetch_libtorch.py)} && test -n "$$LIBTORCH" &&
-WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/fetch_openms_examples.sh $(CACHE)) && export OPENMS_EXAMPLES &&
-WITH_S3 := WEED=$$(scripts/fetch_s3_server.sh $(CACHE)) && export WEED &&
+WITH_TORCH := export LIBTORCH=$${LIBTORCH:-$$(python3 scripts/setup/fetch_libtorch.py)} && test -n "$$LIBTORCH" &&
+WITH_OPENMS := OPENMS_EXAMPLES=$$(scripts/setup/fetch_openms_examples.sh $(CACHE)) && export OPENMS_EXAMPLES &&
+WITH_S3 := WEED=$$(scripts/setup/fetch_s3_server.sh $(CACHE)) && export WEED &&
 BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/novostream-train
 
 .PHONY: demo build build-torch test test-data data tools lint gpu-check install-check peers accuracy bench training-figures
@@ -35,7 +35,7 @@ BINARIES := NOVOSTREAM_BIN=$(BUILT)/novostream NOVOSTREAM_TRAIN_BIN=$(BUILT)/nov
 .NOTPARALLEL:
 
 demo: build
-	scripts/demo.sh $(BUILT)/novostream
+	scripts/demo/server.sh $(BUILT)/novostream
 
 build:
 	cargo build $(FLAGS)
@@ -46,12 +46,12 @@ build-torch:
 # Needs only Rust and Python.
 wheel:
 	test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --disable-pip-version-check $$(grep maturin scripts/requirements/python.txt)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check $$(grep maturin scripts/setup/requirements/python.txt)
 	rm -f dist/novostream-*.whl
 	$(VENV)/bin/maturin build --release --out dist
 
 tools:
-	scripts/install_tools.sh $(VENV)
+	scripts/setup/install_tools.sh $(VENV)
 
 lint: tools
 	for crate in . python fuzz tests/mzident; do cargo fmt --check --manifest-path $$crate/Cargo.toml || exit 1; done
@@ -66,8 +66,8 @@ lint: tools
 test: lint demo wheel
 	$(WITH_TORCH) $(WITH_S3) cargo test $(TEST_FLAGS) --no-fail-fast -- --nocapture
 	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(TEST_FLAGS) --test openms -- --ignored
-	for check in scripts/check_*.sh; do $(BINARIES) $$check || exit 1; done
-	$(BINARIES) python3 scripts/gpu_check.py --device cpu
+	for check in scripts/check/*.sh; do $(BINARIES) $$check || exit 1; done
+	$(BINARIES) python3 scripts/check/device.py --device cpu
 
 data:
 	@test -d $(NOVOSTREAM_DATA)/test || { echo "error: $(NOVOSTREAM_DATA) lacks the data sets." \
@@ -76,58 +76,58 @@ data:
 # The tests that are ignored without the data sets.
 test-data: data tools wheel
 	$(WITH_TORCH) $(DATA) cargo test $(TEST_FLAGS) --tests --no-fail-fast -- --ignored --skip openms_
-	$(DATA) $(BINARIES) scripts/check_formats.sh --data
-	$(DATA) $(BINARIES) scripts/check_wheel.sh --data
+	$(DATA) $(BINARIES) scripts/check/formats.sh --data
+	$(DATA) $(BINARIES) scripts/check/wheel.sh --data
 
 # Compares a device's results with the native engine's. A GPU needs a CUDA libtorch in LIBTORCH.
 gpu-check: build-torch
-	$(BINARIES) python3 scripts/gpu_check.py --device $(DEVICE)
+	$(BINARIES) python3 scripts/check/device.py --device $(DEVICE)
 
 # Builds the CPU images, and installs the chart on a real API server. It needs root: see docs/operations.md.
 deploy-check:
-	python3 scripts/deploy_check.py
+	python3 -m scripts.release.try_deployment
 
 install-check:
-	scripts/try_install.sh
+	scripts/release/try_install.sh
 
 peers:
 	test -x $(PEER_VENV)/bin/pip || python3 -m venv $(PEER_VENV)
 	$(PEER_VENV)/bin/pip install --quiet casanovo==5.2.1 'pyarrow<21' matplotlib
 
 accuracy: data peers build-torch
-	$(WITH_TORCH) $(DATA) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_accuracy.py
+	$(WITH_TORCH) $(DATA) $(BINARIES) $(PEER_VENV)/bin/python -m scripts.measure.accuracy
 
 explanation-weights: data
 	cargo build $(FLAGS) --example fit_explanations
-	$(DATA) python3 scripts/fit_explanations.py $(BUILT)/examples/fit_explanations default
+	$(DATA) python3 -m scripts.fit.explanations $(BUILT)/examples/fit_explanations default
 
 novelty: data tools build
-	$(DATA) $(BINARIES) python3 scripts/measure_novelty.py
+	$(DATA) $(BINARIES) python3 -m scripts.measure.novelty
 
 refinement-weights: data tools
 	cargo build $(FLAGS) --bin novostream --example refinement_terms
 	rm -rf $(TARGET)/refinement
-	$(DATA) $(BINARIES) $(VENV)/bin/python scripts/fit_refinement.py $(BUILT)/examples/refinement_terms $(TARGET)/refinement
+	$(DATA) $(BINARIES) $(VENV)/bin/python -m scripts.fit.refinement $(BUILT)/examples/refinement_terms $(TARGET)/refinement
 
 run-figures: data tools build
-	$(DATA) $(BINARIES) python3 scripts/measure_refinement.py
-	$(DATA) $(BINARIES) python3 scripts/measure_error_rates.py
-	$(DATA) $(BINARIES) python3 scripts/measure_stored_runs.py
-	$(DATA) $(BINARIES) python3 scripts/measure_quantities.py
+	$(DATA) $(BINARIES) python3 -m scripts.measure.refinement
+	$(DATA) $(BINARIES) python3 -m scripts.measure.error_rates
+	$(DATA) $(BINARIES) python3 -m scripts.measure.stored_runs
+	$(DATA) $(BINARIES) python3 -m scripts.measure.quantities
 
 training-figures: data peers build-torch
 	mkdir -p $(TRIAL_MODELS)
-	$(DATA) $(BINARIES) python3 scripts/measure_fine_tuning.py
-	$(DATA) $(BINARIES) python3 scripts/compare_architectures.py
-	$(DATA) $(BINARIES) $(PEER_VENV)/bin/python scripts/measure_resolution.py
+	$(DATA) $(BINARIES) python3 -m scripts.measure.fine_tuning
+	$(DATA) $(BINARIES) python3 -m scripts.measure.architectures
+	$(DATA) $(BINARIES) $(PEER_VENV)/bin/python -m scripts.measure.resolution
 
 bench: data peers wheel
 	$(WITH_TORCH) cargo build $(FLAGS) --features torch
 	cp $(BUILT)/novostream $(BUILT)/novostream-with-torch
 	cargo build $(FLAGS)
-	$(DATA) $(BINARIES) NOVOSTREAM_TORCH_BIN=$(BUILT)/novostream-with-torch $(PEER_VENV)/bin/python scripts/measure_speed.py
+	$(DATA) $(BINARIES) NOVOSTREAM_TORCH_BIN=$(BUILT)/novostream-with-torch $(PEER_VENV)/bin/python -m scripts.measure.speed
 	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps dist/novostream-*.whl
-	$(DATA) $(BINARIES) $(VENV)/bin/python scripts/measure_interfaces.py
+	$(DATA) $(BINARIES) $(VENV)/bin/python -m scripts.measure.interfaces
 	cargo bench --locked --bench load -- --spectra $(NOVOSTREAM_DATA)/test/jurkat.mgf.gz \
 		--fasta $(NOVOSTREAM_DATA)/fasta/human.fasta.gz rate live share flood worst memory
 

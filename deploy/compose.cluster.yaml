@@ -4,7 +4,7 @@ name: novostream-cluster
 services:
   novostream:
     build: {context: .., target: cpu}
-    image: novostream:0.1.0
+    image: novostream:0.3.0
     deploy: {replicas: 2}
     depends_on: [postgres, s3]
     environment:

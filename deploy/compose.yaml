@@ -4,7 +4,7 @@ name: novostream
 services:
   novostream:
     build: {context: .., target: cpu}
-    image: novostream:0.1.0
+    image: novostream:0.3.0
     environment:
       NOVOSTREAM_TOKEN_FILE: /run/secrets/tokens
       NOVOSTREAM_JOBS: /var/lib/novostream-jobs

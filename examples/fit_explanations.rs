@@ -1,5 +1,5 @@
 //! Fits the weights by which explanations compete, and prints them as JSON.
-//! `scripts/fit_explanations.py` makes its inputs and calls it.
+//! `scripts/fit/explanations.py` makes its inputs and calls it.
 //!
 //!     fit_explanations MODEL (SPECTRA.mgf PROTEINS.fasta WEIGHT_IF_PRESENT WEIGHT_IF_ABSENT)...
 

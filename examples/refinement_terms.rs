@@ -1,5 +1,5 @@
 //! Prints the terms of each candidate of a stored run's labelled spectra, for
-//! `scripts/fit_refinement.py`.
+//! `scripts/fit/refinement.py`.
 
 use std::{
     io::{self, BufWriter, Write},

@@ -2,7 +2,7 @@ apiVersion: v2
 name: novostream
 description: De novo peptide sequencing from tandem mass spectra, as a gRPC service
 type: application
-version: 0.2.0
-appVersion: 0.1.0
+version: 0.3.0
+appVersion: 0.3.0
 kubeVersion: ">=1.25.0-0"
 keywords: [proteomics, mass-spectrometry, grpc]

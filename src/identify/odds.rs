@@ -35,7 +35,7 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Those that `scripts/fit_explanations.py` wrote.
+    /// Those that `scripts/fit/explanations.py` wrote.
     pub fn fitted() -> Result<&'static Self, EngineError> {
         static FITTED: LazyLock<Result<Weights, EngineError>> =
             LazyLock::new(|| Weights::parse(include_str!("weights.json")));

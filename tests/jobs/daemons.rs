@@ -120,7 +120,7 @@ pub struct S3Server {
 impl S3Server {
     fn start() -> Self {
         let weed =
-            std::env::var("WEED").expect("set WEED to what scripts/fetch_s3_server.sh prints");
+            std::env::var("WEED").expect("set WEED to what scripts/setup/fetch_s3_server.sh prints");
         let (folder, port) = (tempfile::tempdir().unwrap().keep(), free_port());
         let inner = ["master", "volume", "filer"]
             .map(|part| format!("-{part}.port={} -{part}.port.grpc={}", free_port(), free_port()));

@@ -117,7 +117,7 @@ pub(super) struct Weights {
     pub caution: f32,
 }
 
-/// `scripts/fit_refinement.py` writes them.
+/// `scripts/fit/refinement.py` writes them.
 pub(super) static WEIGHTS: LazyLock<Result<Weights, String>> = LazyLock::new(|| {
     #[derive(serde::Deserialize)]
     struct Named {
