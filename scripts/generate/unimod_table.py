@@ -17,8 +17,9 @@ HEADER = """\
 # An extract of Unimod (https://www.unimod.org; Creasy and Cottrell, Proteomics 4, 1534, 2004), as
 # of {date}. Copyright (C) 2002-2006 Unimod. It may be copied, distributed and modified under the
 # Design Science License, in the file LICENSE beside this one, and comes WITHOUT ANY WARRANTY. The
-# novostream project chose the columns and respelled the sites, with scripts/generate/unimod_table.py.
-# Do not edit. accession, name, monoisotopic mass, usual sites, all sites, other names
+# novostream project chose the columns and respelled the sites, with
+# scripts/generate/unimod_table.py. Do not edit.
+# accession, name, monoisotopic mass, usual sites, all sites, other names
 """
 
 
