@@ -2,8 +2,7 @@
 
 use std::{
     fs,
-    io::{Read, Write},
-    net::{TcpListener, TcpStream},
+    net::TcpListener,
     os::unix::{
         fs::{MetadataExt, chown},
         process::CommandExt,
@@ -119,8 +118,8 @@ pub struct S3Server {
 
 impl S3Server {
     fn start() -> Self {
-        let weed =
-            std::env::var("WEED").expect("set WEED to what scripts/setup/fetch_s3_server.sh prints");
+        let weed = std::env::var("WEED")
+            .expect("set WEED to what scripts/setup/fetch_s3_server.sh prints");
         let (folder, port) = (tempfile::tempdir().unwrap().keep(), free_port());
         let inner = ["master", "volume", "filer"]
             .map(|part| format!("-{part}.port={} -{part}.port.grpc={}", free_port(), free_port()));
@@ -140,14 +139,19 @@ impl S3Server {
         let mut shell = Command::new("sh");
         shell.env("WEED", weed);
         let _cleaner = Cleaner::new(shell, &start, "kill -9 $!; wait", &folder);
-        // It makes a bucket at its first object.
-        eventually("the S3 server answers", || answers(port).is_ok());
+        eventually("the S3 server stores an object", || stores_an_object(port));
         Self { port, _cleaner }
     }
 }
 
-fn answers(port: u16) -> std::io::Result<()> {
-    let mut stream = TcpStream::connect(("127.0.0.1", port))?;
-    stream.write_all(b"GET /status HTTP/1.0\r\n\r\n")?;
-    stream.read_exact(&mut [0; 12])
+/// SeaweedFS answers some seconds before it can store. It makes a bucket at its first object, and
+/// fails all but one of the callers that bring a first object at the same time.
+fn stores_an_object(port: u16) -> bool {
+    let output = Command::new("curl")
+        .args(["--fail", "--noproxy", "*", "--max-time", "30", "-XPUT", "--data-binary", "first"])
+        .args(["--aws-sigv4", "aws:amz:us-east-1:s3", "-Hx-amz-content-sha256: UNSIGNED-PAYLOAD"])
+        .args(["--user", &format!("{}:{}", KEYS[0].1, KEYS[1].1)])
+        .arg(format!("http://127.0.0.1:{port}/{BUCKET}/first"))
+        .output();
+    output.expect("these tests need curl: run `make tools`").status.success()
 }
