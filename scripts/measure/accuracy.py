@@ -1,4 +1,4 @@
-"""Takes every figure and plot of docs/accuracy.md, and rewrites them there: `make accuracy`."""
+"""Takes the figures and plots of docs/methods/accuracy.md, and rewrites them: `make accuracy`."""
 
 import csv
 import json
@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from scripts.measure.figures import DOCS, publish, run, score, setting, table
 from scripts.measure.judging import is_right, letters, read_labelled
 
+PAGE = "methods/accuracy.md"
 PLAIN_SETS = ["jurkat", "massive-kb", "bacterium", "hla", "tof"]
 HIGH_RESOLUTION_SETS: dict[str, list[str]] = {name: [] for name in PLAIN_SETS} | {
     "phospho": ["--variable-mod", "Phospho"],
@@ -25,7 +26,7 @@ PRESETS = ["fast", "default", "thorough"]
 LENGTHS = [(0, 7), (8, 11), (12, 15), (16, 19), (20, 23), (24, 27), (28, 99)]
 COLUMNS = {
     "peptide_recall": "peptide recall",
-    "peptide_recall_at_95": "at 95% precision",
+    "peptide_recall_at_95": "peptide recall at 95% precision",
     "residue_precision": "residue precision",
     "residue_recall": "residue recall",
     "peptide_calibration_error": "peptide calibration error",
@@ -89,7 +90,7 @@ def main_table(binary: Path, scratch: Path) -> None:
             rows.append(
                 [title, f"{figures['spectra']:,}", *(f"{figures[key]:.3f}" for key in COLUMNS)]
             )
-    publish("accuracy.md", "recall", table(["test set", "spectra", *COLUMNS.values()], rows))
+    publish(PAGE, "recall", table(["test set", "spectra", *COLUMNS.values()], rows))
 
 
 def fdr_table(binary: Path, scratch: Path) -> None:
@@ -104,19 +105,20 @@ def fdr_table(binary: Path, scratch: Path) -> None:
         return kept, kept - round(figures["peptide_recall"] * figures["spectra"]), error
 
     def cell(kept: int, wrong: int) -> str:
-        return f"{wrong} of {kept:,} ({wrong / max(kept, 1):.1%})"
+        return f"{wrong} wrong of {kept:,} ({wrong / max(kept, 1):.1%})"
 
     results = {name: [measure(name, preset) for preset in PRESETS] for name in HIGH_RESOLUTION_SETS}
     rows = [
-        [name, *(f"{cell(kept, wrong)}; {error:.3f}" for kept, wrong, error in each)]
-        for name, each in results.items()
+        [name, *(cell(kept, wrong) for kept, wrong, _ in each)] for name, each in results.items()
     ]
     totals = [
         cell(sum(result[0] for result in column), sum(result[1] for result in column))
         for column in zip(*results.values(), strict=True)
     ]
     header = ["test set", *(f"`{preset}`" for preset in PRESETS)]
-    publish("accuracy.md", "fdr", table(header, [*rows, ["all", *totals]]))
+    publish(PAGE, "fdr", table(header, [*rows, ["all", *totals]]))
+    rows = [[name, *(f"{error:.3f}" for _, _, error in each)] for name, each in results.items()]
+    publish(PAGE, "calibration", table(header, rows))
 
 
 def length_table(binary: Path) -> None:
@@ -132,7 +134,7 @@ def length_table(binary: Path) -> None:
     titles = ["up to 7", *(f"{low} to {high}" for low, high in LENGTHS[1:-1]), "28 or more"]
     counts = ["spectra", *(f"{len(group):,}" for group in groups)]
     recalls = ["peptide recall", *(f"{sum(group) / max(len(group), 1):.2f}" for group in groups)]
-    publish("accuracy.md", "length", table(["residues", *titles], [counts, recalls]))
+    publish(PAGE, "length", table(["residues", *titles], [counts, recalls]))
 
 
 def engine_table(binary: Path) -> None:
@@ -150,7 +152,7 @@ def engine_table(binary: Path) -> None:
         [f"`{model}`", *(agreement(name, model) for name in PLAIN_SETS[:2])]
         for model in ("default", "pointnovo")
     ]
-    publish("accuracy.md", "engines", table(["model", *PLAIN_SETS[:2]], rows))
+    publish(PAGE, "engines", table(["model", *PLAIN_SETS[:2]], rows))
 
 
 def stress_table(binary: Path) -> None:
@@ -161,9 +163,11 @@ def stress_table(binary: Path) -> None:
 
     rows = [row("unchanged", []), *(row(title, flags) for title, flags in STRESS_TESTS.items())]
     publish(
-        "accuracy.md",
+        PAGE,
         "stress",
-        table(["massive-kb", "peptide recall", "confidence above 0.5"], rows),
+        table(
+            ["change to the spectra", "peptide recall", "spectra with a confidence above 0.5"], rows
+        ),
     )
 
 
@@ -196,7 +200,7 @@ def plot(binary: Path) -> None:
         )
         curves.legend(frameon=False, loc="lower left")
         bins.set(xlabel="confidence", ylabel="share that is right", xlim=(0, 1), ylim=(0, 1))
-    figure.savefig(DOCS / "accuracy.png", dpi=90)
+    figure.savefig(DOCS / "methods/accuracy.png", dpi=90)
 
 
 def main() -> None:
@@ -219,7 +223,7 @@ def main() -> None:
         "ablation",
         "--",
     ]
-    publish("accuracy.md", "ablation", run(*bench, *map(test_set, PLAIN_SETS)))
+    publish(PAGE, "ablation", run(*bench, *map(test_set, PLAIN_SETS)))
 
 
 if __name__ == "__main__":

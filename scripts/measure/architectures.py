@@ -1,5 +1,5 @@
 """Trains each architecture for the same time on the same data, and rewrites the table in
-docs/training.md.
+docs/methods/training.md.
 """
 
 import json
@@ -68,4 +68,4 @@ if __name__ == "__main__":
         # The slow ones start first.
         rows = list(pool.map(row, VARIANTS[::-1]))[::-1]
     header = ["`--architecture`", "weights", "updates", "seconds", "jurkat", "massive-kb"]
-    publish("training.md", "architectures", table([*header, "spectra/s"], rows))
+    publish("methods/training.md", "architectures", table([*header, "spectra/s"], rows))

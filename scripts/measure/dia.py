@@ -1,4 +1,4 @@
-"""Takes every figure of docs/dia.md, and prints them as its tables."""
+"""Measures the DIA methods, and rewrites the tables of docs/methods/dia.md."""
 
 import argparse
 import csv
@@ -7,17 +7,18 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from scripts.measure.figures import publish, table
 from scripts.measure.judging import (
     Row,
     is_right,
     letters,
-    print_table,
     read_proteins,
     sequence,
     share,
 )
 from scripts.measure.simulate_dia_run import simulate
 
+PAGE = "methods/dia.md"
 METHODS = ["apex", "pseudo", "profile"]
 # Name, file, and the seconds that it took to record.
 SLICES = [
@@ -153,15 +154,11 @@ def main() -> None:
                     ]
                 )
     methods = [f"`{method}`" for method in choices]
-    print_table(
-        "Peptides sequenced right",
-        ["run", "peptides", "features", "with a feature", *methods],
-        recall,
-    )
-    print_table(
-        "Distinct peptides with confidence above 0.9 that are human", ["run", *methods], trust
-    )
-    print_table("Time", ["run", "recorded in", *methods], speed)
+    header = ["run", "known peptides", "features", "peptides with a feature"]
+    publish(PAGE, "recall", table([*header, *(f"right with {it}" for it in methods)], recall))
+    publish(PAGE, "confidence", table(["run", *methods], trust))
+    if speed:
+        publish(PAGE, "speed", table(["run", "recorded in", *methods], speed))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Checks each error rate at its own level, and rewrites the tables of docs/error-rates.md."""
+"""Checks each error rate at its own level, and rewrites docs/methods/error-rates.md's tables."""
 
 import csv
 import sys
@@ -11,6 +11,7 @@ from scripts.fit.explanations import write_half
 from scripts.measure.figures import TOOLS, publish, run, setting, table
 from scripts.measure.judging import Row, is_right, letters, lines_of, read_labelled, share
 
+PAGE = "methods/error-rates.md"
 RATES = [0.01, 0.05]
 LABELLED = ["test/jurkat.mgf.gz", "test/massive-kb.mgf.gz"]
 WHOLE_RUN = "runs/tof.mgf.gz"
@@ -57,7 +58,7 @@ class Stored:
 
 def cell(rows: list[Row], is_wrong: Callable[[Row], bool], weight: float = 1.0) -> str:
     wrong = sum(map(is_wrong, rows))
-    return f"{wrong} of {len(rows):,} ({share(weight * wrong, len(rows))})"
+    return f"{wrong} wrong of {len(rows):,} ({share(weight * wrong, len(rows))})"
 
 
 def entrapment(stored: Stored, human: dict[str, str], yeast: dict[str, str]) -> list[list[str]]:
@@ -117,25 +118,27 @@ def main() -> None:
         planted = Stored.of(scratch / "planted.novo", spectra[:1], planted_fasta)
 
         checks = {
-            "human plus yeast, by yeast matches": entrapment(both, *proteins),
+            "human plus yeast; yeast matches are wrong": entrapment(both, *proteins),
             "the same, on a whole TOF run": entrapment(whole_run, *proteins),
-            "human plus yeast, by the labels": by_labels(both, labels, proteins[0] | proteins[1]),
-            "half the proteins, by the labels": by_labels(half, labels, proteins[0]),
+            "human plus yeast; judged by the labels": by_labels(
+                both, labels, proteins[0] | proteins[1]
+            ),
+            "half the proteins; judged by the labels": by_labels(half, labels, proteins[0]),
         }
         rows = [
             [name if level == LEVELS[0] else "", level, *cells]
             for name, levels in checks.items()
             for level, cells in zip(LEVELS, levels, strict=True)
         ]
-        rates = [f"wrong at {rate:.0%}" for rate in RATES]
-        publish("error-rates.md", "matches", table(["check", "level", *rates], rows))
+        rates = [f"kept at a rate of {rate:.0%}" for rate in RATES]
+        publish(PAGE, "matches", table(["database and check", "list", *rates], rows))
         databases = {
             "half the proteins": half,
             "5% planted substitutions (simulated), jurkat": planted,
             "human plus yeast, so that next to nothing is novel": both,
         }
         rows = [[name, *novel_list(stored, labels)] for name, stored in databases.items()]
-        publish("error-rates.md", "novel", table(["database", *rates], rows))
+        publish(PAGE, "novel", table(["database", *rates], rows))
 
 
 if __name__ == "__main__":

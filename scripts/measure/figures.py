@@ -1,6 +1,4 @@
-"""What the accuracy and speed measurements share: the independent scorer, and the tables in docs/
-that they rewrite.
-"""
+"""What the measurements share: the independent scorer, and the tables that they rewrite."""
 
 import json
 import os
@@ -51,8 +49,8 @@ def trained(folder: Path, *arguments: str | Path) -> Path:
     return folder
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [f"| {' | '.join(map(str, cells))} |" for cells in (header, *rows)]
     return "\n".join([lines[0], "|" + "---|" * len(header), *lines[1:]])
 
 

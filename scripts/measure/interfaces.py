@@ -1,5 +1,5 @@
 """The rate of each interface against the binary's, and the server's memory for an upload. Rewrites
-their tables in docs/performance.md. It needs the wheel installed, and Linux's /proc.
+their tables in docs/methods/performance.md. It needs the wheel installed, and Linux's /proc.
 """
 
 import contextlib
@@ -19,6 +19,7 @@ from pyteomics import mgf
 
 from scripts.measure.figures import publish, run, setting, table
 
+PAGE = "methods/performance.md"
 ROUNDS = 3
 COPIES = 4
 Peptides = list[str]
@@ -92,7 +93,7 @@ def rates(spectra: Path, grpc: str, web: str) -> str:
         [name, f"{rate:,.0f}", f"{rate / medians['the binary']:.2f}"]
         for name, rate in medians.items()
     ]
-    return table(["interface", "spectra/s", "over the binary"], rows)
+    return table(["interface", "spectra/s", "relative to the binary"], rows)
 
 
 def peak_megabytes(process: int) -> float:
@@ -117,10 +118,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         (file := Path(scratch, "run.mgf")).write_text(text * COPIES)
         with server() as (_, grpc, web):
-            publish("performance.md", "interfaces", rates(file, grpc, web))
+            publish(PAGE, "interfaces", rates(file, grpc, web))
         spectra = [f"BEGIN IONS{rest}" for rest in text.split("BEGIN IONS")[1:]]
         rows = [upload(spectra, count, file) for count in (20_000, 200_000)]
-        publish("performance.md", "uploads", table(["spectra", "file", "peak memory"], rows))
+        publish(PAGE, "uploads", table(["spectra", "file size", "server's peak memory"], rows))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
 from pathlib import Path
@@ -104,13 +104,6 @@ def is_right(label: str, guess: str) -> bool:
 
 def share(count: float, total: float) -> str:
     return f"{100 * count / total:.1f}%" if total else "-"
-
-
-def print_table(title: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
-    """As Markdown, to go into the docs as it is."""
-    print(f"\n{title}\n")
-    for cells in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def lines_of(path: Path) -> Iterator[str]:

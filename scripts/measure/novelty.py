@@ -1,4 +1,4 @@
-"""Measures `novel` and `--database-fdr` beside Comet, and rewrites the tables of docs/novel.md."""
+"""Measures `novel` and `--database-fdr` beside Comet, for docs/methods/database.md."""
 
 import csv
 import gzip
@@ -13,6 +13,7 @@ from scripts.fit.explanations import write_half
 from scripts.measure.figures import DOCS, TOOLS, publish, run, setting, table
 from scripts.measure.judging import Row, is_right, letters, read_labelled, sequence, share
 
+PAGE = "methods/database.md"
 SETS = ["jurkat", "massive-kb"]
 SEEDS = [1, 2, 3]
 
@@ -34,10 +35,14 @@ def novelty(spectra: Path, human: Path, scratch: Path) -> dict[str, str]:
         sum(each[key] for each in rounds) for key in ("right", "flagged", "truly_novel")
     )
     plain = flagged(spectra, human, scratch)
+
+    def right_of(total: int) -> str:
+        return f"{right / max(total, 1):.3f} ({right} of {total})"
+
     return {
-        "5% planted: precision of `novel`": f"{right / max(called, 1):.3f} ({right} of {called})",
-        "the same: recall": f"{right / truly:.3f} ({right} of {truly})",
-        "none planted: false `novel` rows": str(plain["flagged"] - plain["right"]),
+        "5% variants: share of `novel` rows that are right": right_of(called),
+        "5% variants: share of the variants that are found": right_of(truly),
+        "no variants: false `novel` rows": str(plain["flagged"] - plain["right"]),
     }
 
 
@@ -64,9 +69,9 @@ def error_rates(spectra: Path, fasta: Path, scratch: Path) -> dict[str, str]:
     ]:
         kept = sequence(binary, spectra, "--fasta", proteins, "--database-fdr", 0.01).answered
         wrong = sum(not right(row) for row in kept)
-        figures[f"`--database-fdr 0.01`, {name}: kept"] = f"{len(kept):,}"
+        figures[f"{name}: matches kept"] = f"{len(kept):,}"
         if name != "E. coli":
-            figures[f"{name}: wrong among those"] = f"{wrong} ({share(wrong, len(kept))})"
+            figures[f"{name}: kept matches that are wrong"] = f"{wrong} ({share(wrong, len(kept))})"
             rows = sequence(binary, spectra, "--fasta", proteins).answered
             matches = [row for row in rows if row["database_peptide"]]
             error = calibration_error(
@@ -123,7 +128,7 @@ def beside_comet(spectra: Path, human: Path, scratch: Path) -> dict[str, str]:
 
 def publish_columns(name: str, columns: list[dict[str, str]]) -> None:
     rows = [[key, *(column[key] for column in columns)] for key in columns[0]]
-    publish("novel.md", name, table(["", *SETS], rows))
+    publish(PAGE, name, table(["", *SETS], rows))
 
 
 def main(scratch: Path) -> None:
@@ -133,7 +138,9 @@ def main(scratch: Path) -> None:
     publish_columns("novel", [novelty(spectra, human, scratch) for spectra in sets])
     publish_columns("rates", [error_rates(spectra, fasta, scratch) for spectra in sets])
     hla = without_trypsin(setting("NOVOSTREAM_DATA") / "test/hla.mgf.gz", human, scratch)
-    publish("novel.md", "enzymes", table(["`--enzyme`", "kept", "wrong among those"], hla))
+    publish(
+        PAGE, "enzymes", table(["`--enzyme`", "matches kept", "kept matches that are wrong"], hla)
+    )
     publish_columns("comet", [beside_comet(spectra, human, scratch) for spectra in sets])
 
 

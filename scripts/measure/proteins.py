@@ -1,4 +1,4 @@
-"""Takes every figure of docs/proteins.md, and prints them as its tables."""
+"""Measures tags, matches and origins, and rewrites their tables in docs/methods/database.md."""
 
 import argparse
 import os
@@ -7,10 +7,10 @@ import re
 import tempfile
 from pathlib import Path
 
+from scripts.measure.figures import publish, table
 from scripts.measure.judging import (
     is_right,
     lines_of,
-    print_table,
     read_labelled,
     read_proteins,
     right_residues,
@@ -18,6 +18,7 @@ from scripts.measure.judging import (
     share,
 )
 
+PAGE = "methods/database.md"
 ERROR_RATES = [0.01, 0.02, 0.05, 0.1]
 ORIGINS = ["proteome", "substitution", "reading_frame", "spliced"]
 
@@ -52,7 +53,7 @@ def accuracy_of(binary: str, spectra: Path, fasta: Path) -> dict[str, object]:
     estimate = re.search(r"about ([\d.]+%) of the matches", run.log)
     return {
         "spectra": len(labels),
-        "shown residues that are right": residue_shares(labels, rows)[0],
+        "residues shown in tags that are right": residue_shares(labels, rows)[0],
         "spectra with a `unique` match": share(len(unique), len(labels)),
         "`unique` matches that are right": share(right(unique, "database_peptide"), len(unique)),
         "spectra with a `multiple` match": share(len(multiple), len(labels)),
@@ -63,7 +64,9 @@ def accuracy_of(binary: str, spectra: Path, fasta: Path) -> dict[str, object]:
         "peptide recall, de novo alone": share(alone, len(labels)),
         "peptide recall with the database": share(helped, len(labels)),
         "gain, in points": f"{100 * (helped - alone) / len(labels):.1f}",
-        "gain, as a share of the misses": share(helped - alone, len(labels) - alone),
+        "share of de novo's misses that the database puts right": share(
+            helped - alone, len(labels) - alone
+        ),
         "spectra with a `unique` match in E. coli": share(
             sum(row["database_match"] == "unique" for row in wrong_organism), len(labels)
         ),
@@ -73,7 +76,7 @@ def accuracy_of(binary: str, spectra: Path, fasta: Path) -> dict[str, object]:
 def accuracy(binary: str, sets: list[Path], fasta: Path) -> None:
     columns = [accuracy_of(binary, spectra, fasta) for spectra in sets]
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    print_table("Against the human proteome", ["", *map(short_name, sets)], rows)
+    publish(PAGE, "matches", table(["", *map(short_name, sets)], rows))
 
 
 def masking(binary: str, sets: list[Path]) -> None:
@@ -84,8 +87,12 @@ def masking(binary: str, sets: list[Path]) -> None:
             row += residue_shares(
                 labels, sequence(binary, spectra, "--tag-error-rate", rate).answered
             )
-    header = [f"{short_name(spectra)}: {what}" for spectra in sets for what in ("right", "shown")]
-    print_table("Residues of the tags", ["`--tag-error-rate`", *header], rows)
+    header = [
+        f"{short_name(spectra)}: {what}"
+        for spectra in sets
+        for what in ("shown residues that are right", "residues shown")
+    ]
+    publish(PAGE, "tags", table(["`--tag-error-rate`", *header], rows))
 
 
 def origins(binary: str, sets: list[Path], fasta: Path, scratch: Path) -> None:
@@ -102,7 +109,7 @@ def origins(binary: str, sets: list[Path], fasta: Path, scratch: Path) -> None:
     )
     run = sequence(binary, *sets, "--fasta", proteins, "--fasta", bases)
     confident = [row for row in run.answered if float(row["confidence"]) >= 0.5 and row["origin"]]
-    table = []
+    by_length = []
     for low, high in [(7, 8), (9, 10), (11, 13), (14, 99)]:
         rows = [
             row for row in confident if low <= len(row["residue_confidence"].split(",")) <= high
@@ -110,10 +117,11 @@ def origins(binary: str, sets: list[Path], fasta: Path, scratch: Path) -> None:
         shares = [
             share(sum(row["origin"] == origin for row in rows), len(rows)) for origin in ORIGINS
         ]
-        table.append([f"{low} to {high}" if high < 99 else f"{low} or more", len(rows), *shares])
-    print_table(
-        "Origins by chance", ["residues", "peptides", *(f"`{origin}`" for origin in ORIGINS)], table
-    )
+        by_length.append(
+            [f"{low} to {high}" if high < 99 else f"{low} or more", len(rows), *shares]
+        )
+    header = ["residues", "peptides", *(f"`{origin}`" for origin in ORIGINS)]
+    publish(PAGE, "origins", table(header, by_length))
 
 
 def write_shuffled(path: Path, proteins: list[str], copies: int, with_originals: bool) -> None:
@@ -135,7 +143,6 @@ def speed(binary: str, spectra: Path, fasta: Path, scratch: Path, repeats: int) 
     one.write_text(text.partition("END IONS")[0] + "END IONS\n")
     with many.open("w") as out:
         out.writelines([text] * repeats)
-    count = text.count("END IONS") * repeats
     rows, rates = [], []
     for name, flags in [
         ("none", []),
@@ -159,12 +166,12 @@ def speed(binary: str, spectra: Path, fasta: Path, scratch: Path, repeats: int) 
         )
     header = [
         "database",
-        "start and index",
+        "time to start and index",
         "peak memory",
         "spectra a second",
-        "of the rate without",
+        "rate relative to no database",
     ]
-    print_table(f"Speed on {count} spectra, best of three", header, rows)
+    publish(PAGE, "speed", table(header, rows))
 
 
 def short_name(path: Path) -> str:

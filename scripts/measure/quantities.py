@@ -1,4 +1,4 @@
-"""Measures the time and the memory of --quantify, and rewrites that table of docs/quantities.md."""
+"""Measures the time and the memory of --quantify, for docs/methods/quantities.md."""
 
 import base64
 import gzip
@@ -13,6 +13,7 @@ from pathlib import Path
 from scripts.measure.figures import publish, setting, table
 from scripts.measure.stored_runs import cost
 
+PAGE = "methods/quantities.md"
 # There is one MS1 scan a second.
 SPECTRA_A_CYCLE = 20
 NOISE_PEAKS = 2000
@@ -89,8 +90,8 @@ def main() -> None:
             write_run(run, spectra, surveys, count)
             name = f"{count:,} simulated, `--preset fast --beam 1`"
             measure(name, [run, "--preset=fast", "--beam=1"], count == 20_000)
-    header = ["spectra", "CPU time", "over that without `--quantify`", "memory"]
-    publish("quantities.md", "cost", table(header, rows))
+    header = ["run", "CPU time", "relative to no `--quantify`", "peak memory"]
+    publish(PAGE, "cost", table(header, rows))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measures `--refine` against the first pass, and rewrites the tables of docs/refine.md."""
+"""Measures `--refine` against the first pass, and rewrites docs/methods/refine.md's tables."""
 
 import sys
 import tempfile
@@ -9,6 +9,7 @@ from scripts.measure.figures import publish, setting, table
 from scripts.measure.judging import Row, is_right, read_labelled, share
 from scripts.measure.stored_runs import cost
 
+PAGE = "methods/refine.md"
 RUNS = {
     "runs/tof": [],
     "runs/itraq8": ["--fixed-mod=iTRAQ8plex"],
@@ -44,7 +45,13 @@ def recall(data: Path, scratch: Path) -> str:
                     f"{seconds[-1] / seconds[0]:.2f}",
                 ]
             )
-    header = ["", "peptide recall", "kept at `--fdr 0.05`", "wrong among the labelled", "CPU time"]
+    header = [
+        "run",
+        "peptide recall",
+        "spectra kept at `--fdr 0.05`",
+        "wrong, of the kept spectra that have a label",
+        "relative CPU time",
+    ]
     return table(header, rows)
 
 
@@ -58,14 +65,14 @@ def growth(data: Path, scratch: Path) -> str:
         rows.append(
             [f"{copies * count:,}", f"{spent.cpu_seconds:.1f} s", f"{spent.megabytes:.0f} MB"]
         )
-    return table(["spectra", "CPU time", "memory"], rows)
+    return table(["spectra", "CPU time", "peak memory"], rows)
 
 
 def main() -> None:
     parts = {"recall": recall, "growth": growth}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
-            publish("refine.md", name, parts[name](setting("NOVOSTREAM_DATA"), Path(folder)))
+            publish(PAGE, name, parts[name](setting("NOVOSTREAM_DATA"), Path(folder)))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 """The cost of a training step against DeepNovo's bin width, beside PointNovo's, which has no bins.
-Rewrites the plot and its table in docs/training.md.
+Rewrites the plot and its table in docs/methods/training.md.
 """
 
 import tempfile
@@ -34,12 +34,12 @@ def main() -> None:
         axes.set(xlabel="bin width, Da (spaced by bins per Da)")
         axes.set(ylabel=f"{('CPU time', 'memory')[at]} of an update, {unit}")
     figure.axes[0].legend(loc="lower right")
-    figure.savefig(DOCS / "resolution.png", dpi=100)
+    figure.savefig(DOCS / "methods/resolution.png", dpi=100)
 
     names = [f"`deepnovo --width 64 --bin-width {width}`" for width in BIN_WIDTHS]
     costs = zip(["`pointnovo --lstm`", *names], [pointnovo, *deepnovo], strict=True)
     rows = [[name, f"{time:.0f}", f"{memory:.0f}"] for name, (time, memory) in costs]
-    publish("training.md", "resolution", table(["`--architecture`", "ms", "MB"], rows))
+    publish("methods/training.md", "resolution", table(["`--architecture`", "ms", "MB"], rows))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times the product beside its peers, and rewrites docs/performance.md's tables: `make bench`.
+"""Times the product beside its peers, for docs/methods/performance.md: `make bench`.
 
 A machine's speed drifts, so the contenders take turns, and each is credited with its median round.
 """
@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from scripts.measure.figures import DOCS, TOOLS, publish, run, score, setting, table
 
+PAGE = "methods/performance.md"
 ROUNDS = 3
 # Enough for several seconds at the default's speed, so that the start of the process does not
 # decide the rate.
@@ -74,7 +75,11 @@ def against_peers(scratch: Path) -> None:
     }
     rates = race(timers)
     rows = [[name, f"{rate:,.0f}" if rate > 20 else f"{rate:.1f}"] for name, rate in rates.items()]
-    publish("performance.md", "rates", table(["on jurkat, with two threads", "spectra/s"], rows))
+    publish(
+        PAGE,
+        "rates",
+        table(["program, on jurkat with two threads unless stated", "spectra/s"], rows),
+    )
 
     dense, casanovo, default, with_torch, single, bacterium, _, pointnovo, batched, unbatched = (
         rates.values()
@@ -90,7 +95,7 @@ def against_peers(scratch: Path) -> None:
         ("torch engine, full batches / one spectrum a batch", batched / unbatched),
     ]
     rows = [[name, f"{ratio:.3g}"] for name, ratio in ratios]
-    publish("performance.md", "ratios", table(["ratio", "measured"], rows))
+    publish(PAGE, "ratios", table(["one rate / another", "ratio"], rows))
 
 
 def presets(scratch: Path) -> None:
@@ -126,7 +131,11 @@ def presets(scratch: Path) -> None:
     }
     sets = ["jurkat", "massive-kb", "bacterium"]
     recalls = {spectra: {name: recall(name, spectra) for name in contenders} for spectra in sets}
-    header = ["", *(f"spectra/s, {name}" for name in rates), *(f"recall, {name}" for name in sets)]
+    header = [
+        "preset",
+        *(f"spectra/s, {name}" for name in rates),
+        *(f"recall, {name}" for name in sets),
+    ]
     rows = [
         [
             name,
@@ -135,7 +144,7 @@ def presets(scratch: Path) -> None:
         ]
         for name in contenders
     ]
-    publish("accuracy.md", "presets", table(header, rows))
+    publish("methods/accuracy.md", "presets", table(header, rows))
     plot_presets(rates, recalls)
 
 
@@ -153,7 +162,7 @@ def plot_presets(rates: dict[str, dict[str, float]], recalls: dict[str, dict[str
     axes.minorticks_off()
     axes.margins(0.15)
     axes.legend(frameon=False)
-    figure.savefig(DOCS / "presets.png", dpi=90)
+    figure.savefig(DOCS / "methods/presets.png", dpi=90)
 
 
 if __name__ == "__main__":

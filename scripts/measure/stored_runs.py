@@ -1,4 +1,4 @@
-"""Measures storing and exporting a run, and rewrites the tables of docs/stored-runs.md."""
+"""Measures storing and exporting a run, for docs/methods/performance.md."""
 
 import os
 import random
@@ -12,6 +12,7 @@ from pathlib import Path
 from scripts.measure.figures import publish, setting, table
 from scripts.measure.judging import letters, lines_of, read_labelled
 
+PAGE = "methods/performance.md"
 FORMATS = ["tsv", "jsonl", "mztab", "peaks", "ssl", "mgf", "html", "peptides", "summary"]
 CLONES = 20_000
 
@@ -45,7 +46,7 @@ def exports(spectra: Path, human: Path, scratch: Path) -> str:
         costs = [cost("export", stored, "--format", it, "-o", scratch / "out") for it in FORMATS]
         costs.append(cost("export", stored, "--fdr=0.05", "-o", scratch / "out.tsv"))
         rows.append([name, *(f"{it.seconds / search.seconds:.2f}" for it in costs)])
-    return table(["", *FORMATS, "tsv at `--fdr 0.05`"], rows)
+    return table(["search", *FORMATS, "tsv at `--fdr 0.05`"], rows)
 
 
 def growth(spectra: Path, scratch: Path) -> str:
@@ -58,7 +59,7 @@ def growth(spectra: Path, scratch: Path) -> str:
         exported = cost("export", stored, "--fdr=0.05", *outputs, "--peptides", scratch / "p.tsv")
         cells = [f"{it.cpu_seconds:.1f} s, {it.megabytes:.0f} MB" for it in (written, exported)]
         rows.append([f"{copies * count:,}", megabytes(stored), *cells])
-    return table(["spectra", "file", "search and store", "export"], rows)
+    return table(["spectra", "file size", "search and store", "export"], rows)
 
 
 def clones(spectra: Path, scratch: Path) -> str:
@@ -84,7 +85,7 @@ def clones(spectra: Path, scratch: Path) -> str:
     groups = (scratch / "p.tsv").read_text().splitlines()[1:]
     named = sum(len(group.split("\t")[0].split(";")) for group in groups)
     cells = [f"{spent.seconds:.1f} s", str(named), *map(megabytes, names)]
-    return table(["time", "proteins named", "report", "mzTab", "TSV", "stored run"], [cells])
+    return table(["time", "proteins reported", "report", "mzTab", "TSV", "stored run"], [cells])
 
 
 def main() -> None:
@@ -97,7 +98,7 @@ def main() -> None:
             "clones": lambda: clones(spectra, Path(folder)),
         }
         for name in sys.argv[1:] or parts:
-            publish("stored-runs.md", name, parts[name]())
+            publish(PAGE, name, parts[name]())
 
 
 if __name__ == "__main__":

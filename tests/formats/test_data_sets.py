@@ -29,7 +29,7 @@ def test_each_set_has_the_spectra_of_its_sources(data):
 
 @pytest.mark.parametrize("name", ["jurkat", "bacterium", "hla", "tof", "phospho"])
 def test_recall_is_within_two_points_of_the_documented_figure(data, sequence, tmp_path, name):
-    page = (ROOT / "docs/accuracy.md").read_text().split("<!-- recall -->")[1]
+    page = (ROOT / "docs/methods/accuracy.md").read_text().split("<!-- recall -->")[1]
     flags, documented = re.search(
         rf"^\| {name}(?:, `(.*)`)? \| [\d,]+ \| ([\d.]+) ", page, re.MULTILINE
     ).groups("")
