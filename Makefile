@@ -8,7 +8,7 @@ VENV ?= $(CACHE)/checks
 # The linters have their own, so that they say the same with and without the tests' packages.
 LINT_VENV ?= $(CACHE)/lint
 
-# For `make test-data` and the measurements: the data sets of docs/data.md, which are not in this repository.
+# For `make test-data` and the measurements: the data sets of docs/methods/data.md, which are not in this repository.
 NOVOSTREAM_DATA ?= ../shared/data
 override NOVOSTREAM_DATA := $(abspath $(NOVOSTREAM_DATA))
 PEER_VENV ?= $(CACHE)/peers
@@ -90,7 +90,7 @@ test: lint tools wheel ## Run the lints, and every test that needs only a clone
 
 data:
 	@test -d $(NOVOSTREAM_DATA)/test || { echo "error: $(NOVOSTREAM_DATA) lacks the data sets." \
-		"Set NOVOSTREAM_DATA to their folder: see docs/data.md" >&2; exit 1; }
+		"Set NOVOSTREAM_DATA to their folder: see docs/methods/data.md" >&2; exit 1; }
 
 test-data: data tools wheel ## Run the tests on the data sets of NOVOSTREAM_DATA
 	$(WITH_TORCH) $(DATA) cargo test $(TEST_FLAGS) --tests --no-fail-fast -- --ignored --skip openms_

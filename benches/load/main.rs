@@ -1,5 +1,5 @@
-//! Load tests against real processes on loopback. docs/operations.md, docs/performance.md and
-//! docs/jobs.md hold the figures.
+//! Load tests against real processes on loopback. docs/methods/performance.md, docs/methods/performance.md and
+//! docs/methods/performance.md hold the figures.
 //!
 //! It fails if a result is lost, doubled or different. Timings are only printed, next to their
 //! targets.

@@ -1,5 +1,5 @@
 """Builds the CPU images, takes the chart through its life on a real API server, and runs each image
-as the installed Deployment asks. It needs root: see docs/operations.md.
+as the installed Deployment asks. It needs root: see docs/methods/checks.md.
 """
 
 import base64
@@ -199,7 +199,7 @@ def check_upgrade_from_release(scratch: Path) -> None:
 
 def main() -> None:
     if missing := [program for program in PROGRAMS.split() if not shutil.which(program)]:
-        sys.exit(f"error: install {', '.join(missing)}. See docs/operations.md")
+        sys.exit(f"error: install {', '.join(missing)}. See docs/methods/checks.md")
     if not (images := sys.argv[1:]):
         bases = base_images()
         print(f"base images: {bases}", flush=True)

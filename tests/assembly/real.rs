@@ -1,4 +1,4 @@
-//! The figures of docs/assembly.md, on other tools' real results.
+//! The figures of docs/methods/assembly.md, on other tools' real results.
 
 use std::{fs, path::PathBuf};
 

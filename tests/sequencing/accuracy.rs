@@ -1,5 +1,5 @@
 //! Floors under the embedded models' accuracy on real spectra, about 2 points under the figures in
-//! docs/accuracy.md.
+//! docs/methods/accuracy.md.
 
 use novostream::{
     Outcome, Sequencer, Spectrum,
