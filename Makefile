@@ -61,6 +61,7 @@ wheel: ## Build the Python package into dist/
 ##@ Check
 
 quick: lint-without-torch ## Run the lints and tests that need no libtorch, browser or server
+	$(LINT_VENV)/bin/python -m pytest -q -p no:cacheprovider --noconftest tests/docs
 	cargo test $(FLAGS) $(QUICK_TESTS) --no-fail-fast -- --quiet
 
 lint: lint-without-torch ## Run all lints. It fetches libtorch, and installs no system package
@@ -144,6 +145,7 @@ run-figures: data tools build ## Refinement, error rates, stored runs and quanti
 training-figures: data peers build-torch ## Fine-tuning, and the architectures side by side
 	mkdir -p $(TRIAL_MODELS)
 	$(DATA) $(BINARIES) python3 -m scripts.measure.fine_tuning
+	$(BINARIES) python3 -m scripts.measure.large_training
 	$(DATA) $(BINARIES) python3 -m scripts.measure.architectures
 	$(DATA) $(BINARIES) $(PEER_VENV)/bin/python -m scripts.measure.resolution
 

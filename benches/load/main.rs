@@ -1,5 +1,4 @@
-//! Load tests against real processes on loopback. docs/methods/performance.md, docs/methods/performance.md and
-//! docs/methods/performance.md hold the figures.
+//! Load tests against real processes on loopback. docs/methods/performance.md holds the figures.
 //!
 //! It fails if a result is lost, doubled or different. Timings are only printed, next to their
 //! targets.
