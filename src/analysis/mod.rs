@@ -45,6 +45,6 @@ pub use protein_maps::{ListedPlaces, merge_maps};
 pub use provenance::{FileChecksum, Provenance};
 pub use row::{FeatureFacts, Place, ResultRow, StatedPrecursor};
 pub use run::{FileNotes, InputFile, LeftOut, Run, RunNotes};
-pub use spelling::described;
+pub use spelling::{as_changes, described};
 pub use summary::{OrganismCount, SpectrumCounts, Summary};
 pub use tally::Tally;

@@ -117,9 +117,14 @@ impl Analysis {
 }
 
 impl Findings {
-    /// Those that the run itself gave. [`Run::warnings`] were known at its start.
+    /// The warnings that came up during the run. [`Run::warnings`] were known at its start.
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
         self.notes.files.iter().flat_map(|file| &file.warnings).chain(&self.notes.warnings)
+    }
+
+    /// The warnings that the user has not seen yet.
+    pub fn warnings_to_show(&self) -> impl Iterator<Item = &String> {
+        self.warnings().filter(|warning| !self.notes.already_shown.contains(warning))
     }
 }
 

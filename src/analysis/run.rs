@@ -96,10 +96,10 @@ impl Run {
 pub struct RunNotes {
     /// One for each of the run's files.
     pub files: Vec<FileNotes>,
-    /// Those about no one file.
+    /// The warnings that are not about a single file.
     pub warnings: Vec<String>,
-    /// Those of them that the user was told while the run went on.
-    pub told: Vec<String>,
+    /// The warnings that the user has seen while the run went on.
+    pub already_shown: Vec<String>,
     /// Why the workers or the servers failed, if they did.
     pub outage: Option<String>,
 }

@@ -6,7 +6,7 @@ use crate::{
 };
 
 /// The choices that give these options, whatever the defaults are.
-pub(super) fn as_changes(options: &Options) -> OptionChanges {
+pub fn as_changes(options: &Options) -> OptionChanges {
     let gives_them = |name: &&str| {
         Preset::named(name).is_some_and(|preset| {
             let mut with_preset = options.clone();

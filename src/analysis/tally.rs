@@ -24,7 +24,7 @@ pub struct Tally {
     pub unique: usize,
     pub multiple: usize,
     pub none: usize,
-    pub novel_spectra: usize,
+    novel_spectra: usize,
     novel_peptides: BTreeSet<String>,
     /// Spectra that a reversed protein explains better than any real one.
     pub decoy_wins: usize,

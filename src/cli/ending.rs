@@ -34,8 +34,7 @@ pub fn conclude(
         say_database(&report.findings);
         say_left_out(report, formats);
     }
-    let told = &report.findings.notes.told;
-    say_warnings(report.findings.warnings().filter(|warning| !told.contains(warning)));
+    say_warnings(report.findings.warnings_to_show());
     let failures = report.findings.notes.failures();
     let kept = what_was_kept(count, &report.partial);
     anyhow::ensure!(failures.is_empty(), "{}{kept}", failures.join("\nerror: "));

@@ -7,6 +7,7 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::{ending::say_warnings, progress::say};
 use crate::{
     evaluation::{Evaluation, StressFlags},
     formats::Inputs,
@@ -43,11 +44,11 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let settings = Settings::load(&arguments.engine, &arguments.client, &arguments.search)?;
     let settings = settings.ignoring_run_options("evaluate");
-    settings.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    say_warnings(&settings.warnings);
     let inputs = Inputs::find(&arguments.inputs)?;
-    inputs.passed_over.iter().for_each(|reason| eprintln!("passed over {reason}"));
+    inputs.passed_over.iter().for_each(|reason| say(format_args!("passed over {reason}")));
     let runner = Runner::start(&settings)?;
-    runner.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    say_warnings(&runner.warnings());
     let labels = LabelFlags {
         decoy_prefix: settings.decoy_prefix.clone(),
         precursors_as_measured: true,

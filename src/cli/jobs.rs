@@ -12,9 +12,9 @@ use clap::{ValueEnum, ValueHint};
 use super::ending::say_warnings;
 use crate::{
     analysis::{Filters, RunOptions},
-    client::{JobClient, JobSubmission, job_options},
+    client::{JobClient, JobError, JobSubmission, job_options},
     formats::{Inputs, spreadsheet_text},
-    run::{Destination, OutputPaths},
+    run::{Destination, OutputPaths, spectra},
     search::OptionChanges,
     settings::{ClientFlags, EngineFlags, SequenceFlags, Settings, UsageError},
     wire::{Job, JobState, named_options},
@@ -232,7 +232,7 @@ fn collect(Collect { id, wait, outputs, filters, unfiltered, connection }: Colle
         options.insert("format".into(), name.into());
         match client.result(&id, &named_options(options.clone()), &mut output) {
             // The command ends quietly on a broken pipe only if it sees that error itself.
-            Err(crate::client::JobError::Io(error)) => return Err(error.into()),
+            Err(JobError::Io(error)) => return Err(error.into()),
             fetched => fetched?,
         }
         output.flush()?;
@@ -250,8 +250,5 @@ fn collect(Collect { id, wait, outputs, filters, unfiltered, connection }: Colle
     } else {
         format!("are in {}", kept.join(" and "))
     };
-    bail!(
-        "the job failed: {cause}\n  The results so far, of {}, {place}.",
-        crate::run::spectra(job.spectra)
-    )
+    bail!("the job failed: {cause}\n  The results so far, of {}, {place}.", spectra(job.spectra))
 }

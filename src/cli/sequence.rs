@@ -13,9 +13,7 @@ use super::{
 };
 use crate::{
     formats::{Inputs, Needs},
-    run::{
-        Destination, Event, OutputPaths, Runner, Searching, check_request, drive, files_of_settings,
-    },
+    run::{Destination, Event, OutputPaths, Runner, Searching, drive, files_of_settings},
     search::OptionChanges,
     settings::{EngineFlags, SequenceFlags, Settings},
 };
@@ -62,7 +60,6 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     let formats: Vec<_> = destinations.iter().filter_map(Destination::format).collect();
 
     let runner = Runner::start(&settings)?;
-    check_request(runner.database_name().is_some(), &settings.filters, formats.iter().copied())?;
     let total_bytes = inputs.total_bytes();
     let source = Searching::of_files(&runner, &settings, inputs)?;
     say_warnings(&source.warnings);

@@ -60,7 +60,9 @@ impl Input {
         } else if tables::is_table(path) {
             Self::Table(path.into())
         } else {
-            Self::Spectra(Inputs::find(&[path.into()])?, Box::new(sequencing.settings(enzyme)?))
+            let (inputs, settings) = (Inputs::find(&[path.into()])?, sequencing.settings(enzyme)?);
+            settings.check_features(inputs.files.len())?;
+            Self::Spectra(inputs, Box::new(settings))
         })
     }
 

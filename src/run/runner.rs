@@ -90,33 +90,20 @@ impl Runner {
         let client = Box::new(Client::connect(settings)?);
         let (model, options) = (client.model().clone(), client.options().clone());
         let ion_trap_model = client.ion_trap_model().cloned();
-        if settings.fasta.is_empty() {
-            let database_name = client.database_name().map(String::from);
-            let backend = Backend::Remote(client, None);
-            return Ok(Self {
-                backend,
-                model,
-                ion_trap_model,
-                options,
-                database_name,
-                warning: None,
-            });
-        }
-        let mut search = twin_search(settings, &client).map_err(|name| {
-            anyhow::anyhow!(
-                "--fasta needs the server's model {name:?} on this machine too; load the FASTA on \
-                 the server with --named-database and choose it with --database"
-            )
-        })?;
-        let database_name = add_database(&mut search, settings)?;
-        Ok(Self {
-            backend: Backend::Remote(client, Some(search)),
-            model,
-            ion_trap_model,
-            options,
-            database_name,
-            warning: None,
-        })
+        let (search, database_name) = if settings.fasta.is_empty() {
+            (None, client.database_name().map(String::from))
+        } else {
+            let mut search = twin_search(settings, &client).map_err(|name| {
+                anyhow::anyhow!(
+                    "--fasta needs the server's model {name:?} on this machine too; load the FASTA \
+                     on the server with --named-database and choose it with --database"
+                )
+            })?;
+            let database_name = add_database(&mut search, settings)?;
+            (Some(search), database_name)
+        };
+        let backend = Backend::Remote(client, search);
+        Ok(Self { backend, model, ion_trap_model, options, database_name, warning: None })
     }
 
     /// The name of the database that peptides are matched against, here or on the server.

@@ -51,17 +51,17 @@ pub struct Searching<'a> {
 }
 
 impl<'a> Searching<'a> {
-    /// Of this machine's files, as its settings say.
+    /// A search of this machine's files. The caller has run [`Settings::check_features`], which
+    /// it can do before the runner's slow start.
     pub fn of_files(runner: &'a Runner, settings: &Settings, inputs: Inputs) -> Result<Self> {
-        settings.check_features(inputs.files.len())?;
         let passed_over = inputs.passed_over.iter().map(|reason| format!("passed over {reason}"));
         let warnings = settings.warnings.iter().cloned().chain(passed_over);
+        let search = provenance::record(runner, &settings.run, Some(settings));
         Ok(Self {
-            search: provenance::record(runner, &settings.run, Some(settings)),
             feature_tables: settings.features.clone(),
             is_live: inputs.total_bytes().is_none(),
             warnings: warnings.chain(runner.warnings()).collect(),
-            ..Self::of_names(runner, settings, &settings.run, inputs.files)?
+            ..Self::new(runner, settings, search, inputs.files)?
         })
     }
 
@@ -72,14 +72,22 @@ impl<'a> Searching<'a> {
         options: &RunOptions,
         names: Vec<PathBuf>,
     ) -> Result<Self> {
+        Self::new(runner, settings, provenance::record(runner, options, None), names)
+    }
+
+    fn new(
+        runner: &'a Runner,
+        settings: &Settings,
+        search: Provenance,
+        paths: Vec<PathBuf>,
+    ) -> Result<Self> {
         let second_pass = || Refining::new(runner.search_here(settings)?, settings.threads);
-        let search = provenance::record(runner, options, None);
         Ok(Self {
             runner,
             quantifying: Quantifying::of(&search)?,
+            refining: search.options.has_second_pass().then(second_pass).transpose()?,
             search,
-            refining: options.has_second_pass().then(second_pass).transpose()?,
-            paths: names,
+            paths,
             feature_tables: Vec::new(),
             is_live: false,
             supplied: Vec::new(),
@@ -152,12 +160,12 @@ impl RowSource for Searching<'_> {
                 None => consume(row),
             }
         };
-        // They are told at once, and must reach the summary and the report too.
-        let (told, tell) = (Arc::new(Mutex::new(Vec::new())), Arc::clone(&self.submission.warn));
-        let kept = Arc::clone(&told);
+        // A warning about a server is shown at once, and must reach the summary and the report too.
+        let (shown, show) = (Arc::new(Mutex::new(Vec::new())), Arc::clone(&self.submission.warn));
+        let kept = Arc::clone(&shown);
         let warn = Arc::new(move |warning: String| {
             lock(&kept).push(warning.clone());
-            tell(warning);
+            show(warning);
         });
         let feeder = Feeder {
             paths: &self.paths,
@@ -191,8 +199,8 @@ impl RowSource for Searching<'_> {
             notes.hints = hints.of_file(file, &path.to_string_lossy(), &self.search);
             notes.warnings.extend(notes.hints.iter().map(|hint| hint.text.clone()));
         }
-        notes.told = std::mem::take(&mut lock(&told));
-        notes.warnings.extend(notes.told.iter().cloned());
+        notes.already_shown = std::mem::take(&mut lock(&shown));
+        notes.warnings.extend(notes.already_shown.iter().cloned());
         let has_matches = !listed.keys.is_empty();
         let proteins = has_matches.then(|| self.map_proteins(listed, &mut notes.warnings));
         Ok((notes, proteins.unwrap_or_default()))

@@ -13,7 +13,7 @@ use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 
 use super::{State, error::CODE_NAMES, record::Method};
 use crate::{
-    identify::{Outcome, Status},
+    identify::{CONFIDENT, Outcome, Status},
     pipeline::{NamedModel, Priority},
     wire::JobState,
 };
@@ -26,9 +26,6 @@ const SECONDS: &[f64] = &[
 const SIZES: &[f64] = &[1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 1024.0];
 const CONFIDENCES: &[f64] = &[0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99];
 const PPM: &[f64] = &[-20.0, -10.0, -5.0, -2.5, -1.0, 0.0, 1.0, 2.5, 5.0, 10.0, 20.0];
-/// Only a peptide that is likely right says anything about the instrument's mass accuracy.
-const TRUSTED_CONFIDENCE: f32 = 0.9;
-
 const COUNTERS: &[(&str, &str)] = &[
     ("novostream_calls_total", "Calls that have ended, by method and gRPC code."),
     ("novostream_spectra_total", "Spectra answered, by model and status."),
@@ -205,7 +202,8 @@ pub fn record_spectrum(model: &str, outcome: &Outcome) {
     if let Some(best) = outcome.peptides.first() {
         histogram!("novostream_peptide_confidence", "model" => model.to_owned())
             .record(best.confidence);
-        if best.confidence >= TRUSTED_CONFIDENCE {
+        // Only a peptide that is likely right says anything about the instrument's mass accuracy.
+        if best.confidence >= CONFIDENT {
             histogram!("novostream_precursor_error_ppm").record(best.ppm_error);
         }
     }

@@ -142,7 +142,7 @@ impl Layer {
         table: impl IntoIterator<Item = (String, Value)>,
     ) -> Result<Self, UsageError> {
         let schema = Schema::new();
-        let error = |cause: &dyn std::fmt::Display| error_of(origin, cause);
+        let error = |cause: &dyn std::fmt::Display| UsageError(format!("{origin}: {cause}"));
         let (mut settings, mut search, mut seen) =
             (Config::builder(), Config::builder(), Vec::new());
         for (spelled, value) in table {
@@ -168,12 +168,8 @@ impl Layer {
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> UsageError {
-        error_of(&self.origin, &cause)
+        UsageError(format!("{}: {cause}", self.origin))
     }
-}
-
-fn error_of(origin: &str, cause: &dyn std::fmt::Display) -> UsageError {
-    UsageError(format!("{origin}: {cause}"))
 }
 
 /// The settings of a `--summary`, or a JSON object of settings by itself.

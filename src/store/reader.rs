@@ -103,7 +103,7 @@ impl StoredRun {
         Ok(Self { name, connection, counts, run, notes })
     }
 
-    pub fn spectrum_count(&self) -> u64 {
+    fn spectrum_count(&self) -> u64 {
         self.counts.spectra.unsigned_abs()
     }
 

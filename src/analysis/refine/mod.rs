@@ -18,4 +18,4 @@ mod weighing;
 pub use apply::refine;
 pub use evidence::{EvidenceBuilder, RunEvidence};
 pub use terms::TERM_NAMES;
-pub use weighing::{Weighed, weigh};
+pub use weighing::weigh;

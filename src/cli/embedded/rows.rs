@@ -58,10 +58,7 @@ impl End {
         let kind = if findings.notes.outage.is_some() { outage } else { FailureKind::Input };
         let message = findings.notes.failures().join("\n");
         Self {
-            warnings: fresh
-                .chain(findings.warnings().filter(|it| !findings.notes.told.contains(it)))
-                .cloned()
-                .collect(),
+            warnings: fresh.chain(findings.warnings_to_show()).cloned().collect(),
             failure: (!message.is_empty()).then_some(Failure { kind, message }),
         }
     }

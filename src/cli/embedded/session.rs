@@ -95,6 +95,7 @@ impl Session {
         store: Option<PathBuf>,
         submission: Submission,
     ) -> Result<Rows, Failure> {
+        // The run has its own thread, and the host should get these errors from this call.
         let has_database = self.runner.database_name().is_some();
         check_request(has_database, &self.settings.filters, std::iter::empty())
             .and_then(|()| self.settings.check_features(inputs.files.len()))

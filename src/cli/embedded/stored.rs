@@ -52,6 +52,7 @@ impl StoredRuns {
         let format = format.map(|name| OutputFormat::from_str(name, true).map_err(unknown));
         let format = format.transpose().map_err(Failure::of_options)?;
         let filters = filters_named(filters).map_err(Failure::of_options)?;
+        // The run has its own thread, and the host should get this error from this call.
         check_request(self.run.has_database(), &filters, format.into_iter())
             .map_err(Failure::of_options)?;
         let paths = self.paths.clone();

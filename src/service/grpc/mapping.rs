@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use futures_util::stream::BoxStream;
 use prost::Message;
-use tokio::{sync::mpsc, time::timeout};
+use tokio::sync::mpsc;
 
 use super::inbox::Inbox;
 use crate::{
     pipeline::Priority,
     protein::Mapper,
     service::{
-        CallError, State, admission::open, budget::Permit, catalog::CallOptions, record::CallRecord,
+        CallError, State, admission::open, budget::Permit, call::send_in_time,
+        catalog::CallOptions, record::CallRecord,
     },
     wire::{MAX_MAP_REQUEST_BYTES, proto},
 };
@@ -72,7 +73,6 @@ async fn answer(
             .await
             .or(Err(CallError::Internal("the peptides could not be mapped")))?;
         let Some(page) = page else { return Ok(()) };
-        let sent = timeout(state.stall_timeout(), responses.send(page.into())).await;
-        sent.or(Err(CallError::SlowReader))?.or(Err(CallError::CallerGone))?;
+        send_in_time(state, responses, page.into()).await?;
     }
 }

@@ -14,7 +14,7 @@ use super::{
     body::RequestBody,
     files::content_type,
     query::{named_values, query},
-    reply::{JSON, Response},
+    reply::{Response, json},
 };
 use crate::service::{
     CallError, State,
@@ -51,11 +51,6 @@ pub async fn answer(
             (texts, length, Body::from_stream(output.chunks())).into_response()
         }
     })
-}
-
-fn json(value: &impl serde::Serialize) -> Response {
-    let text = serde_json::to_string(value).unwrap_or_default() + "\n";
-    ([(CONTENT_TYPE, JSON)], text).into_response()
 }
 
 async fn submit(

@@ -23,7 +23,16 @@ const PARTING_TIME: Duration = Duration::from_millis(100);
 #[derive(Clone, Copy)]
 pub struct Progressive;
 
-pub fn error_json(error: &CallError) -> String {
+pub fn to_json(message: &impl serde::Serialize) -> String {
+    // Only an enum's unknown number fails, and the server makes none.
+    serde_json::to_string(message).unwrap_or_default()
+}
+
+pub fn json(value: &impl serde::Serialize) -> Response {
+    ([(CONTENT_TYPE, JSON)], to_json(value) + "\n").into_response()
+}
+
+fn error_json(error: &CallError) -> String {
     let error = serde_json::json!({"code": error.code_name(), "message": error.to_string()});
     format!("{}\n", serde_json::json!({ "error": error }))
 }

@@ -17,7 +17,7 @@ use http::{
 use super::{
     body::{RequestBody, is_gzip},
     files, jobs, openapi, origin, page,
-    reply::{JSON, Response},
+    reply::{JSON, Response, json},
     sequence,
 };
 use crate::service::{
@@ -111,5 +111,5 @@ async fn list_models(state: &State, mut record: CallRecord) -> Result<Response, 
     let backend = within_time(state, record.expiry(), state.backend()).await;
     let listing = listing(state, &*backend.inspect_err(|error| record.fail(error))?);
     record.succeed();
-    Ok(([(CONTENT_TYPE, JSON)], sequence::to_json(&listing) + "\n").into_response())
+    Ok(json(&listing))
 }

@@ -10,7 +10,7 @@ use super::{
     body::{RequestBody, is_gzip},
     json::encode_request,
     query::query,
-    reply::{JSON, JSON_LINES, Response, streamed},
+    reply::{JSON, JSON_LINES, Response, streamed, to_json},
 };
 use crate::{
     pipeline::Priority,
@@ -89,11 +89,6 @@ async fn read(
     });
     let batch = batch.await.or(Err(CallError::Internal("the request could not be read")))??;
     Ok(stream::iter([Ok(Box::new(batch) as Box<dyn Batch>)]).boxed())
-}
-
-pub fn to_json(message: &impl serde::Serialize) -> String {
-    // Only an enum's unknown number fails, and the server makes none.
-    serde_json::to_string(message).unwrap_or_default()
 }
 
 /// Writes a call's responses as one, in input order. Only results that are ahead of their turn wait.

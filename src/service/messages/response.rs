@@ -3,6 +3,7 @@
 use prost::Message;
 
 use crate::{
+    analysis::as_changes,
     chemistry::{Modification, Rule},
     dia::Method,
     pipeline::NamedModel,
@@ -100,20 +101,14 @@ pub fn listing(
 
 /// The options that the `changed` defaults come to, with nothing left out.
 fn spelled_out(changed: &proto::Options, options: &Options) -> proto::Options {
-    let or = |text: &str, usual: &str| if text.is_empty() { usual } else { text }.to_owned();
+    // These lists only inform, so they lack the "none" that starts a list of changes.
     let rules = |rules: &[Rule]| rules.iter().map(Rule::to_string).collect();
     proto::Options {
         model: changed.model.clone(),
-        preset: or(&changed.preset.trim().to_lowercase(), "default"),
-        beam: options.beam as u32,
-        top: options.top as u32,
-        precursor_tolerance: options.precursor_tolerance.to_string(),
-        max_isotope_error: Some(options.max_isotope_error.into()),
+        database: if changed.database.is_empty() { NO_DATABASE } else { &changed.database }.into(),
+        dia_method: Method::default().to_string(),
         fixed_mods: rules(&options.fixed),
         variable_mods: rules(&options.variable),
-        enzyme: options.enzyme_name(),
-        database: or(&changed.database, NO_DATABASE),
-        dia_method: Method::default().to_string(),
-        tag_error_rate: Some(options.tag_error_rate),
+        ..(&as_changes(options)).into()
     }
 }
