@@ -12,9 +12,9 @@ use std::{
 use futures_util::future::join_all;
 
 use super::{
-    RunSetup,
     backlog::{Assignment, Backlog},
     failure::Failure,
+    setup::RunSetup,
     target::Stub,
 };
 use crate::{pipeline::Priority, wire::proto};

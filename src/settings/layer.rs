@@ -2,16 +2,14 @@
 
 use std::{collections::BTreeMap, ffi::OsString, path::Path};
 
-use anyhow::Context;
 use config::{Config, FileFormat, Source, Value, ValueKind};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use super::{JobSettings, Settings, Unparsed, UsageError};
+use super::{JobSettings, Settings, UsageError, read_text};
 use crate::{
     analysis::{Filters, RunOptions},
     chemistry::Rule,
-    formats,
     search::OptionChanges,
 };
 
@@ -20,7 +18,16 @@ const PREFIX: &str = "NOVOSTREAM_";
 const OTHER_VARIABLES: [&str; 3] = ["config", "data", "bin"];
 /// Options that are given by name get the messages of the flags that they stand for.
 const FLAGS: &str = "the command line";
-const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// The settings whose text becomes a typed field of [`Settings`].
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Unparsed {
+    pub engine: Option<String>,
+    pub device: Vec<String>,
+    pub log_format: Option<String>,
+    pub log_level: Option<String>,
+}
 
 /// Every key with its default, which shows whether it is a list or a table.
 struct Schema {
@@ -209,34 +216,4 @@ fn shaped(key: &str, value: Value, default: &Json) -> Result<Value, String> {
         None => Err(format!("write {item:?} as NAME=PATH")),
     };
     Ok(items.iter().map(pair).collect::<Result<config::Map<_, _>, _>>()?.into())
-}
-
-/// Reads a small text file as editors save it: UTF-8 or UTF-16, with any line ends.
-pub fn read_text(path: &Path) -> anyhow::Result<String> {
-    use std::io::Read;
-
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .with_context(|| format!("cannot read {}", path.display()))?;
-    anyhow::ensure!(
-        bytes.len() as u64 <= MAX_FILE_BYTES,
-        "{} is above the limit of 1 MiB",
-        path.display()
-    );
-    let source = formats::Source::plain(&path.display().to_string(), std::io::Cursor::new(bytes));
-    let text = std::io::read_to_string(formats::Text::new(source)?.without_guessing())?;
-    let text = text.trim_end_matches('\u{1a}').to_owned();
-    // A comment in a legacy code page does no harm. A value in one would be misread.
-    let garbled = |line: &str| {
-        line.split('#').next().is_some_and(|code| code.contains(char::REPLACEMENT_CHARACTER))
-    };
-    if let Some(at) = text.lines().position(garbled) {
-        anyhow::bail!(
-            "{}, line {}: the text is not UTF-8 or UTF-16; save it as UTF-8",
-            path.display(),
-            at + 1
-        );
-    }
-    Ok(text)
 }

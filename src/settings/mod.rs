@@ -4,29 +4,30 @@
 
 mod caps;
 pub(crate) mod certificates;
+mod checks;
 pub(crate) mod databases;
 mod flags;
 mod impurities;
 mod jobs;
 mod layer;
+mod loading;
 mod named;
+mod text_file;
 pub(crate) mod tokens;
 
-use std::{collections::BTreeMap, env, path::PathBuf};
+use std::{collections::BTreeMap, path::PathBuf};
 
-use databases::NO_DATABASE;
 pub use flags::{ClientFlags, EngineFlags, SequenceFlags, ServerFlags};
 pub use jobs::JobSettings;
-use layer::Layer;
-pub(crate) use layer::read_text;
 pub use named::filters_named;
 use serde::{Deserialize, Serialize};
+pub(crate) use text_file::read_text;
 
 use crate::{
     analysis::{Filters, RunOptions},
     chemistry::Tolerance,
     model::{Device, Engine, EngineChoice, EngineError},
-    search::{MAX_BEAM, OptionChanges, Options},
+    search::{OptionChanges, Options},
 };
 
 /// The user asked for something that makes no sense. It ends the program with status 2.
@@ -48,16 +49,6 @@ impl std::fmt::Debug for Secret {
 pub enum LogFormat {
     Json,
     Text,
-}
-
-/// The settings whose text becomes a typed field of [`Settings`].
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-struct Unparsed {
-    engine: Option<String>,
-    device: Vec<String>,
-    log_format: Option<String>,
-    log_level: Option<String>,
 }
 
 /// Every setting, checked. `docs/server.md` says what each means.
@@ -203,63 +194,6 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Reads and checks all layers. `role` is the command's [`ClientFlags`] or [`ServerFlags`].
-    pub fn load(
-        engine: &EngineFlags,
-        role: &impl Serialize,
-        search: &OptionChanges,
-    ) -> anyhow::Result<Self> {
-        let flags =
-            [Layer::from_flags(engine)?, Layer::from_flags(role)?, Layer::from_flags(search)?];
-        Self::load_layers(engine.config.clone(), flags.into())
-    }
-
-    /// The file and the variables, with the caller's own layers on top.
-    fn load_layers(file: Option<PathBuf>, top: Vec<Layer>) -> anyhow::Result<Self> {
-        let named_by_variable =
-            || env::var_os("NOVOSTREAM_CONFIG").filter(|path| !path.is_empty()).map(PathBuf::from);
-        let mut warnings = Vec::new();
-        let mut layers = Vec::new();
-        let file = file.or_else(named_by_variable);
-        layers.extend(file.as_deref().map(Layer::from_file).transpose()?);
-        layers.extend(Layer::from_variables(env::vars_os(), &mut warnings)?);
-        layers.extend(top);
-
-        let mut merged = config::Config::builder();
-        let mut search = OptionChanges::default();
-        let mut options = Options::default();
-        let mut tolerance_warning = None;
-        for layer in layers {
-            Self::parse(&layer.settings).map_err(|cause| layer.error(cause))?;
-            let changes: OptionChanges =
-                layer.search.clone().try_deserialize().map_err(|cause| layer.error(cause))?;
-            if let Some(text) = &changes.precursor_tolerance {
-                let warning = Self::tolerance_warning(text);
-                tolerance_warning =
-                    warning.map(|warning| layer.error(format!("the precursor {warning}")).0);
-            }
-            search = stacked(search, changes)?;
-            options = Options::default().with(&search).map_err(|cause| layer.error(cause))?;
-            merged = merged.add_source(layer.settings);
-        }
-        warnings.extend(tolerance_warning);
-        let parsed = Self::parse(&merged.build()?).map_err(UsageError)?;
-        let mut settings = Self { options, search, file, warnings, ..parsed };
-        settings.read_impurities()?;
-        if settings.tls_cert.is_some() != settings.tls_key.is_some() {
-            let cause = "tls_cert and tls_key go together: give both or neither";
-            return Err(UsageError(cause.into()).into());
-        }
-        let searches_on_server = !settings.server.is_empty()
-            && settings.database.as_deref().is_some_and(|name| name != NO_DATABASE);
-        if searches_on_server && settings.decoy_prefix.is_some() {
-            settings.warnings.push(
-                "decoy_prefix does not reach a server's database; set it on the server".into(),
-            );
-        }
-        Ok(settings)
-    }
-
     /// A bare number is in ppm, but one under 1 was more likely meant as daltons.
     pub fn tolerance_warning(text: &str) -> Option<String> {
         let has_unit = text.trim().ends_with(char::is_alphabetic);
@@ -304,102 +238,4 @@ impl Settings {
     pub fn engines(&self) -> Result<Vec<Engine>, EngineError> {
         self.engine.resolve(&self.devices)
     }
-
-    /// Reads and checks each value alone.
-    fn parse(values: &config::Config) -> Result<Self, String> {
-        let unreadable = |error: config::ConfigError| error.to_string();
-        let mut settings: Self = values.clone().try_deserialize().map_err(unreadable)?;
-        let text: Unparsed = values.clone().try_deserialize().map_err(unreadable)?;
-        settings.filters = values.clone().try_deserialize().map_err(unreadable)?;
-        settings.run = values.clone().try_deserialize().map_err(unreadable)?;
-        settings.jobs = values.clone().try_deserialize().map_err(unreadable)?;
-        if let Some(engine) = text.engine {
-            settings.engine = engine.parse().map_err(|EngineError(cause)| cause)?;
-        }
-        for device in text.device {
-            settings.devices.push(device.parse().map_err(|EngineError(cause)| cause)?);
-        }
-        settings.log_format = match text.log_format {
-            None => None,
-            Some(name) if name.eq_ignore_ascii_case("json") => Some(LogFormat::Json),
-            Some(name) if name.eq_ignore_ascii_case("text") => Some(LogFormat::Text),
-            Some(name) => return Err(format!("log_format: {name:?} is neither json nor text")),
-        };
-        if let Some(level) = text.log_level {
-            settings.log_level =
-                level.parse().or(Err("log_level: choose error, warn, info or debug"))?;
-        }
-        settings.check().map(|()| settings)
-    }
-
-    fn check(&self) -> Result<(), String> {
-        const YEAR: f64 = 365.0 * 86_400.0;
-        self.filters.check()?;
-        let is_unusable = |prefix: &str| prefix.is_empty() || prefix.contains(char::is_whitespace);
-        if self.decoy_prefix.as_deref().is_some_and(is_unusable) {
-            let advice = "give the start of the decoys' accessions, such as DECOY_";
-            return Err(format!("decoy_prefix: {advice}"));
-        }
-        let addresses = [("listen", &self.listen), ("metrics_listen", &self.metrics_listen)];
-        let http = self.http_listen.as_ref().map(|address| ("http_listen", address));
-        for (key, address) in addresses.into_iter().chain(http) {
-            if !address
-                .rsplit_once(':')
-                .is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok())
-            {
-                return Err(format!(
-                    "{key}: {address:?} is not a host and port, such as 127.0.0.1:50051"
-                ));
-            }
-        }
-        let within =
-            |key: &str, value: f64, low: f64, high: f64| match (low..=high).contains(&value) {
-                true => Ok(()),
-                false => Err(format!("{key}: {value} is outside the limits of {low} to {high}")),
-            };
-        within("threads", self.threads.unwrap_or(1) as f64, 1.0, 1024.0)?;
-        within("max_batch", self.max_batch.unwrap_or(1) as f64, 1.0, 65_536.0)?;
-        within("max_request_bytes", self.max_request_bytes as f64, 1024.0, f64::from(i32::MAX))?;
-        within("max_admitted_bytes", self.max_admitted_bytes as f64, 1024.0, 1e12)?;
-        within("max_calls", self.max_calls as f64, 1.0, 65_536.0)?;
-        within("max_live_calls", self.max_live_calls as f64, 1.0, 65_536.0)?;
-        within("max_uploads", self.max_uploads as f64, 1.0, 1024.0)?;
-        within("max_upload_bytes", self.max_upload_bytes as f64, 1024.0, 1e15)?;
-        within("queue_capacity", self.queue_capacity as f64, 1.0, 1e7)?;
-        within("max_connections", self.max_connections as f64, 1.0, 1e6)?;
-        within("max_beam", self.max_beam.unwrap_or(1) as f64, 1.0, MAX_BEAM.into())?;
-        self.tolerance_cap()?;
-        within("stuck_worker_seconds", self.stuck_worker_seconds, 0.1, YEAR)?;
-        within("connect_seconds", self.connect_seconds, 0.0, YEAR)?;
-        within("retry_seconds", self.retry_seconds, 0.0, YEAR)?;
-        within("stall_timeout_seconds", self.stall_timeout_seconds, 0.1, YEAR)?;
-        within("max_connection_age_seconds", self.max_connection_age_seconds, 0.0, YEAR)?;
-        within("reload_interval_seconds", self.reload_interval_seconds, 0.0, YEAR)?;
-        within("drain_delay_seconds", self.drain_delay_seconds, 0.0, YEAR)?;
-        within("drain_timeout_seconds", self.drain_timeout_seconds, 0.0, YEAR)?;
-        self.jobs
-            .ranges()
-            .into_iter()
-            .try_for_each(|(key, value, low, high)| within(key, value, low, high))
-    }
-}
-
-/// The one set of changes that does what these two do in turn.
-fn stacked(mut lower: OptionChanges, upper: OptionChanges) -> serde_json::Result<OptionChanges> {
-    use serde_json::Value;
-
-    if upper.preset.is_some() {
-        lower.beam = None;
-    }
-    let mut merged = serde_json::to_value(lower)?;
-    for (key, value) in
-        serde_json::from_value::<BTreeMap<String, Value>>(serde_json::to_value(upper)?)?
-    {
-        match (&mut merged[key], value) {
-            (_, Value::Null) => {}
-            (Value::Array(earlier), Value::Array(later)) => earlier.extend(later),
-            (earlier, later) => *earlier = later,
-        }
-    }
-    serde_json::from_value(merged)
 }
