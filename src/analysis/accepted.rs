@@ -40,7 +40,7 @@ pub struct Accepted {
     pub charge: u8,
     pub ppm_error: f32,
     pub isotope_error: u8,
-    /// Whether it is sure enough for a list that has no place for a doubt.
+    /// Whether it is sure enough for an output that shows no confidence, such as a FASTA.
     pub is_confident: bool,
     /// Whether its spectrum serves as a labelled one.
     pub is_label: bool,
@@ -79,7 +79,7 @@ impl AnalysedRow {
         self.best()?.database.as_deref()
     }
 
-    /// The origin and its detail, if they tell of the accepted answer and not of a rival.
+    /// The origin and its detail, unless they describe another peptide than the accepted answer.
     pub fn accepted_origin(&self) -> Option<(Origin, &str)> {
         let (accepted, found) = (self.accepted.as_ref()?, self.best()?.database.as_deref()?);
         let origin = found.origin?;

@@ -6,7 +6,7 @@ use crate::quant::{PrecursorArea, add_heights};
 /// In daltons. Forms of one sequence that are this close share their elution peaks.
 const SAME_MASS: f64 = 0.01;
 
-/// Only the files that have a spectrum of it, in their order.
+/// The amounts of one peptide or group, in file order. A file without its spectra has no entry.
 #[derive(Clone, Debug, Default)]
 pub struct Amounts(Vec<Amount>);
 

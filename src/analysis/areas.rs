@@ -28,7 +28,7 @@ pub struct SpectrumPrecursors {
     precursors: Vec<Precursor>,
 }
 
-/// With the surest answer that implies it.
+/// A charge and an isotope error, with the m/z and confidence of the surest answer that has them.
 #[derive(Serialize, Deserialize)]
 struct Precursor {
     charge: u8,
@@ -83,8 +83,8 @@ impl SpectrumPrecursors {
 pub struct FileAreas {
     spectra: Vec<SpectrumPrecursors>,
     ions: Vec<Ion>,
-    /// How many of the ions may be the monoisotopic peak of each precursor in turn. The first that
-    /// is found counts. If the precursor is in doubt, the recorded peak follows them.
+    /// For each precursor, how many of `ions` are candidates for its monoisotopic peak. The first
+    /// candidate with a trace counts. A precursor in doubt has one more ion, at its recorded m/z.
     choices: Vec<u8>,
 }
 
@@ -97,7 +97,7 @@ impl FileAreas {
             let (time, voltage) = (spectrum.time, voltage_of(spectrum.index));
             for precursor in &spectrum.precursors {
                 let &Precursor { charge, measured, calculated, confidence, .. } = precursor;
-                // The instrument may have recorded a neighbour's m/z, which a sure peptide mends.
+                // The instrument may have recorded a neighbour's m/z, which a sure peptide corrects.
                 let expected = calculated * calibration;
                 let order = match (expected / measured - 1.0).abs() < SAME_TRACE {
                     true => &[measured][..],

@@ -9,7 +9,7 @@ use super::{
 use crate::identify::{CONFIDENT, Outcome, Peptide, Status};
 
 /// What a first pass over a run learns.
-pub struct Counts {
+pub struct CutCounts {
     filters: Filters,
     /// Of the spectra outside the novel list, and of those in it: each holds the rate by itself.
     confidences: [Confidences; 2],
@@ -41,7 +41,7 @@ fn fitting_lengths(filters: &Filters, best: &Peptide) -> (bool, bool) {
     )
 }
 
-impl Counts {
+impl CutCounts {
     pub fn new(filters: Filters) -> Self {
         let (confidences, competition) = Default::default();
         Self { filters, confidences, competition, confident_matches: 0 }

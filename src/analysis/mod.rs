@@ -1,10 +1,13 @@
-//! All that looks across a run: refinement, error rates, the accepted answers, protein groups, hints and the
-//! summary. The writers only spell out what is decided here.
+//! All that looks across a run: refinement, error rates, the accepted answers, protein groups,
+//! hints and the summary.
+//!
+//! The writers only spell out what is decided here.
 
 mod accepted;
 mod amounts;
 mod areas;
 mod cuts;
+mod database_counts;
 mod distribution;
 mod fdr;
 mod figures;
@@ -26,12 +29,12 @@ mod row;
 mod run;
 mod spelling;
 mod summary;
-mod tally;
 
 pub use accepted::{Accepted, AnalysedRow, AnswerKind};
 pub use amounts::Amounts;
 pub use areas::{FileAreas, SpectrumPrecursors};
-pub use cuts::{Counts, Cuts};
+pub use cuts::{CutCounts, Cuts};
+pub use database_counts::DatabaseCounts;
 pub use distribution::Distribution;
 pub use figures::{Figures, RunFigures};
 pub use groups::{ProteinGroup, peptide_key};
@@ -47,4 +50,3 @@ pub use row::{FeatureFacts, Place, ResultRow, StatedPrecursor};
 pub use run::{FileNotes, InputFile, LeftOut, Run, RunNotes};
 pub use spelling::{as_changes, described};
 pub use summary::{OrganismCount, SpectrumCounts, Summary};
-pub use tally::Tally;

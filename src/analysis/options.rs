@@ -68,7 +68,7 @@ impl RunOptions {
         self.refine || self.pool_replicates
     }
 
-    /// For the impurities, if they are given. The error is for the user.
+    /// The correction of reporter heights, if impurities are given. The error is for the user.
     pub fn correction(&self, search: &Options) -> Result<Option<Correction>, String> {
         let Some(table) = &self.impurities else { return Ok(None) };
         let label = IsobaricLabel::of(search).filter(|_| self.quantify);
@@ -112,7 +112,8 @@ impl Filters {
     }
 }
 
-/// What is no number becomes NaN, so that [`Filters::check`] gives every way in one message.
+/// Text that is no number becomes NaN, so that flags, files and queries all get the same message
+/// from [`Filters::check`].
 fn parse_rate(text: &str) -> Result<f64, std::convert::Infallible> {
     let number = |text: &str| text.trim().replace(',', ".").parse().unwrap_or(f64::NAN);
     Ok(text

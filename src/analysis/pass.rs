@@ -35,7 +35,7 @@ pub struct Findings {
 }
 
 impl Analysis {
-    /// Only the two lists take memory that grows with the run.
+    /// Only the lists of peptides and of protein groups take memory that grows with the run.
     pub fn new(run: &Run, cuts: Cuts, lists_peptides: bool, groups_proteins: bool) -> Self {
         let files = vec![SpectrumCounts::default(); run.files.len()];
         Self {

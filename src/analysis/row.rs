@@ -107,6 +107,8 @@ impl ResultRow {
 
     /// Cuts each match's list of places to a row's limit, and says so in the message.
     pub fn limit_places(&mut self) {
+        // The search, perhaps on a server, has noted its own longer list. Both notes are made from
+        // the counts, so the earlier one can be replaced.
         let earlier_note = self.outcome.note_on_places();
         for found in self.outcome.peptides.iter_mut().filter_map(|it| it.database.as_deref_mut()) {
             found.decoy.iter_mut().for_each(|decoy| decoy.locations = Vec::new());

@@ -58,7 +58,7 @@ impl Run {
         self.searches.iter().any(|search| search.options.quantify)
     }
 
-    /// Those of the isobaric label that was quantified, if any.
+    /// The channels of the isobaric label that was quantified, if any.
     pub fn channels(&self) -> &'static [Channel] {
         let quantified = self.searches.iter().find(|search| search.options.quantify);
         quantified.and_then(|it| IsobaricLabel::of(&it.search)).map_or(&[], |label| label.channels)
@@ -121,7 +121,7 @@ pub struct FileNotes {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct LeftOut {
-    /// Those that were not MS2.
+    /// The scans that were not MS2.
     pub scans: u64,
     /// Lines of an MGF that stand outside any spectrum.
     pub peptide_masses: u64,

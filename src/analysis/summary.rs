@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{AnalysedRow, AnswerKind, ProteinGroup, Run, Tally};
+use super::{AnalysedRow, AnswerKind, DatabaseCounts, ProteinGroup, Run};
 use crate::{
     identify::{CONFIDENT, Status},
     protein::ProteinMap,
@@ -13,7 +13,7 @@ pub struct Summary {
     pub all: SpectrumCounts,
     pub files: Vec<SpectrumCounts>,
     /// What the protein database said of each best peptide.
-    pub database: Tally,
+    pub database: DatabaseCounts,
 }
 
 /// Of one file, or of all.
@@ -28,7 +28,7 @@ pub struct SpectrumCounts {
     pub confident: u64,
     /// The accepted answers that are written, which is all of them but for `--novel-only`.
     pub listed: u64,
-    /// Of those: how many are expected to be wrong, and how many serve as labels.
+    /// How many of the listed answers are expected to be wrong, and how many serve as labels.
     pub expected_wrong: f64,
     pub labels: u64,
     /// The searched spectra that state an ion trap as their analyser.

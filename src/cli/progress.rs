@@ -1,4 +1,4 @@
-//! What `sequence` shows on standard error: messages and a progress bar.
+//! What the commands show on standard error: messages and a progress bar.
 
 use std::{
     fmt::Display,

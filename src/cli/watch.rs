@@ -11,7 +11,7 @@ use super::{
 use crate::{
     formats::OutputFormat,
     search::OptionChanges,
-    service::watch::{News, Watch, WatchPlan},
+    service::watch::{Watch, WatchEvent, WatchPlan},
     settings::{EngineFlags, SequenceFlags, Settings},
 };
 
@@ -77,7 +77,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         settle.as_secs_f64()
     );
     let plan = WatchPlan { input, output, formats: formats.clone(), settle, poll };
-    let tell = |news: News| show(news, &formats, quiet);
+    let tell = |event: WatchEvent| show(event, &formats, quiet);
     let watch = Watch::start(plan, &settings, &tell)?;
     if !quiet {
         say(greeting);
@@ -89,24 +89,24 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn show(news: News, formats: &[OutputFormat], quiet: bool) {
-    match news {
-        News::Sequenced(report) => {
+fn show(event: WatchEvent, formats: &[OutputFormat], quiet: bool) {
+    match event {
+        WatchEvent::Sequenced(report) => {
             say_warnings(&report.run.warnings);
             // Only an incomplete run gives an error.
             let _ = conclude(report, formats, (!quiet).then_some(Verb::Sequenced));
         }
-        News::Failed { cause, note } => {
+        WatchEvent::Failed { cause, note } => {
             say(format_args!("error: {cause}\n  This is noted in {}", note.display()));
         }
-        News::Delayed { run, cause } => {
+        WatchEvent::Delayed { run, cause } => {
             say(format_args!("error: {} will be tried again: {cause:#}", run.display()));
         }
-        News::Warning(warning) => say(format_args!("warning: {warning}")),
+        WatchEvent::Warning(warning) => say(format_args!("warning: {warning}")),
         _ if quiet => {}
-        News::Started(run) => say(format_args!("Sequencing {}", run.display())),
-        News::StillChanging(run) => say(format_args!("{} is still changing", run.display())),
-        News::NoRun(file) => {
+        WatchEvent::Started(run) => say(format_args!("Sequencing {}", run.display())),
+        WatchEvent::StillChanging(run) => say(format_args!("{} is still changing", run.display())),
+        WatchEvent::NoRun(file) => {
             say(format_args!("Passed over {}: not named as a run", file.display()))
         }
     }

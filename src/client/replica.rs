@@ -28,7 +28,8 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 pub struct Replica {
     pub name: String,
     pub stub: Stub,
-    /// Whether to warn if it cannot be reached at all. A name's IPv6 or IPv4 twin often cannot.
+    /// Whether to warn if it cannot be reached at all. One of a name's two addresses, IPv4 or
+    /// IPv6, often cannot.
     pub is_expected: bool,
     pub setup: Arc<RunSetup>,
     pub backlog: Arc<Backlog>,

@@ -99,7 +99,7 @@ impl<'a> Supervision<'a> {
         })
     }
 
-    /// If so, the outcomes are worthless.
+    /// Whether the batch was stopped midway, in which case its outcomes must not be used.
     pub fn has_stopped(&self) -> bool {
         self.stopped.get()
     }

@@ -9,7 +9,7 @@ use super::{
     source::{Event, Observer, RowSource},
 };
 use crate::{
-    analysis::{Analysis, Counts, Cuts, Filters, Findings, ResultRow, Run},
+    analysis::{Analysis, CutCounts, Cuts, Filters, Findings, ResultRow, Run},
     formats::{OutputFormat, Spool},
     settings::UsageError,
 };
@@ -85,12 +85,12 @@ pub fn drive(
 /// The rows that wait for an error rate's cut.
 struct Held {
     rows: Spool<ResultRow>,
-    counts: Counts,
+    counts: CutCounts,
 }
 
 impl Held {
     fn new(filters: Filters) -> Result<Self> {
-        Ok(Self { rows: Spool::new()?, counts: Counts::new(filters) })
+        Ok(Self { rows: Spool::new()?, counts: CutCounts::new(filters) })
     }
 
     fn push(&mut self, mut row: ResultRow, keeps_peaks: bool) -> Result<()> {

@@ -33,7 +33,7 @@ pub enum Supplied {
 
 pub(super) struct Feeder<'a> {
     pub paths: &'a [PathBuf],
-    /// Each stands in for the path of its place.
+    /// Each is read in place of the path with the same index.
     pub supplied: Vec<Supplied>,
     /// Set to take DIA features in place of spectra.
     pub dia: Option<Method>,

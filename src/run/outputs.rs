@@ -53,12 +53,12 @@ fn cannot_write(path: Option<&Path>) -> String {
 }
 
 /// Names the output, unless it is the temporary folder that has failed.
-fn blame(error: anyhow::Error, path: Option<&Path>) -> anyhow::Error {
+fn name_output(error: anyhow::Error, path: Option<&Path>) -> anyhow::Error {
     if ScratchError::is_cause_of(&error) { error } else { error.context(cannot_write(path)) }
 }
 
 /// The database of a stored run that goes to a stream grows in the temporary folder.
-fn blame_store(error: anyhow::Error, output: &Output) -> anyhow::Error {
+fn name_scratch(error: anyhow::Error, output: &Output) -> anyhow::Error {
     let is_in_tmpdir = output.is_stream() && error.is::<rusqlite::Error>();
     if is_in_tmpdir { ScratchError::wrap(error).into() } else { error }
 }
@@ -87,7 +87,7 @@ pub(super) struct Outputs<'a> {
     takers: Vec<Box<dyn FnMut(AnalysedRow) -> Result<()>>>,
     needs: Needs,
     writers_need_peaks: bool,
-    /// What is no spectrum file at all must fail before a header is written.
+    /// An input that fails before its first row must leave no output, not even a header.
     has_rows: bool,
     has_started: bool,
     is_live: bool,
@@ -103,7 +103,7 @@ impl<'a> Outputs<'a> {
                 Destination::Written { format, output, path } => {
                     let encoder =
                         Encoder::of(format, path.as_deref().filter(|_| !output.is_stream()));
-                    let encoder = encoder.map_err(|error| blame(error, path.as_deref()))?;
+                    let encoder = encoder.map_err(|error| name_output(error, path.as_deref()))?;
                     needs = needs.or(format.needs());
                     writers_need_peaks |= format.needs().peaks && format != OutputFormat::Novo;
                     targets.push(Target { encoder, output, path });
@@ -143,7 +143,7 @@ impl<'a> Outputs<'a> {
         self.has_rows = true;
         self.each(|target| match &mut target.encoder {
             Encoder::Store(Some(store)) => {
-                store.push(row).map_err(|error| blame_store(error, &target.output))
+                store.push(row).map_err(|error| name_scratch(error, &target.output))
             }
             _ => Ok(()),
         })
@@ -157,7 +157,7 @@ impl<'a> Outputs<'a> {
         self.each(|Target { encoder, output, .. }| match encoder {
             Encoder::Store(store) => {
                 let ended = store.take().map(|it| it.finish(run, notes, proteins, output));
-                ended.unwrap_or(Ok(())).map_err(|error| blame_store(error, output))
+                ended.unwrap_or(Ok(())).map_err(|error| name_scratch(error, output))
             }
             Encoder::Writer(_) => Ok(()),
         })
@@ -239,7 +239,7 @@ impl<'a> Outputs<'a> {
                 error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe);
             let failed = self.targets.remove(at);
             if !has_left || self.targets.iter().all(|target| target.output.is_stream()) {
-                return Err(blame(error, failed.path.as_deref()));
+                return Err(name_output(error, failed.path.as_deref()));
             }
         }
         Ok(())

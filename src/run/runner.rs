@@ -93,7 +93,7 @@ impl Runner {
         let (search, database_name) = if settings.fasta.is_empty() {
             (None, client.database_name().map(String::from))
         } else {
-            let mut search = twin_search(settings, &client).map_err(|name| {
+            let mut search = search_like_servers(settings, &client).map_err(|name| {
                 anyhow::anyhow!(
                     "--fasta needs the server's model {name:?} on this machine too; load the FASTA \
                      on the server with --named-database and choose it with --database"
@@ -111,7 +111,7 @@ impl Runner {
         self.database_name.as_deref()
     }
 
-    /// That database, if it is on this machine.
+    /// The database that peptides are matched against, if it is on this machine.
     pub fn database(&self) -> Option<&Arc<Database>> {
         match &self.backend {
             Backend::Local(_, search, _) => search.database.as_ref(),
@@ -138,20 +138,25 @@ impl Runner {
         }
     }
 
-    /// What the user should know of its start.
+    /// The warnings that came up as the workers started and the database was read.
     pub fn warnings(&self) -> Vec<String> {
         let of_database = self.database().and_then(|database| database.contents().warning());
         self.warning.iter().cloned().chain(of_database).collect()
     }
 
-    /// The same search for this machine's own use, as a second pass needs. A server's database is not in it.
+    /// The search with its models on this machine, as a second pass needs. It lacks a server's
+    /// database.
     pub fn search_here(&self, settings: &Settings) -> anyhow::Result<Search> {
         match &self.backend {
             Backend::Local(_, search, _) => Ok(Search::clone(search)),
             Backend::Remote(_, Some(search)) => Ok(search.clone()),
-            Backend::Remote(client, None) => twin_search(settings, client).map_err(|name| {
-                anyhow::anyhow!("--refine needs the server's model {name:?} on this machine too")
-            }),
+            Backend::Remote(client, None) => {
+                search_like_servers(settings, client).map_err(|name| {
+                    anyhow::anyhow!(
+                        "--refine needs the server's model {name:?} on this machine too"
+                    )
+                })
+            }
         }
     }
 
@@ -228,16 +233,16 @@ impl Runner {
 
 /// A search with the very models that the server has. The error is the name of one that this
 /// machine lacks.
-fn twin_search(settings: &Settings, client: &Client) -> Result<Search, String> {
-    let twin = |ModelIdentity { name, checksum }: &ModelIdentity| {
+fn search_like_servers(settings: &Settings, client: &Client) -> Result<Search, String> {
+    let local_model = |ModelIdentity { name, checksum }: &ModelIdentity| {
         let folder = settings.models.get(name);
-        let twin = folder.map_or_else(|| Model::embedded(name), |at| Model::from_folder(at));
-        twin.ok().filter(|twin| twin.checksum() == checksum).ok_or_else(|| name.clone())
+        let model = folder.map_or_else(|| Model::embedded(name), |at| Model::from_folder(at));
+        model.ok().filter(|model| model.checksum() == checksum).ok_or_else(|| name.clone())
     };
     let model = client.model();
-    let mut search = Search::new(&model.name, twin(model)?, client.options().clone());
+    let mut search = Search::new(&model.name, local_model(model)?, client.options().clone());
     if let Some(model) = client.ion_trap_model() {
-        search.ion_trap_model = Some(NamedModel::new(&model.name, twin(model)?));
+        search.ion_trap_model = Some(NamedModel::new(&model.name, local_model(model)?));
     }
     Ok(search)
 }

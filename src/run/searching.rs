@@ -39,7 +39,7 @@ pub struct Searching<'a> {
     /// One for each path, or none.
     feature_tables: Vec<PathBuf>,
     is_live: bool,
-    /// Each stands in for the path of its place, which is then only a name.
+    /// Each is read in place of the path with the same index, which then only names it.
     pub supplied: Vec<Supplied>,
     pub warnings: Vec<String>,
     pub interrupt: Interrupt,

@@ -27,7 +27,7 @@ use crate::{
 };
 
 const TICK: Duration = Duration::from_millis(50);
-/// How long the last responses get to leave, as an idle client may never answer the goodbye.
+/// How long the last responses get to leave, as an idle client may never answer a GOAWAY.
 const FLUSH_TIME: Duration = Duration::from_secs(2);
 
 /// A server whose ports are bound.

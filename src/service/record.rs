@@ -87,7 +87,7 @@ pub struct CallRecord {
     grant: Option<Grant>,
     started: Instant,
     deadline: Option<Instant>,
-    /// That of a caller who has gone, until the call ends otherwise.
+    /// `CANCELLED` until the call ends, since a call is dropped when its caller goes.
     code: &'static str,
     cause: String,
     /// How many results have gone out.

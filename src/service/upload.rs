@@ -96,7 +96,7 @@ impl Upload {
                 }
             })?;
         let (failures, count) = (findings.notes.failures(), findings.summary.all.spectra);
-        // What is no spectrum file at all must fail before anything is sent.
+        // A file that fails before its first row must get an error status, so nothing is sent.
         let end = (count > 0 || failures.is_empty()).then_some(Piece::Progress(count, 1.0));
         for piece in end.into_iter().chain(findings.warnings().cloned().map(Piece::Warning)) {
             pieces.blocking_send(piece).or(Err(CallError::CallerGone))?;

@@ -9,6 +9,8 @@ const USUAL_MASS: f64 = 2000.0;
 impl Settings {
     /// The error names the option and the setting.
     pub fn check_caps(&self, options: &Options) -> Result<(), String> {
+        // A wide search may double the beam. The cap is on the option and not on that width, so
+        // that it compares with what a caller writes, and with the presets.
         let counts = [
             ("beam", options.beam, "max_beam", self.max_beam),
             // A beam is as wide as the list that it must fill.

@@ -13,7 +13,7 @@ use x509_parser::{certificate::X509Certificate, prelude::FromDer, x509::X509Vers
 use super::read_text;
 
 const DAY: i64 = 86_400;
-/// As the alert has it.
+/// The same as in the alert `NovostreamCertificateExpiring`.
 const EXPIRY_NOTICE: i64 = 14 * DAY;
 
 const IS_AUTHORITY: &str = "it is marked as a certificate authority, as `openssl req -x509` does \

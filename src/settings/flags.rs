@@ -133,7 +133,8 @@ pub struct ServerFlags {
     /// Listen beyond loopback with neither tokens nor client certificates
     #[arg(long)]
     pub allow_anonymous: bool,
-    /// Refuse calls with a wider beam, or a longer --top [default: 100]
+    /// Refuse calls with a larger --beam or --top. Some spectra are searched with up to twice a
+    /// call's beam [default: 100]
     #[arg(long, value_name = "N")]
     pub max_beam: Option<u32>,
     /// Refuse calls with a wider precursor tolerance [default: 1000ppm or 3Da]

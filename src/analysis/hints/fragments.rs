@@ -45,7 +45,7 @@ impl FragmentErrors {
         }
     }
 
-    /// Whatever their calibration.
+    /// This holds for a miscalibrated high-resolution analyser too.
     pub fn are_high_resolution(&self) -> bool {
         self.gaps >= MIN_GAPS && (self.wide_gaps as f64) < MAX_WIDE_SHARE * self.gaps as f64
     }

@@ -70,7 +70,7 @@ impl Hints {
         }
     }
 
-    /// `name` is what they call the file.
+    /// The hints' texts call the file `name`.
     pub fn of_file(&self, file: usize, name: &str, search: &Provenance) -> Vec<Hint> {
         self.files.get(&file).map(|evidence| evidence.hints(name, search)).unwrap_or_default()
     }
@@ -81,7 +81,7 @@ impl Hints {
 struct Evidence {
     spectra: u64,
     fragments: FragmentErrors,
-    /// The same two without the spectra that state an ion trap, which may have their own model.
+    /// `spectra` and `fragments` without the ion-trap spectra, which may have their own model.
     other_spectra: u64,
     other_fragments: FragmentErrors,
     precursors: PrecursorErrors,

@@ -63,7 +63,7 @@ pub fn refine(
     }
 }
 
-/// They share a softmax with the case that none is right.
+/// The probability of each candidate. They add up to less than 1, since all may be wrong.
 fn probabilities(candidates: &[Weighed], weights: &Weights) -> Vec<f32> {
     let logit = |it: &Weighed| {
         it.log_odds + weights.terms.iter().zip(it.terms).map(|(a, b)| a * b).sum::<f32>()

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::{
+    file_model::{FileModel, FileModelBuilder, Observation},
     fingerprint::Fingerprint,
     packed::{Packed, Packer},
-    stretches::{stretches, telling_length},
-    traits::{Sighting, Traits, TraitsBuilder},
+    stretches::{distinctive_length, stretches},
 };
 use crate::{analysis::ResultRow, chemistry::Peptidoform, identify::CONFIDENT};
 
@@ -47,7 +47,7 @@ struct Peptides {
 }
 
 /// A spectrum's first peptide, with the confidence of each residue in 255ths.
-struct Reading {
+struct FirstPeptide {
     peptide: u32,
     witness: Witness,
     residues: Box<[u8]>,
@@ -56,8 +56,8 @@ struct Reading {
 #[derive(Default)]
 pub struct EvidenceBuilder {
     peptides: Peptides,
-    readings: Vec<Reading>,
-    traits: BTreeMap<usize, TraitsBuilder>,
+    first_peptides: Vec<FirstPeptide>,
+    file_models: BTreeMap<usize, FileModelBuilder>,
 }
 
 impl EvidenceBuilder {
@@ -73,7 +73,7 @@ impl EvidenceBuilder {
         let witness = Witness { confidence: best.confidence, charge: best.charge, spectrum };
         let peptide = self.peptides.add(&best.peptidoform, witness);
         let residues = residues.iter().map(|it| (it * 255.0) as u8).collect();
-        self.readings.push(Reading { peptide, witness, residues });
+        self.first_peptides.push(FirstPeptide { peptide, witness, residues });
         for other in row.outcome.runners_up.iter().filter(|it| it.confidence >= MIN_CONFIDENCE) {
             if other.peptidoform != best.peptidoform {
                 self.peptides
@@ -81,7 +81,7 @@ impl EvidenceBuilder {
             }
         }
         if best.confidence >= CONFIDENT {
-            let sighting = Sighting {
+            let observation = Observation {
                 peptide: &best.peptidoform,
                 mz: row.spectrum.precursor_mz,
                 seconds: row.spectrum.retention_time,
@@ -89,18 +89,19 @@ impl EvidenceBuilder {
                 ppm_error: best.ppm_error.into(),
                 isotope_error: best.isotope_error,
             };
-            self.traits.entry(row.place.file).or_default().add(peptide, &sighting);
+            self.file_models.entry(row.place.file).or_default().add(peptide, &observation);
         }
     }
 
     pub fn finish(self) -> RunEvidence {
-        let Self { peptides, mut readings, traits } = self;
-        readings.sort_by(|a, b| b.witness.confidence.total_cmp(&a.witness.confidence));
-        let distinct = readings.iter().map(|it| it.peptide).collect::<rustc_hash::FxHashSet<_>>();
-        let stretch_length = telling_length(distinct.len());
+        let Self { peptides, mut first_peptides, file_models } = self;
+        first_peptides.sort_by(|a, b| b.witness.confidence.total_cmp(&a.witness.confidence));
+        let distinct =
+            first_peptides.iter().map(|it| it.peptide).collect::<rustc_hash::FxHashSet<_>>();
+        let stretch_length = distinctive_length(distinct.len());
         let mut of_stretch = FxHashMap::<u64, Vec<Witness>>::default();
         let mut donors = FxHashMap::<u64, Vec<(u32, u16)>>::default();
-        for Reading { peptide, witness, residues } in &readings {
+        for FirstPeptide { peptide, witness, residues } in &first_peptides {
             let form = peptides.form(*peptide);
             let sure = |length| {
                 let lowest = residues
@@ -112,7 +113,7 @@ impl EvidenceBuilder {
             };
             for (_, (stretch, confidence)) in sure(stretch_length) {
                 let known = of_stretch.entry(stretch).or_default();
-                peptides.enlist(
+                peptides.add_witness(
                     known,
                     Witness { confidence, ..*witness },
                     MAX_WITNESSES_OF_STRETCH,
@@ -128,8 +129,9 @@ impl EvidenceBuilder {
         let mut by_mass: Vec<(f64, u32)> =
             (0..).zip(&peptides.all).map(|(at, it)| (it.mass, at)).collect();
         by_mass.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let traits = traits.into_iter().map(|(file, traits)| (file, traits.finish())).collect();
-        RunEvidence { peptides, by_mass, stretch_length, of_stretch, donors, traits }
+        let file_models =
+            file_models.into_iter().map(|(file, builder)| (file, builder.finish())).collect();
+        RunEvidence { peptides, by_mass, stretch_length, of_stretch, donors, file_models }
     }
 }
 
@@ -145,13 +147,13 @@ impl Peptides {
             all.len() as u32 - 1
         });
         let mut witnesses = std::mem::take(&mut self.all[number as usize].witnesses);
-        self.enlist(&mut witnesses, witness, MAX_WITNESSES);
+        self.add_witness(&mut witnesses, witness, MAX_WITNESSES);
         self.all[number as usize].witnesses = witnesses;
         number
     }
 
     /// Keeps the surest witnesses, and only one of those that are copies.
-    fn enlist(&self, witnesses: &mut Vec<Witness>, new: Witness, most: usize) {
+    fn add_witness(&self, witnesses: &mut Vec<Witness>, new: Witness, most: usize) {
         let is_copy = |it: &&mut Witness| {
             self.independence(it, &self.fingerprints[new.spectrum as usize]) == 0.0
         };
@@ -183,12 +185,12 @@ pub struct RunEvidence {
     of_stretch: FxHashMap<u64, Vec<Witness>>,
     /// For a seed: the peptides that have it, each with where it starts.
     donors: FxHashMap<u64, Vec<(u32, u16)>>,
-    traits: BTreeMap<usize, Traits>,
+    file_models: BTreeMap<usize, FileModel>,
 }
 
 impl RunEvidence {
-    pub(super) fn traits_of(&self, file: usize) -> Option<&Traits> {
-        self.traits.get(&file)
+    pub(super) fn file_model(&self, file: usize) -> Option<&FileModel> {
+        self.file_models.get(&file)
     }
 
     /// The other spectra that have this peptide among their candidates, each with how far it is a

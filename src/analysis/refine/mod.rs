@@ -6,13 +6,13 @@
 
 mod apply;
 mod evidence;
+mod file_model;
 mod fingerprint;
 mod packed;
 mod proposals;
 mod regression;
 mod stretches;
 mod terms;
-mod traits;
 mod weighing;
 
 pub use apply::refine;

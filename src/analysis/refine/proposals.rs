@@ -21,7 +21,7 @@ const SAME_SITE: f64 = 0.045;
 /// A proposal must have this share of the fragment signal of the spectrum's first peptide.
 const MIN_SIGNAL_SHARE: f32 = 0.65;
 
-pub(super) struct Asker<'a> {
+pub(super) struct Query<'a> {
     pub spectrum: &'a Spectrum,
     pub fingerprint: &'a Fingerprint,
     pub options: &'a Options,
@@ -32,12 +32,12 @@ pub(super) struct Asker<'a> {
     pub candidates: &'a [&'a Peptidoform],
 }
 
-pub(super) fn proposals(run: &RunEvidence, asker: &Asker) -> Vec<Peptidoform> {
-    let Asker { spectrum, options, candidates, .. } = asker;
+pub(super) fn proposals(run: &RunEvidence, query: &Query) -> Vec<Peptidoform> {
+    let Query { spectrum, options, candidates, .. } = query;
     let Some(&best) = candidates.first() else { return Vec::new() };
     let mut found = Vec::new();
     for isotope_error in 0..=options.max_isotope_error {
-        let measured = mass::neutral_mass(spectrum.precursor_mz, asker.charge);
+        let measured = mass::neutral_mass(spectrum.precursor_mz, query.charge);
         let mass = measured - f64::from(isotope_error) * ISOTOPE_STEP;
         found.extend(run.near(mass, options.precursor_tolerance.at(mass), MAX_OF_ONE_MASS));
     }
@@ -51,7 +51,7 @@ pub(super) fn proposals(run: &RunEvidence, asker: &Asker) -> Vec<Peptidoform> {
     if found.is_empty() {
         return found;
     }
-    let signal = Signal::new(spectrum, asker.tolerance, asker.charge);
+    let signal = Signal::new(spectrum, query.tolerance, query.charge);
     let own_signal = signal.of(best).max(f32::MIN_POSITIVE);
     let mut ranked: Vec<(f32, Peptidoform)> = Vec::new();
     for proposal in found {
@@ -59,9 +59,9 @@ pub(super) fn proposals(run: &RunEvidence, asker: &Asker) -> Vec<Peptidoform> {
         if share < MIN_SIGNAL_SHARE || ranked.iter().any(|it| it.1 == proposal) {
             continue;
         }
-        let support = run.support(&proposal, asker.fingerprint);
+        let support = run.support(&proposal, query.fingerprint);
         let support = support.iter().sum::<f32>() / support.len().max(1) as f32;
-        let witnesses = run.witnesses(&proposal, asker.fingerprint);
+        let witnesses = run.witnesses(&proposal, query.fingerprint);
         let surest = witnesses.first().map_or(0.0, |it| it.0.confidence.sqrt());
         if support + surest > 0.0 {
             ranked.push((4.0 * share + support + surest, proposal));

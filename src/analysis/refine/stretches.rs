@@ -11,7 +11,7 @@ pub(super) fn stretches(peptide: &Peptidoform, length: usize) -> impl Iterator<I
 }
 
 /// The shortest length at which few stretches recur by chance among so many peptides.
-pub(super) fn telling_length(peptides: usize) -> usize {
+pub(super) fn distinctive_length(peptides: usize) -> usize {
     match peptides {
         ..3000 => 5,
         3000..40_000 => 6,

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::LazyLock};
 
-use super::{evidence::Witness, traits::Fit};
+use super::{evidence::Witness, file_model::Fit};
 
 /// All that the run and the model say of one candidate.
 pub(super) struct Facts<'a> {
@@ -32,7 +32,7 @@ impl Facts<'_> {
         self.witnesses.iter().map(|(it, independence)| independence * measure(it.confidence)).sum()
     }
 
-    /// From 0 for a sure spectrum to about 1 for a hopeless one.
+    /// From 0 for a confidence of 1 to about 1 for a confidence near 0.
     fn doubt(&self) -> f32 {
         -(self.first_confidence + 0.003).min(1.0).ln() / 5.0
     }
@@ -49,7 +49,7 @@ impl Facts<'_> {
         self.residues.iter().map(of).fold(1.0, f32::min)
     }
 
-    /// The probability of the least sure residue, once others have been heard, less that before.
+    /// How much the support of other spectra raises the probability of the least sure residue.
     fn weakest_gain(&self) -> f32 {
         self.weakest(|it| it.0.max(it.1)) - self.weakest(|it| it.0)
     }

@@ -2,10 +2,10 @@
 
 use super::{
     evidence::RunEvidence,
+    file_model::Observation,
     fingerprint::Fingerprint,
-    proposals::{Asker, proposals},
+    proposals::{Query, proposals},
     terms::{Facts, Terms, terms},
-    traits::Sighting,
 };
 use crate::{
     analysis::ResultRow,
@@ -19,7 +19,7 @@ use crate::{
 
 /// A surer spectrum gets no proposals, as they would seldom repay their time.
 const SETTLED: f32 = 0.97;
-/// What is left for "none of these", even where the candidates' confidences add up to 1.
+/// The least probability that all candidates are wrong, even if their confidences add up to 1.
 const MIN_LEFT_OVER: f32 = 1e-4;
 
 pub struct Weighed {
@@ -32,7 +32,8 @@ pub struct Weighed {
     pub scored: Option<DeNovoPeptide>,
 }
 
-/// The first pass's first peptide comes first. It is empty for a row without one.
+/// The row's candidates, starting with its best peptide of the first pass. A row without a peptide
+/// has none.
 pub fn weigh(
     run: &RunEvidence,
     sequencer: &mut Sequencer,
@@ -55,14 +56,16 @@ pub fn weigh(
     let weighed = |peptidoform: &Peptidoform, log_odds, scored: Option<DeNovoPeptide>, proposed| {
         let charge = scored.as_ref().map_or(best.charge, |it| it.charge);
         let support = run.support(peptidoform, &fingerprint);
-        let traits = run.traits_of(row.place.file).zip(sighting(row, peptidoform, charge));
+        let file_model = run.file_model(row.place.file).zip(observation(row, peptidoform, charge));
         let facts = Facts {
             proposed,
             first_confidence: best.confidence,
             charge,
             witnesses: &run.witnesses(peptidoform, &fingerprint),
             residues: &best.confidences_for(peptidoform).zip(support).collect::<Vec<_>>(),
-            fit: traits.map(|(traits, sighting)| traits.fit_of(&sighting)).unwrap_or_default(),
+            fit: file_model
+                .map(|(file_model, observation)| file_model.fit_of(&observation))
+                .unwrap_or_default(),
         };
         Weighed { peptidoform: peptidoform.clone(), log_odds, terms: terms(&facts), scored }
     };
@@ -73,7 +76,7 @@ pub fn weigh(
     if best.confidence >= SETTLED {
         return Ok(all);
     }
-    let asker = Asker {
+    let query = Query {
         spectrum: &row.spectrum,
         fingerprint: &fingerprint,
         options: &plan.options,
@@ -85,7 +88,7 @@ pub fn weigh(
         sequencer,
         Job::new(&row.spectrum, plan),
         &best.peptidoform,
-        proposals(run, &asker),
+        proposals(run, &query),
     )? {
         let form = scored.peptidoform.clone();
         if all.iter().all(|known| known.peptidoform != form) {
@@ -95,7 +98,7 @@ pub fn weigh(
     Ok(all)
 }
 
-/// Those that fit the precursor, each with its score less that of `first`.
+/// The proposals that fit the precursor, each with its score minus the score of `first`.
 fn scored_against(
     sequencer: &mut Sequencer,
     job: Job,
@@ -108,21 +111,24 @@ fn scored_against(
     proposals.push(first.clone());
     let mut scored = sequencer.score(job, &proposals)?;
     let Some(first) = scored.pop().flatten() else { return Ok(Vec::new()) };
-    Ok(scored
-        .into_iter()
-        .flatten()
-        .map(|it| (it.score - first.score, it))
-        .map(|(gain, it)| (it, gain))
-        .collect())
+    let with_gain = |it: DeNovoPeptide| {
+        let gain = it.score - first.score;
+        (it, gain)
+    };
+    Ok(scored.into_iter().flatten().map(with_gain).collect())
 }
 
 /// `None` for a peptide that belongs to another charge.
-fn sighting<'a>(row: &ResultRow, peptide: &'a Peptidoform, charge: u8) -> Option<Sighting<'a>> {
+fn observation<'a>(
+    row: &ResultRow,
+    peptide: &'a Peptidoform,
+    charge: u8,
+) -> Option<Observation<'a>> {
     let (mz, calculated) = (row.spectrum.precursor_mz, peptide.mass());
     let measured = mass::neutral_mass(mz, charge);
     let steps = Some(((measured - calculated) / ISOTOPE_STEP).round())
         .filter(|it| (0.0..=3.0).contains(it))?;
-    Some(Sighting {
+    Some(Observation {
         peptide,
         mz,
         seconds: row.spectrum.retention_time,

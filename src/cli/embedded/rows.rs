@@ -112,9 +112,9 @@ impl Rows {
         std::mem::take(&mut lock(&self.warnings))
     }
 
-    /// As dropping it does.
+    /// Stops the work, as dropping the run does.
     pub fn stop(&mut self) {
-        // Closed first, the input would look complete, and the run might store itself.
+        // If the inlet closed first, the input would look complete, and the run might be stored.
         (self.interrupt, self.run) = (None, None);
         self.inlet.close();
         self.chunks = Mutex::new(mpsc::sync_channel(0).1);

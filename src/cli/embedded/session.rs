@@ -50,7 +50,7 @@ impl Session {
         self.settings.warnings.iter().cloned().chain(self.runner.warnings()).collect()
     }
 
-    /// Those on the session's servers, to be submitted with its options.
+    /// The jobs on the session's servers. New jobs get the session's options.
     pub fn jobs(&self) -> Result<Jobs, Failure> {
         Jobs::open(&self.settings)
     }

@@ -12,7 +12,7 @@ use crate::wire::{MAX_FILE_NAME_BYTES, proto};
 
 const CHUNK_BYTES: u64 = 1 << 20;
 
-/// It ends early, and well, if the call has.
+/// If the call ends first, this stops with no error, since the call has its own.
 pub fn send_files(
     files: &[PathBuf],
     sender: &mpsc::Sender<proto::SubmitJobRequest>,

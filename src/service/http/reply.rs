@@ -16,8 +16,8 @@ pub type Response = http::Response<Body>;
 
 pub const JSON: &str = "application/json";
 pub const JSON_LINES: &str = "application/x-ndjson";
-/// Lets the last words of a failed response leave before its connection breaks.
-const PARTING_TIME: Duration = Duration::from_millis(100);
+/// Lets the error line of a failed response leave before its connection breaks.
+const ERROR_FLUSH_TIME: Duration = Duration::from_millis(100);
 
 /// Marks a response whose caller has asked for each part as soon as it is ready.
 #[derive(Clone, Copy)]
@@ -95,11 +95,11 @@ pub async fn streamed(
                 Err(error) => {
                     let line =
                         format!("{}{}", if ends_line { "" } else { "\n" }, error_json(&error));
-                    let rupture = async {
-                        tokio::time::sleep(PARTING_TIME).await;
+                    let disconnect = async {
+                        tokio::time::sleep(ERROR_FLUSH_TIME).await;
                         Err(io::Error::other(error))
                     };
-                    stream::iter([Ok(line.into())]).chain(stream::once(rupture)).right_stream()
+                    stream::iter([Ok(line.into())]).chain(stream::once(disconnect)).right_stream()
                 }
             }
         });

@@ -16,7 +16,7 @@ use tokio::{
 
 use super::{
     request::{Request, upload_name},
-    shared::{Jobs, Owner, persist},
+    shared::{Jobs, Owner, until_store_answers},
     storage::{Ending, Progress, Record},
 };
 use crate::{
@@ -54,7 +54,7 @@ pub async fn attempt(
     if ending.summary.is_some() {
         // A name for each try, so that one that has lost its lease replaces nothing.
         let (name, bytes) = (format!("{lease}.novo"), fs::metadata(&stored)?.len());
-        persist(&job.id, || jobs.storage.files.put(&job.id, &name, &stored)).await;
+        until_store_answers(&job.id, || jobs.storage.files.put(&job.id, &name, &stored)).await;
         ending.result = Some((name, bytes));
     }
     Ok(ending)
@@ -74,7 +74,9 @@ async fn open_inputs(
     let mut supplied = Vec::new();
     for (place, upload) in request.uploads.iter().enumerate() {
         let name = upload_name(place);
-        match persist(&job.id, || jobs.storage.files.fetch(&job.id, &name, scratch)).await {
+        match until_store_answers(&job.id, || jobs.storage.files.fetch(&job.id, &name, scratch))
+            .await
+        {
             Some(path) => supplied.push(Supplied::File(File::open(path)?)),
             None => return Ok(Err(format!("{upload} is no longer in the server's job store"))),
         }
@@ -100,7 +102,7 @@ impl Search {
         }
         let (failures, spectra) = (findings.notes.failures(), findings.summary.all.spectra);
         let share = if failures.is_empty() { 1.0 } else { self.progress.borrow().share };
-        // Nothing is written of what is no spectrum file at all.
+        // A run that fails before its first row has no outputs.
         let has_outputs = spectra > 0 || failures.is_empty();
         let summary =
             has_outputs.then(|| fs::read(self.folder.path().join(SUMMARY))).transpose()?;

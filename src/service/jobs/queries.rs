@@ -5,7 +5,7 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep_until};
 
 use super::{
-    shared::{Jobs, Owner, store_away},
+    shared::{Jobs, Owner, store_unavailable},
     storage::Record,
 };
 use crate::{
@@ -45,7 +45,7 @@ pub struct ListQuery {
 impl Jobs {
     pub(super) async fn record(&self, owner: &Owner, id: &str) -> Result<Record, CallError> {
         let record = self.storage.queue.get(&owner.0, checked(id)?).await;
-        record.map_err(store_away)?.ok_or_else(no_such_job)
+        record.map_err(store_unavailable)?.ok_or_else(no_such_job)
     }
 
     pub async fn get(&self, owner: &Owner, id: &str, query: WaitQuery) -> Result<Job, CallError> {
@@ -72,7 +72,7 @@ impl Jobs {
         let before = before.or(Err(CallError::Invalid(advice.into())))?;
         let limit = query.limit.filter(|&limit| limit > 0).unwrap_or(USUAL_PAGE).min(LONGEST_PAGE);
         let records = self.storage.queue.list(&owner.0, query.state, before, limit + 1).await;
-        let mut records = records.map_err(store_away)?;
+        let mut records = records.map_err(store_unavailable)?;
         let has_more = records.len() > limit as usize;
         records.truncate(limit as usize);
         let next_page = records.last().filter(|_| has_more).map(|last| last.number.to_string());
@@ -80,9 +80,9 @@ impl Jobs {
     }
 
     pub async fn cancel(&self, owner: &Owner, id: &str) -> Result<Job, CallError> {
-        match self.storage.queue.cancel(&owner.0, checked(id)?).await.map_err(store_away)? {
+        match self.storage.queue.cancel(&owner.0, checked(id)?).await.map_err(store_unavailable)? {
             Some(record) => {
-                self.has_ended(id, JobState::Cancelled, None).await;
+                self.record_end(id, JobState::Cancelled, None).await;
                 Ok(record.job)
             }
             None => Ok(self.record(owner, id).await?.job),
@@ -90,7 +90,7 @@ impl Jobs {
     }
 
     pub async fn delete(&self, owner: &Owner, id: &str) -> Result<(), CallError> {
-        if !self.storage.queue.hide(&owner.0, checked(id)?).await.map_err(store_away)? {
+        if !self.storage.queue.hide(&owner.0, checked(id)?).await.map_err(store_unavailable)? {
             return Err(no_such_job());
         }
         self.changes.send_replace(());

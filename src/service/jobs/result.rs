@@ -6,7 +6,7 @@ use bytes::Bytes;
 use futures_util::{Stream, stream};
 use tokio::{io::AsyncReadExt, task::spawn_blocking};
 
-use super::shared::{Jobs, Owner, store_away};
+use super::shared::{Jobs, Owner, store_unavailable};
 use crate::{
     analysis::Filters,
     formats::OutputFormat,
@@ -43,7 +43,7 @@ impl JobOutput {
     pub fn chunks(self) -> impl Stream<Item = Result<Bytes, CallError>> {
         stream::try_unfold(self.file, |mut file| async move {
             let mut chunk = Vec::with_capacity(CHUNK_BYTES);
-            let length = file.read_buf(&mut chunk).await.map_err(store_away)?;
+            let length = file.read_buf(&mut chunk).await.map_err(store_unavailable)?;
             Ok((length > 0).then(|| (chunk.into(), file)))
         })
     }
@@ -70,11 +70,11 @@ impl Jobs {
                 None => format!("the job is {}, and has no result", job.state.as_str()),
             }));
         }
-        let turn = Arc::clone(&self.outputs).acquire_owned().await.map_err(store_away)?;
-        let folder = self.storage.scratch.folder().map_err(store_away)?;
+        let turn = Arc::clone(&self.outputs).acquire_owned().await.map_err(store_unavailable)?;
+        let folder = self.storage.scratch.folder().map_err(store_unavailable)?;
         let stored = self.storage.files.fetch(id, &record.result, folder.path()).await;
         let lost = CallError::Internal("the job's result is no longer in the server's job store");
-        let stored = stored.map_err(store_away)?.ok_or(lost)?;
+        let stored = stored.map_err(store_unavailable)?.ok_or(lost)?;
         let interrupt = Interrupt::default();
         let _stop = interrupt.on_drop();
         let export = move || {
@@ -87,7 +87,7 @@ impl Jobs {
             anyhow::Ok((file.metadata()?.len(), file))
         };
         let (bytes, file) =
-            spawn_blocking(export).await.map_err(store_away)?.map_err(store_away)?;
+            spawn_blocking(export).await.map_err(store_unavailable)?.map_err(store_unavailable)?;
         Ok(JobOutput { format, state: job.state, bytes, file: file.into() })
     }
 }

@@ -92,7 +92,7 @@ impl Jobs {
     }
 
     /// Counts and logs a job that this server has ended, and frees the files that it no longer needs.
-    pub(super) async fn has_ended(&self, id: &str, state: JobState, result: Option<&str>) {
+    pub(super) async fn record_end(&self, id: &str, state: JobState, result: Option<&str>) {
         counter!("novostream_jobs_ended_total", "state" => state.as_str()).increment(1);
         tracing::info!(job = id, state = state.as_str(), "job ended");
         self.changes.send_replace(());
@@ -107,14 +107,14 @@ pub(super) fn random_id() -> String {
 }
 
 /// The cause names the server's own files and hosts, so only the log gets it.
-pub(super) fn store_away(error: impl Into<anyhow::Error>) -> CallError {
+pub(super) fn store_unavailable(error: impl Into<anyhow::Error>) -> CallError {
     counter!("novostream_job_store_errors_total").increment(1);
     tracing::warn!("the job store has failed: {:#}", error.into());
     CallError::Unavailable("the server cannot use its job store just now; try again".into())
 }
 
 /// Tries until the store answers. A store that is away must delay a job, and not fail it.
-pub(super) async fn persist<T, F: Future<Output = anyhow::Result<T>>>(
+pub(super) async fn until_store_answers<T, F: Future<Output = anyhow::Result<T>>>(
     job: &str,
     mut call: impl FnMut() -> F,
 ) -> T {

@@ -9,7 +9,7 @@ use tokio::{fs::File, io::AsyncWriteExt, task::spawn_blocking};
 use super::{
     folders::{MAX_FILES, too_many_files},
     request::{JobQuery, Request, upload_name},
-    shared::{Jobs, Owner, random_id, store_away},
+    shared::{Jobs, Owner, random_id, store_unavailable},
     storage::Record,
 };
 use crate::{
@@ -52,7 +52,8 @@ impl<'a> Submission<'a> {
             return Err(CallError::Invalid(advice));
         }
         let query: JobQuery = parse_named(options.clone())?;
-        let earlier = jobs.storage.queue.with_key(&owner.0, key).await.map_err(store_away)?;
+        let earlier =
+            jobs.storage.queue.with_key(&owner.0, key).await.map_err(store_unavailable)?;
         let mut request = Request::default();
         if earlier.is_none() {
             request = Request::new(&jobs.state, &query.run).await?;
@@ -148,10 +149,13 @@ impl<'a> Submission<'a> {
                 return Err(CallError::Invalid(advice.into()));
             }
             let found = spawn_blocking(move || folders.find(&paths)).await;
-            (self.request.paths, self.request.warnings) = found.map_err(store_away)??;
+            (self.request.paths, self.request.warnings) = found.map_err(store_unavailable)??;
         }
         let (id, queue) = (random_id(), &self.jobs.storage.queue);
-        queue.reserve(&id, &self.owner.0, fingerprint, &self.request).await.map_err(store_away)?;
+        queue
+            .reserve(&id, &self.owner.0, fingerprint, &self.request)
+            .await
+            .map_err(store_unavailable)?;
         let accepted = self.accept(&id).await;
         if accepted.as_ref().is_ok_and(|record| record.job.id == id) {
             tracing::info!(job = id, caller = self.owner.caller().name.as_deref(), "job queued");
@@ -167,7 +171,7 @@ impl<'a> Submission<'a> {
         if let Some(folder) = &self.folder {
             for name in (0..self.request.uploads.len()).map(upload_name) {
                 let file = folder.path().join(&name);
-                jobs.storage.files.put(id, &name, &file).await.map_err(store_away)?;
+                jobs.storage.files.put(id, &name, &file).await.map_err(store_unavailable)?;
             }
         }
         let queue = &jobs.storage.queue;
@@ -179,9 +183,9 @@ impl<'a> Submission<'a> {
         // A retry may have overtaken this call, and taken the key or the last of the room.
         match accepted.await {
             Ok(Ok(record)) => Ok(record),
-            refused => match queue.with_key(&owner.0, key).await.map_err(store_away)? {
+            refused => match queue.with_key(&owner.0, key).await.map_err(store_unavailable)? {
                 Some(earlier) => Ok(earlier),
-                None => refused.and_then(|failed| failed.map_err(store_away)),
+                None => refused.and_then(|failed| failed.map_err(store_unavailable)),
             },
         }
     }
@@ -204,7 +208,7 @@ impl Jobs {
 
     /// Where there are tokens, none may take over three quarters, and so shut the others out.
     async fn check_room(&self, owner: &Owner, bytes: u64) -> Result<(), CallError> {
-        let (all, own) = self.storage.queue.usage(&owner.0).await.map_err(store_away)?;
+        let (all, own) = self.storage.queue.usage(&owner.0).await.map_err(store_unavailable)?;
         let settings = &self.state.settings.jobs;
         let limits = [
             ("max_queued_jobs", settings.max_queued_jobs, all.queued, own.queued, 1, "end"),

@@ -12,7 +12,7 @@ use tokio::{
 
 use super::{
     attempt::attempt,
-    shared::{Jobs, persist, random_id},
+    shared::{Jobs, random_id, until_store_answers},
     storage::{Candidate, Lease, Progress, Record},
 };
 use crate::{service::Phase, wire::JobState};
@@ -22,7 +22,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// How soon progress shows, and a cancelled job stops.
 const RENEWAL_INTERVAL: Duration = Duration::from_millis(500);
 /// How long the running jobs get to go back to the queue, as the server stops.
-const PARTING_TIME: Duration = Duration::from_secs(2);
+const REQUEUE_TIME: Duration = Duration::from_secs(2);
 /// A job that has lost this many tries runs with no other beside it. If it is what kills the server,
 /// the others then lose no more tries through it.
 const LOST_UNTIL_ALONE: i64 = 2;
@@ -36,7 +36,7 @@ impl Jobs {
             () = self.state.reaches(Phase::Draining) => {}
             () = self.keep_starting(&mut tasks) => {}
         }
-        let _ = timeout(PARTING_TIME, async { while tasks.join_next().await.is_some() {} }).await;
+        let _ = timeout(REQUEUE_TIME, async { while tasks.join_next().await.is_some() {} }).await;
     }
 
     async fn keep_starting(self: &Arc<Self>, tasks: &mut JoinSet<()>) {
@@ -44,7 +44,8 @@ impl Jobs {
         loop {
             while let Some(candidate) = self.choose(running.values()).await {
                 let lease = Lease { id: candidate.id.clone(), token: random_id() };
-                if let Some(record) = persist(&lease.id, || self.storage.queue.claim(&lease)).await
+                if let Some(record) =
+                    until_store_answers(&lease.id, || self.storage.queue.claim(&lease)).await
                 {
                     self.changes.send_replace(());
                     running
@@ -85,13 +86,15 @@ impl Jobs {
             ending = attempt(&self, &record, report) => ending,
             () = self.keep_lease(&lease, progress) => return self.leave(&record).await,
             () = self.state.reaches(Phase::Draining) => {
-                return persist(&lease.id, || queue.release(&lease)).await;
+                return until_store_answers(&lease.id, || queue.release(&lease)).await;
             }
         };
         match ending {
-            Ok(ending) if persist(&lease.id, || queue.finish(&lease, &ending)).await => {
+            Ok(ending)
+                if until_store_answers(&lease.id, || queue.finish(&lease, &ending)).await =>
+            {
                 let result = ending.result.as_ref().map(|(name, _)| name.as_str());
-                self.has_ended(id, ending.state(), result).await;
+                self.record_end(id, ending.state(), result).await;
             }
             Ok(_) => self.leave(&record).await,
             Err(error) => self.lose(&lease, &format!("{error:#}")).await,
@@ -113,7 +116,7 @@ impl Jobs {
     /// A try that has lost its lease may have stored a result after the job's files were removed.
     async fn leave(&self, Record { job, owner, .. }: &Record) {
         tracing::info!(job = job.id, "job stopped here: it was cancelled, deleted or taken over");
-        let now = persist(&job.id, || self.storage.queue.get(owner, &job.id)).await;
+        let now = until_store_answers(&job.id, || self.storage.queue.get(owner, &job.id)).await;
         if now.as_ref().is_none_or(|now| now.job.state.has_ended()) {
             let kept = now.map(|now| now.result).filter(|name| !name.is_empty());
             let _ = self.storage.files.clear(&job.id, kept.as_deref()).await;
@@ -121,14 +124,16 @@ impl Jobs {
     }
 
     pub(super) async fn lose(&self, lease: &Lease, cause: &str) {
-        let Some(state) = persist(&lease.id, || self.storage.queue.lose(lease, cause)).await else {
+        let Some(state) =
+            until_store_answers(&lease.id, || self.storage.queue.lose(lease, cause)).await
+        else {
             return;
         };
         counter!("novostream_job_tries_lost_total").increment(1);
         tracing::warn!(job = lease.id, "a try at a job was lost: {cause}");
         self.changes.send_replace(());
         if state == JobState::Failed {
-            self.has_ended(&lease.id, state, None).await;
+            self.record_end(&lease.id, state, None).await;
         }
     }
 }

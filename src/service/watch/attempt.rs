@@ -24,7 +24,7 @@ pub enum Ending {
     Sequenced(Box<Report>),
     /// The input is at fault, for this cause.
     Failed(String),
-    /// It has a new time, and the bytes that were sequenced.
+    /// Only its modification time has changed since it was sequenced.
     Same,
     /// It changed while it was read, so nothing is kept.
     Changed,

@@ -8,4 +8,4 @@ mod results;
 mod stamp;
 mod watcher;
 
-pub use watcher::{News, Watch, WatchPlan};
+pub use watcher::{Watch, WatchEvent, WatchPlan};

@@ -35,7 +35,7 @@ pub struct WatchPlan {
     pub poll: Duration,
 }
 
-pub enum News<'a> {
+pub enum WatchEvent<'a> {
     Started(&'a Path),
     Sequenced(&'a Report),
     Failed {
@@ -62,20 +62,24 @@ struct Waiting {
 pub struct Watch<'a> {
     plan: WatchPlan,
     settings: &'a Settings,
-    tell: &'a dyn Fn(News),
+    tell: &'a dyn Fn(WatchEvent),
     results: Results,
     /// `None` after an error, so that a server is asked anew for its model and options.
     runner: Option<Runner>,
     records: BTreeMap<PathBuf, Record>,
     waiting: BTreeMap<PathBuf, Waiting>,
-    /// Those of the last look, which are not told again.
+    /// What the last listing had. These files and warnings are not reported again.
     other_files: BTreeSet<PathBuf>,
     warnings: BTreeSet<String>,
 }
 
 impl<'a> Watch<'a> {
     /// Refuses now what would fail every run.
-    pub fn start(plan: WatchPlan, settings: &'a Settings, tell: &'a dyn Fn(News)) -> Result<Self> {
+    pub fn start(
+        plan: WatchPlan,
+        settings: &'a Settings,
+        tell: &'a dyn Fn(WatchEvent),
+    ) -> Result<Self> {
         plan.check(settings)?;
         let runner = Runner::start(settings)?;
         let formats = plan.formats.iter().copied();
@@ -102,7 +106,7 @@ impl<'a> Watch<'a> {
         }
     }
 
-    /// Takes the runs that are there now, and gives the number of troubles that it has told.
+    /// Takes the runs that are there now, and gives the number of errors that it has reported.
     pub fn run_once(mut self) -> usize {
         self.look();
         if !self.waiting.is_empty() {
@@ -127,10 +131,10 @@ impl<'a> Watch<'a> {
             }
         }
         for file in other_files.iter().filter(|file| !self.other_files.contains(*file)) {
-            (self.tell)(News::NoRun(&self.plan.input.join(file)));
+            (self.tell)(WatchEvent::NoRun(&self.plan.input.join(file)));
         }
         for warning in warnings.iter().filter(|warning| !self.warnings.contains(*warning)) {
-            (self.tell)(News::Warning(warning));
+            (self.tell)(WatchEvent::Warning(warning));
         }
         self.other_files = other_files.into_iter().collect();
         self.warnings = warnings.into_iter().collect();
@@ -170,14 +174,14 @@ impl<'a> Watch<'a> {
         let ending = self.attempt(&path, &run, waiting.stamp);
         self.records.remove(&run);
         match &ending {
-            Ok(Ending::Sequenced(report)) => tell(News::Sequenced(report)),
+            Ok(Ending::Sequenced(report)) => tell(WatchEvent::Sequenced(report)),
             Ok(Ending::Failed(cause)) => {
-                tell(News::Failed { cause, note: &self.results.path(&run, NOTE_ENDING) });
+                tell(WatchEvent::Failed { cause, note: &self.results.path(&run, NOTE_ENDING) });
             }
             Ok(Ending::Same) => {}
-            Ok(Ending::Changed) => tell(News::StillChanging(&path)),
+            Ok(Ending::Changed) => tell(WatchEvent::StillChanging(&path)),
             Err(cause) => {
-                tell(News::Delayed { run: &path, cause });
+                tell(WatchEvent::Delayed { run: &path, cause });
                 let (due, pause) = (Instant::now() + waiting.retry_pause, 2 * waiting.retry_pause);
                 let retry_pause = pause.min(MAX_RETRY_PAUSE);
                 self.waiting.insert(run, Waiting { due, retry_pause, ..waiting });
@@ -186,7 +190,7 @@ impl<'a> Watch<'a> {
         if let Err(error) = self.results.publish() {
             let warning = format!("{error:#}");
             if self.warnings.insert(warning.clone()) {
-                tell(News::Warning(&warning));
+                tell(WatchEvent::Warning(&warning));
             }
         }
         !matches!(ending, Ok(Ending::Failed(_)) | Err(_))
@@ -200,7 +204,7 @@ impl<'a> Watch<'a> {
         let runner = self.runner.take().map_or_else(|| Runner::start(self.settings), Ok)?;
         let (settings, formats, results) = (self.settings, &self.plan.formats, &self.results);
         let attempt = Attempt { runner: &runner, settings, formats, results, path, name, stamp };
-        let ending = attempt.run(|| (self.tell)(News::Started(path)))?;
+        let ending = attempt.run(|| (self.tell)(WatchEvent::Started(path)))?;
         self.runner = Some(runner);
         Ok(ending)
     }

@@ -1,6 +1,5 @@
-//! What a file's confident peptides teach: its mass error, its retention times, its cleavage rule
-//! and its modifications. Each measure is 0 for a typical peptide, and in a file that has taught
-//! nothing.
+//! A file's mass error, retention times, cleavage rule and modifications, fitted to its confident
+//! peptides. Each measure of fit is 0 for a typical peptide, and in a file with too few peptides.
 
 use rustc_hash::FxHashSet;
 
@@ -15,11 +14,11 @@ const MIN_FOR_TIMES: usize = 60;
 const MIN_MASS_DEVIATION: f64 = 0.5;
 /// A frequency starts from so many imagined peptides, which have no preference.
 const PRIOR_PEPTIDES: f32 = 20.0;
-/// More points teach nothing new, and would only take memory.
+/// More points would not improve a fit, and would take memory.
 const MAX_POINTS: usize = 4000;
 
 /// A peptide as the explanation of one precursor.
-pub(super) struct Sighting<'a> {
+pub(super) struct Observation<'a> {
     pub peptide: &'a Peptidoform,
     pub mz: f64,
     pub seconds: Option<f64>,
@@ -77,7 +76,7 @@ struct Counts {
 }
 
 #[derive(Default)]
-pub(super) struct TraitsBuilder {
+pub(super) struct FileModelBuilder {
     counts: Counts,
     seen: FxHashSet<(u32, u8)>,
     mass_errors: Points<4>,
@@ -109,29 +108,29 @@ impl<const N: usize> Points<N> {
     }
 }
 
-impl TraitsBuilder {
+impl FileModelBuilder {
     /// `number` tells peptides apart. Each precursor counts once, however often it was picked.
-    pub fn add(&mut self, number: u32, sighting: &Sighting) {
-        if !self.seen.insert((number, sighting.charge)) {
+    pub fn add(&mut self, number: u32, observation: &Observation) {
+        if !self.seen.insert((number, observation.charge)) {
             return;
         }
-        let (counts, residues) = (&mut self.counts, &sighting.peptide.residues);
+        let (counts, residues) = (&mut self.counts, &observation.peptide.residues);
         residues.last().inspect(|&last| counts.last.add(letter(last)));
         residues.first().inspect(|&first| counts.first.add(letter(first)));
-        counts.basic[charge_class(sighting)].add(basic_residues(sighting.peptide));
-        counts.terminal_modification.add(sighting.peptide.n_terminal.is_some().into());
-        counts.isotope_error.add(sighting.isotope_error.into());
+        counts.basic[charge_class(observation)].add(basic_residues(observation.peptide));
+        counts.terminal_modification.add(observation.peptide.n_terminal.is_some().into());
+        counts.isotope_error.add(observation.isotope_error.into());
         residues
             .iter()
             .for_each(|it| counts.modified[letter(it)].add(it.modification.is_some().into()));
-        self.mass_errors.add(mass_terms(sighting), sighting.ppm_error);
-        if let Some(seconds) = sighting.seconds {
-            self.times.add(time_terms(sighting.peptide), seconds);
+        self.mass_errors.add(mass_terms(observation), observation.ppm_error);
+        if let Some(seconds) = observation.seconds {
+            self.times.add(time_terms(observation.peptide), seconds);
         }
     }
 
-    pub fn finish(self) -> Traits {
-        Traits {
+    pub fn finish(self) -> FileModel {
+        FileModel {
             counts: self.counts,
             mass_error: self.mass_errors.fit(MIN_FOR_MASS_ERROR, 0.3),
             time: self.times.fit(MIN_FOR_TIMES, 1.0),
@@ -139,20 +138,20 @@ impl TraitsBuilder {
     }
 }
 
-pub(super) struct Traits {
+pub(super) struct FileModel {
     counts: Counts,
     mass_error: Option<Regression<4>>,
     time: Option<Regression<TIME_TERMS>>,
 }
 
-impl Traits {
-    pub fn fit_of(&self, sighting: &Sighting) -> Fit {
-        let (counts, peptide) = (&self.counts, sighting.peptide);
+impl FileModel {
+    pub fn fit_of(&self, observation: &Observation) -> Fit {
+        let (counts, peptide) = (&self.counts, observation.peptide);
         let mass_error = self.mass_error.as_ref().map(|line| {
-            let error = sighting.ppm_error - line.predict(&mass_terms(sighting));
+            let error = observation.ppm_error - line.predict(&mass_terms(observation));
             heavy_tailed(error / line.deviation.max(MIN_MASS_DEVIATION))
         });
-        let time = self.time.as_ref().zip(sighting.seconds).map(|(line, seconds)| {
+        let time = self.time.as_ref().zip(observation.seconds).map(|(line, seconds)| {
             let error = seconds - line.predict(&time_terms(peptide));
             line.explained as f32 * heavy_tailed(error / line.deviation)
         });
@@ -167,9 +166,10 @@ impl Traits {
             time: time.unwrap_or(0.0),
             last_residue: end(&counts.last, peptide.residues.last()),
             first_residue: end(&counts.first, peptide.residues.first()),
-            basic_residues: counts.basic[charge_class(sighting)].surprise(basic_residues(peptide)),
+            basic_residues: counts.basic[charge_class(observation)]
+                .surprise(basic_residues(peptide)),
             modifications: terminus + peptide.residues.iter().map(modified).sum::<f32>(),
-            isotope_error: counts.isotope_error.surprise(sighting.isotope_error.into()),
+            isotope_error: counts.isotope_error.surprise(observation.isotope_error.into()),
         }
     }
 }
@@ -184,17 +184,17 @@ fn letter(residue: &Residue) -> usize {
     (residue.reported().amino_acid.letter() as usize - 'A' as usize).min(LETTERS - 1)
 }
 
-fn charge_class(sighting: &Sighting) -> usize {
-    usize::from(sighting.charge.clamp(1, 4)) - 1
+fn charge_class(observation: &Observation) -> usize {
+    usize::from(observation.charge.clamp(1, 4)) - 1
 }
 
 fn basic_residues(peptide: &Peptidoform) -> usize {
     peptide.residues.iter().filter(|it| matches!(it.amino_acid.letter(), 'K' | 'R')).count()
 }
 
-fn mass_terms(sighting: &Sighting) -> [f64; 4] {
-    let mz = (sighting.mz - 700.0) / 500.0;
-    let hours = sighting.seconds.filter(|it| it.is_finite()).unwrap_or(0.0) / 3600.0;
+fn mass_terms(observation: &Observation) -> [f64; 4] {
+    let mz = (observation.mz - 700.0) / 500.0;
+    let hours = observation.seconds.filter(|it| it.is_finite()).unwrap_or(0.0) / 3600.0;
     [1.0, mz, hours, hours * hours / 2.0]
 }
 

@@ -20,7 +20,7 @@ pub struct OriginCount {
 
 /// Counts over each spectrum's best peptide. Its size follows the novel peptides, not the spectra.
 #[derive(Clone, Debug, Default)]
-pub struct Tally {
+pub struct DatabaseCounts {
     pub unique: usize,
     pub multiple: usize,
     pub none: usize,
@@ -33,7 +33,7 @@ pub struct Tally {
     origins: BTreeMap<Origin, OriginCount>,
 }
 
-impl Tally {
+impl DatabaseCounts {
     pub fn add(&mut self, peptide: &Peptide) {
         let Some(found) = &peptide.database else { return };
         *match found.kind {
@@ -80,7 +80,7 @@ impl Tally {
     }
 }
 
-impl fmt::Display for Tally {
+impl fmt::Display for DatabaseCounts {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Self { unique, multiple, none, novel_spectra, decoy_wins, .. } = self;
         write!(out, "Database matches: {unique} unique, {multiple} multiple, {none} none")?;
