@@ -47,6 +47,11 @@ impl std::fmt::Debug for JobSettings {
 }
 
 impl JobSettings {
+    /// Whether the jobs last only as long as the server's process.
+    pub fn are_temporary(&self) -> bool {
+        self.folder.is_none() && self.jobs_database.is_none()
+    }
+
     /// Each number's key and value, with its lowest and highest value.
     pub(super) fn ranges(&self) -> [(&'static str, f64, f64, f64); 7] {
         [

@@ -172,6 +172,21 @@ def test_a_reload_back_and_a_closed_tab_lose_no_job(page, address, token, spectr
     expect(job_rows(tab)).to_have_count(0)
 
 
+def test_only_a_server_that_keeps_its_jobs_promises_them_until_their_expiry(
+    page, browser, serve, spectra, tmp_path
+):
+    start(page, {"run.mgf": spectra[0]})
+    expect_status(page, "Done: 1 spectrum")
+    expect(page.locator("#job-facts")).to_contain_text("lost when the server stops")
+    with serve("--jobs", tmp_path / "jobs") as (_, _, http), browser.new_context() as context:
+        lasting = context.new_page()
+        lasting.goto(f"http://{http}")
+        expect(lasting.locator("#drop")).to_be_visible()
+        start(lasting, {"run.mgf": spectra[0]})
+        expect_status(lasting, "Done: 1 spectrum")
+        expect(lasting.locator("#job-facts")).to_contain_text("It expires")
+
+
 def test_each_file_can_have_its_own_job(page, spectra):
     drop(page, {"a.mgf": spectra[0], "empty.mgf": "", "c.mgf": spectra[1]})
     page.get_by_label("A job for each file").check()

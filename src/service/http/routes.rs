@@ -6,9 +6,10 @@ use axum::{
     Router,
     extract::{Request, State as Shared},
     middleware::{Next, from_fn_with_state},
-    response::IntoResponse,
+    response::{Html, IntoResponse},
     routing::{get, post},
 };
+use bytes::Bytes;
 use http::{
     HeaderValue, StatusCode,
     header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
@@ -33,19 +34,19 @@ const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline'; style-src 
     connect-src 'self'; img-src data:; frame-src blob:; frame-ancestors 'none'; \
     form-action 'none'; base-uri 'none'";
 
-static PAGE: LazyLock<String> = LazyLock::new(page::html);
 static OPENAPI: LazyLock<String> = LazyLock::new(|| openapi::document().to_string());
 
 pub fn routes(jobs: Arc<Jobs>) -> Router {
     let call = |method: Method| move |Shared(jobs), request| answer(jobs, method, request);
     let job = |method| call(Method::Job(method));
+    let page = Bytes::from(page::html(jobs.state.settings.jobs.are_temporary()));
     let description = || get(|| async { ([(CONTENT_TYPE, JSON)], OPENAPI.as_str()) });
     let wrong_method = || async {
         let cause = "this path does not take that method; the Allow header has those that it does";
         (StatusCode::METHOD_NOT_ALLOWED, CallError::Unsupported(cause))
     };
     Router::new()
-        .route("/", get(|| async { axum::response::Html(PAGE.as_str()) }))
+        .route("/", get(move || std::future::ready(Html(page.clone()))))
         .route("/openapi.json", description())
         .route("/v1/openapi.json", description())
         .route(Method::HttpSequence.as_str(), post(call(Method::HttpSequence)))

@@ -14,6 +14,12 @@ function stateText({ state, spectra, settings, has_result }) {
   return { queued: "Queued", running: `Running: ${count}`, done: `Done: ${count}`, failed, cancelled: "Cancelled" }[state];
 }
 
+function lifetimeText({ expires }) {
+  if (!expires) return `It goes on if you close this page${JOBS_ARE_TEMPORARY ? ", but is lost if the server stops" : ""}.`;
+  if (JOBS_ARE_TEMPORARY) return `Save what you need: this job is lost when the server stops, and at the latest ${localTime(expires)}.`;
+  return `It expires ${localTime(expires)}.`;
+}
+
 function closeJob() {
   shown = null;
   removeReport();
@@ -27,8 +33,7 @@ function showJob(job) {
   if (job.id !== openJobId() || (earlier && (hasEnded(earlier) || job.revision < earlier.revision))) return;
   shown = job;
   setText(element("job-name"), listed(job.files));
-  const kept = job.expires ? `It expires ${localTime(job.expires)}.` : "It goes on if you close this page.";
-  setText(element("job-facts"), `Submitted ${localTime(job.submitted)}. ${kept}`);
+  setText(element("job-facts"), `Submitted ${localTime(job.submitted)}. ${lifetimeText(job)}`);
   setText(element("status"), stateText(job));
   element("progress").value = job.progress;
   element("progress").hidden = element("cancel").hidden = hasEnded(job);
