@@ -202,6 +202,13 @@ fn an_ion_trap_is_told_from_a_miscalibrated_tof() {
 }
 
 #[test]
+fn fewer_than_twenty_spectra_are_not_called_miscalibrated() {
+    let spectra = blurred(plain(), 0.05);
+    let ended = sequence(&spectra[..19], &[]);
+    assert!(!ended.expect(0, "").stderr.contains("miscalibrated"), "{}", ended.stderr);
+}
+
+#[test]
 fn each_file_is_judged_alone_also_with_an_fdr_and_through_a_server() {
     let folder = Folder::new()
         .with("plain.mgf", mgf(&plain()))

@@ -21,6 +21,8 @@ const WIDE_GAP_ERROR: f32 = 0.1;
 /// Ion traps have about 37% of wide errors, and high-resolution analysers under 10%.
 const MAX_WIDE_SHARE: f64 = 0.15;
 const MIN_GAPS: u64 = 20;
+/// A handful of ion-trap spectra can have few wide errors by chance, and then look miscalibrated.
+const MIN_SPECTRA_FOR_MISCALIBRATION: u64 = 20;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct FragmentErrors {
@@ -77,7 +79,7 @@ impl FragmentErrors {
             });
         }
         let text = match self.uncorrected_offset_ppm() {
-            _ if model == "ion-trap" => None,
+            _ if model == "ion-trap" || file.spectra < MIN_SPECTRA_FOR_MISCALIBRATION => None,
             Some(offset) => Some(format!(
                 "the fragments in {name} look miscalibrated: their immonium and y1 ions are off by \
                  about {offset:+} ppm, which is more than the search corrects. Recalibrate the \
