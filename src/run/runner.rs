@@ -93,7 +93,7 @@ impl Runner {
         let (search, database_name) = if settings.fasta.is_empty() {
             (None, client.database_name().map(String::from))
         } else {
-            let mut search = search_like_servers(settings, &client).map_err(|name| {
+            let mut search = search_with_same_models(settings, &client).map_err(|name| {
                 anyhow::anyhow!(
                     "--fasta needs the server's model {name:?} on this machine too; load the FASTA \
                      on the server with --named-database and choose it with --database"
@@ -151,7 +151,7 @@ impl Runner {
             Backend::Local(_, search, _) => Ok(Search::clone(search)),
             Backend::Remote(_, Some(search)) => Ok(search.clone()),
             Backend::Remote(client, None) => {
-                search_like_servers(settings, client).map_err(|name| {
+                search_with_same_models(settings, client).map_err(|name| {
                     anyhow::anyhow!(
                         "--refine needs the server's model {name:?} on this machine too"
                     )
@@ -233,7 +233,7 @@ impl Runner {
 
 /// A search with the very models that the server has. The error is the name of one that this
 /// machine lacks.
-fn search_like_servers(settings: &Settings, client: &Client) -> Result<Search, String> {
+fn search_with_same_models(settings: &Settings, client: &Client) -> Result<Search, String> {
     let local_model = |ModelIdentity { name, checksum }: &ModelIdentity| {
         let folder = settings.models.get(name);
         let model = folder.map_or_else(|| Model::embedded(name), |at| Model::from_folder(at));

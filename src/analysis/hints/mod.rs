@@ -2,7 +2,7 @@
 //!
 //! The evidence is read from the rows, not inside the search, so it is the same through a server
 //! and cannot change a peptide. One spectrum proves little: each file is judged as a whole.
-//! docs/hints.md has the thresholds' reasons.
+//! docs/methods/search.md has the thresholds' reasons.
 
 mod fragments;
 mod histogram;

@@ -2,7 +2,7 @@
 //!
 //! [`RunEvidence`] gathers the first pass's peptides. For each spectrum it proposes further
 //! candidates, and moves the odds of all candidates by terms that are 0 where the run has nothing
-//! to say. docs/refine.md has the method.
+//! to say. docs/methods/refine.md has the method.
 
 mod apply;
 mod evidence;
