@@ -10,7 +10,7 @@ use std::{
 use sha2::{Digest, Sha256};
 
 use super::{
-    Calibration, Design, Input, Kernels, Manifest, Network, Weights, embedded,
+    Calibration, Design, Input, Kernels, Manifest, Network, ResidueTerms, Weights, embedded,
     features::intensities::Heights, native::Native, rescorer,
 };
 
@@ -112,14 +112,16 @@ impl Model {
             ));
         }
         weights.check(&manifest.design)?;
-        let (native, calibration) =
-            (Native::new(&weights, Kernels::fastest()), Calibration::from_weights(&weights));
+        let (native, calibration) = (
+            native_engine(&manifest.design, &weights, Kernels::fastest()),
+            Calibration::from_weights(&weights),
+        );
         Ok(Self { name: name.into(), manifest, weights, calibration, native, modules: Vec::new() })
     }
 
     #[doc(hidden)]
     pub fn with_kernels(self, kernels: Kernels) -> Self {
-        Self { native: Native::new(&self.weights, kernels), ..self }
+        Self { native: native_engine(self.design(), &self.weights, kernels), ..self }
     }
 
     /// A copy that gives other confidences.
@@ -129,7 +131,7 @@ impl Model {
             manifest: self.manifest.clone(),
             weights: self.weights.clone(),
             calibration,
-            native: Native::new(&self.weights, Kernels::fastest()),
+            native: native_engine(self.design(), &self.weights, Kernels::fastest()),
             modules: self.modules.clone(),
         }
     }
@@ -165,14 +167,21 @@ impl Model {
         Heights::from_logs(logs)
     }
 
-    /// The rescorer's logit for each residue, if the model has one.
-    pub(crate) fn rescore(&self, log_probabilities: &[[f32; 2]]) -> Option<Vec<f32>> {
-        self.design().has_rescorer().then(|| {
-            let (mut input, mut logits) = (Network::Rescorer.input(self.design()), Vec::new());
-            rescorer::add(log_probabilities, &mut input.tables[0]);
-            self.native.run(Network::Rescorer, self.design(), &input, &mut logits);
-            logits
-        })
+    /// The logit that each residue of a candidate is right. A model with a rescorer reads it from
+    /// the step network's log-probabilities, and any other from the calibration's terms.
+    pub(crate) fn residue_logits(
+        &self,
+        log_probabilities: &[[f32; 2]],
+        terms: impl FnOnce() -> Vec<ResidueTerms>,
+    ) -> Vec<f32> {
+        if !self.design().has_rescorer() {
+            let logit = |terms| Calibration::logit(&self.calibration.residue, &terms);
+            return terms().into_iter().map(logit).collect();
+        }
+        let (mut input, mut logits) = (Network::Rescorer.input(self.design()), Vec::new());
+        rescorer::add(log_probabilities, &mut input.tables[0]);
+        self.native.run(Network::Rescorer, self.design(), &input, &mut logits);
+        logits
     }
 
     #[doc(hidden)]
@@ -183,6 +192,15 @@ impl Model {
     #[doc(hidden)]
     pub fn weights(&self) -> &Weights {
         &self.weights
+    }
+}
+
+/// Lays out the weights that the native engine can use. Those of a step network that needs libtorch
+/// would only take memory.
+fn native_engine(design: &Design, weights: &Weights, kernels: Kernels) -> Native {
+    match design.needs_torch() {
+        true => Native::new(&weights.without(Network::Steps, design), kernels),
+        false => Native::new(weights, kernels),
     }
 }
 

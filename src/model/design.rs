@@ -131,8 +131,6 @@ impl Design {
         } else if self.recurrent_width.is_some_and(|width| !(1..=2 * PAPER_WIDTH).contains(&width))
         {
             Err("the width of a network with an LSTM must be from 1 to 1024")
-        } else if self.has_rescorer() && self.recurrent_width > Some(PAPER_WIDTH) {
-            Err("smsnet is at most as wide as its paper's: 512")
         } else {
             self.architecture.network().check(self)
         }

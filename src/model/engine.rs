@@ -128,6 +128,12 @@ pub enum Engine {
 }
 
 impl Engine {
+    /// A model that the native engine cannot run gets the torch engine on the CPU in its place.
+    pub(super) fn for_model(self, model: &Model) -> Self {
+        let needs_torch = model.design().needs_torch() && !model.modules.is_empty();
+        if self == Self::Native && needs_torch { Self::Torch(Device::Cpu) } else { self }
+    }
+
     /// The most spectra worth taking at once. The native engine gains nothing from a batch but
     /// fewer hand-overs, and on a CPU a larger torch batch outgrows the cache.
     pub fn batch_budget(self) -> usize {

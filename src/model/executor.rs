@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 #[cfg(feature = "torch")]
 use super::torch::Module;
-use super::{Architecture, Device, Engine, EngineError, Input, Model, Network, native::Matrix};
+use super::{Architecture, Engine, EngineError, Input, Model, Network, native::Matrix};
+use crate::spectrum::Peaks;
 
 pub struct Executor {
     model: Arc<Model>,
-    /// None on the native engine.
+    /// Empty on the native engine.
     #[cfg(feature = "torch")]
     modules: Vec<(Network, Module)>,
     engine: Engine,
@@ -18,14 +19,8 @@ pub struct Executor {
 }
 
 impl Executor {
-    /// A model that the native engine cannot run gets the torch engine on the CPU in its place.
     pub fn new(model: Arc<Model>, engine: Engine) -> Result<Self, EngineError> {
-        let engine = match engine {
-            Engine::Native if model.design().needs_torch() && !model.modules.is_empty() => {
-                Engine::Torch(Device::Cpu)
-            }
-            engine => engine,
-        };
+        let engine = engine.for_model(&model);
         #[cfg(feature = "torch")]
         let mut modules = Vec::new();
         #[cfg(feature = "torch")]
@@ -67,15 +62,21 @@ impl Executor {
             && self.model.design().architecture == Architecture::PointnovoTied
     }
 
+    /// The state that the model's encoder starts the step network with. Empty without an encoder.
+    pub fn first_state(&mut self, peaks: &Peaks) -> Result<Vec<f32>, EngineError> {
+        let design = self.model.design();
+        match design.architecture.network().spectrum_input(design, peaks) {
+            None => Ok(Vec::new()),
+            Some(_) if self.engine == Engine::Native => Err(no_modules(&self.model)),
+            Some(input) => Ok(self.run(Network::Encoder, &input)?.to_vec()),
+        }
+    }
+
     pub fn run(&mut self, network: Network, input: &Input) -> Result<&[f32], EngineError> {
         #[cfg(feature = "torch")]
         if let Some((_, module)) = self.modules.iter_mut().find(|module| module.0 == network) {
             module.run(input, &mut self.output)?;
             return Ok(&self.output);
-        }
-        if self.model.design().needs_torch() && matches!(network, Network::Steps | Network::Encoder)
-        {
-            return Err(no_modules(&self.model));
         }
         match network == Network::Steps && self.keeps_sites() {
             true => self.model.native.run_tied(input, &mut self.sites, &mut self.output),

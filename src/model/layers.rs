@@ -104,21 +104,6 @@ impl Parameters {
         self.layer(name, inputs, outputs, gain / (inputs as f32).sqrt());
     }
 
-    /// A layer on intensities, of which a narrow network has few. Each starts out answering to a
-    /// peak, as one that starts below zero would never learn.
-    pub fn filters(&mut self, name: &str, shape: &[usize; 2]) {
-        let deviation = (shape[0] as f32).sqrt().recip();
-        self.array(format!("{name}.weight"), shape, deviation / 2.0, deviation, true);
-        self.array(format!("{name}.bias"), &shape[1..], 0.0, 0.0, true);
-    }
-
-    pub fn convolution(&mut self, name: &str, inputs: usize, outputs: usize, kernel: [usize; 2]) {
-        let count = (inputs * kernel[0] * kernel[1]) as f32;
-        let shape = [outputs, inputs, kernel[0], kernel[1]];
-        self.array(format!("{name}.kernel"), &shape, 1.0 / count, (2.0 / count).sqrt(), true);
-        self.array(format!("{name}.bias"), &[outputs], 0.0, 0.0, true);
-    }
-
     pub fn normalisation(&mut self, name: &str, width: usize) {
         for (part, value, trained) in [
             ("scale", 1.0, true),

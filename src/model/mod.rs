@@ -18,7 +18,7 @@ mod networks;
 pub mod torch;
 mod weights;
 
-pub use architectures::{Architecture, Memory, StepBatch};
+pub use architectures::{Architecture, Memory, StepBatch, binned::rescorer};
 pub use artifact::{Model, ModelError};
 pub use calibration::{Calibration, Circumstances, PeptideTerms, ResidueTerms};
 pub use design::Design;
@@ -27,5 +27,5 @@ pub use executor::Executor;
 pub use input::{Input, Table, values};
 pub use manifest::{Manifest, Training};
 pub use native::{Kernels, Native};
-pub use networks::{Network, rescorer};
+pub use networks::Network;
 pub use weights::{Array, Weights};

@@ -28,6 +28,13 @@ impl Weights {
         self.0.get(name)
     }
 
+    /// A copy that lacks the arrays of one network.
+    pub(super) fn without(&self, network: Network, design: &Design) -> Self {
+        let left_out = network.parameters(design);
+        let kept = self.iter().filter(|(name, _)| left_out.iter().all(|other| other.name != *name));
+        Self(kept.map(|(name, array)| (name.into(), array.clone())).collect())
+    }
+
     /// Empty if there is no such array.
     pub fn values(&self, name: &str) -> &[f32] {
         self.get(name).map_or(&[], |array| &array.values)

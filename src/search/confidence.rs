@@ -149,10 +149,8 @@ impl<'i, 'a> Ranking<'i, 'a> {
             unspent = (unspent - confidence).max(0.0);
             ceiling = confidence.min(unspent);
             let masses = self.search.residue_masses(candidate).zip(&candidate.log_probabilities);
-            let logits = model.rescore(&candidate.log_probabilities).unwrap_or_else(|| {
-                let logit = |terms| Calibration::logit(&calibration.residue, &terms);
-                self.residue_terms(candidate).into_iter().map(logit).collect()
-            });
+            let logits = model
+                .residue_logits(&candidate.log_probabilities, || self.residue_terms(candidate));
             let residues =
                 masses.zip(logits).map(|((mass, [forward, backward]), logit)| ResidueScore {
                     mass,

@@ -74,18 +74,18 @@ pub struct Lattice<'a> {
 }
 
 impl<'a> Lattice<'a> {
-    /// `encoded` is what the model's encoder, if it has one, made of the peaks.
+    /// `first_state` is from [`crate::model::Executor::first_state`].
     pub fn new(
         design: &Design,
         peaks: &'a Peaks,
         precursor: PrecursorHypothesis,
         plan: &'a Plan,
-        encoded: &[f32],
+        first_state: &[f32],
     ) -> Self {
         let network = design.architecture.network();
         let mut evidence =
             Evidence::new(peaks, precursor, &plan.traits, plan.alphabet.inner().len());
-        evidence.first_state = encoded.into();
+        evidence.first_state = first_state.into();
         network.prepare(design, &mut evidence);
         Self {
             evidence,

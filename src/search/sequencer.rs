@@ -146,7 +146,7 @@ impl Sequencer {
                     &prepared.peaks,
                     hypothesis,
                     plan,
-                    &prepared.encoded,
+                    &prepared.first_state,
                 ));
                 lattices.len() - 1
             });
@@ -203,14 +203,9 @@ impl Sequencer {
             job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance)
         });
         hypotheses.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
-        let mut encoded = Vec::new();
-        if let Some(binned) = self.model().design().architecture.binned() {
-            let mut input = binned.encoder_input();
-            binned.add_spectrum(self.model().design(), &peaks, &mut input);
-            encoded.extend(self.executor.run(Network::Encoder, &input)?);
-        }
+        let first_state = self.executor.first_state(&peaks)?;
         let meter = Meter::new(SEARCH_BUDGET, job.supervisor);
-        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, encoded, meter }))
+        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, first_state, meter }))
     }
 
     /// A narrow search of each spectrum, then a wide one where that is promising. The candidates

@@ -54,8 +54,8 @@ pub struct Prepared<'a> {
     pub peaks: Peaks,
     /// Likeliest first.
     pub hypotheses: Vec<PrecursorHypothesis>,
-    /// By the model's encoder, if it has one.
-    pub encoded: Vec<f32>,
+    /// The state that the step network starts from, if it depends on the spectrum alone.
+    pub first_state: Vec<f32>,
     /// For all searches and scoring of it.
     pub meter: Meter<'a>,
 }
@@ -113,15 +113,16 @@ impl<'a> SpectrumSearch<'a> {
         self.beams.clear();
         self.effort = effort.filter(|_| !self.spectrum.meter.is_spent());
         let Some(effort) = self.effort else { return };
-        let Prepared { peaks, hypotheses, encoded, .. } = self.spectrum;
+        let Prepared { peaks, hypotheses, first_state, .. } = self.spectrum;
         let floor =
             hypotheses.first().map_or(0.0, |best| best.log_prior + effort.hypothesis_floor.ln());
         let likely = hypotheses[self.lattices.len()..]
             .iter()
             .take_while(|hypothesis| hypothesis.log_prior >= floor);
-        self.lattices.extend(
-            likely.map(|&hypothesis| Lattice::new(design, peaks, hypothesis, self.plan, encoded)),
-        );
+        self.lattices
+            .extend(likely.map(|&hypothesis| {
+                Lattice::new(design, peaks, hypothesis, self.plan, first_state)
+            }));
         self.start_beams(effort.beam, effort.margin);
     }
 

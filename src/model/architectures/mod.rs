@@ -5,11 +5,9 @@
 
 mod batch;
 pub mod binned;
-mod deepnovo;
 mod known_sites;
 pub mod pointnovo;
 mod slots;
-mod smsnet;
 pub(super) mod tied;
 
 pub use batch::StepBatch;
@@ -20,7 +18,12 @@ use super::{
     features::{Evidence, Step},
     layers::{Backend, Parameters},
 };
-use crate::spectrum::FragmentTolerance;
+#[cfg(feature = "torch")]
+use super::{
+    Network,
+    torch::{Torch, TorchTable},
+};
+use crate::spectrum::{FragmentTolerance, Peaks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -42,19 +45,19 @@ impl Architecture {
             Self::PointnovoTied => &tied::Tied,
             Self::Pointnovo => &pointnovo::POINTNOVO,
             Self::DeepnovoV2 => &pointnovo::DEEPNOVO_V2,
-            Self::Smsnet => &smsnet::Smsnet,
-            Self::Deepnovo => &deepnovo::DEEPNOVO,
-            Self::DeepnovoDia => &deepnovo::DEEPNOVO_DIA,
+            Self::Smsnet => &binned::Smsnet,
+            Self::Deepnovo => &binned::DEEPNOVO,
+            Self::DeepnovoDia => &binned::DEEPNOVO_DIA,
         }
     }
 
-    /// `Some` for one that reads a binned spectrum. Only the torch engine runs those.
+    /// `Some` if the architecture reads a binned spectrum. The trainer needs its parts one by one.
     pub fn binned(self) -> Option<&'static dyn binned::Binned> {
         match self {
             Self::PointnovoTied | Self::Pointnovo | Self::DeepnovoV2 => None,
-            Self::Smsnet => Some(&smsnet::Smsnet),
-            Self::Deepnovo => Some(&deepnovo::DEEPNOVO),
-            Self::DeepnovoDia => Some(&deepnovo::DEEPNOVO_DIA),
+            Self::Smsnet => Some(&binned::Smsnet),
+            Self::Deepnovo => Some(&binned::DEEPNOVO),
+            Self::DeepnovoDia => Some(&binned::DEEPNOVO_DIA),
         }
     }
 
@@ -68,7 +71,7 @@ impl Architecture {
         match design.architecture {
             Self::PointnovoTied => vec![tied::logits(b, &tied::sites(b, tables), tables, indices)],
             Self::Pointnovo | Self::DeepnovoV2 => pointnovo::run(design, b, tables, indices),
-            // Their layers are a `torch::Recurrent`.
+            // These run only through `StepNetwork::run_on_torch`.
             Self::Smsnet | Self::Deepnovo | Self::DeepnovoDia => Vec::new(),
         }
     }
@@ -123,13 +126,35 @@ pub trait StepNetwork {
     /// Refuses the choices of a design that this network does not have.
     fn check(&self, design: &Design) -> Result<(), &'static str>;
     fn memory(&self, design: &Design) -> Memory;
-    /// That of the hidden state, and of the cell state, which a step hands to the next.
+    /// The width of the hidden state that a step hands to the next. The cell state is as wide.
     fn state_width(&self, _: &Design) -> usize {
         0
     }
     /// An empty input of the right shape.
     fn input(&self, design: &Design) -> Input;
+    /// An input of two made-up rows, to trace the network with.
+    fn example_input(&self, design: &Design) -> Input {
+        self.input(design).with_two_rows()
+    }
+    /// The input of the encoder for one spectrum, if the architecture has an encoder.
+    fn spectrum_input(&self, _: &Design, _: &Peaks) -> Option<Input> {
+        None
+    }
+    /// Lists the arrays of weights, given the widths of the input's tables.
     fn list(&self, design: &Design, widths: &[usize], list: &mut Parameters);
+    /// Runs one of a model's networks on libtorch. An architecture overrides this if it has layers
+    /// that a [`Backend`] lacks.
+    #[cfg(feature = "torch")]
+    fn run_on_torch(
+        &self,
+        network: Network,
+        design: &Design,
+        b: &Torch,
+        tables: &[TorchTable],
+        indices: &[tch::Tensor],
+    ) -> Vec<tch::Tensor> {
+        network.run(design, b, tables, indices)
+    }
     /// Adds what all the steps of one precursor hypothesis share.
     fn prepare(&self, design: &Design, evidence: &mut Evidence);
     fn add_steps(

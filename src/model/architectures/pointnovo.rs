@@ -6,8 +6,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{
-    Loss, Memory, Profile, StepBatch, StepCost, StepNetwork, slots,
-    slots::{Row, SLOTS},
+    Loss, Memory, Profile, StepBatch, StepCost, StepNetwork,
+    slots::{self, SLOTS, SlotRow},
 };
 use crate::{
     model::{
@@ -263,7 +263,7 @@ fn add_step(batch: &mut StepBatch, evidence: &Evidence, step: &Step, ion_count: 
 
     let peaks = evidence.peaks;
     let mut near: Vec<(usize, usize, f32)> = Vec::new();
-    for (row, Row { kind, slots }) in (first_row as u32..).zip(rows) {
+    for (row, SlotRow { kind, slots }) in (first_row as u32..).zip(rows) {
         near.clear();
         tables[PEAK_TRAITS].set_run(column_of!(PeakTraits, kind_of_row), kind.map(f32::from));
         for (slot, choice) in

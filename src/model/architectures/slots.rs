@@ -13,7 +13,7 @@ use crate::{
 pub const SLOTS: usize = AminoAcid::COUNT + 3;
 
 /// One row of a step's output.
-pub(super) struct Row {
+pub(super) struct SlotRow {
     /// Whether its choices have another variable modification, an acetyl, or another terminal one.
     pub kind: [bool; 3],
     /// The place among the step's choices of the one in each slot.
@@ -33,16 +33,16 @@ pub(super) fn rows(
     network: Direction,
     evidence: &Evidence,
     step: &Step,
-) -> Vec<Row> {
+) -> Vec<SlotRow> {
     let first_row = places.row_counts[network as usize];
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<SlotRow> = Vec::new();
     for (at, choice) in step.choices.iter().enumerate() {
         let token = &evidence.tokens[usize::from(choice.token)];
         let kind = [token.other_variable, token.variable_acetyl, token.other_variable_terminus];
         let slot = slot(token);
         let free = rows.iter().position(|row| row.kind == kind && row.slots[slot].is_none());
         let row = free.unwrap_or_else(|| {
-            rows.push(Row { kind, slots: [None; SLOTS] });
+            rows.push(SlotRow { kind, slots: [None; SLOTS] });
             rows.len() - 1
         });
         rows[row].slots[slot] = Some(at);

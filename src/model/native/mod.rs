@@ -63,9 +63,7 @@ impl Native {
             normalisations: Default::default(),
             exponents: Default::default(),
         };
-        // Only the torch engine runs those.
-        let is_binned = |name: &str| name.starts_with("encoder.") || name.starts_with("decoder.");
-        for (name, array) in weights.iter().filter(|(name, _)| !is_binned(name)) {
+        for (name, array) in weights.iter() {
             let Some((layer, part)) = name.rsplit_once('.') else { continue };
             let sibling = |part: &str| weights.values(&format!("{layer}.{part}"));
             match part {

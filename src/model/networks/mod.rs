@@ -4,10 +4,11 @@
 mod intensities;
 mod prior;
 mod ranker;
-pub mod rescorer;
 
 use super::{
-    Architecture, Design, Input, features,
+    Architecture, Design, Input,
+    architectures::binned::rescorer,
+    features,
     layers::{Backend, Parameter, Parameters},
 };
 

@@ -2,15 +2,14 @@
 //! code.
 
 mod backend;
-mod recurrent;
 
 use std::collections::BTreeMap;
 
 pub use backend::{Torch, TorchTable};
-pub use recurrent::{Reading, Recurrent, State};
 use tch::{CModule, Kind, TchError, Tensor};
 
-use super::{Design, Device, EngineError, Input, Network, Table, Weights, architectures::binned};
+pub use super::architectures::binned::{Reading, Recurrent, State};
+use super::{Design, Device, EngineError, Input, Network, Table, Weights};
 
 impl From<TchError> for EngineError {
     fn from(error: TchError) -> Self {
@@ -126,9 +125,9 @@ pub fn trace(network: Network, design: &Design, weights: &Weights) -> Result<Vec
         .into_iter()
         .map(|parameter| constant(parameter.name, &parameter.shape))
         .collect();
-    let binned = design.architecture.binned();
-    let example = match (network, binned) {
-        (Network::Steps, Some(binned)) => binned::example_steps(design, binned),
+    let architecture = design.architecture.network();
+    let example = match network {
+        Network::Steps => architecture.example_input(design),
         _ => network.input(design).with_two_rows(),
     };
     let _no_gradients = tch::no_grad_guard();
@@ -141,13 +140,7 @@ pub fn trace(network: Network, design: &Design, weights: &Weights) -> Result<Vec
         &mut |arguments| {
             let (tables, indices) = unpack(&example.tables, arguments);
             let b = &Torch { arrays: &arrays, training: false };
-            vec![flatten(&match (network, binned.map(|binned| binned.layers())) {
-                (Network::Steps, Some(layers)) => layers.run(design, b, &tables, indices),
-                (Network::Encoder, Some(layers)) => {
-                    layers.encode(design, b, &tables, indices).into()
-                }
-                _ => network.run(design, b, &tables, indices),
-            })]
+            vec![flatten(&architecture.run_on_torch(network, design, b, &tables, indices))]
         },
     )?;
     let io_error =

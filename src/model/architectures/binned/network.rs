@@ -1,43 +1,44 @@
-//! What SMSNet and the DeepNovos share. An encoder reads the whole binned spectrum and starts an
-//! LSTM, and each step sees a window of bins around each ion of each residue that may come next.
-//!
-//! One network serves both directions, and is told which it is in. Most windows are empty, and
-//! share one row of the input.
+//! What a binned architecture must supply, and the step network that follows from it.
 
 use bytemuck::{Pod, Zeroable};
 
+#[cfg(feature = "torch")]
+use super::recurrent::Recurrent;
 use super::{
-    Memory, Profile, StepBatch, StepNetwork,
-    slots::{self, Row, SLOTS},
+    parameters::widest,
+    windows::{Ions, View, ions},
+};
+#[cfg(feature = "torch")]
+use crate::model::{
+    Network,
+    torch::{Torch, TorchTable},
 };
 use crate::{
     model::{
         Design, Input,
-        features::{
-            Direction, Evidence, Step,
-            site::{AMMONIA, CARBON_MONOXIDE, PROTON, WATER},
-            token,
+        architectures::{
+            Memory, Profile, StepBatch, StepNetwork,
+            slots::{self, SLOTS, SlotRow},
         },
+        features::{Direction, Evidence, Step, token},
         input::{column_of, width},
         layers::Parameters,
     },
-    spectrum::{Peak, Peaks},
+    spectrum::Peaks,
 };
-
-/// The papers' widest hidden layers.
-pub const PAPER_WIDTH: usize = 512;
 
 // The step network's tables, and its index.
 pub(super) const WINDOWS: usize = 0;
 pub(super) const CONTEXT: usize = 1;
-pub const HIDDEN: usize = 2;
-pub const CELL: usize = 3;
+const HIDDEN: usize = 2;
+const CELL: usize = 3;
 /// One for each row of the windows.
 pub(super) const CORRELATIONS: usize = 4;
 pub(super) const WINDOW_OF_PLACE: usize = 0;
-pub(super) const EMPTY_WINDOW: u32 = 0;
+const EMPTY_WINDOW: u32 = 0;
 
-// The encoder's: a 1 for each spectrum, and the values to add to its bins, each with its place.
+// The encoder's tables hold a 1 for each spectrum, and the values to add to its bins. Its index has
+// the bin of each value.
 pub(super) const SPECTRA: usize = 0;
 pub(super) const VALUES: usize = 1;
 pub(super) const BIN_OF_VALUE: usize = 0;
@@ -65,67 +66,7 @@ pub trait Binned {
     /// Adds the windows of one slot, for these ions.
     fn add_windows(&self, design: &Design, view: &View, ions: Ions, input: &mut Input);
     #[cfg(feature = "torch")]
-    fn layers(&self) -> &dyn crate::model::torch::Recurrent;
-}
-
-/// b, doubly charged b, b less water and b less ammonia, then the same of y, and last a. An m/z
-/// of 0 stands for no ion.
-pub(super) type Ions = [f32; 9];
-
-pub(super) fn ions(prefix: f32, suffix: f32) -> Ions {
-    let forms = |mz: f32| [mz, (mz + PROTON) / 2.0, mz - WATER, mz - AMMONIA];
-    let mut ions = [prefix + PROTON - CARBON_MONOXIDE; 9];
-    ions[..8].copy_from_slice([prefix + PROTON, suffix + WATER + PROTON].map(forms).as_flattened());
-    ions
-}
-
-/// A spectrum's peaks with the two norms that the papers divide by.
-pub struct View<'a> {
-    pub(super) peaks: &'a Peaks,
-    pub(super) total: f32,
-    pub(super) highest: f32,
-}
-
-impl<'a> View<'a> {
-    pub(super) fn new(peaks: &'a Peaks) -> Self {
-        let intensities = peaks.all().iter().map(intensity);
-        let highest = intensities.clone().fold(0.0, f32::max);
-        Self { peaks, total: intensities.sum(), highest }
-    }
-
-    /// The peaks in `size` bins, each with its place there. The ion's bin starts the second half.
-    pub(super) fn window(
-        &self,
-        mz: f32,
-        bins_per_dalton: usize,
-        size: usize,
-    ) -> impl Iterator<Item = (usize, &'a Peak)> {
-        let (peaks, first) = (self.peaks, bin(mz, bins_per_dalton).checked_sub(size / 2));
-        let near = peaks.around(mz, (size / 2 + 1) as f32 / bins_per_dalton as f32);
-        near.filter_map(move |found| {
-            let peak = &peaks.all()[found.peak];
-            let place = bin(peak.mz, bins_per_dalton).checked_sub(first?)?;
-            (place < size).then_some((place, peak))
-        })
-    }
-}
-
-pub(super) fn intensity(peak: &Peak) -> f32 {
-    peak.height * peak.height
-}
-
-pub(super) fn bin(mz: f32, bins_per_dalton: usize) -> usize {
-    (f64::from(mz) * bins_per_dalton as f64) as usize
-}
-
-/// The design's widest layers.
-pub(super) fn widest(design: &Design) -> usize {
-    design.recurrent_width.unwrap_or(PAPER_WIDTH)
-}
-
-/// A size of the paper's, at this design's width.
-pub(super) fn scaled(design: &Design, size: usize) -> usize {
-    (size * widest(design)).div_ceil(PAPER_WIDTH)
+    fn layers(&self) -> &dyn Recurrent;
 }
 
 /// Adds a window to the input, and points the next place at it.
@@ -137,12 +78,6 @@ pub(super) fn push_window(input: &mut Input, values: &[f32], correlation: f32) {
         input.tables[CORRELATIONS].push_dense(&[correlation]);
     }
     input.indices[WINDOW_OF_PLACE].push(row);
-}
-
-/// For the input gate, the forget gate, the update and the output gate, side by side.
-pub(super) fn list_lstm(list: &mut Parameters, name: &str, inputs: usize, width: usize) {
-    list.linear(&format!("{name}.input"), inputs, 4 * width, 1.0);
-    list.linear(&format!("{name}.hidden"), width, 4 * width, 0.5);
 }
 
 impl<T: Binned> StepNetwork for T {
@@ -174,6 +109,43 @@ impl<T: Binned> StepNetwork for T {
         Binned::list(self, design, list);
     }
 
+    fn example_input(&self, design: &Design) -> Input {
+        let mut input = self.input(design).with_two_rows();
+        let places = 2 * SLOTS * self.window_shape().1;
+        input.indices[WINDOW_OF_PLACE].resize(places, EMPTY_WINDOW);
+        input
+    }
+
+    fn spectrum_input(&self, design: &Design, peaks: &Peaks) -> Option<Input> {
+        let mut input = self.encoder_input();
+        self.add_spectrum(design, peaks, &mut input);
+        Some(input)
+    }
+
+    #[cfg(feature = "torch")]
+    fn run_on_torch(
+        &self,
+        network: Network,
+        design: &Design,
+        b: &Torch,
+        tables: &[TorchTable],
+        indices: &[tch::Tensor],
+    ) -> Vec<tch::Tensor> {
+        use crate::model::layers::Backend;
+
+        let layers = self.layers();
+        match network {
+            Network::Encoder => layers.encode(design, b, tables, indices).into(),
+            Network::Steps => {
+                let reading = layers.read(design, b, tables, indices);
+                let state = [HIDDEN, CELL].map(|table| b.dense(&tables[table]));
+                let ([hidden, cell], output) = layers.step(design, b, &reading.gates, state);
+                vec![reading.logits(b, &output), hidden, cell]
+            }
+            _ => network.run(design, b, tables, indices),
+        }
+    }
+
     fn prepare(&self, _: &Design, _: &mut Evidence) {}
 
     fn add_steps(
@@ -189,7 +161,8 @@ impl<T: Binned> StepNetwork for T {
             input.tables[CORRELATIONS].push_dense(&[0.0]);
         }
         for step in steps {
-            for Row { kind, slots } in slots::rows(places, Direction::Forward, evidence, &step) {
+            for SlotRow { kind, slots } in slots::rows(places, Direction::Forward, evidence, &step)
+            {
                 let choices = slots.map(|at| Some(step.choices[at?]));
                 for choice in choices {
                     let Some(choice) = choice.filter(|choice| !choice.closes) else {
@@ -216,34 +189,5 @@ impl<T: Binned> StepNetwork for T {
                 }
             }
         }
-    }
-}
-
-/// A step network's input of two rows, to trace it with.
-pub fn example_steps(design: &Design, network: &dyn Binned) -> Input {
-    let mut input = design.architecture.network().input(design).with_two_rows();
-    let places = 2 * SLOTS * network.window_shape().1;
-    input.indices[WINDOW_OF_PLACE].resize(places, EMPTY_WINDOW);
-    input
-}
-
-#[cfg(test)]
-pub(super) fn peaks_of(spectrum: &crate::spectrum::Spectrum) -> Peaks {
-    let tolerance = crate::spectrum::FragmentTolerance { daltons: 0.05, ppm: 0.0 };
-    Peaks::new(spectrum, 100, tolerance, false)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_ions_of_a_site_are_the_papers_nine() {
-        // GA|K: the residues weigh 128.0586 and 128.0950.
-        let b = [129.0659, 65.0366, 111.0553, 112.0393];
-        let y = [147.1128, 74.0601, 129.1023, 130.0863];
-        let expected = [&b[..], &y, &[101.0709]].concat();
-        let ions = ions(128.0586, 128.095);
-        assert!(ions.iter().zip(expected).all(|(ion, mz)| (ion - mz).abs() < 2e-4), "{ions:?}");
     }
 }

@@ -1,12 +1,11 @@
-//! The layers that only the binned architectures have, and one step of such a network.
+//! The layers that only the binned architectures have. They run on libtorch alone.
 
 use tch::Tensor;
 
-use super::{Torch, TorchTable};
 use crate::model::{
     Design,
-    architectures::binned::{CELL, HIDDEN},
     layers::Backend,
+    torch::{Torch, TorchTable},
 };
 
 /// An LSTM's hidden and cell state, with its layers side by side.
@@ -45,41 +44,27 @@ pub trait Recurrent {
     ) -> Reading;
     /// The next state, and the LSTM's output.
     fn step(&self, design: &Design, b: &Torch, gates: &Tensor, state: State) -> (State, Tensor);
-
-    /// The logits and the next state of rows that bring their own.
-    fn run(
-        &self,
-        design: &Design,
-        b: &Torch,
-        tables: &[TorchTable],
-        indices: &[Tensor],
-    ) -> Vec<Tensor> {
-        let reading = self.read(design, b, tables, indices);
-        let state = [HIDDEN, CELL].map(|table| b.dense(&tables[table]));
-        let ([hidden, cell], output) = self.step(design, b, &reading.gates, state);
-        vec![reading.logits(b, &output), hidden, cell]
-    }
 }
 
 impl Torch<'_> {
     /// A linear layer and a ReLU.
-    pub fn layer(&self, name: &str, x: &Tensor) -> Tensor {
+    pub(super) fn layer(&self, name: &str, x: &Tensor) -> Tensor {
         self.relu(self.linear(name, x))
     }
 
-    pub fn inputs_of(&self, layer: &str) -> i64 {
+    pub(super) fn inputs_of(&self, layer: &str) -> i64 {
         self.part(layer, "weight").size()[0]
     }
 
     /// With a ReLU, and padded to keep its size.
-    pub fn convolution(&self, name: &str, x: &Tensor) -> Tensor {
+    pub(super) fn convolution(&self, name: &str, x: &Tensor) -> Tensor {
         let kernel = self.part(name, "kernel");
         let padding = [2, 3].map(|axis| kernel.size()[axis] / 2);
         self.relu(x.conv2d(kernel, Some(self.part(name, "bias")), [1, 1], padding, [1, 1], 1))
     }
 
     /// `gates` are what the layer's input gives.
-    pub fn lstm(&self, name: &str, gates: &Tensor, [hidden, cell]: [&Tensor; 2]) -> State {
+    pub(super) fn lstm(&self, name: &str, gates: &Tensor, [hidden, cell]: [&Tensor; 2]) -> State {
         let gates = (gates + self.linear(&format!("{name}.hidden"), hidden)).chunk(4, 1);
         let cell = gates[0].sigmoid() * gates[2].tanh() + gates[1].sigmoid() * cell;
         [gates[3].sigmoid() * cell.tanh(), cell]

@@ -8,14 +8,14 @@ use crate::model::{
     layers::{Backend, Parameters},
 };
 
-pub const WIDTH: usize = width::<Row>();
+pub const WIDTH: usize = width::<ResidueRow>();
 const HIDDEN_WIDTH: usize = 64;
 /// Lengths and counts are divided by this.
 const USUAL_LENGTH: f32 = 15.0;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Row {
+struct ResidueRow {
     length: f32,
     /// How many of the peptide's residues are above 0.7, 0.8 and 0.9.
     likely_residues: [f32; 3],
@@ -36,7 +36,7 @@ pub fn add(log_probabilities: &[[f32; 2]], table: &mut Table) {
         let near = |offset: isize| {
             *at.checked_add_signed(offset).and_then(|at| all.get(at)).unwrap_or(&0.0)
         };
-        let row = Row {
+        let row = ResidueRow {
             length: length / USUAL_LENGTH,
             likely_residues,
             geometric_mean,
@@ -48,13 +48,13 @@ pub fn add(log_probabilities: &[[f32; 2]], table: &mut Table) {
     }
 }
 
-pub(super) fn list(list: &mut Parameters) {
+pub(in crate::model) fn list(list: &mut Parameters) {
     list.linear("rescorer.first", WIDTH, HIDDEN_WIDTH, 1.4);
     list.linear("rescorer.second", HIDDEN_WIDTH, HIDDEN_WIDTH, 1.4);
     list.linear("rescorer.logit", HIDDEN_WIDTH, 1, 0.3);
 }
 
-pub(super) fn run<B: Backend>(b: &B, tables: &[B::Table]) -> B::Matrix {
+pub(in crate::model) fn run<B: Backend>(b: &B, tables: &[B::Table]) -> B::Matrix {
     let x = b.relu(b.embed("rescorer.first", &tables[0]));
     b.linear("rescorer.logit", &b.relu(b.linear("rescorer.second", &x)))
 }

@@ -3,12 +3,17 @@
 //! chosen where the papers are silent.
 
 use super::{
-    Loss, Profile, StepCost,
-    binned::{self, BIN_OF_VALUE, Binned, Context, Ions, SPECTRA, VALUES, View, scaled, widest},
-    slots::SLOTS,
+    network::{BIN_OF_VALUE, Binned, Context, SPECTRA, VALUES, push_window},
+    parameters::{list_lstm, scaled, widest},
+    windows::{self, Ions, View},
 };
 use crate::{
-    model::{Design, Input, input::width, layers::Parameters},
+    model::{
+        Design, Input,
+        architectures::{Loss, NO_ELUTION, Profile, StepCost, slots::SLOTS},
+        input::width,
+        layers::Parameters,
+    },
     spectrum::{Elution, FragmentTolerance, Peak, Peaks},
 };
 
@@ -23,7 +28,7 @@ const HIGHEST_INTENSITY: f32 = 10.0;
 /// A spectrum without profiles is taken for a precursor that elutes alone.
 const LONE_ELUTION: Elution = [0.3, 0.7, 1.0, 0.7, 0.3, 1.0];
 
-pub(super) struct Deepnovo {
+pub struct Deepnovo {
     name: &'static str,
     scans: usize,
     usual_bins_per_dalton: usize,
@@ -31,14 +36,14 @@ pub(super) struct Deepnovo {
     loss: Loss,
 }
 
-pub(super) const DEEPNOVO: Deepnovo = Deepnovo {
+pub const DEEPNOVO: Deepnovo = Deepnovo {
     name: "deepnovo",
     scans: 1,
     usual_bins_per_dalton: 10,
     convolutions: 2,
     loss: Loss::CrossEntropy,
 };
-pub(super) const DEEPNOVO_DIA: Deepnovo = Deepnovo {
+pub const DEEPNOVO_DIA: Deepnovo = Deepnovo {
     name: "deepnovo-dia",
     scans: DIA_SCANS,
     usual_bins_per_dalton: 50,
@@ -63,7 +68,7 @@ impl Deepnovo {
 
     /// A peak's intensity in each scan, in time order.
     fn intensities(&self, view: &View, peak: &Peak) -> [f32; DIA_SCANS] {
-        let intensity = HIGHEST_INTENSITY * binned::intensity(peak) / view.highest;
+        let intensity = HIGHEST_INTENSITY * windows::intensity(peak) / view.highest;
         let profile = if self.scans == 1 { [1.0, 0.0, 0.0, 0.0, 0.0, 0.0] } else { elution(peak) };
         std::array::from_fn(|scan| intensity * profile[scan])
     }
@@ -87,7 +92,7 @@ impl Binned for Deepnovo {
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {
         if design.elution != (self.scans > 1) {
-            Err(super::NO_ELUTION)
+            Err(NO_ELUTION)
         } else if !(1..=1000).contains(&self.bins_per_dalton(design)) {
             Err("the bin width must be from 0.001 to 1 Da")
         } else {
@@ -118,7 +123,7 @@ impl Binned for Deepnovo {
         let correlations = if self.scans > 1 { SLOTS } else { 0 };
         list.linear("decoder.ion_logits", wide + correlations, SLOTS, 0.3);
         list.sparse("decoder.embedding", width::<Context>(), wide);
-        binned::list_lstm(list, "decoder.lstm", wide, wide);
+        list_lstm(list, "decoder.lstm", wide, wide);
         list.linear("decoder.logits", wide, SLOTS, 0.3);
     }
 
@@ -133,7 +138,7 @@ impl Binned for Deepnovo {
         for peak in peaks.all().iter().filter(|peak| peak.mz < MAX_MZ as f32) {
             for (scan, value) in (first_scan..).zip(self.intensities(&view, peak)).take(self.scans)
             {
-                let place = scan * MAX_MZ * bins + binned::bin(peak.mz, bins);
+                let place = scan * MAX_MZ * bins + windows::bin(peak.mz, bins);
                 input.tables[VALUES].push_dense(&[value]);
                 input.indices[BIN_OF_VALUE].push(place as u32);
             }
@@ -159,15 +164,11 @@ impl Binned for Deepnovo {
                 covariance += elution(peak)[DIA_SCANS] * spread(&intensities);
             }
         }
-        binned::push_window(
-            input,
-            windows,
-            (covariance / (spread(&profile) + 1e-9)).clamp(-1.0, 1.0),
-        );
+        push_window(input, windows, (covariance / (spread(&profile) + 1e-9)).clamp(-1.0, 1.0));
     }
 
     #[cfg(feature = "torch")]
-    fn layers(&self) -> &dyn crate::model::torch::Recurrent {
+    fn layers(&self) -> &dyn super::Recurrent {
         self
     }
 }
@@ -177,12 +178,15 @@ mod layers {
     use tch::Tensor;
 
     use super::{
-        binned::{CONTEXT, CORRELATIONS, WINDOW_OF_PLACE, WINDOWS},
+        super::{
+            network::{CONTEXT, CORRELATIONS, WINDOW_OF_PLACE, WINDOWS},
+            recurrent::{Reading, Recurrent, State},
+        },
         *,
     };
     use crate::model::{
         layers::Backend,
-        torch::{Reading, Recurrent, State, Torch, TorchTable},
+        torch::{Torch, TorchTable},
     };
 
     const DROPOUT: f64 = 0.05;
@@ -248,7 +252,7 @@ mod layers {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{super::network, *};
     use crate::{
         model::{Architecture, StepBatch},
         spectrum::Spectrum,
@@ -258,10 +262,10 @@ mod tests {
     fn windows(design: &Design, spectrum: &Spectrum, y: f32) -> (Vec<f32>, f32) {
         let (mut input, mut ions) = (StepBatch::new(design).input, [0.0; 9]);
         ions[4] = y;
-        let (network, peaks) = (design.architecture.binned().unwrap(), binned::peaks_of(spectrum));
+        let (network, peaks) = (design.architecture.binned().unwrap(), windows::peaks_of(spectrum));
         network.add_windows(design, &View::new(&peaks), ions, &mut input);
         let [windows, correlations] =
-            [binned::WINDOWS, binned::CORRELATIONS].map(|table| input.tables[table].to_dense());
+            [network::WINDOWS, network::CORRELATIONS].map(|table| input.tables[table].to_dense());
         (
             windows.into_iter().map(|value| (value * 100.0).round() / 100.0).collect(),
             correlations[0],

@@ -2,12 +2,20 @@
 //! a decoder of two LSTM layers. docs/models.md lists what was chosen where the paper is silent.
 
 use super::{
-    Loss, Profile, StepCost,
-    binned::{self, BIN_OF_VALUE, Binned, Context, Ions, SPECTRA, VALUES, View, scaled, widest},
-    slots::{self, SLOTS},
+    network::{BIN_OF_VALUE, Binned, Context, SPECTRA, VALUES, push_window},
+    parameters::{PAPER_WIDTH, list_lstm, scaled, widest},
+    windows::{self, Ions, View},
 };
 use crate::{
-    model::{Design, Input, input::width, layers::Parameters},
+    model::{
+        Design, Input,
+        architectures::{
+            Loss, NO_BINS, NO_ELUTION, Profile, StepCost,
+            slots::{self, SLOTS},
+        },
+        input::width,
+        layers::Parameters,
+    },
     spectrum::{FragmentTolerance, Peaks},
 };
 
@@ -23,17 +31,17 @@ const SHIFT_OF_VALUE: usize = 1;
 /// Intensities add up to this and not to 1, so that a usual peak is near 1 for the first layers.
 const TOTAL_INTENSITY: f32 = 100.0;
 
-pub(super) struct Smsnet;
+pub struct Smsnet;
 
 /// The shift layer: for each residue, a copy of the spectrum moved left by its mass. Gives the
 /// position, the copy and the intensity of each value that is not zero.
 fn shifted(peaks: &Peaks) -> impl Iterator<Item = (usize, usize, f32)> {
     let gain = TOTAL_INTENSITY / View::new(peaks).total;
-    let shifts = slots::masses().map(|mass| binned::bin(mass, COARSE_BINS));
+    let shifts = slots::masses().map(|mass| windows::bin(mass, COARSE_BINS));
     peaks.all().iter().flat_map(move |peak| {
-        let bin = Some(binned::bin(peak.mz, COARSE_BINS)).filter(|&bin| bin < POSITIONS);
+        let bin = Some(windows::bin(peak.mz, COARSE_BINS)).filter(|&bin| bin < POSITIONS);
         shifts.into_iter().enumerate().filter_map(move |(copy, shift)| {
-            Some((bin?.checked_sub(shift)?, copy, gain * binned::intensity(peak)))
+            Some((bin?.checked_sub(shift)?, copy, gain * windows::intensity(peak)))
         })
     })
 }
@@ -52,8 +60,11 @@ impl Binned for Smsnet {
 
     fn check(&self, design: &Design) -> Result<(), &'static str> {
         match design.bins_per_dalton {
-            _ if design.elution => Err(super::NO_ELUTION),
-            Some(_) => Err(super::NO_BINS),
+            _ if widest(design) > PAPER_WIDTH => {
+                Err("smsnet is at most as wide as its paper's: 512")
+            }
+            _ if design.elution => Err(NO_ELUTION),
+            Some(_) => Err(NO_BINS),
             None => Ok(()),
         }
     }
@@ -83,7 +94,7 @@ impl Binned for Smsnet {
         list.linear("decoder.dense2", wide, wide, 1.4);
         list.sparse("decoder.embedding", width::<Context>(), embedding);
         for (name, inputs) in [("decoder.lstm1", wide + embedding), ("decoder.lstm2", wide)] {
-            binned::list_lstm(list, name, inputs, wide);
+            list_lstm(list, name, inputs, wide);
             list.array(format!("{name}.gain"), &[wide], 1.0, 0.0, true);
             list.array(format!("{name}.offset"), &[wide], 0.0, 0.0, true);
         }
@@ -108,14 +119,14 @@ impl Binned for Smsnet {
         for mz in ions {
             let mut window = [0.0; WINDOW];
             for (place, peak) in view.window(mz, FINE_BINS, WINDOW) {
-                window[place] += TOTAL_INTENSITY * binned::intensity(peak) / view.total;
+                window[place] += TOTAL_INTENSITY * windows::intensity(peak) / view.total;
             }
-            binned::push_window(input, &window, 0.0);
+            push_window(input, &window, 0.0);
         }
     }
 
     #[cfg(feature = "torch")]
-    fn layers(&self) -> &dyn crate::model::torch::Recurrent {
+    fn layers(&self) -> &dyn super::Recurrent {
         self
     }
 }
@@ -125,12 +136,15 @@ mod layers {
     use tch::{Kind, Tensor};
 
     use super::{
-        binned::{CONTEXT, WINDOW_OF_PLACE, WINDOWS},
+        super::{
+            network::{CONTEXT, WINDOW_OF_PLACE, WINDOWS},
+            recurrent::{Reading, Recurrent, State},
+        },
         *,
     };
     use crate::model::{
         layers::{Backend, NORMALISATION_EPSILON},
-        torch::{Reading, Recurrent, State, Torch, TorchTable},
+        torch::{Torch, TorchTable},
     };
 
     const DROPOUT: f64 = 0.4;
@@ -202,7 +216,7 @@ mod layers {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{super::network, *};
     use crate::{
         chemistry::AminoAcid,
         model::{Architecture, StepBatch},
@@ -213,7 +227,7 @@ mod tests {
     fn the_shift_layer_lines_up_peaks_that_are_a_residue_apart() {
         // Glycine shifts by 570 bins and alanine, as in the paper, by 710.
         let mz = vec![60.05, 257.07, 271.09, 5000.05];
-        let peaks = binned::peaks_of(&Spectrum::new(900.0, vec![2], mz, vec![1.0, 2.0, 3.0, 4.0]));
+        let peaks = windows::peaks_of(&Spectrum::new(900.0, vec![2], mz, vec![1.0, 2.0, 3.0, 4.0]));
         let copy = |letter| {
             let own = AminoAcid::from_letter(letter).unwrap().index();
             let values = shifted(&peaks).filter(|value| value.1 == own);
@@ -227,17 +241,17 @@ mod tests {
     fn a_window_holds_twenty_bins_of_a_hundredth_around_its_ion() {
         let mz = vec![299.895, 299.905, 300.004, 300.008, 300.095, 300.105];
         let intensity = vec![1.0, 1.0, 2.0, 2.0, 3.0, 1.0];
-        let peaks = binned::peaks_of(&Spectrum::new(900.0, vec![2], mz, intensity));
+        let peaks = windows::peaks_of(&Spectrum::new(900.0, vec![2], mz, intensity));
         let design = Design::new(Architecture::Smsnet);
         let (mut input, mut ions) = (StepBatch::new(&design).input, [0.0; 9]);
-        input.tables[binned::WINDOWS].push_dense(&[0.0; WINDOW]);
+        input.tables[network::WINDOWS].push_dense(&[0.0; WINDOW]);
         ions[4] = 300.005;
         Smsnet.add_windows(&design, &View::new(&peaks), ions, &mut input);
 
         let mut expected = [0.0; WINDOW];
         (expected[0], expected[10], expected[19]) = (10.0, 40.0, 30.0);
-        let windows = input.tables[binned::WINDOWS].to_dense();
+        let windows = input.tables[network::WINDOWS].to_dense();
         assert!(windows[WINDOW..].iter().map(|value| value.round()).eq(expected), "{windows:?}");
-        assert_eq!(input.indices[binned::WINDOW_OF_PLACE], [0, 0, 0, 0, 1, 0, 0, 0, 0]);
+        assert_eq!(input.indices[network::WINDOW_OF_PLACE], [0, 0, 0, 0, 1, 0, 0, 0, 0]);
     }
 }
