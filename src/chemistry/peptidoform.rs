@@ -127,6 +127,12 @@ impl Peptidoform {
             .map(move |residue| residue.mass() + terminal.take().map_or(0.0, Modification::mass))
     }
 
+    /// For each residue, the mass of the residues before it and its own mass.
+    pub(crate) fn residue_spans(&self) -> Vec<(f64, f64)> {
+        let span = |end: &mut f64, mass| Some((std::mem::replace(end, *end + mass), mass));
+        self.residue_masses().scan(0.0, span).collect()
+    }
+
     /// The neutral mass.
     pub fn mass(&self) -> f64 {
         self.residue_masses().sum::<f64>() + WATER

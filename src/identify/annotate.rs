@@ -12,7 +12,7 @@ use crate::{
     search::{Job, Meter, Prepared, Sequencer, Tag, Work},
 };
 
-/// For one spectrum's look-ups, and for the model's scoring of what they find.
+/// The work allowed for one spectrum's look-ups, and for the model's scoring of what they find.
 const LOOKUP_BUDGET: Work = 350_000_000;
 const SCORING_BUDGET: Work = 60_000_000;
 

@@ -14,7 +14,7 @@ use crate::{
     search::Sequencer,
 };
 
-/// An explanation is reported from here, whether or not it fits the tag.
+/// An explanation with this probability is reported, whether or not it fits the tag.
 pub const LIKELY: f32 = 0.5;
 
 /// The explanations from the targets, or those from the decoys.
@@ -29,7 +29,7 @@ impl Posterior {
         self.explanations.iter().zip(self.probabilities.explanations.iter().copied())
     }
 
-    /// The likeliest of those that pass.
+    /// The likeliest of the wanted explanations, with its probability.
     pub(super) fn best(
         &self,
         wanted: impl Fn(&Explanation) -> bool,
@@ -37,7 +37,7 @@ impl Posterior {
         self.each().filter(|each| wanted(each.0)).min_by(|a, b| b.1.total_cmp(&a.1))
     }
 
-    /// That the spectrum has these masses, by the explanations that pass.
+    /// The summed probability of the wanted explanations that have these residue masses.
     pub(super) fn probability(&self, form: &Peptidoform, wanted: fn(&Explanation) -> bool) -> f32 {
         let same =
             self.each().filter(|each| wanted(each.0) && each.0.peptidoform.has_masses_of(form));
@@ -47,7 +47,7 @@ impl Posterior {
 
 pub struct DatabaseSearch<'a> {
     pub(super) explainer: &'a Explainer<'a>,
-    /// Those of the de novo peptide's tag, by protein set.
+    /// What fits the de novo peptide's tag in each protein set.
     pub(super) fits: [Vec<Fit>; 2],
     pub targets: Posterior,
     pub(super) decoys: Posterior,

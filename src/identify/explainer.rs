@@ -10,7 +10,7 @@ use crate::{
 
 /// A change is tried under a precursor hypothesis that is at most this far behind the likeliest.
 const HYPOTHESIS_MARGIN: f32 = 4.0;
-/// Of weighing the peaks' support for one residue of an explanation.
+/// The work of weighing the peaks' support for one residue of an explanation.
 const SUPPORT_WORK: Work = 400;
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ use crate::{
     search::{DeNovoPeptide, Sequencer, Tag},
 };
 
-/// For the targets, and for the decoys.
+/// The model scores this many targets, and as many decoys.
 const MAX_SCORED: usize = 5;
 /// An explanation this far behind the best, in quick log-odds, is not worth the model's time.
 const MARGIN: f32 = 9.0;
@@ -26,7 +26,7 @@ const MAX_SIMILAR: usize = 3;
 pub struct Explanations {
     /// From the targets and the decoys.
     pub scored: Vec<Explanation>,
-    /// Those of the de novo peptide, by protein set.
+    /// The closest near copy of the de novo peptide in each protein set.
     pub near_copies: [Option<NearCopy>; 2],
 }
 
@@ -103,8 +103,9 @@ impl Explainer<'_> {
         })
     }
 
-    /// The best few of each protein set, each once. A change that only spells another protein's peptide
-    /// is none, and a decoy with a target's masses is no evidence of chance.
+    /// The best few explanations of each protein set, without repeats. A changed peptide is dropped
+    /// if another protein holds it unchanged. A decoy is dropped if it has the masses of a target,
+    /// because it then says nothing about chance matches.
     fn distinct(&self, mut found: Vec<Explanation>) -> Vec<Explanation> {
         let rank = |explanation: &Explanation| {
             (

@@ -9,9 +9,9 @@ use crate::{
     protein::{Change, ProteinSet, SimilarStretch, Stretch, min_shared},
 };
 
-/// That two residues of real proteins are the same.
+/// The chance that two residues of real proteins are the same.
 const SAME_LETTER: f32 = 0.06;
-/// Roughly, that the pieces in which two peptides differ weigh the same by chance: as they are, and
+/// The rough chance that the pieces in which two peptides differ weigh the same: as they are, and
 /// if any unsearched modification may be added.
 const SAME_MASS: f32 = 0.02;
 const SAME_MASS_IF_MODIFIED: f32 = 0.2;
@@ -33,8 +33,8 @@ impl Explainer<'_> {
         self.lookup.meter.with_reserve(find)
     }
 
-    /// The closest, among the `similar` stretches and the explanations. The former differ from the
-    /// peptide in one piece, and the latter may in several.
+    /// The closest near copy among the `similar` stretches and the explanations. A similar stretch
+    /// differs from the peptide in one piece, and an explanation may differ in several.
     pub fn near_copy<'e>(
         &self,
         peptide: &Peptidoform,
@@ -78,13 +78,11 @@ impl Explainer<'_> {
     }
 }
 
-/// Those with the same mass and the same mass before them.
+/// Counts the residues that have the same mass, and the same mass before them, in both peptides.
 fn shared_residues(one: &Peptidoform, other: &Peptidoform) -> usize {
-    let spans = |peptide: &Peptidoform| -> Vec<[f64; 2]> {
-        let span = |end: &mut f64, mass| Some([std::mem::replace(end, *end + mass), mass]);
-        peptide.residue_masses().scan(0.0, span).collect()
+    let others = other.residue_spans();
+    let is_same = |a: &(f64, f64), b: &(f64, f64)| {
+        (a.0 - b.0).abs() < SAME_PLACE && (a.1 - b.1).abs() < SAME_PLACE
     };
-    let others = spans(other);
-    let is_same = |a: &[f64; 2], b: &[f64; 2]| (0..2).all(|at| (a[at] - b[at]).abs() < SAME_PLACE);
-    spans(one).iter().filter(|own| others.iter().any(|other| is_same(own, other))).count()
+    one.residue_spans().iter().filter(|own| others.iter().any(|other| is_same(own, other))).count()
 }

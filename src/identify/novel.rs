@@ -17,7 +17,7 @@ pub(super) struct Novel<'a> {
     /// Whether its origin is worth giving. It is likely, or it is the likelier of a substitution and
     /// a modification that have the same masses and are likely together.
     pub is_likely: bool,
-    /// The likeliest one that gives it.
+    /// The likeliest substitution that gives this peptide.
     substitution: Option<&'a Explanation>,
     /// Whether it owes most of its confidence to substitutions, and not to the de novo search.
     rests_on_substitution: bool,

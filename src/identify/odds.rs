@@ -1,8 +1,9 @@
 //! From the evidence for each explanation of a spectrum to its probability.
 //!
-//! The explanations share a softmax with "none of these". That alternative grows with the best
-//! explanation, as a protein that is missing from the database often has a relative there. The de
-//! novo peptide takes a share of it.
+//! A softmax divides the probability among the explanations and one more case: that the peptide is
+//! not in the database. A missing protein often has a close relative in the database, which then
+//! explains the spectrum well but wrongly. So the odds of that case rise with the odds of the
+//! explanations. The de novo peptide gets a part of its probability.
 
 use std::sync::LazyLock;
 
@@ -35,7 +36,7 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Those that `scripts/fit/explanations.py` wrote.
+    /// The weights that `scripts/fit/explanations.py` wrote.
     pub fn fitted() -> Result<&'static Self, EngineError> {
         static FITTED: LazyLock<Result<Weights, EngineError>> =
             LazyLock::new(|| Weights::parse(include_str!("weights.json")));
@@ -75,7 +76,8 @@ struct ExplanationTerms {
     de_novo_log_confidence: f32,
 }
 
-/// For the odds that the spectrum is a relative of the best explanation, against that one itself.
+/// The terms of the odds that the peptide is only a relative of an explanation, and not the
+/// explanation itself.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 #[serde(deny_unknown_fields)]
@@ -90,7 +92,7 @@ struct RelativeTerms {
     bare_share: f32,
 }
 
-/// For the odds that the de novo peptide is right, if no explanation is.
+/// The terms of the odds that the de novo peptide is right, if no explanation is.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 #[serde(deny_unknown_fields)]
@@ -111,7 +113,7 @@ pub struct Evidence {
     /// `None` if the de novo peptide is in a protein.
     de_novo_confidence: Option<f32>,
     de_novo_length: usize,
-    /// From 0, for none or for one that chance would give, to 1.
+    /// How far the closest near copy is beyond chance, from 0 to 1. It is 0 if there is none.
     near_copy: f32,
 }
 
@@ -124,7 +126,7 @@ struct Entry {
 
 pub struct Probabilities {
     pub explanations: Vec<f32>,
-    /// That the spectrum is the de novo peptide, and none of the explanations.
+    /// The probability that the spectrum is the de novo peptide, and none of the explanations.
     pub de_novo: f32,
 }
 

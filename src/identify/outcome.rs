@@ -118,12 +118,9 @@ impl Peptide {
     /// place, or else 0.
     pub fn confidences_for(&self, matched: &Peptidoform) -> impl Iterator<Item = f32> {
         const SAME_MASS: f64 = 0.01;
-        let spans = |peptide: &Peptidoform| -> Vec<(f64, f64)> {
-            let span = |end: &mut f64, mass| Some((std::mem::replace(end, *end + mass), mass));
-            peptide.residue_masses().scan(0.0, span).collect()
-        };
-        let own = spans(&self.peptidoform);
-        spans(matched).into_iter().map(move |(start, mass)| {
+
+        let own = self.peptidoform.residue_spans();
+        matched.residue_spans().into_iter().map(move |(start, mass)| {
             let same = own
                 .iter()
                 .position(|span| (span.0 - start).abs() < 0.5 && (span.1 - mass).abs() < SAME_MASS);

@@ -12,7 +12,7 @@ use crate::{
 pub const SEED_LENGTH: usize = 5;
 /// Where nothing convinces, this many of the best peptide's surest runs of four are tried too.
 const SHORT_SEEDS: usize = 3;
-/// For the targets, and for the decoys.
+/// This many stretches are kept from the targets, and as many from the decoys.
 const MAX_STRETCHES: usize = 6;
 /// A stretch this far behind the best, in quick log-odds, is dropped.
 const MARGIN: f32 = 18.0;

@@ -14,7 +14,7 @@ const ION_WEIGHTS: [f32; features::site::IONS] =
     [0.8, 1.0, 0.25, 0.4, 0.55, 0.15, 0.15, 0.2, 0.2, 0.3, 0.6, 0.7, 0.3, 0.4];
 /// b and y, singly and doubly charged, and those without phosphoric acid.
 const MAIN_IONS: [usize; 6] = [0, 1, 3, 4, 10, 11];
-/// A table's bytes count in these.
+/// The log-odds that 1 stands for in a table's bytes.
 const UNIT: f32 = 1.0 / 16.0;
 /// Heavier prefixes go without, which bounds the table.
 const MAX_MASS: f32 = 8000.0;
@@ -35,7 +35,7 @@ fn cost_of_site(peaks: &Peaks) -> f32 {
 pub struct Support {
     pub log_odds: f32,
     pub sites: usize,
-    /// Those with no b or y ion.
+    /// The sites with no b or y ion.
     pub bare_sites: usize,
 }
 

@@ -14,7 +14,7 @@ use super::{
     features::intensities::Heights, native::Native, rescorer,
 };
 
-pub const MANIFEST: &str = "manifest.json";
+const MANIFEST: &str = "manifest.json";
 pub const WEIGHTS: &str = "weights.safetensors";
 const MAX_FILE_BYTES: u64 = 512 << 20;
 

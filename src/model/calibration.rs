@@ -21,9 +21,9 @@ pub struct PeptideTerms {
     pub precursor_doubt: f32,
     pub length: f32,
     /// From here on, format 2 only.
-    pub circumstances: Circumstances,
+    pub covariates: Covariates,
     /// Each of those times the ranker's logit, where that is positive.
-    pub slopes: Circumstances,
+    pub slopes: Covariates,
     /// The part of the ranker's logit above 2, as the surest peptides decide an error rate.
     pub high_logit: f32,
     pub weakest_residue: f32,
@@ -32,7 +32,7 @@ pub struct PeptideTerms {
 /// What makes a spectrum, or its search, unlike most that the networks learned from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub struct Circumstances {
+pub struct Covariates {
     pub mass_scatter: f32,
     pub singly_charged: f32,
     pub not_tryptic: f32,
@@ -41,7 +41,7 @@ pub struct Circumstances {
     pub beam: f32,
 }
 
-impl Circumstances {
+impl Covariates {
     pub fn times(self, factor: f32) -> Self {
         let mut scaled = [self];
         bytemuck::cast_slice_mut::<_, f32>(&mut scaled)
@@ -62,8 +62,8 @@ pub struct ResidueTerms {
     pub best_peptide_logit: f32,
     pub precursor_doubt: f32,
     /// From here on, format 2 only.
-    pub circumstances: Circumstances,
-    pub slopes: Circumstances,
+    pub covariates: Covariates,
+    pub slopes: Covariates,
     pub high_logit: f32,
 }
 
@@ -118,6 +118,6 @@ impl Calibration {
 
     /// The most terms that either regression has under this design.
     pub fn term_count(design: &Design) -> usize {
-        if design.is_format_1() { column_of!(PeptideTerms, circumstances) } else { usize::MAX }
+        if design.is_format_1() { column_of!(PeptideTerms, covariates) } else { usize::MAX }
     }
 }

@@ -26,11 +26,12 @@ pub struct Design {
     pub site_width: usize,
     pub head_width: usize,
     pub ranker_width: usize,
-    /// That of the intensity network. A model of format 1 has none, and lacks the other features of
-    /// format 2.
+    /// The width of the intensity network. A model of format 1 has none, and lacks the other
+    /// features of format 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub intensity_width: Option<usize>,
-    /// That of the LSTM, if not the usual one. A binned network's other layers scale with it.
+    /// The width of the LSTM, if it is not the usual one. A binned network's other layers scale
+    /// with it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recurrent_width: Option<usize>,
     /// For the DeepNovos, if not the paper's.
@@ -57,8 +58,9 @@ impl Design {
         }
     }
 
-    /// Sets the width of a binned network, or widens PointNovo's LSTM. The networks that are not
-    /// from a paper then shrink with it, but do not grow. Otherwise it scales only those.
+    /// Applies `--width`, which usually scales the networks that are not from a paper. It also sets
+    /// the width of a binned network, and can widen PointNovo's LSTM. In those two cases the other
+    /// networks may shrink, but do not grow.
     pub fn with_width(self, width: usize) -> Self {
         match self.needs_torch() || (self.lstm && width > USUAL_LSTM_WIDTH) {
             true => {

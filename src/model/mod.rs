@@ -20,7 +20,7 @@ mod weights;
 
 pub use architectures::{Architecture, Memory, StepBatch, binned::rescorer};
 pub use artifact::{Model, ModelError};
-pub use calibration::{Calibration, Circumstances, PeptideTerms, ResidueTerms};
+pub use calibration::{Calibration, Covariates, PeptideTerms, ResidueTerms};
 pub use design::Design;
 pub use engine::{Device, Engine, EngineChoice, EngineError};
 pub use executor::Executor;

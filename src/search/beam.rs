@@ -1,7 +1,7 @@
 //! Beam search through a lattice, in one direction.
 //!
-//! The width counts distinct states, which are what costs. Paths that meet in a state ride along
-//! for free.
+//! The width counts distinct states, because each state costs a pass of the network. Paths that
+//! meet in a state share that pass.
 
 use super::{
     Work,
@@ -14,7 +14,7 @@ const PATHS_PER_STATE: usize = 3;
 /// Room is made at first for this many residues and states, as few searches need more.
 const USUAL_LENGTH: usize = 24;
 const USUAL_WIDTH: usize = 16;
-/// Of scoring one next residue of a path, and of sorting one that is kept.
+/// The work of scoring one next residue of a path, and of sorting one that is kept.
 const CHOICE_WORK: Work = 10;
 const EXTENSION_WORK: Work = 80;
 

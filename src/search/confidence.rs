@@ -1,10 +1,7 @@
 //! From the ranker's outputs for a pool to the probabilities that peptides and residues are right.
 
-use super::{
-    DeNovoPeptide, ResidueScore, RunnerUp,
-    spectrum_search::{Candidate, SpectrumSearch},
-};
-use crate::model::{Calibration, Circumstances, Model, PeptideTerms, ResidueTerms};
+use super::{Candidate, DeNovoPeptide, ResidueScore, RunnerUp, spectrum_search::SpectrumSearch};
+use crate::model::{Calibration, Covariates, Model, PeptideTerms, ResidueTerms};
 
 /// Later candidates are seldom right, and seldom hold a right run of residues that these lack.
 const RUNNERS_UP: usize = 4;
@@ -24,7 +21,7 @@ pub struct Ranking<'i, 'a> {
 }
 
 impl<'i, 'a> Ranking<'i, 'a> {
-    /// The first `pool` candidates must be ranked, best first. Any others have no say.
+    /// The first `pool` candidates must be ranked, best first. Later candidates get no share.
     pub fn new(search: &'i SpectrumSearch<'a>, pool: usize) -> Self {
         let pool = &search.candidates[..pool];
         let weights: Vec<f32> =
@@ -52,25 +49,24 @@ impl<'i, 'a> Ranking<'i, 'a> {
             .filter(|(ends, _)| same(ends))
             .map(|(_, share)| share)
             .sum();
-        let (logit, circumstances) =
-            (best.ranking.logit.clamp(-12.0, 12.0), self.circumstances(best));
+        let (logit, covariates) = (best.ranking.logit.clamp(-12.0, 12.0), self.covariates(best));
         PeptideTerms {
             ranker_logit: logit,
-            circumstances,
-            slopes: circumstances.times(logit.max(0.0) / 3.0),
+            covariates,
+            slopes: covariates.times(logit.max(0.0) / 3.0),
             high_logit: (logit - 2.0).max(0.0),
             weakest_residue: best.residue_logits.iter().copied().fold(8.0, f32::min).max(-4.0),
             intercept: 1.0,
             agreement: share.ln(),
             disagreement: (1.01 - share).ln(),
-            precursor_doubt: doubt(best),
+            precursor_doubt: precursor_doubt(best),
             length: (best.tokens.len() as f32 / 12.0).ln(),
         }
     }
 
     /// The terms of the regression for each residue of a candidate.
     pub fn residue_terms(&self, candidate: &Candidate) -> Vec<ResidueTerms> {
-        let (own, circumstances) = (ends(self.search, candidate), self.circumstances(candidate));
+        let (own, covariates) = (ends(self.search, candidate), self.covariates(candidate));
         let terms = |(span, &logit): (&[f64], &f32)| {
             let holds = |ends: &Vec<f64>| {
                 let at = ends.partition_point(|&end| end < span[0] - SAME_RESIDUE);
@@ -88,25 +84,25 @@ impl<'i, 'a> Ranking<'i, 'a> {
             let logit = logit.clamp(-12.0, 12.0);
             ResidueTerms {
                 ranker_logit: logit,
-                circumstances,
-                slopes: circumstances.times(logit.max(0.0) / 3.0),
+                covariates,
+                slopes: covariates.times(logit.max(0.0) / 3.0),
                 high_logit: (logit - 2.0).max(0.0),
                 intercept: 1.0,
                 agreement: (share + 1e-4).ln(),
                 disagreement: (1.01 - share).ln(),
                 best_peptide_logit: self.search.candidates[0].ranking.logit.clamp(-8.0, 8.0),
-                precursor_doubt: doubt(candidate),
+                precursor_doubt: precursor_doubt(candidate),
             }
         };
         own.windows(2).zip(&candidate.residue_logits).map(terms).collect()
     }
 
-    fn circumstances(&self, candidate: &Candidate) -> Circumstances {
+    fn covariates(&self, candidate: &Candidate) -> Covariates {
         let evidence = &self.search.lattices[candidate.lattice].evidence;
         let last = candidate.tokens.last().map(|&token| evidence.tokens[usize::from(token)].letter);
         // An Orbitrap's fragments scatter by under a tenth of the tolerance.
         let scatter = candidate.fit.scatter_ppm * 1e-3 / evidence.peaks.tolerance.at(1000.0);
-        Circumstances {
+        Covariates {
             mass_scatter: (10.0 * scatter - 0.7).clamp(0.0, 1.5),
             singly_charged: f32::from(evidence.precursor.charge == 1),
             not_tryptic: f32::from(!matches!(last, Some('K' | 'R'))),
@@ -182,7 +178,7 @@ fn ends(search: &SpectrumSearch, candidate: &Candidate) -> Vec<f64> {
 }
 
 /// 0 where the peaks surely are this precursor's, and negative otherwise.
-fn doubt(candidate: &Candidate) -> f32 {
+fn precursor_doubt(candidate: &Candidate) -> f32 {
     sigmoid(candidate.ranking.precursor_logit.max(-9.0) - SURE_PRECURSOR_LOGIT).ln()
 }
 

@@ -13,7 +13,7 @@ use crate::{chemistry::mass::WATER, spectrum::PrecursorHypothesis};
 /// One peptide is found at many of its sites, so this many joins are spelled out for each that is
 /// wanted.
 const JOINS_PER_PEPTIDE: usize = 20;
-/// Of sorting one half, and of weighing one pair.
+/// The work of sorting one half, and of weighing one pair.
 const HALF_WORK: Work = 60;
 const PAIR_WORK: Work = 15;
 

@@ -5,14 +5,11 @@
 //! the rescoring of whole candidates therefore meet in the same states, and each state costs one
 //! pass of the network.
 
-use std::{
-    f32::consts::{LN_2, LOG2_E},
-    ops::Range,
-};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Plan, Work, knapsack::UNITS_PER_DALTON};
+use super::{Plan, Work, knapsack::UNITS_PER_DALTON, softmax::normalise};
 use crate::{
     chemistry::mass::WATER,
     model::{
@@ -25,7 +22,7 @@ use crate::{
 
 pub type StateId = u32;
 
-/// Of a lattice's tables, and of looking at one token for a state or on a walk.
+/// The work of building a lattice's tables, and of looking at one token for a state or on a walk.
 const TABLES_WORK: Work = 150_000;
 const TOKEN_WORK: Work = 10;
 
@@ -66,7 +63,8 @@ pub struct Lattice<'a> {
     /// Those from `scored` up to this one are in the network's next input.
     described: usize,
     cost: StepCost,
-    /// Since the last [`Self::take_work`], with that of the network for the waiting states.
+    /// The work since the last [`Self::take_work`]. It includes the network's work on the waiting
+    /// states.
     work: Work,
     /// The LSTM's two states after each scored step.
     lstm: Vec<f32>,
@@ -324,25 +322,4 @@ impl<'a> Lattice<'a> {
         }
         self.scored = self.described;
     }
-}
-
-/// Turns logits into log-probabilities.
-#[inline]
-fn normalise(choices: &mut [Choice]) {
-    let logits = || choices.iter().map(|choice| choice.log_probability);
-    let top = logits().fold(f32::MIN, |top, logit| if logit > top { logit } else { top });
-    let normaliser = top + logits().map(|logit| exp_of_gap(logit - top)).sum::<f32>().ln();
-    choices.iter_mut().for_each(|choice| choice.log_probability -= normaliser);
-}
-
-/// The exponential of a number up to 0, within 0.00001, without a call or a branch.
-#[inline(always)]
-fn exp_of_gap(gap: f32) -> f32 {
-    const ROUNDER: f32 = (3 << 22) as f32;
-    let gap = if gap > -30.0 { gap } else { -30.0 };
-    let halvings = gap * LOG2_E + ROUNDER;
-    let x = gap - (halvings - ROUNDER) * LN_2;
-    let series =
-        1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0)))));
-    f32::from_bits(series.to_bits().wrapping_add(halvings.to_bits() << 23))
 }

@@ -11,7 +11,7 @@ pub type Work = i64;
 /// The supervisor is asked after this much.
 const REPORT_INTERVAL: Work = 200_000;
 
-/// Whoever has a say in a search that is under way.
+/// Can pause or stop a search that is under way.
 pub trait Supervisor {
     /// False stops the work, whose result is then worthless. It may block meanwhile.
     fn may_go_on(&self) -> bool;

@@ -5,9 +5,9 @@ use super::{Effort, Gate, Preset, Tag};
 use crate::chemistry::{Alphabet, Enzyme, NotationError, Rule, Tolerance};
 
 pub const MAX_BEAM: u32 = 100;
-pub const MAX_TOP: u32 = 50;
+const MAX_TOP: u32 = 50;
 const UNSTATED_ENZYME: &str = "auto";
-pub const MAX_ISOTOPE_ERROR: u32 = 3;
+const MAX_ISOTOPE_ERROR: u32 = 3;
 /// Counted as one for each modification and site, so `Phospho@STY` is three.
 pub const MAX_MODIFICATION_RULES: usize = 32;
 const MAX_PRECURSOR_TOLERANCE: (f64, f64) = (1000.0, 3.0);

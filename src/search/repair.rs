@@ -1,14 +1,11 @@
 //! Local changes to the best candidate, for the peptides that fell out of both beams.
 
-use super::{
-    Plan,
-    spectrum_search::{Candidate, SpectrumSearch},
-};
+use super::{Candidate, Plan, spectrum_search::SpectrumSearch};
 
-/// How many rivals lend their stretches.
-const DONORS: usize = 4;
-/// A residue is doubtful below this log-probability in either direction.
-const DOUBT: f32 = -0.35;
+/// Stretches are taken from this many of the next best candidates.
+const RIVALS: usize = 4;
+/// Two neighbours are swapped unless both directions give their order more than this.
+const SURE_LOG_PROBABILITY: f32 = -0.35;
 /// Two sites are one if their masses are this near, in the plan's units: 0.01 Da.
 const SAME_SITE: u32 = 1000;
 
@@ -17,8 +14,8 @@ impl SpectrumSearch<'_> {
     pub(super) fn propose_repairs(&mut self, count: usize) {
         let Some((best, rivals)) = self.candidates.split_first() else { return };
         let mut variants = swaps(self.plan, best);
-        for donor in rivals.iter().filter(|rival| rival.lattice == best.lattice).take(DONORS) {
-            variants.extend(transplants(self.plan, best, donor));
+        for rival in rivals.iter().filter(|rival| rival.lattice == best.lattice).take(RIVALS) {
+            variants.extend(exchanges(self.plan, best, rival));
         }
         let found = variants
             .into_iter()
@@ -35,7 +32,7 @@ fn swaps(plan: &Plan, best: &Candidate) -> Vec<(f32, Vec<u16>)> {
         // Each direction settles the order of a pair at the first of the two that it meets.
         let (forward, backward) =
             (best.log_probabilities[at][0], best.log_probabilities[at + 1][1]);
-        if forward.min(backward) > DOUBT {
+        if forward.min(backward) > SURE_LOG_PROBABILITY {
             return None;
         }
         let mut peptide = alphabet.decode(&best.tokens);
@@ -45,29 +42,29 @@ fn swaps(plan: &Plan, best: &Candidate) -> Vec<(f32, Vec<u16>)> {
     (0..best.tokens.len().saturating_sub(1)).filter_map(swap).collect()
 }
 
-/// The best candidate with one stretch replaced by the donor's stretch of the same mass.
-fn transplants(plan: &Plan, best: &Candidate, donor: &Candidate) -> Vec<(f32, Vec<u16>)> {
+/// The best candidate with one stretch replaced by the rival's stretch of the same mass.
+fn exchanges(plan: &Plan, best: &Candidate, rival: &Candidate) -> Vec<(f32, Vec<u16>)> {
     let sum = |candidate: &Candidate, range: std::ops::Range<usize>| {
         candidate.log_probabilities[range].as_flattened().iter().sum::<f32>() / 2.0
     };
     let units = |token: u16| plan.units[usize::from(token)];
     let (mut variants, mut start) = (Vec::new(), (0, 0));
     let (mut own, mut other, mut own_mass, mut other_mass) = (0, 0, 0, 0);
-    while own < best.tokens.len() || other < donor.tokens.len() {
-        if other == donor.tokens.len() || (own < best.tokens.len() && own_mass <= other_mass) {
+    while own < best.tokens.len() || other < rival.tokens.len() {
+        if other == rival.tokens.len() || (own < best.tokens.len() && own_mass <= other_mass) {
             own_mass += units(best.tokens[own]);
             own += 1;
         } else {
-            other_mass += units(donor.tokens[other]);
+            other_mass += units(rival.tokens[other]);
             other += 1;
         }
-        let at_end = own == best.tokens.len() && other == donor.tokens.len();
+        let at_end = own == best.tokens.len() && other == rival.tokens.len();
         if at_end || own_mass.abs_diff(other_mass) < SAME_SITE {
-            if best.tokens[start.0..own] != donor.tokens[start.1..other] {
+            if best.tokens[start.0..own] != rival.tokens[start.1..other] {
                 let tokens =
-                    [&best.tokens[..start.0], &donor.tokens[start.1..other], &best.tokens[own..]]
+                    [&best.tokens[..start.0], &rival.tokens[start.1..other], &best.tokens[own..]]
                         .concat();
-                variants.push((sum(donor, start.1..other) - sum(best, start.0..own), tokens));
+                variants.push((sum(rival, start.1..other) - sum(best, start.0..own), tokens));
             }
             start = (own, other);
         }

@@ -40,7 +40,7 @@ pub struct SearchResult {
 }
 
 /// A candidate after the first, in brief.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RunnerUp {
     pub peptidoform: Peptidoform,
     pub confidence: f32,

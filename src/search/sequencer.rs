@@ -4,40 +4,22 @@
 use std::sync::Arc;
 
 use super::{
-    DeNovoPeptide, Effort, Meter, Plan, SearchResult, Supervisor, Work,
+    Candidate, DeNovoPeptide, Effort, Job, Plan, Prepared, SearchResult, Work,
     confidence::Ranking,
     lattice::{BatchCursor, Lattice},
-    spectrum_search::{Candidate, Prepared, SpectrumSearch},
+    spectrum_search::SpectrumSearch,
 };
 use crate::{
-    chemistry::{Peptidoform, mass::WATER},
-    model::{
-        Engine, EngineError, Executor, Input, Model, Network, StepBatch,
-        features::{prior, ranker},
-    },
-    spectrum::{Defect, Peaks, PrecursorHypothesis, Spectrum},
+    chemistry::Peptidoform,
+    model::{Engine, EngineError, Executor, Input, Model, Network, StepBatch, features::ranker},
+    spectrum::Defect,
 };
 
-/// For the de novo search of one spectrum. docs/search.md says how much of it real settings use.
-const SEARCH_BUDGET: Work = 450_000_000;
 /// The most that one spectrum adds to a call of a network, which cannot be interrupted.
 const STEP_WORK_IN_A_CALL: Work = 4_000_000;
 const RESIDUES_IN_A_CALL: usize = 500;
 /// A beam's score is of one direction, and the other may think far better of the peptide.
 const ONE_DIRECTION_SLACK: f32 = 2.0;
-
-#[derive(Clone, Copy)]
-pub struct Job<'a> {
-    pub spectrum: &'a Spectrum,
-    pub plan: &'a Plan,
-    pub supervisor: Option<&'a dyn Supervisor>,
-}
-
-impl<'a> Job<'a> {
-    pub fn new(spectrum: &'a Spectrum, plan: &'a Plan) -> Self {
-        Self { spectrum, plan, supervisor: None }
-    }
-}
 
 /// A model on an engine, with its scratch space. Each worker thread owns one for each model.
 pub struct Sequencer {
@@ -174,38 +156,7 @@ impl Sequencer {
         };
         // The sites of earlier spectra would only fill the processor's cache.
         self.steps.clear(false);
-        let (design, options) = (self.model().design(), &job.plan.options);
-        let peaks = Peaks::new(
-            job.spectrum,
-            design.peak_limit(options.peak_factor),
-            design.fragment_tolerance,
-            options.ingredients.offset_correction,
-        );
-        let mut hypotheses = PrecursorHypothesis::all(
-            &peaks,
-            job.spectrum.precursor_mz,
-            &charges,
-            options.max_isotope_error,
-            options.precursor_tolerance,
-        );
-        let mut input = Network::Prior.input(design);
-        prior::add(&peaks, &hypotheses, &mut input.tables[0]);
-        let logits = self.executor.run(Network::Prior, &input)?;
-        let top = logits.iter().copied().fold(f32::MIN, f32::max);
-        let normaliser = top + logits.iter().map(|logit| (logit - top).exp()).sum::<f32>().ln();
-        for (hypothesis, logit) in hypotheses.iter_mut().zip(logits) {
-            hypothesis.log_prior = logit - normaliser;
-            if !options.ingredients.precursor_refinement {
-                hypothesis.refined = hypothesis.measured;
-            }
-        }
-        hypotheses.retain(|hypothesis| {
-            job.plan.may_reach(hypothesis.measured - WATER, hypothesis.tolerance)
-        });
-        hypotheses.sort_by(|a, b| b.log_prior.total_cmp(&a.log_prior));
-        let first_state = self.executor.first_state(&peaks)?;
-        let meter = Meter::new(SEARCH_BUDGET, job.supervisor);
-        Ok(Ok(Prepared { plan: job.plan, peaks, hypotheses, first_state, meter }))
+        Prepared::new(&mut self.executor, job, &charges).map(Ok)
     }
 
     /// A narrow search of each spectrum, then a wide one where that is promising. The candidates

@@ -2,22 +2,18 @@
 //! whole candidates.
 
 use super::{
-    Effort, Meter, Plan, Work,
+    Candidate, Effort, Plan, Prepared, Work,
     anchors::Anchors,
     beam::Beam,
     join::joins,
     lattice::{Lattice, Walk},
 };
 use crate::{
-    chemistry::{Peptidoform, mass::WATER},
-    model::{
-        Design, Input, Model, Network,
-        features::{self, Direction, intensities, ranker},
-    },
-    spectrum::{Peaks, PrecursorHypothesis},
+    chemistry::mass::WATER,
+    model::{Design, features::Direction},
 };
 
-/// Of the ranker and its features, for one residue of a candidate.
+/// The work of the ranker and its features, for one residue of a candidate.
 const RANKING_WORK: Work = 9_000;
 /// Once the budget is spent, this many new candidates are still scored, so that there is an answer.
 const LAST_CANDIDATES: usize = 2;
@@ -25,60 +21,17 @@ const LAST_CANDIDATES: usize = 2;
 /// wider one takes less on trust. Chosen on held-out peptides.
 const SURE_SHARE_OF_MARGIN: f32 = 0.5;
 
-/// A whole peptide that fits one precursor hypothesis.
-#[derive(Clone, Debug, Default)]
-pub struct Candidate {
-    pub lattice: usize,
-    pub tokens: Vec<u16>,
-    /// Forward and backward, for each residue. Empty until both directions have scored it.
-    pub log_probabilities: Vec<[f32; 2]>,
-    /// The mean of the two directions' sums, plus the log-priors of its hypothesis and its ends.
-    pub step_score: f32,
-    /// That with the ranker's correction, once it is ranked.
-    pub score: f32,
-    pub fit: ranker::Fit,
-    pub ranking: ranker::Outputs,
-    /// The ranker's logits that each residue is right. Empty until it is ranked.
-    pub residue_logits: Vec<f32>,
-}
-
-impl Candidate {
-    pub(super) fn new(lattice: usize, tokens: Vec<u16>, score: f32) -> Self {
-        Self { lattice, tokens, step_score: score, score, ..Self::default() }
-    }
-}
-
-/// A sound spectrum, as a model sees it.
-pub struct Prepared<'a> {
-    pub plan: &'a Plan,
-    pub peaks: Peaks,
-    /// Likeliest first.
-    pub hypotheses: Vec<PrecursorHypothesis>,
-    /// The state that the step network starts from, if it depends on the spectrum alone.
-    pub first_state: Vec<f32>,
-    /// For all searches and scoring of it.
-    pub meter: Meter<'a>,
-}
-
-impl Prepared<'_> {
-    /// The likeliest of those that this peptide fits.
-    pub fn hypothesis_for(&self, peptide: &Peptidoform) -> Option<&PrecursorHypothesis> {
-        let mass = peptide.mass();
-        self.hypotheses.iter().find(|each| (each.measured - mass).abs() <= each.tolerance)
-    }
-}
-
 pub struct SpectrumSearch<'a> {
     pub plan: &'a Plan,
     spectrum: &'a Prepared<'a>,
     pub lattices: Vec<Lattice<'a>>,
-    /// That of the search under way. `None` while this spectrum waits for others.
+    /// The effort of the search under way. `None` while this spectrum waits for others.
     pub(super) effort: Option<Effort>,
     beams: Vec<(usize, Beam)>,
     /// The ranked ones come first.
     pub candidates: Vec<Candidate>,
     /// How many of the unranked ones are in the ranker's next input.
-    described: usize,
+    pub(super) described: usize,
 }
 
 impl<'a> SpectrumSearch<'a> {
@@ -102,7 +55,7 @@ impl<'a> SpectrumSearch<'a> {
         }
     }
 
-    /// That of the search to follow a narrow one, if any is to.
+    /// The effort of the wide search that follows the narrow one. `None` if it is not worth making.
     pub(super) fn wide_effort(&self) -> Option<Effort> {
         let options = &self.plan.options;
         options.gate.effort(options.effort(), self.candidates.first())
@@ -228,10 +181,9 @@ impl<'a> SpectrumSearch<'a> {
     }
 
     /// Adds a candidate unless the pool has its peptide.
-    pub(super) fn propose(&mut self, candidate: Candidate) -> bool {
+    pub(super) fn propose(&mut self, candidate: Candidate) {
         let new = self.candidates.iter().all(|known| known.tokens != candidate.tokens);
         self.candidates.extend(new.then_some(candidate));
-        new
     }
 
     /// Scores the new candidates in both directions, and drops those that do not fit. Some may have
@@ -314,63 +266,5 @@ impl<'a> SpectrumSearch<'a> {
 
     pub fn peptide_mass(&self, candidate: &Candidate) -> f64 {
         self.residue_masses(candidate).sum::<f64>() + WATER
-    }
-
-    /// Adds candidates that the ranker has not seen to its input, up to about this many residues.
-    pub fn describe_candidates(&mut self, model: &Model, input: &mut Input, residues: usize) {
-        let (plan, ranked, mut so_far) = (self.plan, self.ranked_count(), 0);
-        let fits = |candidate: &&Candidate| {
-            so_far += candidate.tokens.len();
-            so_far - candidate.tokens.len() < residues
-        };
-        self.described = self.candidates[ranked..].iter().take_while(fits).count();
-        let chosen = ranked..ranked + self.described;
-        let traits = |candidate: &Candidate| -> Vec<_> {
-            candidate.tokens.iter().map(|&token| &plan.traits[usize::from(token)]).collect()
-        };
-        let mut sites = Network::Intensities.input(model.design());
-        let residues = self.candidates[chosen.clone()].iter().map(|each| each.tokens.len());
-        sites.tables[0].reserve(intensities::USUAL_ENTRIES * residues.sum::<usize>());
-        for candidate in
-            self.candidates[chosen.clone()].iter().filter(|_| !model.design().is_format_1())
-        {
-            let charge = self.lattices[candidate.lattice].evidence.precursor.charge;
-            intensities::add(&traits(candidate), charge, &mut sites.tables[0]);
-        }
-        let predicted = model.predict_heights(&sites);
-        let mut predicted = &predicted[..];
-        for at in chosen {
-            let candidate = &self.candidates[at];
-            let whole = features::Candidate {
-                tokens: traits(candidate),
-                log_probabilities: &candidate.log_probabilities,
-                mass: self.peptide_mass(candidate),
-            };
-            let own = predicted.split_off(..candidate.tokens.len() - 1).unwrap_or_default();
-            self.candidates[at].fit = ranker::add(
-                model.design(),
-                &self.lattices[candidate.lattice].evidence,
-                &whole,
-                own,
-                input,
-            );
-        }
-    }
-
-    /// Takes this search's share from the front of the ranker's outputs.
-    pub(super) fn accept_ranking(
-        &mut self,
-        wholes: &mut &[ranker::Outputs],
-        residues: &mut &[f32],
-    ) {
-        let known = self.ranked_count();
-        for candidate in &mut self.candidates[known..known + self.described] {
-            candidate.ranking = wholes.split_off_first().copied().unwrap_or_default();
-            if self.plan.options.ingredients.ranker {
-                candidate.score += candidate.ranking.score_correction;
-            }
-            candidate.residue_logits =
-                residues.split_off(..candidate.tokens.len()).unwrap_or_default().to_vec();
-        }
     }
 }

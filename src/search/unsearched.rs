@@ -67,7 +67,7 @@ static ALL: LazyLock<Vec<Unsearched>> = LazyLock::new(|| {
 });
 
 impl Unsearched {
-    /// Those that none of these rules covers.
+    /// The common modifications that none of these rules covers.
     pub fn beside<'a>(rules: impl Iterator<Item = &'a Rule> + Clone) -> Vec<&'static Self> {
         let searched = |known: &Self| {
             rules
@@ -77,7 +77,7 @@ impl Unsearched {
         ALL.iter().filter(|known| !searched(known)).collect()
     }
 
-    /// The name of one with this mass, on any site.
+    /// The name of a common modification with this mass, on any site.
     pub fn weighing(mass: f64) -> Option<&'static str> {
         ALL.iter().find(|known| known.weighs(mass)).map(|known| known.name)
     }

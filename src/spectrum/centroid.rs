@@ -158,7 +158,7 @@ fn gaussian_centre(left: Point, top: Point, right: Point) -> Option<f64> {
     (left.mz..=right.mz).contains(&centre).then_some(centre)
 }
 
-/// Of the signal above `floor`.
+/// The mean m/z of the signal above `floor`.
 fn centre_of_mass(points: &[Point], floor: f64) -> f64 {
     let origin = points.first().map_or(0.0, |point| point.mz);
     let weight = |point: &Point| (point.intensity - floor).max(0.0);

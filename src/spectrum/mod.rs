@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod acquisition;
+pub(crate) mod bins;
 mod centroid;
 mod checks;
 mod input_format;

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Elution, MAX_PRECURSOR_MASS, MassAccuracy, Spectrum};
+use super::{Elution, MAX_PRECURSOR_MASS, MassAccuracy, Spectrum, bins};
 use crate::chemistry::mass::ISOTOPE_STEP;
 
 const BITS_PER_DALTON: f32 = 64.0;
@@ -233,9 +233,7 @@ impl Peaks {
 /// A negative m/z gives a very high bit.
 #[inline]
 fn bit_of(mz: f32) -> usize {
-    // Adding this leaves the rounded value in the low bits, which is quicker than a checked cast.
-    const SHIFTER: f32 = (3 << 22) as f32;
-    (mz * BITS_PER_DALTON + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits()) as usize
+    bins::nearest(mz * BITS_PER_DALTON)
 }
 
 /// Places in the spectrum, strongest first.

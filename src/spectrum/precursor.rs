@@ -23,8 +23,7 @@ pub struct PrecursorHypothesis {
     pub measured: f64,
     /// How far a peptide may lie from `measured`, in daltons.
     pub tolerance: f64,
-    /// The mass once complementary fragments have had their say. Ions of the far terminus are
-    /// placed by it.
+    /// The mass as corrected by complementary fragments. Ions of the far terminus are placed by it.
     pub refined: f64,
     pub pairs: Pairs,
     /// The natural log-probability of this hypothesis among the spectrum's, once a model has

@@ -54,7 +54,7 @@ pub(super) fn rows(
     rows
 }
 
-/// That of each slot's usual residue: C is carbamidomethylated.
+/// The mass of each slot's usual residue: C is carbamidomethylated.
 pub(super) fn masses() -> [f32; SLOTS] {
     let usual = "GASPVTC[Carbamidomethyl]LNDQKEMHFRYWM[Oxidation]S[Phospho]T[Phospho]Y[Phospho]";
     let mut masses = [0.0; SLOTS];

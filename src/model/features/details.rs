@@ -264,7 +264,7 @@ impl StrictMatcher<'_> {
         (0.7 * peak.rank_weight + peak.height) * closeness * unclaimed
     }
 
-    /// Those of the residue at this place, and of the site after it.
+    /// The rare ions of the residue at this place, and of the site after it.
     fn rare_ions(&mut self, tokens: &[&TokenTraits], at: usize, site: Site) -> RareIons {
         let mut row = RareIons {
             immonium: self.strength(tokens[at].mass - CARBON_MONOXIDE + PROTON),

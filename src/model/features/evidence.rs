@@ -16,7 +16,7 @@ const LADDER_PEAKS: usize = 40;
 static MADE: AtomicU64 = AtomicU64::new(0);
 
 pub struct Evidence<'a> {
-    /// No two have the same.
+    /// Tells this evidence from every other in the process.
     pub number: u64,
     pub peaks: &'a Peaks,
     pub precursor: PrecursorHypothesis,

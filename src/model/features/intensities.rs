@@ -17,7 +17,7 @@ use crate::{
     spectrum::Peaks,
 };
 
-pub const WIDTH: usize = width::<Row>();
+pub const WIDTH: usize = width::<SiteRow>();
 /// Few rows have more entries.
 pub const USUAL_ENTRIES: usize = 30;
 pub const OUTPUTS: usize = width::<Heights>();
@@ -80,7 +80,7 @@ pub fn recorded_range(peaks: &Peaks) -> Range<f32> {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Row {
+struct SiteRow {
     /// The residues around the site, then the peptide's first and last.
     residues: [Residue; 2 * REACH + 2],
     residues_before: [f32; POSITIONS],
@@ -159,25 +159,25 @@ pub fn add(tokens: &[&TokenTraits], charge: u8, table: &mut Table) {
         let around = (0..2 * REACH).map(|slot| (cut + slot).checked_sub(REACH));
         for (slot, at) in around.chain([Some(0), Some(length - 1)]).enumerate() {
             let Some(token) = at.and_then(|at| tokens.get(at)) else { continue };
-            let column = column_of!(Row, residues) + slot * width::<Residue>();
+            let column = column_of!(SiteRow, residues) + slot * width::<Residue>();
             table.set(column + token.identity, 1.0);
             if token.phospho {
                 table.set(column + column_of!(Residue, phospho), 1.0);
             }
         }
-        table.set(column_of!(Row, residues_before) + cut.min(POSITIONS) - 1, 1.0);
-        table.set(column_of!(Row, residues_after) + (length - cut).min(POSITIONS) - 1, 1.0);
-        table.set(column_of!(Row, charge) + usize::from(charge.clamp(1, 5)) - 1, 1.0);
-        table.set(column_of!(Row, mobile_protons) + mobile[0], 1.0);
-        table.set(column_of!(Row, mobile_protons) + 5 + mobile[1], 1.0);
-        table.set_run(column_of!(Row, sides), [before, after[cut]]);
+        table.set(column_of!(SiteRow, residues_before) + cut.min(POSITIONS) - 1, 1.0);
+        table.set(column_of!(SiteRow, residues_after) + (length - cut).min(POSITIONS) - 1, 1.0);
+        table.set(column_of!(SiteRow, charge) + usize::from(charge.clamp(1, 5)) - 1, 1.0);
+        table.set(column_of!(SiteRow, mobile_protons) + mobile[0], 1.0);
+        table.set(column_of!(SiteRow, mobile_protons) + 5 + mobile[1], 1.0);
+        table.set_run(column_of!(SiteRow, sides), [before, after[cut]]);
         let setting = Setting {
             position: 2.0 * cut as f32 / length as f32 - 1.0,
             length: log_length * 2.0,
             labelled: f32::from(first.is_labelled()),
             blocked: f32::from(first.n_terminal != 0.0 && !first.is_labelled()),
         };
-        table.set_run(column_of!(Row, setting), setting);
+        table.set_run(column_of!(SiteRow, setting), setting);
         table.end_row();
     }
 }

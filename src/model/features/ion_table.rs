@@ -3,11 +3,11 @@
 //! A search tries thousands of sites, and most have no ion. Two bytes of this table then stand for a
 //! look-up of each of a site's ions. It says "no" only where there is no peak.
 
-use super::{
+use super::site::{AMMONIA, CARBON_MONOXIDE, IONS, PHOSPHORIC_ACID, PROTON, WATER};
+use crate::spectrum::{
+    Peaks, PrecursorHypothesis,
     bins::{self, RUN},
-    site::{AMMONIA, CARBON_MONOXIDE, IONS, PHOSPHORIC_ACID, PROTON, WATER},
 };
-use crate::spectrum::{Peaks, PrecursorHypothesis};
 
 const BINS_PER_DALTON: f32 = 64.0;
 /// A heavier fragment may have any form, which bounds the table.

@@ -6,10 +6,12 @@
 
 use super::{
     Direction,
-    bins::{self, RUN},
     site::{PROTON, WATER},
 };
-use crate::spectrum::{Peak, Peaks, PrecursorHypothesis};
+use crate::spectrum::{
+    Peak, Peaks, PrecursorHypothesis,
+    bins::{self, RUN},
+};
 
 /// Chosen on held-out peptides. At low resolution weak peaks fit anywhere.
 const SITE_PEAKS: usize = 130;

@@ -4,7 +4,6 @@
 //! their order and scale: a change needs a new artifact format version.
 
 mod assignment;
-mod bins;
 mod details;
 mod evidence;
 pub mod intensities;

@@ -18,13 +18,13 @@ use crate::{
     spectrum::{Peaks, PrecursorHypothesis},
 };
 
-pub const WIDTH: usize = width::<Row>();
+pub const WIDTH: usize = width::<HypothesisRow>();
 /// Peptide masses cluster at multiples of this.
 const CLUSTER_SPACING: f64 = 1.000_495;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Row {
+struct HypothesisRow {
     charge: [f32; 6],
     isotope_error: [f32; 3],
     beyond_those: f32,
@@ -66,10 +66,11 @@ pub fn add(peaks: &Peaks, hypotheses: &[PrecursorHypothesis], table: &mut Table)
     let at = |mz: f32| strength(peaks, peaks.find(mz));
     for hypothesis in hypotheses {
         let PrecursorHypothesis { charge, isotope_error, pairs, .. } = *hypothesis;
-        table.set(column_of!(Row, charge) + usize::from(charge.min(6)) - 1, 1.0);
-        table.set(column_of!(Row, isotope_error) + usize::from(isotope_error.min(2)), 1.0);
+        table.set(column_of!(HypothesisRow, charge) + usize::from(charge.min(6)) - 1, 1.0);
+        table
+            .set(column_of!(HypothesisRow, isotope_error) + usize::from(isotope_error.min(2)), 1.0);
         let beyond = charge.saturating_sub(5) + isotope_error.saturating_sub(2);
-        table.set(column_of!(Row, beyond_those), f32::from(beyond));
+        table.set(column_of!(HypothesisRow, beyond_those), f32::from(beyond));
         let (whole, mz) =
             (hypothesis.refined as f32 + PROTON, mass::mz(hypothesis.measured, charge) as f32);
         let step = ISOTOPE_STEP as f32 / f32::from(charge);
@@ -95,7 +96,7 @@ pub fn add(peaks: &Peaks, hypotheses: &[PrecursorHypothesis], table: &mut Table)
                 .min(2.0),
             isotope_shares,
         };
-        table.set_run(column_of!(Row, support), support);
+        table.set_run(column_of!(HypothesisRow, support), support);
         table.end_row();
     }
 }

@@ -191,7 +191,7 @@ pub fn strength(peaks: &Peaks, found: Option<Match>) -> f32 {
 }
 
 #[inline]
-pub fn set_bits(mut bits: u16) -> impl Iterator<Item = usize> {
+fn set_bits(mut bits: u16) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let next = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

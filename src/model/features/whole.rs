@@ -16,13 +16,13 @@ use crate::{
     },
 };
 
-pub const WIDTH: usize = width::<Row>();
+pub const WIDTH: usize = width::<CandidateRow>();
 /// The immonium ions of H, F, Y, W and L, which seldom stay hidden and seldom arise otherwise.
 const TELLING_IMMONIUM_IONS: [f32; 5] = [110.0713, 120.0808, 136.0757, 159.0917, 86.0964];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Row {
+struct CandidateRow {
     charge: [f32; 5],
     isotope_error: [f32; 3],
     fit: Fit,
@@ -108,8 +108,11 @@ pub(super) fn add(
     let ppm_scale = 1000.0 * peaks.tolerance.at(1000.0) / 8.0;
     let total =
         |direction: usize| whole.log_probabilities.iter().map(|pair| pair[direction]).sum::<f32>();
-    table.set(column_of!(Row, charge) + usize::from(precursor.charge.min(5)) - 1, 1.0);
-    table.set(column_of!(Row, isotope_error) + usize::from(precursor.isotope_error.min(2)), 1.0);
+    table.set(column_of!(CandidateRow, charge) + usize::from(precursor.charge.min(5)) - 1, 1.0);
+    table.set(
+        column_of!(CandidateRow, isotope_error) + usize::from(precursor.isotope_error.min(2)),
+        1.0,
+    );
     let length = whole.tokens.len() as f32;
     let above_precursor = mass::mz(whole.mass, precursor.charge.max(2)) as f32 + 3.0;
     let fit = Fit {
@@ -137,9 +140,9 @@ pub(super) fn add(
         complementary_pairs: precursor.pairs.total().ln_1p(),
         phospho: f32::from(evidence.phospho),
     };
-    table.set_full_run(column_of!(Row, fit), fit);
+    table.set_full_run(column_of!(CandidateRow, fit), fit);
     table.set_full_run(
-        column_of!(Row, leftovers),
+        column_of!(CandidateRow, leftovers),
         leftovers(evidence, whole, &assignment.explained, sites),
     );
     table.end_row();

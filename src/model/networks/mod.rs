@@ -37,13 +37,13 @@ impl Network {
             [usize::from(design.is_format_1())..]
     }
 
-    /// Those and the rescorer, which learns from their results.
+    /// [`Self::all`], and any rescorer, which learns from their results.
     pub fn with_weights(design: &Design) -> impl Iterator<Item = Self> {
         Self::all(design).iter().copied().chain(design.has_rescorer().then_some(Self::Rescorer))
     }
 
-    /// Those that the torch engine runs, each with its file. The others are too small to be worth a
-    /// call.
+    /// The networks that the torch engine runs, each with its file. The others are too small to be
+    /// worth a call.
     pub fn modules(design: &Design) -> &'static [(Self, &'static str)] {
         &[(Self::Steps, "model.pt"), (Self::Ranker, "ranker.pt"), (Self::Encoder, "encoder.pt")]
             [..2 + usize::from(design.needs_torch())]
