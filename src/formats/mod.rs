@@ -32,6 +32,7 @@ pub use scratch::ScratchError;
 pub use source::{BytesRead, Source};
 pub use spool::Spool;
 pub use text::Text;
+pub(crate) use write::report_frame;
 pub use write::{
     IonLabel, Needs, OutputFormat, Writer, label_ions, labelling_tolerance, spreadsheet_text,
 };

@@ -6,12 +6,23 @@ use serde_json::{Value, json};
 
 use crate::{
     assembly::{Assembly, Read, Reads, result::PlacedPeptide},
-    formats::label_ions,
+    formats::{
+        label_ions,
+        report_frame::{CHAIN_SCRIPTS, Page, write_data},
+    },
 };
 
 /// These keep the file small enough to open. The peptides with the most evidence come first.
 const MAX_PEPTIDES: usize = 40_000;
 const MAX_SPECTRA: usize = 5_000;
+
+const PAGE: Page = Page {
+    title: "novostream assembly",
+    subtitle_id: "read-counts",
+    style: include_str!("page.css"),
+    body: include_str!("page.html"),
+    scripts: &[CHAIN_SCRIPTS, include_str!("read.js"), include_str!("page.js")],
+};
 
 fn mean_confidence(read: &Read) -> f32 {
     read.confidences.iter().sum::<f32>() / read.confidences.len().max(1) as f32
@@ -61,22 +72,8 @@ pub fn write(out: &mut dyn Write, assembly: &Assembly, reads: &Reads) -> io::Res
         "peptides": peptides.collect::<Vec<_>>(),
         "leftOut": total.saturating_sub(MAX_PEPTIDES),
     });
-    let style = concat!(
-        include_str!("../../formats/write/html/page/page.css"),
-        include_str!("../../formats/write/html/page/chain.css"),
-        include_str!("page.css")
-    );
-    out.write_all(include_str!("page.html").replace("/* style */", style).as_bytes())?;
-    for (id, json) in [("assembly", serde_json::to_string(assembly)?), ("run", facts.to_string())] {
-        // With no `<` left, no text can end the element.
-        let json = json.replace('<', "\\u003c");
-        writeln!(out, "<script type=\"application/json\" id=\"{id}\">{json}</script>")?;
-    }
-    let script = concat!(
-        include_str!("../../formats/write/html/page/elements.js"),
-        include_str!("../../formats/write/html/page/chain.js"),
-        include_str!("read.js"),
-        include_str!("page.js")
-    );
-    writeln!(out, "<script>\n{script}</script>\n</body>\n</html>")
+    PAGE.write_start(out)?;
+    write_data(out, "assembly", [serde_json::to_string(assembly)?.as_str()])?;
+    write_data(out, "run", [facts.to_string().as_str()])?;
+    PAGE.write_end(out)
 }

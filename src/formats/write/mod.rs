@@ -26,5 +26,6 @@ mod writer;
 
 pub use delimited::spreadsheet_text;
 pub use format::OutputFormat;
+pub(crate) use html::frame as report_frame;
 pub use ion_labels::{IonLabel, label_ions, labelling_tolerance};
 pub use writer::{Needs, Writer};

@@ -8,6 +8,7 @@
 mod answers;
 mod best;
 mod charts;
+pub(crate) mod frame;
 mod histogram;
 mod plot;
 mod plots;
@@ -18,6 +19,7 @@ use std::io::{self, Write};
 
 use best::Rank;
 use charts::Charts;
+use frame::{Page, write_data};
 use plots::Plots;
 use proteins::DatabaseFacts;
 use serde_json::{Value, json};
@@ -52,6 +54,14 @@ const SCRIPTS: &str = concat!(
     include_str!("page/proteins.js"),
     include_str!("page/page.js"),
 );
+
+const PAGE: Page = Page {
+    title: "novostream report",
+    subtitle_id: "inputs",
+    style: "",
+    body: include_str!("page/page.html"),
+    scripts: &[SCRIPTS],
+};
 
 #[derive(Default)]
 pub(super) struct Report {
@@ -99,9 +109,7 @@ impl Writer for Report {
             "novelOnly": run.filters.novel_only,
             "hasAlternatives": run.searches.iter().any(|it| it.search.top > 1),
         });
-        let page = include_str!("page/page.html");
-        let style = concat!(include_str!("page/page.css"), include_str!("page/chain.css"));
-        out.write_all(page.replace("/* style */", style).as_bytes())?;
+        PAGE.write_start(out)?;
         write_data(out, "run", [facts.to_string().as_str()])?;
         let of_files = findings.figures.files.iter().filter(|_| run.files.len() > 1);
         let figures: Value =
@@ -116,22 +124,6 @@ impl Writer for Report {
         for (number, json) in plots {
             write_data(out, &format!("plot-{number}"), [json])?;
         }
-        writeln!(out, "<script>\n{SCRIPTS}</script>\n</body>\n</html>")
+        PAGE.write_end(out)
     }
-}
-
-fn write_data<'a>(
-    out: &mut dyn Write,
-    id: &str,
-    json: impl IntoIterator<Item = &'a str>,
-) -> io::Result<()> {
-    write!(out, "<script type=\"application/json\" id=\"{id}\">")?;
-    // With no `<` left, no text can end the element.
-    for piece in json {
-        for (at, text) in piece.split('<').enumerate() {
-            out.write_all(if at == 0 { b"" } else { b"\\u003c" })?;
-            out.write_all(text.as_bytes())?;
-        }
-    }
-    writeln!(out, "</script>")
 }
