@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{
     BytesRead, FeatureTable, InputFormat, ReadError, Reader, Record, Text,
-    feature_table::TableFeatures,
+    feature_scans::TableFeatures,
 };
 use crate::{
     analysis::FeatureFacts,

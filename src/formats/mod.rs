@@ -6,6 +6,7 @@
 mod decoy_marks;
 mod error;
 mod fasta;
+mod feature_scans;
 mod feature_table;
 mod features;
 mod lines;
@@ -20,7 +21,8 @@ mod write;
 pub(crate) use decoy_marks::DecoyMarks;
 pub use error::ReadError;
 pub use fasta::{add_fasta, open_database};
-pub use feature_table::{FeatureRow, FeatureTable, labelled_features};
+pub use feature_scans::labelled_features;
+pub use feature_table::{FeatureRow, FeatureTable};
 pub use features::{FeatureRecord, Features};
 pub use lines::{Lines, MAX_LINE_BYTES};
 pub use output::{Output, is_same_file, write_atomically};

@@ -5,6 +5,7 @@ mod binary;
 mod bruker;
 mod cursor;
 mod detect;
+mod draft;
 mod fault;
 pub mod fields;
 mod inputs;
@@ -33,11 +34,11 @@ use std::sync::mpsc;
 
 use detect::TextFormat;
 pub(super) use detect::extension_of;
+use draft::Draft;
 pub use inputs::Inputs;
 pub use mgf::OutsideSpectra;
 pub use opening::{MAX_UNPACKED_BYTES, input_files, input_size, open, open_file};
 pub use precursors::{MAX_PRECURSORS, PrecursorIon};
-use record::Draft;
 pub use record::Record;
 pub use supplied::SuppliedScan;
 

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::{msp_label::Readings, record::Draft};
+use super::{draft::Draft, msp_label::Readings};
 
 /// How far an entry waits. A library that has not shown its count by then is taken to be NIST's.
 const MAX_WAITING_ENTRIES: usize = 10_000;
