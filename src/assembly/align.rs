@@ -164,7 +164,8 @@ impl Side<'_> {
     /// Walks outward, and tells `on_step` each step, also those past the best score.
     pub fn walk(&self, drop: f32, mut on_step: impl FnMut(Step)) -> Reach {
         let room = self.room();
-        let doubt = |distance| self.peptide.confidences[self.place(self.from.0, distance)].powi(2);
+        let squared_confidence =
+            |distance| self.peptide.confidences[self.place(self.from.0, distance)].powi(2);
         let (mut now, mut best) = (Reach::default(), Reach::default());
         while now.taken.0 < room.0 && now.taken.1 < room.1 && now.score > best.score - drop {
             let (kind, lengths) = if self.agree(now.taken) {
@@ -174,8 +175,8 @@ impl Side<'_> {
                 now.score += 0.3;
                 (Kind::EqualMass, lengths)
             } else {
-                now.score -= 0.7 + doubt(now.taken.0);
-                now.conflict += doubt(now.taken.0);
+                now.score -= 0.7 + squared_confidence(now.taken.0);
+                now.conflict += squared_confidence(now.taken.0);
                 (Kind::Different, (1, 1))
             };
             let range = |from: usize, taken: usize, length: usize| match self.leftward {
@@ -193,7 +194,8 @@ impl Side<'_> {
             }
         }
         let beyond = (room.0 - best.taken.0).min(room.1 - best.taken.1);
-        best.conflict += (best.taken.0..best.taken.0 + beyond.min(3)).map(doubt).sum::<f32>();
+        best.conflict +=
+            (best.taken.0..best.taken.0 + beyond.min(3)).map(squared_confidence).sum::<f32>();
         best
     }
 }

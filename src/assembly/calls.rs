@@ -7,7 +7,7 @@ use super::{
     peptides::Peptide,
     pileup::{ANCHOR, Pileup, Reading},
     polish::deamidates_fast,
-    result::{Call, Doubt, Leucine, Source},
+    result::{Call, DoubtReason, Leucine, Source},
 };
 
 /// The log odds grow by this much with the log of the evidence for a residue over that against it.
@@ -103,15 +103,15 @@ impl Caller<'_> {
     }
 
     /// The doubt about the bond before a residue. A template vouches for its own bonds.
-    fn bond_doubt(&self, at: usize) -> Option<Doubt> {
+    fn bond_doubt(&self, at: usize) -> Option<DoubtReason> {
         let (before, site) = (self.draft.sites.get(at.checked_sub(1)?)?, self.draft.sites.get(at)?);
         let is_firm = |at| self.draft.expected(at).is_some_and(|expected| expected.prior > 0.5);
         let follows = before.column.is_some_and(|column| Some(column + 1) == site.column);
         match self.pileup.tallies[at] {
             _ if follows && (is_firm(at) || is_firm(at - 1)) => None,
-            tally if !tally.is_joined => Some(Doubt::Gap),
+            tally if !tally.is_joined => Some(DoubtReason::Gap),
             _ if at < ANCHOR || at + ANCHOR > self.draft.sites.len() => None,
-            tally if tally.bond < MIN_BOND => Some(Doubt::ShortOverlap),
+            tally if tally.bond < MIN_BOND => Some(DoubtReason::ShortOverlap),
             _ => None,
         }
     }
@@ -158,15 +158,15 @@ impl Caller<'_> {
 
         let joint = self.bond_doubt(at);
         let amide_limit = if source == Source::Reads { self.amide_limit(at) } else { 1.0 };
-        let is_contested = against > 0.25 * evidence && against > 0.5;
+        let reads_disagree = against > 0.25 * evidence && against > 0.5;
         // Many reads on both sides may mean two forms of the protein, whatever the template has.
-        let by_reads = if is_contested { by_reads.min(0.9) } else { by_reads };
+        let by_reads = if reads_disagree { by_reads.min(0.9) } else { by_reads };
         let limit = if is_loose { LOOSE } else { MAX_PROBABILITY }.min(amide_limit);
         let doubt = joint.or(match by_reads.min(amide_limit) < SURE && source == Source::Reads {
             false => None,
-            true if amide_limit < by_reads => Some(Doubt::Deamidation),
-            true if is_contested => Some(Doubt::ReadsDisagree),
-            true => Some(Doubt::FewReads),
+            true if amide_limit < by_reads => Some(DoubtReason::Deamidation),
+            true if reads_disagree => Some(DoubtReason::ReadsDisagree),
+            true => Some(DoubtReason::FewReads),
         });
         let (residue, leucine) = match kept.map(|kept| kept.letter) {
             _ if !same(letter, b'L') => (letter, None),
@@ -174,7 +174,7 @@ impl Caller<'_> {
             _ if is_cut => (b'L', Some(Leucine::Cleavage)),
             _ => (b'L', Some(Leucine::Open)),
         };
-        let alternative = rival.filter(|_| is_contested).map(|(reading, _)| {
+        let alternative = rival.filter(|_| reads_disagree).map(|(reading, _)| {
             let own = super::draft::letters(&self.draft.sites[reading.range()]);
             let text = |letters: &[u8]| String::from_utf8_lossy(letters).into_owned();
             format!("{}{}{}", text(&own), reading.start + 1, text(&reading.letters))

@@ -5,7 +5,7 @@ use super::{
     joins::join_best,
     result::ChainKind,
     sample::{Sample, WORD, Words},
-    walk::Caution,
+    walk::ExtensionLimits,
 };
 
 const MAX_CONTIGS: usize = 50;
@@ -15,13 +15,13 @@ const MIN_SEED_EVIDENCE: f32 = 1.5;
 /// A shorter contig is no more than a peptide.
 const MIN_LENGTH: usize = 12;
 /// One sure read is enough to go on.
-const CAUTION: Caution = Caution { support: 0.25, max_length: 3000 };
+const LIMITS: ExtensionLimits = ExtensionLimits { support: 0.25, max_length: 3000 };
 
 fn grow(sample: &mut Sample, seed: &[u8]) -> Vec<u8> {
     // The right side is spelled a second time, once the left side can tell repeats apart.
-    let first = [seed, &sample.after(seed, Caution { max_length: 10, ..CAUTION })].concat();
-    let mut contig = [&sample.before(&first, CAUTION), seed].concat();
-    contig.extend(sample.after(&contig, CAUTION));
+    let first = [seed, &sample.after(seed, ExtensionLimits { max_length: 10, ..LIMITS })].concat();
+    let mut contig = [&sample.before(&first, LIMITS), seed].concat();
+    contig.extend(sample.after(&contig, LIMITS));
     contig
 }
 

@@ -107,7 +107,7 @@ impl Overlaps {
 
     /// The log odds against an overlap of this length, which grow with the reads that could have
     /// it by chance. Each further equal residue makes that about twelve times rarer.
-    pub fn doubt(&self, overlap: f32) -> f32 {
+    pub fn overlap_penalty(&self, overlap: f32) -> f32 {
         (30.0 * self.total_weight / 12f32.powf(overlap.max(SEED as f32))).ln_1p()
     }
 

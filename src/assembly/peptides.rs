@@ -14,7 +14,7 @@ use crate::chemistry::Residue;
 /// A shorter read fits too many places.
 pub const MIN_LENGTH: usize = 5;
 /// No de novo read is right over more residues, and the limit bounds the work on each.
-pub const MAX_LENGTH: usize = 100;
+const MAX_LENGTH: usize = 100;
 /// Below this mean confidence, hardly any read has five right residues in a row.
 const MIN_CONFIDENCE: f32 = 0.4;
 /// Linkers have four G in a row, and designed helices five A.
@@ -39,12 +39,12 @@ impl Peptide {
         self.letters.len()
     }
 
-    /// What its word for this residue counts for.
+    /// How much this peptide counts as evidence for one of its residues.
     pub fn evidence(&self, at: usize) -> f32 {
         self.weight * self.confidences[at].powi(2)
     }
 
-    /// It comes from a first Q or E, and does not tell which.
+    /// Pyroglutamate comes from a first Q or E, and does not tell which.
     pub fn is_pyroglutamate(&self, at: usize) -> bool {
         at == 0 && (self.masses[at] - 111.032).abs() < 0.02
     }

@@ -105,7 +105,7 @@ impl std::fmt::Display for Difference {
 pub struct Call {
     pub position: usize,
     pub residue: char,
-    /// That the residue is right, with I and L as one.
+    /// The probability that the residue is right, with I and L as one.
     pub probability: f32,
     /// How many reads have it.
     pub depth: usize,
@@ -116,7 +116,7 @@ pub struct Call {
     pub region: Option<&'static str>,
     /// The strongest other reading, if it has a fair share of the evidence.
     pub alternative: Option<String>,
-    pub doubt: Option<Doubt>,
+    pub doubt: Option<DoubtReason>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -137,9 +137,10 @@ pub enum Leucine {
     Open,
 }
 
+/// Why a residue needs checking, as the `doubt` column gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Doubt {
+pub enum DoubtReason {
     /// No read joins it to the residue before it, so residues may be missing there.
     Gap,
     /// The reads on its two sides overlap by few residues.

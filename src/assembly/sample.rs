@@ -8,7 +8,7 @@ use super::{
     letters::word,
     overlaps::Overlaps,
     peptides::{Index, Peptide},
-    walk::{Caution, STRAY, extend},
+    walk::{ExtensionLimits, STRAY, extend},
 };
 
 /// The merit from which a peptide is placed in a chain: five equal residues, or more with a
@@ -68,13 +68,13 @@ impl Sample {
     }
 
     /// The residues that the reads add after a sequence.
-    pub fn after(&mut self, sequence: &[u8], caution: Caution) -> Vec<u8> {
-        extend(&mut self.forward, sequence, caution)
+    pub fn after(&mut self, sequence: &[u8], limits: ExtensionLimits) -> Vec<u8> {
+        extend(&mut self.forward, sequence, limits)
     }
 
     /// The residues that the reads add before a sequence.
-    pub fn before(&mut self, sequence: &[u8], caution: Caution) -> Vec<u8> {
-        reversed(&extend(&mut self.backward, &reversed(sequence), caution))
+    pub fn before(&mut self, sequence: &[u8], limits: ExtensionLimits) -> Vec<u8> {
+        reversed(&extend(&mut self.backward, &reversed(sequence), limits))
     }
 
     /// Adds what the reads have beyond the templates' ends, such as tags.
@@ -102,7 +102,7 @@ fn reversed(letters: &[u8]) -> Vec<u8> {
 /// At a true terminus nearly all reads end, and the few that go on are mistakes. Alkylation of the
 /// N terminus also reads as one more residue, so one or two are not believed.
 fn beyond_terminus(overlaps: &mut Overlaps, sequence: &[u8]) -> Vec<u8> {
-    let added = extend(overlaps, sequence, Caution { support: 0.45, max_length: 1000 });
+    let added = extend(overlaps, sequence, ExtensionLimits { support: 0.45, max_length: 1000 });
     let mut longer = sequence.to_vec();
     // Cells clip a heavy chain's last residue, so reads that end just before count too.
     let clipped = &sequence[..sequence.len().saturating_sub(1)];

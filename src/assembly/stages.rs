@@ -10,7 +10,7 @@ use super::{
     peptides::{self, MIN_LENGTH, Peptide},
     pileup::{Pileup, pile_up},
     polish::polish,
-    result::{Assembly, Chain, ChainKind, Contaminant, Doubt, ReadCounts, Relative},
+    result::{Assembly, Chain, ChainKind, Contaminant, DoubtReason, ReadCounts, Relative},
     sample::Sample,
 };
 
@@ -164,7 +164,7 @@ fn warnings(assembly: &Assembly) -> Vec<String> {
     let mut warnings = Vec::new();
     for chain in assembly.chains.iter().filter(|chain| chain.genes.is_some()) {
         let is_open = chain.residues.iter().any(|call| {
-            call.region == Some("CDR3") && (call.depth == 0 || call.doubt == Some(Doubt::Gap))
+            call.region == Some("CDR3") && (call.depth == 0 || call.doubt == Some(DoubtReason::Gap))
         });
         if is_open {
             let name = &chain.name;

@@ -41,9 +41,9 @@ pub struct Column {
     pub letters: Vec<u8>,
     pub substitution: f32,
     pub deletion: f32,
-    /// Of the first residue that is inserted before this one.
+    /// The cost of the first residue that is inserted before this one.
     pub insertion: f32,
-    /// Of each further one.
+    /// The cost of each further inserted residue.
     pub extension: f32,
     pub max_inserted: usize,
 }
@@ -169,7 +169,7 @@ pub fn follow(overlaps: &mut Overlaps, before: &[u8], columns: &[Column]) -> Vec
                     // An inserted residue gains nothing, or longer would always be better. It
                     // loses if it has less than one read, or only a short overlap.
                     let cost = SUPPORT * votes.support(letter).max(0.5)
-                        + 0.7 * overlaps.doubt(votes.overlap(letter))
+                        + 0.7 * overlaps.overlap_penalty(votes.overlap(letter))
                         + after(Move::Insert, column.insertion, column.extension);
                     if path.score + gain - cost >= floor && inserted < column.max_inserted {
                         let site = Site { letter, column: None };
@@ -189,28 +189,28 @@ pub fn follow(overlaps: &mut Overlaps, before: &[u8], columns: &[Column]) -> Vec
     tree.sites(&paths[0])
 }
 
-/// How sure an extension has to be.
+/// How sure an extension has to be, and how long it may get.
 #[derive(Clone, Copy)]
-pub struct Caution {
+pub struct ExtensionLimits {
     /// The support that a residue needs to be worth adding, from 0 to 1.
     pub support: f32,
     pub max_length: usize,
 }
 
 /// The residues that the reads add after a sequence.
-pub fn extend(overlaps: &mut Overlaps, sequence: &[u8], caution: Caution) -> Vec<u8> {
+pub fn extend(overlaps: &mut Overlaps, sequence: &[u8], limits: ExtensionLimits) -> Vec<u8> {
     let mut spelled: FxHashSet<usize> = sequence.windows(REPEAT).filter_map(word).collect();
     let mut tree = Tree::default();
     let mut best = start(sequence);
     let mut paths = vec![best.clone()];
-    for _ in 0..caution.max_length {
+    for _ in 0..limits.max_length {
         let mut longer = Vec::new();
         for path in &paths {
             let votes = overlaps.votes(&path.end);
             for letter in votes.candidates() {
-                let doubt = overlaps.doubt(votes.overlap(letter))
+                let penalty = overlaps.overlap_penalty(votes.overlap(letter))
                     + 0.5 * BORROWED * votes.explained(letter);
-                let gain = gain(&votes, letter) - SUPPORT * caution.support - doubt;
+                let gain = gain(&votes, letter) - SUPPORT * limits.support - penalty;
                 longer.push(tree.grow(path, Site { letter, column: None }, Move::Insert, gain));
             }
         }

@@ -21,8 +21,8 @@ impl Shift {
 
 /// A mass shift on a residue or on a terminus.
 ///
-/// That of a peptide's last residue includes any C-terminal modification. It then has the mass of
-/// both and no name: [`Residue::side_chain`](super::Residue::side_chain) and
+/// The modification of a peptide's last residue includes any C-terminal modification. It then has
+/// the mass of both and no name: [`Residue::side_chain`](super::Residue::side_chain) and
 /// [`Peptidoform::c_terminal`](super::Peptidoform::c_terminal) give the two parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Modification {

@@ -4,7 +4,7 @@
 //! Each hypothesis about the ion, a charge and a place in the envelope, is weighed by how much
 //! better than chance it explains the neighbours.
 //!
-//! Except where a constant gives another source, its value was chosen by hand and fitted to no
+//! Except where a constant gives another source, its value is an estimate that was fitted to no
 //! data. `docs/dia.md` has the recall of the whole.
 
 use super::trace::{Survey, Trace};
@@ -66,7 +66,7 @@ struct Weights {
     monoisotopic: f64,
     /// As any later peak of an envelope.
     heavier: f64,
-    /// Of the next isotope peak, if it speaks for the monoisotopic hypothesis.
+    /// How many surveys show the next isotope peak, if it speaks for the monoisotopic hypothesis.
     sightings: usize,
 }
 
@@ -158,12 +158,12 @@ impl<'a> Ion<'a> {
     /// How much likelier this finding is with an isotope peak of the `expected` ratio than without.
     fn evidence(&self, found: Option<&Companion>, expected: f64) -> f64 {
         let height = self.height * expected;
-        // Half the peaks at the floor are missed. The cube, chosen by hand, makes that fall fast.
+        // Half the peaks at the floor are missed. The cube makes that fall fast.
         let missed = MIN_MISS_RATE + (1.0 - MIN_MISS_RATE) / (1.0 + height.powi(3));
         let Some(found) = found else { return missed };
         let bell = |value: f64, width: f64| (-0.5 * (value / width).powi(2)).exp() / width;
         // Position, size and shape are each a density over that of an unrelated ion. Their widths,
-        // and the 0.2 that a peak at the floor adds to each, were chosen by hand.
+        // and the 0.2 that a peak at the floor adds to each, are estimates.
         let noise = 1.0 / height.min(self.height).max(1.0);
         // Four errors in five are narrow, and one is half the tolerance wide. The leading 0.8 is
         // 2 / √(2π): a normal density over one that is even across the tolerance.

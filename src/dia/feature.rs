@@ -16,7 +16,7 @@ const MAX_APEX_DISTANCE: f64 = 30.0;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Feature {
     pub id: String,
-    /// Of the monoisotopic peak.
+    /// The m/z of the monoisotopic peak.
     pub precursor_mz: f64,
     /// Several where no isotope peak shows the charge. Empty when unknown.
     pub charges: Vec<i32>,

@@ -88,7 +88,7 @@ impl Curve {
     }
 }
 
-/// Of ten bins of equal width, those that hold a prediction.
+/// Sorts the predictions into ten bins of equal width, and leaves out the empty bins.
 pub fn calibration(calls: &[Call]) -> Vec<CalibrationBin> {
     let mut sums = [(0, 0.0, 0); CALIBRATION_BINS];
     for call in calls {

@@ -37,7 +37,7 @@ pub struct Findings {
     pub model_checksum: String,
     /// How many of the spectra went to the ion-trap model instead, because of their analyser.
     pub ion_trap_model_spectra: u64,
-    /// Of all files together.
+    /// The figures of all files together.
     #[serde(flatten)]
     pub all: Figures,
     pub files: Vec<FileFigures>,
@@ -45,7 +45,7 @@ pub struct Findings {
 
 impl Summary {
     /// The main figures, by name, as they are printed.
-    pub fn headlines(&self) -> Vec<(&'static str, String)> {
+    fn headlines(&self) -> Vec<(&'static str, String)> {
         let shares = [
             ("residue_precision", self.residue_precision),
             ("residue_recall", self.residue_recall),

@@ -19,7 +19,7 @@ use crate::{
 };
 
 const MAX_ACCESSION_BYTES: usize = 256;
-/// Of what follows the accession. UniProt's longest has about 500 bytes.
+/// This much of what follows the accession is kept. UniProt's longest has about 500 bytes.
 const MAX_HEADER_BYTES: usize = 1024;
 /// Headers, comments and white space between one sequence letter and the next.
 const MAX_BYTES_WITHOUT_LETTER: usize = 16 << 20;

@@ -19,7 +19,7 @@ pub struct FeatureRecord {
     /// Why it cannot be sequenced.
     pub defect: Option<Defect>,
     pub facts: FeatureFacts,
-    /// Of the scan at its apex, among the file's scans.
+    /// The position of the scan at its apex, among the file's scans.
     pub position: u64,
 }
 
@@ -63,7 +63,7 @@ impl Features {
         Ok(Self { source: Source::Table(Box::new(table.join(scans))), method, format, bytes_read })
     }
 
-    /// Of the file with the scans, as is [`Self::bytes_read`].
+    /// The format of the file with the scans. [`Self::bytes_read`] counts that file too.
     pub fn format(&self) -> InputFormat {
         self.format
     }

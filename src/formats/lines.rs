@@ -57,7 +57,7 @@ impl Lines {
         self.line.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}')
     }
 
-    /// Of the current line, from 1.
+    /// The number of the current line, from 1.
     pub fn number(&self) -> u64 {
         self.number
     }

@@ -2,7 +2,7 @@
 
 use crate::chemistry::{AminoAcid, Modification};
 
-/// MaxQuant's and PEAKS's short forms, and the PSI-MOD accessions of the commonest modifications.
+/// MaxQuant's and PEAKS's short forms, and the names of amidation that `chemistry` does not know.
 const SHORT_FORMS: &[(&str, &str)] = &[
     ("ox", "Oxidation"),
     ("oxi", "Oxidation"),
@@ -18,13 +18,6 @@ const SHORT_FORMS: &[(&str, &str)] = &[
     ("am", "Amidated"),
     ("Amidation", "Amidated"),
     ("MOD:00883", "Amidated"),
-    ("MOD:00719", "Oxidation"),
-    ("MOD:00425", "Oxidation"),
-    ("MOD:00394", "Acetyl"),
-    ("MOD:00696", "Phospho"),
-    ("MOD:00400", "Deamidated"),
-    ("MOD:00397", "Carbamidomethyl"),
-    ("MOD:01060", "Carbamidomethyl"),
 ];
 
 /// MetaMorpheus's and UniProt's names that no rule turns into Unimod's.

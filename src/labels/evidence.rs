@@ -24,7 +24,7 @@ pub enum Measure {
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Evidence {
     measure: Measure,
-    doubt: f64,
+    value: f64,
 }
 
 /// What the numbers under some name mean.
@@ -72,8 +72,8 @@ impl Scale {
     }
 
     pub fn of(self, value: f64) -> Option<Evidence> {
-        Some(Evidence { measure: self.0, doubt: self.1(value) })
-            .filter(|evidence| evidence.doubt.is_finite())
+        Some(Evidence { measure: self.0, value: self.1(value) })
+            .filter(|evidence| evidence.value.is_finite())
     }
 }
 
@@ -92,10 +92,10 @@ impl Evidence {
         [first, second].into_iter().flatten().min_by_key(|evidence| evidence.measure)
     }
 
-    /// The doubt to about four digits, as an integer of the same order, to bound a tally's memory.
+    /// The value to about four digits, as an integer of the same order, to bound a tally's memory.
     fn bin(self) -> i32 {
-        let magnitude = ((self.doubt as f32).abs().to_bits() >> 10) as i32;
-        if self.doubt < 0.0 { -magnitude } else { magnitude }
+        let magnitude = ((self.value as f32).abs().to_bits() >> 10) as i32;
+        if self.value < 0.0 { -magnitude } else { magnitude }
     }
 }
 
@@ -103,7 +103,7 @@ impl Evidence {
 struct Bin {
     targets: u64,
     decoys: u64,
-    target_doubt: f64,
+    target_sum: f64,
 }
 
 /// The spread of the evidence over all first-ranked matches of one table.
@@ -122,7 +122,7 @@ impl Tally {
             bin.decoys += 1;
         } else {
             bin.targets += 1;
-            bin.target_doubt += evidence.doubt;
+            bin.target_sum += evidence.value;
         }
     }
 
@@ -138,7 +138,7 @@ impl Tally {
         let has_hopeless_match = measure == Measure::ErrorProbability
             && bins
                 .values()
-                .any(|bin| bin.target_doubt > UNFILTERED_ERROR_PROBABILITY * bin.targets as f64);
+                .any(|bin| bin.target_sum > UNFILTERED_ERROR_PROBABILITY * bin.targets as f64);
         let method = match measure {
             Measure::QValue => return Cut::Stated(max_q_value),
             _ if trusts_engine && has_decoys => Method::Decoys,
@@ -153,9 +153,9 @@ impl Tally {
             targets += bin.targets;
             wrong = match method {
                 Method::Decoys => wrong + bin.decoys as f64,
-                Method::MeanErrorProbability => wrong + bin.target_doubt,
+                Method::MeanErrorProbability => wrong + bin.target_sum,
                 Method::Expectations => {
-                    (bin.target_doubt / bin.targets as f64).min(1.0) * all_targets as f64
+                    (bin.target_sum / bin.targets as f64).min(1.0) * all_targets as f64
                 }
             };
             if (wrong / targets.max(1) as f64).min(1.0) <= max_q_value {
@@ -170,7 +170,7 @@ impl Tally {
 pub enum Method {
     Decoys,
     MeanErrorProbability,
-    /// Benjamini and Hochberg's, with the e-value of a best match as its p-value.
+    /// The method of Benjamini and Hochberg, with the e-value of a best match as its p-value.
     Expectations,
 }
 
@@ -191,7 +191,7 @@ impl Cut {
     pub fn admits(&self, evidence: Option<Evidence>) -> bool {
         match *self {
             Self::Stated(limit) => {
-                evidence.is_some_and(|e| e.measure == Measure::QValue && e.doubt <= limit)
+                evidence.is_some_and(|e| e.measure == Measure::QValue && e.value <= limit)
             }
             Self::Estimated { measure, last_bin, .. } => {
                 evidence.is_some_and(|e| e.measure == measure && Some(e.bin()) <= last_bin)

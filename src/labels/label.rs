@@ -4,7 +4,7 @@ use super::{
     engine_names,
     shift::{self, Part, Place},
 };
-use crate::chemistry::{AminoAcid, Modification, NotationError, Peptidoform, Residue};
+use crate::chemistry::{AminoAcid, NotationError, Peptidoform, Residue};
 
 const MAX_LABEL_BYTES: usize = 2000;
 
@@ -90,15 +90,12 @@ pub(super) fn modify(peptide: &mut Peptidoform, position: usize, mark: &str) -> 
         && (residue.amino_acid.letter() != 'K' || residue.side_chain().is_some());
     let belongs_on_c_terminus =
         position == length && (shift::is_amidation(added) || mark.contains("C-term"));
-    let sum = |first: Option<Modification>| {
-        first.map_or(added, |first| Modification::from_mass(first.mass() + added.mass()))
-    };
     if part == Part::NTerminus || belongs_on_n_terminus {
-        peptide.n_terminal = Some(sum(peptide.n_terminal));
+        peptide.n_terminal = Some(added.added_to(peptide.n_terminal));
     } else if part == Part::CTerminus || belongs_on_c_terminus {
-        peptide.set_c_terminal(sum(peptide.c_terminal()));
+        peptide.set_c_terminal(added.added_to(peptide.c_terminal()));
     } else {
-        peptide.residues[at] = residue.with_side_chain(Some(sum(residue.side_chain())));
+        peptide.residues[at] = residue.with_side_chain(Some(added.added_to(residue.side_chain())));
     }
     Ok(())
 }

@@ -19,7 +19,7 @@ pub struct TooLarge;
 pub struct DatabaseFile {
     /// Without its folder.
     pub name: String,
-    /// Of the bytes on disk, in hex.
+    /// The checksum of the bytes on disk, in hex.
     pub sha256: String,
 }
 

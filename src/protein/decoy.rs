@@ -62,8 +62,8 @@ impl DecoyRule {
             || protein.ends_with(":reversed")
     }
 
-    /// Which of a file's accessions are decoys. Here more is known than the name, so `gene_rev` is
-    /// one only beside `gene`, or in a file that is full of such names.
+    /// Which of a file's accessions are decoys. A name such as `gene_rev` could be a real gene, so
+    /// it counts as a decoy only if `gene` is there too, or if the file is full of such names.
     pub(super) fn among(&self, accessions: &[&str], is_known: impl Fn(&str) -> bool) -> Vec<bool> {
         let mut marked: Vec<bool> = accessions.iter().map(|name| self.is_decoy(name)).collect();
         let doubtful = |(at, name): (usize, &&'_ str)| {

@@ -16,11 +16,12 @@ use crate::{
     search::{Meter, Tag, Work},
 };
 
-/// For all the places in one spectrum's result, which keeps it under gRPC's usual 4 MiB.
+/// The room for all the places in one spectrum's result, which keeps the result under gRPC's usual
+/// 4 MiB.
 const LOCATION_BYTES: usize = 2 << 20;
 /// The most that a place takes in a gRPC message, beside its accession.
 const BYTES_PER_LOCATION: usize = 32;
-/// Of finding a stretch's sequence, of listing a place, and of comparing two peptides.
+/// The work of finding a stretch's sequence, of listing a place, and of comparing two peptides.
 const WINDOW_WORK: Work = 120;
 const LOCATION_WORK: Work = 200;
 const COMPARISON_WORK: Work = 15;

@@ -9,7 +9,7 @@ use super::sequences::{STOP, Sequences};
 use crate::search::{Meter, Work};
 
 pub(super) const DEPTH: usize = 5;
-/// Of comparing the letters at one place.
+/// The work of comparing the letters at one place.
 const PLACE_WORK: Work = 30;
 /// The text around more places would not stay in the cache.
 const MAX_PREFETCHED: usize = 4096;

@@ -8,11 +8,12 @@ use crate::{
 
 /// Variable modifications and deamidations in one gap. With more, nearly any stretch would fit
 /// nearly any mass.
-pub const MAX_CHANGES_IN_GAP: usize = 3;
-/// For one stretch of the database. They differ only in where the modifications sit.
+const MAX_CHANGES_IN_GAP: usize = 3;
+/// The most peptides that one stretch of the database gives. They differ only in where the
+/// modifications sit.
 const MAX_SPELLINGS: usize = 256;
 const MAX_SPELLING_STEPS: usize = 200_000;
-/// Of trying one residue, and of writing a peptide out.
+/// The work of trying one residue, and of writing a peptide out.
 const CHOICE_WORK: Work = 20;
 const SPELLING_WORK: Work = 500;
 pub(super) const PLAIN_LETTERS: &[u8] = b"GASPVTCLNDQKEMHFRYW";

@@ -40,7 +40,7 @@ pub struct Site {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ProteinMap {
-    /// Those with a site, in database order.
+    /// The proteins with a site, in database order.
     pub proteins: Vec<Protein>,
     /// All the places of each peptide, sorted. A peptide that is in no protein has an empty list.
     pub sites: BTreeMap<PeptideKey, Vec<Site>>,

@@ -47,7 +47,7 @@ struct Search {
     ranks_left: Range<usize>,
     site_count: usize,
     first_protein: Option<u32>,
-    /// Those of its first [`MAX_SITES_WITH_SEQUENCES`] sites.
+    /// The proteins of its first [`MAX_SITES_WITH_SEQUENCES`] sites.
     proteins: Vec<u32>,
 }
 

@@ -18,7 +18,7 @@ use crate::{
 const MIN_LENGTH: usize = 7;
 /// As in SMSNet (Karunratanakul et al., 2019).
 const MIN_PIECE: usize = 3;
-/// Of finding the protein of one piece. Each two of its letters add one.
+/// The work of finding the protein of one piece. Each two of its letters add one.
 const PIECE_WORK: Work = 200;
 
 /// Where a peptide may come from.

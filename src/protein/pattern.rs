@@ -16,7 +16,8 @@ use crate::search::{Meter, Tag, TagPart, Work};
 /// are more.
 const GAPS_WORTH_FILLING: [(usize, f64); 3] = [(0, 0.0), (400, 265.0), (10_000, 390.0)];
 
-/// Of starting from one place, trying one letter in a gap, sorting a stretch and looking up a word.
+/// The work of starting from one place, trying one letter in a gap, sorting a stretch and looking
+/// up a word.
 const PLACE_WORK: Work = 30;
 const LETTER_WORK: Work = 20;
 const WINDOW_WORK: Work = 60;

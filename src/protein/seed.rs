@@ -19,12 +19,12 @@ const MAX_GAIN: f64 = 210.0;
 const MAX_LOSS: f64 = 130.0;
 /// Bounds the work on a run such as `EEEEE`.
 const MAX_PLACES: usize = 20_000;
-/// Of walking out from one place, and of the caller's weighing a stretch. Each grows with the
-/// peptide, by one for this many daltons.
+/// The work of walking out from one place, and of the caller's weighing a stretch. Each grows with
+/// the peptide, by one for this many daltons.
 const PLACE_WORK: Work = 45;
 const STRETCH_WORK: Work = 60;
 const DALTONS_PER_WORK: f64 = 15.0;
-/// Of reading a place, and telling whether it repeats another.
+/// The work of reading a place, and telling whether it repeats another.
 const COMPARISON_WORK: Work = 15;
 
 /// A run of a de novo peptide's residues.
@@ -48,7 +48,7 @@ struct Flank<'a> {
 
 /// How many letters may lie on one side of a seed.
 struct LetterCounts {
-    /// Those that have the side's mass.
+    /// The number of letters that has the side's mass.
     exact: Option<usize>,
     near: Range<usize>,
 }

@@ -20,7 +20,7 @@ use crate::{
 const MAX_LENGTH_DIFFERENCE: usize = 2;
 /// Bounds the work on a peptide that thousands of similar proteins come near.
 const MAX_STRETCHES: usize = 64;
-/// Of comparing one letter, and of weighing one stretch.
+/// The work of comparing one letter, and of weighing one stretch.
 const LETTER_WORK: Work = 15;
 const STRETCH_WORK: Work = 600;
 
@@ -37,7 +37,7 @@ pub fn min_shared(length: usize) -> usize {
 }
 
 impl Lookup<'_> {
-    /// Those that are one substitution from the peptide, or that may have its mass within
+    /// The stretches that are one substitution from the peptide, or that may have its mass within
     /// `tolerance` daltons, with the search's modifications and one of `unsearched`. The most
     /// similar come first.
     pub fn similar_stretches(

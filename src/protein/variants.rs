@@ -9,7 +9,7 @@ use crate::{
     search::{Tag, TagPart, Unsearched, Work},
 };
 
-/// Of trying every change of one residue.
+/// The work of trying every change of one residue.
 const RESIDUE_WORK: Work = 150;
 
 /// How a peptide differs from its stretch, beyond the search's own modifications.

@@ -40,7 +40,7 @@ pub struct SurveyScan {
 /// A precursor whose area is wanted.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Ion {
-    /// Of the monoisotopic peak.
+    /// The m/z of the monoisotopic peak.
     pub mz: f64,
     pub charge: u8,
     /// When it was fragmented, in seconds.

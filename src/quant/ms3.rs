@@ -19,7 +19,7 @@ pub struct Selection {
     pub mz: Vec<f64>,
 }
 
-/// Of one file.
+/// The links between one file's MS3 scans and its MS2 spectra.
 #[derive(Default)]
 pub struct Ms3Links {
     indices: FxHashMap<String, u64>,

@@ -5,7 +5,7 @@ use crate::assembly::{
     draft::{Draft, Expected, Site, letters},
     letters::same,
     sample::{Sample, Words},
-    walk::{Caution, Column, STRAY, follow},
+    walk::{Column, ExtensionLimits, STRAY, follow},
 };
 
 const REGIONS: [&str; 6] = ["FR1", "CDR1", "FR2", "CDR2", "FR3", "CDR3"];
@@ -148,7 +148,7 @@ impl Domain {
         domain
     }
 
-    pub fn cdr3(&self) -> std::ops::Range<usize> {
+    fn cdr3(&self) -> std::ops::Range<usize> {
         let (v_end, j_start) = (self.v.bounds[4], self.v.letters.len() + self.j.bounds[0]);
         let sites = &self.draft.sites;
         let start = sites.iter().rposition(|site| site.column.is_some_and(|at| at < v_end));
@@ -164,8 +164,8 @@ impl Domain {
         let Some(jump) = (cdr3.start..letters.len().min(cdr3.end + 3)).find(&mut is_jump) else {
             return;
         };
-        let caution = Caution { support: 0.3, max_length: MAX_JUNCTION + V_END };
-        let mut right = sample.before(&letters[cdr3.end..], caution);
+        let limits = ExtensionLimits { support: 0.3, max_length: MAX_JUNCTION + V_END };
+        let mut right = sample.before(&letters[cdr3.end..], limits);
         let jump = jump.min(cdr3.end);
         self.is_bridged = false;
         // The reads may reach back into what the walk has spelled, or only just touch it.

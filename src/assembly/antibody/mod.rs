@@ -20,7 +20,8 @@ use super::{
     sample::{Sample, Words},
 };
 
-/// Of each of the heavy and the light chains. Serum has more than overlaps can keep apart.
+/// This many heavy chains are sought, and as many light ones. Serum has more than overlaps can keep
+/// apart.
 const MAX_CHAINS: usize = 10;
 const MAX_FAILURES: usize = 3;
 /// The share of a domain that reads of its own must cover.
@@ -119,7 +120,7 @@ fn find_domains(
             unexplained.take(&domain.draft.letters());
             domains.push(domain);
             let mut weakest = unfounded(sample, &domains, min_share);
-            // The earlier domains were built with no thought of this one, and may have its reads.
+            // The earlier domains were built before this one, and may have taken its reads.
             if weakest.is_none_or(|(weak, _)| weak != before) {
                 renew(sample, genes, words, &mut domains);
                 weakest = unfounded(sample, &domains, min_share);

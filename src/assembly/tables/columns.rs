@@ -4,7 +4,7 @@ use std::io::BufRead;
 
 use anyhow::Result;
 
-use super::row::{PeptideScale, ResidueScale, Row};
+use super::row::{PeptideRow, PeptideScale, ResidueScale};
 use crate::labels::cells::{Line, Lines};
 
 const MAX_LINES_BEFORE_HEADER: u64 = 2000;
@@ -101,7 +101,7 @@ impl Columns {
     }
 
     /// `None` for a line that holds no first candidate.
-    pub fn row<'a>(&self, line: &'a Line) -> Option<Row<'a>> {
+    pub fn row<'a>(&self, line: &'a Line) -> Option<PeptideRow<'a>> {
         let is_other_section = self.is_mztab && line.get(Some(0)) != Some("PSM");
         let is_runner_up =
             line.get(self.rank).and_then(|it| it.parse().ok()).is_some_and(|it: f32| it > 1.0);
@@ -110,7 +110,7 @@ impl Columns {
             return None;
         }
         let spectrum = line.get(self.spectrum);
-        Some(Row {
+        Some(PeptideRow {
             peptide: line.get(Some(self.peptide))?,
             residue_scores: self
                 .residue_scores

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::row::{Collector, ResidueScale, Row};
+use super::row::{Collector, PeptideRow, ResidueScale};
 use crate::formats::MAX_LINE_BYTES;
 
 #[derive(Deserialize)]
@@ -33,7 +33,7 @@ pub fn read(mut text: impl BufRead, collector: &mut Collector) -> Result<()> {
             .with_context(|| format!("line {number} is no row of novostream's JSON Lines"))?;
         if let (Some(peptide), None | Some(1)) = (&line.peptidoform, line.rank) {
             let scores = line.residue_confidence.as_deref().map(RawValue::get);
-            let row = Row {
+            let row = PeptideRow {
                 peptide,
                 residue_scores: scores.map(|scores| (scores, ResidueScale::Probability)),
                 has_reversed_scores: false,

@@ -44,7 +44,8 @@ fn delimiter(head: &[u8]) -> Option<u8> {
     DELIMITERS.iter().filter_map(has_header).max().map(|(_, delimiter)| delimiter)
 }
 
-/// Whether this file is meant as a table, and not as spectra. What can be read only once is.
+/// Whether this file is meant as a table, and not as spectra. A pipe can be read only once, so it
+/// is taken for a table.
 pub fn is_table(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let extension = name.trim_end_matches(".gz").rsplit('.').next().unwrap_or_default();

@@ -30,7 +30,7 @@ pub enum PeptideScale {
 }
 
 /// A row's cells, as the table spells them.
-pub struct Row<'a> {
+pub struct PeptideRow<'a> {
     pub peptide: &'a str,
     pub residue_scores: Option<(&'a str, ResidueScale)>,
     pub has_reversed_scores: bool,
@@ -58,7 +58,7 @@ fn score(text: &str) -> Result<f32> {
     Ok(number.ok_or_else(|| anyhow!("the score {text:.40} is not a number"))? as f32)
 }
 
-impl Row<'_> {
+impl PeptideRow<'_> {
     fn residue_confidences(&self, peptide: &Peptidoform) -> Result<Option<Vec<f32>>> {
         let Some((text, scale)) = self.residue_scores else { return Ok(None) };
         let cells = text.split([' ', ',', ';', '[', ']', '|']).filter(|cell| !cell.is_empty());
@@ -122,7 +122,7 @@ impl<'a> Collector<'a> {
         Self { name, reads, added: 0, unscored: 0, unreadable: 0, first_fault: None }
     }
 
-    pub fn add(&mut self, line: u64, row: Row) -> Result<()> {
+    pub fn add(&mut self, line: u64, row: PeptideRow) -> Result<()> {
         let digest = self.reads.digest(&match row.digest {
             Some(digest) => format!("{} ({digest})", self.name),
             None => self.name.into(),
@@ -146,7 +146,7 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn scored(&mut self, row: &Row) -> Result<(Peptidoform, Vec<f32>)> {
+    fn scored(&mut self, row: &PeptideRow) -> Result<(Peptidoform, Vec<f32>)> {
         let peptide = peptide(row.peptide)?;
         let length = peptide.residues.len();
         let confidences = match row.residue_confidences(&peptide)? {

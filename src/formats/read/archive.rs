@@ -61,7 +61,7 @@ pub(super) fn unpack_zip(file: File, limit: u64) -> io::Result<UnpackedRun> {
 pub(super) fn unpack_tar(stream: impl Read, limit: u64) -> io::Result<UnpackedRun> {
     let damaged = |error| unreadable("tar", error);
     let allowed = Cell::new(MAX_TAR_HEADER_BYTES);
-    let mut archive = tar::Archive::new(Rationed { stream, allowed: &allowed });
+    let mut archive = tar::Archive::new(LimitedReader { stream, allowed: &allowed });
     let mut found = Found::within(limit);
     for entry in archive.entries().map_err(damaged)? {
         let mut entry = entry.map_err(damaged)?;
@@ -186,12 +186,12 @@ impl<R: Read> Read for Labelled<R> {
 }
 
 /// A reader that fails once it has given the bytes that are allowed.
-struct Rationed<'a, R> {
+struct LimitedReader<'a, R> {
     stream: R,
     allowed: &'a Cell<u64>,
 }
 
-impl<R: Read> Read for Rationed<'_, R> {
+impl<R: Read> Read for LimitedReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.stream.read(buffer)?;
         let left = self.allowed.get().checked_sub(length as u64);

@@ -11,7 +11,8 @@ use flate2::bufread::ZlibDecoder;
 use super::{numpress::Numpress, shuffle};
 use crate::formats::error::quoted;
 
-/// Of one scan before centroiding. A TOF profile or a mobility frame has up to a million or so.
+/// The limit for one scan before centroiding. A TOF profile or a mobility frame has up to a million
+/// or so.
 pub(super) const MAX_POINTS: usize = 4_000_000;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(

@@ -172,7 +172,7 @@ struct Scan {
     has_precursor: bool,
     in_product: bool,
     precursor: Precursor,
-    /// That of the peak list from which this file was made.
+    /// The title in the peak list from which this file was made.
     title: String,
     array: Array,
 }

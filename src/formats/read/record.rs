@@ -28,7 +28,7 @@ pub struct Record {
     pub filter_mz: Option<f64>,
     /// The ids of the further scans that were summed into this one, as of a timsTOF's precursor.
     pub summed_ids: Vec<String>,
-    /// Those that the file lists beside the one in `spectrum`.
+    /// The precursors that the file lists beside the one in `spectrum`.
     pub other_precursors: Vec<PrecursorIon>,
     /// Whether it lists more than [`MAX_PRECURSORS`](super::MAX_PRECURSORS), of which only the
     /// first are kept.

@@ -16,7 +16,7 @@ pub struct SuppliedScan {
     pub is_profile: Option<bool>,
     /// Whether the points are those of many scans of an ion-mobility frame.
     pub has_mobility_array: bool,
-    /// That of a peak list from which its file was made.
+    /// The title in a peak list from which its file was made.
     pub title: String,
     /// Further facts, by the names that they have in MGF, such as `ACTIVATION` or `MSLEVEL`.
     pub fields: Vec<(String, String)>,

@@ -106,7 +106,7 @@ fn metadata(run: &Run, file: usize, name: &str, sha256: Option<&str>, figures: &
     })
 }
 
-/// Those without a value are left out.
+/// A metric without a value is left out.
 fn metrics(spectra: Option<u64>, figures: &Figures) -> Vec<Value> {
     let Figures { identified, ppm_errors: errors, charges, missed_cleavages: missed, .. } = figures;
     let charge_sum: u64 = charges.iter().map(|(&charge, count)| u64::from(charge) * count).sum();

@@ -12,7 +12,7 @@ pub(super) fn in_fraction(row: &ResultRow, number: u64) -> String {
     format!("F{}:{number}", row.place.file + 1)
 }
 
-/// Of `101`, `101-105`, `101,103`, `F1:101` or a native id.
+/// The first scan of `101`, `101-105`, `101,103`, `F1:101` or a native id.
 pub(super) fn first_scan(scans: &str) -> Option<u64> {
     if scans.contains('=') {
         return fields::scan_number(scans)?.parse().ok();

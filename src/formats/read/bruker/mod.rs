@@ -28,7 +28,7 @@ use crate::{
 pub(super) const TABLES_FILE: &str = "analysis.tdf";
 pub(super) const FRAMES_FILE: &str = "analysis.tdf_bin";
 const CONVERTER: &str = "Convert it with `msconvert run.d --mzML --combineIonMobilitySpectra`";
-/// Of one spectrum, before centroiding.
+/// The limit for one spectrum, before centroiding.
 const MAX_POINTS: usize = 16_000_000;
 
 pub(super) struct Bruker {

@@ -85,7 +85,7 @@ impl Tables {
         Ok(Self { connection, compression, parts_in_all, parts_taken: 0, ahead: VecDeque::new() })
     }
 
-    /// Those of the next spectrum, in the order of their frames. Empty at the end.
+    /// The parts of the next spectrum, in the order of their frames. Empty at the end.
     pub fn next_parts(&mut self) -> Result<Vec<Part>, Fault> {
         let mut parts: Vec<Part> = Vec::new();
         loop {

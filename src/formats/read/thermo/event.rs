@@ -6,7 +6,7 @@ use crate::{
     spectrum::{Acquisition, Activation, Analyser, Polarity},
 };
 
-/// Of any array in an event. Synchronous selection and multiplexing take up to 20 ions.
+/// The limit on any array in an event. Synchronous selection and multiplexing take up to 20 ions.
 const MAX_ITEMS: u32 = 1024;
 const MAX_LEVEL: u8 = 10;
 /// Marks a reaction that activates the ions of the reaction before it again.

@@ -12,7 +12,7 @@ const SAME_MZ: f64 = 0.01;
 struct Earlier {
     number: u32,
     level: u8,
-    /// Of its own level's isolation.
+    /// The m/z of its own level's isolation.
     mz: Option<f64>,
 }
 

@@ -2,7 +2,7 @@
 
 use crate::formats::read::fault::Fault;
 
-/// Those whose layout was checked against Thermo's own reader.
+/// The versions whose layout was checked against Thermo's own reader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Version {
     V57,
@@ -24,7 +24,7 @@ impl Version {
         self != Self::V57
     }
 
-    /// Of the fixed part that starts a scan event.
+    /// The size of the fixed part that starts a scan event.
     pub fn preamble_bytes(self) -> u64 {
         match self {
             Self::V57 => 80,

@@ -13,7 +13,7 @@ pub(super) struct Histogram {
     width: f64,
     /// The first and the last bin that are drawn even if they are empty.
     usual: (i32, i32),
-    /// Of all values, and of the confident ones.
+    /// The counts of all values, and of the confident ones.
     counts: BTreeMap<i32, [u64; 2]>,
 }
 

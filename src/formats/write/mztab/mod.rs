@@ -122,7 +122,7 @@ impl Writer for MzTab {
     }
 }
 
-/// Those of all the run's searches, each once.
+/// The rules of all the run's searches, each once.
 fn rules_of(run: &Run, kind: fn(&Provenance) -> &[Rule]) -> Vec<Rule> {
     let mut rules = Vec::new();
     for rule in run.searches.iter().flat_map(kind) {

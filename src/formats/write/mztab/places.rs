@@ -32,8 +32,8 @@ impl<'a> Places<'a> {
         Self { map: &findings.proteins, representatives: firsts.collect() }
     }
 
-    /// Those in the groups' first proteins. A match that is too doubtful to be in a group gets the
-    /// first of its `listed` places.
+    /// The places in the groups' first proteins. A match that is too doubtful to be in a group gets
+    /// the first of its `listed` places.
     pub fn of(&self, key: &PeptideKey, listed: &[Location]) -> Vec<LinePlace> {
         let sites = self.map.sites.get(key).into_iter().flatten();
         let sites = sites.filter(|site| self.representatives.contains(&site.protein));
