@@ -163,12 +163,13 @@ fn read_unchecked(
     for record in formats::open(path)? {
         let record = record?;
         let (label, alternatives) = (own_label(&record, decoys), record.alternatives());
-        let formats::Record { spectrum, defect, line, .. } = record;
+
         match label {
             Err(rejection) => {
-                account.reject(rejection, || format!("{}, line {line}", path.display()))
+                account.reject(rejection, || format!("{}, {}", path.display(), record.place()))
             }
             Ok(label) => {
+                let formats::Record { spectrum, defect, .. } = record;
                 let mut charge = only_charge(&spectrum);
                 let spectra: Vec<_> = std::iter::once(spectrum).chain(alternatives).collect();
                 let fitted = spectra.iter().find_map(|spectrum| {
