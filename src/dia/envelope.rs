@@ -5,7 +5,7 @@
 //! better than chance it explains the neighbours.
 //!
 //! Except where a constant gives another source, its value is an estimate that was fitted to no
-//! data. `docs/dia.md` has the recall of the whole.
+//! data. `docs/methods/dia.md` has the recall of the whole.
 
 use super::trace::{Survey, Trace};
 use crate::chemistry::mass;

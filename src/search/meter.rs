@@ -2,7 +2,7 @@
 //!
 //! Work is counted and not timed, so that a result never depends on the machine or its load. Each
 //! loop states what a round costs, in units of about a nanosecond of the machine of
-//! docs/performance.md. The `worst` scenario of the load benchmark checks those costs.
+//! docs/methods/performance.md. The `worst` scenario of the load benchmark checks those costs.
 
 use std::cell::Cell;
 

@@ -7,8 +7,8 @@ use crate::{
     spectrum::{Peaks, PrecursorHypothesis, Spectrum},
 };
 
-/// The work allowed for the de novo search of one spectrum. docs/search.md says how much of it real
-/// settings use.
+/// The work allowed for the de novo search of one spectrum. docs/methods/search.md says how much of
+/// it real settings use.
 const SEARCH_BUDGET: Work = 450_000_000;
 
 #[derive(Clone, Copy)]

@@ -11,8 +11,8 @@ use super::ResidueScore;
 use crate::chemistry::{Modification, NotationError, Peptidoform, Residue};
 
 /// Relates the confidence cut to the error rate of the residues above it. Most of those are near
-/// certain, so the cut may lie well below one minus the rate. docs/proteins.md has the rates that
-/// result.
+/// certain, so the cut may lie well below one minus the rate. docs/methods/database.md has the
+/// rates that result.
 const CUT_EXPONENT: i32 = 4;
 
 /// One residue of a [`Tag`], or a stretch known only by its mass.

@@ -1,6 +1,6 @@
 //! DeepNovo, and DeepNovo-DIA (Tran et al., 2019), which is the same over five scans: an ion-CNN on
-//! intensity windows, beside an LSTM that a spectrum-CNN starts. docs/models.md lists what was
-//! chosen where the papers are silent.
+//! intensity windows, beside an LSTM that a spectrum-CNN starts. docs/methods/networks.md lists
+//! what was chosen where the papers are silent.
 
 use super::{
     network::{BIN_OF_VALUE, Binned, Context, SPECTRA, VALUES, push_window},

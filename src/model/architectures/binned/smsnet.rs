@@ -1,5 +1,6 @@
 //! SMSNet (Karunratanakul et al., 2019): an encoder with a shift layer, a candidate ion stack, and
-//! a decoder of two LSTM layers. docs/models.md lists what was chosen where the paper is silent.
+//! a decoder of two LSTM layers. docs/methods/networks.md lists what was chosen where the paper is
+//! silent.
 
 use super::{
     network::{BIN_OF_VALUE, Binned, Context, SPECTRA, VALUES, push_window},
