@@ -16,6 +16,8 @@ pub struct Provenance {
     pub started: String,
     pub model: String,
     pub model_checksum: String,
+    /// Whether that model is made for low-resolution fragments.
+    pub low_resolution: bool,
     /// The model that took the ion-trap spectra, as none was named.
     pub ion_trap_model: Option<String>,
     pub ion_trap_model_checksum: Option<String>,
@@ -38,10 +40,9 @@ pub struct FileChecksum {
 }
 
 impl Provenance {
-    /// The name of the model that sequenced it.
-    pub fn model_for(&self, spectrum: &Spectrum) -> &str {
-        let special = self.ion_trap_model.as_ref().filter(|_| spectrum.acquisition.is_ion_trap());
-        special.unwrap_or(&self.model)
+    /// Whether a model for low-resolution fragments sequenced it.
+    pub fn is_low_resolution(&self, spectrum: &Spectrum) -> bool {
+        self.low_resolution || (self.ion_trap_model.is_some() && spectrum.acquisition.is_ion_trap())
     }
 
     /// Whether two searches differ in nothing but their time, and where their files lay.

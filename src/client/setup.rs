@@ -3,7 +3,7 @@
 use anyhow::Context;
 
 use crate::{
-    pipeline::ModelIdentity,
+    pipeline::{ION_TRAP_MODEL, ModelIdentity},
     protein::DatabaseFile,
     search::{OptionError, Options},
     settings::{Settings, UsageError, databases::NO_DATABASE},
@@ -54,13 +54,10 @@ impl RunSetup {
                 .map(Into::into)
                 .collect(),
             options: Options::default(),
-            model: ModelIdentity { name: name.clone(), checksum: model.checksum.clone() },
+            model: identity(model),
             ion_trap_model: (listing.models.iter())
                 .find(|model| settings.model.is_none() && model.name == listing.ion_trap_model)
-                .map(|model| ModelIdentity {
-                    name: model.name.clone(),
-                    checksum: model.checksum.clone(),
-                }),
+                .map(identity),
         };
         setup.options =
             setup.options_under(&defaults).map_err(|error| UsageError(error.to_string()))?;
@@ -70,5 +67,14 @@ impl RunSetup {
     /// The options in force on a server with these defaults.
     pub fn options_under(&self, defaults: &proto::Options) -> Result<Options, OptionError> {
         Options::default().with(&defaults.changes())?.with(&self.request.changes())
+    }
+}
+
+fn identity(model: &proto::Model) -> ModelIdentity {
+    ModelIdentity {
+        name: model.name.clone(),
+        checksum: model.checksum.clone(),
+        // A server of release 0.2.0 does not say.
+        low_resolution: model.low_resolution || model.name == ION_TRAP_MODEL,
     }
 }

@@ -26,7 +26,11 @@ impl NamedModel {
     }
 
     pub fn identity(&self) -> ModelIdentity {
-        ModelIdentity { name: self.name.clone(), checksum: self.model.checksum().into() }
+        ModelIdentity {
+            name: self.name.clone(),
+            checksum: self.model.checksum().into(),
+            low_resolution: self.model.design().fragment_tolerance.is_low_resolution(),
+        }
     }
 }
 
@@ -35,6 +39,7 @@ impl NamedModel {
 pub struct ModelIdentity {
     pub name: String,
     pub checksum: String,
+    pub low_resolution: bool,
 }
 
 /// All that a call chose. Its spectra share one.

@@ -88,8 +88,8 @@ fn read_of(run: &Run, row: &AnalysedRow, digest: usize, keeps_peaks: bool) -> Op
         peaks.truncate(PEAKS_KEPT);
         peaks.shrink_to_fit();
         peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let model = run.search_of(row.place.file).map_or("", |search| search.model_for(spectrum));
-        Box::new(Peaks { peaks, charge: best.charge, tolerance: labelling_tolerance(model) })
+        let tolerance = labelling_tolerance(run.search_of(row.place.file), spectrum);
+        Box::new(Peaks { peaks, charge: best.charge, tolerance })
     });
     Some(Read {
         peptide: best.peptidoform.clone(),

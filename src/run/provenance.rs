@@ -38,6 +38,7 @@ pub(super) fn record(
         started: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
         model: runner.model().name.clone(),
         model_checksum: runner.model().checksum.clone(),
+        low_resolution: runner.model().low_resolution,
         ion_trap_model: runner.ion_trap_model().map(|model| model.name.clone()),
         ion_trap_model_checksum: runner.ion_trap_model().map(|model| model.checksum.clone()),
         database: name.map(title),

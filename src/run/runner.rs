@@ -234,7 +234,7 @@ impl Runner {
 /// A search with the very models that the server has. The error is the name of one that this
 /// machine lacks.
 fn search_with_same_models(settings: &Settings, client: &Client) -> Result<Search, String> {
-    let local_model = |ModelIdentity { name, checksum }: &ModelIdentity| {
+    let local_model = |ModelIdentity { name, checksum, .. }: &ModelIdentity| {
         let folder = settings.models.get(name);
         let model = folder.map_or_else(|| Model::embedded(name), |at| Model::from_folder(at));
         model.ok().filter(|model| model.checksum() == checksum).ok_or_else(|| name.clone())

@@ -66,7 +66,7 @@ impl FragmentErrors {
             .filter(|&offset| offset.abs() >= UNCORRECTED_OFFSET_PPM && is_shared(offset))
     }
 
-    pub fn hint(&self, file: &File, model: &str) -> Option<Hint> {
+    pub fn hint(&self, file: &File, model_is_low_resolution: bool) -> Option<Hint> {
         let name = &file.name;
         let mostly_inexact = file.share(self.inexact_spectra) > 0.5;
         if !file.is_high_resolution {
@@ -79,7 +79,7 @@ impl FragmentErrors {
             });
         }
         let text = match self.uncorrected_offset_ppm() {
-            _ if model == "ion-trap" || file.spectra < MIN_SPECTRA_FOR_MISCALIBRATION => None,
+            _ if model_is_low_resolution || file.spectra < MIN_SPECTRA_FOR_MISCALIBRATION => None,
             Some(offset) => Some(format!(
                 "the fragments in {name} look miscalibrated: their immonium and y1 ions are off by \
                  about {offset:+} ppm, which is more than the search corrects. Recalibrate the \

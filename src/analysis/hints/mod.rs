@@ -126,7 +126,7 @@ impl Evidence {
             None => (self.spectra, &self.fragments),
         };
         if spectra >= MIN_SPECTRA {
-            hints.extend(fragments.hint(&file_of(spectra, fragments), model));
+            hints.extend(fragments.hint(&file_of(spectra, fragments), search.low_resolution));
         }
         let file = file_of(self.spectra, &self.fragments);
         hints.extend(self.reporters.hint(&file, options));

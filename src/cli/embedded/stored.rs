@@ -87,8 +87,7 @@ impl StoredRuns {
         peaks.sort_by(|a, b| a.0.total_cmp(&b.0));
         let peptide = peptide.or_else(|| Some(row.accepted.as_ref()?.peptidoform.clone()));
         let charge = row.accepted.as_ref().map(|accepted| accepted.charge);
-        let tolerance =
-            labelling_tolerance(self.run.search_of(file).map_or("", |it| it.model_for(spectrum)));
+        let tolerance = labelling_tolerance(self.run.search_of(file), spectrum);
         let ions =
             peptide.as_ref().map(|it| label_ions(&peaks, it, charge.unwrap_or(2), tolerance));
         let (mz, intensity): (Vec<_>, Vec<_>) = peaks.into_iter().unzip();

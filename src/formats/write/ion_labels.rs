@@ -3,7 +3,11 @@
 use serde::Serialize;
 
 use super::fragments::{Fragment, Fragments, Name};
-use crate::chemistry::{Peptidoform, Tolerance, mass};
+use crate::{
+    analysis::Provenance,
+    chemistry::{Peptidoform, Tolerance, mass},
+    spectrum::Spectrum,
+};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct IonLabel {
@@ -23,9 +27,10 @@ pub(super) struct Ion<'a> {
     pub ppm_error: f64,
 }
 
-/// How near a peak must be to a fragment, for the spectra that this model reads.
-pub fn labelling_tolerance(model: &str) -> Tolerance {
-    if model.contains("ion-trap") { Tolerance::Dalton(0.5) } else { Tolerance::Ppm(40.0) }
+/// How near a peak must be to a fragment, given the search that sequenced its spectrum.
+pub fn labelling_tolerance(search: Option<&Provenance>, spectrum: &Spectrum) -> Tolerance {
+    let is_coarse = search.is_some_and(|search| search.is_low_resolution(spectrum));
+    if is_coarse { Tolerance::Dalton(0.5) } else { Tolerance::Ppm(40.0) }
 }
 
 /// The index and the height of each peak within the tolerance. Each peak is an m/z and a height, in

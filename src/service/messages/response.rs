@@ -60,6 +60,7 @@ pub fn listing(
         checksum: named.model.checksum().into(),
         architecture: named.model.architecture().into(),
         description: named.model.description().into(),
+        low_resolution: named.identity().low_resolution,
     });
     let databases = catalog.databases().into_iter().map(|(name, database)| proto::Database {
         name,

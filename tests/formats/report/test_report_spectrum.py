@@ -1,6 +1,7 @@
 """The report's annotated spectrum, its zoom and its figure."""
 
 import re
+import shutil
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
@@ -111,12 +112,14 @@ def test_an_exported_spectrum_has_the_ladders_of_both_peptides(
 def test_each_plot_has_the_tolerance_of_its_own_model(
     show: Show, binary: str, sequence: Sequence, tmp_path: Path
 ) -> None:
-    stored = [tmp_path / f"{model}.novo" for model in ["default", "ion-trap"]]
-    for path in stored:
+    # A model of a user's own may have any name.
+    own = shutil.copytree(Path(__file__).parents[3] / "models/ion-trap", tmp_path / "own")
+    stored = [tmp_path / f"{title}.novo" for title in ["default", "coarse"]]
+    for path, model in zip(stored, ["default", str(own)], strict=True):
         path.with_suffix(".mgf").write_text(simulated(KNOWN, path.stem))
-        sequence(path.with_suffix(".mgf"), "--model", path.stem, "-o", path)
+        sequence(path.with_suffix(".mgf"), "--model", model, "-o", path)
     subprocess.run([binary, "export", *stored, "-o", tmp_path / "run.html"], check=True)
     page = show(tmp_path / "run.html")
-    for title, tolerance in [("default", "40ppm"), ("ion-trap", "0.5Da")]:
+    for title, tolerance in [("default", "40ppm"), ("coarse", "0.5Da")]:
         page.fill("#search", title)
         assert f"named within {tolerance}." in page.inner_text("#spectrum-note")

@@ -60,7 +60,7 @@ impl PlotSource {
         let (search, spectrum) = (run.search_of(row.place.file), &row.spectrum);
         Some(Self {
             answers: Answers::of(row, search.map(|it| &it.search))?,
-            tolerance: labelling_tolerance(search.map_or("", |it| it.model_for(&row.spectrum))),
+            tolerance: labelling_tolerance(search, &row.spectrum),
             peaks: spectrum.mz.iter().copied().zip(spectrum.intensity.iter().copied()).collect(),
         })
     }
