@@ -83,13 +83,13 @@ impl FragmentErrors {
             Some(offset) => Some(format!(
                 "the fragments in {name} look miscalibrated: their immonium and y1 ions are off by \
                  about {offset:+} ppm, which is more than the search corrects. Recalibrate the \
-                 run, and convert it again"
+                 run, and sequence it again"
             )),
             None => mostly_inexact.then(|| {
                 format!(
                     "the fragments in {name} look miscalibrated: the gaps between them miss the \
-                     residues' masses by hundredths of a dalton. Recalibrate the run, and convert \
-                     it again"
+                     residues' masses by hundredths of a dalton. Recalibrate the run, and \
+                     sequence it again"
                 )
             }),
         };
