@@ -117,7 +117,11 @@ impl Simulator {
             let a = b * if cut == 2 { 1.1 } else { 0.08 };
             ions.push((mass::mz(prefix - CARBON_MONOXIDE, 1), a));
             let suffix = peptide.mass() - prefix;
-            for (part, neutral, height) in [(left, prefix, b), (right, suffix, y)] {
+            let water_loss = |part| if holds(part, "STED") { 0.08 } else { 0.01 };
+            let prefix_loss = if starts_with_glutamate(peptide) { 0.9 } else { water_loss(left) };
+            for (part, neutral, height, water_loss) in
+                [(left, prefix, b, prefix_loss), (right, suffix, y, water_loss(right))]
+            {
                 let doubly_charged = match charge {
                     0 | 1 => 0.0,
                     2 => 0.02,
@@ -128,7 +132,7 @@ impl Simulator {
                 let forms = [
                     (0.0, 1, 1.0),
                     (0.0, 2, if part.len() > 5 { doubly_charged } else { 0.0 }),
-                    (WATER, 1, if holds(part, "STED") { 0.08 } else { 0.01 }),
+                    (WATER, 1, water_loss),
                     (AMMONIA, 1, if part.len() < 4 && holds(part, "RKNQ") { 0.2 } else { 0.02 }),
                     (PHOSPHORIC_ACID, 1, if loses_phosphate { 0.7 } else { 0.0 }),
                     (-ISOTOPE_STEP, 1, neutral / 5000.0),
@@ -168,10 +172,19 @@ fn cleavage_ease(before: Residue, after: Residue) -> f64 {
     }
 }
 
+/// A free first E closes to a ring and loses water. Only that, and its immonium ion, tell it from
+/// an acetylated S, which has the same formula.
+fn starts_with_glutamate(peptide: &Peptidoform) -> bool {
+    peptide.n_terminal.is_none()
+        && peptide.residues.first().is_some_and(|first| first.amino_acid.letter() == 'E')
+}
+
 /// Immonium ions, and internal fragments of two or three residues.
 fn low_mass_ions(peptide: &Peptidoform) -> Vec<(f64, f64)> {
-    let immonium = peptide.residues.iter().map(|residue| {
-        let height = if "HFYW".contains(residue.amino_acid.letter()) { 0.6 } else { 0.06 };
+    let immonium = peptide.residues.iter().enumerate().map(|(at, residue)| {
+        let is_strong = "HFYW".contains(residue.amino_acid.letter())
+            || (at == 0 && starts_with_glutamate(peptide));
+        let height = if is_strong { 0.6 } else { 0.06 };
         (mass::mz(residue.with_c_terminal(None).mass() - CARBON_MONOXIDE, 1), height)
     });
     let inner =
