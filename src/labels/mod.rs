@@ -19,7 +19,7 @@ use std::path::PathBuf;
 
 pub use account::{Account, Dropped};
 use anyhow::Result;
-pub use fit::{Checks, fit_precursor};
+pub use fit::{Checks, Judge, fit_precursor};
 pub use flags::LabelFlags;
 pub(crate) use join::own_label;
 pub use label::parse_label;

@@ -37,6 +37,9 @@ pub struct Training {
     pub library: u64,
     pub steps: u64,
     pub ranker_steps: u64,
+    /// The spectra in an update of the step network, if not 16.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub batch_size: Option<usize>,
     pub seed: u64,
 }
 

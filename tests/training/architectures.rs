@@ -19,10 +19,6 @@ fn peptides(table: &str) -> Vec<String> {
     table.lines().skip(1).map(|row| row.split('\t').nth(column).unwrap().to_owned()).collect()
 }
 
-fn manifest(rig: &Rig) -> serde_json::Value {
-    serde_json::from_slice(&rig.read("model/manifest.json")).unwrap()
-}
-
 fn weights(model: &Path, name: &str) -> Vec<f32> {
     novostream::Model::from_folder(model).unwrap().weights().values(name).to_vec()
 }
@@ -127,7 +123,9 @@ fn deepnovo_v2_with_and_without_the_lstm() {
 #[test]
 fn a_library_teaches_the_intensity_network() {
     let rig = check("--width 8 --library train.mgf");
-    assert_eq!(manifest(&rig)["training"][0]["library"], 150);
+    assert_eq!(rig.manifest()["training"][0]["library"], 150);
+    // The ranker is half again as wide as --width.
+    assert_eq!(weights(&rig.path("model"), "ranker.pooled.weight").len(), 12 * 12);
 
     // A seeded run repeats exactly, so only the other library can change the weights.
     let flags = "--steps 12 --ranker-steps 1 --width 8 --library unseen.mgf";
@@ -140,7 +138,7 @@ fn a_library_teaches_the_intensity_network() {
 #[test]
 fn a_dia_model_grows_from_a_plain_one() {
     let rig = check("--from default --dia");
-    assert_eq!(manifest(&rig)["elution"], true);
+    assert_eq!(rig.manifest()["elution"], true);
 
     let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("models/default");
     let [plain, grown] =
@@ -200,7 +198,7 @@ fn fine_tuning_learns_a_new_modification_and_compares_the_models() {
             .any(|line| words.iter().all(|word| line.split_whitespace().any(|own| own == *word)))
     };
     assert!(has_line(&["old", "new"]) && has_line(&["peptide_recall"]), "{log}");
-    let manifest = manifest(&rig);
+    let manifest = rig.manifest();
     assert!(manifest["residues"].as_array().unwrap().contains(&"S[Acetyl]".into()));
     assert_eq!(
         manifest["training"].as_array().unwrap().last().unwrap()["data"],

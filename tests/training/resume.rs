@@ -1,20 +1,8 @@
 //! Seeded runs repeat, also across a kill.
 
-use std::{
-    fs,
-    io::{BufRead, BufReader},
-    process::Stdio,
-};
+use std::fs;
 
 use crate::rig::{Rig, errors, succeed};
-
-fn kill_at(rig: &Rig, arguments: &str, progress: &str) {
-    let mut trainer = rig.trainer(arguments).stderr(Stdio::piped()).spawn().unwrap();
-    let mut log = BufReader::new(trainer.stderr.take().unwrap()).lines();
-    assert!(log.any(|line| line.unwrap().starts_with(progress)));
-    trainer.kill().unwrap();
-    trainer.wait().unwrap();
-}
 
 #[test]
 fn a_killed_training_resumes_to_the_same_model() {
@@ -22,7 +10,7 @@ fn a_killed_training_resumes_to_the_same_model() {
         let rig = Rig::new();
         let flags = format!("train.mgf --steps 24 --ranker-steps 2 --seed 5 {network}");
         succeed(rig.trainer(&format!("{flags} -o whole --threads 3")));
-        kill_at(&rig, &format!("{flags} -o broken"), "step network 10/");
+        rig.kill_at(&format!("{flags} -o broken"), "step network 10/");
         assert!(!rig.path("broken").exists());
 
         let other =
@@ -34,9 +22,23 @@ fn a_killed_training_resumes_to_the_same_model() {
         );
         let (_, log) = succeed(rig.trainer(&format!("{flags} -o broken")));
         assert!(log.contains("Resuming") && !log.contains("step network 10/"), "{log}");
+        assert!(log.contains("spectra come from"), "{log}");
         assert!(rig.read("broken/weights.safetensors") == rig.read("whole/weights.safetensors"));
         assert!(!rig.path("broken.checkpoint").exists());
+        assert!(!rig.path("broken.checkpoint-spectra").exists());
     }
+}
+
+/// 128 spectra are what a GPU takes with no flag.
+#[test]
+fn a_training_that_moves_to_another_device_keeps_its_batch_size() {
+    let rig = Rig::new();
+    let flags = "train.mgf -o model --steps 3 --ranker-steps 0 --width 2";
+    rig.kill_at(&format!("{flags} --batch-size 128 --threads 4"), "intensities");
+    let other = rig.trainer(&format!("{flags} --batch-size 16")).output().unwrap();
+    assert!(errors(&other).contains("other data or flags"), "{}", errors(&other));
+    succeed(rig.trainer(flags));
+    assert_eq!(rig.manifest()["training"][0]["batch_size"], 128);
 }
 
 #[test]

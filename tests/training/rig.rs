@@ -46,6 +46,19 @@ impl Rig {
         self.command(env!("CARGO_BIN_EXE_novostream-train"), arguments)
     }
 
+    /// Starts a training, and kills it at the first line of progress that starts so.
+    pub fn kill_at(&self, arguments: &str, progress: &str) {
+        let mut trainer = self.trainer(arguments).stderr(Stdio::piped()).spawn().unwrap();
+        let mut log = BufReader::new(trainer.stderr.take().unwrap()).lines();
+        assert!(log.any(|line| line.unwrap().starts_with(progress)));
+        trainer.kill().unwrap();
+        trainer.wait().unwrap();
+    }
+
+    pub fn manifest(&self) -> serde_json::Value {
+        serde_json::from_slice(&self.read("model/manifest.json")).unwrap()
+    }
+
     pub fn novostream(&self, arguments: &str) -> Command {
         self.command(env!("CARGO_BIN_EXE_novostream"), arguments)
     }

@@ -15,6 +15,7 @@ fn a_mistake_is_named_before_any_training() {
         ("bare.mgf -o model", 1, "no spectrum has a usable label"),
         ("absent.mgf -o model", 1, "absent.mgf"),
         ("train.mgf -o model --device cuda:99", 1, "device cuda:99 is missing"),
+        ("train.mgf -o model --batch-size 0", 2, "--batch-size"),
         ("train.mgf -o model --lstm", 2, "belong to pointnovo"),
         ("train.mgf -o model --from default --architecture pointnovo", 2, "--architecture"),
     ] {

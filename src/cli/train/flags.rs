@@ -11,25 +11,32 @@ use crate::{
     model::{Architecture, Design, Device, Model},
     settings::Settings,
     spectrum::FragmentTolerance,
-    train::learn::{Inputs, Recipe, Trainer},
+    train::learn::{Hardware, Inputs, Recipe, Trainer},
 };
 
 const EXAMPLES: &str = "Examples:
   novostream-train labelled/*.mgf.gz -o my-model
+  novostream-train run.novo --from default -o my-model
   novostream-train run1.mzML run2.mzML --psms results.sage.tsv --from default -o my-model
 
 A training that was cut off goes on from its checkpoint when the same command is run again.";
+
+const MAX_Q_VALUE_HELP: &str = "Keep the matches of stored runs and of --psms up to this q-value";
+/// Each loader holds a few batches in memory.
+const MAX_BATCH_SIZE: i64 = 4096;
 
 /// Flags that cannot be used together.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Conflict(&'static str);
 
-/// Train a novostream model on labelled spectra, or on runs and their search results
+/// Train a novostream model on labelled spectra, on stored runs, or on runs and their search results
 #[derive(clap::Parser)]
 #[command(name = "novostream-train", version, after_help = EXAMPLES)]
+#[command(mut_arg("max_q_value", |flag| flag.help(MAX_Q_VALUE_HELP)))]
 pub struct Flags {
-    /// MGF files with SEQ= lines, or the runs that --psms labels; folders too
+    /// MGF files with SEQ= lines, the runs that --psms labels, or folders of them; or .novo files
+    /// that were sequenced with --fasta
     #[arg(required = true, value_name = "LABELLED")]
     inputs: Vec<PathBuf>,
     /// The folder for the model. A model that is already there is replaced
@@ -38,14 +45,18 @@ pub struct Flags {
     /// Fine-tune this model: an embedded one's name, or a folder
     #[arg(long, value_name = "NAME|DIR")]
     from: Option<String>,
-    /// Optimiser updates of the step network, of 16 spectra each [default: 40000, or 2000 with
-    /// --from]
+    /// Optimiser updates of the step network [default: 40000, or 2000 with --from]
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
     /// Optimiser updates of the ranker [default: a quarter of --steps]
     #[arg(long, value_name = "N")]
     ranker_steps: Option<u64>,
-    /// The step network's highest rate [default: 0.001 to 0.004, by network; a tenth with --from]
+    /// Spectra in an update of the step network; the other networks' batches and all learning rates
+    /// grow with it [default: 16, or 128 on a GPU]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_BATCH_SIZE))]
+    batch_size: Option<u16>,
+    /// The step network's highest rate [default: 0.001 to 0.004 for a batch of 16, by network; a
+    /// tenth with --from]
     #[arg(long, value_name = "RATE")]
     learning_rate: Option<f64>,
     /// Predicted spectra with their labels, as MGF or MSP, which teach the intensity network;
@@ -58,10 +69,10 @@ pub struct Flags {
     /// cpu or cuda:N
     #[arg(long, value_name = "DEVICE", default_value = "cpu")]
     device: Device,
-    /// One thread trains and the others prepare batches [default: one for each core]
+    /// Threads in all; most of them prepare batches [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// Ignore the checkpoint of an earlier training
+    /// Ignore the checkpoint of an earlier training, and read the inputs again
     #[arg(long)]
     restart: bool,
     /// A line about the model, which ListModels shows
@@ -102,7 +113,7 @@ struct NetworkFlags {
     #[arg(long, value_name = "TOLERANCE", value_parser = tolerance)]
     fragment_tolerance: Option<Tolerance>,
     /// The widest layers of smsnet, deepnovo and deepnovo-dia [default: 512], or of pointnovo-tied
-    /// [default: 64]. With --lstm, a width above 128 is that of the LSTM
+    /// and its ranker [default: 64]. With --lstm, a width above 128 is that of the LSTM
     #[arg(long, value_name = "N", conflicts_with = "from")]
     width: Option<u16>,
     /// The bins of the spectrum in daltons, for deepnovo [default: 0.1] or deepnovo-dia [default:
@@ -187,6 +198,11 @@ impl Flags {
             ));
         }
         let trains_intensities = parent.is_none() || !self.library.is_empty();
+        let threads = self.threads.or(std::thread::available_parallelism().ok());
+        let hardware = Hardware {
+            device: self.device.require()?,
+            threads: threads.map_or(1, NonZeroUsize::get),
+        };
         Ok(Trainer {
             inputs: Inputs {
                 paths,
@@ -199,6 +215,7 @@ impl Flags {
                 design,
                 steps,
                 ranker_steps,
+                batch_size: self.batch_size.map_or(hardware.default_batch_size(), usize::from),
                 learning_rate: self.learning_rate,
                 fine_tuning,
                 trains_intensities,
@@ -207,11 +224,8 @@ impl Flags {
             parent,
             description: self.description,
             output: self.output,
-            device: self.device.require()?,
-            threads: self
-                .threads
-                .or(std::thread::available_parallelism().ok())
-                .map_or(1, NonZeroUsize::get),
+            hardware,
+            batch_size_is_given: self.batch_size.is_some(),
             restart: self.restart,
         })
     }

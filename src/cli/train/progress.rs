@@ -12,6 +12,15 @@ pub struct Progress {
 impl Progress {
     pub fn show(&mut self, event: Event) {
         match (event, &self.bar) {
+            (Event::StoreReused(path), _) => {
+                eprintln!(
+                    "The inputs are unchanged, so their spectra come from {}",
+                    path.display()
+                );
+            }
+            (Event::StoreReplaced(path, reason), _) => {
+                eprintln!("Reading the inputs again, in place of {}: {reason}.", path.display());
+            }
             (Event::Loaded { account, training, held_out }, _) => {
                 eprintln!(
                     "{}\nTraining on {training} spectra, with {held_out} held out.",

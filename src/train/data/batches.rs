@@ -23,19 +23,17 @@ use crate::{
     spectrum::{FragmentTolerance, MAX_CHARGE, Peaks, PrecursorHypothesis, Spectrum},
 };
 
-/// Spectra in one update.
-const INTENSITIES_BATCH: usize = 64;
-const PRIOR_BATCH: usize = 48;
-const STEPS_BATCH: usize = 16;
-const RANKER_BATCH: usize = 24;
+/// The spectra in an update of the step network, for which the learning rates were chosen.
+pub const USUAL_BATCH_SIZE: usize = 16;
 const LIBRARY_SHARE: f64 = 0.7;
 /// Predicted peaks are exact, whatever the model's own spectra are.
 const LIBRARY_TOLERANCE: FragmentTolerance = FragmentTolerance { daltons: 0.002, ppm: 5.0 };
 /// Between the presets' narrow and wide searches, as the ranker serves both.
 const RANKER_EFFORT: Effort =
     Effort { beam: 5, candidates: 9, hypothesis_floor: 0.03, margin: 5.5 };
-/// Gives up on a store whose spectra never make a case.
-const MAX_DRAWS: usize = 2000;
+/// Gives up on a store whose spectra seldom or never make a case, after this many draws for each
+/// spectrum of a batch.
+const MAX_DRAWS: usize = 125;
 
 /// Sets of outputs that compete in one softmax.
 #[derive(Default)]
@@ -86,11 +84,12 @@ pub struct Batch {
 }
 
 impl TrainingData {
-    /// The batch of this number. The ranker's batches need a sequencer with the trained step
-    /// network.
+    /// The batch of this number. `size` is that of the step network's batches, and the others grow
+    /// with it. The ranker's batches need a sequencer with the trained step network.
     pub fn batch(
         &self,
         network: Network,
+        size: usize,
         number: u64,
         held_out: bool,
         sequencer: &mut Sequencer,
@@ -98,11 +97,13 @@ impl TrainingData {
         let random = &mut self.random(2 * network as u64 + u64::from(held_out), number);
         let store = if held_out { &self.validation } else { &self.training };
         match network {
-            Network::Prior => self.prior_batch(store, sequencer.model(), random),
-            Network::Intensities => self.intensities_batch(store, random),
-            Network::Steps | Network::Encoder => self.steps_batch(store, sequencer.model(), random),
+            Network::Prior => self.prior_batch(store, 3 * size, sequencer.model(), random),
+            Network::Intensities => self.intensities_batch(store, 4 * size, random),
+            Network::Steps | Network::Encoder => {
+                self.steps_batch(store, size, sequencer.model(), random)
+            }
             Network::Rescorer => anyhow::bail!("the rescorer learns from the calibration's cases"),
-            Network::Ranker => self.ranker_batch(store, random, sequencer),
+            Network::Ranker => self.ranker_batch(store, (3 * size).div_ceil(2), random, sequencer),
         }
     }
 
@@ -112,10 +113,16 @@ impl TrainingData {
         })
     }
 
-    fn prior_batch(&self, store: &Store, model: &Model, random: &mut ChaCha8Rng) -> Result<Batch> {
+    fn prior_batch(
+        &self,
+        store: &Store,
+        size: usize,
+        model: &Model,
+        random: &mut ChaCha8Rng,
+    ) -> Result<Batch> {
         let (mut input, mut groups) = (Network::Prior.input(&self.design), Groups::default());
         let options = Options::default();
-        fill(PRIOR_BATCH, || {
+        fill(size, || {
             let example = augment::draw(store, model, Alteration::default(), random)?;
             let Some(peaks) = self.peaks(&example.spectrum) else { return Ok(false) };
             let truth = (example.charge(), example.precursor_error().0);
@@ -144,7 +151,13 @@ impl TrainingData {
         Ok(Batch { input, groups, targets: Targets::Prior })
     }
 
-    fn steps_batch(&self, store: &Store, model: &Model, random: &mut ChaCha8Rng) -> Result<Batch> {
+    fn steps_batch(
+        &self,
+        store: &Store,
+        size: usize,
+        model: &Model,
+        random: &mut ChaCha8Rng,
+    ) -> Result<Batch> {
         let mut batch = StepBatch::new(&self.design);
         // For each step: how many choices it has, and which is right.
         let mut answers: Vec<(usize, usize)> = Vec::new();
@@ -153,7 +166,7 @@ impl TrainingData {
         // In training, the first state comes from the encoder directly.
         let blank_state =
             vec![0.0; 2 * self.design.architecture.network().state_width(&self.design)];
-        fill(STEPS_BATCH, || {
+        fill(size, || {
             let example = augment::draw(store, model, Alteration::default(), random)?;
             let plan = self.plans.draw(&example.peptide, random);
             let (Some(peaks), Some(tokens)) =
@@ -208,12 +221,13 @@ impl TrainingData {
     fn ranker_batch(
         &self,
         store: &Store,
+        size: usize,
         random: &mut ChaCha8Rng,
         sequencer: &mut Sequencer,
     ) -> Result<Batch> {
         let mut input = Network::Ranker.input(&self.design);
         let (mut groups, mut targets) = (Groups::default(), RankerTargets::default());
-        fill(RANKER_BATCH, || {
+        fill(size, || {
             let Case { example, plan, decoy, .. } =
                 self.case(store, Cases::RANKER, sequencer.model(), random)?;
             let Ok(prepared) = sequencer.prepare(Job::new(&example.spectrum, &plan))? else {
@@ -231,10 +245,15 @@ impl TrainingData {
         Ok(Batch { input, groups, targets: Targets::Ranker(targets) })
     }
 
-    fn intensities_batch(&self, store: &Store, random: &mut ChaCha8Rng) -> Result<Batch> {
+    fn intensities_batch(
+        &self,
+        store: &Store,
+        size: usize,
+        random: &mut ChaCha8Rng,
+    ) -> Result<Batch> {
         let (mut input, mut targets) =
             (Network::Intensities.input(&self.design), HeightTargets::default());
-        fill(INTENSITIES_BATCH, || {
+        fill(size, || {
             let library = self.library.as_ref().filter(|_| random.random_bool(LIBRARY_SHARE));
             let example = library.unwrap_or(store).draw(random)?.0;
             let tolerance =
@@ -270,16 +289,14 @@ impl TrainingData {
 
 /// Calls `add` until it has succeeded `count` times.
 fn fill(count: usize, mut add: impl FnMut() -> Result<bool>) -> Result<()> {
-    let mut added = 0;
-    for _ in 0..MAX_DRAWS {
+    let (mut added, draws) = (0, MAX_DRAWS * count.max(USUAL_BATCH_SIZE));
+    for _ in 0..draws {
         added += usize::from(add()?);
         if added == count {
             return Ok(());
         }
     }
-    anyhow::bail!(
-        "only {added} of {MAX_DRAWS} spectra could be used. Do the labels fit their spectra?"
-    )
+    anyhow::bail!("only {added} of {draws} spectra could be used. Do the labels fit their spectra?")
 }
 
 impl RankerTargets {

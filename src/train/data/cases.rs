@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::{
-    Example, Store,
+    Example, Store, Stores,
     augment::{self, Alteration},
     plans::Plans,
 };
@@ -56,13 +56,8 @@ impl Cases {
 }
 
 impl TrainingData {
-    pub fn new(
-        design: Design,
-        training: Store,
-        validation: Store,
-        library: Option<Store>,
-        seed: u64,
-    ) -> Self {
+    pub fn new(design: Design, stores: Stores, seed: u64) -> Self {
+        let Stores { training, validation, library } = stores;
         Self { design, training, validation, library, seed, plans: Plans::default() }
     }
 

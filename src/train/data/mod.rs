@@ -4,13 +4,19 @@
 mod augment;
 mod batches;
 mod cases;
+mod example;
 mod instrument;
 mod mutate;
 mod plans;
 mod refit;
 mod relabel;
 mod store;
+mod store_writer;
 
-pub use batches::{Batch, Groups, HeightTargets, RankerTargets, Sequences, Targets};
+pub use batches::{
+    Batch, Groups, HeightTargets, RankerTargets, Sequences, Targets, USUAL_BATCH_SIZE,
+};
 pub use cases::{Case, Cases, TrainingData};
-pub use store::{Example, Store, StoreWriter};
+pub use example::Example;
+pub use store::{Part, Store, Stores};
+pub use store_writer::StoreWriter;

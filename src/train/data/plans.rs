@@ -69,11 +69,16 @@ impl Plans {
 
     pub fn cached(&self, options: Options) -> Arc<Plan> {
         let key = format!("{:?}{:?}{:?}", options.fixed, options.variable, options.effort());
+        if let Some(plan) = lock(&self.0).get(&key) {
+            return Arc::clone(plan);
+        }
+        // This takes milliseconds, for which the other loaders must not wait.
+        let plan = Arc::new(Plan::new(options));
         let mut plans = lock(&self.0);
-        if plans.len() >= MAX_CACHED && !plans.contains_key(&key) {
+        if plans.len() >= MAX_CACHED {
             plans.clear();
         }
-        Arc::clone(plans.entry(key).or_insert_with(|| Arc::new(Plan::new(options))))
+        Arc::clone(plans.entry(key).or_insert(plan))
     }
 }
 

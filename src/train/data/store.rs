@@ -1,178 +1,187 @@
-//! Labelled spectra in temporary files, read back at random, so that memory does not grow with a
-//! data set.
+//! Labelled spectra in a file, read back at random, so that memory does not grow with a data set.
+//! Threads read it side by side, as no read moves a shared position.
+//!
+//! | the file has, in this order | |
+//! |---|---|
+//! | the header | a line with the format's version |
+//! | the records | one for each [`Example`] |
+//! | an index for each [`Part`] | an [`Entry`] for each of its records |
+//! | the summary | JSON |
+//! | the summary's [`Entry`] | |
 
 use std::{
     fs::File,
-    io::{self, BufWriter, Read, Seek, SeekFrom, Write},
-    sync::Mutex,
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use rand::Rng;
-use sha2::{Digest, Sha256};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{
-    chemistry::{
-        AminoAcid, Peptidoform,
-        mass::{self, ISOTOPE_STEP},
-    },
-    pipeline::lock,
-    spectrum::Spectrum,
-};
+use super::Example;
+use crate::chemistry::AminoAcid;
 
-/// Far more than any network looks at.
-const MAX_STORED_PEAKS: usize = 5000;
+pub(super) const HEADER: &[u8] = b"novostream spectrum store 1\n";
 /// How many of a peptide's first residues are checked for a bias.
 pub const WATCHED_POSITIONS: usize = 2;
 
-/// A spectrum with one charge and its peptide. Its peaks are in order of m/z.
-#[derive(Clone, Debug)]
-pub struct Example {
-    pub spectrum: Spectrum,
-    pub peptide: Peptidoform,
+#[derive(Clone, Copy)]
+pub enum Part {
+    Training,
+    Validation,
+    /// Predicted spectra, for the intensity network.
+    Library,
 }
 
-impl Example {
-    pub fn charge(&self) -> u8 {
-        self.spectrum.charges.first().map_or(2, |&charge| charge as u8)
-    }
-
-    /// Which isotope peak the precursor is, and its error in ppm after allowing for that.
-    pub fn precursor_error(&self) -> (u8, f64) {
-        let (measured, calculated) =
-            (mass::neutral_mass(self.spectrum.precursor_mz, self.charge()), self.peptide.mass());
-        let isotope = ((measured - calculated) / ISOTOPE_STEP).round().clamp(0.0, 3.0);
-        (isotope as u8, mass::ppm_error(measured - isotope * ISOTOPE_STEP, calculated))
-    }
-
-    fn to_bytes(&self) -> Vec<u8> {
-        let Spectrum { mz, intensity, elution, .. } = &self.spectrum;
-        let mut kept: Vec<usize> = (0..mz.len()).filter(|&at| intensity[at] > 0.0).collect();
-        kept.sort_by(|&a, &b| intensity[b].total_cmp(&intensity[a]));
-        kept.truncate(MAX_STORED_PEAKS);
-        kept.sort_by(|&a, &b| mz[a].total_cmp(&mz[b]));
-        let mut bytes = format!(
-            "{} {} {} {}\n",
-            self.spectrum.precursor_mz,
-            self.charge(),
-            !elution.is_empty(),
-            self.peptide
-        )
-        .into_bytes();
-        for at in kept {
-            let values = [mz[at] as f32, intensity[at]]
-                .into_iter()
-                .chain(elution.get(at).into_iter().flatten().copied());
-            bytes.extend(values.flat_map(f32::to_le_bytes));
-        }
-        bytes
-    }
-
-    fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (header, body) = bytes.split_at(memchr::memchr(b'\n', bytes)?);
-        let mut fields = str::from_utf8(header).ok()?.splitn(4, ' ');
-        let mut spectrum = Spectrum::new(
-            fields.next()?.parse().ok()?,
-            vec![fields.next()?.parse().ok()?],
-            Vec::new(),
-            Vec::new(),
-        );
-        let with_elution: bool = fields.next()?.parse().ok()?;
-        let values: Vec<f32> =
-            body[1..].as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
-        for peak in values.chunks_exact(if with_elution { 8 } else { 2 }) {
-            spectrum.mz.push(f64::from(peak[0]));
-            spectrum.intensity.push(peak[1]);
-            spectrum.elution.extend(<[f32; 6]>::try_from(&peak[2..]).ok());
-        }
-        Some(Self { spectrum, peptide: fields.next()?.parse().ok()? })
-    }
-}
-
-/// The examples of one input. They lie side by side in the store.
-#[derive(Clone, Debug, Default)]
-struct Source {
-    input: usize,
-    first: u64,
-    count: u64,
+/// The examples of one input. They lie side by side in their part's index.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Source {
+    pub input: usize,
+    pub first: u64,
+    pub count: u64,
     /// How often each amino acid stands at each of the first positions.
-    openings: [[u64; AminoAcid::COUNT]; WATCHED_POSITIONS],
+    pub openings: [[u64; AminoAcid::COUNT]; WATCHED_POSITIONS],
 }
 
-pub struct StoreWriter {
-    records: BufWriter<File>,
-    /// Where each record starts and ends.
-    index: BufWriter<File>,
-    written: u64,
-    sources: Vec<Source>,
-    digest: Sha256,
+/// What one part holds.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Contents {
+    pub index_start: u64,
+    pub sources: Vec<Source>,
+    /// The SHA-256 of its records.
+    pub checksum: String,
 }
 
-impl StoreWriter {
-    pub fn new() -> io::Result<Self> {
-        let [records, index] = [tempfile::tempfile()?, tempfile::tempfile()?].map(BufWriter::new);
-        Ok(Self { records, index, written: 0, sources: Vec::new(), digest: Sha256::new() })
+#[derive(Serialize, Deserialize)]
+pub(super) struct Summary<Notes> {
+    pub parts: Vec<Contents>,
+    pub notes: Notes,
+}
+
+/// Where some bytes lie in the file, and their CRC-32. It is stored in little-endian order.
+pub(super) struct Entry {
+    start: u64,
+    length: u32,
+    crc: u32,
+}
+
+impl Entry {
+    const BYTES: u64 = 16;
+
+    pub fn of(bytes: &[u8], start: u64) -> io::Result<Self> {
+        let length = bytes.len().try_into().map_err(io::Error::other)?;
+        Ok(Self { start, length, crc: crc(bytes) })
     }
 
-    pub fn push(&mut self, input: usize, example: &Example) -> io::Result<()> {
-        let bytes = example.to_bytes();
-        self.records.write_all(&bytes)?;
-        self.digest.update(&bytes);
-        let start = self.written;
-        self.written += bytes.len() as u64;
-        self.index.write_all([start, self.written].map(u64::to_le_bytes).as_flattened())?;
-        let mut source = match self.sources.pop_if(|source| source.input == input) {
-            Some(source) => source,
-            None => Source {
-                input,
-                first: self.sources.last().map_or(0, |last| last.first + last.count),
-                ..Source::default()
-            },
-        };
-        source.count += 1;
-        for (counts, residue) in source.openings.iter_mut().zip(&example.peptide.residues) {
-            counts[residue.amino_acid.index()] += 1;
+    pub fn to_bytes(&self) -> [u8; Self::BYTES as usize] {
+        (u128::from(self.start) | u128::from(self.length) << 64 | u128::from(self.crc) << 96)
+            .to_le_bytes()
+    }
+
+    fn from_bytes(bytes: [u8; Self::BYTES as usize]) -> Self {
+        let packed = u128::from_le_bytes(bytes);
+        Self { start: packed as u64, length: (packed >> 64) as u32, crc: (packed >> 96) as u32 }
+    }
+}
+
+fn crc(bytes: &[u8]) -> u32 {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum()
+}
+
+fn damaged() -> io::Error {
+    io::Error::other("it is damaged")
+}
+
+struct StoreFile {
+    path: PathBuf,
+    file: File,
+    size: u64,
+}
+
+impl StoreFile {
+    /// The bytes that the entry at this place points to.
+    fn follow(&self, place: u64) -> io::Result<Vec<u8>> {
+        let mut entry = [0; _];
+        self.read_at(&mut entry, place)?;
+        let Entry { start, length, crc: expected } = Entry::from_bytes(entry);
+        if start.saturating_add(length.into()) > self.size {
+            return Err(damaged());
         }
-        self.sources.push(source);
-        Ok(())
+        let mut bytes = vec![0; length as usize];
+        self.read_at(&mut bytes, start)?;
+        if crc(&bytes) == expected { Ok(bytes) } else { Err(damaged()) }
     }
 
-    pub fn finish(self) -> io::Result<Store> {
-        let files = Mutex::new([self.index.into_inner()?, self.records.into_inner()?]);
-        Ok(Store {
-            files,
-            sources: self.sources,
-            checksum: format!("{:x}", self.digest.finalize()),
-        })
+    #[cfg(unix)]
+    fn read_at(&self, bytes: &mut [u8], start: u64) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(&self.file, bytes, start)
+    }
+
+    #[cfg(windows)]
+    fn read_at(&self, bytes: &mut [u8], start: u64) -> io::Result<()> {
+        let count = std::os::windows::fs::FileExt::seek_read(&self.file, bytes, start)?;
+        if count == bytes.len() { Ok(()) } else { Err(damaged()) }
+    }
+}
+
+/// The parts of one file.
+pub struct Stores {
+    pub training: Store,
+    pub validation: Store,
+    pub library: Option<Store>,
+}
+
+impl Stores {
+    /// Also gives the notes that the file was finished with. It reads no record, so its time does
+    /// not grow with their number.
+    pub fn open<Notes: DeserializeOwned>(path: &Path) -> io::Result<(Self, Notes)> {
+        let file = File::open(path)?;
+        let file = Arc::new(StoreFile { path: path.into(), size: file.metadata()?.len(), file });
+        let mut header = [0; HEADER.len()];
+        if file.read_at(&mut header, 0).is_err() || header != HEADER {
+            return Err(io::Error::other("it is damaged, or of a later release"));
+        }
+        let summary = file.follow(file.size.saturating_sub(Entry::BYTES))?;
+        let Summary { parts, notes } = serde_json::from_slice(&summary).map_err(|_| damaged())?;
+        let parts: [Contents; 3] = parts.try_into().map_err(|_| damaged())?;
+        let [training, validation, library] =
+            parts.map(|contents| Store { file: Arc::clone(&file), contents });
+        let library = Some(library).filter(|library| library.count() > 0);
+        Ok((Self { training, validation, library }, notes))
     }
 }
 
 pub struct Store {
-    /// The index and the records.
-    files: Mutex<[File; 2]>,
-    sources: Vec<Source>,
-    pub checksum: String,
+    file: Arc<StoreFile>,
+    contents: Contents,
 }
 
 impl Store {
+    pub fn checksum(&self) -> &str {
+        &self.contents.checksum
+    }
+
     pub fn count(&self) -> u64 {
-        self.sources.iter().map(|source| source.count).sum()
+        self.contents.sources.iter().map(|source| source.count).sum()
     }
 
     pub fn count_from(&self, input: usize) -> u64 {
-        self.sources.iter().filter(|source| source.input == input).map(|source| source.count).sum()
+        let own = self.contents.sources.iter().filter(|source| source.input == input);
+        own.map(|source| source.count).sum()
     }
 
     pub fn get(&self, number: u64) -> io::Result<Example> {
-        let [index, records] = &mut *lock(&self.files);
-        let mut bounds = [[0; 8]; 2];
-        index.seek(SeekFrom::Start(number * 16))?;
-        index.read_exact(bounds.as_flattened_mut())?;
-        let [start, end] = bounds.map(u64::from_le_bytes);
-        let mut bytes = vec![0; (end - start) as usize];
-        records.seek(SeekFrom::Start(start))?;
-        records.read_exact(&mut bytes)?;
-        Example::from_bytes(&bytes)
-            .ok_or_else(|| io::Error::other("a temporary file of spectra is damaged"))
+        let record = self.file.follow(self.contents.index_start + number * Entry::BYTES);
+        record.and_then(|bytes| Example::from_bytes(&bytes).ok_or_else(damaged)).map_err(|cause| {
+            io::Error::other(format!(
+                "cannot read {}: {cause}. Delete that file and run the same command again: the \
+                 training goes on from its checkpoint",
+                self.file.path.display()
+            ))
+        })
     }
 
     /// Draws an input by the square root of its size, so that one large run does not drown the
@@ -180,13 +189,14 @@ impl Store {
     /// of the first positions.
     pub fn draw(&self, random: &mut impl Rng) -> io::Result<(Example, [f64; WATCHED_POSITIONS])> {
         let weight = |source: &Source| (source.count as f64).sqrt();
-        let mut left = random.random::<f64>() * self.sources.iter().map(weight).sum::<f64>();
-        let source = self.sources.iter().find(|source| {
+        let mut left =
+            random.random::<f64>() * self.contents.sources.iter().map(weight).sum::<f64>();
+        let source = self.contents.sources.iter().find(|source| {
             left -= weight(source);
             left <= 0.0
         });
         let source = source
-            .or(self.sources.last())
+            .or(self.contents.sources.last())
             .ok_or_else(|| io::Error::other("there are no spectra"))?;
         let example = self.get(source.first + random.random_range(0..source.count))?;
         let same = |at: usize| {

@@ -1,26 +1,39 @@
-//! Reads a training's labelled spectra into its two stores, split by peptide.
+//! Reads a training's labelled spectra into its store, split by peptide, unless an earlier start of
+//! the same training has left that store.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
     fmt::Write,
+    io,
     path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
 
+use super::{stamp::stamp, stored_runs::StoredMatches};
 use crate::{
     chemistry::{Peptidoform, Tolerance},
     formats,
     labels::{self, Checks, LabelFlags, is_held_out},
     model::Design,
     spectrum::Spectrum,
-    train::data::{Example, Store, StoreWriter},
+    store::StoredRun,
+    train::data::{Example, Part, StoreWriter, Stores},
 };
 
 /// Open searches give every label its own mass shift, and a manifest should stay short.
 const MAX_LISTED_RESIDUES: usize = 200;
+/// Fewer would leave under four spectra to judge the new model by. So few matches also mean, as a
+/// rule, that the database was the wrong one.
+const MIN_LABELS_WITH_STORED_RUNS: u64 = 50;
 
+/// Takes a spectrum with its input's number and its peptide.
+type Keep<'a> = &'a mut dyn FnMut(usize, Spectrum, Peptidoform) -> Result<()>;
+
+#[derive(Debug)]
 pub struct Inputs {
+    /// Labelled spectra, the runs that `labels` names tables for, and stored runs.
     pub paths: Vec<PathBuf>,
     pub labels: LabelFlags,
     /// For each path, the table of the DIA features whose scans it holds. Empty for other spectra.
@@ -30,20 +43,49 @@ pub struct Inputs {
     pub library: Vec<PathBuf>,
 }
 
-pub struct Loaded {
-    pub training: Store,
-    pub validation: Store,
-    pub library: Option<Store>,
+/// What the store keeps beside the spectra.
+#[derive(Serialize, Deserialize)]
+pub struct Notes {
+    /// Of the inputs as they were read. `None` if one was a pipe.
+    stamp: Option<String>,
     /// What was dropped, and why.
     pub account: String,
     pub residues: Vec<String>,
-    /// Each input's file name and number of spectra.
-    pub counts: Vec<(String, u64)>,
+}
+
+/// Why the store of an earlier start is not used.
+#[derive(Debug, thiserror::Error)]
+pub enum Unusable {
+    #[error("there is none")]
+    Absent,
+    #[error("the inputs or their flags are not those that it was made from")]
+    OtherInputs,
+    #[error("a pipe cannot be compared with it")]
+    Pipe,
+    #[error(transparent)]
+    Unreadable(io::Error),
 }
 
 impl Inputs {
-    pub(super) fn load(&self, design: &Design) -> Result<Loaded> {
-        let mut stores = [StoreWriter::new()?, StoreWriter::new()?];
+    /// The store at this path, if reading the inputs again would give the same.
+    pub(super) fn reopen(&self, design: &Design, path: &Path) -> Result<(Stores, Notes), Unusable> {
+        let (stores, notes) = Stores::open::<Notes>(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Unusable::Absent,
+            _ => Unusable::Unreadable(error),
+        })?;
+        match self.stamp(design) {
+            None => Err(Unusable::Pipe),
+            stamp if stamp == notes.stamp => Ok((stores, notes)),
+            _ => Err(Unusable::OtherInputs),
+        }
+    }
+
+    /// Reads the inputs into a new store at this path.
+    pub(super) fn read(&self, design: &Design, path: &Path) -> Result<(Stores, Notes)> {
+        // It is taken first, so that a file which changes during the reading is noticed later.
+        let stamp = self.stamp(design);
+        let failed = || format!("cannot keep the spectra in {}", path.display());
+        let mut writer = StoreWriter::create(path).with_context(failed)?;
         let mut residues = BTreeSet::new();
         let mut keep = |input: usize, spectrum: Spectrum, peptide: Peptidoform| {
             if residues.len() < MAX_LISTED_RESIDUES {
@@ -52,66 +94,83 @@ impl Inputs {
                 residues
                     .extend(peptide.n_terminal.map(|modification| format!("[{modification}]-")));
             }
-            let store = &mut stores[usize::from(is_held_out(&peptide))];
-            store
-                .push(input, &Example { spectrum, peptide })
-                .context("cannot keep the spectra in a temporary file; TMPDIR says where")
+            let part = if is_held_out(&peptide) { Part::Validation } else { Part::Training };
+            writer.push(part, input, &Example { spectrum, peptide }).with_context(failed)
         };
-        let fragment = Tolerance::Dalton(f64::from(design.fragment_tolerance.at(1000.0)).max(0.05));
         let account = match self.features.is_empty() {
-            true => labels::read_labelled(
-                &self.paths,
-                &self.labels,
-                Checks { precursor: self.precursor_tolerance, fragment },
-                keep,
-            )?
-            .to_string(),
+            true => self.read_spectra(design, &mut keep)?,
             false => self.read_features(&mut keep)?,
         };
-        let [training, validation] = stores.map(StoreWriter::finish);
-        let (training, validation) = (training?, validation?);
+        let (training, held_out) = (writer.count(Part::Training), writer.count(Part::Validation));
+        ensure!(training + held_out > 0, "no spectrum has a usable label\n{account}");
         ensure!(
-            training.count() + validation.count() > 0,
-            "no spectrum has a usable label\n{account}"
+            training > 0 && held_out > 0,
+            "too few peptides: {training} spectra to train on and {held_out} held out. One peptide \
+             in twelve is held out\n{account}",
         );
-        ensure!(
-            training.count() > 0 && validation.count() > 0,
-            "too few peptides: {} spectra to train on and {} held out. One peptide in twelve is \
-             held out\n{account}",
-            training.count(),
-            validation.count()
-        );
+        if !self.library.is_empty() {
+            let keep = |input, spectrum, peptide| {
+                let example = Example { spectrum, peptide };
+                writer.push(Part::Library, input, &example).with_context(failed)
+            };
+            let (flags, checks) = (LabelFlags::default(), self.checks(design));
+            let account = labels::read_labelled(&self.library, &flags, checks, keep)?;
+            ensure!(account.kept > 0, "no spectrum of --library has a usable label\n{account}");
+        }
+        let notes = Notes { stamp, account, residues: residues.into_iter().collect() };
+        writer.finish(&notes).and_then(|()| Stores::open(path)).with_context(failed)
+    }
+
+    /// Each input's file name and number of spectra.
+    pub(super) fn counts(&self, stores: &Stores) -> Vec<(String, u64)> {
         let count = |(input, path): (usize, &PathBuf)| {
-            (file_name(path), training.count_from(input) + validation.count_from(input))
+            let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+            (name, stores.training.count_from(input) + stores.validation.count_from(input))
         };
-        let counts = self.paths.iter().enumerate().map(count).collect();
-        let library =
-            (!self.library.is_empty()).then(|| self.read_library(fragment)).transpose()?;
-        Ok(Loaded {
-            training,
-            validation,
-            library,
-            account,
-            residues: residues.into_iter().collect(),
-            counts,
-        })
+        self.paths.iter().enumerate().map(count).collect()
     }
 
-    fn read_library(&self, fragment: Tolerance) -> Result<Store> {
-        let mut store = StoreWriter::new()?;
-        let keep =
-            |input, spectrum, peptide| Ok(store.push(input, &Example { spectrum, peptide })?);
-        let checks = Checks { precursor: self.precursor_tolerance, fragment };
-        let account = labels::read_labelled(&self.library, &LabelFlags::default(), checks, keep)?;
-        let store = store.finish()?;
-        ensure!(store.count() > 0, "no spectrum of --library has a usable label\n{account}");
-        Ok(store)
+    fn checks(&self, design: &Design) -> Checks {
+        let fragment = Tolerance::Dalton(f64::from(design.fragment_tolerance.at(1000.0)).max(0.05));
+        Checks { precursor: self.precursor_tolerance, fragment }
     }
 
-    fn read_features(
-        &self,
-        keep: &mut impl FnMut(usize, Spectrum, Peptidoform) -> Result<()>,
-    ) -> Result<String> {
+    fn stamp(&self, design: &Design) -> Option<String> {
+        let files = [&self.paths, &self.labels.psms, &self.features, &self.library];
+        // The debug form has every flag, also those to come. If it changes, a store is only remade.
+        let flags = format!("{self:?} {:?} {}", self.checks(design), design.elution);
+        stamp(files.into_iter().flatten(), &flags)
+    }
+
+    fn read_spectra(&self, design: &Design, keep: Keep) -> Result<String> {
+        let (stored, others): (Vec<_>, Vec<_>) =
+            self.paths.iter().enumerate().partition(|(_, path)| StoredRun::is_one(path));
+        ensure!(
+            self.labels.psms.is_empty() || !others.is_empty(),
+            "a stored run brings its own matches. Leave --psms out, or give the spectra themselves"
+        );
+        let checks = self.checks(design);
+        let mut matches = StoredMatches::new(checks, self.labels.max_q_value);
+        // A run that cannot serve is refused before the long reading starts.
+        stored.iter().try_for_each(|(_, path)| matches.check(path, design))?;
+
+        let paths: Vec<PathBuf> = others.iter().map(|&(_, path)| path.clone()).collect();
+        let renumbered = |at: usize, spectrum, peptide| keep(others[at].0, spectrum, peptide);
+        let mut account = labels::read_labelled(&paths, &self.labels, checks, renumbered)?;
+        for &(input, path) in &stored {
+            matches.read(path, &mut account, |spectrum, peptide| keep(input, spectrum, peptide))?;
+        }
+        let (kept, account) = (account.kept, format!("{account}{}", matches.notes));
+        ensure!(
+            stored.is_empty() || kept >= MIN_LABELS_WITH_STORED_RUNS,
+            "too few confident matches: {kept}, and a training needs \
+             {MIN_LABELS_WITH_STORED_RUNS}. Give more runs, or check that their database and their \
+             modifications fit the sample\n{account}"
+        );
+        Ok(account)
+    }
+
+    fn read_features(&self, keep: Keep) -> Result<String> {
         // For each kind of fault: how many, and the first.
         let mut dropped: BTreeMap<&str, (u64, String)> = BTreeMap::new();
         let mut kept = 0;
@@ -155,8 +214,4 @@ impl Inputs {
             Ok(_) => Ok((example.spectrum, example.peptide)),
         }
     }
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

@@ -1,6 +1,9 @@
 //! How long and how fast each network learns.
 
-use crate::model::{Design, Network, architectures::binned::PAPER_WIDTH};
+use crate::{
+    model::{Design, Network, architectures::binned::PAPER_WIDTH},
+    train::data::USUAL_BATCH_SIZE,
+};
 
 #[derive(Clone, Debug)]
 pub struct Recipe {
@@ -8,6 +11,8 @@ pub struct Recipe {
     /// Updates of the step network.
     pub steps: u64,
     pub ranker_steps: u64,
+    /// The spectra in an update of the step network.
+    pub batch_size: usize,
     /// The step network's rate, if not the usual one.
     pub learning_rate: Option<f64>,
     pub fine_tuning: bool,
@@ -19,9 +24,12 @@ pub struct Recipe {
 /// The paper halves its rate after this many validations without a new low.
 const PATIENCE: u32 = 10;
 const MAX_VALIDATION_INTERVAL: u64 = 300;
+/// Past some size, a larger batch no longer makes a higher rate safe.
+const MAX_RATE_GROWTH: f64 = 3.0;
 
 pub struct Schedule {
     pub steps: u64,
+    pub batch_size: usize,
     peak_rate: f64,
     /// PointNovo's schedule: plain Adam, the rate halved on a plateau, the best weights kept.
     pub as_published: bool,
@@ -53,6 +61,9 @@ impl Recipe {
             network == Network::Steps && self.design.architecture.network().profile().published;
         // A low rate keeps what a model knows of other data.
         let care = if self.fine_tuning { 0.1 } else { 1.0 };
+        // Adam divides by a gradient's noise, which falls with the square root of the batch size.
+        let growth = (self.batch_size as f64 / USUAL_BATCH_SIZE as f64).sqrt();
+        let scale = care * growth.min(MAX_RATE_GROWTH);
         let is_binned = network == Network::Steps && self.design.needs_torch();
         let usual_rate = match self.design.recurrent_width.unwrap_or(PAPER_WIDTH) {
             _ if as_published => 1e-3,
@@ -62,17 +73,18 @@ impl Recipe {
         let (steps, peak_rate) = match network {
             Network::Intensities => (
                 self.steps.div_ceil(5).min(10_000) * u64::from(self.trains_intensities),
-                3e-3 * care,
+                3e-3 * scale,
             ),
-            Network::Prior => (self.steps.div_ceil(8).min(4000), 6e-3 * care),
+            Network::Prior => (self.steps.div_ceil(8).min(4000), 6e-3 * scale),
             Network::Steps | Network::Encoder => {
-                (self.steps, self.learning_rate.unwrap_or(usual_rate * care))
+                (self.steps, self.learning_rate.unwrap_or(usual_rate * scale))
             }
             Network::Rescorer => (3000, 1e-3),
-            Network::Ranker => (self.ranker_steps, 1.5e-3 * care),
+            Network::Ranker => (self.ranker_steps, 1.5e-3 * scale),
         };
         Schedule {
             steps,
+            batch_size: self.batch_size,
             peak_rate,
             as_published,
             rotated: !as_published && !is_binned && !self.design.is_format_1(),
@@ -103,5 +115,35 @@ impl Schedule {
 
     pub fn is_plateau(validations_since_best: u32) -> bool {
         validations_since_best > 0 && validations_since_best.is_multiple_of(PATIENCE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Architecture;
+
+    #[test]
+    fn the_rate_grows_with_the_root_of_the_batch_size_unless_it_is_given() {
+        for (batch_size, learning_rate, expected) in [
+            (16, None, 0.001),
+            (4, None, 0.0005),
+            (64, None, 0.002),
+            (1024, None, 0.003),
+            (64, Some(0.005), 0.005),
+        ] {
+            let recipe = Recipe {
+                design: Design::new(Architecture::Pointnovo),
+                steps: 100,
+                ranker_steps: 0,
+                batch_size,
+                learning_rate,
+                fine_tuning: false,
+                trains_intensities: true,
+                seed: 0,
+            };
+            let rate = recipe.schedule(Network::Steps).rate(0, 0);
+            assert!((rate - expected).abs() < 1e-12, "{batch_size} spectra: {rate}");
+        }
     }
 }

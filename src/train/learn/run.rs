@@ -9,18 +9,18 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::{
-    Comparison, Inputs, Recipe, checkpoint::Checkpoint, optimiser::initial_weights,
-    rescorer::train_rescorer, stage::Stage, summary,
+    Comparison, Hardware, Inputs, Recipe, Unusable, checkpoint::Checkpoint, inputs::Notes,
+    optimiser::initial_weights, rescorer::train_rescorer, stage::Stage, summary,
 };
 use crate::{
     model::{
-        Calibration, Design, Device, Manifest, Model, Network, Training, Weights,
+        Calibration, Manifest, Model, Network, Training, Weights,
         artifact::{self, WEIGHTS},
         torch,
     },
     train::{
         calibrate::{Calibrated, calibrate, measure},
-        data::TrainingData,
+        data::{Stores, TrainingData, USUAL_BATCH_SIZE},
     },
 };
 
@@ -28,6 +28,9 @@ const INITIAL_WEIGHTS_STREAM: u64 = 9;
 
 /// How a training is getting on.
 pub enum Event<'a> {
+    /// The inputs are not read, as an earlier start left their spectra in this file.
+    StoreReused(&'a Path),
+    StoreReplaced(&'a Path, Unusable),
     /// What was read, and what was dropped and why.
     Loaded {
         account: &'a str,
@@ -55,9 +58,10 @@ pub struct Trainer {
     pub parent: Option<Arc<Model>>,
     pub description: String,
     pub output: PathBuf,
-    pub device: Device,
-    pub threads: usize,
-    /// Whether to ignore a checkpoint.
+    pub hardware: Hardware,
+    /// If not, a checkpoint from another device keeps its own.
+    pub batch_size_is_given: bool,
+    /// Whether to ignore a checkpoint and its spectra.
     pub restart: bool,
 }
 
@@ -65,23 +69,17 @@ impl Trainer {
     pub fn run(&mut self, notify: &mut dyn FnMut(Event)) -> Result<Comparison> {
         artifact::check_destination(&self.output)?;
         let checkpoint_path = self.checkpoint_path()?;
-        let loaded = self.inputs.load(&self.recipe.design)?;
+        let store_path = checkpoint_path.with_extension("checkpoint-spectra");
+        let (stores, Notes { account, residues: known_residues, .. }) =
+            self.spectra(&store_path, notify)?;
         notify(Event::Loaded {
-            account: &loaded.account,
-            training: loaded.training.count(),
-            held_out: loaded.validation.count(),
+            account: &account,
+            training: stores.training.count(),
+            held_out: stores.validation.count(),
         });
-        let mut data = TrainingData::new(
-            self.recipe.design.clone(),
-            loaded.training,
-            loaded.validation,
-            loaded.library,
-            self.recipe.seed,
-        );
+        let counts = self.inputs.counts(&stores);
+        let mut data = TrainingData::new(self.recipe.design.clone(), stores, self.recipe.seed);
 
-        // One thread for libtorch keeps a seeded run's sums in the same order on any number of
-        // cores.
-        tch::set_num_threads(1);
         let mut state = self.starting_point(&data, &checkpoint_path, notify)?;
         data.design = self.recipe.design.clone();
         while let Some(&network) = Network::all(&data.design).get(state.position.stage) {
@@ -90,14 +88,15 @@ impl Trainer {
                 schedule: self.recipe.schedule(network),
                 data: &data,
                 model: self.model(&state.weights, network == Network::Ranker)?,
-                device: self.device.into(),
-                loaders: self.threads.saturating_sub(1).max(1),
+                device: self.hardware.device.into(),
+                threads: self.hardware.threads_for(network, self.recipe.batch_size),
                 checkpoint_path: &checkpoint_path,
             };
             stage.run(&mut state, notify)?;
         }
 
         notify(Event::Calibrating);
+        tch::set_num_threads(1);
         let Calibrated { calibration, unseen_by_half, residues } =
             calibrate(&self.model(&state.weights, true)?, &data, self.recipe.calibration_cases())?;
         state.weights.extend(calibration.to_weights(&data.design));
@@ -114,21 +113,40 @@ impl Trainer {
 
         let mut training =
             self.parent.as_ref().map_or(Vec::new(), |parent| parent.manifest().training.clone());
-        let Recipe { steps, ranker_steps, seed, .. } = self.recipe;
+        let Recipe { steps, ranker_steps, batch_size, seed, .. } = self.recipe;
+        let batch_size = Some(batch_size).filter(|&size| size != USUAL_BATCH_SIZE);
         let library = data.library.as_ref().map_or(0, |library| library.count());
-        training.push(Training { data: loaded.counts, library, steps, ranker_steps, seed });
+        training.push(Training { data: counts, library, steps, ranker_steps, batch_size, seed });
         let manifest = Manifest {
             description: self.description.clone(),
-            residues: loaded.residues,
+            residues: known_residues,
             training,
             metrics: comparison.metrics(),
             ..Manifest::new(self.recipe.design.clone())
         };
-        let report =
-            summary::report(&manifest, &loaded.account, &state.position.history, &comparison);
+        let report = summary::report(&manifest, &account, &state.position.history, &comparison);
         self.export(manifest, &state.weights, report)?;
-        fs::remove_file(&checkpoint_path)?;
+        for path in [checkpoint_path, store_path] {
+            // The user may have deleted it to make room.
+            if path.exists() {
+                fs::remove_file(&path)
+                    .with_context(|| format!("cannot remove {}", path.display()))?;
+            }
+        }
         Ok(comparison)
+    }
+
+    fn spectra(&self, path: &Path, notify: &mut dyn FnMut(Event)) -> Result<(Stores, Notes)> {
+        let design = &self.recipe.design;
+        match (!self.restart).then(|| self.inputs.reopen(design, path)) {
+            Some(Ok(kept)) => {
+                notify(Event::StoreReused(path));
+                return Ok(kept);
+            }
+            None | Some(Err(Unusable::Absent)) => {}
+            Some(Err(reason)) => notify(Event::StoreReplaced(path, reason)),
+        }
+        self.inputs.read(design, path)
     }
 
     /// Beside the artifact's folder, which appears only when it is whole.
@@ -143,8 +161,8 @@ impl Trainer {
     }
 
     /// Of the data and the recipe.
-    fn fingerprint(&self, design: &Design, data: &TrainingData) -> Result<String> {
-        let Recipe { steps, ranker_steps, learning_rate, seed, .. } = &self.recipe;
+    fn fingerprint(&self, recipe: &Recipe, data: &TrainingData) -> Result<String> {
+        let Recipe { design, steps, ranker_steps, batch_size, learning_rate, seed, .. } = recipe;
         let parent = self.parent.as_ref().map(|parent| parent.checksum());
         let given = serde_json::json!([
             steps,
@@ -152,13 +170,29 @@ impl Trainer {
             learning_rate,
             seed,
             parent,
-            data.training.checksum,
-            data.validation.checksum
+            data.training.checksum(),
+            data.validation.checksum()
         ]);
         // Stored checkpoints hold the checksum of these very bytes.
         let mut text = format!("[{},{}", serde_json::to_string(design)?, &given.to_string()[1..]);
-        text.extend(data.library.iter().map(|library| library.checksum.as_str()));
+        text.extend(data.library.iter().map(|library| library.checksum()));
+        text.extend((*batch_size != USUAL_BATCH_SIZE).then(|| format!(" batch {batch_size}")));
         Ok(artifact::checksum(text.as_bytes()))
+    }
+
+    /// What the same flags give here, in an earlier release, or on another device.
+    fn recipes_of_same_flags(&self) -> Vec<Recipe> {
+        let own = &self.recipe;
+        let sizes = match self.batch_size_is_given {
+            true => &[own.batch_size][..],
+            false => &Hardware::DEFAULT_BATCH_SIZES,
+        };
+        let mut recipes = Vec::new();
+        for design in [own.design.clone(), own.design.in_format_1()] {
+            let recipe = |&batch_size| Recipe { design: design.clone(), batch_size, ..own.clone() };
+            recipes.extend(sizes.iter().map(recipe));
+        }
+        recipes
     }
 
     fn starting_point(
@@ -167,41 +201,34 @@ impl Trainer {
         path: &Path,
         notify: &mut dyn FnMut(Event),
     ) -> Result<Checkpoint> {
-        let design = &data.design;
-        let fingerprint = self.fingerprint(design, data)?;
-        match if self.restart { None } else { Checkpoint::load(path)? } {
-            Some(saved) if saved.fingerprint == fingerprint => {
+        let Some(saved) = (if self.restart { None } else { Checkpoint::load(path)? }) else {
+            return self.first_checkpoint(data);
+        };
+        for recipe in self.recipes_of_same_flags() {
+            if self.fingerprint(&recipe, data)? == saved.fingerprint {
+                self.recipe = recipe;
                 notify(Event::Resumed(path));
-                Ok(saved)
-            }
-            Some(saved)
-                if saved.fingerprint == self.fingerprint(&design.in_format_1(), data)? =>
-            {
-                self.recipe.design = design.in_format_1();
-                notify(Event::Resumed(path));
-                Ok(saved)
-            }
-            Some(_) => bail!(
-                "{} is of a training with other data or flags. Repeat those to go on, or add \
-                 --restart",
-                path.display()
-            ),
-            None => {
-                let parameters: Vec<_> = Network::with_weights(design)
-                    .flat_map(|network| network.parameters(design))
-                    .collect();
-                let inherited = self.parent.as_ref().map(|parent| parent.weights());
-                let mut weights = initial_weights(
-                    &parameters,
-                    inherited,
-                    &mut data.random(INITIAL_WEIGHTS_STREAM, 0),
-                );
-                weights.extend(
-                    inherited.map(Calibration::from_weights).unwrap_or_default().to_weights(design),
-                );
-                Ok(Checkpoint { fingerprint, weights, ..Checkpoint::default() })
+                return Ok(saved);
             }
         }
+        bail!(
+            "{} is of a training with other data or flags. Repeat those to go on, or add --restart",
+            path.display()
+        )
+    }
+
+    fn first_checkpoint(&self, data: &TrainingData) -> Result<Checkpoint> {
+        let design = &data.design;
+        let parameters: Vec<_> =
+            Network::with_weights(design).flat_map(|network| network.parameters(design)).collect();
+        let inherited = self.parent.as_ref().map(|parent| parent.weights());
+        let mut weights =
+            initial_weights(&parameters, inherited, &mut data.random(INITIAL_WEIGHTS_STREAM, 0));
+        weights.extend(
+            inherited.map(Calibration::from_weights).unwrap_or_default().to_weights(design),
+        );
+        let fingerprint = self.fingerprint(&self.recipe, data)?;
+        Ok(Checkpoint { fingerprint, weights, ..Checkpoint::default() })
     }
 
     /// Only a model that `searches` needs TorchScript modules, and only for a binned network.

@@ -12,6 +12,7 @@ use rand::Rng;
 use super::{
     Event,
     checkpoint::{Checkpoint, Position, Validation},
+    hardware::Threads,
     loss::loss,
     optimiser::Optimiser,
     recipe::Schedule,
@@ -19,7 +20,7 @@ use super::{
 use crate::{
     model::{Engine, Model, Network, Weights, torch::Torch},
     search::Sequencer,
-    train::data::{Batch, TrainingData},
+    train::data::{Batch, TrainingData, USUAL_BATCH_SIZE},
 };
 
 const MAX_VALIDATION_BATCHES: u64 = 40;
@@ -33,7 +34,7 @@ pub struct Stage<'a> {
     /// With the networks of the earlier stages trained.
     pub model: Arc<Model>,
     pub device: tch::Device,
-    pub loaders: usize,
+    pub threads: Threads,
     pub checkpoint_path: &'a Path,
 }
 
@@ -41,6 +42,7 @@ impl Stage<'_> {
     /// Takes the checkpoint from wherever it is in this stage to the start of the next.
     pub fn run(&self, state: &mut Checkpoint, notify: &mut dyn FnMut(Event)) -> Result<()> {
         let first = state.position.step;
+        tch::set_num_threads(self.threads.libtorch as i32);
         if first < self.schedule.steps {
             notify(Event::Stage {
                 network: self.network,
@@ -50,23 +52,19 @@ impl Stage<'_> {
             thread::scope(|scope| {
                 let loader = |turn: u64| {
                     let (sender, receiver) = mpsc::sync_channel(BATCHES_AHEAD);
-                    scope.spawn(move || -> Result<()> {
-                        let mut sequencer =
-                            Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
-                        let numbers = (first + turn..self.schedule.steps).step_by(self.loaders);
-                        // A failed send means that the training has stopped.
-                        for number in numbers {
-                            let batch =
-                                self.data.batch(self.network, number, false, &mut sequencer);
-                            if sender.send(batch).is_err() {
-                                break;
+                    let named = thread::Builder::new().name("loader".into());
+                    named
+                        .spawn_scoped(scope, move || {
+                            if let Err(error) = self.load(first + turn, &sender) {
+                                // Nobody listens if the training has stopped.
+                                let _ = sender.send(Err(error));
                             }
-                        }
-                        Ok(())
-                    });
-                    receiver
+                        })
+                        .context("cannot start a thread. Try fewer --threads")?;
+                    Ok(receiver)
                 };
-                let receivers: Vec<_> = (0..self.loaders as u64).map(loader).collect();
+                let receivers: Vec<_> =
+                    (0..self.threads.loaders as u64).map(loader).collect::<Result<_>>()?;
                 let batches = receivers
                     .iter()
                     .cycle()
@@ -82,6 +80,20 @@ impl Stage<'_> {
             ..Position::default()
         };
         state.save(self.checkpoint_path)
+    }
+
+    /// Prepares one loader's share of the batches, from this number on.
+    fn load(&self, first: u64, sender: &mpsc::SyncSender<Result<Batch>>) -> Result<()> {
+        let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
+        let size = self.schedule.batch_size;
+        for number in (first..self.schedule.steps).step_by(self.threads.loaders) {
+            let batch = self.data.batch(self.network, size, number, false, &mut sequencer)?;
+            // A failed send means that the training has stopped.
+            if sender.send(Ok(batch)).is_err() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn train(
@@ -139,12 +151,14 @@ impl Stage<'_> {
         Ok(())
     }
 
-    /// Validation may cost about a fifth of the training between two of them.
+    /// Validation may cost about a fifth of the training between two of them. Its batches stay in
+    /// memory, so they do not grow with the training's.
     fn validation_batches(&self) -> Result<Vec<Batch>> {
         let mut sequencer = Sequencer::new(Arc::clone(&self.model), Engine::Native)?;
         let count = (self.schedule.validation_interval() / 2).min(MAX_VALIDATION_BATCHES);
+        let size = self.schedule.batch_size.min(USUAL_BATCH_SIZE);
         (0..count)
-            .map(|number| self.data.batch(self.network, number, true, &mut sequencer))
+            .map(|number| self.data.batch(self.network, size, number, true, &mut sequencer))
             .collect()
     }
 
