@@ -16,8 +16,6 @@ from scripts.measure.figures import publish, run, setting, table, trained
 # The first is of the run's own kind, and the others show what is forgotten.
 TESTS = ["jurkat", "massive-kb", "hla", "tof"]
 NAIVE_STEPS = "2000"
-# A quarter of the default, which keeps the whole measurement to a few minutes.
-FINE_TUNING_STEPS = "500"
 
 
 def write_run(labelled: Path, path: Path) -> None:
@@ -43,7 +41,6 @@ def cells(start: str | Path, inputs: list[Path]) -> list[str]:
     with tempfile.TemporaryDirectory() as scratch:
         model, log = Path(scratch, "model"), Path(scratch, "log")
         command = [setting("NOVOSTREAM_TRAIN_BIN"), *inputs, "--from", start, "-o", model]
-        command += ["--steps", FINE_TUNING_STEPS]
         with log.open("w") as errors:
             trainer = subprocess.Popen([*map(str, command)], stderr=errors)
             _, status, usage = os.wait4(trainer.pid, 0)
