@@ -7,7 +7,10 @@ use std::{
     process::Command,
 };
 
-use novostream::simulate::{Simulator, write_mgf};
+use novostream::{
+    labels::is_held_out,
+    simulate::{Simulator, write_mgf},
+};
 
 use crate::rig::{Rig, succeed};
 
@@ -45,7 +48,12 @@ fn write_benchmark(folder: &Path) {
         let mut modified = simulator.spectrum(&peptide.parse().unwrap(), 2);
         modified.label = Some(label.into());
         write_mgf(&modified, &mut first).unwrap();
-        (0..3).for_each(|_| write_mgf(&simulator.tryptic_spectrum(), &mut second).unwrap());
+        // Every training needs a held-out peptide, so two species have one.
+        for held_out in [SPECIES[..2].contains(&species), false, false] {
+            let mut peptides = std::iter::repeat_with(|| simulator.tryptic_peptide());
+            let peptide = peptides.find(|peptide| is_held_out(peptide) == held_out).unwrap();
+            write_mgf(&simulator.spectrum(&peptide, 2), &mut second).unwrap();
+        }
     }
 }
 
