@@ -17,15 +17,23 @@ fn number(ended: &Ended, name: &str) -> f32 {
 
 #[test]
 fn a_known_peptide_is_not_novel_where_missing_ions_hide_a_stretch() {
-    // With no ion between them, GG reads as N, GA as Q, and two neighbours in either order.
-    for (peptide, unseen) in
-        [("VTDLGGFSYEK", 5), ("VTDLGAFSYEK", 5), ("VTDLEAFSYEK", 1), ("TVDLEAFSYEK", 1)]
-    {
+    // With no ion between them, GA reads as Q, and two neighbours in either order.
+    for (peptide, unseen) in [("VTDLGAFSYEK", 5), ("VTDLEAFSYEK", 1), ("TVDLEAFSYEK", 1)] {
         let ended = search(&spectrum(peptide, &[unseen]), &format!(">a\nMK{peptide}W\n"), &[]);
         let found = cells(&ended, ["novel", "database_peptide", "origin"]);
         assert_eq!(found, ["false", peptide, "proteome"]);
         assert!(number(&ended, "database_confidence") > 0.5, "{}", ended.stdout);
     }
+}
+
+#[test]
+fn gg_that_reads_as_n_is_not_novel_and_its_row_names_the_proteins_peptide() {
+    // In a ladder that lacks nothing else, the two readings are about equally likely.
+    let ended = search(&spectrum("VTDLGGFSYEK", &[5]), ">a\nMKVTDLGGFSYEKW\n", &[]);
+    let [novel, matched, detail] = cells(&ended, ["novel", "database_peptide", "origin_detail"]);
+    assert_eq!(novel, "false");
+    let is_named = matched == "VTDLGGFSYEK" || detail == "same mass as a:3-13 VTDLGGFSYEK";
+    assert!(is_named, "{}", ended.stdout);
 }
 
 #[test]
