@@ -101,7 +101,7 @@ impl FileAreas {
                 let expected = calculated * calibration;
                 let order = match (expected / measured - 1.0).abs() < SAME_TRACE {
                     true => &[measured][..],
-                    false if confidence >= LIKELY => &[expected, measured],
+                    false if confidence >= CONFIDENT => &[expected, measured],
                     false => &[measured, expected],
                 };
                 let recorded = precursor.is_in_doubt().then_some(&spectrum.recorded_mz);
