@@ -86,7 +86,8 @@ test: lint tools wheel ## Run the lints, and every test that needs only a clone
 	$(WITH_TORCH) $(WITH_S3) cargo test $(TEST_FLAGS) --no-fail-fast -- --nocapture
 	$(WITH_TORCH) $(WITH_OPENMS) cargo test $(TEST_FLAGS) --test openms -- --ignored
 	scripts/demo/server.sh $(BUILT)/novostream
-	$(WITH_S3) for check in scripts/check/*.sh; do $(BINARIES) $$check || exit 1; done
+	$(WITH_S3) for check in scripts/check/*.sh; do $(BINARIES) $$check || failed="$$failed $$check"; done && \
+		{ test -z "$$failed" || { echo "error: these failed:$$failed" >&2; exit 1; }; }
 	$(BINARIES) python3 scripts/check/device.py --device cpu
 
 data:

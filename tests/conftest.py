@@ -36,7 +36,7 @@ def pytest_collection_modifyitems(config, items):
 def data():
     folder = os.environ.get("NOVOSTREAM_DATA", "")
     if not os.path.isdir(folder):
-        pytest.fail("NOVOSTREAM_DATA must name the folder of the data sets: see docs/methods/data.md")
+        pytest.fail("NOVOSTREAM_DATA must name the data sets' folder: see docs/methods/data.md")
     return Path(folder).resolve()
 
 
