@@ -78,8 +78,19 @@ fn a_cut_file_fails_with_its_cause_and_its_rows_so_far(site: Site) {
 fn a_key_makes_a_retry_harmless(site: Site) {
     let (server, web) = site.serve(&[], &[]);
     let keyed = web.with("Idempotency-Key", "plate 7");
+    // A store that is busy answers 503, which asks for just such a retry.
+    let submit = || {
+        let replies = (0..5).map(|_| keyed.ask("POST /v1/jobs?top=2", mgf(0..2)));
+        let mut replies = replies.inspect(|reply| {
+            if reply.status == 503 {
+                eprintln!("{}", server.log());
+            }
+        });
+        let reply = replies.find(|reply| reply.status != 503).expect("the store stayed away");
+        reply.json(202)["id"].as_str().unwrap().to_owned()
+    };
     let ids: Vec<String> = std::thread::scope(|scope| {
-        let tries = [(); 6].map(|()| scope.spawn(|| keyed.submit("top=2", mgf(0..2))));
+        let tries = [(); 6].map(|()| scope.spawn(submit));
         tries.map(|submitted| submitted.join().unwrap()).into()
     });
     assert!(ids.iter().all(|id| *id == ids[0]) && web.list("").len() == 1, "{ids:?}");

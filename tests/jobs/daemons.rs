@@ -106,7 +106,9 @@ impl Postgres {
     }
 
     pub fn resume(&self) {
-        let options = format!("-h 127.0.0.1 -p {} -k '' -N 300", self.port);
+        // A disk that is busy with a build can stall a commit until other callers give up. Only the
+        // process is crashed here and never the system, so no commit is lost without fsync.
+        let options = format!("-F -h 127.0.0.1 -p {} -k '' -N 300", self.port);
         self.run("pg_ctl", &["-Ddata", "-llog", "-o", &options, "start"]);
     }
 }
@@ -139,19 +141,21 @@ impl S3Server {
         let mut shell = Command::new("sh");
         shell.env("WEED", weed);
         let _cleaner = Cleaner::new(shell, &start, "kill -9 $!; wait", &folder);
-        eventually("the S3 server stores an object", || stores_an_object(port));
+        // Its first object makes the bucket, which fails callers that race to do so. The second
+        // waits some seconds for the bucket's volumes.
+        for name in ["first", "second", "third"] {
+            eventually("the S3 server stores an object", || stores_an_object(port, name));
+        }
         Self { port, _cleaner }
     }
 }
 
-/// SeaweedFS answers some seconds before it can store. It makes a bucket at its first object, and
-/// fails all but one of the callers that bring a first object at the same time.
-fn stores_an_object(port: u16) -> bool {
+fn stores_an_object(port: u16, name: &str) -> bool {
     let output = Command::new("curl")
-        .args(["--fail", "--noproxy", "*", "--max-time", "30", "-XPUT", "--data-binary", "first"])
+        .args(["--fail", "--noproxy", "*", "--max-time", "30", "-XPUT", "--data-binary", name])
         .args(["--aws-sigv4", "aws:amz:us-east-1:s3", "-Hx-amz-content-sha256: UNSIGNED-PAYLOAD"])
         .args(["--user", &format!("{}:{}", KEYS[0].1, KEYS[1].1)])
-        .arg(format!("http://127.0.0.1:{port}/{BUCKET}/first"))
+        .arg(format!("http://127.0.0.1:{port}/{BUCKET}/{name}"))
         .output();
     output.expect("these tests need curl: run `make tools`").status.success()
 }
