@@ -84,8 +84,10 @@ class Stores(contextlib.ExitStack):
         url = f"http://127.0.0.1:{port}"
         put = [program("curl"), "--fail", "--silent", "--noproxy", "*", "--max-time", "30"]
         put += ["--aws-sigv4", "aws:amz:us-east-1:s3", "-Hx-amz-content-sha256: UNSIGNED-PAYLOAD"]
-        put += ["--user", f"trial:{self.password}", "-XPUT", "-dfirst", f"{url}/jobs/first"]
-        self.wait_for("SeaweedFS", put)
+        put += ["--user", f"trial:{self.password}", "-XPUT", "-dready"]
+        # It takes its first object at once, and stalls for some seconds on the second.
+        for name in ["first", "second", "third"]:
+            self.wait_for("SeaweedFS", [*put, f"{url}/jobs/{name}"])
         return {
             "NOVOSTREAM_JOBS_BUCKET": "s3://jobs/trial",
             "AWS_ENDPOINT_URL": url,
