@@ -105,8 +105,8 @@ def presets(scratch: Path) -> None:
         for name in ("fast", "default", "thorough")
     }
     if os.environ.get("RELEASE_BIN"):
-        release = run(setting("RELEASE_BIN"), "--version").split()[-1]
-        contenders[f"release {release}"] = ("RELEASE_BIN", "")
+        # The binary of release 0.2.0 calls itself 0.1.0, so its version is no name for it.
+        contenders["the release before"] = ("RELEASE_BIN", "")
 
     def recall(name: str, spectra: str) -> float:
         build, flags = contenders[name]
